@@ -1,0 +1,1 @@
+"""A case: its declared columns, its validation and its immutable form."""

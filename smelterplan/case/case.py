@@ -1,0 +1,55 @@
+"""The validated, immutable case."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from smelterplan.errors import Fault
+
+
+@dataclass(frozen=True)
+class CaseSettings:
+    """The figures of `case.toml`."""
+
+    name: str
+    description: str
+    first_year: int
+    last_year: int
+    discount_rate: float
+    payable_copper: float
+    arsenic_free_pct: float
+    arsenic_penalty_usd_t_per_pct: float
+    assay_years: int
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything a plan is made from. `case["furnaces"]` gives a table; editing it leaves the case as it was.
+
+    Every declared table and column is there, in canonical row order. Beside the input tables stand two aggregates:
+    `grades` (concentrator, cu_pct, s_pct, as_pct, dry_t) and `contract_prices` (year, region, quantity_t, price_usd_t).
+    """
+
+    settings: CaseSettings
+    _tables: Mapping[str, pd.DataFrame] = field(repr=False)
+    warnings: tuple[Fault, ...] = ()
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self._tables[table].copy(deep=False)
+
+    @property
+    def years(self) -> range:
+        return range(self.settings.first_year, self.settings.last_year + 1)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the content. File format, dialect and row order do not change it."""
+        digest = hashlib.sha256(repr(self.settings).encode())
+        for name, table in sorted(self._tables.items()):
+            if len(table):
+                digest.update(name.encode())
+                digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+        return digest.hexdigest()

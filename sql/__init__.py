@@ -1,0 +1,1 @@
+"""Warehouse schema and migrations, aggregations, cross-table checks and views."""
