@@ -1,0 +1,1 @@
+"""Run folders: writing, reading, resuming, comparing and re-planning them."""

@@ -1,0 +1,135 @@
+"""Reading a run folder. It needs nothing outside the folder, and never writes to it."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.errors import AuditError, UsageError
+from smelterplan.records import PLAN_TABLES, Iteration, Options, Record, Tables
+
+FORMAT_VERSION = 1
+
+MANIFEST = "manifest.json"
+SUMMARY = "summary.json"
+CHECKPOINT = "checkpoint.json"
+UNFINISHED = "UNFINISHED"
+"""A marker file: the first thing written in a run folder, and removed when there is nothing left to do."""
+STATE_PREFIX = "state_"
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run folder. Each part is read when first asked for."""
+
+    path: Path
+    manifest: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def finished(self) -> bool:
+        return not (self.path / UNFINISHED).exists()
+
+    @property
+    def has_plan(self) -> bool:
+        return (self.path / SUMMARY).exists() and self.summary["status"] not in ("infeasible", "failed")
+
+    @cached_property
+    def case(self) -> Case:
+        """The case as it was solved, with its scenarios applied."""
+        from smelterplan.case.store import open_case
+
+        return open_case(self.path / "inputs")
+
+    @cached_property
+    def options(self) -> Options:
+        return Options(**self.manifest["options"])
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        if not (self.path / SUMMARY).exists():
+            raise UsageError(f"The run {self.path} is unfinished. Run its plan command again to carry on.")
+        return read_json(self.path / SUMMARY)
+
+    @cached_property
+    def plan(self) -> Tables:
+        """The delivered plan: `PLAN_TABLES`, and `shadow_prices`."""
+        if self.summary["status"] in ("infeasible", "failed"):
+            raise UsageError(f"The run {self.path} has no plan: its status is {self.summary['status']}.")
+        return {name: read_table(self.path / "plan" / f"{name}.parquet") for name in [*PLAN_TABLES, "shadow_prices"]}
+
+    @cached_property
+    def previous(self) -> Tables | None:
+        """The earlier run's plan that this one started from, if it is a re-plan."""
+        folder = self.path / "previous"
+        return {file.stem: read_table(file) for file in sorted(folder.glob("[!.]*.parquet"))} or None
+
+    @property
+    def numbers(self) -> list[int]:
+        """The iterations that have a checkpoint."""
+        return sorted(int(folder.name) for folder in self.path.glob("iterations/*") if folder.name.isdecimal())
+
+    @property
+    def records(self) -> list[Record]:
+        return [self.record(number) for number in self.numbers]
+
+    def checkpoint_path(self, number: int) -> Path:
+        return self.path / "iterations" / f"{number:03d}"
+
+    def record(self, number: int) -> Record:
+        if number not in self.numbers:
+            raise UsageError(f"The run {self.path} has no iteration {number}: it has {len(self.numbers)}.")
+        return Record(**read_json(self.checkpoint_path(number) / CHECKPOINT)["record"])
+
+    def iteration(self, number: int) -> Iteration:
+        record, folder = self.record(number), self.checkpoint_path(number)
+        states = sorted(folder.glob(f"{STATE_PREFIX}*.parquet"))
+        return Iteration(
+            record=record,
+            plan={name: read_table(folder / f"{name}.parquet") for name in PLAN_TABLES},
+            state={file.stem.removeprefix(STATE_PREFIX): read_table(file) for file in states},
+        )
+
+
+def open_run(path: Path | str) -> Run:
+    """Open a run folder, finished or not. Raises UsageError if it is not one, or is in a newer format."""
+    folder = Path(path).expanduser().resolve()
+    if not (folder / MANIFEST).is_file():
+        if (folder / SUMMARY).is_file() and (folder / "inputs").is_dir():
+            raise AuditError(f"{folder / MANIFEST} is missing. Restore it from a copy of the run.")
+        problem = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
+        raise UsageError(f"{path} is not a run: {problem}. `smelterplan runs` lists the runs.")
+    manifest = read_json(folder / MANIFEST)
+    version = manifest.get("format_version")
+    if not isinstance(version, int):
+        raise AuditError(f"{folder / MANIFEST} is not a run's manifest: it has no format_version.")
+    if version > FORMAT_VERSION:
+        raise UsageError(
+            f"The run {folder} is in format {version}, and this smelterplan reads up to format {FORMAT_VERSION}. "
+            "Upgrade smelterplan to open it."
+        )
+    return Run(folder, manifest)
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_bytes())
+    except (ValueError, FileNotFoundError) as error:
+        raise AuditError(f"{path} is damaged or missing ({error}).") from error
+    if not isinstance(content, dict):
+        raise AuditError(f"{path} is damaged: it does not hold a JSON object.")
+    return content
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_parquet(path)
+    except (ValueError, OSError) as error:
+        raise AuditError(f"{path} is damaged or missing ({error}).") from error

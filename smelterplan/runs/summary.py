@@ -1,0 +1,48 @@
+"""What summary.json holds. What is not known is null, never 0."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, fields
+from typing import Any
+
+from smelterplan.case.sources import source_counts
+from smelterplan.records import Outcome
+from smelterplan.runs.folder import FORMAT_VERSION, Run
+
+SOURCE_KINDS = ("published", "derived", "assumed", "synthetic", "unlabelled")
+
+
+def summary_of_plan(run: Run, outcome: Outcome, warnings: Iterable[object] = ()) -> dict[str, Any]:
+    """The summary of a run whose plan has passed the audit."""
+    return {**_summary(run, warnings), **asdict(outcome), "audit": {"passed": True, "findings": []}}
+
+
+def summary_of_failure(
+    run: Run, stop_reason: str, causes: Iterable[object], warnings: Iterable[object] = ()
+) -> dict[str, Any]:
+    """The summary of a run with no plan. `stop_reason` is `infeasible`, `audit_failed`, `solver_failed` or `error`."""
+    reasons = [str(cause) for cause in causes]
+    return {
+        **_summary(run, warnings),
+        "status": "infeasible" if stop_reason == "infeasible" else "failed",
+        "stop_reason": stop_reason,
+        "proven": False,
+        "iterations": len(run.numbers),
+        "flips": [],
+        "causes": reasons,
+        "audit": {"passed": False, "findings": reasons} if stop_reason == "audit_failed" else None,
+    }
+
+
+def _summary(run: Run, warnings: Iterable[object]) -> dict[str, Any]:
+    counts = source_counts(run.case)
+    contracts = counts[(counts.table == "acid_contracts") & (counts.kind == "synthetic")]
+    return {
+        "format_version": FORMAT_VERSION,
+        "case": run.manifest["case"],
+        "scenarios": run.manifest["scenarios"],
+        **dict.fromkeys(field.name for field in fields(Outcome)),
+        "causes": [],
+        "warnings": [str(warning) for warning in warnings],
+        "sources": {kind: int(counts.rows[counts.kind == kind].sum()) for kind in SOURCE_KINDS},
+        "synthetic_contracts": int(contracts.rows.sum()),
+    }
