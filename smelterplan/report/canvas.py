@@ -1,0 +1,155 @@
+"""What all charts share: sizes, colours, type, axes in the reader's number format, and the way out to SVG.
+
+Titles, units and legends are set by the page, where they wrap. A chart holds only what must line up with its data.
+"""
+
+import io
+import re
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
+
+from smelterplan.report.text import Words, printable, show
+
+NARROW, HALF, WIDE = 330, 440, 760
+"""Widths in CSS pixels: a phone or a small multiple, half a page, and a whole one."""
+FONT = 12
+INK, MUTED, RULE = "#1d2630", "#56616d", "#dde1e5"
+# Okabe and Ito's colours, which stay apart under each common kind of colour blindness.
+BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY = (
+    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#b9c0c7",
+)  # fmt: skip
+COLOURS = (BLUE, ORANGE, INK, GREEN, VERMILION, SKY, PURPLE)
+MARKERS = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼"}
+
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none", "svg.hashsalt": "smelterplan", "text.parse_math": False, "font.size": FONT,
+    "font.family": "DejaVu Sans", "text.color": INK, "axes.edgecolor": MUTED, "axes.linewidth": 0.8,
+    "axes.spines.top": False, "axes.spines.right": False, "axes.spines.left": False, "axes.axisbelow": True,
+    "axes.labelcolor": MUTED, "grid.color": RULE, "grid.linewidth": 0.8, "xtick.color": MUTED, "ytick.color": MUTED,
+    "ytick.major.size": 0, "xtick.major.size": 3, "lines.linewidth": 2, "lines.markersize": 6,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Key:
+    """A legend's entry. `shape` is `box`, `line`, `dash`, or a character to show."""
+
+    name: Words
+    colour: str
+    shape: str = "box"
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A drawn chart. With two drawings, the second is for phones."""
+
+    title: Words
+    unit: Words
+    drawings: Sequence[str]
+    keys: Sequence[Key] = ()
+    notes: Sequence[Words] = ()
+    x_title: Words = ""
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw in our style whatever the user's own matplotlib settings are, and leave those as they were."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        # The browser sets the text, and finds a font for any script.
+        warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def new_axes(width: float, height: float, left: float, right: float = 18, top: float = 10, bottom: float = 24) -> Axes:
+    """Axes with margins in pixels. Automatic layout would take most of a report's time."""
+    figure = Figure(figsize=(width / 72, height / 72), dpi=72)
+    return figure.add_axes((left / width, bottom / height, 1 - (left + right) / width, 1 - (top + bottom) / height))
+
+
+def svg_of(axes: Axes) -> str:
+    figure, buffer = axes.get_figure(root=True), io.StringIO()
+    assert figure is not None
+    figure.savefig(
+        buffer, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    )
+    svg = buffer.getvalue()
+    width, height = figure.get_size_inches() * 72
+    body = re.sub(r"<style.*?</style>", "", svg[svg.index(">", svg.index("<svg")) + 1 :], count=1, flags=re.DOTALL)
+    body = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"\s*\n\s*", " ", body))
+    return f'<svg viewBox="0 0 {width:.0f} {height:.0f}" style="max-width:{width * 1.2:.0f}px">{body}'
+
+
+def number_ticks(low: float, high: float, lang: str, count: int = 4) -> tuple[list[float], list[str]]:
+    """Round ticks that span the range, with the fewest decimals that tell them apart."""
+    if high - low <= 1e-9 * max(1.0, abs(high)):
+        low, high = min(low, 0.0), max(high, 0.0) if abs(high) > 1e-9 else 1.0
+    ticks = [float(tick) for tick in MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)]
+    step = ticks[1] - ticks[0]
+    decimals = next((str(d) for d in range(5) if abs(round(step, d) - step) < step * 1e-6), "")
+    return ticks, [show(tick, lang, decimals) for tick in ticks]
+
+
+def value_axes(width: float, height: float, low: float, high: float, lang: str, right: float = 18) -> Axes:
+    """Axes whose vertical scale spans the range, with room for its labels."""
+    ticks, labels = number_ticks(low, high, lang)
+    axes = new_axes(width, height, left=max(map(text_width, labels)) + 8, right=right)
+    axes.set_yticks(ticks, labels)
+    axes.set_ylim(ticks[0], ticks[-1])
+    axes.grid(axis="y")
+    return axes
+
+
+def number_axis(axes: Axes, low: float, high: float, lang: str, count: int = 4) -> None:
+    ticks, labels = number_ticks(low, high, lang, count)
+    axes.set_xticks(ticks, labels)
+    axes.set_xlim(ticks[0], ticks[-1])
+
+
+def year_axis(axis: Axis, first: int, last: int, room: float) -> None:
+    """Label as many years as fit in `room` pixels."""
+    count = last - first + 1
+    step = next((s for s in (1, 2, 3, 5, 10, 20) if 40 * count / s <= room), 50)
+    years = range(first, last + 1, step)
+    axis.set_ticks(list(years), [str(year) for year in years])
+    axis.axes.set_xlim(first - 0.6, last + 0.6)
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str) -> float:
+    """In pixels, in the widest font that the page may fall back on. Glyphs that it lacks count as square."""
+    font = FontProperties(family=["DejaVu Sans"], size=FONT)
+    widths = (
+        text_to_path.get_text_width_height_descent(line, font, False)[0] + sum(c > "\u2e7f" for c in line) * FONT / 2
+        for line in text.split("\n")
+        if line
+    )
+    return max(widths, default=0.0)
+
+
+def fit(text: str, room: float, lines: int = 2) -> str:
+    """A name wrapped to `room` pixels. One that is still too long loses its middle, as names differ at the end."""
+    text = printable(text)
+    if text_width(text[:200]) <= room:
+        return text
+    for columns in range(int(room / 5), 3, -1):
+        kept = columns * lines - 4 * (lines - 1)
+        short = text if len(text) <= kept else f"{text[: kept - kept // 3 - 1]}…{text[-(kept // 3) :]}"
+        wrapped = textwrap.wrap(short, columns)
+        if len(wrapped) <= lines and text_width("\n".join(wrapped)) <= room:
+            return "\n".join(wrapped)
+    return text[:2] + "…"
