@@ -1,0 +1,85 @@
+"""Child processes that end when their parent does, however it ends.
+
+The parent holds the other end of the child's standard input. The system closes it when the parent dies, even by
+SIGKILL, and the child takes the end of its input as the order to go. This works alike on every platform.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO, NoReturn
+
+LOG_LIMIT_BYTES = 10_000_000
+
+
+def start_child(module: str, *arguments: str, log: Path, env: Mapping[str, str] | None = None) -> subprocess.Popen:
+    """Run `module` with pipes for its input and output, and its errors in `log`. Ctrl-C does not reach it."""
+    log.parent.mkdir(parents=True, exist_ok=True)
+    if log.exists() and log.stat().st_size > LOG_LIMIT_BYTES:
+        with suppress(OSError):
+            log.replace(log.with_suffix(".old"))
+    with log.open("ab") as errors:
+        return subprocess.Popen(
+            # -P: a file in the user's folder must not stand in for a library of the same name.
+            [sys.executable, "-P", "-m", module, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            env={**os.environ, **(env or {})},
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+
+def stop_child(child: subprocess.Popen, grace: float = 5.0) -> None:
+    """Close the child's input and wait for it to go; after `grace` seconds, kill it."""
+    assert child.stdin and child.stdout
+    with suppress(OSError):
+        child.stdin.close()
+    try:
+        child.wait(grace)
+    except subprocess.TimeoutExpired:
+        pass
+    finally:
+        child.kill()
+        child.wait()
+        child.stdout.close()
+
+
+def take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """In the child: the pipes from and to the parent. Whatever a library prints from now on goes to the log."""
+    from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return from_parent, to_parent
+
+
+def die_with_parent(from_parent: BinaryIO, last_words: Callable[[], object] | None = None) -> None:
+    """In the child: when the parent has gone, call `last_words`, and end."""
+
+    def watch() -> None:
+        try:
+            while os.read(from_parent.fileno(), 4096):
+                pass
+            if last_words:
+                last_words()
+        finally:
+            end_process_tree()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def end_process_tree() -> NoReturn:
+    """End this process at once, and every process that it started."""
+    try:
+        import psutil
+
+        for descendant in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                descendant.kill()
+    finally:
+        os._exit(0)
