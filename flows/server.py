@@ -22,6 +22,8 @@ NO_TELEMETRY = {
 # Prefect's log still goes to its server. Only the terminal is spared.
 _QUIET = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL", "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "CRITICAL"}
 
+_STOPPED = "Prefect's server stopped while starting. Check the free disk space, and see {}."
+
 
 class Server:
     """A server that may still be starting. Do other work first, then `wait`."""
@@ -42,7 +44,7 @@ class Server:
         if self.child is None:
             self._check_health()
         else:
-            _read_line(self.child, self.log)
+            read_line(self.child, _STOPPED.format(self.log))
         self._stack.callback(_send_what_is_left)
         self._ready = True
 
@@ -78,21 +80,21 @@ def prefect_server(workspace: Path, *, port: int | None = None) -> Iterator[Serv
             home.mkdir(parents=True, exist_ok=True)
             child = start_child("smelterplan.flows.server_process", *arguments, log=log, env=NO_TELEMETRY)
             stack.callback(stop_child, child)
-            url = _read_line(child, log)
+            url = read_line(child, _STOPPED.format(log))
         home.mkdir(parents=True, exist_ok=True)
         quiet = {} if os.environ.get("SMELTERPLAN_DEBUG") else _QUIET
         stack.enter_context(_environment({**NO_TELEMETRY, **quiet, "PREFECT_API_URL": url}))
         yield Server(url, child, log, stack)
 
 
-def _read_line(child: subprocess.Popen, log: Path) -> str:
-    """The server says its address as soon as it has one, then `ready`; or `refused:` and why."""
+def read_line(child: subprocess.Popen, if_it_died: str) -> str:
+    """A child's next word: the server says its address, then `ready`. Any child may say `refused:` and why."""
     assert child.stdout
     line = child.stdout.readline().decode().strip()
     if line.startswith("refused:"):
         raise UsageError(line.removeprefix("refused:").strip())
     if not line:
-        raise SmelterplanError(f"Prefect's server stopped while starting. Check the free disk space, and see {log}.")
+        raise SmelterplanError(if_it_died)
     return line
 
 

@@ -3,9 +3,13 @@
 import asyncio
 import gc
 import os
+import re
 import socket
+import sqlite3
 import sys
 import time
+from contextlib import closing
+from importlib.resources import files
 from pathlib import Path
 from typing import BinaryIO
 
@@ -76,13 +80,28 @@ async def _prepare_database(home: Path) -> None:
     with FileLock(home / "migrating.lock"):
         if not (migrated.exists() and (home / "prefect.db").exists()):
             migrated.unlink(missing_ok=True)
-            # A first migration that was killed leaves half a schema, which Prefect can neither use nor finish.
+            # What a kill left half made, Prefect can neither use nor finish.
             for file in home.glob("prefect.db*"):
                 file.unlink()
-        elif migrated.read_text() == prefect.__version__:
-            return
-        await provide_database_interface().create_db()
-        write_whole(migrated, prefect.__version__.encode())
+            write_whole(migrated, _create_database(home / "prefect.db", prefect.__version__).encode())
+        if migrated.read_text() != prefect.__version__:
+            await provide_database_interface().create_db()
+            write_whole(migrated, prefect.__version__.encode())
+
+
+def _create_database(path: Path, installed: str) -> str:
+    """Start from a stored empty database, far sooner than Prefect would migrate to it. Returns its version."""
+    for schema in files("smelterplan.sql").joinpath("prefect").iterdir():
+        version = schema.name.removesuffix(".sql")
+        if schema.name.endswith(".sql") and _numbers(version) <= _numbers(installed):
+            with closing(sqlite3.connect(path)) as database:
+                database.executescript(schema.read_text())
+            return version
+    return ""
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
 def _say(to_parent: BinaryIO, line: str) -> None:

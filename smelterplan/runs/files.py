@@ -1,5 +1,6 @@
 """Files that are whole or absent, whenever the process or the machine stops, and their hashes."""
 
+import errno
 import hashlib
 import json
 import os
@@ -8,6 +9,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+from smelterplan.errors import SmelterplanError
 
 PARTIAL = ".partial"
 
@@ -84,3 +87,15 @@ def _sync(descriptor: int) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+@contextmanager
+def full_disk_explained() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise SmelterplanError(
+            f"The disk is full ({error}). What was finished is kept: free some space, and run the same command again."
+        ) from error

@@ -1,0 +1,38 @@
+"""`smelterplan audit`: recompute a run from its own files."""
+
+import argparse
+from pathlib import Path
+
+from smelterplan.cli.flags import add_workspace, run_path
+
+FINDINGS_SHOWN = 50
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder, or its name in the workspace")
+    add_workspace(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from smelterplan.audit.run import audit_run
+    from smelterplan.report.text import printable
+
+    audit = audit_run(run_path(args.run, args.workspace))
+    run, findings = audit.run, audit.findings
+    if findings:
+        print(f"{run.path} FAILS its audit. Findings: {len(findings)}.")
+        for finding in findings[:FINDINGS_SHOWN]:
+            print(f"  {printable(finding)}")
+        if len(findings) > FINDINGS_SHOWN:
+            print(f"  and {len(findings) - FINDINGS_SHOWN} more")
+        return 1
+    print(f"{run.path} passes its audit.")
+    print(f"  Files that have their hashes: {audit.files}.")
+    print(f"  Iterations recomputed, each with prices that follow from those before: {audit.iterations}.")
+    if not run.finished:
+        print("  The run is unfinished, so there is no delivered plan to audit.")
+    elif not run.has_plan:
+        print(f"  The run's status is {run.summary['status']}, so there is no plan to audit.")
+    else:
+        print(f"  The plan and the summary are those of iteration {run.summary['iteration']}: {run.summary['status']}.")
+    return 0

@@ -1,0 +1,31 @@
+"""`smelterplan diff`: what changed between two runs."""
+
+import argparse
+from pathlib import Path
+
+from smelterplan.cli.flags import add_lang, add_workspace, run_path
+from smelterplan.errors import UsageError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("a", type=Path, metavar="A", help="the earlier run: its folder, or its name in the workspace")
+    parser.add_argument("b", type=Path, metavar="B", help="the later run")
+    parser.add_argument("--out", type=Path, metavar="PAGE", help="also write the comparison as an .html page")
+    add_lang(parser)
+    add_workspace(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from smelterplan.report.document import print_document, write_page
+    from smelterplan.runs.diff import diff_runs
+    from smelterplan.runs.folder import open_run
+
+    if args.out and args.out.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"--out {args.out} must end in .html.")
+    document = diff_runs(*(open_run(run_path(path, args.workspace)) for path in (args.a, args.b)))
+    print_document(document, args.lang)
+    if args.out:
+        args.out.parent.mkdir(parents=True, exist_ok=True)
+        write_page(document, args.out, args.lang)
+        print(args.out.resolve())
+    return 0

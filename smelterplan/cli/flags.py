@@ -1,0 +1,44 @@
+"""Flags that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+
+def number(kind: type, wanted: str, allowed: Callable[[Any], bool]) -> Callable[[str], Any]:
+    """An argument type for a finite number that is `allowed`."""
+
+    def read(text: str) -> Any:
+        try:
+            value = kind(text)
+            if math.isfinite(value) and allowed(value):
+                return value
+        except (ValueError, OverflowError):
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+
+    return read
+
+
+def add_workspace(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workspace",
+        type=Path,
+        metavar="DIR",
+        help="the folder with the warehouse and the runs (default: SMELTERPLAN_HOME, or ./smelterplan-workspace)",
+    )
+
+
+def add_lang(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--lang", choices=("en", "es"), default="en", help="the language of the results (default: en)")
+
+
+def run_path(given: Path, workspace: Path | None) -> Path:
+    """A run's folder, from its path or from its name in the workspace."""
+    from smelterplan.runs.workspace import workspace_path
+
+    if not given.exists() and (named := workspace_path(workspace) / "runs" / given).exists():
+        return named
+    return given

@@ -1,0 +1,109 @@
+"""`smelterplan plan`: the main job."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from smelterplan.cli.flags import add_lang, add_workspace, number, run_path
+from smelterplan.errors import AuditError, InfeasibleError, UsageError
+from smelterplan.runs.workspace import workspace_path
+
+if TYPE_CHECKING:
+    from smelterplan.runs.request import Request
+
+NOT_PROVEN = 4
+
+_GAP = number(float, "a fraction from 0 to below 1, such as 0.01 for 1%", lambda value: 0 <= value < 1)
+_SECONDS = number(float, "a number of seconds above 0", lambda value: value > 0)
+_PRICE = number(float, "a price in US$/t between -10000 and 10000", lambda value: abs(value) <= 10_000)
+_VINTAGE = number(int, "a vintage's number", lambda value: 0 < value < 2**31)
+_YEAR = number(int, "a year", lambda value: 1000 <= value <= 9999)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "case", nargs="?", metavar="CASE", help="a folder, a workbook or a shipped case (default: chile)"
+    )
+    source.add_argument("--vintage", type=_VINTAGE, metavar="N", help="plan a vintage of the warehouse, not a CASE")
+    add("--out", type=Path, metavar="RUN", help="the run's folder (default: a new one in the workspace)")
+    add("--gap", type=_GAP, default=0.01, metavar="G", help="the proof asked for, as a fraction (default: 0.01)")
+    add("--time-limit", type=_SECONDS, default=900.0, metavar="S", help="seconds for all solving (default: 900)")
+    prices = parser.add_mutually_exclusive_group()
+    prices.add_argument("--start-price", type=_PRICE, metavar="X", help="the first acid price, in US$/t")
+    prices.add_argument("--acid-price", type=_PRICE, metavar="X", help="one acid price everywhere, with no market")
+    add("--independent", action="store_true", help="each concentrator may ship only to its home smelter")
+    add("--scenario", action="append", default=[], metavar="NAME", help="apply a scenario of the case; may be repeated")
+    add("--previous", type=Path, metavar="RUN", help="re-plan: start from this run's prices and plan, and compare")
+    add("--first-year", type=_YEAR, metavar="YEAR", help="with --previous: move on; what it did before is committed")
+    add("--solver", default="highs", metavar="NAME", help="a MILP solver that Pyomo knows (default: highs)")
+    add("--strict", action="store_true", help="exit 4 if the plan is not proven within the gap")
+    add_lang(parser)
+    add_workspace(parser)
+    parser.epilog = "After an interruption, the same command carries on from the last checkpoint."
+
+
+def run(args: argparse.Namespace) -> int:
+    from smelterplan.flows.server import prefect_server
+    from smelterplan.runs.files import full_disk_explained
+
+    if args.first_year is not None and args.previous is None:
+        raise UsageError("--first-year needs --previous RUN, whose plan says what was decided before that year.")
+    workspace = workspace_path(args.workspace)
+    request = _request(args, workspace)
+    with full_disk_explained(), prefect_server(workspace) as server:
+        from smelterplan.runs.job import job_for
+
+        # Reading, validating, estimating and the first iteration all start while the server does.
+        with job_for(request) as job:
+            if not job.run.finished:
+                job.start_solving()
+                from smelterplan.flows.plan import plan
+
+                server.wait()
+                plan(request)
+    return show_result(job.run.path, args.lang, strict=args.strict)
+
+
+def _request(args: argparse.Namespace, workspace: Path) -> "Request":
+    """What can be refused without reading the case is refused here, before any process starts."""
+    from smelterplan.case.load import locate_case
+    from smelterplan.records import Options
+    from smelterplan.runs.folder import open_run
+    from smelterplan.runs.request import Request
+    from smelterplan.runs.resume import check_out
+
+    case = None if args.vintage else locate_case(args.case).resolve()
+    out = args.out.expanduser().resolve() if args.out else None
+    if out:
+        if workspace.is_relative_to(out):
+            raise UsageError(f"--out {out} would hold the workspace. Name a folder of its own.")
+        check_out(out)
+    solver = args.solver.lower()
+    return Request(
+        workspace,
+        case=case,
+        vintage=args.vintage,
+        out=out,
+        options=Options(args.gap, args.time_limit, args.start_price, args.acid_price, args.independent, solver),
+        scenarios=tuple(args.scenario),
+        previous=open_run(run_path(args.previous, args.workspace)).path if args.previous else None,
+        first_year=args.first_year,
+        lang=args.lang,
+    )
+
+
+def show_result(path: Path, lang: str | None = None, *, strict: bool = False) -> int:
+    """Print a finished run's summary, and give its exit code."""
+    from smelterplan.report.document import print_document
+    from smelterplan.runs.digest import digest
+    from smelterplan.runs.folder import SUMMARY, open_run
+
+    run = open_run(path)
+    if run.summary["status"] == "infeasible":
+        raise InfeasibleError(run.summary["causes"])
+    if not run.has_plan:
+        raise AuditError(f"The run failed, and has no plan. See {run.path / SUMMARY}.")
+    print_document(digest(run), lang or run.manifest.get("lang", "en"))
+    return NOT_PROVEN if strict and not run.summary["proven"] else 0

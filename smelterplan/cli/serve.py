@@ -1,0 +1,60 @@
+"""`smelterplan serve`: a Prefect server and worker on loopback, with the deployments."""
+
+import argparse
+import signal
+import time
+from contextlib import ExitStack, suppress
+from importlib.resources import files
+from pathlib import Path
+
+from smelterplan.cli.flags import add_workspace, number
+from smelterplan.errors import SmelterplanError, UsageError
+from smelterplan.runs.workspace import workspace_path
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    port = number(int, "a port from 0 to 65535", lambda value: 0 <= value <= 65535)
+    parser.add_argument("--port", type=port, default=4200, help="on 127.0.0.1; 0 takes a free one (default: 4200)")
+    add_workspace(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from filelock import FileLock, Timeout
+
+    workspace = workspace_path(args.workspace)
+    workspace.mkdir(parents=True, exist_ok=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with FileLock(workspace / ".serve.lock", blocking=False), suppress(KeyboardInterrupt):
+            _serve(workspace, args.port)
+    except Timeout:
+        raise UsageError(f"Another `smelterplan serve` is running on the workspace {workspace}.") from None
+    print("Stopped. A re-plan that was under way carries on the next time it is due.")
+    return 0
+
+
+def _serve(workspace: Path, port: int) -> None:
+    from smelterplan.flows.server import prefect_server, read_line
+    from smelterplan.runs.inbox import inbox_of
+    from smelterplan.runs.lifeline import start_child, stop_child
+
+    deployments, log = workspace / "prefect.yaml", workspace / "logs" / "worker.log"
+    if not deployments.exists():
+        deployments.write_bytes(files("smelterplan.flows").joinpath("prefect.yaml").read_bytes())
+    with prefect_server(workspace, port=port) as server, ExitStack() as stack:
+        print("Starting Prefect's server and worker.", flush=True)
+        server.wait()
+        env = {"SMELTERPLAN_HOME": str(workspace), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
+        worker = start_child("smelterplan.flows.worker_process", str(deployments), log=log, env=env)
+        stack.callback(stop_child, worker)
+        deployed = read_line(worker, f"{deployments} could not be deployed. See {log}.")
+        print(f"Deployed from {deployments}: {deployed}")
+        print(f"Inbox: {inbox_of(workspace)}")
+        print(f"Prefect's pages: {server.url.removesuffix('/api')}")
+        print(f"For other commands: PREFECT_API_URL={server.url}")
+        print("Serving. Ctrl-C stops it.", flush=True)
+        assert server.child
+        while worker.poll() is None and server.child.poll() is None:
+            time.sleep(0.5)
+        part, its_log = ("server", server.log) if worker.poll() is None else ("worker", log)
+        raise SmelterplanError(f"Prefect's {part} has stopped. See {its_log}.")

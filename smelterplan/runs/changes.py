@@ -1,0 +1,53 @@
+"""Which rows and cells differ between two versions of a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+_CELLS_KEPT = 200
+
+
+@dataclass(frozen=True)
+class Cell:
+    row: str
+    column: str
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True)
+class Changes:
+    added: int
+    removed: int
+    changed: int
+    columns: tuple[str, ...]
+    """The columns in which the changed rows differ."""
+    cells: tuple[Cell, ...]
+    """The first changed cells of each column."""
+
+    def __bool__(self) -> bool:
+        return bool(self.added or self.removed or self.changed)
+
+
+def compare(before: pd.DataFrame, after: pd.DataFrame, keys: Sequence[str]) -> Changes:
+    """Rows are matched by `keys`. With none, a row is either the same in every column, or removed and added."""
+    shared = [column for column in before.columns if column in after.columns]
+    keys = list(keys) or shared
+    # Equal keys are matched in turn, so that a repeated row counts as often as it stands.
+    left, right = (table.assign(_turn=table.groupby(keys, dropna=False).cumcount()) for table in (before, after))
+    joined = left.merge(right, on=[*keys, "_turn"], how="outer", suffixes=("_before", "_after"), indicator="_side")
+    both = joined[joined["_side"] == "both"]
+    changed, columns, cells = pd.Series(False, index=both.index), [], []
+    for column in (name for name in shared if name not in keys):
+        old, new = both[f"{column}_before"], both[f"{column}_after"]
+        differs = (old != new) & ~(old.isna() & new.isna())
+        if differs.any():
+            changed |= differs
+            columns.append(column)
+            for index in both.index[differs][:_CELLS_KEPT]:
+                row = ", ".join(str(both.at[index, key]) for key in keys)
+                cells.append(Cell(row, column, old[index], new[index]))
+    sides = joined["_side"].value_counts()
+    return Changes(int(sides["right_only"]), int(sides["left_only"]), int(changed.sum()), tuple(columns), tuple(cells))

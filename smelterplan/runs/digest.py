@@ -1,0 +1,160 @@
+"""The short account of a run that the terminal and Prefect's artifacts show."""
+
+import pandas as pd
+
+from smelterplan.case.start import start_of
+from smelterplan.report.document import Block, Bullets, Column, Document, Section, Table, Text, Words
+from smelterplan.report.terms import POLLUTANTS, SIZE_UNITS, STOP_REASONS
+from smelterplan.runs.folder import Run
+
+SMELTER = Column(Text("Smelter", "Fundición"))
+
+
+def digest(run: Run) -> Document:
+    """For a run with a plan."""
+    settings = run.case.settings
+    title = Text("Plan for {name}, {first} to {last}", "Plan para {name}, {first} a {last}")
+    scenarios = run.summary["scenarios"]
+    return Document(
+        title(name=settings.name, first=settings.first_year, last=settings.last_year),
+        [*_verdict(run), *_caveats(run), _files(run)],
+        [
+            Section(Text("Investments", "Inversiones"), _investments(run)),
+            Section(Text("Closures", "Cierres"), _closures(run)),
+            Section(
+                Text("Emissions, in the year nearest the limit", "Emisiones, en el año más cercano al límite"),
+                _emissions(run),
+            ),
+            Section(Text("Acid price at the smelter", "Precio del ácido en la fundición"), _prices(run)),
+        ],
+        subtitle=Text("Scenarios: {names}", "Escenarios: {names}")(names=scenarios) if scenarios else "",
+    )
+
+
+def closure_years(run: Run) -> dict[str, int]:
+    """The first year in which each smelter that closes is not open."""
+    was_open, closures = set(start_of(run.case).open), {}
+    for row in run.plan["smelter_years"].sort_values(["smelter", "year"]).itertuples():
+        if row.open:
+            was_open.add(row.smelter)
+        elif row.smelter in was_open:
+            closures.setdefault(row.smelter, int(row.year))
+    return closures
+
+
+def _verdict(run: Run) -> list[Words]:
+    summary = run.summary
+    lines: list[Words] = [
+        Text(
+            "Status: {status} ({why}). Iterations: {iterations}.",
+            "Estado: {status} ({why}). Iteraciones: {iterations}.",
+        )(**summary, why=STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"])),
+        Text(
+            "Value added: {value_added_usd:musd}. NPV: {npv_usd:musd}. Audit: passed.",
+            "Valor agregado: {value_added_usd:musd}. VPN: {npv_usd:musd}. Auditoría: aprobada.",
+        )(**summary),
+    ]
+    if summary["proven"]:
+        proof = Text(
+            "At its acid prices, no plan is more than {gap:pct2} better.",
+            "A sus precios del ácido, ningún plan es más de {gap:pct2} mejor.",
+        )
+    elif summary["gap"] is None:
+        proof = Text(
+            "Warning: the plan is sound, but nothing is proven of how near the best it is. Raise --time-limit.",
+            "Advertencia: el plan es válido, pero no se probó cuán cerca está del óptimo. Aumente --time-limit.",
+        )
+    else:
+        proof = Text(
+            "Warning: the plan is sound, but proven only within {gap:pct2} of the best, not the {asked:pct2} asked.",
+            "Advertencia: el plan es válido, pero se probó solo a {gap:pct2} del óptimo, y no al {asked:pct2} pedido.",
+        )
+    lines.append(proof(gap=summary["gap"], asked=run.options.gap))
+    if summary["flips"] and not summary["proven"]:
+        flips = Text(
+            "Decisions that flip between iterations: {names}.", "Decisiones que alternan entre iteraciones: {names}."
+        )
+        lines.append(flips(names=summary["flips"]))
+    return lines
+
+
+def _caveats(run: Run) -> list[Words]:
+    lines: list[Words] = []
+    if run.summary["synthetic_contracts"] and run.options.acid_price is None:
+        synthetic = Text(
+            "The acid contracts behind these prices are synthetic ({n:0} rows). To use your own: `smelterplan init "
+            "mycase`, replace mycase/acid_contracts.csv, then `smelterplan plan mycase`.",
+            "Los contratos de ácido tras estos precios son sintéticos ({n:0} filas). Para usar los suyos: `smelterplan "
+            "init micaso`, reemplace micaso/acid_contracts.csv, y luego `smelterplan plan micaso`.",
+        )
+        lines.append(synthetic(n=run.summary["synthetic_contracts"]))
+    if run.summary["warnings"]:
+        warned = Text("Warnings: {n}, listed in summary.json.", "Advertencias: {n}, detalladas en summary.json.")
+        lines.append(warned(n=len(run.summary["warnings"])))
+    return lines
+
+
+def _files(run: Run) -> Text:
+    names = [name for name in ("report.html", "plan.xlsx", "diff.html", "summary.json") if (run.path / name).exists()]
+    return Text("Files: {names}, in {path}", "Archivos: {names}, en {path}")(names=names, path=str(run.path))
+
+
+def _investments(run: Run) -> list[Block]:
+    built = run.plan["investments"].sort_values(["year", "smelter", "project"])
+    if built.empty:
+        return [Text("Nothing is built.", "No se construye nada.")]
+    columns = [
+        Column(Text("Project", "Proyecto")),
+        SMELTER,
+        Column(Text("In service", "En servicio"), "year"),
+        Column(Text("Size", "Tamaño"), "0"),
+        Column(Text("Unit", "Unidad")),
+        Column(Text("US$ million", "MM US$"), "m"),
+    ]
+    rows = [[r.project, r.smelter, r.year, r.size, SIZE_UNITS[r.kind], r.capex_usd] for r in built.itertuples()]
+    return [Table(columns, rows)]
+
+
+def _closures(run: Run) -> list[Block]:
+    closes = Text("{smelter} is closed from {year}", "{smelter} cierra desde {year}")
+    items = [closes(smelter=smelter, year=year) for smelter, year in closure_years(run).items()]
+    return [Bullets(items) if items else Text("No smelter closes.", "Ninguna fundición cierra.")]
+
+
+def _emissions(run: Run) -> list[Block]:
+    """For each smelter that runs: the year that uses most of its limit or, with no limit, emits most."""
+    smelters = run.plan["smelter_years"]
+    emissions = run.plan["emissions"].merge(smelters[smelters.open][["smelter", "year"]])
+    emissions["used"] = (emissions.emission_t / emissions.limit_t.where(emissions.limit_t > 0)).round(4)
+    worst = emissions.sort_values(["used", "emission_t", "year"], ascending=[False, False, True], na_position="last")
+    worst = worst.drop_duplicates(["smelter", "pollutant"]).sort_values(["smelter", "pollutant"])
+    if worst.empty:
+        return [Text("No smelter runs.", "Ninguna fundición opera.")]
+    columns = [
+        SMELTER,
+        Column(Text("Pollutant", "Contaminante")),
+        Column(Text("Year", "Año"), "year"),
+        Column(Text("Emitted (t)", "Emisión (t)"), "0"),
+        Column(Text("Limit (t)", "Límite (t)"), "0"),
+        Column(Text("Of the limit", "Del límite"), "pct0"),
+    ]
+    rows = [[r.smelter, POLLUTANTS[r.pollutant], r.year, r.emission_t, r.limit_t, r.used] for r in worst.itertuples()]
+    return [Table(columns, rows)]
+
+
+def _prices(run: Run) -> list[Block]:
+    smelters: pd.DataFrame = run.plan["smelter_years"]
+    prices = smelters[smelters.open].groupby("smelter").acid_price_usd_t.agg(["min", "mean", "max"])
+    columns = [
+        SMELTER,
+        Column(Text("Lowest (US$/t)", "Mínimo (US$/t)"), "1"),
+        Column(Text("Mean (US$/t)", "Medio (US$/t)"), "1"),
+        Column(Text("Highest (US$/t)", "Máximo (US$/t)"), "1"),
+    ]
+    return [Table(columns, [list(row) for row in prices.itertuples()])] if len(prices) else []
+
+
+def convergence(run: Run) -> list[dict[str, object]]:
+    """The iterations, a row each."""
+    names = ("number", "kind", "price_change_usd_t", "value_added_usd", "bound_usd", "gap", "seconds")
+    return [{name: getattr(record, name) for name in names} for record in run.records]

@@ -1,0 +1,94 @@
+"""The inbox: a folder where new files are dropped. Each ends in `loaded/` or, with its report, in `rejected/`."""
+
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from smelterplan.errors import InputError
+
+SETTLE_SECONDS = 10.0
+PATIENCE_SECONDS = 120.0
+
+_UNDER_WAY = (".part", ".partial", ".crdownload", ".download", ".tmp", ".filepart")
+_CLUTTER = ("thumbs.db", "desktop.ini")
+
+
+def inbox_of(workspace: Path) -> Path:
+    inbox = workspace / "inbox"
+    inbox.mkdir(parents=True, exist_ok=True)
+    return inbox
+
+
+def dropped(inbox: Path) -> list[Path]:
+    """What has been dropped, without hidden files and those whose name says that they are still arriving."""
+    return [
+        path
+        for path in sorted(inbox.iterdir())
+        if not path.name.startswith((".", "~$"))
+        and path.name.lower() not in (*_CLUTTER, "loaded", "rejected")
+        and path.suffix.lower() not in _UNDER_WAY
+    ]
+
+
+def wait_until_whole(inbox: Path, settle: float = SETTLE_SECONDS, patience: float = PATIENCE_SECONDS) -> list[Path]:
+    """The dropped files, once none has changed for `settle` seconds and none is open for writing.
+
+    Files dropped together are loaded together. If one is still arriving after `patience` seconds, none is given.
+    """
+    deadline = time.monotonic() + patience
+    seen, since = _sizes_and_times(inbox), time.monotonic()
+    while seen:
+        if time.monotonic() - since >= settle and not any(_being_written(path) for path in seen):
+            return list(seen)
+        if time.monotonic() >= deadline:
+            break
+        time.sleep(0.1)
+        if (now := _sizes_and_times(inbox)) != seen:
+            seen, since = now, time.monotonic()
+    return []
+
+
+def _sizes_and_times(inbox: Path) -> dict[Path, tuple[int, int]]:
+    found = {}
+    for path in dropped(inbox):
+        try:
+            status = path.stat()
+        except FileNotFoundError:
+            continue
+        found[path] = (status.st_size, status.st_mtime_ns)
+    return found
+
+
+def _being_written(path: Path) -> bool:
+    """Whether a stalled copy still has the file open. False where the system cannot tell."""
+    if not path.is_file():
+        return False
+    try:
+        if sys.platform == "win32":
+            path.rename(path)
+        elif sys.platform == "linux":
+            import fcntl
+
+            # A read lease is refused while anyone has the file open for writing. Should a writer come during the
+            # instant that we hold it, we are told by a signal, so name one that is ignored.
+            with path.open("rb") as file:
+                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return isinstance(error, PermissionError if sys.platform == "win32" else BlockingIOError)
+    return False
+
+
+def put_away(files: Sequence[Path], error: InputError | None = None) -> Path:
+    """Move files from the inbox to a new folder in `loaded/`, or with their error's report to one in `rejected/`."""
+    stamp = datetime.now().strftime("%Y%m%d-%H%M%S-%f")
+    folder = files[0].parent / ("rejected" if error else "loaded") / stamp
+    folder.mkdir(parents=True)
+    if error:
+        (folder / "faults.txt").write_text(f"{error}\n", encoding="utf-8")
+    for file in files:
+        file.rename(folder / (f"dropped-{file.name}" if file.name == "faults.txt" else file.name))
+    return folder

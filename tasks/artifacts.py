@@ -1,0 +1,22 @@
+"""Prefect artifacts. What users have named stays text: everything is shown preformatted."""
+
+import io
+from collections.abc import Iterable
+
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
+
+from smelterplan.report.document import Document, print_document
+
+
+def publish_text(key: str, description: str, lines: Iterable[object]) -> None:
+    text = "\n".join(map(str, lines))
+    create_markdown_artifact("\n".join(f"    {line}" for line in text.splitlines()), key, description)
+
+
+def publish_document(key: str, description: str, document: Document, lang: str) -> None:
+    print_document(document, lang, text := io.StringIO())
+    publish_text(key, description, [text.getvalue()])
+
+
+def publish_table(key: str, description: str, rows: list[dict[str, object]]) -> None:
+    create_table_artifact(rows, key, description)

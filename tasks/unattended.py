@@ -1,0 +1,38 @@
+"""The tasks of the deployments, other than planning itself."""
+
+from pathlib import Path
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from smelterplan.errors import InputError, SmelterplanError
+from smelterplan.runs import refresh
+from smelterplan.tasks.artifacts import publish_text
+
+
+@task(name="load-new-files", cache_policy=NO_CACHE, persist_result=False)
+def load_new_files(workspace: Path, case_name: str | None, files: list[Path], settle_seconds: float) -> refresh.Intake:
+    """`files`, or with none the inbox."""
+    try:
+        intake = (
+            refresh.load_files(workspace, case_name, files)
+            if files
+            else refresh.load_inbox(workspace, case_name, settle_seconds)
+        )
+    except InputError as error:
+        publish_text("validation", "The new files are refused", [error])
+        raise
+    if intake.loaded or intake.rejected:
+        publish_text("validation", "What became of the new files", intake.lines())
+    return intake
+
+
+@task(name="audit-run", task_run_name="audit-{path.name}", cache_policy=NO_CACHE, persist_result=False)
+def audit_run(path: Path) -> list[str]:
+    """The findings, each naming the run."""
+    from smelterplan.audit.run import audit_run
+
+    try:
+        return [f"{path.name}: {finding}" for finding in audit_run(path).findings]
+    except SmelterplanError as error:
+        return [f"{path.name}: {error}"]
