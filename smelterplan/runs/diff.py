@@ -78,7 +78,7 @@ def _verdict(a: Run, b: Run) -> Text:
     if allowed is None:
         return Text(
             "Value added changes by {change:+musd}. A run has no proven bound, so the true change is undecided.",
-            "El valor agregado cambia en {change:+musd}. Una corrida no tiene cota probada: el cambio real es incierto.",
+            "El valor agregado cambia en {change:+musd}. Una corrida no tiene cota: el cambio real es incierto.",
         )(change=change)
     low, high = allowed
     figures = Text(
