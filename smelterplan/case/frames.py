@@ -1,0 +1,44 @@
+"""Tables in their declared types and canonical order."""
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.case.columns import Column, Table
+
+FILE, ROW = "_file", "_row"
+"""While a table is being validated, these two columns say where each row came from."""
+
+
+def loose_column(column: Column, values: pd.Series) -> pd.Series:
+    """In a type that can still hold a missing or fractional value, for validation to find."""
+    if column.kind in ("number", "integer"):
+        numbers = values.astype("float64").to_numpy()
+        # Hashes see the sign of a zero or of a NaN.
+        return pd.Series(np.where(np.isnan(numbers), np.nan, numbers + 0.0), index=values.index)
+    if column.kind == "date":
+        dates = values if values.dtype.kind == "M" else pd.to_datetime(values, format="ISO8601")
+        return dates.astype(column.dtype).dt.normalize()
+    if column.kind == "bool":
+        return values.astype("boolean")
+    text = values.astype("str")
+    return text.mask(text == "")
+
+
+def absent_column(index: pd.Index) -> pd.Series:
+    return pd.Series(None, index=index, dtype=object)
+
+
+def loose_table(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    absent = absent_column(frame.index)
+    return pd.DataFrame({c.name: loose_column(c, frame.get(c.name, absent)) for c in table.columns})
+
+
+def placed(frame: pd.DataFrame, file: str) -> pd.DataFrame:
+    """With rows numbered as in a file that has one header row."""
+    rows = frame.reset_index(drop=True)
+    return rows.assign(**{FILE: pd.Series(file, rows.index, dtype="str"), ROW: np.arange(2, len(rows) + 2)})
+
+
+def canonical(table: Table, loose: pd.DataFrame) -> pd.DataFrame:
+    frame = pd.DataFrame({column.name: loose[column.name].astype(column.dtype) for column in table.columns})
+    return frame.sort_values(list(table.keys) or table.names, kind="stable", ignore_index=True)

@@ -1,0 +1,27 @@
+"""How much of a case is published, derived, assumed or synthetic, by the first word of each row's `source`."""
+
+import re
+from collections import Counter
+
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.case.schema import TABLES
+from smelterplan.case.spelling import fold
+
+_FIRST_WORDS = {
+    "published": r"published|publicad[oa]s?",
+    "derived": r"derived|derivad[oa]s?",
+    "assumed": r"assumed|supuest[oa]s?",
+    "synthetic": r"synthetic|sintetic[oa]s?",
+}
+
+
+def source_counts(case: Case) -> pd.DataFrame:
+    """Columns `table`, `kind` and `rows`. A row that states none of the four kinds is `unlabelled`."""
+    counts: Counter[tuple[str, str]] = Counter()
+    for name in TABLES:
+        for source, rows in case[name]["source"].fillna("").value_counts().items():
+            kinds = (kind for kind, words in _FIRST_WORDS.items() if re.match(rf"({words})\b", fold(source)))
+            counts[name, next(kinds, "unlabelled")] += rows
+    return pd.DataFrame([(*key, rows) for key, rows in sorted(counts.items())], columns=["table", "kind", "rows"])

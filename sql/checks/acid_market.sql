@@ -1,0 +1,60 @@
+SELECT files.acid_nodes, NULL, 'kind', 'there is no international node', 'add one, with an empty region'
+FROM files WHERE NOT EXISTS (FROM acid_nodes WHERE kind = 'international');
+
+SELECT _file, _row, 'kind', node || ' is a second international node', 'keep exactly one'
+FROM acid_nodes WHERE kind = 'international' QUALIFY row_number() OVER (ORDER BY _row) > 1;
+
+SELECT _file, _row, 'region', 'the international node has a region', 'empty the cell'
+FROM acid_nodes WHERE kind = 'international' AND region IS NOT NULL;
+
+SELECT _file, _row, 'region', node || ' has no region', 'fill it in'
+FROM acid_nodes WHERE kind <> 'international' AND region IS NULL;
+
+SELECT _file, _row, 'smelter', smelter || ' has no acid node of the kind smelter',
+    'add one of the same name to acid_nodes'
+FROM smelters s ANTI JOIN acid_nodes n ON n.node = s.smelter AND n.kind = 'smelter';
+
+SELECT _file, _row, 'kind', node || ' is not in the table smelters',
+    'correct its name, or make it a producer if it is not planned'
+FROM acid_nodes n ANTI JOIN smelters s ON n.node = s.smelter WHERE kind = 'smelter';
+
+SELECT s._file, s._row, 'region', printf('%s is in %s, but its acid node is in %s', smelter, s.region, n.region),
+    'give both the same region'
+FROM smelters s JOIN acid_nodes n ON n.node = s.smelter WHERE s.region <> n.region;
+
+SELECT f._file, f._row, 'node', 'the international node has a forecast, but it only balances the country',
+    'remove the row'
+FROM acid_forecast f JOIN acid_nodes USING (node) WHERE kind = 'international' AND (demand_t > 0 OR supply_t > 0);
+
+SELECT _file, _row, 'destination', 'the lane leads from ' || origin || ' to itself',
+    'remove it: a node serves its own demand at no cost'
+FROM acid_freight WHERE origin = destination AND cost_usd_t <> 0;
+
+-- Acid goes straight from a surplus to a deficit, so a lane serves only if its other end can give or take.
+SELECT _file, _row, 'node', node || ' needs acid in ' || years_text(list(year)) || ', but no lane can bring it any',
+    'add a lane to it in acid_freight, from a node with acid to spare or from the international node'
+FROM node_years n
+WHERE surplus_t < 0 AND NOT EXISTS (
+    FROM acid_freight l JOIN acid_nodes o ON o.node = l.origin
+    LEFT JOIN node_years y ON y.node = o.node
+    WHERE l.destination = n.node AND l.origin <> n.node
+        AND (o.kind IN ('international', 'smelter') OR coalesce(y.year = n.year AND y.surplus_t > 0, true))
+)
+GROUP BY _file, _row, node;
+
+SELECT _file, _row, 'node',
+    node || ' can have acid to spare in ' || years_text(list(year)) || ', but no lane can take it away',
+    'add a lane from it in acid_freight, to a node that needs acid or to the international node'
+FROM node_years n
+WHERE (surplus_t > 0 OR (surplus_t = 0 AND kind = 'smelter')) AND NOT EXISTS (
+    FROM acid_freight l JOIN acid_nodes d ON d.node = l.destination
+    LEFT JOIN node_years y ON y.node = d.node
+    WHERE l.origin = n.node AND l.destination <> n.node
+        AND (d.kind = 'international' OR coalesce(y.year = n.year AND y.surplus_t < 0, true))
+)
+GROUP BY _file, _row, node;
+
+SELECT _file, _row, 'acid_export_usd_t',
+    printf('acid is exported at %g, above its import price of %g', acid_export_usd_t, acid_import_usd_t),
+    'correct one of them; they may have changed places'
+FROM prices JOIN horizon USING (year) WHERE acid_export_usd_t > acid_import_usd_t;

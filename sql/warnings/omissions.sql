@@ -1,0 +1,26 @@
+-- A smelter that can run in a year with no limit at all.
+WITH in_force AS (
+    SELECT smelter, year, max_t IS NOT NULL OR min_capture IS NOT NULL AS limited
+    FROM emission_limits JOIN horizon ON from_year <= year
+    QUALIFY from_year = max(from_year) OVER (PARTITION BY smelter, pollutant, year)
+)
+SELECT files.emission_limits, NULL, NULL, smelter || ' has no emission limit in ' || years_text(list(year)),
+    'add its limits, unless it truly has none'
+FROM smelters CROSS JOIN horizon ANTI JOIN (FROM in_force WHERE limited) USING (smelter, year) CROSS JOIN files
+WHERE smelter NOT IN (SELECT name FROM commitments WHERE action = 'closed')
+GROUP BY files.emission_limits, smelter;
+
+SELECT _file, _row, 'smelter', 'no lane brings concentrate to ' || smelter || ', so it cannot run',
+    'add its lanes to concentrate_freight'
+FROM smelters ANTI JOIN concentrate_freight USING (smelter);
+
+SELECT _file, _row, 'home_smelter',
+    concentrator || ' has no lane to ' || home_smelter || ', so independent planning exports all its concentrate',
+    'add the lane to concentrate_freight'
+FROM concentrators c
+WHERE home_smelter IS NOT NULL
+    AND NOT EXISTS (FROM concentrate_freight f WHERE f.concentrator = c.concentrator AND f.smelter = c.home_smelter);
+
+SELECT _file, _row, 'capacity_t', furnace || ' has no capacity and no project, so it can never run',
+    'give it one or the other, or remove it'
+FROM furnaces f ANTI JOIN projects p ON p.unit = f.furnace WHERE capacity_t = 0;
