@@ -24,7 +24,7 @@ class Column:
     high: float | None = None
     above_low: bool = False
     """Whether `low` itself is out of range."""
-    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     """Each allowed value, with its other spellings."""
     refers: str | None = None
     """The kind of name (a key of `schema.NAMES`) that each value must be."""

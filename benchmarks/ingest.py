@@ -1,0 +1,75 @@
+"""Time and memory of reading inputs: `--help`, `check`, and a million contracts or assays.
+
+    python benchmarks/ingest.py [--rows N] [--only WORD]
+
+Each line is a whole process, start-up included. The large files are saved as a Spanish Excel saves them.
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+CASE = Path(__file__).parent / "cases" / "ten-years"
+COMMAND = [sys.executable, "-c", "import sys; from smelterplan.cli import main; sys.exit(main())"]
+INGEST = (
+    "import sys; from pathlib import Path; from smelterplan.warehouse.vintages import ingest; "
+    "assert len(ingest(Path(sys.argv[1]), sys.argv[2])[1][sys.argv[3]]) == int(sys.argv[4])"
+)
+
+
+def enlarged(folder: Path, table: str, rows: int) -> Path:
+    """The ten-year case, with `rows` rows drawn around those of one table."""
+    random = np.random.default_rng(0)
+    folder.mkdir()
+    for file in CASE.iterdir():
+        shutil.copyfile(file, folder / file.name)
+    frame = pd.read_csv(CASE / f"{table}.csv").sample(rows, replace=True, random_state=0, ignore_index=True)
+    for name in frame.select_dtypes("number"):
+        frame[name] = (frame[name] * random.uniform(0.95, 1.05, rows)).round(2)
+    days = pd.to_datetime(frame.date.str[:4]) + pd.to_timedelta(random.integers(0, 365, rows), unit="D")
+    frame["date"] = days.map({day: f"{day:%d-%m-%Y}" for day in days.unique()})
+    if "contract" in frame:
+        frame["contract"] = [f"Nº {number:07d}" for number in range(rows)]
+    frame.to_csv(folder / f"{table}.csv", sep=";", decimal=",", encoding="cp1252", index=False)
+    return folder
+
+
+def measure(label: str, command: list[str]) -> None:
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.005)
+    if process.returncode:
+        sys.exit(f"{label}: failed with exit code {process.returncode}")
+    print(f"{label:<50}{time.perf_counter() - start:8.2f} s{peak / 1e6:8.0f} MB", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rows", type=int, default=1_000_000, help="rows of the large tables")
+    parser.add_argument("--only", choices=("help", "check", "contracts", "assays"), help="measure just this")
+    args = parser.parse_args()
+    for word, argument in (("help", "--help"), ("check", "check")):
+        if args.only in (None, word):
+            measure(f"smelterplan {argument}", [*COMMAND, argument])
+    for word, table in (("contracts", "acid_contracts"), ("assays", "concentrate_assays")):
+        if args.only in (None, word):
+            with tempfile.TemporaryDirectory() as scratch:
+                case = enlarged(Path(scratch) / "case", table, args.rows)
+                command = [sys.executable, "-c", INGEST, f"{scratch}/workspace", str(case), table, str(args.rows)]
+                measure(f"{args.rows:,} {word}: read, validate, store", command)
+
+
+if __name__ == "__main__":
+    main()

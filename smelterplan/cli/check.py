@@ -1,0 +1,20 @@
+"""`smelterplan check`: validate a case, and print its regression estimates and grades. It stores nothing."""
+
+import argparse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "case", nargs="?", metavar="CASE", help="a folder, a workbook, or a shipped case's name (default: chile)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from smelterplan.case.findings import findings
+    from smelterplan.case.load import load_case, locate_case
+    from smelterplan.market.regression import estimate
+    from smelterplan.report.document import print_document
+
+    case = load_case(locate_case(args.case))
+    print_document(findings(case, estimate(case)))
+    return 0

@@ -1,0 +1,45 @@
+"""`smelterplan init`: write a case to start from."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from smelterplan.errors import UsageError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH", help="a new folder, or a new workbook ending in .xlsx")
+    parser.add_argument(
+        "--from", dest="case", metavar="CASE", help="the case to copy: a path, or a shipped case (default: chile)"
+    )
+    parser.add_argument(
+        "--lang",
+        choices=("en", "es"),
+        default="en",
+        help="es writes Spanish table and column names, and CSV as a Spanish Excel opens it (default: en)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from smelterplan.case.load import load_case, locate_case
+    from smelterplan.case.template import write_folder, write_workbook
+
+    path, ending = args.path.expanduser().resolve(), args.path.suffix.lower()
+    if path.is_file() or (path.exists() and (ending == ".xlsx" or any(path.iterdir()))):
+        raise UsageError(f"{args.path} is already there, and is left as it is. Name a new folder or workbook.")
+    if ending in (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".parquet", ".toml"):
+        raise UsageError(f"A case cannot be written as {ending}. Name a folder, or a workbook ending in .xlsx.")
+    case = load_case(locate_case(args.case))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path if path.exists() else path.parent, prefix=".init-") as scratch:
+        whole = Path(scratch) / path.name
+        (write_workbook if ending == ".xlsx" else write_folder)(case, whole, args.lang)
+        if path.exists():
+            for file in list(whole.iterdir()):
+                file.rename(path / file.name)
+        else:
+            whole.rename(path)
+    shown = f'"{args.path}"' if " " in str(args.path) else args.path
+    print(f"Wrote the case {case.settings.name} to {args.path}. Edit it, and then run:")
+    print(f"  smelterplan check {shown}\n  smelterplan plan {shown}")
+    return 0

@@ -1,0 +1,121 @@
+"""Which file or sheet holds which table. Nothing that could be a table is skipped in silence."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from smelterplan.case.schema import TABLES
+from smelterplan.case.spelling import did_you_mean, slug
+from smelterplan.errors import Fault, InputError
+from smelterplan.reading.grid import Grid, check_size, refusal
+from smelterplan.reading.layout import header_score
+from smelterplan.reading.parquet import read_parquet
+from smelterplan.reading.settings import Entry, settings_score, sheet_entries, toml_entries
+from smelterplan.reading.text import read_text
+from smelterplan.reading.workbook import read_workbook
+
+SETTINGS = "case"
+SETTINGS_NAMES = ("case", "caso", "settings", "configuración", "parámetros")
+TEXT, PARQUET, WORKBOOK = (".csv", ".tsv", ".txt", ".tab"), (".parquet", ".pq"), (".xlsx", ".xlsm")
+DOCUMENTS = (".md", ".rst", ".pdf", ".doc", ".docx", ".html", ".png", ".jpg", ".py", ".ipynb", ".r")
+NOTES = ("readme", "léeme", "license", "licence", "licencia", "notes", "notas", "sources", "fuentes")
+
+_SPELLINGS = dict.fromkeys(SETTINGS_NAMES, SETTINGS) | {
+    name: table.name for table in TABLES.values() for name in (table.name, table.spanish)
+}
+_NAMED = {slug(name): table for name, table in _SPELLINGS.items()}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or a sheet, and the table (or SETTINGS) that it holds."""
+
+    holds: str
+    file: str
+    sha256: str
+    content: Grid | list[Entry]
+
+
+def table_named(text: str) -> str | None:
+    return _NAMED.get(slug(text)) or _NAMED.get(slug(text.lower()))
+
+
+def case_files(folder: Path) -> list[Path]:
+    """What a case's folder holds, without its documents, its subfolders and the system's own files."""
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if not path.name.startswith((".", "~$", "_"))
+        and path.name.lower() not in ("thumbs.db", "desktop.ini")
+        and not _is_remark(path.stem)
+        and not (path.suffix.lower() in DOCUMENTS or (path.is_dir() and not table_named(path.stem)))
+    ]
+
+
+def _is_remark(name: str) -> bool:
+    return name.startswith("_") or slug(name) in map(slug, NOTES)
+
+
+def read_sources(paths: Sequence[Path], faults: list[Fault]) -> tuple[dict[str, Source], set[str]]:
+    """The sources by what they hold, and what is there but could not be read."""
+    sources: dict[str, Source] = {}
+    failed: set[str] = set()
+    for path in paths:
+        try:
+            for source in _sources(path, faults):
+                if first := sources.get(source.holds):
+                    faults.append(Fault(source.file, f"{source.holds} is also in {first.file}", "keep one of the two"))
+                    failed.add(source.holds)
+                sources[source.holds] = source
+        except InputError as error:
+            faults += error.faults
+            named = table_named(path.stem)
+            whole = path.suffix.lower() in WORKBOOK and named in (None, SETTINGS)
+            failed |= {*TABLES, SETTINGS} - set(sources) if whole else {named or ""}
+    twice = {fault.file for fault in faults}
+    return {name: source for name, source in sources.items() if not (name in failed and source.file in twice)}, failed
+
+
+def _unknown(file: str, what: str, name: str) -> Fault:
+    fix = "name it after its table, or start its name with _ to have it left alone"
+    return Fault(file, f"unknown {what}: no table has this name{did_you_mean(name, _SPELLINGS)}", fix)
+
+
+def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
+    file, ending, named = path.name, path.suffix.lower(), table_named(path.stem)
+    if named is None and ending not in (*WORKBOOK, ".xls", ".xlsb", ".ods"):
+        raise InputError([_unknown(file, "file", file.split(".")[0])])
+    if path.is_dir() or ending not in (*TEXT, *WORKBOOK, *((".toml",) if named == SETTINGS else PARQUET)):
+        raise refusal(file, "this kind of file is not read", "save it as one .xlsx, .csv or .parquet file")
+    try:
+        check_size(file, size=path.stat().st_size)
+        content = path.read_bytes()
+    except OSError as error:
+        raise refusal(file, f"it cannot be opened ({error.strerror})", "check its path and its permissions") from error
+    digest = hashlib.sha256(content).hexdigest()
+    if ending == ".toml":
+        yield Source(SETTINGS, file, digest, toml_entries(file, content))
+        return
+    if named is None or ending in WORKBOOK:
+        grids = _sheets(file, named, content, faults)
+    elif ending in PARQUET:
+        grids = [(named, read_parquet(file, content))]
+    else:
+        score = settings_score if named == SETTINGS else partial(header_score, TABLES[named])
+        grids = [(named, read_text(file, content, score))]
+    for holds, grid in grids:
+        yield Source(holds, grid.file, digest, sheet_entries(grid) if holds == SETTINGS else grid)
+
+
+def _sheets(file: str, named: str | None, content: bytes, faults: list[Fault]) -> list[tuple[str, Grid]]:
+    """A sheet goes by its own name. The only sheet of a workbook that is named for a table may have any other."""
+    sheets = read_workbook(file, content, lambda name: not _is_remark(name))
+    sheets = {name: grid for name, grid in sheets.items() if len(grid.cells) or table_named(name)}
+    if not sheets:
+        raise refusal(file, "the workbook holds no table", "fill it in, with a header even if there are no rows")
+    if named and len(sheets) == 1 and not table_named(next(iter(sheets))):
+        return [(named, grid) for grid in sheets.values()]
+    faults += [_unknown(grid.file, "sheet", name) for name, grid in sheets.items() if not table_named(name)]
+    return [(holds, grid) for name, grid in sheets.items() if (holds := table_named(name))]

@@ -1,0 +1,77 @@
+"""A file's or a sheet's cells as text, before anything is known of their meaning."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+import pandas as pd
+import pyarrow as pa
+
+from smelterplan.errors import Fault, InputError
+
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 500
+MAX_CELLS = 25_000_000
+MAX_BYTES = 400_000_000
+"""Of a file, and of what a workbook or a Parquet file unpacks to."""
+
+STORED = "\ue000"
+"""Starts a cell that its file stores as a number. Such a cell has a decimal point, whatever the file's style."""
+NO_VALUE = "\ue001"
+"""A formula whose result the workbook does not store."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    file: str
+    """How a message names it."""
+    cells: pd.DataFrame
+    """Text, with "" for an empty cell. Rows are numbered from 1 and columns from 0."""
+
+
+def refusal(file: str, problem: str, fix: str, row: int | None = None) -> InputError:
+    return InputError([Fault(file, problem, fix, row)])
+
+
+def check_size(file: str, *, rows: int = 0, columns: int = 0, size: int = 0, verb: str = "holds") -> None:
+    for amount, limit, what in (
+        (size, MAX_BYTES, "bytes"),
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if amount > limit:
+            problem = f"it {verb} more than the limit of {limit:,} {what}"
+            raise refusal(file, problem, "remove what the case does not need, such as old history or unused cells")
+
+
+def grid_of(file: str, rows: Iterable[Sequence[str]]) -> Grid:
+    """Rows are taken in batches, since Python's own strings need ten times the memory."""
+    remaining, batches, height, width = iter(rows), [], 0, 0
+    while batch := list(islice(remaining, 20_000)):
+        height, width = height + len(batch), max(width, *map(len, batch))
+        check_size(file, rows=height, columns=width)
+        columns = list(zip_longest(*batch, fillvalue="")) or [("",) * len(batch)]
+        batches.append(pa.table({str(i): pa.array(column, pa.large_string()) for i, column in enumerate(columns)}))
+    return grid_from_arrow(file, pa.concat_tables(batches, promote_options="default") if batches else pa.table({}))
+
+
+def grid_from_arrow(file: str, text: pa.Table) -> Grid:
+    """Trimmed, and without its empty rows and columns."""
+    cells = pd.DataFrame({i: _trimmed(column.to_pandas()) for i, column in enumerate(text.columns)})
+    cells.index = pd.RangeIndex(1, len(cells) + 1)
+    filled = cells != ""
+    return Grid(file, cells.loc[filled.any(axis=1), filled.any(axis=0)])
+
+
+def _trimmed(text: pd.Series) -> pd.Series:
+    return text.astype("str").fillna("").str.replace("[\ufeff\u200b\u200e\u200f\x1a]", "", regex=True).str.strip()
+
+
+def plain(cell: str) -> str:
+    return cell.removeprefix(STORED)
+
+
+def column_letters(position: int) -> str:
+    """As a spreadsheet names the column at `position`, counted from 0."""
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)

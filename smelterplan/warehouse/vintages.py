@@ -1,0 +1,126 @@
+"""Vintages: every version of a case that has been loaded. None is ever changed, and a case's newest is in force.
+
+Files are read and validated before the warehouse is opened, and stored in one transaction.
+"""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import asdict, astuple
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pandas as pd
+
+from smelterplan.case.build import assemble
+from smelterplan.case.case import Case, CaseSettings
+from smelterplan.case.frames import placed
+from smelterplan.case.load import read_case
+from smelterplan.case.schema import TABLES
+from smelterplan.case.settings import refuse_newer, settings_toml, typed_settings
+from smelterplan.errors import Fault, UsageError
+from smelterplan.reading.batch import Batch, read_batch
+from smelterplan.reading.cells import Style
+from smelterplan.reading.files import SETTINGS
+from smelterplan.reading.names import unify_names
+from smelterplan.warehouse.connection import FILE_NAME, connect
+from smelterplan.warehouse.merge import merge
+from smelterplan.warehouse.tables import read_typed, store_raw, store_typed
+
+
+def ingest(workspace: Path, case_path: Path | str) -> tuple[int, Case]:
+    """Load a whole case. With the content of the vintage in force, it is that vintage."""
+    case, batch = read_case(Path(case_path))
+    return _store(workspace, case, batch, None), case
+
+
+def refresh(workspace: Path, base: int, files: Sequence[Path]) -> tuple[int, bool]:
+    """Merge files into a vintage. Gives the resulting vintage, and whether its content differs from `base`."""
+    settings, style, stored, _ = _read(workspace, base)
+    old = {name: placed(frame, f"{name} of vintage {base}") for name, frame in stored.items()}
+    batch = read_batch([Path(file) for file in files], style)
+    tables = {name: frame for name, frame in old.items() if name not in batch.present}
+    for name, new in unify_names(batch.tables, old).items():
+        tables[name], warnings = merge(TABLES[name], unify_names({name: old[name]}, old | batch.tables)[name], new)
+        batch.warnings += warnings
+    if batch.settings and batch.settings.name != settings.name:
+        problem = f"these are the settings of the case {batch.settings.name!r}, not of {settings.name!r}"
+        batch.faults.append(Fault(batch.files[SETTINGS][0], problem, "load another case with `smelterplan plan`"))
+    case = batch.case(batch.settings or settings, tables)
+    if case.fingerprint == assemble(settings, stored).fingerprint:
+        _keep_style(workspace, base, settings, style, batch.style)
+        return base, False
+    return _store(workspace, case, batch, base), True
+
+
+def load_vintage(workspace: Path, vintage: int) -> Case:
+    settings, _, tables, warnings = _read(workspace, vintage)
+    return assemble(settings, tables, warnings)
+
+
+def list_vintages(workspace: Path) -> pd.DataFrame:
+    """One row a vintage, oldest first. `changed` names the tables that differ from the case's vintage before."""
+    if not (workspace / FILE_NAME).exists():
+        return pd.DataFrame(columns=["vintage", "case_name", "loaded_utc", "changed"])
+    with connect(workspace, read_only=True) as warehouse:
+        return warehouse.execute("SELECT vintage, case_name, loaded_utc, changed FROM vintages ORDER BY vintage").df()
+
+
+def _read(workspace: Path, vintage: int) -> tuple[CaseSettings, Style, dict[str, pd.DataFrame], list[Fault]]:
+    vintage = int(vintage)
+    missing = UsageError(f"There is no vintage {vintage} in {workspace}. `smelterplan runs --vintages` lists them.")
+    if not (workspace / FILE_NAME).exists():
+        raise missing
+    with connect(workspace, read_only=True) as warehouse:
+        found = warehouse.execute("SELECT settings_toml FROM inputs.vintages WHERE vintage = ?", [vintage]).fetchone()
+        if found is None:
+            raise missing
+        values = tomllib.loads(found[0])
+        refuse_newer(values["format_version"], f"vintage {vintage}")
+        tables = {name: read_typed(warehouse, vintage, table) for name, table in TABLES.items()}
+        query = (
+            "SELECT file, problem, fix, file_row, file_column FROM inputs.warnings WHERE vintage = ? ORDER BY position"
+        )
+        warnings = [Fault(*row) for row in warehouse.execute(query, [vintage]).fetchall()]
+    return typed_settings(values), Style(values.get("decimal_mark"), values.get("date_order")), tables, warnings
+
+
+def _toml(settings: CaseSettings, style: Style) -> str:
+    return settings_toml(settings, **{name: value for name, value in asdict(style).items() if value})
+
+
+_SET_STYLE = "UPDATE inputs.vintages SET settings_toml = $1 WHERE vintage = $2 AND settings_toml <> $1"
+
+
+def _keep_style(workspace: Path, vintage: int, settings: CaseSettings, old: Style, new: Style) -> None:
+    """The style is no part of the content, but the next refresh reads its files by it."""
+    if new != old:
+        with connect(workspace) as warehouse:
+            warehouse.execute(_SET_STYLE, [_toml(settings, new), int(vintage)])
+
+
+def _store(workspace: Path, case: Case, batch: Batch, base: int | None) -> int:
+    now, fingerprint = datetime.now(UTC).replace(tzinfo=None, microsecond=0), case.fingerprint
+    name, settings = case.settings.name, _toml(case.settings, batch.style)
+    with connect(workspace) as warehouse:
+        warehouse.begin()
+        query = "SELECT max(vintage), arg_max(fingerprint, vintage) FROM inputs.vintages WHERE case_name = ?"
+        vintage, in_force = warehouse.execute(query, [name]).fetchall()[0]
+        if in_force == fingerprint:
+            warehouse.execute(_SET_STYLE, [settings, vintage])
+            warehouse.commit()
+            return vintage
+        vintage = warehouse.execute("SELECT coalesce(max(vintage), 0) + 1 FROM inputs.vintages").fetchall()[0][0]
+        row = [vintage, name, now, base and int(base), fingerprint, settings]
+        warehouse.execute("INSERT INTO inputs.vintages VALUES (?, ?, ?, ?, ?, ?)", row)
+        for table in TABLES.values():
+            store_typed(warehouse, vintage, table, case[table.name])
+        for holds, (file, sha256) in batch.files.items():
+            warehouse.execute("INSERT INTO raw.files VALUES (?, ?, ?, ?, ?)", [vintage, holds, file, sha256, now])
+            if holds in batch.raw:
+                store_raw(warehouse, batch.raw[holds], sha256)
+        for position, warning in enumerate(case.warnings):
+            warehouse.execute(
+                "INSERT INTO inputs.warnings VALUES (?, ?, ?, ?, ?, ?, ?)", [vintage, position, *astuple(warning)]
+            )
+        warehouse.commit()
+    return vintage
