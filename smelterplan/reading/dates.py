@@ -60,7 +60,7 @@ def read_dates(column: Column, cells: pd.Series, setting: str | None, complaints
             'set date_order = "day-first" or "month-first" in the case\'s settings (case.toml)',
             most=1,
         )
-    return days.map(pd.Series(list(chosen.values()), list(chosen), dtype=column.dtype)).astype(column.dtype)
+    return pd.Series(list(chosen.values()), list(chosen), dtype=column.dtype).reindex(days).set_axis(days.index)
 
 
 def _readings(text: str) -> tuple[date | None, date | None]:

@@ -52,7 +52,7 @@ def sheet_entries(grid: Grid) -> list[Entry]:
 
 
 def read_settings(file: str, entries: Sequence[Entry], faults: list[Fault]) -> tuple[CaseSettings | None, Style]:
-    """The settings, or None if they have faults. A newer format is refused at once, since nothing else can be judged."""
+    """The settings, or None if they have faults. A newer format is refused at once, as the rest cannot be judged."""
     found: list[Fault] = []
     cells: dict[Column, pd.Series] = {}
     for name, cell, row in entries:

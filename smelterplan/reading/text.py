@@ -18,7 +18,7 @@ _MARKS = (
 )
 _SAVE_AGAIN = "save it again as CSV UTF-8"
 # Spanish letters in UTF-8, and what the old Mac and DOS code pages make of them inside a word read as Windows-1252.
-_MISREAD = re.compile("Ã[¡©\xad³º±]|[a-z][‡Ž’—œ–‚¢£¤¡](?<![’–—])[a-z]|ci—n|a–o")
+_MISREAD = re.compile("[ÃÂ][\xa1-\xbf]|[a-z][‡Ž’—œ–‚¢£¤¡](?<![’–—])[a-z]|ci—n|\\ba–o")
 
 
 def decode(file: str, content: bytes) -> str:

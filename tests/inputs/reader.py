@@ -1,0 +1,38 @@
+"""Reading one file, without the cost of validating a whole case."""
+
+import openpyxl
+
+from smelterplan.case.frames import canonical
+from smelterplan.case.schema import TABLES
+from smelterplan.reading.batch import read_batch
+from smelterplan.reading.cells import Style
+
+
+def batch_of(path, content=None, **style):
+    if content is not None:
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_batch([path], Style(**style))
+
+
+def table_of(path, content=None, **style):
+    batch = batch_of(path, content, **style)
+    assert batch.faults == []
+    ((name, frame),) = batch.tables.items()
+    return canonical(TABLES[name], frame)
+
+
+def faults_of(path, content=None, **style):
+    return "\n".join(map(str, batch_of(path, content, **style).faults))
+
+
+def workbook(path, sheets, formats=None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        for cell, number_format in (formats or {}).items():
+            sheet[cell].number_format = number_format
+    book.save(path)
+    return path
