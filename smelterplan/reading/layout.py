@@ -54,6 +54,9 @@ def header_score(table: Table, cells: Sequence[str]) -> int:
     short = [cell.strip() for cell in cells if 0 < len(cell) < 100]
     named = {column_named(table, cell) for cell in short} - {None}
     years = "year" in table.keys and "year" not in named and [year for year in map(year_header, short) if year]
+    if years:
+        # With years across, a figure's name starts a row of data, whose prices may look like years.
+        named = {name for name in named if name and table[name].kind != "number"}
     return len(named) + bool(years and (len(years) > 1 or named or years[0][1]))
 
 

@@ -146,6 +146,12 @@ def test_refusals(tmp_path, name, content, told):
     assert told in faults_of(tmp_path / f"{name}.csv", content)
 
 
+def test_prices_that_look_like_years_are_not_taken_for_the_header(tmp_path):
+    names = ["copper_usd_t", "treatment_usd_t", "refining_usd_t_cu", "acid_import_usd_t", "acid_export_usd_t"]
+    content = "\n".join([";2030;2031", *(f"{name};2000;2100" for name in names)])
+    assert table_of(tmp_path / "prices.csv", content).copper_usd_t.tolist() == [2000, 2100]
+
+
 def test_a_table_may_have_no_rows(tmp_path):
     assert table_of(tmp_path / "concentrate_assays.csv", ASSAYS).empty
 

@@ -12,6 +12,7 @@ from tests.builder import tiny_case
 TWO = [{}, {"smelter": "Other"}]
 WORLD = {"node": "World", "kind": "international", "region": None}
 
+# ruff: noqa: E501
 # fmt: off
 BROKEN = {
     "cells": (
