@@ -38,7 +38,7 @@ def suite(table: Table) -> list[tuple[str, dict[str, Any]]]:
 
 
 def cell_faults(tables: Mapping[str, pd.DataFrame]) -> list[Fault]:
-    faults = []
+    faults: list[Fault] = []
     with _quiet():
         for name, frame in tables.items():
             if len(frame):

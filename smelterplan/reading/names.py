@@ -18,7 +18,7 @@ def unify_names(
         if table not in result:
             return
         frames = {**(others or {}), **result}
-        known = {}
+        known: dict[str, str] = {}
         for home, name in homes:
             if home in frames:
                 # Where a name is spelt in several ways the commonest wins, whatever the order of the rows.
