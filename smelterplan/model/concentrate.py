@@ -1,0 +1,108 @@
+"""Shipments and the blend: the model's one nonlinearity.
+
+A smelter-year's grade of an element is `low + (high − low) × level`, with `level` in [0, 1]. A stream of y tonnes
+then holds `low × y + (high − low) × excess`, where `excess = level × y`. Those products are the only nonlinear rows.
+"""
+
+import math
+from typing import Any
+
+from smelterplan.model.data import ELEMENTS, Data
+from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
+
+TOTAL = ("all", "", "")
+"""The stream that is a smelter's whole feed. Others are (technology, stage, route), or ("recovery", figure, "")."""
+
+Stream = tuple[str, str, str]
+
+
+def grade_range(data: Data, j: str, e: str, t: int, within_limits: bool) -> tuple[float, float]:
+    """The least and most that a blend can hold, in percent."""
+    grades = [data.grade[lane.concentrator, e] for lane in data.sources(j, t)] or [0.0]
+    low, high = min(grades), max(grades)
+    limit = data.blend_limits.get((j, e))
+    if limit and within_limits:
+        least = -math.inf if math.isnan(limit.min_pct) else limit.min_pct
+        most = math.inf if math.isnan(limit.max_pct) else limit.max_pct
+        low, high = min(max(low, least), most), max(min(high, most), least)
+    return low, high
+
+
+def add(model: Model, data: Data, within_limits: bool) -> None:
+    model.shipment = variable(
+        {(j, lane.concentrator, t): None for j, t in data.smelter_years for lane in data.sources(j, t)}
+    )
+    model.total_feed = variable(
+        {
+            (j, t): min(
+                sum(data.max_capacity(k.furnace, t) for k in data.usable_furnaces(j, t)),
+                sum(data.production_kt(lane.concentrator, t) for lane in data.sources(j, t)),
+            )
+            for j, t in data.smelter_years
+        }
+    )
+    model.ranges = {
+        (j, e, t): grade_range(data, j, e, t, within_limits) for j, t in data.smelter_years for e in ELEMENTS
+    }
+    model.level = variable(dict.fromkeys(model.ranges, 1))
+    add_families(model, data, supply, feed_balance)
+
+
+def add_blend(model: Model, data: Data, streams: dict[tuple[Any, ...], Any]) -> None:
+    """Tie each stream, indexed (smelter, element, *stream, year), to its smelter's one blend."""
+    model.streams = {(j, e, *TOTAL, t): model.total_feed[j, t] for j, e, t in model.ranges} | streams
+    model.excess = variable(dict.fromkeys(model.streams))
+    add_families(model, data, blend_grade, blend_limit, same_blend)
+
+
+def content(model: Model, j: str, e: str, stream: Stream, t: int) -> Expression:
+    """The kt of an element in a stream."""
+    low, high = model.ranges[j, e, t]
+    index = (j, e, *stream, t)
+    return low / 100 * model.streams[index] + (high - low) / 100 * model.excess[index]
+
+
+def supply(model: Model, data: Data) -> Rows:
+    """min_smelted_t ≤ Σ shipments ≤ production_t. These are the only rows that join smelters."""
+    shipped: dict[tuple[str, int], list[Any]] = {(m, t): [] for m in data.concentrators for t in data.years}
+    for (_, m, t), shipment in model.shipment.items():
+        shipped[m, t].append(shipment)
+    for (m, t), shipments in shipped.items():
+        yield (m, "production", t), sum(shipments) <= data.production_kt(m, t)
+        if data.forecast[m, t].min_smelted_t > 0:
+            yield (m, "min_smelted", t), sum(shipments) >= data.forecast[m, t].min_smelted_t / 1e3
+
+
+def feed_balance(model: Model, data: Data) -> Rows:
+    """Σ shipments = total feed = Σ furnaces' feed."""
+    for j, t in data.smelter_years:
+        total = model.total_feed[j, t]
+        yield (j, "in", t), total == sum(model.shipment[j, lane.concentrator, t] for lane in data.sources(j, t))
+        yield (j, "out", t), total == sum(model.feed[j, k.furnace, t] for k in data.usable_furnaces(j, t))
+
+
+def blend_grade(model: Model, data: Data) -> Rows:
+    """The feed holds what was shipped: Σ (grade − low) × shipment = (high − low) × excess."""
+    for (j, e, t), (low, high) in model.ranges.items():
+        shipped = sum(
+            (data.grade[lane.concentrator, e] - low) * model.shipment[j, lane.concentrator, t]
+            for lane in data.sources(j, t)
+        )
+        yield (j, e, t), shipped == (high - low) * model.excess[j, e, *TOTAL, t]
+
+
+def blend_limit(model: Model, data: Data) -> Rows:
+    """min_pct ≤ grade ≤ max_pct. No row is needed where the grade's range already lies inside the limit."""
+    for (j, e, t), (low, high) in model.ranges.items():
+        limit = data.blend_limits.get((j, e))
+        if limit and limit.min_pct > low:
+            yield (j, e, "min_pct", t), 100 * content(model, j, e, TOTAL, t) >= limit.min_pct * model.total_feed[j, t]
+        if limit and limit.max_pct < high:
+            yield (j, e, "max_pct", t), 100 * content(model, j, e, TOTAL, t) <= limit.max_pct * model.total_feed[j, t]
+
+
+def same_blend(model: Model, data: Data) -> Rows:
+    """excess = level × tonnes: every furnace and every gas split sees the smelter's one blend."""
+    for index, tonnes in model.streams.items():
+        j, e, *_, t = index
+        yield index, model.excess[index] == model.level[j, e, t] * tonnes

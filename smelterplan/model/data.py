@@ -1,0 +1,193 @@
+"""A case, indexed the way the model's equations read it."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.case.start import start_of
+
+SO2_PER_S = 64.066 / 32.065
+ACID_PER_S = 98.079 / 32.065
+NM3_PER_T_S = 22414 / 32.065
+
+ELEMENTS = ("cu", "s", "as")
+POLLUTANTS = ("so2", "arsenic", "dust")
+VENT, STACK = "vent", "stack"
+
+Row = Any
+"""A table's row, with its columns as attributes."""
+
+
+def _by(table: pd.DataFrame, *key: str) -> dict[Any, Row]:
+    rows = table.itertuples(index=False)
+    return {getattr(r, key[0]) if len(key) == 1 else tuple(getattr(r, k) for k in key): r for r in rows}
+
+
+def _grouped(table: pd.DataFrame, key: str) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in table.itertuples(index=False):
+        groups[getattr(row, key)].append(row)
+    return groups
+
+
+@dataclass(frozen=True)
+class Project:
+    """A project that is still a decision, with its commitment applied."""
+
+    name: str
+    smelter: str
+    unit: str
+    kind: str
+    replaces: str | None
+    years: tuple[int, ...]
+    """The years in which it may enter service."""
+    min_size: float
+    max_size: float
+    fixed_capex_usd: float
+    capex_usd_per_size: float
+    lead_years: int
+    life_years: float
+    forced: bool
+
+
+class Data:
+    def __init__(self, case: Case, independent: bool = False) -> None:
+        self.settings = case.settings
+        self.years = case.years
+        self.start = start_of(case)
+        self.smelters = _by(case["smelters"], "smelter")
+        self.concentrators = _by(case["concentrators"], "concentrator")
+        self.forecast = _by(case["concentrate_forecast"], "concentrator", "year")
+        self.prices = _by(case["prices"], "year")
+        self.furnaces = _grouped(case["furnaces"], "smelter")
+        self.stages = _grouped(case["gas_stages"], "technology")
+        self.precipitator = _by(case["precipitators"], "smelter")
+        self.acid_plants = _grouped(case["acid_plants"], "smelter")
+        self.blend_limits = _by(case["blend_limits"], "smelter", "element")
+        self.commitments = _by(case["commitments"], "action", "name")
+        self._limits = _grouped(case["emission_limits"].sort_values("from_year"), "smelter")
+        self.grade = {
+            (r.concentrator, e): getattr(r, f"{e}_pct") for r in case["grades"].itertuples() for e in ELEMENTS
+        }
+        lanes = case["concentrate_freight"]
+        if independent:
+            home = case["concentrators"].set_index("concentrator").home_smelter
+            lanes = lanes[lanes.smelter.to_numpy() == home.reindex(lanes.concentrator).to_numpy()]
+        self.lanes = _grouped(lanes, "smelter")
+        self.projects = self._projects(case)
+        self.unit_projects: dict[str, list[Project]] = defaultdict(list)
+        for project in self.projects:
+            self.unit_projects[project.unit].append(project)
+
+    def _projects(self, case: Case) -> list[Project]:
+        units = {
+            getattr(row, kind): (row.smelter, kind)
+            for kind in ("furnace", "precipitator", "acid_plant")
+            for row in case[f"{kind}s"].itertuples()
+        }
+        projects = []
+        for row in case["projects"].itertuples():
+            if row.project in self.start.finished or ("forbid", row.project) in self.commitments:
+                continue
+            sunk = self.commitments.get(("built", row.project))
+            promise = sunk or self.commitments.get(("build", row.project))
+            first = self.years[0] if sunk else max(row.earliest_year, self.years[0] + row.lead_years)
+            years = tuple(t for t in self.years if t >= first and (not promise or _open_or(promise.year, t) == t))
+            if not years:
+                continue
+            smelter, kind = units[row.unit]
+            replaces = None if pd.isna(row.replaces) else row.replaces
+            size = promise.size if promise else math.nan
+            projects.append(
+                Project(
+                    name=row.project,
+                    smelter=smelter,
+                    unit=row.unit,
+                    kind="upgrade" if replaces else kind,
+                    replaces=replaces,
+                    years=years,
+                    min_size=_open_or(size, row.min_size),
+                    max_size=_open_or(size, row.max_size),
+                    fixed_capex_usd=0.0 if sunk else row.fixed_capex_usd,
+                    capex_usd_per_size=0.0 if sunk else row.capex_usd_per_size,
+                    lead_years=row.lead_years,
+                    life_years=row.life_years,
+                    forced=promise is not None,
+                )
+            )
+        return projects
+
+    @property
+    def smelter_years(self) -> list[tuple[str, int]]:
+        return [(j, t) for j in self.smelters for t in self.years]
+
+    def discount(self, t: int) -> float:
+        return (1 + self.settings.discount_rate) ** -(t - self.years[0])
+
+    def market_value(self, m: str, t: int) -> float:
+        """V, in US$/t."""
+        s, p = self.settings, self.prices[t]
+        penalty = s.arsenic_penalty_usd_t_per_pct * max(0.0, self.grade[m, "as"] - s.arsenic_free_pct)
+        payable = self.grade[m, "cu"] / 100 * s.payable_copper
+        return payable * (p.copper_usd_t - p.refining_usd_t_cu) - p.treatment_usd_t - penalty
+
+    def value_forgone(self, m: str, t: int) -> float:
+        """What smelting a tonne costs the state: the export it gives up, or the credit to a private owner."""
+        row = self.concentrators[m]
+        return self.market_value(m, t) - (row.export_cost_usd_t if row.owner == "state" else 0.0)
+
+    def production_kt(self, m: str, t: int) -> float:
+        return self.forecast[m, t].production_t / 1e3
+
+    def sources(self, j: str, t: int) -> list[Row]:
+        """The lanes into a smelter from concentrators that produce that year."""
+        return [lane for lane in self.lanes[j] if self.production_kt(lane.concentrator, t) > 0]
+
+    def projects_by(self, unit: str, t: int) -> list[Project]:
+        """The unit's projects that can be in service in year t."""
+        return [p for p in self.unit_projects[unit] if p.years[0] <= t]
+
+    def max_capacity(self, unit: str, t: int) -> float:
+        """The most a unit can have in year t, in thousands of its own capacity unit."""
+        return (self.start.capacity[unit] + sum(p.max_size for p in self.projects_by(unit, t))) / 1e3
+
+    def usable_furnaces(self, j: str, t: int) -> list[Row]:
+        return [
+            k
+            for k in self.furnaces[j]
+            if k.furnace not in self.start.retired and (k.furnace in self.start.ran or self.projects_by(k.furnace, t))
+        ]
+
+    def technologies(self, j: str, t: int) -> dict[str, list[Row]]:
+        """Usable furnaces by technology. Those of one technology give the same gas, so they share their routing."""
+        groups = defaultdict(list)
+        for furnace in self.usable_furnaces(j, t):
+            groups[furnace.technology].append(furnace)
+        return groups
+
+    def usable_plants(self, j: str, t: int) -> list[Row]:
+        return [a for a in self.acid_plants[j] if self.max_capacity(a.acid_plant, t) > 0]
+
+    def routes(self, j: str, t: int) -> list[str]:
+        """Where a capturable stage's gas can go."""
+        return [VENT, STACK, *(a.acid_plant for a in self.usable_plants(j, t))]
+
+    def limit(self, j: str, pollutant: str, t: int) -> Row | None:
+        rows = [r for r in self._limits[j] if r.pollutant == pollutant and r.from_year <= t]
+        return rows[-1] if rows else None
+
+    def to_air(self, j: str, pollutant: str, route: str) -> float:
+        """The share of a pollutant that reaches the air along a route."""
+        plant = next((a for a in self.acid_plants[j] if a.acid_plant == route), None)
+        if pollutant == "so2":
+            return 1 - plant.conversion if plant else 1.0
+        units = [] if route == VENT else [self.precipitator[j], plant] if plant else [self.precipitator[j]]
+        return math.prod(1 - getattr(unit, f"{pollutant}_removal") for unit in units)
+
+
+def _open_or(value: float, default: float) -> float:
+    return default if math.isnan(value) else value

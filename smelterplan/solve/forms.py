@@ -1,0 +1,48 @@
+"""Linear forms of the products `excess = level × tonnes`."""
+
+import numpy as np
+
+from smelterplan.solve.linear import Floats, Linear, rows_of
+from smelterplan.solve.problem import Problem
+
+EMPTY_KT = 1e-7
+
+
+def levels(problem: Problem, x: Floats) -> Floats:
+    """Each product's level, from what the whole feed holds. A smelter with no feed gets the middle of the range."""
+    p = problem.products
+    feed = x[p.total_tonnes]
+    return np.clip(np.divide(x[p.total_excess], feed, out=np.full(len(feed), 0.5), where=feed > EMPTY_KT), 0, 1)
+
+
+def relaxed(problem: Problem, full: bool = True) -> Linear:
+    """McCormick's envelope. Every plan satisfies it, so a bound on it is a bound on the exact model."""
+    p, linear = problem.products, problem.linear
+    width = len(linear.cost)
+    linear = linear.with_rows(rows_of(width, (p.excess, 1), (p.tonnes, -1)), -np.inf, 0)
+    if full is not False:
+        pick = np.ones(len(p.excess), bool) if full is True else full
+        most = linear.upper[p.tonnes][pick]
+        z, g, y = p.excess[pick], p.level[pick], p.tonnes[pick]
+        linear = linear.with_rows(rows_of(width, (z, 1), (g, -most)), -np.inf, 0)
+        linear = linear.with_rows(rows_of(width, (z, 1), (g, -most), (y, -1)), -most, np.inf)
+    return linear
+
+
+def fixed_grades(problem: Problem, x: Floats) -> Linear:
+    """The model with the blends of `x`. Every solution of it is a true plan."""
+    p, level = problem.products, levels(problem, x)
+    linear = problem.linear.only_rows(~problem.implied).fixed(p.level, level)
+    return linear.with_rows(rows_of(len(linear.cost), (p.excess, 1), (p.tonnes, -level)), 0, 0)
+
+
+def linearised(problem: Problem, x: Floats) -> Linear:
+    """The first-order model at `x`: exact while either the blend or the stream's share of the feed stays as it is."""
+    p, level = problem.products, levels(problem, x)
+    feed = x[p.total_tonnes]
+    share = np.divide(x[p.tonnes], feed, out=np.zeros(len(feed)), where=feed > EMPTY_KT)
+    linear = problem.linear.fixed(p.level, level)
+    width, whole = len(linear.cost), p.excess == p.total_excess
+    rows = rows_of(width, (p.excess, 1), (p.tonnes, -level), (p.total_excess, -share), (p.total_tonnes, share * level))
+    linear = linear.with_rows(rows[~whole], 0, 0)
+    return linear.with_rows(rows_of(width, (p.excess[whole], 1), (p.tonnes[whole], -1)), -np.inf, 0)
