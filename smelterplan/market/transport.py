@@ -1,0 +1,88 @@
+"""Least-cost flows from surpluses to deficits (the paper's eq. 9 to 12), made unique."""
+
+import highspy
+import numpy as np
+from scipy.optimize import nnls
+
+# Flows are solved for as shares of the total. These are in that scale.
+_BALANCED = 1e-13
+_UNBALANCED = 1e-8
+_BALANCE_WEIGHT = 1e4
+_CORRECTIONS = 8
+
+_LP_TOTAL = 1e6
+_TIED_USD_T = 1e-7
+
+
+class UnbalancedError(ValueError):
+    """The lanes cannot carry every surplus to a deficit. `left` is what stays at each node in the nearest attempt."""
+
+    def __init__(self, left: np.ndarray) -> None:
+        super().__init__(left)
+        self.left = left
+
+
+def cheapest_flows(surplus: np.ndarray, origin: np.ndarray, destination: np.ndarray, cost: np.ndarray) -> np.ndarray:
+    """The flow on each lane: of all the cheapest patterns, the one with the least sum of squares.
+
+    `surplus` is by node, negative for a deficit, and sums to zero. A lane is used only from a surplus to a deficit.
+    """
+    flows = np.zeros(len(cost))
+    total = surplus[surplus > 0].sum()
+    if total == 0:
+        return flows
+    usable = np.flatnonzero((surplus[origin] > 0) & (surplus[destination] < 0))
+    ends, amounts = np.column_stack([origin[usable], destination[usable]]), np.abs(surplus) / total
+    # The cheapest patterns are exactly the balanced ones on lanes of zero reduced cost.
+    reduced = _reduced_costs(ends, amounts, cost[usable])
+    tied = np.ones(len(usable), bool) if reduced is None else reduced <= _TIED_USD_T
+    shares, left = _least_squares_flows(ends[tied], amounts)
+    if reduced is None or np.abs(left).max() > _UNBALANCED:
+        raise UnbalancedError(np.where(left > 1e-6 * left.max(), left, 0) * np.sign(surplus) * total)
+    flows[usable[tied]] = shares * total
+    return flows
+
+
+def _reduced_costs(ends: np.ndarray, amounts: np.ndarray, cost: np.ndarray) -> np.ndarray | None:
+    """Of the transport problem at its optimum; None if it has no solution."""
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(cost), len(amounts)
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, np.zeros(len(cost)), np.full(len(cost), np.inf)
+    lp.row_lower_ = lp.row_upper_ = amounts * _LP_TOTAL
+    lp.a_matrix_.start_ = list(range(0, ends.size + 1, 2))
+    lp.a_matrix_.index_ = ends.ravel().tolist()
+    lp.a_matrix_.value_ = [1.0] * ends.size
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("threads", 1)
+    highs.passModel(lp)
+    if highs.run() == highspy.HighsStatus.kError:
+        # HiGHS keeps the number of threads that it was first run with, and refuses any other but 0.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    return np.array(highs.getSolution().col_dual)
+
+
+def _least_squares_flows(ends: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The smallest flows that move each node's amount, and what they leave unmoved.
+
+    Non-negative least squares with heavily weighted balances comes close. Adding what is left to the targets and
+    solving again (the method of multipliers) removes the rest. An active-set QP solver can cycle on these problems.
+    """
+    nodes, lanes = len(amounts), len(ends)
+    if not lanes:
+        return np.zeros(0), amounts
+    touches = np.zeros((nodes, lanes))
+    touches[ends.T, np.arange(lanes)] = 1
+    matrix = np.vstack([_BALANCE_WEIGHT * touches, np.eye(lanes)])
+    targets = np.concatenate([_BALANCE_WEIGHT * amounts, np.zeros(lanes)])
+    for _ in range(_CORRECTIONS):
+        flows = nnls(matrix, targets, maxiter=100 * lanes)[0]
+        left = amounts - touches @ flows
+        if np.abs(left).max() <= _BALANCED:
+            break
+        targets[:nodes] += _BALANCE_WEIGHT * left
+    return np.where(flows > _BALANCED, flows, 0.0), left
