@@ -4,6 +4,7 @@ import pytest
 
 from smelterplan.case.load import load_case, shipped_case
 from smelterplan.case.schema import TABLES
+from smelterplan.studies.scenarios import apply_scenarios, scenario_names
 
 SO2_NM3_PER_T_SULFUR = 22414 / 32.065
 FORECAST_YEARS = {"chile": range(2027, 2047), "chile-1998": range(1998, 2018)}
@@ -46,3 +47,10 @@ def test_gas_carries_nearly_all_the_sulfur_at_a_real_strength(case):
     assert stages.groupby("technology")["sulfur_share"].sum().between(0.97, 0.995).all()
     ducted = stages[stages["capturable"]]
     assert (0.32 * SO2_NM3_PER_T_SULFUR * ducted["sulfur_share"] / ducted["gas_nm3_t"]).between(0.01, 0.4).all()
+
+
+def test_every_scenario_applies_cleanly_and_changes_the_case(case):
+    names = scenario_names(case)
+    changed = [apply_scenarios(case, [name]) for name in names]
+    assert [scenario.warnings for scenario in changed] == [()] * len(names)
+    assert len({scenario.fingerprint for scenario in [case, *changed]}) == len(names) + 1 > 1
