@@ -15,7 +15,6 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -31,6 +30,7 @@ INK, MUTED, RULE = "#1d2630", "#56616d", "#dde1e5"
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY = (
     "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#b9c0c7",
 )  # fmt: skip
+NAVY = "#0b4f7c"
 COLOURS = (BLUE, ORANGE, INK, GREEN, VERMILION, SKY, PURPLE)
 MARKERS = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼"}
 
@@ -39,13 +39,14 @@ _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans", "text.color": INK, "axes.edgecolor": MUTED, "axes.linewidth": 0.8,
     "axes.spines.top": False, "axes.spines.right": False, "axes.spines.left": False, "axes.axisbelow": True,
     "axes.labelcolor": MUTED, "grid.color": RULE, "grid.linewidth": 0.8, "xtick.color": MUTED, "ytick.color": MUTED,
-    "ytick.major.size": 0, "xtick.major.size": 3, "lines.linewidth": 2, "lines.markersize": 6,
+    "ytick.major.size": 0,
+    "ytick.major.pad": 6, "xtick.major.size": 3, "lines.linewidth": 2, "lines.markersize": 6,
 }  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Key:
-    """A legend's entry. `shape` is `box`, `line`, `dash`, or a character to show."""
+    """A legend's entry. `shape` is `box`, `dash`, `range`, or a character to show."""
 
     name: Words
     colour: str
@@ -94,7 +95,7 @@ def svg_of(axes: Axes) -> str:
     return f'<svg viewBox="0 0 {width:.0f} {height:.0f}" style="max-width:{width * 1.2:.0f}px">{body}'
 
 
-def number_ticks(low: float, high: float, lang: str, count: int = 4) -> tuple[list[float], list[str]]:
+def number_ticks(low: float, high: float, lang: str, count: int = 5) -> tuple[list[float], list[str]]:
     """Round ticks that span the range, with the fewest decimals that tell them apart."""
     if high - low <= 1e-9 * max(1.0, abs(high)):
         low, high = min(low, 0.0), max(high, 0.0) if abs(high) > 1e-9 else 1.0
@@ -107,26 +108,41 @@ def number_ticks(low: float, high: float, lang: str, count: int = 4) -> tuple[li
 def value_axes(width: float, height: float, low: float, high: float, lang: str, right: float = 18) -> Axes:
     """Axes whose vertical scale spans the range, with room for its labels."""
     ticks, labels = number_ticks(low, high, lang)
-    axes = new_axes(width, height, left=max(map(text_width, labels)) + 8, right=right)
+    axes = new_axes(width, height, left=max(map(text_width, labels)) + 10, right=right)
     axes.set_yticks(ticks, labels)
     axes.set_ylim(ticks[0], ticks[-1])
     axes.grid(axis="y")
     return axes
 
 
-def number_axis(axes: Axes, low: float, high: float, lang: str, count: int = 4) -> None:
-    ticks, labels = number_ticks(low, high, lang, count)
-    axes.set_xticks(ticks, labels)
-    axes.set_xlim(ticks[0], ticks[-1])
+def number_axis(axes: Axes, low: float, high: float, lang: str) -> None:
+    """A horizontal scale a little wider than the range, with as many round ticks as have room."""
+    if high - low <= 1e-9 * max(1.0, abs(high)):
+        low, high = low - max(1.0, abs(low) / 10), high + max(1.0, abs(high) / 10)
+    margin = (high - low) * 0.05
+    low, high = low - margin * bool(low), high + margin
+    for count in range(8, 0, -1):
+        ticks, labels = number_ticks(low, high, lang, count)
+        if axes.bbox.width * (ticks[1] - ticks[0]) / (high - low) >= max(map(text_width, labels)) + 6:
+            break
+    inside = [index for index, tick in enumerate(ticks) if low <= tick <= high]
+    axes.set_xticks([ticks[index] for index in inside], [labels[index] for index in inside])
+    axes.set_xlim(low, high)
 
 
-def year_axis(axis: Axis, first: int, last: int, room: float) -> None:
-    """Label as many years as fit in `room` pixels."""
+def row_label(axes: Axes, row: float, text: str, indent: float = 1, weight: str = "normal") -> None:
+    """A name in the left margin. It is set flush left, the one way that holds in whatever font the browser picks."""
+    x = (indent - axes.bbox.x0) / axes.bbox.width
+    axes.text(x, row, text, weight=weight, va="center", transform=axes.get_yaxis_transform())
+
+
+def year_axis(axes: Axes, first: int, last: int) -> None:
+    """Label as many years as have room."""
     count = last - first + 1
-    step = next((s for s in (1, 2, 3, 5, 10, 20) if 40 * count / s <= room), 50)
+    step = next((s for s in (1, 2, 5, 10, 20) if 40 * count / s <= axes.bbox.width), 50)
     years = range(first, last + 1, step)
-    axis.set_ticks(list(years), [str(year) for year in years])
-    axis.axes.set_xlim(first - 0.6, last + 0.6)
+    axes.set_xticks(list(years), [str(year) for year in years])
+    axes.set_xlim(first - 0.6, last + 0.6)
 
 
 @lru_cache(maxsize=4096)

@@ -9,13 +9,16 @@ from smelterplan.report.canvas import COLOURS, INK, MARKERS, Key, Picture
 from smelterplan.report.document import Bars, Lines, Series
 from smelterplan.report.text import Text, Words, show
 
-_RANGE = Key(Text("range that the gaps allow", "rango que admiten las brechas"), INK, "├┤")
+_RANGE = Key(Text("range that the gaps allow", "rango que admiten las brechas"), INK, "range")
 _MARK = Text("{number}. {what}", "{number}. {what}")
 
 
-def draw(chart: Lines | Bars, lang: str, widths: Sequence[int] = (canvas.WIDE, canvas.NARROW)) -> Picture:
+def draw(
+    chart: Lines | Bars, lang: str, widths: Sequence[int] = (canvas.WIDE, canvas.NARROW), name_one: bool = False
+) -> Picture:
+    """A drawing for each width. A lone series gets no legend, unless `name_one`."""
     ranged = [_RANGE] * any(np.isfinite(_floats([*s.low, *s.high])).any() for s in chart.series)
-    named = list(enumerate(chart.series)) if len(chart.series) > 1 else []
+    named = list(enumerate(chart.series)) if len(chart.series) > 1 or name_one else []
     with canvas.house_style():
         if isinstance(chart, Bars):
             keys = [Key(series.name, _colour(i)) for i, series in named]
@@ -46,8 +49,8 @@ def _span(values: Iterable[float | None]) -> tuple[float, float]:
     return (float(numbers.min()), float(numbers.max())) if len(numbers) else (0.0, 1.0)
 
 
-def _value_span(series: Sequence[Series]) -> tuple[float, float]:
-    return _span([0.0, *(value for s in series for value in (*s.values, *s.low, *s.high))])
+def _value_span(series: Sequence[Series], from_zero: bool = True) -> tuple[float, float]:
+    return _span([0.0 if from_zero else None, *(value for s in series for value in (*s.values, *s.low, *s.high))])
 
 
 def _marks(chart: Lines) -> list[tuple[float, float, Words]]:
@@ -61,13 +64,14 @@ def _marks(chart: Lines) -> list[tuple[float, float, Words]]:
 
 def _lines(chart: Lines, lang: str, width: int) -> str:
     marks = _marks(chart)
-    low, high = _value_span(chart.series)
-    axes = canvas.value_axes(width, min(300, width * 0.66), low, high + 0.12 * (high - low) * bool(marks), lang, 30)
+    low, high = _value_span(chart.series, chart.from_zero)
+    axes = canvas.value_axes(width, min(300, width * 0.6), low, high + 0.12 * (high - low) * bool(marks), lang, 30)
     first, last = _span(x for series in chart.series for x in series.x)
-    if chart.years:
-        canvas.year_axis(axes.xaxis, int(first), int(last), width - 70)
+    whole = all(isinstance(x, int) for series in chart.series for x in series.x)
+    if chart.years or (whole and 0 < first <= last <= 100):
+        canvas.year_axis(axes, int(first), int(last))
     else:
-        canvas.number_axis(axes, first, last, lang, 3 if width < canvas.HALF else 7)
+        canvas.number_axis(axes, first, last, lang)
     for index, series in enumerate(chart.series):
         x, colour = _floats(series.x), _colour(index)
         size = 6 if len(x) < 12 else 4
@@ -98,15 +102,20 @@ def _bars(chart: Bars, lang: str, width: int) -> str:
     right = max((canvas.text_width(figure) for column in figures for figure in column), default=0) + 14
     left = max(map(canvas.text_width, labels), default=0) + 10
     axes = canvas.new_axes(width, pitch * max(1, len(labels)) + 28, max(left, 24), max(right, 24), top=4)
-    canvas.number_axis(axes, *_value_span(chart.series), lang, 2 if width < canvas.HALF else 5)
-    axes.set_yticks(rows, labels)
+    canvas.number_axis(axes, *_value_span(chart.series), lang)
+    axes.set_yticks([])
+    for row, label in enumerate(labels):
+        canvas.row_label(axes, row, label)
+        axes.axhline(row + 0.5, color=canvas.RULE, linewidth=0.5, xmin=-left / axes.bbox.width, clip_on=False)
     axes.set_ylim(max(1, len(labels)) - 0.5, -0.5)
     axes.grid(axis="x")
     axes.axvline(0, color=canvas.MUTED, linewidth=0.8)
     edge = 1 + (max(right, 24) - 2) / (width - max(left, 24) - max(right, 24))
     for index, series in enumerate(chart.series):
         y = rows + (index - (count - 1) / 2) * 15 / pitch
-        axes.barh(y, np.nan_to_num(_floats(series.values)), height=13 / pitch, color=_colour(index))
+        values = np.nan_to_num(_floats(series.values))
+        colours = [canvas.ORANGE if count == 1 and value < 0 else _colour(index) for value in values]
+        axes.barh(y, values, height=13 / pitch, color=colours)
         if len(series.low) and len(series.high):
             ends = np.array([_floats(series.low), _floats(series.high)])
             axes.plot(ends, np.array([y, y]), color=INK, linewidth=1, marker="|", clip_on=False)

@@ -65,6 +65,8 @@ class Lines:
     series: Sequence[Series]
     years: bool = False
     """Whether x is a year."""
+    from_zero: bool = True
+    """Whether the vertical scale must include 0."""
 
 
 @dataclass(frozen=True)

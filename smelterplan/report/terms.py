@@ -55,6 +55,7 @@ STOP_REASONS = {
     "time_limit": Text("the time allowed ran out", "se agotó el tiempo disponible"),
     "iteration_limit": Text("the most iterations allowed were made", "se llegó al máximo de iteraciones"),
 }
+STEPS = {"search": Text("Search", "Búsqueda"), "proof": Text("Proof", "Demostración")}
 SOURCES = {
     "published": Text("Published", "Publicados"),
     "derived": Text("Derived", "Derivados"),

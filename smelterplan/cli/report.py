@@ -1,0 +1,22 @@
+"""`smelterplan report RUN`."""
+
+import argparse
+from pathlib import Path
+
+from smelterplan.cli import flags
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="a finished run's folder, or its name in the workspace")
+    flags.add_lang(parser)
+    flags.add_workspace(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from smelterplan.report.run import PAGE, WORKBOOK, write_report
+    from smelterplan.runs.folder import open_run
+
+    stored = open_run(flags.run_path(args.run, args.workspace))
+    write_report(stored, args.lang)
+    print(f"Wrote {stored.path / PAGE}\nWrote {stored.path / WORKBOOK}")
+    return 0

@@ -1,0 +1,69 @@
+"""A run's page and workbook."""
+
+from smelterplan.errors import AuditError
+from smelterplan.report import (
+    acid,
+    concentrate,
+    emissions,
+    fits,
+    gas,
+    investments,
+    iterations,
+    money,
+    provenance,
+    terms,
+)
+from smelterplan.report.document import Bullets
+from smelterplan.report.headline import circumstances, headline
+from smelterplan.report.layout import Chapter
+from smelterplan.report.page import render_html
+from smelterplan.report.text import Text, locale_of
+from smelterplan.report.workbook import workbook_of
+from smelterplan.runs.files import changed_files, write_whole
+from smelterplan.runs.folder import Run
+
+PAGE, WORKBOOK = "report.html", "plan.xlsx"
+
+_CHAPTERS = (
+    investments.chapter,
+    emissions.chapter,
+    concentrate.chapter,
+    gas.chapter,
+    acid.balance_chapter,
+    acid.price_chapter,
+    money.chapter,
+    fits.chapter,
+    iterations.chapter,
+    provenance.chapter,
+)
+
+
+def write_report(run: Run, lang: str = "en") -> None:
+    """Write report.html and plan.xlsx in the run's folder. For a run with no plan, they say why."""
+    locale_of(lang)
+    # The page vouches for the audit, which saw these files as they were.
+    if changed := changed_files(run.path, run.manifest["files"]):
+        name, problem = next(iter(changed.items()))
+        raise AuditError(f"No report was written: {run.path / name} {problem}. `smelterplan audit` says more.")
+    page, workbook = _page(run, lang), workbook_of(run, lang)
+    write_whole(run.path / PAGE, page.encode())
+    write_whole(run.path / WORKBOOK, workbook)
+
+
+def _page(run: Run, lang: str) -> str:
+    if run.has_plan:
+        chapters = [chapter(run, lang) for chapter in _CHAPTERS]
+    else:
+        why = Chapter(Text("Why", "Causas (en inglés)"), [Bullets(run.summary["causes"])])
+        chapters = [why, provenance.chapter(run, lang)]
+    settings = run.case.settings
+    return render_html(
+        "run.html",
+        lang,
+        name=settings.name,
+        years=terms.year_spans(list(run.case.years)),
+        description=settings.description,
+        circumstances=circumstances(run),
+        top=headline(run),
+        chapters=chapters,
+    )

@@ -1,0 +1,102 @@
+"""The workbook's sheets: what each plan table and column is called, with its unit and number format."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from smelterplan.report import terms
+from smelterplan.report.terms import with_unit
+from smelterplan.report.text import Text, Words
+
+# Excel shows these with the reader's own decimal and thousands marks.
+WHOLE, TENTHS, CENTS, FINE, PERCENT, PLAIN = "#,##0", "#,##0.0", "#,##0.00", "#,##0.0000", "0.00%", "0"
+
+
+@dataclass(frozen=True)
+class Field:
+    title: Words
+    format: str = "General"
+    codes: Mapping[str, Text] = field(default_factory=dict)
+    """The words for a column of our own codes."""
+
+
+def _amount(en: str, es: str, unit: Words, number_format: str = WHOLE) -> Field:
+    return Field(with_unit(Text(en, es), unit), number_format)
+
+
+_CONCENTRATE = Text("Concentrate", "Concentrado")
+
+SHEETS = {
+    "investments": Text("Investments", "Inversiones"),
+    "smelter_years": Text("Smelters", "Fundiciones"),
+    "emissions": Text("Emissions", "Emisiones"),
+    "shadow_prices": Text("Shadow prices", "Precios sombra"),
+    "shipments": Text("Shipments", "Envíos"),
+    "furnace_years": Text("Furnaces", "Hornos"),
+    "gas_routing": Text("Gas routing", "Gases"),
+    "acid_plant_years": Text("Acid plants", "Plantas de ácido"),
+    "acid_flows": Text("Acid flows", "Flujos de ácido"),
+    "acid_prices": Text("Regional prices", "Precios regionales"),
+    "prices": Text("Smelter prices", "Precios por fundición"),
+    "money": Text("Money", "Flujo de caja"),
+    "iterations": Text("Iterations", "Iteraciones"),
+}
+
+FIELDS = {
+    "project": Field(terms.PROJECT),
+    "smelter": Field(terms.SMELTER),
+    "concentrator": Field(terms.CONCENTRATOR),
+    "furnace": Field(terms.FURNACE),
+    "acid_plant": Field(terms.KINDS["acid_plant"]),
+    "stage": Field(terms.STAGE),
+    "region": Field(terms.REGION),
+    "origin": Field(terms.ORIGIN),
+    "destination": Field(terms.DESTINATION),
+    "unit": Field(Text("Unit", "Equipo")),
+    "name": Field(Text("Name", "Nombre")),
+    "kind": Field(
+        Text("Kind", "Tipo"), codes={**terms.KINDS, **terms.POLLUTANTS, **terms.STEPS, "concentrate": _CONCENTRATE}
+    ),
+    "route": Field(Text("Route", "Ruta"), codes=terms.ROUTES),
+    "pollutant": Field(terms.POLLUTANT, codes=terms.POLLUTANTS),
+    "line": Field(Text("Line", "Ítem"), codes=terms.MONEY_LINES),
+    "year": Field(terms.YEAR, PLAIN),
+    "service_year": Field(Text("Year in service", "Año de puesta en marcha"), PLAIN),
+    "paid_year": Field(Text("Year paid", "Año de pago"), PLAIN),
+    "open": Field(Text("Open", "En operación")),
+    "running": Field(Text("Running", "En operación")),
+    "size": Field(Text("Size", "Tamaño"), WHOLE),
+    "size_unit": Field(Text("Size's unit", "Unidad del tamaño"), codes=terms.SIZE_UNITS),
+    "per": Field(Text("Per", "Por")),
+    "share": Field(Text("Share of the stage's gas", "Fracción del gas de la etapa"), PERCENT),
+    "capex_usd": _amount("Cost", "Costo", "US$"),
+    "usd": _amount("Amount", "Monto", "US$"),
+    "discounted_usd": _amount("Discounted", "Descontado", "US$"),
+    "value_usd": _amount("Shadow price, undiscounted", "Precio sombra, sin descontar", "US$", CENTS),
+    "dry_t": _amount("Concentrate", "Concentrado", Text("dry t", "t secas")),
+    "feed_t": _amount("Smelted", "Fundido", Text("dry t", "t secas")),
+    "capacity_t": _amount("Capacity", "Capacidad", terms.SIZE_UNITS["furnace"]),
+    "capacity_nm3_h": _amount("Capacity", "Capacidad", "Nm³/h"),
+    "gas_nm3": _amount("Gas", "Gas", "Nm³"),
+    "air_nm3": _amount("Dilution air", "Aire de dilución", "Nm³"),
+    "volume_nm3": _amount("Gas and air", "Gas y aire", "Nm³"),
+    "acid_t": _amount("Acid", "Ácido", "t"),
+    "copper_t": _amount("Copper", "Cobre", "t"),
+    "so2_t": _amount("SO₂ emitted", "SO₂ emitido", "t"),
+    "arsenic_t": _amount("Arsenic emitted", "Arsénico emitido", "t", TENTHS),
+    "dust_t": _amount("Dust emitted", "Material particulado emitido", "t", TENTHS),
+    "emission_t": _amount("Emission", "Emisión", "t", TENTHS),
+    "limit_t": _amount("Limit", "Límite", "t", TENTHS),
+    "cu_pct": _amount("Copper in the blend", "Cobre en la mezcla", "%", CENTS),
+    "s_pct": _amount("Sulfur in the blend", "Azufre en la mezcla", "%", CENTS),
+    "as_pct": _amount("Arsenic in the blend", "Arsénico en la mezcla", "%", FINE),
+    "acid_price_usd_t": _amount("Acid price", "Precio del ácido", "US$/t", CENTS),
+    "price_usd_t": _amount("Acid price", "Precio del ácido", "US$/t", CENTS),
+    "price_in_usd_t": _amount("Price planned at", "Precio usado al planificar", "US$/t", CENTS),
+    "price_out_usd_t": _amount("Price the plan is valued at", "Precio al que se valora el plan", "US$/t", CENTS),
+    "number": Field(terms.ITERATION, PLAIN),
+    "price_change_usd_t": _amount("Mean price change", "Cambio medio de precios", "US$/t", CENTS),
+    "value_added_usd": Field(with_unit(terms.VALUE_ADDED, "US$"), WHOLE),
+    "bound_usd": Field(with_unit(terms.BOUND, "US$"), WHOLE),
+    "gap": Field(terms.GAP, PERCENT),
+    "seconds": _amount("Time", "Tiempo", "s", TENTHS),
+}

@@ -1,0 +1,147 @@
+"""plan.xlsx: a summary sheet, and a sheet for each table of the plan."""
+
+import io
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from xlsxwriter import Workbook
+
+from smelterplan.report import provenance, terms
+from smelterplan.report.headline import circumstances, headline
+from smelterplan.report.sheets import FIELDS, PERCENT, PLAIN, SHEETS, WHOLE, Field
+from smelterplan.report.tables import is_number
+from smelterplan.report.text import Text, printable, show
+from smelterplan.runs.folder import Run
+
+_HEADER = {"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": "#f1ede6", "bottom": 1}
+_LONGEST_CELL = 32_767
+
+
+def workbook_of(run: Run, lang: str) -> bytes:
+    buffer = io.BytesIO()
+    with Workbook(buffer, {"in_memory": True}) as book:
+        writer = _Writer(book, lang)
+        writer.summary(run)
+        if run.has_plan:
+            tables = _tables(run)
+            for name, title in SHEETS.items():
+                writer.table(title, tables[name])
+    return buffer.getvalue()
+
+
+def _tables(run: Run) -> dict[str, pd.DataFrame]:
+    built = run.plan["investments"].rename(columns={"year": "service_year"})
+    built = built.assign(size_unit=built.kind).sort_values(["service_year", "project"])
+    records = pd.DataFrame([asdict(record) for record in run.records])
+    return {
+        **run.plan,
+        "investments": built[
+            ["project", "smelter", "unit", "kind", "size", "size_unit", "paid_year", "service_year", "capex_usd"]
+        ],
+        "iterations": records[
+            ["number", "kind", "price_change_usd_t", "value_added_usd", "bound_usd", "gap", "seconds"]
+        ],
+    }
+
+
+def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
+    """Each row's name, value, unit and number format. A value that is not known stays empty."""
+    summary, settings = run.summary, run.case.settings
+    rows: list[tuple[Any, Any, Any, str]] = [
+        (Text("Case", "Caso"), settings.name, "", ""),
+        (Text("First year", "Primer año"), settings.first_year, "", PLAIN),
+        (Text("Last year", "Último año"), settings.last_year, "", PLAIN),
+        (Text("Run", "Corrida"), run.name, "", ""),
+        (Text("Status", "Estado"), terms.STATUSES[summary["status"]], "", ""),
+        (terms.VALUE_ADDED, summary["value_added_usd"], "US$", WHOLE),
+        (terms.BOUND, summary["bound_usd"], "US$", WHOLE),
+        (terms.GAP, summary["gap"], "", PERCENT),
+        (Text("Gap asked for", "Brecha pedida"), run.options.gap, "", PERCENT),
+        (terms.BASELINE, summary["baseline_usd"], "US$", WHOLE),
+        (terms.NPV, summary["npv_usd"], "US$", WHOLE),
+        (Text("Discount rate", "Tasa de descuento"), settings.discount_rate, "", PERCENT),
+    ]
+    if run.has_plan:
+        invested = run.plan["investments"].capex_usd.sum()
+        rows.append((Text("Investment, undiscounted", "Inversión, sin descontar"), invested, "US$", WHOLE))
+    source = Text("Input: {kind}", "Datos: {kind}")
+    rows += [(source(kind=terms.SOURCES[k]), n, Text("rows", "filas"), WHOLE) for k, n in summary["sources"].items()]
+    return rows
+
+
+def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
+    top = headline(run)
+    stop = Text("{figure}.", "{figure}.")
+    return [
+        (Text("The plan", "El plan"), [*circumstances(run), *top.lead]),
+        *((card.title, [stop(figure=card.figure), *card.lines]) for card in top.cards),
+        (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
+        *((Text("Cause", "Causa"), [cause]) for cause in run.summary["causes"]),
+        *((Text("Warning", "Advertencia"), [warning]) for warning in run.summary["warnings"]),
+    ]
+
+
+class _Writer:
+    def __init__(self, book: Workbook, lang: str) -> None:
+        self.book, self.lang = book, lang
+        self.header, self.right_header = book.add_format(_HEADER), book.add_format({**_HEADER, "align": "right"})
+        self.number = cache(lambda pattern: book.add_format({"num_format": pattern or "General", "align": "right"}))
+
+    def cell(self, sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+        """Never `sheet.write`, which would take a name for a formula or a link."""
+        if isinstance(value, bool | np.bool_):
+            sheet.write_boolean(row, column, bool(value), style)
+        elif is_number(value):
+            sheet.write_number(row, column, value, style)
+        elif isinstance(value, str | Text) and (text := printable(show(value, self.lang))[:_LONGEST_CELL]):
+            if text.startswith("<r>"):
+                # XlsxWriter takes such a string for its own rich text, and would not escape it.
+                sheet.write_rich_string(row, column, text[0], self.book.add_format(), text[1:])
+            else:
+                sheet.write_string(row, column, text, style)
+
+    def sheet(self, title: Text) -> Any:
+        sheet = self.book.add_worksheet(title.render(self.lang))
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def summary(self, run: Run) -> None:
+        sheet, rows = self.sheet(Text("Summary", "Resumen")), _summary_rows(run)
+        sheet.hide_gridlines(2)
+        for column, width in enumerate((40, 30, 60)):
+            sheet.set_column(column, column, width)
+        for column, title in enumerate((Text("Summary", "Resumen"), Text("Value", "Valor"), Text("Unit", "Unidad"))):
+            self.cell(sheet, 0, column, title, self.right_header if column == 1 else self.header)
+        for row, (name, value, unit, pattern) in enumerate(rows, 1):
+            self.cell(sheet, row, 0, name)
+            self.cell(sheet, row, 1, value, self.number(pattern))
+            self.cell(sheet, row, 2, unit)
+        prose, label = (self.book.add_format({"text_wrap": True, "valign": "top", "bold": b}) for b in (False, True))
+        for row, (name, sentences) in enumerate(_summary_words(run), len(rows) + 2):
+            text = " ".join(show(sentence, self.lang) for sentence in sentences)
+            self.cell(sheet, row, 0, name, label)
+            sheet.merge_range(row, 1, row, 2, "", prose)
+            self.cell(sheet, row, 1, text, prose)
+            # Excel does not fit a merged cell's height to its text.
+            sheet.set_row(row, min(400, 15 * (len(text) // 90 + 1) + 4))
+
+    def table(self, title: Text, table: pd.DataFrame) -> None:
+        sheet = self.sheet(title)
+        sheet.set_row(0, 48)
+        for column, name in enumerate(table.columns):
+            field = FIELDS.get(name, Field(name))
+            words = {code: text.render(self.lang) for code, text in field.codes.items()}
+            values = [words.get(value, value) for value in table[name].tolist()]
+            style = None if field.format == "General" else self.number(field.format)
+            self.cell(sheet, 0, column, field.title, self.header)
+            for row, value in enumerate(values, 1):
+                self.cell(sheet, row, column, value, style)
+            longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+            sheet.set_column(column, column, 12 if field.format == PLAIN else min(50, max(17, longest + 2)))
+        sheet.autofilter(0, 0, len(table), len(table.columns) - 1)

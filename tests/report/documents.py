@@ -1,0 +1,31 @@
+"""A study's page with every kind of block, and names that would be markup if they were not kept as text."""
+
+from smelterplan.report.document import Bars, Bullets, Column, Document, Lines, Section, Series, Table, Text
+
+MARKUP = '</text></svg><img src=x onerror="document.title=1"> [bold]$x^2$ {y}'
+FORMULA = "=SUM(1,2)"
+RICH = "<r><t>broken</r>"
+LONG = "Fundición y Refinería de Cobre del Norte Grande, Sociedad Contractual Minera " * 3 + "Uno"
+
+
+def study():
+    curve = Series(
+        "cost",
+        [0, 20, None, 900],
+        x=[1900.0, 1500.0, 800.0, 500.0],
+        low=[0, 5, None, 850],
+        high=[0, 35, None, 960],
+        marks=[None, Text("builds {x}", "construye {x}")(x=MARKUP), "infeasible", "closes Carla"],
+    )
+    both = [Series("joint", [1200.5, -300]), Series(MARKUP, [900, None], low=[800, None], high=[1000, None])]
+    blocks = [
+        Bullets([MARKUP]),
+        Table([Column("Plan"), Column("Low", "m")], [[MARKUP, 0.0], ["b\x1b[2J", 1234.5e6]], heat=True, strong=[0]),
+        Table([Column("Detail")], [["folded away"]], folded=True),
+        Lines("Curve", "t a year", "US$ million", [curve]),
+        Bars("Gain", "US$ million", [MARKUP, LONG], both),
+        Lines("Nothing known", "t", "US$", [Series("none", [None], x=[1.0])]),
+        Bars("No bars", "US$", [], []),
+    ]
+    conclusion = Text("It gains {usd:musd}.", "Gana {usd:musd}.")(usd=1234.5e6)
+    return Document(Text("A study", "Un estudio"), conclusion, [Section(MARKUP, blocks)])

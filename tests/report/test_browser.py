@@ -1,0 +1,129 @@
+import json
+import os
+import re
+import shutil
+
+import pytest
+
+from smelterplan.report.document import write_page
+from tests.report.documents import MARKUP, study
+
+# Names the chart labels that leave their chart or lie on another, and a page wider than the window.
+LAYOUT_FAULTS = """() => {
+  const faults = [], root = document.documentElement;
+  if (root.scrollWidth > root.clientWidth) faults.push("the page scrolls sideways");
+  for (const svg of document.querySelectorAll("svg")) {
+    const frame = svg.getBoundingClientRect();
+    if (!frame.width) continue;
+    const labels = [...svg.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()]);
+    labels.forEach(([name, a], index) => {
+      if (a.left < frame.left - 1 || a.right > frame.right + 1 || a.top < frame.top - 2 || a.bottom > frame.bottom + 2)
+        faults.push(`clipped: ${name}`);
+      if (a.height < 7) faults.push(`too small: ${name}`);
+      for (const [other, b] of labels.slice(index + 1))
+        if (a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 5 && b.top < a.bottom - 5)
+          faults.push(`overlap: ${name} and ${other}`);
+    });
+  }
+  return faults;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("SMELTERPLAN_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    program = next((found for name in names if name and (found := shutil.which(name))), None)
+    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+    if program is None:
+        give_up("the report's browser tests need Chromium on the PATH, or named by SMELTERPLAN_CHROMIUM")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        give_up("the report's browser tests need the playwright package")
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file with the network off. The test fails on any console error, or any request but for the file."""
+    context, problems, files = browser.new_context(offline=True, viewport={"width": 1366, "height": 768}), [], set()
+
+    def open_page(path):
+        page = context.new_page()
+        files.add(path.as_uri())
+        page.on("console", lambda message: message.type in ("error", "warning") and problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda request: request.url in files or problems.append(request.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    context.close()
+    assert problems == []
+
+
+def numbers(text, lang):
+    thousands, decimal = ",." if lang == "en" else ".,"
+    found = re.findall(r"(−?)(?:US\$\s?)?(\d(?:[\d.,]*\d)?)", text)
+    return [float(digits.replace(thousands, "").replace(decimal, ".")) * (-1 if sign else 1) for sign, digits in found]
+
+
+@pytest.mark.parametrize("lang", ["en", "es"])
+def test_the_first_screen_agrees_with_the_summary(visit, reported, lang):
+    run = reported("market", lang)
+    summary = json.loads((run.path / "summary.json").read_text(encoding="utf-8"))
+    page = visit(run.path / "report.html")
+
+    def figures(selector):
+        return numbers(page.inner_text(selector), lang)
+
+    assert figures("#value .figure") == pytest.approx([summary["value_added_usd"] / 1e6], abs=0.05)
+    assert figures("#value")[-1] == pytest.approx(summary["npv_usd"] / 1e6, abs=0.05)
+    assert figures("#proof .figure") == pytest.approx([summary["gap"] * 100], abs=0.005)
+    assert figures("#proof")[1] == pytest.approx((summary["bound_usd"] - summary["value_added_usd"]) / 1e6, abs=0.05)
+    built = run.plan["investments"]
+    assert figures(".lead")[:2] == pytest.approx([built.capex_usd.sum() / 1e6, len(built)], abs=0.05)
+    for part in ("#value", "#limits", "#proof", "#inputs", "#builds", "#smelters"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= 768
+
+
+def test_the_year_control_changes_every_yearly_view(visit, reported):
+    run = reported("market")
+    page = visit(run.path / "report.html")
+    shipments = run.plan["shipments"]
+    for control, year in enumerate([2003, 1998, 2000]):
+        page.get_by_role("combobox").nth(control).select_option(str(year))
+        shown = page.locator("[data-year]:visible")
+        assert [view.get_attribute("data-year") for view in shown.all()] == [str(year)] * 3
+        sent = shipments[shipments.year == year].groupby("smelter").dry_t.sum() / 1e3
+        totals = numbers(shown.first.locator("tr.strong").inner_text(), "en")
+        assert [total for total in totals[:-1] if total] == pytest.approx(list(sent), abs=0.5)
+        assert f"Acid along Chile in {year}" in shown.last.inner_text()
+
+
+@pytest.mark.parametrize(("name", "lang"), [("market", "en"), ("market", "es"), ("hostile", "es"), ("one_year", "en")])
+def test_no_label_is_clipped_or_covered(visit, reported, name, lang):
+    page = visit(reported(name, lang).path / "report.html")
+    for width, media in ((1366, "screen"), (360, "screen"), (688, "print")):
+        page.set_viewport_size({"width": width, "height": 768})
+        page.emulate_media(media=media)
+        assert page.evaluate(LAYOUT_FAULTS) == [], f"{width} px, {media}"
+
+
+def test_names_stay_text(visit, reported):
+    page = visit(reported("hostile", "es").path / "report.html")
+    assert MARKUP in page.inner_text("header")
+    assert page.locator("img").count() == 0
+    assert page.locator("script").count() == 1
+
+
+def test_a_study_page_holds_together(visit, tmp_path):
+    write_page(study(), tmp_path / "study.html", "es")
+    page = visit(tmp_path / "study.html")
+    assert page.inner_text("h2") == MARKUP
+    for width in (1366, 360):
+        page.set_viewport_size({"width": width, "height": 768})
+        assert page.evaluate(LAYOUT_FAULTS) == []
