@@ -1,4 +1,5 @@
 # The deployments. `smelterplan serve` copies this file into the workspace, and deploys that copy: edit it there.
+# It stands twice, at the top level and in flows/ to be installed. A test holds the two equal.
 name: smelterplan
 
 # The worker imports the flows from its own installed smelterplan, so there is no code to pull.

@@ -15,17 +15,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.report.document import Column, Document, Section, Table, print_document
+    from smelterplan.warehouse.connection import FILE_NAME
     from smelterplan.warehouse.runs import list_runs
     from smelterplan.warehouse.vintages import list_vintages
 
     workspace = workspace_path(args.workspace)
-    if not any(workspace.glob("*.duckdb")):
+    if not (workspace / FILE_NAME).exists():
         print(f"The workspace {workspace} holds nothing yet. `smelterplan plan` makes the first run.")
         return 0
     if args.vintages:
         vintages = list_vintages(workspace)
         title, hint = "Vintages", "`smelterplan plan --vintage N` plans any of them."
-        table = Table([Column(name) for name in vintages.columns], vintages.astype(str).to_numpy().tolist())
+        table = Table(
+            [Column(name) for name in ("Vintage", "Case", "Loaded (UTC)", "Tables changed")],
+            vintages[["vintage", "case_name", "loaded_utc", "changed"]].astype(str).to_numpy().tolist(),
+        )
     else:
         title, hint = "Runs", "`smelterplan audit RUN`, `diff A B` and `plan --previous RUN` take these names."
         columns = [Column(name) for name in ("Run", "Started (UTC)", "Case", "Vintage", "Status")]

@@ -71,6 +71,11 @@ class Run:
         folder = self.path / "previous"
         return {file.stem: read_table(file) for file in sorted(folder.glob("[!.]*.parquet"))} or None
 
+    @cached_property
+    def regressions(self) -> Tables:
+        """The price regressions' `estimates`, and the `points` that they were fitted to."""
+        return {name: read_table(self.path / "regressions" / f"{name}.parquet") for name in ("estimates", "points")}
+
     @property
     def numbers(self) -> list[int]:
         """The iterations that have a checkpoint."""

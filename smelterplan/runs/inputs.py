@@ -1,6 +1,7 @@
 """From a request to the case that is solved: its vintage, moved on to its horizon, with its scenarios applied."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
@@ -8,6 +9,7 @@ from smelterplan.runs.files import changed_files
 from smelterplan.runs.folder import Run, open_run
 from smelterplan.runs.horizon import move_horizon
 from smelterplan.runs.request import Request
+from smelterplan.warehouse.connection import connect
 from smelterplan.warehouse.vintages import ingest, load_vintage
 
 
@@ -28,6 +30,8 @@ def gather(request: Request) -> Inputs:
     else:
         raise UsageError("Name a case or a vintage to plan.")
     warnings = [str(warning) for warning in case.warnings]
+    if request.case is not None:
+        warnings = _displaced_refresh(request.workspace, vintage, case.settings.name) + warnings
     if previous:
         case, notes = move_horizon(case, previous, request.first_year)
         warnings += notes
@@ -36,6 +40,19 @@ def gather(request: Request) -> Inputs:
 
         case = apply_scenarios(case, request.scenarios)
     return Inputs(case, vintage, previous, tuple(warnings))
+
+
+def _displaced_refresh(workspace: Path, vintage: int, name: str) -> list[str]:
+    """A refresh does not touch the case's files, so planning them again goes back behind it."""
+    query = "SELECT vintage, base_vintage FROM vintages WHERE case_name = ? AND vintage <= ? ORDER BY 1 DESC LIMIT 2"
+    with connect(workspace, read_only=True) as warehouse:
+        (_, own_base), *earlier = warehouse.execute(query, [name, vintage]).fetchall()
+    return [
+        f"These files are now in force, as vintage {vintage}, in place of vintage {number}, which a refresh made. "
+        f"To plan the refreshed data use --vintage {number}; to put it back in force, refresh with its files again."
+        for number, base in earlier
+        if base is not None and own_base is None
+    ]
 
 
 def _previous_run(request: Request) -> Run | None:

@@ -86,10 +86,10 @@ class Job:
     @cached_property
     def run(self) -> Run:
         """The run's folder, held by this process: new, or carried on, or found already finished."""
-        request, inputs = self.request, self.inputs
+        # A case whose regressions cannot be estimated is refused before it gets a folder.
+        request, inputs, _ = self.request, self.inputs, self.regressions
         previous_id = inputs.previous.manifest["run_id"] if inputs.previous else None
         identity = Identity(inputs.case, request.options, request.scenarios, previous_id)
-        estimates = self.regressions.table()
         path = claim_folder(request.workspace, request.out, identity, self._held)
         if not (path / MANIFEST).exists():
             run = writing.start_run(
@@ -98,7 +98,6 @@ class Job:
                 request.options,
                 scenarios=request.scenarios,
                 previous=inputs.previous,
-                regressions={"estimates": estimates},
                 origin={"vintage": inputs.vintage, "lang": request.lang},
             )
         elif (run := open_run(path)).finished:
@@ -165,9 +164,6 @@ class Job:
 
         self.progress.reporting()
         write_report(self.run, self.request.lang)
-        self._write_diff()
-
-    def _write_diff(self) -> None:
         if self.diff:
             write_page(self.diff, self.run.path / "diff.html", self.request.lang)
 
@@ -191,7 +187,8 @@ class Job:
         with suppress(OSError):
             self.run = writing.end_run(self.run, summary_of_failure(self.run, reason, causes, self._warnings))
             if reason in ("infeasible", "audit_failed"):
-                self._write_diff()
+                with suppress(AuditError):  # A run whose files were changed under it gets no report.
+                    self.report()
                 writing.mark_finished(self.run)
             self.progress.no_plan(self.run.path / SUMMARY)
             self._register()

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Sequence
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,14 @@ if TYPE_CHECKING:
     from smelterplan.market.regression import Regressions
 
 _WARNINGS_SHOWN = 5
+# The table of iterations fits 80 columns in both languages.
+_NAME_WIDTH = 26
+_COLUMNS = {
+    Text("value added", "valor agregado"): 14,
+    Text("price change", "cambio precio"): 15,
+    Text("gap", "brecha"): 9,
+    Text("time", "tiempo"): 8,
+}
 
 
 class Progress:
@@ -68,18 +77,21 @@ class Progress:
         self.say(line(path=str(path), n=iterations))
 
     def solving(self) -> None:
+        """Head the table of iterations."""
         if not self._solving:
             self._solving = True
-            self.say(Text("Solving", "Resolviendo"))
+            self.say(self._row(Text("Solving", "Resolviendo"), *_COLUMNS))
+            self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"))
+
+    def _row(self, name: Words, *cells: Words) -> str:
+        shown = (show(cell, self._lang).rjust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
+        return show(name, self._lang).ljust(_NAME_WIDTH) + "".join(shown)
 
     def iterated(self, record: Record) -> None:
-        line = Text(
-            "Iteration {n} ({kind}): value added {value:musd}, price change {change:usd_t}, gap {gap:pct2}, {time:1} s",
-            "Iteración {n} ({kind}): valor agregado {value:musd}, cambio de precio {change:usd_t}, "
-            "brecha {gap:pct2}, {time:1} s",
-        )
-        figures = {"value": record.value_added_usd, "change": record.price_change_usd_t, "gap": record.gap}
-        self.say(line(n=record.number, kind=STEPS.get(record.kind, record.kind), time=record.seconds, **figures))
+        kind = show(STEPS.get(record.kind, record.kind), self._lang).lower()
+        name = Text("Iteration {n}, {kind}", "Iteración {n}, {kind}")(n=record.number, kind=kind)
+        figures = (record.value_added_usd, record.price_change_usd_t, record.gap, record.seconds)
+        self.say(self._row(name, *map(show, figures, repeat(self._lang), ("m", "2", "pct2", "1"))))
 
     def audited(self) -> None:
         self.say(Text("The plan passes its audit", "El plan aprueba la auditoría"))

@@ -14,6 +14,7 @@ from typing import Any
 
 from smelterplan.case.case import Case
 from smelterplan.case.store import store_case
+from smelterplan.market.regression import estimate
 from smelterplan.records import Iteration, Options, Tables
 from smelterplan.runs.files import hash_files, json_bytes, whole_folder, write_whole
 from smelterplan.runs.folder import (
@@ -72,10 +73,11 @@ def start_run(
     *,
     scenarios: Sequence[str] = (),
     previous: Run | None = None,
-    regressions: Tables | None = None,
     origin: Mapping[str, Any] | None = None,
 ) -> Run:
-    """Make a run folder with its own copy of the inputs. `origin` says where they came from, for the manifest."""
+    """Make a run folder with its own copy of the inputs, and their regressions. `origin` goes in the manifest."""
+    fitted = estimate(case)
+    regressions = {"estimates": fitted.table(), "points": fitted.points()}
     mark_unfinished(path)
     for name in STARTING_FOLDERS:
         shutil.rmtree(path / name, ignore_errors=True)

@@ -5,10 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from smelterplan.equilibrium.loop import solve
 from smelterplan.runs import writing
 from smelterplan.runs.summary import summary_of_plan
-from smelterplan.solve.shadow import shadow_prices
 
 SMALL = Path(__file__).parents[1] / "cases" / "small"
 
@@ -33,6 +31,9 @@ def dearer_copper(table):
 
 def write_run(path, case, options, previous=None):
     """A finished run, made in this process."""
+    from smelterplan.equilibrium.loop import solve
+    from smelterplan.solve.shadow import shadow_prices
+
     outcome, history = solve(case, options, previous.plan if previous else None)
     run = writing.start_run(path, case, options, previous=previous)
     for iteration in history:

@@ -58,7 +58,7 @@ def test_three_kills_in_a_row_lose_nothing(cli, short_path, unbroken, tmp_path):
     solving = next(n for n, line in enumerate(unbroken.command.err, start=1) if "Solving" in line)
     kept = {}
     # While reading the case, as the run starts, and after its first new checkpoint (a resumption says one line more).
-    for lines, within in ((1, 2.0), (solving, 0.5), (solving + 2, 0.05)):
+    for lines, within in ((1, 2.0), (solving, 0.5), (solving + 3, 0.05)):
         assert kill_at(short_path, workspace, lines, moments.uniform(0, within))
         assert kept.items() <= checkpoints(workspace).items()
         kept = checkpoints(workspace)

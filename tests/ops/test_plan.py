@@ -37,7 +37,9 @@ def test_a_run_holds_its_plan_iterations_inputs_and_report(unbroken):
 def test_the_terminal_shows_progress_and_a_summary_and_nothing_else(unbroken):
     run, progress, summary = unbroken.run, unbroken.command.err, "".join(unbroken.command.out)
     assert all(line[:5].strip().replace(":", "").isdigit() for line in progress), progress
-    assert sum("price change" in line and "gap" in line for line in progress) == run.summary["iterations"]
+    assert sum("price change" in line and "gap" in line for line in progress) == 1
+    rows = [line.split()[-4:] for line in progress if "Iteration" in line]
+    assert [float(row[1]) for row in rows] == pytest.approx([r.price_change_usd_t for r in run.records], abs=0.005)
     value = f"US${run.summary['value_added_usd'] / 1e6:,.1f} million"
     for expected in (run.summary["status"], value, "Closures", "Limit (t)", "US$/t", str(run.path)):
         assert expected in summary
@@ -101,6 +103,7 @@ def test_an_infeasible_case_exits_3_with_a_summary(cli, short_path, tmp_path):
     assert run.summary["causes"] and run.summary["causes"][0] in printed
     assert [run.summary[key] for key in ("npv_usd", "value_added_usd", "bound_usd", "gap")] == [None] * 4
     assert not (run.path / "plan").exists()
+    assert "No plan meets every limit" in (run.path / "report.html").read_text(encoding="utf-8")
     assert cli("audit", run.path)[0] == 0
 
 
@@ -113,13 +116,13 @@ def test_a_plan_that_fails_the_audit_is_not_delivered(cli, short_path, run_copy)
     wrong = {**iteration.plan, "shipments": shipments.assign(dry_t=shipments.dry_t * 1.1)}
     writing.write_checkpoint(run, replace(iteration, plan=wrong))
     writing.mark_unfinished(run_copy)
-    (run_copy / "report.html").unlink()
     code, printed = cli("plan", short_path, "--out", run_copy)
     summary = json.loads((run_copy / "summary.json").read_text())
     assert (code, "fails its audit" in printed) == (1, True)
     assert (summary["status"], summary["stop_reason"], summary["npv_usd"]) == ("failed", "audit_failed", None)
     assert summary["audit"]["findings"]
-    assert not (run_copy / "plan").exists() and not (run_copy / "report.html").exists()
+    assert not (run_copy / "plan").exists()
+    assert "The run failed, and delivers no plan." in (run_copy / "report.html").read_text(encoding="utf-8")
     assert cli("audit", run_copy)[0] == 1
 
 

@@ -9,15 +9,15 @@ import pytest
 from smelterplan.errors import UsageError
 from smelterplan.runs import inbox, refresh
 from smelterplan.runs.folder import open_run
+from smelterplan.runs.inputs import gather
 from smelterplan.runs.replan import replan_request, vintage_in_force
+from smelterplan.runs.request import Request
 from smelterplan.warehouse.runs import list_runs
 from smelterplan.warehouse.vintages import ingest, load_vintage
 from tests.ops.cases import dearer_copper, edit_csv, write_short_case
 
 
-def test_a_changed_file_starts_a_replan_and_the_same_again_starts_nothing(
-    cli, workspace, short_path, unbroken, tmp_path
-):
+def test_a_changed_file_starts_a_replan_and_the_same_again_does_not(cli, workspace, short_path, unbroken, tmp_path):
     prices = edit_csv(short_path / "prices.csv", dearer_copper, to=tmp_path / "prices.csv")
     code, printed = cli("refresh", prices)
     assert (code, "loaded as vintage 2" in printed, "diff.html" in printed) == (0, True, True), printed
@@ -64,6 +64,12 @@ def test_going_back_to_older_figures_puts_them_in_force_again(workspace, short_p
     refresh.load_files(workspace, None, [short_path / "prices.csv"])
     in_force = load_vintage(workspace, vintage_in_force(workspace)[1])
     assert in_force["prices"].copper_usd_t.tolist() == pd.read_csv(short_path / "prices.csv").copper_usd_t.tolist()
+
+
+def test_planning_the_files_again_after_a_refresh_says_what_it_displaces(workspace, short_path, tmp_path):
+    refresh.load_files(workspace, None, [edit_csv(short_path / "prices.csv", dearer_copper, tmp_path / "prices.csv")])
+    inputs = gather(Request(workspace, case=short_path))
+    assert (inputs.vintage, "--vintage 2" in inputs.warnings[0]) == (3, True)
 
 
 def test_a_growing_file_is_waited_for(tmp_path, monkeypatch):
