@@ -1,0 +1,136 @@
+"""A plan's tables by key, beside its case, and the findings against them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.case.start import start_of
+from smelterplan.records import PLAN_TABLES, Options, Tables
+
+Key = tuple[Any, ...]
+
+KEYS: dict[str, tuple[str, ...]] = {
+    "investments": ("project",),
+    "shipments": ("concentrator", "smelter", "year"),
+    "furnace_years": ("furnace", "year"),
+    "gas_routing": ("furnace", "stage", "route", "year"),
+    "acid_plant_years": ("acid_plant", "year"),
+    "smelter_years": ("smelter", "year"),
+    "emissions": ("smelter", "pollutant", "year"),
+    "money": ("line", "smelter", "year"),
+    "acid_flows": ("origin", "destination", "year"),
+    "acid_prices": ("region", "year"),
+    "prices": ("smelter", "year"),
+}
+
+RELATIVE = 1e-6
+# What rounding may add to the relative tolerance, by a column's unit. The first ending that fits applies.
+_FLOORS = {"_usd_t": 1e-6, "_t": 1e-3, "_nm3": 1e3, "_nm3_h": 1e-3, "size": 1e-3, "usd": 1.0, "": 1e-9}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing in a plan that does not follow from its decisions, or breaks a rule of the model."""
+
+    table: str
+    keys: tuple[tuple[str, object], ...]
+    column: str
+    problem: str
+
+    def __str__(self) -> str:
+        keys = ", ".join(f"{name} {value}" for name, value in self.keys if value != "")
+        return f"{self.table}{f' ({keys})' if keys else ''}{f', {self.column}' if self.column else ''}: {self.problem}"
+
+
+def finding(table: str, key: Key, column: str, problem: str) -> Finding:
+    return Finding(table, tuple(zip(KEYS.get(table, ()), key, strict=False)), column, problem)
+
+
+def floor_of(column: str) -> float:
+    return next(floor for ending, floor in _FLOORS.items() if column.endswith(ending))
+
+
+def above(value: float, limit: float, floor: float) -> bool:
+    return value - limit > floor + RELATIVE * abs(limit)
+
+
+def agree(stated: object, expected: object, floor: float) -> bool:
+    if not (isinstance(stated, float) and isinstance(expected, float)):
+        return bool(stated == expected)
+    if math.isnan(expected):
+        return math.isnan(stated)
+    return abs(stated - expected) <= floor + RELATIVE * abs(expected)
+
+
+def shown(value: object) -> str:
+    if isinstance(value, float):
+        return "empty" if math.isnan(value) else f"{value + 0.0:,.12g}"
+    return str(value)
+
+
+def rows_of(frame: pd.DataFrame) -> Iterator[Any]:
+    """Each row, with its cells as attributes that hold plain Python values."""
+    names = list(frame.columns)
+    for cells in zip(*(frame[name].tolist() for name in names), strict=True):
+        yield SimpleNamespace(**dict(zip(names, cells, strict=True)))
+
+
+class Books:
+    """What every part of the audit reads and reports to. The plan must have passed `check_form`."""
+
+    def __init__(self, case: Case, plan: Tables, options: Options) -> None:
+        self.case, self.options, self.years, self.start = case, options, case.years, start_of(case)
+        self.findings: list[Finding] = []
+        self.stated: dict[str, dict[Key, Any]] = {
+            table: {
+                tuple(getattr(row, name) for name in KEYS[table]): row
+                for row in rows_of(plan[table][list(columns)].astype(columns))
+            }
+            for table, columns in PLAN_TABLES.items()
+        }
+        self.smelters = self.inputs("smelters", "smelter")
+        self.furnaces = self.inputs("furnaces", "furnace")
+        self.acid_plants = self.inputs("acid_plants", "acid_plant")
+        self.precipitators = self.inputs("precipitators", "precipitator")
+        self.projects = self.inputs("projects", "project")
+        self.commitments = self.inputs("commitments", "action", "name")
+
+    def inputs(self, table: str, *keys: str) -> dict[Any, Any]:
+        """A table of the case, by one key or by a tuple of several."""
+        frame = self.case[table].drop(columns=["source", "note"], errors="ignore")
+        if len(keys) == 1:
+            return {getattr(row, keys[0]): row for row in rows_of(frame)}
+        return {tuple(getattr(row, key) for key in keys): row for row in rows_of(frame)}
+
+    def report(self, table: str, key: Key, column: str, problem: str) -> None:
+        self.findings.append(finding(table, key, column, problem))
+
+    def expect(self, table: str, key: Key, **recomputed: object) -> None:
+        """The row's cells must be these."""
+        row = self.stated[table][key]
+        for column, value in recomputed.items():
+            if not agree(stated := getattr(row, column), value, floor_of(column)):
+                self.report(table, key, column, f"is {shown(stated)}, and the decisions give {shown(value)}")
+
+    def expect_rows(self, table: str, column: str, recomputed: dict[Key, float], floor: float | None = None) -> None:
+        """For a table that leaves out its zeros: the column must hold these figures, and no others."""
+        rows = self.stated[table]
+        for key in sorted({*rows, *recomputed}):
+            stated, value = getattr(rows[key], column) if key in rows else 0.0, float(recomputed.get(key, 0.0))
+            if not agree(stated, value, floor or floor_of(column)):
+                what = f"is {shown(stated)}" if key in rows else "the row is missing"
+                self.report(table, key, column, f"{what}, and the decisions give {shown(value)}")
+
+    def at_most(self, table: str, key: Key, column: str, value: float, limit: float, name: str) -> None:
+        """A limit that is NaN is no limit."""
+        if above(value, limit, floor_of(column)):
+            self.report(table, key, column, f"{shown(value)} is above {name}, {shown(limit)}")
+
+    def at_least(self, table: str, key: Key, column: str, value: float, limit: float, name: str) -> None:
+        if above(-value, -limit, floor_of(column)):
+            self.report(table, key, column, f"{shown(value)} is below {name}, {shown(limit)}")

@@ -1,0 +1,97 @@
+"""Whether a plan's tables can be read at all: their columns, types, keys, and empty or negative cells."""
+
+from collections.abc import Collection, Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from smelterplan.audit.books import KEYS, Finding, Key, finding, floor_of, shown
+from smelterplan.case.case import Case
+from smelterplan.records import MONEY_LINES, PLAN_TABLES, Options, Tables
+
+POLLUTANTS = ("so2", "arsenic", "dust")
+
+_MAY_BE_EMPTY = {"cu_pct", "s_pct", "as_pct", "limit_t"}
+_COMPLETE = {"furnace_years", "acid_plant_years", "smelter_years", "emissions", "acid_prices", "prices"}
+_MARKET = {"acid_flows", "acid_prices"}
+_IS_OF_TYPE = {
+    "str": lambda column: types.infer_dtype(column) == "string",
+    "int64": types.is_integer_dtype,
+    "float64": types.is_any_real_numeric_dtype,
+    "bool": types.is_bool_dtype,
+}
+
+
+def check_form(case: Case, plan: Tables, options: Options) -> Iterator[Finding]:
+    names = _names(case)
+    for table in PLAN_TABLES:
+        if table not in plan:
+            yield finding(table, (), "", "the table is missing")
+        elif faults := list(_columns(table, plan[table])):
+            yield from faults
+        elif table in _MARKET and options.acid_price is not None:
+            if len(plan[table]):
+                yield finding(table, (), "", "has rows, but there is no market at a fixed acid price")
+        else:
+            keys = list(zip(*(plan[table][name].tolist() for name in KEYS[table]), strict=True))
+            yield from _cells(table, plan[table], keys)
+            yield from _rows(table, keys, names | _money_names(case) if table == "money" else names)
+
+
+def _names(case: Case) -> dict[str, Collection[object]]:
+    nodes = set(case["acid_nodes"].node)
+    return {
+        **{name: set(case[f"{name}s"][name]) for name in ("project", "concentrator", "smelter", "furnace")},
+        "acid_plant": set(case["acid_plants"].acid_plant),
+        "stage": set(case["gas_stages"].stage),
+        "route": {"vent", "stack", *case["acid_plants"].acid_plant},
+        "region": set(case["acid_nodes"].region.dropna()),
+        "origin": nodes,
+        "destination": nodes,
+        "pollutant": POLLUTANTS,
+        "line": MONEY_LINES,
+        "year": case.years,
+    }
+
+
+def _money_names(case: Case) -> dict[str, Collection[object]]:
+    """Concentrate exports belong to no smelter, and the residual value to the year after the last."""
+    return {"smelter": {"", *case["smelters"].smelter}, "year": range(case.years.start, case.years.stop + 1)}
+
+
+def _columns(table: str, frame: pd.DataFrame) -> Iterator[Finding]:
+    for column, kind in PLAN_TABLES[table].items():
+        if column not in frame:
+            yield finding(table, (), column, "the column is missing")
+        elif len(cells := frame[column].dropna()) and not _IS_OF_TYPE[kind](cells):
+            yield finding(table, (), column, f"has the type {cells.dtype}, and must have {kind}")
+
+
+def _cells(table: str, frame: pd.DataFrame, keys: list[Key]) -> Iterator[Finding]:
+    for column, kind in PLAN_TABLES[table].items():
+        if column not in _MAY_BE_EMPTY:
+            for row in np.flatnonzero(frame[column].isna()):
+                yield finding(table, keys[row], column, "is empty")
+        if kind == "float64":
+            values = frame[column].to_numpy(float, na_value=np.nan)
+            least = -np.inf if "usd" in column else -floor_of(column)
+            for row in np.flatnonzero(np.isinf(values) | (values < least)):
+                fault = "infinite" if np.isinf(values[row]) else f"negative: {shown(values[row])}"
+                yield finding(table, keys[row], column, f"is {fault}")
+
+
+def _rows(table: str, keys: list[Key], names: dict[str, Collection[object]]) -> Iterator[Finding]:
+    seen = set()
+    for key in keys:
+        if key in seen:
+            yield finding(table, key, "", "the row is there more than once")
+        seen.add(key)
+        for column, value in zip(KEYS[table], key, strict=True):
+            if not pd.isna(value) and value not in names[column]:
+                where = "is outside the horizon" if column == "year" else "is unknown"
+                yield finding(table, key, column, f"{value!r} {where}")
+    if table in _COMPLETE:
+        for key in sorted(set(product(*(names[column] for column in KEYS[table]))) - seen):
+            yield finding(table, key, "", "the row is missing")

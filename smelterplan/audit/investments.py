@@ -1,0 +1,84 @@
+"""Projects: their sizes, timing, commitments and cost, and the capacity that they give."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.audit.books import Books, Key, agree, floor_of, shown
+
+
+@dataclass(frozen=True)
+class Investment:
+    project: Any
+    """Its row of the case's `projects`."""
+    year: int
+    size: float
+    smelter: str
+    kind: str
+    capex_usd: float
+
+
+def check_investments(books: Books) -> list[Investment]:
+    investments = []
+    for key, row in books.stated["investments"].items():
+        project = books.projects[row.project]
+        if row.project in books.start.finished:
+            books.report("investments", key, "project", "was in service before the horizon, and is built again")
+            continue
+        if row.year not in books.years:
+            books.report("investments", key, "year", f"{row.year} is outside the horizon")
+            continue
+        sunk = ("built", row.project) in books.commitments
+        if not sunk:
+            _check_choice(books, key, row, project)
+        smelter, kind = _place(books, project)
+        capex = 0.0 if sunk else project.fixed_capex_usd + project.capex_usd_per_size * row.size
+        paid = row.year - project.lead_years
+        books.expect("investments", key, smelter=smelter, unit=project.unit, kind=kind, paid_year=paid, capex_usd=capex)
+        investments.append(Investment(project, row.year, row.size, smelter, kind, capex))
+    _check_commitments(books)
+    return investments
+
+
+def capacities(books: Books, investments: list[Investment]) -> dict[Key, float]:
+    """By unit and year."""
+    capacity = {(unit, year): float(listed) for unit, listed in books.start.capacity.items() for year in books.years}
+    for built in investments:
+        for year in range(built.year, books.years.stop):
+            capacity[built.project.unit, year] += built.size
+    return capacity
+
+
+def _check_choice(books: Books, key: Key, row: Any, project: Any) -> None:
+    books.at_least("investments", key, "size", row.size, project.min_size, "its min_size")
+    books.at_most("investments", key, "size", row.size, project.max_size, "its max_size")
+    if row.year < project.earliest_year:
+        books.report("investments", key, "year", f"{row.year} is before its earliest_year, {project.earliest_year}")
+    if (paid := row.year - project.lead_years) < books.years.start:
+        problem = f"{row.year} is too soon for its lead_years: it would be paid for in {paid}, before the horizon"
+        books.report("investments", key, "year", problem)
+
+
+def _place(books: Books, project: Any) -> tuple[str, str]:
+    """Its smelter and its kind."""
+    if project.unit in books.furnaces:
+        return books.furnaces[project.unit].smelter, "furnace" if pd.isna(project.replaces) else "upgrade"
+    if project.unit in books.precipitators:
+        return books.precipitators[project.unit].smelter, "precipitator"
+    return books.acid_plants[project.unit].smelter, "acid_plant"
+
+
+def _check_commitments(books: Books) -> None:
+    for (action, name), promised in books.commitments.items():
+        row = books.stated["investments"].get((name,))
+        if action == "forbid" and row:
+            books.report("investments", (name,), "project", "is built, against the commitment `forbid`")
+        elif action in ("build", "built") and row:
+            for column, kind in (("year", int), ("size", float)):
+                stated, fixed = getattr(row, column), getattr(promised, column)
+                if not pd.isna(fixed) and not agree(stated, fixed, floor_of(column)):
+                    problem = f"is {shown(stated)}, and the commitment `{action}` says {shown(kind(fixed))}"
+                    books.report("investments", (name,), column, problem)
+        elif action == "build" or (action == "built" and promised.year in books.years):
+            books.report("investments", (name,), "", f"the row is missing, against the commitment `{action}`")

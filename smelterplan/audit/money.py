@@ -1,0 +1,120 @@
+"""The NPV in the paper's lines, at the plan's stated acid prices."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import Any
+
+from smelterplan.audit.books import Books, Key
+from smelterplan.audit.concentrate import Blend
+from smelterplan.audit.gas import Gas
+from smelterplan.audit.investments import Investment
+
+Entry = tuple[str, str, int, float]
+"""Line, smelter, year and US$. Costs are negative."""
+
+
+def check_money(
+    books: Books,
+    investments: list[Investment],
+    blends: dict[Key, Blend],
+    gas: Gas,
+    opened: set[Key],
+    closures: set[Key],
+) -> tuple[float, float]:
+    """The value added and the baseline."""
+    concentrate = _Concentrate(books)
+    exportable = list(concentrate.exportable())
+    entries = [
+        *exportable,
+        *concentrate.shipped(blends),
+        *_operation(books, blends, gas),
+        *(("fixed_costs", name, year, -books.smelters[name].fixed_cost_usd) for name, year in opened),
+        *(("closures", name, year, -books.smelters[name].closure_cost_usd) for name, year in closures),
+        *_capital(books, investments),
+    ]
+    usd: dict[Key, float] = defaultdict(float)
+    for line, smelter, year, amount in entries:
+        usd[line, smelter, year] += amount
+    books.expect_rows("money", "usd", usd)
+    books.expect_rows("money", "discounted_usd", {key: usd[key] * _discount(books, key[2]) for key in usd})
+    baseline = _present_value(books, exportable)
+    return _present_value(books, entries) - baseline, baseline
+
+
+def _discount(books: Books, year: int) -> float:
+    return (1 + books.case.settings.discount_rate) ** (books.years.start - year)
+
+
+def _present_value(books: Books, entries: Iterable[Entry]) -> float:
+    return math.fsum(amount * _discount(books, year) for _, _, year, amount in entries)
+
+
+class _Concentrate:
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self._concentrators = books.inputs("concentrators", "concentrator")
+        self._grades = books.inputs("grades", "concentrator")
+        self._prices = books.inputs("prices", "year")
+
+    def exportable(self) -> Iterator[Entry]:
+        """What the state would earn by exporting all of its concentrate."""
+        forecast = self._books.inputs("concentrate_forecast", "concentrator", "year")
+        for (name, mine), year in product(self._concentrators.items(), self._books.years):
+            if mine.owner == "state":
+                worth = self._value(mine, year) - mine.export_cost_usd_t
+                yield "concentrate_exports", "", year, worth * forecast[name, year].production_t
+
+    def shipped(self, blends: dict[Key, Blend]) -> Iterator[Entry]:
+        """Each shipment earns its share of the copper recovered, and forgoes its market value."""
+        lanes = self._books.inputs("concentrate_freight", "concentrator", "smelter")
+        for (name, smelter, year), row in self._books.stated["shipments"].items():
+            mine, blend = self._concentrators[name], blends[smelter, year]
+            copper = row.dry_t * self._grades[name].cu_pct / 100
+            recovered = blend.copper_t * copper / blend.contents_t["cu"] if blend.contents_t["cu"] > 0 else 0.0
+            sales = recovered * (self._prices[year].copper_usd_t - self._books.smelters[smelter].refining_cost_usd_t_cu)
+            if mine.owner == "state":
+                yield "copper_sales", smelter, year, sales
+                yield "concentrate_exports", "", year, -(self._value(mine, year) - mine.export_cost_usd_t) * row.dry_t
+            else:
+                yield "tolls", smelter, year, sales - self._value(mine, year) * row.dry_t
+            if lane := lanes.get((name, smelter)):
+                yield "concentrate_freight", smelter, year, -lane.cost_usd_t * row.dry_t
+
+    def _value(self, mine: Any, year: int) -> float:
+        terms, grade, price = self._books.case.settings, self._grades[mine.concentrator], self._prices[year]
+        payable = grade.cu_pct / 100 * terms.payable_copper * (price.copper_usd_t - price.refining_usd_t_cu)
+        penalty = terms.arsenic_penalty_usd_t_per_pct * max(0.0, grade.as_pct - terms.arsenic_free_pct)
+        return payable - price.treatment_usd_t - penalty
+
+
+def _operation(books: Books, blends: dict[Key, Blend], gas: Gas) -> Iterator[Entry]:
+    for (name, year), row in books.stated["furnace_years"].items():
+        furnace = books.furnaces[name]
+        yield "smelting", furnace.smelter, year, -furnace.cost_usd_t * row.feed_t
+        yield "fixed_costs", furnace.smelter, year, -furnace.fixed_cost_usd * row.running
+    for (name, year), blend in blends.items():
+        arsenic = blend.feed_t * blend.grade("as")
+        yield "arsenic_treatment", name, year, -books.smelters[name].arsenic_cost_usd_t_as * arsenic
+        yield (
+            "acid_sales",
+            name,
+            year,
+            gas.acid_t[name, year] * books.stated["smelter_years"][name, year].acid_price_usd_t,
+        )
+    for unit, year in product(books.precipitators.values(), books.years):
+        cost = unit.cost_usd_knm3 * gas.cleaned_nm3[unit.smelter, year] / 1000
+        yield "precipitator_operation", unit.smelter, year, -cost
+    for (name, plant), year in product(books.acid_plants.items(), books.years):
+        cost = plant.cost_usd_knm3 * gas.volume_nm3[name, year] / 1000 + plant.cost_usd_t * gas.plant_acid_t[name, year]
+        yield "acid_plant_operation", plant.smelter, year, -cost
+
+
+def _capital(books: Books, investments: list[Investment]) -> Iterator[Entry]:
+    end = books.years.stop
+    for built in investments:
+        if built.capex_usd:
+            undepreciated = max(0.0, 1 - (end - built.year) / built.project.life_years)
+            yield f"{built.kind}_investment", built.smelter, built.year - built.project.lead_years, -built.capex_usd
+            yield "residual_value", built.smelter, end, built.capex_usd * undepreciated

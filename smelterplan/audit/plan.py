@@ -1,0 +1,47 @@
+"""The audit of one plan. docs/audit.md lists what it checks."""
+
+from smelterplan.audit.books import Books, Finding, agree, floor_of, shown
+from smelterplan.audit.concentrate import check_blends, check_shipments
+from smelterplan.audit.form import check_form
+from smelterplan.audit.furnaces import check_furnaces, check_smelters
+from smelterplan.audit.gas import check_gas
+from smelterplan.audit.investments import capacities, check_investments
+from smelterplan.audit.money import check_money
+from smelterplan.audit.prices import check_prices
+from smelterplan.case.case import Case
+from smelterplan.records import Options, Tables
+
+__all__ = ["Finding", "audit_plan"]
+
+
+def audit_plan(
+    case: Case,
+    plan: Tables,
+    options: Options,
+    *,
+    value_added_usd: float | None = None,
+    baseline_usd: float | None = None,
+) -> list[Finding]:
+    """Everything in the plan that breaks a rule of the model, or does not follow from its decisions.
+
+    The two totals are checked if they are given. A plan whose tables are malformed gets those findings alone.
+    """
+    if malformed := list(check_form(case, plan, options)):
+        return malformed
+    books = Books(case, plan, options)
+    investments = check_investments(books)
+    capacity = capacities(books, investments)
+    check_furnaces(books, investments, capacity)
+    opened, closures = check_smelters(books)
+    check_shipments(books)
+    blends = check_blends(books)
+    gas = check_gas(books, blends, capacity)
+    check_prices(books, gas.acid_t)
+    value_added, baseline = check_money(books, investments, blends, gas, opened, closures)
+    for name, stated, total in (
+        ("value_added_usd", value_added_usd, value_added),
+        ("baseline_usd", baseline_usd, baseline),
+    ):
+        if stated is not None and not agree(float(stated), total, floor_of(name)):
+            books.report("totals", (), name, f"is {shown(float(stated))}, and the decisions give {shown(total)}")
+    return books.findings
