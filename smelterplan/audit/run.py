@@ -125,7 +125,7 @@ def _proof(iteration: Iteration) -> Iterator[str]:
 
 def _summary(run: Run, history: dict[int, Iteration]) -> Iterator[str]:
     summary = run.summary
-    expected = {"iterations": len(run.numbers)}
+    expected: dict[str, object] = {"iterations": len(run.numbers)}
     if run.has_plan:
         record = history[summary["iteration"]].record
         proven = record.gap is not None and record.gap <= run.options.gap + 1e-9

@@ -79,7 +79,7 @@ def _flows(shipments: pd.DataFrame, forecast: pd.DataFrame, smelters: list[str],
         for name, owner in made.owner.items()
     ]
     rows.append([terms.TOTAL, *sent.sum(), exported.clip(lower=0).sum()])
-    titles = [*smelters, Text("Exported by the state", "Exportado por el Estado")]
+    titles: list[Words] = [*smelters, Text("Exported by the state", "Exportado por el Estado")]
     title = Text(
         "Concentrate sent in {year}, thousand dry tonnes", "Envíos de concentrado en {year}, miles de toneladas secas"
     )

@@ -14,7 +14,7 @@ def stacked(
 ) -> str:
     """Each layer is its values by year, and its colour. `level` is a dashed line, broken where it is NaN."""
     years = layers[0][0].index.to_numpy()
-    top = float(sum(values.to_numpy() for values, _ in layers).max())  # type: ignore[union-attr]
+    top = float(sum(values.to_numpy() for values, _ in layers).max())
     if level is not None and level.notna().any():
         top = max(top, level.max())
     with canvas.house_style():

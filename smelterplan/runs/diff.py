@@ -8,9 +8,9 @@ import pandas as pd
 
 from smelterplan.case.schema import TABLES
 from smelterplan.report.document import Block, Column, Document, Lines, Section, Series, Table, Text, Words
-from smelterplan.report.terms import MONEY_LINES, POLLUTANTS, SIZE_UNITS
+from smelterplan.report.terms import MONEY_LINES, POLLUTANTS, SIZE_UNITS, SMELTER
 from smelterplan.runs.changes import compare
-from smelterplan.runs.digest import SMELTER, closure_years
+from smelterplan.runs.digest import closure_years
 from smelterplan.runs.folder import Run
 
 CHANGE = Text("B − A", "B − A")
@@ -184,7 +184,7 @@ def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
     totals = [table[table.year.isin(years)].groupby(["smelter", "pollutant"]).emission_t.sum() for table in tables]
     both = pd.concat(totals, axis=1).fillna(0.0).sort_index()
     rows = [[j, POLLUTANTS[p], old, new, new - old] for (j, p), old, new in both.itertuples() if abs(new - old) >= 0.5]
-    columns = [SMELTER, Column(Text("Pollutant", "Contaminante")), Column("A (t)", "0"), Column("B (t)", "0")]
+    columns = [Column(SMELTER), Column(Text("Pollutant", "Contaminante")), Column("A (t)", "0"), Column("B (t)", "0")]
     return [Table([*columns, Column("B − A (t)", "+0")], rows) if rows else Text("The same.", "Iguales.")]
 
 
@@ -200,7 +200,7 @@ def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
         for name, g in by_smelter
     ]
     columns = [
-        SMELTER,
+        Column(SMELTER),
         Column(Text("Mean A (US$/t)", "Media A (US$/t)"), "2"),
         Column(Text("Mean B (US$/t)", "Media B (US$/t)"), "2"),
         Column(CHANGE, "+2"),

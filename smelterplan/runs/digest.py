@@ -2,12 +2,14 @@
 
 import pandas as pd
 
-from smelterplan.case.start import start_of
 from smelterplan.report.document import Block, Bullets, Column, Document, Section, Table, Text, Words
-from smelterplan.report.terms import POLLUTANTS, SIZE_UNITS, STOP_REASONS
+from smelterplan.report.facts import smelter_lives
+from smelterplan.report.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit
 from smelterplan.runs.folder import Run
 
-SMELTER = Column(Text("Smelter", "Fundición"))
+_EMISSIONS = Text(
+    "Emissions against limits, each in its tightest year", "Emisiones frente al límite, en el año de menor holgura"
+)
 
 
 def digest(run: Run) -> Document:
@@ -21,10 +23,7 @@ def digest(run: Run) -> Document:
         [
             Section(Text("Investments", "Inversiones"), _investments(run)),
             Section(Text("Closures", "Cierres"), _closures(run)),
-            Section(
-                Text("Emissions, in the year nearest the limit", "Emisiones, en el año más cercano al límite"),
-                _emissions(run),
-            ),
+            Section(_EMISSIONS, _emissions(run)),
             Section(Text("Acid price at the smelter", "Precio del ácido en la fundición"), _prices(run)),
         ],
         subtitle=Text("Scenarios: {names}", "Escenarios: {names}")(names=scenarios) if scenarios else "",
@@ -33,13 +32,8 @@ def digest(run: Run) -> Document:
 
 def closure_years(run: Run) -> dict[str, int]:
     """The first year in which each smelter that closes is not open."""
-    was_open, closures = set(start_of(run.case).open), {}
-    for row in run.plan["smelter_years"].sort_values(["smelter", "year"]).itertuples():
-        if row.open:
-            was_open.add(row.smelter)
-        elif row.smelter in was_open:
-            closures.setdefault(row.smelter, int(row.year))
-    return closures
+    lives = smelter_lives(run).dropna(subset="closes")
+    return dict(zip(lives.smelter, map(int, lives.closes), strict=True))
 
 
 def _verdict(run: Run) -> list[Words]:
@@ -105,13 +99,16 @@ def _investments(run: Run) -> list[Block]:
         return [Text("Nothing is built.", "No se construye nada.")]
     columns = [
         Column(Text("Project", "Proyecto")),
-        SMELTER,
-        Column(Text("In service", "En servicio"), "year"),
+        Column(SMELTER),
+        Column(Text("From", "Desde"), "year"),
         Column(Text("Size", "Tamaño"), "0"),
-        Column(Text("Unit", "Unidad")),
         Column(Text("US$ million", "MM US$"), "m"),
     ]
-    rows = [[r.project, r.smelter, r.year, r.size, SIZE_UNITS[r.kind], r.capex_usd] for r in built.itertuples()]
+    size = Text("{size:0}\u00a0{unit}", "{size:0}\u00a0{unit}")
+    rows = [
+        [r.project, r.smelter, r.year, size(size=r.size, unit=SIZE_UNITS[r.kind]), r.capex_usd]
+        for r in built.itertuples()
+    ]
     return [Table(columns, rows)]
 
 
@@ -125,28 +122,25 @@ def _emissions(run: Run) -> list[Block]:
     """For each smelter that runs: the year that uses most of its limit or, with no limit, emits most."""
     smelters = run.plan["smelter_years"]
     emissions = run.plan["emissions"].merge(smelters[smelters.open][["smelter", "year"]])
-    emissions["used"] = (emissions.emission_t / emissions.limit_t.where(emissions.limit_t > 0)).round(4)
-    worst = emissions.sort_values(["used", "emission_t", "year"], ascending=[False, False, True], na_position="last")
-    worst = worst.drop_duplicates(["smelter", "pollutant"]).sort_values(["smelter", "pollutant"])
-    if worst.empty:
+    if emissions.empty:
         return [Text("No smelter runs.", "Ninguna fundición opera.")]
-    columns = [
-        SMELTER,
-        Column(Text("Pollutant", "Contaminante")),
-        Column(Text("Year", "Año"), "year"),
-        Column(Text("Emitted (t)", "Emisión (t)"), "0"),
-        Column(Text("Limit (t)", "Límite (t)"), "0"),
-        Column(Text("Of the limit", "Del límite"), "pct0"),
-    ]
-    rows = [[r.smelter, POLLUTANTS[r.pollutant], r.year, r.emission_t, r.limit_t, r.used] for r in worst.itertuples()]
-    return [Table(columns, rows)]
+    emissions["used"] = (emissions.emission_t / emissions.limit_t.where(emissions.limit_t > 0)).round(4)
+    worst = emissions.sort_values(["used", "emission_t"], ascending=False).drop_duplicates(["smelter", "pollutant"])
+    limited, free = Text("{t:0} of {limit:0}", "{t:0} de {limit:0}"), Text("{t:0}, no limit", "{t:0}, sin límite")
+    cells = {
+        (r.smelter, r.pollutant): (free if pd.isna(r.limit_t) else limited)(t=r.emission_t, limit=r.limit_t)
+        for r in worst.itertuples()
+    }
+    rows = [[name, *(cells[name, pollutant] for pollutant in POLLUTANTS)] for name in sorted(set(worst.smelter))]
+    names = {**POLLUTANTS, "so2": "SO2"}
+    return [Table([Column(SMELTER), *(Column(with_unit(name, "t"), "0") for name in names.values())], rows)]
 
 
 def _prices(run: Run) -> list[Block]:
     smelters: pd.DataFrame = run.plan["smelter_years"]
     prices = smelters[smelters.open].groupby("smelter").acid_price_usd_t.agg(["min", "mean", "max"])
     columns = [
-        SMELTER,
+        Column(SMELTER),
         Column(Text("Lowest (US$/t)", "Mínimo (US$/t)"), "1"),
         Column(Text("Mean (US$/t)", "Medio (US$/t)"), "1"),
         Column(Text("Highest (US$/t)", "Máximo (US$/t)"), "1"),

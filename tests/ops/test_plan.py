@@ -41,7 +41,7 @@ def test_the_terminal_shows_progress_and_a_summary_and_nothing_else(unbroken):
     rows = [line.split()[-4:] for line in progress if "Iteration" in line]
     assert [float(row[1]) for row in rows] == pytest.approx([r.price_change_usd_t for r in run.records], abs=0.005)
     value = f"US${run.summary['value_added_usd'] / 1e6:,.1f} million"
-    for expected in (run.summary["status"], value, "Closures", "Limit (t)", "US$/t", str(run.path)):
+    for expected in (run.summary["status"], value, "Closures", "Arsenic (t)", "US$/t", str(run.path)):
         assert expected in summary
     assert all(project in summary for project in run.plan["investments"].project)
 
