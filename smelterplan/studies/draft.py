@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from smelterplan.case.build import assemble, input_tables
-from smelterplan.case.case import Case
+from smelterplan.case.case import Case, CaseSettings
 from smelterplan.case.columns import Column, Table
 from smelterplan.case.crosschecks import cross_check
 from smelterplan.case.expectations import cell_faults
@@ -60,18 +60,25 @@ class Draft:
         else:
             self._change(step, table)
 
+    def check(self, place: str) -> None:
+        """Raises InputError with every fault of the changed case, each put down to `place`."""
+        self._validated(place, warn=False)
+
     def finish(self, place: str) -> Case:
-        """The changed case. Raises InputError with every fault, each put down to `place`."""
+        """The changed case, checked."""
+        return assemble(*self._validated(place, warn=True))
+
+    def _validated(self, place: str, *, warn: bool) -> tuple[CaseSettings, dict[str, pd.DataFrame], list[Fault]]:
         if faults := settings_faults(self._settings, place):
             raise InputError(faults)
         settings = typed_settings(self._settings)
         changed = unify_names(self._changed, self._original)
-        tables = {name: placed(changed.get(name, self._table(name)), name) for name in TABLES}
+        tables = {name: placed(frame, name) for name, frame in (self._original | changed).items()}
         faults = cell_faults({name: tables[name] for name in changed})
-        crossed, warnings = cross_check(settings, tables, {}, warn=not faults)
+        crossed, warnings = cross_check(settings, tables, {}, warn=warn and not faults)
         if faults or crossed:
             raise InputError(_relocated([*faults, *crossed], tables, place))
-        return assemble(settings, tables, _relocated(warnings, tables, place))
+        return settings, tables, _relocated(warnings, tables, place)
 
     def _table(self, name: str) -> pd.DataFrame:
         return self._changed[name].copy() if name in self._changed else loose_table(TABLES[name], self._original[name])

@@ -30,15 +30,14 @@ def apply_scenarios(case: Case, names: Sequence[str]) -> Case:
     """The case with these scenarios applied in order, validated again. Raises InputError with every fault."""
     if not names:
         return case
-    names, faults = [scenario_named(case, name) for name in names], list[Fault]()
-    steps = [placed for name in names for placed in _steps(case, (name,), faults)]
-    return _applied(case, steps, f"scenario {' + '.join(map(quoted, names))}", faults)
+    names = [scenario_named(case, name) for name in names]
+    return _draft_of(case, names).finish(f"scenario {' + '.join(map(quoted, names))}")
 
 
 def apply_steps(case: Case, steps: Iterable[Step], place: str) -> Case:
     """The case with changes that are in no scenario. `place` names them in a fault."""
     try:
-        return _applied(case, [(place, step) for step in steps], place, [])
+        return _draft(case, [(place, step) for step in steps], []).finish(place)
     except InputError as error:
         # No cell of the scenarios table stands behind these steps.
         plain = (Fault(f.file, f.problem, f.fix, column=None if f.file == place else f.column) for f in error.faults)
@@ -50,7 +49,7 @@ def check_scenarios(case: Case) -> None:
     faults: list[Fault] = []
     for name in scenario_names(case):
         try:
-            apply_scenarios(case, [name])
+            _draft_of(case, [name]).check(f"scenario {quoted(name)}")
         except InputError as error:
             faults += error.faults
     if faults:
@@ -62,7 +61,12 @@ def makes_decisions(case: Case, name: str) -> bool:
     return any(step.action in DECISIONS for _, step in _steps(case, (name,), []))
 
 
-def _applied(case: Case, steps: Sequence[tuple[str, Step]], place: str, faults: list[Fault]) -> Case:
+def _draft_of(case: Case, names: Sequence[str]) -> Draft:
+    faults: list[Fault] = []
+    return _draft(case, [placed for name in names for placed in _steps(case, (name,), faults)], faults)
+
+
+def _draft(case: Case, steps: Sequence[tuple[str, Step]], faults: list[Fault]) -> Draft:
     draft = Draft(case)
     for where, step in steps:
         try:
@@ -71,7 +75,7 @@ def _applied(case: Case, steps: Sequence[tuple[str, Step]], place: str, faults: 
             faults.append(Fault(where, error.problem, error.fix, column=error.cell))
     if faults:
         raise InputError(dict.fromkeys(faults))
-    return draft.finish(place)
+    return draft
 
 
 def _steps(case: Case, chain: tuple[str, ...], faults: list[Fault]) -> list[tuple[str, Step]]:
@@ -98,5 +102,5 @@ def _own_steps(case: Case, name: str) -> Iterator[tuple[str, Step]]:
     table = case["scenarios"]
     for row in table[table.scenario == name].to_dict("records"):
         cells = {field.name: row[field.name] for field in fields(Step) if not pd.isna(row[field.name])}
-        years = {cell: int(cells[cell]) for cell in ("from_year", "to_year") if cell in cells}
-        yield f"scenarios, scenario {quoted(name)}, step {row['step']}", Step(**cells | years)
+        cells |= {cell: int(cells[cell]) for cell in cells if cell.endswith("_year")}
+        yield f"scenarios, scenario {quoted(name)}, step {row['step']}", Step(**cells)

@@ -1,0 +1,234 @@
+"""`smelterplan study`: answer a policy question by comparing plans."""
+
+import argparse
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
+
+from smelterplan.cli.flags import add_lang, add_workspace, number
+from smelterplan.errors import InfeasibleError, UsageError
+from smelterplan.runs.workspace import workspace_path
+
+if TYPE_CHECKING:
+    from smelterplan.report.document import Document
+    from smelterplan.studies.sweep import Sweep
+    from smelterplan.studies.workers import Done, Workers
+
+_GAP = number(float, "a fraction from 0 to below 1, such as 0.01 for 1%", lambda value: 0 <= value < 1)
+_FRACTION = number(float, "a fraction from 0 to 1, such as 0.98 for 98%", lambda value: 0 <= value <= 1)
+_POSITIVE = number(float, "a number above 0", lambda value: value > 0)
+_AMOUNT = number(float, "a number of 0 or more", lambda value: value >= 0)
+_NUMBER = number(float, "a number", lambda _: True)
+_PRICE = number(float, "a price in US$/t between -10000 and 10000", lambda value: abs(value) <= 10_000)
+_YEAR = number(int, "a year", lambda value: 1000 <= value <= 9999)
+_WORKERS = number(int, "a whole number from 1 to 256", lambda value: 1 <= value <= 256)
+_ROUNDS = number(int, "a whole number from 0 to 20", lambda value: 0 <= value <= 20)
+
+_MOST_DEFAULT_WORKERS = 4
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+# The flags that change neither the question nor its answer.
+_INCIDENTAL = ("case", "out", "workers", "dask", "lang", "workspace", "_run")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    studies = parser.add_subparsers(title="studies", metavar="STUDY", dest="study", required=True)
+    commands = []
+
+    def study(name: str, summary: str) -> argparse.ArgumentParser:
+        command = studies.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.add_argument(
+            "case", nargs="?", metavar="CASE", help="a folder, a workbook or a shipped case (default: chile)"
+        )
+        commands.append(command)
+        return command
+
+    study("joint", "joint against independent planning, by smelter and by source of the gain")
+
+    add = study("keep", "keep a smelter, or close it").add_argument
+    add("--smelter", required=True, metavar="NAME", help="the smelter")
+    add("--year", type=_YEAR, help="the year it would close (default: the first)")
+
+    add = study("build", "build a project, or not").add_argument
+    add("--project", required=True, metavar="NAME", help="the project")
+    add("--year", type=_YEAR, help="its first year in service (default: the plan's choice, or else the soonest)")
+    add("--size", type=_AMOUNT, help="its size (default: the best)")
+
+    command = study("standard", "the cost of an emission standard, against the emissions that it avoids")
+    add, one_of = command.add_argument, command.add_mutually_exclusive_group().add_argument
+    add("--pollutant", required=True, type=str.lower, choices=("so2", "arsenic", "dust"), help="the pollutant")
+    one_of("--scale", nargs="+", type=_AMOUNT, metavar="F", help="factors on the limits (default: 0.75 0.5 0.25)")
+    one_of("--max-t", nargs="+", type=_AMOUNT, metavar="T", help="caps for each smelter, in tonnes a year")
+    one_of("--capture", nargs="+", type=_FRACTION, metavar="C", help="least shares captured, such as 0.98")
+    add("--smelter", action="append", default=[], metavar="NAME", help="only this smelter; may be repeated")
+    add("--from-year", type=_YEAR, metavar="YEAR", help="when it starts (default: after the longest lead time)")
+
+    add = study("new-smelter", "whether and when a candidate smelter pays, and where it breaks even").add_argument
+    add("--smelter", metavar="NAME", help="the candidate, if the case has several")
+    add("--year", type=_YEAR, help="the year it opens (default: the plan's choice, or else the soonest)")
+    add("--break-even", choices=("both", "treatment", "capital", "none"), default="both", help="(default: both)")
+    add("--rounds", type=_ROUNDS, default=2, metavar="N", help="most trials for each break-even (default: 2)")
+
+    command = study("sensitivity", "the effect of the copper price, or of any other input")
+    add, one_of = command.add_argument, command.add_mutually_exclusive_group().add_argument
+    add("--vary", default="prices.copper_usd_t", metavar="TABLE.COLUMN", help="the input (default: %(default)s)")
+    one_of("--scale", nargs="+", type=_NUMBER, metavar="F", help="factors on it (default: 0.75 1.25)")
+    one_of("--add", nargs="+", type=_NUMBER, metavar="X", help="amounts added to it")
+    one_of("--set", nargs="+", type=_NUMBER, metavar="X", help="values for it")
+    add("--rows", help="only these rows, as in a scenario: 'smelter=Caletones|Potrerillos'")
+    add("--from-year", type=_YEAR, metavar="YEAR", help="only from this year")
+
+    add = study("technology", "what a furnace technology is worth, at several capital costs").add_argument
+    add("--technology", required=True, metavar="NAME", help="a technology of gas_stages")
+    add("--capital", nargs="+", type=_AMOUNT, default=[0.5], metavar="F", help="factors on its cost (default: 0.5)")
+
+    study("flows", "acid by lane and port over the years")
+
+    add = study("scenarios", "the case's scenarios, side by side").add_argument
+    add("--compare", nargs="+", default=[], metavar="NAME", help="scenarios; a+b is both together (default: all)")
+
+    add = study("regret", "each scenario's investments under every other, and the least worst regret").add_argument
+    add("--compare", nargs="+", default=[], metavar="NAME", help="scenarios (default: all that only change inputs)")
+
+    for command in commands:
+        _add_common(command)
+
+
+def _add_common(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solving")
+    add, one_of = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add("--scenario", action="append", default=[], metavar="NAME", help="apply this to every plan; may be repeated")
+    add("--gap", type=_GAP, default=0.01, metavar="G", help="the proof asked of each plan (default: 0.01)")
+    add("--tighten-to", type=_GAP, metavar="G", help="the gap for an undecided difference (default: a fifth of --gap)")
+    add("--time-limit", type=_POSITIVE, default=900.0, metavar="S", help="seconds for each plan (default: 900)")
+    add("--acid-price", type=_PRICE, metavar="X", help="one acid price everywhere, with no market")
+    add("--solver", default="highs", type=str.lower, metavar="NAME", help="a MILP solver (default: highs)")
+    one_of("--workers", type=_WORKERS, metavar="N", help="plans solved at once (default: one a core, up to 4)")
+    one_of("--dask", metavar="ADDRESS", help="solve on this Dask scheduler's workers instead")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="the study's folder (default: one in the workspace)")
+    add_lang(parser)
+    add_workspace(parser)
+    parser.epilog = "After an interruption, the same command keeps the finished plans and carries on."
+
+
+def run(args: argparse.Namespace) -> int:
+    from smelterplan.case.load import load_case, locate_case
+    from smelterplan.runs.files import full_disk_explained
+
+    _refuse_early(args)
+    source, workspace = locate_case(args.case), workspace_path(args.workspace)
+    with full_disk_explained(), _workers(args, workspace) as workers:
+        from smelterplan.records import Options
+        from smelterplan.report.document import Text, print_document, show
+        from smelterplan.runs.progress import Progress
+        from smelterplan.studies import files
+        from smelterplan.studies.scenarios import apply_scenarios, scenario_named
+        from smelterplan.studies.sweep import Sweep
+
+        progress = Progress(args.lang)
+        progress.reading()
+        case = load_case(source)
+        scenarios = tuple(scenario_named(case, name) for name in args.scenario)
+        case = apply_scenarios(case, scenarios)
+        progress.warn(*case.warnings)
+        studies = workspace / "studies"
+        folder = (
+            args.out.expanduser().resolve() if args.out else studies / _name(args, case.settings.name, case.fingerprint)
+        )
+        files.check_folder(folder)
+        options = Options(args.gap, args.time_limit, acid_price=args.acid_price, solver=args.solver, threads=1)
+        finer = args.gap / 5 if args.tighten_to is None else args.tighten_to
+        sweep = Sweep(case, options, folder, workers, scenarios, finer, studies, progress.say)
+        with files.held(folder):
+            document = _answer(sweep, args)
+            files.write_study(document, folder, args.lang)
+    print_document(document, args.lang)
+    where = Text("Files: {names}, in {path}", "Archivos: {names}, en {path}")
+    print(show(where(names=[files.PAGE, files.WORKBOOK], path=str(folder)), args.lang))
+    statuses = {result.status for result in sweep.results.values()}
+    return 1 if "failed" in statuses else InfeasibleError.exit_code if statuses == {"infeasible"} else 0
+
+
+def _refuse_early(args: argparse.Namespace) -> None:
+    if args.study == "flows" and args.acid_price is not None:
+        raise UsageError("With --acid-price there is no acid market, and so no flows. Leave it out.")
+    if args.dask is None:
+        return
+    if find_spec("prefect_dask") is None:
+        raise UsageError("--dask needs the optional extra: pip install 'smelterplan[dask]'.")
+    try:
+        address = urlsplit(args.dask if "://" in args.dask else f"tcp://{args.dask}")
+        host = address.hostname if address.port else None
+    except ValueError:
+        host = None
+    if host is None:
+        raise UsageError(f"--dask {args.dask} is not a scheduler's address, such as tcp://127.0.0.1:8786.")
+    if host not in _LOOPBACK and not os.environ.get("PREFECT_API_URL", "").strip():
+        raise UsageError(
+            "Workers on another machine cannot reach the Prefect server that this command would start on loopback. "
+            "Set PREFECT_API_URL to a server that they can reach."
+        )
+
+
+def _name(args: argparse.Namespace, case: str, fingerprint: str) -> str:
+    """The same question about the same inputs has the same folder."""
+    asked = sorted((flag, value) for flag, value in vars(args).items() if flag not in _INCIDENTAL)
+    digest = hashlib.sha256(repr((asked, fingerprint)).encode()).hexdigest()[:8]
+    return "-".join([*re.findall(r"\w+", case[:30]), args.study, digest])
+
+
+@contextmanager
+def _workers(args: argparse.Namespace, workspace: Path) -> Iterator["Workers"]:
+    """Prefect's server starts while the case is read, and is waited for only if something must be solved."""
+    from smelterplan.flows.server import prefect_server
+
+    with prefect_server(workspace) as server:
+
+        def work(paths: Sequence[Path], done: "Done") -> None:
+            from smelterplan.flows import study
+
+            server.wait()
+            if args.dask:
+                study.sweep_on_dask(paths, done, args.dask)
+            else:
+                count = args.workers or min(os.cpu_count() or 1, _MOST_DEFAULT_WORKERS)
+                study.sweep_here(paths, done, count, workspace / "logs" / "solver.log")
+
+        yield work
+
+
+def _answer(sweep: "Sweep", args: argparse.Namespace) -> "Document":
+    from smelterplan.studies import acid_lanes, comparison, decision, joint, new_smelter, regret, standard
+
+    def first_given(default: list[float], **flags: list[float] | None) -> tuple[list[float], Any]:
+        return next(((values, name) for name, values in flags.items() if values), (default, "scale"))
+
+    match args.study:
+        case "joint":
+            return joint.joint(sweep)
+        case "keep":
+            return decision.keep(sweep, args.smelter, args.year)
+        case "build":
+            return decision.build(sweep, args.project, args.year, args.size)
+        case "standard":
+            levels = first_given([0.75, 0.5, 0.25], scale=args.scale, max_t=args.max_t, min_capture=args.capture)
+            return standard.standard(sweep, args.pollutant, *levels, args.smelter, args.from_year)
+        case "new-smelter":
+            levers = [lever for lever in new_smelter.LEVERS if args.break_even in (lever, "both")]
+            return new_smelter.new_smelter(sweep, args.smelter, args.year, levers, args.rounds)
+        case "sensitivity":
+            values = first_given([0.75, 1.25], scale=args.scale, add=args.add, set=args.set)
+            return comparison.sensitivity(sweep, *values, args.vary, args.rows, args.from_year)
+        case "technology":
+            return comparison.technology(sweep, args.technology, args.capital)
+        case "flows":
+            return acid_lanes.acid_lanes(sweep)
+        case "scenarios":
+            return comparison.scenarios(sweep, args.compare)
+        case _:
+            return regret.regret(sweep, args.compare)

@@ -1,0 +1,91 @@
+"""The acid that each lane and port must carry over the years, for planning roads and terminals."""
+
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.report import terms
+from smelterplan.report.document import Block, Column, Document, Lines, Section, Series, Table, Text, Words
+from smelterplan.report.facts import by_year
+from smelterplan.report.terms import KT_A_YEAR, with_unit
+from smelterplan.studies import blocks
+from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.wording import without_plan
+
+_LANES_LISTED, _LINES_DRAWN, _LEAST_T = 12, 6, 1.0
+_LANE = Text("{origin} → {destination}", "{origin} → {destination}")
+_IMPORTS = Text("Imports into {region}", "Importaciones a {region}")
+_EXPORTS = Text("Exports from {region}", "Exportaciones desde {region}")
+
+Traffic = list[tuple[Words, pd.Series]]
+"""Tonnes in each year, the highest peak first."""
+
+
+def acid_lanes(sweep: Sweep) -> Document:
+    title = Text("Acid by lane and port", "Ácido por ruta y puerto")
+    (result,) = sweep.plan([sweep.point()])
+    if not result.has_plan:
+        return blocks.document(sweep, title, [without_plan(result)], [], [result])
+    flows, years = result.run.plan["acid_flows"], sweep.case.years
+    region = sweep.case["acid_nodes"].set_index("node").region
+    start, end = flows.origin.map(region), flows.destination.map(region)
+    inland = flows[start.notna() & end.notna() & (flows.origin != flows.destination)]
+    lanes = [(_LANE(origin=a, destination=b), rows) for (a, b), rows in inland.groupby(["origin", "destination"])]
+    ports = [(_IMPORTS(region=name), rows) for name, rows in flows[start.isna()].groupby(end)]
+    ports += [(_EXPORTS(region=name), rows) for name, rows in flows[end.isna()].groupby(start)]
+    by_port, by_lane = _traffic(ports, years), _traffic(lanes, years)
+    note = Text(
+        "The case names no ports: each region's trade stands for its own. Where several patterns of flow cost the "
+        "same, the most even one is shown, so a single lane is less certain than a region's balance.",
+        "El caso no nombra puertos: el comercio de cada región representa al suyo. Si varios patrones de flujo cuestan "
+        "lo mismo se muestra el más parejo, así que una ruta aislada es menos segura que el balance de una región.",
+    )
+    conclusion = [
+        _busiest(by_port, Text("At the ports", "En los puertos")),
+        _busiest(by_lane, Text("Within the country", "Dentro del país")),
+        note,
+    ]
+    sections = [
+        Section(Text("Ports", "Puertos"), _blocks(by_port, Text("Trade", "Comercio"), years)),
+        Section(Text("Lanes", "Rutas"), _blocks(by_lane, Text("Lane", "Ruta"), years)),
+    ]
+    return blocks.document(sweep, title, conclusion, sections, [result])
+
+
+def _traffic(groups: list[tuple[Text, pd.DataFrame]], years: range) -> Traffic:
+    yearly: Traffic = [(name, by_year(rows, "acid_t", years)) for name, rows in groups]
+    return sorted((item for item in yearly if item[1].max() >= _LEAST_T), key=lambda item: -item[1].max())
+
+
+def _busiest(traffic: Traffic, where: Words) -> Words:
+    if not traffic:
+        return Text("{where}, no acid moves.", "{where} no se mueve ácido.")(where=where)
+    name, tonnes = traffic[0]
+    return Text(
+        "{where}, the largest flow is “{name}”: it peaks at {peak:t} in {year}.",
+        "{where}, el mayor flujo es «{name}»: llega a {peak:t} en {year}.",
+    )(where=where, name=name, peak=tonnes.max(), year=tonnes.idxmax())
+
+
+def _blocks(traffic: Traffic, kind: Words, years: range) -> list[Block]:
+    if not traffic:
+        return []
+    series = [Series(name, list(tonnes / 1e3), x=list(years)) for name, tonnes in traffic[:_LINES_DRAWN]]
+    largest = Text("The largest flows", "Los mayores flujos")
+    columns = [
+        Column(kind),
+        Column(Text("Peak", "Máximo"), "k"),
+        Column(Text("In", "En"), "year"),
+        Column(Text("Mean", "Media"), "k"),
+        Column(str(years[0]), "k"),
+        Column(str(years[-1]), "k"),
+    ]
+    rows: list[list[Any]] = [[name, t.max(), t.idxmax(), t.mean(), t.iloc[0], t.iloc[-1]] for name, t in traffic]
+    every = Table(
+        [Column(kind), *(Column(str(year), "k") for year in years)],
+        [[name, *tonnes] for name, tonnes in traffic],
+        with_unit(Text("Every flow, by year", "Todos los flujos, por año"), KT_A_YEAR),
+        folded=True,
+    )
+    chart = Lines(largest, terms.YEAR, KT_A_YEAR, series, years=True)
+    return [chart, Table(columns, rows[:_LANES_LISTED], with_unit(largest, KT_A_YEAR)), every]

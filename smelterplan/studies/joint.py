@@ -1,0 +1,42 @@
+"""Joint against independent planning."""
+
+from smelterplan.report.document import Document, Text
+from smelterplan.studies import blocks, value
+from smelterplan.studies.points import difference
+from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.wording import verdict
+
+
+def joint(sweep: Sweep) -> Document:
+    """Independently, each concentrator may ship only to its home smelter."""
+    points = [
+        sweep.point(Text("Independent planning", "Planificación independiente"), independent=True),
+        sweep.point(Text("Joint planning", "Planificación conjunta")),
+    ]
+    apart, *rest = sweep.plan(points)
+    apart, together = sweep.settle(apart, rest)
+    conclusion = verdict(
+        apart,
+        together,
+        b_wins=Text(
+            "Planning the smelters together gains {amount}.", "Planificar las fundiciones en conjunto gana {amount}."
+        ),
+        a_wins=Text(
+            "The smelters earn {amount} more when planned independently. Only a change in acid prices can do that.",
+            "Las fundiciones ganan {amount} más si se planifican por separado. Solo un cambio en los precios del "
+            "ácido puede causarlo.",
+        ),
+    )
+    if (gain := difference(apart, together)) and gain.decided and gain.change > 0:
+        sources, smelters = (
+            value.change_by_source(apart, together),
+            value.by_smelter(together) - value.by_smelter(apart),
+        )
+        most = Text(
+            "The largest source is “{source}”, with {usd:+musd}. {smelter} gains most, {gained:+musd}.",
+            "El mayor aporte es «{source}», con {usd:+musd}. {smelter} es la que más gana, {gained:+musd}.",
+        )
+        source, smelter = value.SOURCES[sources.idxmax()], smelters.idxmax()
+        conclusion.append(most(source=source, usd=sources.max(), smelter=smelter, gained=smelters.max()))
+    title = Text("Joint against independent planning", "Planificación conjunta frente a independiente")
+    return blocks.document(sweep, title, conclusion, blocks.pair(apart, together), [apart, together])

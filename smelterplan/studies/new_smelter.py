@@ -1,0 +1,200 @@
+"""A new smelter: whether, when, and the treatment charge or capital cost at which it breaks even."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from smelterplan.errors import UsageError
+from smelterplan.report.document import Block, Column, Document, Lines, Section, Table, Text, Words
+from smelterplan.report.terms import MILLION_USD, with_unit
+from smelterplan.studies import blocks
+from smelterplan.studies.asking import candidates, is_committed, name_among, soonest_years
+from smelterplan.studies.break_even import BreakEven, Lever, Pair, break_even
+from smelterplan.studies.points import Difference, Point, Result
+from smelterplan.studies.steps import Step
+from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.wording import exactly, joined, ranged, verdict
+
+LEVERS = ("treatment", "capital")
+
+_GAIN = Text("Gain from building it", "Ganancia por construirla")
+_UNCONFIRMED = Text(
+    "That figure is extrapolated from the last plans solved, and the true one may lie outside its range: more "
+    "--rounds would confirm it.",
+    "Esa cifra se extrapola de los últimos planes resueltos, y la verdadera puede quedar fuera de su rango: más "
+    "--rounds la confirmarían.",
+)
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """The candidate never opens; or it opens in `year`, and stays open."""
+
+    sweep: Sweep
+    name: str
+    year: int
+
+    def never(self, variant: Words = "", steps: Sequence[Step] = ()) -> Point:
+        label = Text("Without {name}", "Sin {name}")(name=self.name)
+        return self.sweep.point(joined(filter(None, [label, variant]), ", "), [Step("close", rows=self.name), *steps])
+
+    def opening(self, variant: Words = "", steps: Sequence[Step] = ()) -> Point:
+        projects = _projects(self.sweep, self.name, "furnaces")
+        sooner = list(projects.project[projects.earliest_year < self.year])
+        opening = [
+            *([Step("set", "projects", "earliest_year", {"project": sooner}, value=self.year)] if sooner else []),
+            Step("set", "smelters", "may_close", {"smelter": [self.name]}, text="false"),
+            Step("keep", rows=self.name, to_year=self.year),
+        ]
+        label = Text("With {name} from {year}", "Con {name} desde {year}")(name=self.name, year=self.year)
+        return self.sweep.point(joined(filter(None, [label, variant]), ", "), [*opening, *steps])
+
+
+def new_smelter(
+    sweep: Sweep, smelter: str | None = None, year: int | None = None, levers: Sequence[str] = LEVERS, rounds: int = 2
+) -> Document:
+    """With no `year`: the one that the plan chooses or, if it builds none, the soonest."""
+    case, name = sweep.case, _candidate(sweep, smelter)
+    furnaces = _projects(sweep, name, "furnaces").project
+    soonest = min((year for project, year in soonest_years(case).items() if project in set(furnaces)), default=None)
+    if soonest is None:
+        raise UsageError(f"{name} has no furnace project that could be in service by {case.years[-1]}.")
+    if year is not None and not soonest <= year <= case.years[-1]:
+        raise UsageError(f"--year {year}: {name} can open from {soonest} to {case.years[-1]}.")
+    if is_committed(case, [name, *_projects(sweep, name).project]):
+        raise UsageError(f"A commitment or a scenario already decides on {name} or its projects. Leave it out.")
+    (free,) = sweep.plan([sweep.point()])
+    chosen = free.opens.get(name) if free.has_plan else None
+    choice = _Choice(sweep, name, year or chosen or soonest)
+    sides = [
+        (choice.never(), free.has_plan and chosen is None),
+        (choice.opening(), chosen == choice.year and name not in free.closes),
+    ]
+    without, *rest = sweep.plan_unless_met(free, sides)
+    without, built = sweep.settle(without, rest)
+    said = {"name": name, "year": choice.year}
+    conclusion = verdict(
+        without,
+        built,
+        b_wins=Text("Opening {name} in {year} gains {amount}.", "Abrir {name} en {year} gana {amount}.")(**said),
+        a_wins=Text("Opening {name} in {year} loses {amount}.", "Abrir {name} en {year} pierde {amount}.")(**said),
+    )
+    if chosen:
+        left = Text("Left to choose, the plan opens it in {year}.", "Si puede elegir, el plan la abre en {year}.")
+        conclusion.append(left(year=chosen))
+    elif free.has_plan:
+        left = Text(
+            "Left to choose, the plan opens it in no year up to {year}.",
+            "Si puede elegir, el plan no la abre en ningún año hasta {year}.",
+        )
+        conclusion.append(left(year=case.years[-1]))
+    sections, shown = blocks.pair(without, built), [without, built]
+    for lever in reversed([lever for lever in LEVERS if lever in levers and without.has_plan and built.has_plan]):
+        found, words, section = (_treatment if lever == "treatment" else _capital)(choice, (without, built), rounds)
+        extrapolated = found.estimate and not found.confirmed
+        conclusion.append(joined([words, _UNCONFIRMED]) if extrapolated else words)
+        sections.insert(1, section)
+        shown += [result for trial in found.trials for result in trial.pair]
+    title = Text("A new smelter: {name}", "Una nueva fundición: {name}")(name=name)
+    return blocks.document(sweep, title, conclusion, sections, shown)
+
+
+def _candidate(sweep: Sweep, smelter: str | None) -> str:
+    names = candidates(sweep.case)
+    if not names:
+        raise UsageError("The case has no candidate: a smelter whose furnaces all have capacity 0, and a project.")
+    if smelter is None and len(names) > 1:
+        raise UsageError(f"Name one candidate with --smelter: {', '.join(names)}.")
+    return names[0] if smelter is None else name_among(smelter, names, "candidate smelter")
+
+
+def _projects(sweep: Sweep, smelter: str, *tables: str) -> pd.DataFrame:
+    """The smelter's projects, for units of these tables or of any."""
+    plants = [sweep.case[table] for table in tables or ("furnaces", "precipitators", "acid_plants")]
+    units = [unit for table in plants for unit in table[table.smelter == smelter].iloc[:, 0]]
+    projects = sweep.case["projects"]
+    return projects[projects.unit.isin(units)]
+
+
+def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words, Section]:
+    """The input is the mean charge over the horizon; every year's moves by the same US$/t."""
+    case, prices = choice.sweep.case, choice.sweep.case["prices"]
+    mean = float(prices.treatment_usd_t[prices.year.isin(case.years)].mean())
+
+    def plan_at(charge: float) -> Pair:
+        variant = Text("treatment at {charge} US$/t", "tratamiento a {charge} US$/t")(charge=exactly(charge))
+        steps = [Step("add", "prices", "treatment_usd_t", value=charge - mean)]
+        without, built = choice.sweep.plan([choice.never(variant, steps), choice.opening(variant, steps)])
+        return without, built
+
+    def smelted(result: Result, smelter: str | None = None) -> float:
+        table = result.run.plan["smelter_years"]
+        return float(result.discounted(table[table.smelter == smelter] if smelter else table, "feed_t").sum())
+
+    lever = Lever(mean, plan_at, lambda p: smelted(p[1]) - smelted(p[0]), lambda p: smelted(p[1], choice.name) / 2)
+    found = break_even(lever, pair, rounds)
+    words = Text(
+        "No treatment charge was found at which it breaks even.",
+        "No se halló un cargo de tratamiento con el que alcance el equilibrio.",
+    )
+    if found.estimate:
+        words = Text(
+            "It breaks even at a mean treatment charge of {charge}, against {now:usd_t} in the case.",
+            "Alcanza el equilibrio con un cargo de tratamiento medio de {charge}, frente a {now:usd_t} en el caso.",
+        )(charge=ranged(found.estimate, "usd_t"), now=mean)
+    title = Text("Break-even treatment charge", "Cargo de tratamiento de equilibrio")
+    axis = Text("Mean treatment charge (US$/t)", "Cargo de tratamiento medio (US$/t)")
+    return found, words, Section(title, _trials(found, axis, 1))
+
+
+def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words, Section]:
+    """The input is a factor on the cost of all the candidate's projects."""
+    projects, settings = _projects(choice.sweep, choice.name), choice.sweep.case.settings
+
+    def plan_at(factor: float) -> Pair:
+        variant = Text("capital cost × {factor}", "inversión × {factor}")(factor=exactly(factor))
+        rows = {"project": list(projects.project)}
+        steps = [Step("scale", "projects", c, rows, value=factor) for c in ("fixed_capex_usd", "capex_usd_per_size")]
+        return pair[0], choice.sweep.plan([choice.opening(variant, steps)])[0]
+
+    def costed(result: Result) -> pd.DataFrame:
+        """What the plan builds at the candidate, at the case's own costs."""
+        built = result.run.plan["investments"][["project", "year", "paid_year", "size"]].merge(projects)
+        return built.assign(usd=built.fixed_capex_usd + built.capex_usd_per_size * built["size"])
+
+    def slope(pair: Pair) -> float:
+        built, end = costed(pair[1]), settings.last_year + 1
+        left = built.usd * (1 - (end - built.year) / built.life_years).clip(lower=0)
+        flows = pd.concat([built.assign(year=built.paid_year, usd=-built.usd), built.assign(year=end, usd=left)])
+        return float(pair[1].discounted(flows, "usd").sum())
+
+    found = break_even(Lever(1.0, plan_at, slope, lowest=0.0), pair, rounds)
+    words = Text(
+        "No capital cost was found at which it breaks even.",
+        "No se halló una inversión con la que alcance el equilibrio.",
+    )
+    if found.out_of_reach:
+        words = Text(
+            "It would not pay even if it cost nothing to build.", "No convendría ni aunque construirla fuera gratis."
+        )
+    elif found.estimate:
+        words = Text(
+            "It breaks even at a capital cost of {share} of the case's, which is {usd:musd}.",
+            "Alcanza el equilibrio con una inversión del {share} de la del caso, que es de {usd:musd}.",
+        )(share=ranged(found.estimate, "pct0"), usd=costed(pair[1]).usd.sum())
+    title = Text("Break-even capital cost", "Inversión de equilibrio")
+    axis = Text("Capital cost (% of the case's)", "Inversión (% de la del caso)")
+    return found, words, Section(title, _trials(found, axis, 100))
+
+
+def _trials(found: BreakEven, axis: Words, unit: float) -> list[Block]:
+    trials = sorted(found.trials, key=lambda trial: trial.at)
+    columns = [Column(axis, "1"), Column(_GAIN, "+m"), *blocks.RANGE, blocks.DECIDED]
+    rows = [[trial.at * unit, *blocks.cells(trial.gain)] for trial in trials]
+    table = Table(columns, rows, with_unit(_GAIN, MILLION_USD))
+    gains: dict[float, Difference] = {trial.at * unit: trial.gain for trial in trials if trial.gain}
+    if len(gains) < 2:
+        return [table]
+    series = blocks.ranged_series(_GAIN, list(gains.values()), x=list(gains))
+    return [Lines(_GAIN, axis, blocks.DISCOUNTED, [series]), table]

@@ -1,0 +1,225 @@
+"""Regret: each scenario's investments, held under every other scenario, against the best plan for that scenario."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from smelterplan.case.case import Case
+from smelterplan.errors import InputError, UsageError
+from smelterplan.report import terms
+from smelterplan.report.document import Bars, Block, Bullets, Column, Document, Section, Table, Text, Words
+from smelterplan.report.terms import MILLION_USD, with_unit
+from smelterplan.studies import blocks
+from smelterplan.studies.asking import soonest_years
+from smelterplan.studies.comparison import scenario_points
+from smelterplan.studies.points import Difference, Point, Result
+from smelterplan.studies.scenarios import apply_steps, makes_decisions, scenario_names
+from smelterplan.studies.steps import Step
+from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.wording import joined, ranged, without_plan
+
+_HELD = Text("The investments for “{plan}”, under “{world}”", "Las inversiones para «{plan}», bajo «{world}»")
+_PLAN = Column(Text("Investments made for", "Inversiones hechas para"))
+_WORST = Text("Worst regret", "Peor arrepentimiento")
+_IMPOSSIBLE = Difference(math.inf, math.inf, math.inf, True)
+_UNKNOWN = Difference(math.nan, 0.0, math.inf, False)
+
+
+@dataclass(frozen=True)
+class _Row:
+    """One set of investments, and the scenarios whose own plans make it."""
+
+    owners: list[Result]
+    cells: list[Result | None]
+    """Its plan under each scenario. None where that scenario's inputs do not allow its projects."""
+
+    @property
+    def label(self) -> Words:
+        return joined((owner.label for owner in self.owners), " = ")
+
+
+def regret(sweep: Sweep, names: Sequence[str] = ()) -> Document:
+    """With no names, every scenario that only changes inputs. Operations and closures are planned anew in each."""
+    case = sweep.case
+    names = names or [n for n in scenario_names(case) if n not in sweep.scenarios and not makes_decisions(case, n)]
+    points = [sweep.point(), *scenario_points(sweep, names)]
+    if other := next((point for point in points if point.case.years != case.years), None):
+        raise UsageError(f"The scenario {other.label} has another horizon, so no plan can be held under both.")
+    planned = sweep.plan(points)
+    worlds = [result for result in planned if result.has_plan]
+    left_out = [without_plan(result) for result in planned if not result.has_plan]
+    title = Text("Regret", "Arrepentimiento")
+    if len(worlds) < 2:
+        too_few = Text("Regret needs two scenarios that have a plan.", "Se necesitan dos escenarios que tengan plan.")
+        return blocks.document(sweep, title, [too_few, *left_out], [], planned)
+    rows, refusals = _held(sweep, worlds)
+    columns = [[row.cells[index] for row in rows] for index in range(len(worlds))]
+    regrets = [[_regret(cell, column) for cell, column in zip(row.cells, columns, strict=True)] for row in rows]
+    worst = [_worst(row) for row in regrets]
+    known = [index for index, each in enumerate(worst) if math.isfinite(each.change)]
+    best = min(known, key=lambda index: worst[index].change, default=None)
+    conclusion = _conclusion(rows, regrets, worst, best, worlds)
+    if left_out:
+        conclusion.append(joined([*left_out, Text("That is left out.", "Eso queda fuera.")]))
+    sections = [
+        Section(Text("The regret table", "La tabla de arrepentimiento"), _tables(rows, regrets, worst, best, worlds)),
+        Section(Text("Investments that a scenario rules out", "Inversiones que un escenario impide"), refusals),
+        blocks.decisions(worlds),
+    ]
+    return blocks.document(sweep, title, conclusion, sections, [cell for row in rows for cell in row.cells if cell])
+
+
+def _held(sweep: Sweep, worlds: Sequence[Result]) -> tuple[list[_Row], list[Block]]:
+    groups: dict[tuple, list[Result]] = {}
+    for world in worlds:
+        built = world.run.plan["investments"].sort_values("project")
+        groups.setdefault(tuple(zip(built.project, built.year, built["size"].round(), strict=True)), []).append(world)
+    points: dict[tuple[Result, Result], Point] = {}
+    refusals: list[Words] = []
+    for owners in groups.values():
+        for world in (world for world in worlds if world not in owners):
+            label, point = _HELD(plan=owners[0].label, world=world.label), world.point
+            name = label.render("en")
+            try:
+                case = apply_steps(point.case, _holding(owners[0], point.case), name)
+                points[owners[0], world] = Point(label, case, point.options, (*point.scenarios, name))
+            except InputError as error:
+                refusals += [f"{name}: {fault.problem}." for fault in error.faults]
+    solved = dict(zip(points, sweep.plan(list(points.values())), strict=True))
+    rows = [_Row(own, [w if w in own else solved.get((own[0], w)) for w in worlds]) for own in groups.values()]
+    return rows, [Bullets(refusals)] if refusals else []
+
+
+def _holding(plan: Result, case: Case) -> list[Step]:
+    """The plan's projects at its years and sizes, and no others."""
+    built, sizes = plan.run.plan["investments"].set_index("project"), case["projects"].set_index("project")
+    sunk = set(case["commitments"].query("action == 'built'")["name"])
+    steps = [Step("forbid", rows=name) for name in soonest_years(case) if name not in built.index]
+    for name in built.index.difference(list(sunk)):
+        size = float(built["size"][name])
+        allowed = float(min(max(size, sizes.min_size[name]), sizes.max_size[name]))
+        # A solver's size may be a hair outside the project's.
+        size = allowed if math.isclose(size, allowed, rel_tol=1e-6) else size
+        steps.append(Step("force", rows=name, from_year=int(built.year[name]), value=size))
+    return steps
+
+
+def _regret(cell: Result | None, column: Sequence[Result | None]) -> Difference:
+    """Against the best plan found for the scenario. At its own acid prices, that may be another scenario's."""
+    if cell is None or cell.status == "infeasible":
+        return _IMPOSSIBLE
+    if not cell.has_plan:
+        return _UNKNOWN
+    plans = [other for other in column if other and other.has_plan]
+    best, bound = max(plan.value for plan in plans), max(plan.bound for plan in plans)
+    return Difference(best - cell.value, max(0.0, best - cell.bound), bound - cell.value, best > cell.bound)
+
+
+def _worst(regrets: Sequence[Difference]) -> Difference:
+    if _IMPOSSIBLE in regrets:
+        return _IMPOSSIBLE
+    change = math.nan if any(each is _UNKNOWN for each in regrets) else max(each.change for each in regrets)
+    low = max(each.low for each in regrets)
+    return Difference(change, low, max(each.high for each in regrets), low > 0)
+
+
+def _conclusion(
+    rows: Sequence[_Row],
+    regrets: Sequence[Sequence[Difference]],
+    worst: Sequence[Difference],
+    best: int | None,
+    worlds: Sequence[Result],
+) -> list[Words]:
+    if best is None:
+        return [
+            Text(
+                "None of these sets of investments has a plan under every scenario.",
+                "Ninguno de estos conjuntos de inversiones tiene un plan bajo todos los escenarios.",
+            )
+        ]
+    if len(rows) == 1:
+        return [
+            Text(
+                "Every scenario's plan makes the same investments, so there is no choice to regret.",
+                "Los planes de todos los escenarios hacen las mismas inversiones: no hay de qué arrepentirse.",
+            )
+        ]
+    where = max(range(len(worlds)), key=lambda index: regrets[best][index].change)
+    lines: list[Words] = [
+        Text(
+            "The investments made for “{plan}” have the least worst regret: {amount}, under “{world}”.",
+            "Las inversiones hechas para «{plan}» tienen el menor de los peores arrepentimientos: {amount}, bajo "
+            "«{world}».",
+        )(plan=rows[best].label, amount=ranged(worst[best]), world=worlds[where].label)
+    ]
+    if rivals := [row.label for i, row in enumerate(rows) if i != best and worst[i].low <= worst[best].high < math.inf]:
+        undecided = Text(
+            "Undecided: the gaps do not tell them from those made for {names}. A smaller --gap may.",
+            "Sin decidir: las brechas no las distinguen de las hechas para {names}. Un --gap menor podría hacerlo.",
+        )
+        lines.append(undecided(names=rivals))
+    elif math.isinf(worst[best].high):
+        lines.append(Text("Undecided: a plan has no proven bound.", "Sin decidir: un plan no tiene cota demostrada."))
+    lines.append(
+        Text(
+            "Only these sets of investments were tried: a compromise between them could have less regret.",
+            "Solo se probaron estos conjuntos de inversiones: uno intermedio podría tener menos arrepentimiento.",
+        )
+    )
+    return lines
+
+
+def _tables(
+    rows: Sequence[_Row],
+    regrets: Sequence[Sequence[Difference]],
+    worst: Sequence[Difference],
+    best: int | None,
+    worlds: Sequence[Result],
+) -> list[Block]:
+    def shown(found: Difference) -> Any:
+        if math.isfinite(found.change):
+            return found.change
+        return terms.STATUSES["infeasible" if found is _IMPOSSIBLE else "failed"]
+
+    strong, under = [] if best is None else [best], [Column(world.label, "m") for world in worlds]
+    matrix = Table(
+        [_PLAN, *under, Column(_WORST, "m")],
+        [[row.label, *map(shown, own), shown(most)] for row, own, most in zip(rows, regrets, worst, strict=True)],
+        with_unit(Text("Regret under each scenario", "Arrepentimiento bajo cada escenario"), MILLION_USD),
+        strong,
+        heat=True,
+    )
+    ends = [Column(column.title, "m") for column in blocks.RANGE]
+    ranges = Table(
+        [_PLAN, Column(_WORST, "m"), *ends],
+        [[row.label, shown(most), most.low, most.high] for row, most in zip(rows, worst, strict=True)],
+        with_unit(_WORST, MILLION_USD),
+        strong,
+    )
+    cells = Table(
+        [
+            _PLAN,
+            Column(Text("Under", "Bajo")),
+            Column(terms.VALUE_ADDED, "m"),
+            Column(Text("Regret", "Arrepentimiento"), "m"),
+            *ends,
+        ],
+        [
+            [row.label, world.label, cell.value if cell else None, shown(found), found.low, found.high]
+            for row, own in zip(rows, regrets, strict=True)
+            for world, cell, found in zip(worlds, row.cells, own, strict=True)
+        ],
+        with_unit(Text("Every regret, with its range", "Cada arrepentimiento, con su rango"), MILLION_USD),
+        folded=True,
+    )
+    note = Text(
+        "Regret is the value added lost by having built for one scenario when another comes about. The projects, "
+        "their years and their sizes are held; shipments, furnaces, gas and closures are planned anew.",
+        "El arrepentimiento es el valor agregado que se pierde por construir para un escenario cuando ocurre otro. Se "
+        "fijan los proyectos, sus años y sus tamaños; los envíos, hornos, gases y cierres se planifican de nuevo.",
+    )
+    drawn = [(row.label, most) for row, most in zip(rows, worst, strict=True) if math.isfinite(most.change)]
+    series = blocks.ranged_series(_WORST, [most for _, most in drawn])
+    chart = [Bars(_WORST, blocks.DISCOUNTED, [label for label, _ in drawn], [series])] if len(drawn) > 1 else []
+    return [matrix, note, *chart, ranges, cells]

@@ -1,0 +1,45 @@
+"""The figures of `tiny_case`, worked on paper, and ways to read a study's document."""
+
+from functools import partial
+
+from smelterplan.report.document import Table, show
+from smelterplan.runs.folder import open_run
+from tests.builder import tiny_case
+
+ACID_PRICE = 30.0
+ACID_PER_T = 0.3 * 0.9 * 0.98 * 98.079 / 32.065
+SO2_PER_T = 0.3 * 0.9 * 0.02 * 64.066 / 32.065
+EXPORT_VALUE = 0.3 * 0.96 * (8000 - 180) - 80 - 50
+STATE_MARGIN = 0.98 * 0.3 * (8000 - 100) - EXPORT_VALUE
+MARGIN = STATE_MARGIN - 50 + ACID_PER_T * (ACID_PRICE - 5)
+"""US$ added by each tonne smelted. The furnace takes 100,000 t."""
+
+case_of = partial(tiny_case, validate=False)
+
+
+class SolverHere:
+    def __init__(self, log):
+        pass
+
+    def answer(self, work, path, number):
+        from smelterplan.equilibrium.loop import step
+        from smelterplan.solve.shadow import shadow_prices
+
+        run = open_run(path)
+        if work == "step":
+            return step(run.case, run.options, [run.iteration(n) for n in range(1, number)], None)
+        return shadow_prices(run.case, run.options, run.iteration(number).plan)
+
+    def close(self):
+        pass
+
+
+def said(document, lang="en"):
+    return " ".join(show(paragraph, lang) for paragraph in document.paragraphs)
+
+
+def table(document, section, number=0):
+    """A section's table, as each row's cells by its first."""
+    (blocks,) = (each.blocks for each in document.sections if show(each.title, "en") == section)
+    rows = [block for block in blocks if isinstance(block, Table)][number].rows
+    return {show(row[0], "en"): list(row[1:]) for row in rows}
