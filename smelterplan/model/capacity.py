@@ -147,10 +147,11 @@ def stay_open(model: Model, data: Data) -> Rows:
     """No closure without `may_close`; and a smelter that is to be kept is open in the year named."""
     for j, smelter in data.smelters.items():
         close, keep = data.commitments.get(("close", j)), data.commitments.get(("keep", j))
-        if not smelter.may_close and not close:
+        if not smelter.may_close and (not close or close.year > data.years[-1]):
             for t in data.years:
                 yield (j, "may_close", t), model.closure[j, t] <= 0
-        if keep:
+        # A candidate that is to be open only after the horizon need not open within it.
+        if keep and (j in data.start.open or not keep.year > data.years[-1]):
             t = data.years[-1] if math.isnan(keep.year) else min(int(keep.year), data.years[-1])
             if t in data.years:
                 yield (j, "keep", t), model.open[j, t] >= 1

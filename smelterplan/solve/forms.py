@@ -6,13 +6,19 @@ from smelterplan.solve.linear import Floats, Linear, rows_of
 from smelterplan.solve.problem import Problem
 
 EMPTY_KT = 1e-7
+NEGLIGIBLE = 1e-8
+
+
+def _fraction(part: Floats, whole: Floats, empty: float) -> Floats:
+    """part / whole. Rounding noise is removed, since as a coefficient it can stall the simplex method."""
+    fraction = np.divide(part, whole, out=np.full(len(whole), empty), where=whole > EMPTY_KT)
+    return np.where(fraction < NEGLIGIBLE, 0.0, np.where(fraction > 1 - NEGLIGIBLE, 1.0, fraction))
 
 
 def levels(problem: Problem, x: Floats) -> Floats:
     """Each product's level, from what the whole feed holds. A smelter with no feed gets the middle of the range."""
     p = problem.products
-    feed = x[p.total_tonnes]
-    return np.clip(np.divide(x[p.total_excess], feed, out=np.full(len(feed), 0.5), where=feed > EMPTY_KT), 0, 1)
+    return _fraction(x[p.total_excess], x[p.total_tonnes], 0.5)
 
 
 def relaxed(problem: Problem, full: bool = True) -> Linear:
@@ -36,13 +42,17 @@ def fixed_grades(problem: Problem, x: Floats) -> Linear:
     return linear.with_rows(rows_of(len(linear.cost), (p.excess, 1), (p.tonnes, -level)), 0, 0)
 
 
-def linearised(problem: Problem, x: Floats) -> Linear:
-    """The first-order model at `x`: exact while either the blend or the stream's share of the feed stays as it is."""
+def first_order(problem: Problem, x: Floats) -> Linear:
+    """The model's tangent at `x`: exact while either the blend or the stream's share of the feed stays as it is."""
     p, level = problem.products, levels(problem, x)
-    feed = x[p.total_tonnes]
-    share = np.divide(x[p.tonnes], feed, out=np.zeros(len(feed)), where=feed > EMPTY_KT)
-    linear = problem.linear.fixed(p.level, level)
-    width, whole = len(linear.cost), p.excess == p.total_excess
-    rows = rows_of(width, (p.excess, 1), (p.tonnes, -level), (p.total_excess, -share), (p.total_tonnes, share * level))
-    linear = linear.with_rows(rows[~whole], 0, 0)
-    return linear.with_rows(rows_of(width, (p.excess[whole], 1), (p.tonnes[whole], -1)), -np.inf, 0)
+    share = _fraction(x[p.tonnes], x[p.total_tonnes], 0.0)
+    linear = problem.linear.only_rows(~problem.implied).fixed(p.level, level)
+    terms = (p.excess, 1), (p.tonnes, -level), (p.total_excess, -share), (p.total_tonnes, share * level)
+    return linear.with_rows(rows_of(len(linear.cost), *terms)[p.excess != p.total_excess], 0, 0)
+
+
+def linearised(problem: Problem, x: Floats) -> Linear:
+    """The tangent, with each blend kept inside its range."""
+    p, linear = problem.products, first_order(problem, x)
+    whole = p.excess == p.total_excess
+    return linear.with_rows(rows_of(len(linear.cost), (p.excess[whole], 1), (p.tonnes[whole], -1)), -np.inf, 0)

@@ -65,6 +65,11 @@ class Problem:
     def with_cost(self, cost: Floats) -> Self:
         return replace(self, linear=replace(self.linear, cost=cost))
 
+    def with_linear(self, linear: Linear) -> Self:
+        """The same problem with other bounds, or with unnamed columns and rows after its own."""
+        added = np.zeros(linear.matrix.shape[0] - len(self.implied), dtype=bool)
+        return replace(self, linear=linear, implied=np.r_[self.implied, added])
+
     def part(self, smelter: int) -> Self:
         """One smelter's own problem, without the rows that join it to the others."""
         columns, rows = self.column_smelter == smelter, self.row_smelter == smelter

@@ -1,0 +1,35 @@
+"""When the loop has ended, which iteration's plan is delivered, and what is proven of it."""
+
+import math
+from collections.abc import Sequence
+
+from smelterplan.case.case import Case
+from smelterplan.equilibrium.memory import Memory
+from smelterplan.records import Iteration, Options, Outcome, Status
+
+
+def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome | None:
+    """The certificate of the plan with the least gap, or None if another iteration is due."""
+    stop_reason = Memory.of(history[-1].state).stop_reason
+    if not stop_reason:
+        return None
+    chosen = min(reversed(history), key=lambda i: math.inf if i.record.gap is None else i.record.gap)
+    record, fixed = chosen.record, options.acid_price is not None
+    proven = record.gap is not None and record.gap <= options.gap + 1e-9
+    status: Status = "fixed_price" if fixed else "equilibrium" if proven else "near_equilibrium"
+    stated = chosen.plan["smelter_years"].merge(chosen.plan["prices"], on=["smelter", "year"])
+    flips = {name for iteration in history for name in Memory.of(iteration.state).flips}
+    return Outcome(
+        status=status,
+        stop_reason=stop_reason,
+        iteration=record.number,
+        npv_usd=record.value_added_usd + record.baseline_usd,
+        value_added_usd=record.value_added_usd,
+        baseline_usd=record.baseline_usd,
+        bound_usd=record.bound_usd,
+        gap=record.gap,
+        proven=proven,
+        iterations=len(history),
+        price_residual_usd_t=None if fixed else float((stated.acid_price_usd_t - stated.price_out_usd_t).abs().mean()),
+        flips=() if proven else tuple(sorted(flips)),
+    )

@@ -1,0 +1,49 @@
+"""What an iteration leaves for the next, stored as its checkpoint's `state` tables."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.records import Tables
+
+
+@dataclass(frozen=True)
+class Memory:
+    x: np.ndarray
+    """The iteration's plan, as the model's variables."""
+    duals: np.ndarray
+    """The prices of concentrate that gave the least bound."""
+    pool: list[tuple[int, bytes]]
+    """Every smelter pattern met so far."""
+    active: list[tuple[int, bytes]]
+    """Those of them that the master was using."""
+    rival: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    """After a failed proof: a plan that may be nearer to equilibrium, to be tried next."""
+    flips: tuple[str, ...] = ()
+    stop_reason: str = ""
+    """Empty while the loop goes on."""
+    cut_short: bool = False
+    """Whether the time limit has cut any work short so far."""
+
+    def tables(self) -> Tables:
+        patterns = [(j, pattern.hex(), (j, pattern) in self.active) for j, pattern in self.pool]
+        return {
+            **{name: pd.DataFrame({"value": getattr(self, name)}) for name in ("x", "duals", "rival")},
+            "patterns": pd.DataFrame(patterns, columns=["smelter", "pattern", "active"]),
+            "flips": pd.DataFrame({"name": pd.Series(self.flips, dtype="str")}),
+            "verdict": pd.DataFrame({"stop_reason": [self.stop_reason], "cut_short": [self.cut_short]}),
+        }
+
+    @classmethod
+    def of(cls, state: Tables) -> Self:
+        rows = [(int(j), bytes.fromhex(text), active) for j, text, active in state["patterns"].itertuples(index=False)]
+        return cls(
+            **{name: state[name]["value"].to_numpy(float) for name in ("x", "duals", "rival")},
+            pool=[(j, pattern) for j, pattern, _ in rows],
+            active=[(j, pattern) for j, pattern, active in rows if active],
+            flips=tuple(state["flips"]["name"]),
+            stop_reason=str(state["verdict"].stop_reason[0]),
+            cut_short=bool(state["verdict"].cut_short[0]),
+        )

@@ -1,0 +1,184 @@
+"""From a solution to the plan's tables. Every figure is worked out from the decisions, in the user's units."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.model.data import ACID_PER_S, ELEMENTS, POLLUTANTS, SO2_PER_S, VENT, Data, Row
+from smelterplan.model.economics import residual_share
+from smelterplan.records import PLAN_TABLES
+
+Values = Callable[[str], Mapping[tuple[Any, ...], float]]
+"""A variable's values by index, in the model's units."""
+
+NOISE_KT = 1e-7
+
+
+def table(name: str, rows: list[tuple[Any, ...]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(PLAN_TABLES[name])).astype(PLAN_TABLES[name])
+
+
+@dataclass
+class _SmelterYear:
+    open: bool
+    feed_t: float
+    grade_pct: dict[str, float]
+    emitted_t: dict[str, float]
+    acid_t: float = 0.0
+    copper_t: float = 0.0
+
+    def fed(self, element: str) -> float:
+        return self.feed_t * self.grade_pct[element] / 100 if self.feed_t else 0.0
+
+
+class Results:
+    """Acid output is known at once; the tables also need the prices that it fetches."""
+
+    def __init__(self, data: Data, values: Values) -> None:
+        self.data = data
+        self._values = {
+            name: values(name) for name in ("in_service", "size", "shipment", "running", "feed", "routed", "air")
+        }
+        self._rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+        self._money: dict[tuple[str, str, int], float] = defaultdict(float)
+        self._capacity = {(unit, t): size for unit, size in data.start.capacity.items() for t in data.years}
+        self._years: dict[tuple[str, int], _SmelterYear] = {}
+        self._investments()
+        self.baseline_usd = self._exports()
+        for j, t in data.smelter_years:
+            self._smelter_year(j, t)
+
+    @property
+    def acid_t(self) -> list[list[float]]:
+        return [[self._years[j, t].acid_t for t in self.data.years] for j in self.data.smelters]
+
+    def tables(self, prices: Mapping[tuple[str, int], float]) -> dict[str, pd.DataFrame]:
+        """The smelters' tables, with acid sold at these prices."""
+        money = self._money | {("acid_sales", *key): year.acid_t * prices[key] for key, year in self._years.items()}
+        rows = self._rows | {
+            "money": [(*key, usd, usd * self.data.discount(key[2])) for key, usd in sorted(money.items()) if usd],
+            "smelter_years": [
+                (
+                    *key,
+                    y.open,
+                    y.acid_t,
+                    prices[key],
+                    y.copper_t,
+                    *y.emitted_t.values(),
+                    y.feed_t,
+                    *y.grade_pct.values(),
+                )
+                for key, y in self._years.items()
+            ],
+        }
+        names = [name for name in PLAN_TABLES if name not in ("acid_flows", "acid_prices", "prices")]
+        return {name: table(name, sorted(rows.get(name, []))) for name in names}
+
+    def _investments(self) -> None:
+        for p in self.data.projects:
+            t = next((t for t in p.years if self._values["in_service"][p.smelter, p.name, t] > 0.5), None)
+            if t is None:
+                continue
+            size = min(max(1e3 * self._values["size"][p.smelter, p.name, t], p.min_size), p.max_size)
+            capex = p.fixed_capex_usd + p.capex_usd_per_size * size
+            self._rows["investments"].append((p.name, t, size, p.smelter, p.unit, p.kind, t - p.lead_years, capex))
+            self._money[f"{p.kind}_investment", p.smelter, t - p.lead_years] -= capex
+            self._money["residual_value", p.smelter, self.data.years.stop] += residual_share(self.data, p, t) * capex
+            for year in range(t, self.data.years.stop):
+                self._capacity[p.unit, year] += size
+
+    def _exports(self) -> float:
+        """Enter all state concentrate as exported, which is the baseline. Shipments take theirs back."""
+        data, baseline = self.data, 0.0
+        for m, concentrator in data.concentrators.items():
+            for t in data.years if concentrator.owner == "state" else ():
+                usd = data.value_forgone(m, t) * data.forecast[m, t].production_t
+                self._money["concentrate_exports", "", t] += usd
+                baseline += data.discount(t) * usd
+        return baseline
+
+    def _smelter_year(self, j: str, t: int) -> None:
+        data, smelter = self.data, self.data.smelters[j]
+        running = {k.furnace: self._values["running"].get((j, k.furnace, t), 0) > 0.5 for k in data.furnaces[j]}
+        lanes = [(lane, self._tonnes("shipment", j, lane.concentrator, t)) for lane in data.sources(j, t)]
+        lanes = [(lane, tonnes) for lane, tonnes in lanes if tonnes and any(running.values())]
+        feed = sum(tonnes for _, tonnes in lanes)
+        held = {e: sum(data.grade[lane.concentrator, e] * tonnes for lane, tonnes in lanes) for e in ELEMENTS}
+        grade = {e: amount / feed if feed else math.nan for e, amount in held.items()}
+        year = self._years[j, t] = _SmelterYear(any(running.values()), feed, grade, dict.fromkeys(POLLUTANTS, 0.0))
+        gas: dict[str, float] = defaultdict(float)
+        sulfur: dict[str, float] = defaultdict(float)
+        for k in data.furnaces[j]:
+            tonnes = self._tonnes("feed", j, k.furnace, t) if running[k.furnace] and feed else 0.0
+            self._rows["furnace_years"].append((k.furnace, t, running[k.furnace], tonnes, self._capacity[k.furnace, t]))
+            self._money["smelting", j, t] -= k.cost_usd_t * tonnes
+            self._money["fixed_costs", j, t] -= k.fixed_cost_usd * running[k.furnace]
+            if tonnes:
+                year.copper_t += k.copper_recovery * grade["cu"] / 100 * tonnes
+                self._furnace_gas(k, t, tonnes, gas, sulfur)
+        self._acid_plants(j, t, gas, sulfur)
+        self._concentrate(j, t, lanes)
+        self._limits(j, t)
+        was_open = self._years[j, t - 1].open if t > data.years[0] else j in data.start.open
+        self._money["closures", j, t] -= smelter.closure_cost_usd * (was_open and not year.open)
+        self._money["fixed_costs", j, t] -= smelter.fixed_cost_usd * year.open
+        self._money["arsenic_treatment", j, t] -= smelter.arsenic_cost_usd_t_as * year.fed("as")
+        cleaned = sum(nm3 for route, nm3 in gas.items() if route != VENT)
+        self._money["precipitator_operation", j, t] -= data.precipitator[j].cost_usd_knm3 * cleaned / 1e3
+
+    def _tonnes(self, name: str, *index: Any) -> float:
+        kt = self._values[name].get(index, 0.0)
+        return 1e3 * kt if kt > NOISE_KT else 0.0
+
+    def _furnace_gas(self, k: Row, t: int, feed: float, gas: dict[str, float], sulfur: dict[str, float]) -> None:
+        j, year = k.smelter, self._years[k.smelter, t]
+        for stage in self.data.stages[k.technology]:
+            routed = {r: self._tonnes("routed", j, k.technology, stage.stage, r, t) for r in self.data.routes(j, t)}
+            shares = {route: tonnes / sum(routed.values()) for route, tonnes in routed.items() if tonnes}
+            for route, share in (shares or {VENT: 1.0}).items():
+                tonnes = share * feed
+                self._rows["gas_routing"].append((k.furnace, stage.stage, route, t, share, stage.gas_nm3_t * tonnes))
+                gas[route] += stage.gas_nm3_t * tonnes
+                sulfur[route] += (carried := stage.sulfur_share * year.grade_pct["s"] / 100 * tonnes)
+                arsenic = stage.arsenic_share * year.grade_pct["as"] / 100 * tonnes
+                amounts = SO2_PER_S * carried, arsenic, stage.dust_kg_t / 1e3 * tonnes
+                for pollutant, amount in zip(POLLUTANTS, amounts, strict=True):
+                    year.emitted_t[pollutant] += self.data.to_air(j, pollutant, route) * amount
+
+    def _acid_plants(self, j: str, t: int, gas: dict[str, float], sulfur: dict[str, float]) -> None:
+        for plant in self.data.acid_plants[j]:
+            a = plant.acid_plant
+            air = 1e6 * max(0.0, self._values["air"].get((j, a, t), 0.0)) if sulfur[a] else 0.0
+            acid = plant.conversion * ACID_PER_S * sulfur[a]
+            self._rows["acid_plant_years"].append((a, t, air, gas[a] + air, self._capacity[a, t], acid))
+            self._years[j, t].acid_t += acid
+            cost = plant.cost_usd_knm3 * (gas[a] + air) / 1e3 + plant.cost_usd_t * acid
+            self._money["acid_plant_operation", j, t] -= cost
+
+    def _concentrate(self, j: str, t: int, lanes: list[tuple[Row, float]]) -> None:
+        """Recovered copper is shared between state and private concentrate as the copper fed is."""
+        data, year = self.data, self._years[j, t]
+        sales = year.copper_t * (data.prices[t].copper_usd_t - data.smelters[j].refining_cost_usd_t_cu)
+        for lane, tonnes in lanes:
+            m = lane.concentrator
+            self._rows["shipments"].append((m, j, t, tonnes))
+            self._money["concentrate_freight", j, t] -= lane.cost_usd_t * tonnes
+            own = sales * data.grade[m, "cu"] / 100 * tonnes / year.fed("cu") if year.fed("cu") else 0.0
+            if data.concentrators[m].owner == "state":
+                self._money["copper_sales", j, t] += own
+                self._money["concentrate_exports", "", t] -= data.value_forgone(m, t) * tonnes
+            else:
+                self._money["tolls", j, t] += own - data.value_forgone(m, t) * tonnes
+
+    def _limits(self, j: str, t: int) -> None:
+        year = self._years[j, t]
+        fed = {"so2": SO2_PER_S * year.fed("s"), "arsenic": year.fed("as"), "dust": math.nan}
+        for pollutant, emitted in year.emitted_t.items():
+            row = self.data.limit(j, pollutant, t)
+            limits = [row.max_t, (1 - row.min_capture) * fed[pollutant]] if row else []
+            limit = min((limit for limit in limits if not math.isnan(limit)), default=math.nan)
+            self._rows["emissions"].append((j, pollutant, t, emitted, limit))

@@ -1,0 +1,136 @@
+"""The relaxation, split by smelter.
+
+Only the concentrators' supply joins smelters. Put any price on it, and the smelters' own MILPs add up to a bound:
+that is `Decomposition.price`. `Decomposition.master` looks for the prices that make the bound least.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from smelterplan.solve.clock import Clock
+from smelterplan.solve.forms import relaxed
+from smelterplan.solve.highs import Solution, solve_interior, solve_lp
+from smelterplan.solve.linear import Floats, Linear
+from smelterplan.solve.patterns import Pattern, pattern_of, values_of
+from smelterplan.solve.presolve import live_rows, without_forced
+from smelterplan.solve.problem import SHARED, Problem
+
+MilpSolver = Callable[[Linear, Clock, float, Floats | None, float], Solution]
+Column = tuple[int, Pattern]
+"""A smelter, and one of its patterns."""
+Fixings = Mapping[tuple[int, int], int]
+"""Values forced on (smelter, position in its pattern)."""
+
+SHORTAGE_COST = 10.0
+"""Million US$ a kt, about what a kt of pure copper sells for. It keeps the master feasible, and enters no bound."""
+
+
+@dataclass(frozen=True)
+class Pricing:
+    bound: float
+    patterns: list[Pattern | None]
+
+
+@dataclass(frozen=True)
+class Master:
+    value: float
+    weights: dict[Column, float]
+    duals: Floats
+
+
+class Decomposition:
+    def __init__(self, problem: Problem, milp: MilpSolver, clock: Clock) -> None:
+        self.problem, self.milp, self.clock = problem, milp, clock
+        self.smelters = range(problem.column_smelter.max() + 1)
+        self.supply = problem.linear.only_rows(np.flatnonzero(problem.row_smelter == SHARED))
+        self.parts = [relaxed(problem.part(j)) for j in self.smelters]
+        self._uses = [self.supply.matrix[:, problem.column_smelter == j] for j in self.smelters]
+        self._is_cap = np.isfinite(self.supply.row_upper)
+        self._starts: dict[int, Floats] = {}
+        self._solved: dict[tuple, Solution] = {}
+        self._blocks: dict[Column, tuple[Linear, sparse.csr_array]] = {}
+
+    def _signed(self, duals: Floats) -> Floats:
+        return np.where(self._is_cap, np.maximum(duals, 0), np.minimum(duals, 0))
+
+    def _priced(self, j: int, duals: Floats) -> Linear:
+        return replace(self.parts[j], cost=self.parts[j].cost - duals @ self._uses[j])
+
+    def price(self, duals: Floats, fixings: Fixings, precision: float) -> Pricing:
+        """A proven bound under these fixings, within `precision` of the best that these duals give."""
+        duals = self._signed(duals)
+        # The largest go first, so that the threads end together.
+        waiting = sorted(self.smelters, key=lambda j: -self.parts[j].matrix.nnz)
+
+        def solve(j: int) -> Solution:
+            own = {i: value for (smelter, i), value in fixings.items() if smelter == j}
+            key = j, duals.tobytes(), tuple(sorted(own.items())), precision
+            turns = -(-(len(waiting) - waiting.index(j)) // self.clock.threads)
+            if key not in self._solved:
+                linear, start = self._priced(j, duals), self._starts.get(j)
+                columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
+                start = start if start is not None and np.allclose(start[columns], values, atol=1e-5) else None
+                share = self.clock.left / turns**0.5
+                found = self.milp(linear.fixed(columns, values), self.clock, precision / len(waiting), start, share)
+                self._solved[key] = found
+            return self._solved[key]
+
+        with self.clock.stage("smelter_milps"):
+            solutions = dict(sorted(zip(waiting, self.clock.map(solve, waiting), strict=True)))
+        self._starts |= {j: s.x for j, s in solutions.items() if s.x is not None}
+        patterns = [None if s.x is None else pattern_of(s.x[self.parts[j].integer]) for j, s in solutions.items()]
+        if any(s.infeasible for s in solutions.values()):
+            return Pricing(-np.inf, patterns)
+        rent = duals @ np.where(self._is_cap, self.supply.row_upper, self.supply.row_lower)
+        return Pricing(float(rent + sum(s.bound for s in solutions.values())), patterns)
+
+    def worth(self, column: Column, duals: Floats) -> float:
+        """What one pattern earns at most, with concentrate at these prices."""
+        j, pattern = column
+        linear = self._priced(j, self._signed(duals))
+        return solve_lp(linear.fixed(linear.integer, values_of(pattern)), self.clock).bound
+
+    def master(self, columns: Sequence[Column]) -> Master | None:
+        """The best mixture of these patterns, each with operations of its own."""
+        blocks, uses = zip(*map(self._block, columns), strict=True)
+        weights = np.cumsum([len(block.cost) for block in blocks]) - 1
+        count = len(self._is_cap)
+        choice = sparse.csr_array(
+            (np.ones(len(columns)), ([j for j, _ in columns], weights)), shape=(len(self.smelters), weights[-1] + 1)
+        )
+        one = np.ones(len(self.smelters))
+        linear = Linear(
+            cost=np.concatenate([block.cost for block in blocks]),
+            lower=np.zeros(weights[-1] + 1),
+            upper=np.concatenate([block.upper for block in blocks]),
+            integer=np.zeros(weights[-1] + 1, dtype=bool),
+            matrix=sparse.vstack([sparse.hstack(uses), choice, sparse.block_diag([b.matrix for b in blocks])], "csr"),
+            row_lower=np.concatenate([self.supply.row_lower, one, *(block.row_lower for block in blocks)]),
+            row_upper=np.concatenate([self.supply.row_upper, one, *(block.row_upper for block in blocks)]),
+        )
+        shortage = sparse.diags_array(np.where(self._is_cap, -1.0, 1.0), shape=(linear.matrix.shape[0], count))
+        linear = linear.with_columns(np.full(count, -SHORTAGE_COST), np.inf, matrix=sparse.csr_array(shortage))
+        solution = solve_interior(linear, self.clock)
+        if solution.x is None:
+            return None
+        return Master(solution.value, dict(zip(columns, solution.x[weights], strict=True)), solution.duals[:count])
+
+    def _block(self, column: Column) -> tuple[Linear, sparse.csr_array]:
+        """A pattern's program with every constant scaled by its weight, which is its last column; and its supply."""
+        if column not in self._blocks:
+            j, pattern = column
+            linear = without_forced(self.parts[j].fixed(self.parts[j].integer, values_of(pattern)))
+            linear = linear.only_rows(live_rows(linear))
+            free = linear.lower < linear.upper
+            constants = np.where(free, 0, linear.lower)
+            side = np.where(np.isfinite(linear.row_upper), linear.row_upper, linear.row_lower)
+            scaled = sparse.csr_array((linear.matrix @ constants - side)[:, None])
+            homogeneous = replace(
+                linear.only_columns(free), row_lower=linear.row_lower - side, row_upper=linear.row_upper - side
+            )
+            use = sparse.hstack([self._uses[j][:, free], sparse.csr_array((self._uses[j] @ constants)[:, None])])
+            self._blocks[column] = homogeneous.with_columns(np.array([linear.cost @ constants]), 1, matrix=scaled), use
+        return self._blocks[column]

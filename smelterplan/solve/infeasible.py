@@ -1,0 +1,165 @@
+"""Why there is no plan. Limits may be broken at a cost, and the same search finds the plan that breaks them least."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from smelterplan.errors import InfeasibleError, SolveError
+from smelterplan.model.build import build_model
+from smelterplan.model.data import SO2_PER_S, Data
+from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.solve.clock import Clock
+from smelterplan.solve.decomposition import Decomposition, MilpSolver
+from smelterplan.solve.effort import branch, converge
+from smelterplan.solve.forms import relaxed
+from smelterplan.solve.highs import solve_interior, solve_lp
+from smelterplan.solve.linear import Floats
+from smelterplan.solve.operate import exact, operate, polished
+from smelterplan.solve.patterns import held
+from smelterplan.solve.problem import SHARED, Name, Problem, compile_model
+from smelterplan.solve.search import Found, Search
+from smelterplan.solve.tree import Node, Tree
+
+DECISION_COST = 1e5
+"""Undoing a decision that the planner imposed costs as much as breaking a limit a thousandfold: it comes last."""
+NOTHING = 1e-6
+
+
+def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Floats:
+    """Some plan of a problem whose search found none. Raises InfeasibleError, with the causes, if there is none."""
+    elastic, rows = _elastic(data)
+    nearest, bound = _least_breach(elastic, milp, clock)
+    if nearest is None:
+        if bound == -np.inf:
+            raise InfeasibleError(["No change of a limit would do. Look for commitments that contradict each other."])
+        raise SolveError("No plan was found, nor the reason why. Raise --time-limit.")
+    breaches = {row: amount for row, amount in zip(rows, nearest.x[-len(rows) :], strict=False) if amount > NOTHING}
+    if not breaches and (x := _with_same_shipments(problem, nearest, clock)) is not None:
+        return x
+    causes = _causes(data, elastic, nearest.x, breaches)
+    if bound < -NOTHING:
+        raise InfeasibleError(causes)
+    listed = "".join(f"\n  {cause}" for cause in causes)
+    raise SolveError(f"No plan was found, though one is not ruled out. The nearest needs these changes:{listed}")
+
+
+def _cost(data: Data, problem: Problem, row: Name) -> float | None:
+    """The cost of a unit of slack: 1 for each percent of the limit. None for a row that may not be broken."""
+    family, (j, *what, t) = row
+    if family in ("stay_open", "stay_closed", "project_committed"):
+        return DECISION_COST
+    if family == "supply":
+        return 1e5 / data.forecast[j, t].min_smelted_t if what[0] == "min_smelted" else None
+    if family not in ("emission_cap", "min_capture", "blend_limit"):
+        return None
+    element = {"so2": "s", "arsenic": "as", "dust": "s"}.get(what[0], what[0])
+    grades = [data.grade[lane.concentrator, element] for lane in data.sources(j, t)] or [0.0]
+    fed = problem.linear.upper[problem.family("total_feed")[j, t]] * float(np.mean(grades))
+    if family == "blend_limit":
+        return 100 / max(fed, 1e-2)
+    limit = data.limit(j, what[0], t)
+    assert limit
+    if family == "emission_cap":
+        return 100 / max(limit.max_t / TONNES_PER_UNIT[what[0]], 1e-2)
+    return 100 / max(max(1 - limit.min_capture, 0.01) * fed / 100 * (SO2_PER_S if element == "s" else 1e3), 1e-2)
+
+
+def _elastic(data: Data) -> tuple[Problem, list[Name]]:
+    problem = compile_model(build_model(data, within_blend_limits=False), data)
+    costs = {r: cost for r, row in enumerate(problem.rows) if (cost := _cost(data, problem, row)) is not None}
+    numbers, linear = np.array(list(costs), dtype=np.int64), problem.linear
+    signs = np.where(np.isfinite(linear.row_upper[numbers]), -1.0, 1.0)
+    slacks = sparse.csr_array((signs, (numbers, np.arange(len(numbers)))), shape=(len(problem.rows), len(numbers)))
+    linear = replace(linear, cost=0 * linear.cost).with_columns(-np.array(list(costs.values())), 1e9, matrix=slacks)
+    rows = [problem.rows[r] for r in numbers]
+    elastic = replace(
+        problem,
+        linear=linear,
+        columns=[*problem.columns, *(("slack", (family, *index)) for family, index in rows)],
+        column_smelter=np.r_[problem.column_smelter, np.maximum(problem.row_smelter[numbers], 0)],
+    )
+    return elastic, rows
+
+
+def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Found | None, float]:
+    relaxation = solve_interior(relaxed(elastic), clock)
+    if relaxation.x is None:
+        return None, relaxation.bound
+    duals = relaxation.duals[np.flatnonzero(elastic.row_smelter == SHARED)]
+    tree = Tree(Decomposition(elastic, milp, clock), Node({}, np.inf, duals, {}), {})
+    slack = min(max(0.01 * abs(relaxation.value), 1e-3), 1.0)
+    search = Search(elastic, clock, slack / 25, None)
+    with clock.keeping(min(0.1 * clock.left, 10)):
+        converge(tree, search, slack, lambda: tree.bound - search.value <= -0.01 * tree.bound)
+        branch(tree, search, slack, lambda: -2 * NOTHING, rounds=20)
+    if search.best is None:
+        return None, tree.bound
+    best = search.best
+    plan = polished(held(elastic, best.combination), best.x, clock)
+    return Found(
+        best.combination, plan.x, plan.value
+    ) if plan.x is not None and plan.value > best.value else best, tree.bound
+
+
+def _with_same_shipments(problem: Problem, nearest: Found, clock: Clock) -> Floats | None:
+    problem, shipments = held(problem, nearest.combination), problem.numbers("shipment")
+    blends = solve_lp(relaxed(problem).fixed(shipments, nearest.x[shipments]), clock)
+    plan = exact(problem, blends.x, clock) if blends.x is not None else blends
+    return plan.x if plan.x is not None else operate(problem, clock, NOTHING).x
+
+
+def _causes(data: Data, problem: Problem, x: Floats, breaches: dict[Name, float]) -> list[str]:
+    """One line for each limit, with the years in which it is broken and the figure that would do in all of them."""
+    needs: dict[tuple[str, str, float, bool], dict[int, float]] = defaultdict(dict)
+    for (family, (j, *what, t)), amount in breaches.items():
+        *limit, needed = _need(data, problem, x, family, j, what, t, amount)
+        needs[tuple(limit)][t] = needed  # type: ignore[index]
+    lines = []
+    for (who, what, stated, upward), years in needs.items():
+        when = f"{min(years)} to {max(years)}" if len(years) > 1 else str(min(years))
+        if math.isnan(stated):
+            lines.append(f"{who}, {when}: {what}.")
+        else:
+            needed = _rounded(max(years.values()) if upward else min(years.values()), upward)
+            lines.append(
+                f"{who}, {when}: {'raise' if upward else 'lower'} {what} from {stated:,.10g} to {needed:,.10g}."
+            )
+    return sorted(lines)
+
+
+def _need(
+    data: Data, problem: Problem, x: Floats, family: str, j: str, what: list[str], t: int, amount: float
+) -> tuple[str, str, float, bool, float]:
+    """Whose limit, which, its figure, whether it must go up, and to what."""
+    if family == "supply":
+        stated = data.forecast[j, t].min_smelted_t
+        return j, "min_smelted_t in concentrate_forecast", stated, False, max(0.0, stated - 1e3 * amount)
+    if family in ("stay_open", "stay_closed", "project_committed"):
+        if what == ["may_close"]:
+            return j, "let it close (may_close in smelters)", math.nan, False, math.nan
+        promise = {"stay_open": "keep it open", "stay_closed": "close it"}.get(family) or f"build {what[0]}"
+        return j, f"drop the commitment to {promise}", math.nan, False, math.nan
+    shipped = {s.concentrator: x[problem.family("shipment")[j, s.concentrator, t]] for s in data.sources(j, t)}
+    element = {"so2": "s", "arsenic": "as", "dust": "s"}.get(what[0], what[0])
+    fed = sum(kt * data.grade[m, element] for m, kt in shipped.items())
+    if family == "blend_limit":
+        stated, grade = getattr(data.blend_limits[j, element], what[1]), fed / sum(shipped.values())
+        return j, f"the {element} limit {what[1]} in blend_limits", stated, what[1] == "max_pct", grade
+    limit, emitted = data.limit(j, what[0], t), x[problem.family("emission")[j, what[0], t]]
+    assert limit
+    if family == "emission_cap":
+        needed = emitted * TONNES_PER_UNIT[what[0]]
+        return j, f"the {what[0]} limit max_t in emission_limits", limit.max_t, True, needed
+    capture = 1 - emitted / (fed / 100 * (SO2_PER_S if element == "s" else 1e3))
+    return j, f"the {what[0]} limit min_capture in emission_limits", limit.min_capture, False, capture
+
+
+def _rounded(value: float, upward: bool) -> float:
+    """Four figures, rounded to the side that still does."""
+    if value <= 0:
+        return 0.0
+    unit = 10.0 ** (math.floor(math.log10(value)) - 3)
+    return unit * (math.ceil(value / unit - 1e-6) if upward else math.floor(value / unit + 1e-6))

@@ -1,0 +1,77 @@
+"""The search for the best combination of known patterns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from smelterplan.solve.clock import Clock
+from smelterplan.solve.decomposition import Column, Decomposition
+from smelterplan.solve.forms import relaxed
+from smelterplan.solve.highs import solve_lp
+from smelterplan.solve.linear import Floats
+from smelterplan.solve.operate import operate
+from smelterplan.solve.patterns import Combination, held, swapped
+from smelterplan.solve.problem import SHARED, Problem
+
+
+@dataclass(frozen=True)
+class Found:
+    """An exact plan."""
+
+    combination: Combination
+    x: Floats
+    value: float
+
+
+class Search:
+    """Keeps the best plan for one objective. A combination is tried once, and must gain more than `precision`."""
+
+    def __init__(
+        self, problem: Problem, clock: Clock, precision: float, best: Found | None, barred: Iterable[Combination] = ()
+    ) -> None:
+        self.problem, self.clock, self.precision, self.best = problem, clock, precision, best
+        self.improvements: list[Found] = []
+        self._tried = {*barred, *([best.combination] if best else [])}
+        self._screened: dict[Combination, set[Column]] = {}
+
+    @property
+    def value(self) -> float:
+        return self.best.value if self.best else -np.inf
+
+    def consider(self, combinations: Iterable[Combination | None]) -> bool:
+        """Try these, and say whether one is the new best."""
+        fresh = [c for c in dict.fromkeys(combinations) if c is not None and c not in self._tried]
+        self._tried.update(fresh)
+        to_beat = self.value + self.precision
+        with self.clock.stage("search"):
+            plans = self.clock.map(lambda c: operate(held(self.problem, c), self.clock, self.precision, to_beat), fresh)
+        results = zip(fresh, plans, strict=True)
+        better = [Found(c, plan.x, plan.value) for c, plan in results if plan.x is not None and plan.value > to_beat]
+        self.improvements += better
+        if better:
+            self.best = max(better, key=lambda found: found.value)
+        return bool(better)
+
+    def climb(self, decomposition: Decomposition, pool: Iterable[Column]) -> None:
+        """Change one smelter's pattern at a time, while that pays."""
+        while self.best and not self.clock.is_up():
+            base = self.best.combination
+            seen = self._screened.setdefault(base, set())
+            columns = [c for c in pool if c not in seen and swapped(base, *c) not in self._tried]
+            seen.update(columns)
+            if not self.consider(swapped(base, *c) for c in self._promising(decomposition, self.best, columns)):
+                return
+
+    def _promising(self, decomposition: Decomposition, best: Found, columns: list[Column]) -> list[Column]:
+        """Those that gain at today's concentrate prices. One smelter's LP tells, at a fraction of the whole's cost."""
+        if not columns:
+            return []
+        with self.clock.stage("search"):
+            base = solve_lp(relaxed(held(decomposition.problem, best.combination)), self.clock)
+            if base.x is None:
+                return columns
+            duals = base.duals[np.flatnonzero(decomposition.problem.row_smelter == SHARED)]
+            asked = [*enumerate(best.combination), *columns]
+            worth = dict(zip(asked, self.clock.map(lambda c: decomposition.worth(c, duals), asked), strict=True))
+        return [(j, p) for j, p in columns if worth[j, p] > worth[j, best.combination[j]] + self.precision]

@@ -1,0 +1,109 @@
+"""Shadow prices of a plan: the duals of its first-order model, with the integers and the acid prices fixed."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.errors import SolveError
+from smelterplan.model.build import build_model
+from smelterplan.model.concentrate import TOTAL, grade_range
+from smelterplan.model.data import ELEMENTS, Data
+from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.records import Options, Tables
+from smelterplan.solve.clock import Clock
+from smelterplan.solve.forms import first_order
+from smelterplan.solve.highs import solve_lp
+from smelterplan.solve.linear import Floats
+from smelterplan.solve.patterns import combination_in, held
+from smelterplan.solve.problem import SHARED, Name, Problem, compile_model
+
+COLUMNS = {"kind": "str", "smelter": "str", "name": "str", "year": "int64", "value_usd": "float64", "per": "str"}
+
+Rows = Iterator[tuple[str, str, str, int, float, str]]
+
+
+def shadow_prices(case: Case, options: Options, plan: Tables) -> pd.DataFrame:
+    """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each gate."""
+    data = Data(case, options.independent)
+    problem = compile_model(build_model(data, within_blend_limits=False), data)
+    cost = problem.linear.cost.copy()
+    for row in plan["smelter_years"].itertuples():
+        cost[problem.family("acid")[row.smelter, row.year]] += data.discount(row.year) * row.acid_price_usd_t / 1e3
+    problem = held(problem.with_cost(cost), combination_in(problem, plan))
+    linear = first_order(problem, _streams(data, problem, plan))
+    # Bounds that only repeat what rows say would take a share of those rows' duals.
+    lower, upper = linear.lower.copy(), np.where(linear.lower < linear.upper, np.inf, linear.upper)
+    lower[problem.products.excess] = -np.inf
+    solution = solve_lp(replace(linear, lower=lower, upper=upper), Clock())
+    if solution.x is None:
+        raise SolveError("The LP that gives them could not be solved.")
+    stated = np.flatnonzero(~problem.implied)
+    dual = dict(zip((problem.rows[r] for r in stated), np.abs(solution.duals), strict=False))
+    own = solution.duals.copy()
+    own[np.flatnonzero(problem.row_smelter[stated] == SHARED)] = 0
+    rows = [*_limits(dual), *_capacities(data, plan, dual), *_gates(data, problem, cost - own @ linear.matrix)]
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+    opened = plan["smelter_years"].query("open")[["smelter", "year"]]
+    table = table.merge(opened).sort_values(list(COLUMNS)[:4], ignore_index=True)
+    return table.assign(value_usd=(table.value_usd / table.year.map(data.discount).astype(float)).round(6) + 0.0)
+
+
+def _streams(data: Data, problem: Problem, plan: Tables) -> Floats:
+    """The plan's streams and blends as the model's variables: all that the first-order model reads."""
+    x = np.zeros(len(problem.columns))
+    furnaces = {k.furnace: k for rows in data.furnaces.values() for k in rows}
+    feed = {(r.furnace, r.year): r.feed_t / 1e3 for r in plan["furnace_years"].itertuples() if r.feed_t}
+    for (name, t), kt in feed.items():
+        k = furnaces[name]
+        x[problem.family("total_feed")[k.smelter, t]] += kt
+        x[problem.family("technology_feed")[k.smelter, k.technology, t]] += kt
+        x[problem.family("recovery_feed")[k.smelter, repr(k.copper_recovery), t]] += kt
+    for r in plan["gas_routing"].itertuples():
+        k = furnaces[r.furnace]
+        column = problem.family("routed").get((k.smelter, k.technology, r.stage, r.route, r.year))
+        if column is not None:
+            x[column] += r.share * feed[r.furnace, r.year]
+    for r in plan["smelter_years"].query("feed_t > 0").itertuples():
+        for e in ELEMENTS:
+            low, high = grade_range(data, r.smelter, e, r.year, within_limits=False)
+            level = (getattr(r, f"{e}_pct") - low) / (high - low) if high > low else 0.0
+            x[problem.family("excess")[r.smelter, e, *TOTAL, r.year]] = level * r.feed_t / 1e3
+    return x
+
+
+def _limits(dual: dict[Name, float]) -> Rows:
+    values: dict[tuple[str, str, int], float] = defaultdict(float)
+    for (family, index), value in dual.items():
+        if family in ("emission_cap", "min_capture"):
+            values[index] += 1e6 * value / TONNES_PER_UNIT[index[1]]
+    for (j, pollutant, t), value in values.items():
+        yield pollutant, j, pollutant, t, value, "t"
+
+
+def _capacities(data: Data, plan: Tables, dual: dict[Name, float]) -> Rows:
+    """A furnace's figure is net of the higher minimum feed that comes with more capacity, and so can be negative."""
+    running = {(r.furnace, r.year) for r in plan["furnace_years"].itertuples() if r.running}
+    built = {(r.acid_plant, r.year) for r in plan["acid_plant_years"].itertuples() if r.capacity_nm3_h > 0}
+    for j, t in data.smelter_years:
+        for k in data.furnaces[j]:
+            if (k.furnace, t) in running:
+                index = j, k.furnace, t
+                value = dual["furnace_capacity", index] - k.min_utilisation * dual["min_utilisation", index]
+                yield "furnace", j, k.furnace, t, 1e3 * value, "t"
+        units = [("acid_plant", a.acid_plant) for a in data.acid_plants[j] if (a.acid_plant, t) in built]
+        for kind, unit in [("precipitator", data.precipitator[j].precipitator), *units]:
+            value = dual.get((f"{kind}_capacity", (j, unit, t)), 0.0)
+            yield kind, j, unit, t, data.smelters[j].hours_per_year * value, "Nm3/h"
+
+
+def _gates(data: Data, problem: Problem, gain: Floats) -> Rows:
+    """The most that a smelter could pay for one more tonne, delivered: its gain on it, before its price and freight."""
+    for j, t in data.smelter_years:
+        for lane in data.sources(j, t):
+            m = lane.concentrator
+            paid = data.discount(t) * (lane.cost_usd_t + data.value_forgone(m, t))
+            yield "concentrate", j, m, t, 1e3 * gain[problem.family("shipment")[j, m, t]] + paid, "t"
