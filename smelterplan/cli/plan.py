@@ -81,6 +81,10 @@ def _request(args: argparse.Namespace, workspace: Path) -> "Request":
             raise UsageError(f"--out {out} would hold the workspace. Name a folder of its own.")
         check_out(out)
     solver = args.solver.lower()
+    if solver != Options.solver:
+        from smelterplan.solve.other_solvers import check_solver
+
+        check_solver(solver)
     return Request(
         workspace,
         case=case,

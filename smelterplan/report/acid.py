@@ -122,6 +122,8 @@ def price_chapter(run: Run, lang: str) -> Chapter:
         return Chapter(title, [fixed(price=run.options.acid_price)])
     regional = run.plan["acid_prices"].pivot(index="year", columns="region", values="price_usd_t")
     received = run.plan["smelter_years"].pivot(index="year", columns="smelter", values="acid_price_usd_t")
+    # Those that run come first, and so keep the colours that they have in the other charts.
+    received = received[list(dict.fromkeys([*facts.working_smelters(run), *received.columns]))]
     world = run.case["prices"].set_index("year").loc[list(years)]
     groups: dict[Text, dict[Words, pd.Series]] = {
         Text("Price in each region", "Precio en cada región"): {

@@ -25,7 +25,8 @@ def chapter(run: Run, lang: str) -> Chapter:
         [terms.MONEY_LINES[line] for line in lines],
         [Series(terms.NPV, [totals[line] / 1e6 for line in lines])],
     )
-    split = money.pivot_table(index="line", columns="smelter", values="discounted_usd", aggfunc="sum").reindex(lines)
+    owned = money[money.smelter != ""]
+    split = owned.pivot_table(index="line", columns="smelter", values="discounted_usd", aggfunc="sum").reindex(lines)
     blank = [""] * split.shape[1]
     rows = [
         *([terms.MONEY_LINES[line], totals[line], *split.loc[line].astype(object).fillna("")] for line in lines),

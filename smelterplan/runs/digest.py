@@ -50,8 +50,8 @@ def _verdict(run: Run) -> list[Words]:
     ]
     if summary["proven"]:
         proof = Text(
-            "At its acid prices, no plan is more than {gap:pct2} better.",
-            "A sus precios del ácido, ningún plan es más de {gap:pct2} mejor.",
+            "Gap: {gap:pct2}. At these acid prices, no plan adds over {room:musd} more.",
+            "Brecha: {gap:pct2}. A estos precios, ningún plan lo supera en más de {room:musd}.",
         )
     elif summary["gap"] is None:
         proof = Text(
@@ -63,7 +63,8 @@ def _verdict(run: Run) -> list[Words]:
             "Warning: the plan is sound, but proven only within {gap:pct2} of the best, not the {asked:pct2} asked.",
             "Advertencia: el plan es válido, pero se probó solo a {gap:pct2} del óptimo, y no al {asked:pct2} pedido.",
         )
-    lines.append(proof(gap=summary["gap"], asked=run.options.gap))
+    room = None if summary["bound_usd"] is None else summary["bound_usd"] - summary["value_added_usd"]
+    lines.append(proof(gap=summary["gap"], asked=run.options.gap, room=room))
     if summary["flips"] and not summary["proven"]:
         flips = Text(
             "Decisions that flip between iterations: {names}.", "Decisiones que alternan entre iteraciones: {names}."
@@ -90,7 +91,7 @@ def _caveats(run: Run) -> list[Words]:
 
 def _files(run: Run) -> Text:
     names = [name for name in ("report.html", "plan.xlsx", "diff.html", "summary.json") if (run.path / name).exists()]
-    return Text("Files: {names}, in {path}", "Archivos: {names}, en {path}")(names=names, path=str(run.path))
+    return Text("Files in {path}: {names}", "Archivos en {path}: {names}")(names=", ".join(names), path=str(run.path))
 
 
 def _investments(run: Run) -> list[Block]:
@@ -113,7 +114,7 @@ def _investments(run: Run) -> list[Block]:
 
 
 def _closures(run: Run) -> list[Block]:
-    closes = Text("{smelter} is closed from {year}", "{smelter} cierra desde {year}")
+    closes = Text("{smelter} is closed from {year}", "{smelter} queda cerrada desde {year}")
     items = [closes(smelter=smelter, year=year) for smelter, year in closure_years(run).items()]
     return [Bullets(items) if items else Text("No smelter closes.", "Ninguna fundición cierra.")]
 
@@ -132,12 +133,14 @@ def _emissions(run: Run) -> list[Block]:
         for r in worst.itertuples()
     }
     rows = [[name, *(cells[name, pollutant] for pollutant in POLLUTANTS)] for name in sorted(set(worst.smelter))]
-    names = {**POLLUTANTS, "so2": "SO2"}
+    names = {**POLLUTANTS, "so2": "SO2", "dust": Text("Dust", "Particulado")}
     return [Table([Column(SMELTER), *(Column(with_unit(name, "t"), "0") for name in names.values())], rows)]
 
 
 def _prices(run: Run) -> list[Block]:
-    smelters: pd.DataFrame = run.plan["smelter_years"]
+    if run.options.acid_price is not None:
+        return [Text("Fixed at {price:usd_t}.", "Fijo en {price:usd_t}.")(price=run.options.acid_price)]
+    smelters = run.plan["smelter_years"]
     prices = smelters[smelters.open].groupby("smelter").acid_price_usd_t.agg(["min", "mean", "max"])
     columns = [
         Column(SMELTER),

@@ -32,9 +32,10 @@ class Progress:
         self._start = time.monotonic()
         self._solving = False
 
-    def say(self, words: Words) -> None:
+    def say(self, words: Words, *, timed: bool = True) -> None:
         minutes, seconds = divmod(int(time.monotonic() - self._start), 60)
-        print(f"{minutes:2d}:{seconds:02d}  {printable(show(words, self._lang))}", file=sys.stderr, flush=True)
+        clock = f"{minutes:2d}:{seconds:02d}" if timed else ""
+        print(f"{clock:5}  {printable(show(words, self._lang))}", file=sys.stderr, flush=True)
 
     def warn(self, *warnings: object) -> None:
         for warning in warnings[:_WARNINGS_SHOWN]:
@@ -81,7 +82,7 @@ class Progress:
         if not self._solving:
             self._solving = True
             self.say(self._row(Text("Solving", "Resolviendo"), *_COLUMNS))
-            self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"))
+            self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"), timed=False)
 
     def _row(self, name: Words, *cells: Words) -> str:
         shown = (show(cell, self._lang).rjust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))

@@ -1,6 +1,7 @@
 """`smelterplan plan`: what it prints, what it stores, and what it refuses."""
 
 import json
+import re
 import shutil
 import socket
 import sqlite3
@@ -36,7 +37,8 @@ def test_a_run_holds_its_plan_iterations_inputs_and_report(unbroken):
 
 def test_the_terminal_shows_progress_and_a_summary_and_nothing_else(unbroken):
     run, progress, summary = unbroken.run, unbroken.command.err, "".join(unbroken.command.out)
-    assert all(line[:5].strip().replace(":", "").isdigit() for line in progress), progress
+    (untimed,) = (line for line in progress if not re.match(r" ?\d+:\d\d  ", line))
+    assert untimed.split() == ["US$", "million", "US$/t", "s"]
     assert sum("price change" in line and "gap" in line for line in progress) == 1
     rows = [line.split()[-4:] for line in progress if "Iteration" in line]
     assert [float(row[1]) for row in rows] == pytest.approx([r.price_change_usd_t for r in run.records], abs=0.005)
