@@ -25,7 +25,7 @@ def build_case(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], *, va
     loose = {}
     for name, table in TABLES.items():
         if name in tables or table.optional:
-            loose[name] = _loose(table, tables.get(name, pd.DataFrame()), faults)
+            loose[name] = loose_frame(table, tables.get(name, pd.DataFrame()), faults)
         else:
             faults.append(Fault(name, "the table is missing", "give it, even with no rows"))
     if validate:
@@ -59,7 +59,8 @@ def assemble(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], warning
     return Case(settings, frames, tuple(warnings))
 
 
-def _loose(table: Table, frame: pd.DataFrame, faults: list[Fault]) -> pd.DataFrame:
+def loose_frame(table: Table, frame: pd.DataFrame, faults: list[Fault]) -> pd.DataFrame:
+    """A caller's frame in the declared columns and types. What does not fit them adds to `faults`."""
     frame = frame.reset_index(drop=True)
     for name in map(str, frame.columns.difference(table.names)):
         faults.append(Fault(table.name, f"unknown column{did_you_mean(name, table.names)}", "rename it", column=name))

@@ -3,6 +3,7 @@
 import logging
 import os
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -19,10 +20,12 @@ from smelterplan.errors import Fault, SmelterplanError
 
 _FILLED, _RANGE, _SET = (f"expect_column_values_to_{end}" for end in ("not_be_null", "be_between", "be_in_set"))
 
+Expectation = tuple[str, dict[str, Any]]
+"""Its type and its arguments."""
 
-def suite(table: Table) -> list[tuple[str, dict[str, Any]]]:
-    """The table's expectations, each as its type and its arguments."""
-    found: list[tuple[str, dict[str, Any]]] = []
+
+def suite(table: Table) -> list[Expectation]:
+    found: list[Expectation] = []
     for column in table.columns:
         about: dict[str, Any] = {"column": column.name}
         if not column.optional:
@@ -38,12 +41,42 @@ def suite(table: Table) -> list[tuple[str, dict[str, Any]]]:
 
 
 def cell_faults(tables: Mapping[str, pd.DataFrame]) -> list[Fault]:
+    frames = {name: _with_years(TABLES[name], frame) for name, frame in tables.items() if len(frame)}
     faults: list[Fault] = []
     with _quiet():
-        for name, frame in tables.items():
-            if len(frame):
-                faults += _validate(TABLES[name], frame.reset_index(drop=True))
+        doubted = _doubted(frames)
+        for name, frame in frames.items():
+            faults += _unexpected(
+                TABLES[name], frame, [rule for rule in suite(TABLES[name]) if (name, rule) in doubted]
+            )
+            faults += _fractional(TABLES[name], frame)
     return faults
+
+
+def _with_years(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Dates are held to a range of years."""
+    years = {column.name: frame[column.name].dt.year for column in table.columns if column.kind == "date"}
+    return frame.assign(**years).reset_index(drop=True)
+
+
+def _doubted(frames: Mapping[str, pd.DataFrame]) -> list[tuple[str, Expectation]]:
+    """The tables' expectations that may fail.
+
+    An expectation costs far more to set up than to run, so all columns under the same rule are first tried as one.
+    """
+    pools: dict[str, list[tuple[str, Expectation]]] = defaultdict(list)
+    for name, frame in frames.items():
+        for kind, arguments in suite(TABLES[name]):
+            pools[repr((kind, arguments | {"column": frame[arguments["column"]].dtype}))].append(
+                (name, (kind, arguments))
+            )
+    doubted = []
+    for members in pools.values():
+        cells = pd.concat([frames[name][about["column"]] for name, (_, about) in members], ignore_index=True)
+        _, (kind, arguments) = members[0]
+        if not _results(cells.to_frame(arguments["column"]), [(kind, arguments)])[0].success:
+            doubted += members
+    return doubted
 
 
 @contextmanager
@@ -55,9 +88,8 @@ def _quiet() -> Iterator[None]:
         yield
 
 
-def _validate(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
-    cells = frame.assign(**{c.name: frame[c.name].dt.year for c in table.columns if c.kind == "date"})
-    for result in _results(cells, suite(table)):
+def _unexpected(table: Table, frame: pd.DataFrame, expectations: list[Expectation]) -> Iterator[Fault]:
+    for result in _results(frame, expectations) if expectations else ():
         if result.success:
             continue
         expectation = result.expectation_config
@@ -67,17 +99,20 @@ def _validate(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
         faults = [
             Fault(
                 frame[FILE][i],
-                *_explain(expectation.type, column, cells[column.name][i]),
+                *_explain(expectation.type, column, frame[column.name][i]),
                 int(frame[ROW][i]),
                 column.name,
             )
             for i in rows
         ]
         yield from and_more(faults, result.result["unexpected_count"])
-    # Great Expectations has no expectation for whole numbers held as floats.
+
+
+def _fractional(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
+    """Great Expectations has no expectation for whole numbers held as floats."""
     for column in table.columns:
-        if column.kind == "integer":
-            broken = frame[frame[column.name] % 1 > 0]
+        if column.kind == "integer" and (parts := frame[column.name] % 1 > 0).any():
+            broken = frame[parts]
             listed = broken[[FILE, ROW, column.name]].head(MOST_LISTED).itertuples(index=False)
             faults = [
                 Fault(f, f"{v:g} is not a whole number", "give a whole number", r, column.name) for f, r, v in listed
@@ -85,7 +120,7 @@ def _validate(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
             yield from and_more(faults, len(broken))
 
 
-def _results(frame: pd.DataFrame, expectations: list[tuple[str, dict[str, Any]]]) -> list[Any]:
+def _results(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Any]:
     """Validate on a bare engine. A data context would become the process's own, in place of a caller's."""
     from great_expectations.core.batch import Batch
     from great_expectations.execution_engine import PandasExecutionEngine

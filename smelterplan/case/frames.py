@@ -21,7 +21,8 @@ def loose_column(column: Column, values: pd.Series) -> pd.Series:
     if column.kind == "bool":
         return values.astype("boolean")
     text = values.astype("str")
-    return text.mask(text == "")
+    empty = text.array == ""
+    return text.mask(empty) if empty.any() else text
 
 
 def absent_column(index: pd.Index) -> pd.Series:
@@ -40,5 +41,5 @@ def placed(frame: pd.DataFrame, file: str) -> pd.DataFrame:
 
 
 def canonical(table: Table, loose: pd.DataFrame) -> pd.DataFrame:
-    frame = pd.DataFrame({column.name: loose[column.name].astype(column.dtype) for column in table.columns})
+    frame = pd.DataFrame({column.name: loose[column.name].array.astype(column.dtype) for column in table.columns})
     return frame.sort_values(list(table.keys) or table.names, kind="stable", ignore_index=True)

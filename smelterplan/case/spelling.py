@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("’‘´", "'"))
 
@@ -16,6 +17,7 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def slug(text: str) -> str:
     """A header, file name or choice without its punctuation: `Ley de Cu (%)` is `ley_cu_pct`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
@@ -34,3 +36,8 @@ def quoted(value: object) -> str:
     """A user's value for a message: short, on one line, with no control characters."""
     text = str(value)
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def as_csv_text(text: str) -> str:
+    """After a space, Excel takes a cell for text and not for a formula. The reader trims the space."""
+    return f" {text}" if text.startswith(("=", "+", "-", "@")) else text

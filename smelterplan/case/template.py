@@ -14,6 +14,7 @@ from smelterplan.case.case import Case
 from smelterplan.case.columns import Column, Table
 from smelterplan.case.schema import FORMAT_VERSION, NAMES, READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.case.settings import SETTINGS_FILE, settings_toml
+from smelterplan.case.spelling import as_csv_text
 from smelterplan.errors import UsageError
 
 _HEADER_ROW = 3
@@ -70,8 +71,7 @@ def _text(value: Any, spanish: bool) -> str:
     if isinstance(value, pd.Timestamp):
         return value.date().isoformat()
     if isinstance(value, str):
-        # After a space, Excel takes it for text and not for a formula. The reader trims the space.
-        return f" {value}" if value.startswith(("=", "+", "-", "@")) else value
+        return as_csv_text(value)
     return repr(value).removesuffix(".0").replace(".", "," if spanish else ".")
 
 

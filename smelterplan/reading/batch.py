@@ -62,9 +62,14 @@ def read_batch(paths: Sequence[Path], style: Style) -> Batch:
         except InputError as error:
             batch.faults += error.faults
             continue
-        columns = {column: raw.cells[column.name] for column in raw.table.columns}
-        typed = pd.DataFrame(read_cells(columns, batch.style, Complaints(raw.file, batch.faults)))
-        places = {FILE: pd.Series(raw.file, typed.index, dtype="str"), ROW: typed.index.astype("int64")}
-        batch.tables[name] = typed.assign(**places).reset_index(drop=True)
+        batch.tables[name] = typed_table(raw, batch.style, batch.faults)
         batch.warnings += raw.warnings
     return batch
+
+
+def typed_table(raw: RawTable, style: Style, faults: list[Fault]) -> pd.DataFrame:
+    """Loose and placed (see `case.frames`). A cell that cannot be read adds to `faults`, and is left empty."""
+    columns = {column: raw.cells[column.name] for column in raw.table.columns}
+    typed = pd.DataFrame(read_cells(columns, style, Complaints(raw.file, faults)))
+    places = {FILE: pd.Series(raw.file, typed.index, dtype="str"), ROW: typed.index.astype("int64")}
+    return typed.assign(**places).reset_index(drop=True)

@@ -41,6 +41,8 @@ def read_cells(columns: Mapping[Column, pd.Series], style: Style, complaints: Co
 
 
 def _without_failed_formulas(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Series:
+    if not cells.str.startswith((NO_VALUE, "#")).any():
+        return cells
     unstored, failed = cells == NO_VALUE, cells.str.fullmatch(_EXCEL_ERROR) & (column.kind != "text")
     fix = "open the workbook in Excel and save it, or paste the values in place of the formulas"
     complaints.add(column, cells[unstored], lambda _: "the formula has no stored value", fix)

@@ -20,6 +20,8 @@ class Complaints:
         self, column: Column, cells: pd.Series, problem: Callable[[str], str], fix: str, most: int = MOST_LISTED
     ) -> None:
         """A fault for each of `cells`, whose index is the row."""
+        if cells.empty:
+            return
         listed = [
             Fault(self.file, problem(plain(cell)), fix, row, column.name) for row, cell in cells.head(most).items()
         ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from smelterplan.case.columns import Table
 from smelterplan.case.schema import TABLES
 from smelterplan.case.spelling import did_you_mean, slug
 from smelterplan.errors import Fault, InputError
@@ -78,6 +79,37 @@ def read_sources(paths: Sequence[Path], faults: list[Fault]) -> tuple[dict[str, 
     return {name: source for name, source in sources.items() if not (name in failed and source.file in twice)}, failed
 
 
+def read_grid(path: Path, table: Table) -> Grid:
+    """A file of any name that holds `table`. In a workbook that is the only sheet, or the one named after it."""
+    file, ending = path.name, path.suffix.lower()
+    if ending not in (*TEXT, *PARQUET, *WORKBOOK):
+        raise _wrong_kind(file)
+    content = _content(path)
+    if ending in TEXT:
+        return read_text(file, content, partial(header_score, table))
+    if ending in PARQUET:
+        return read_parquet(file, content)
+    sheets = read_workbook(file, content, lambda name: not _is_remark(name))
+    filled = [grid for grid in sheets.values() if len(grid.cells)]
+    named = [grid for name, grid in sheets.items() if slug(name) in (slug(table.name), slug(table.spanish))]
+    if len(named or filled) != 1:
+        raise refusal(file, f"no one sheet holds the {table.name}", f"name one sheet {table.name} or {table.spanish}")
+    return (named or filled)[0]
+
+
+def _wrong_kind(file: str) -> InputError:
+    return refusal(file, "this kind of file is not read", "save it as one .xlsx, .csv or .parquet file")
+
+
+def _content(path: Path) -> bytes:
+    try:
+        check_size(path.name, size=path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        problem = f"it cannot be opened ({error.strerror})"
+        raise refusal(path.name, problem, "check its path and its permissions") from error
+
+
 def _unknown(file: str, what: str, name: str) -> Fault:
     fix = "name it after its table, or start its name with _ to have it left alone"
     return Fault(file, f"unknown {what}: no table has this name{did_you_mean(name, _SPELLINGS)}", fix)
@@ -88,12 +120,8 @@ def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
     if named is None and ending not in (*WORKBOOK, ".xls", ".xlsb", ".ods"):
         raise InputError([_unknown(file, "file", file.split(".")[0])])
     if path.is_dir() or ending not in (*TEXT, *WORKBOOK, *((".toml",) if named == SETTINGS else PARQUET)):
-        raise refusal(file, "this kind of file is not read", "save it as one .xlsx, .csv or .parquet file")
-    try:
-        check_size(file, size=path.stat().st_size)
-        content = path.read_bytes()
-    except OSError as error:
-        raise refusal(file, f"it cannot be opened ({error.strerror})", "check its path and its permissions") from error
+        raise _wrong_kind(file)
+    content = _content(path)
     digest = hashlib.sha256(content).hexdigest()
     if ending == ".toml":
         yield Source(SETTINGS, file, digest, toml_entries(file, content))

@@ -8,7 +8,6 @@ from functools import cache
 import pandas as pd
 
 from smelterplan.case.columns import Table
-from smelterplan.case.schema import TABLES
 from smelterplan.case.spelling import did_you_mean, fold, quoted, slug
 from smelterplan.errors import Fault, InputError
 from smelterplan.reading.grid import NO_VALUE, Grid, column_letters, plain, refusal
@@ -39,13 +38,13 @@ class RawTable:
 
 
 @cache
-def _spellings(table: str) -> dict[str, str]:
-    columns = TABLES[table].columns
+def _spellings(table: Table) -> dict[str, str]:
+    columns = table.columns
     return _OTHER_HEADERS | {slug(name): column.name for column in columns for name in (column.name, column.spanish)}
 
 
 def column_named(table: Table, text: str) -> str | None:
-    spellings = _spellings(table.name)
+    spellings = _spellings(table)
     return spellings.get(slug(text)) or spellings.get(slug(text.lower()))
 
 

@@ -5,11 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from smelterplan.case.columns import Column
 from smelterplan.case.spelling import quoted
 from smelterplan.reading.complaints import Complaints
 from smelterplan.reading.grid import STORED
+
+SETTLE_MARK = 'set decimal_mark = "point" or "comma" in the case\'s settings (case.toml)'
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _SPACES = "[ \u00a0\u202f\u2009'’]"
@@ -52,6 +55,8 @@ def read_numbers(
     columns: Mapping[Column, pd.Series], setting: str | None, complaints: Complaints
 ) -> dict[str, pd.Series]:
     """The columns' values. What the file shows of its style comes first; `setting` settles it when it shows none."""
+    if (plain := _plain_numbers(columns)) is not None:
+        return plain
     parsed = [_Cells(column, cells) for column, cells in columns.items()]
     votes = {style: sum(int(cells.only(style).sum()) for cells in parsed) for style in _MARKS}
     style = max(votes, key=lambda name: (votes[name], name == setting)) if any(votes.values()) else setting
@@ -63,6 +68,24 @@ def read_numbers(
     }
 
 
+def _plain_numbers(columns: Mapping[Column, pd.Series]) -> dict[str, pd.Series] | None:
+    """The short way for a file of bare digits and decimal points, if it leaves no doubt of its style."""
+    values, points, doubts = {}, 0, 0
+    for column, cells in columns.items():
+        text = pa.array(cells, pa.large_string())
+        if _count(text, r"^(-?[0-9]+(\.[0-9]+)?)?$") < len(text) or (column.unit == "year" and _count(text, r"\.")):
+            return None
+        points += _count(text, r"\.")
+        doubts += _count(text, r"^-?[1-9][0-9]?[0-9]?\.[0-9]{3}$")
+        numbers = pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64())
+        values[column.name] = pd.Series(numbers.to_numpy(zero_copy_only=False), cells.index)
+    return values if points > doubts or not doubts else None
+
+
+def _count(text: pa.Array, pattern: str) -> int:
+    return pc.sum(pc.match_substring_regex(text, pattern), min_count=0).as_py()
+
+
 def _complain_of_doubt(parsed: list[_Cells], complaints: Complaints) -> None:
     for cells in parsed:
         complaints.add(
@@ -71,7 +94,7 @@ def _complain_of_doubt(parsed: list[_Cells], complaints: Complaints) -> None:
             lambda cell: (
                 f"{quoted(cell)} is ambiguous: nothing in the file shows if its mark is for decimals or thousands"
             ),
-            'set decimal_mark = "point" or "comma" in the case\'s settings (case.toml)',
+            SETTLE_MARK,
             most=1,
         )
 
