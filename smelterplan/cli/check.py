@@ -14,7 +14,9 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.case.load import load_case, locate_case
     from smelterplan.market.regression import estimate
     from smelterplan.report.document import print_document
+    from smelterplan.studies.scenarios import check_scenarios
 
     case = load_case(locate_case(args.case))
+    check_scenarios(case)
     print_document(findings(case, estimate(case)))
     return 0
