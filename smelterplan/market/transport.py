@@ -36,9 +36,10 @@ def cheapest_flows(surplus: np.ndarray, origin: np.ndarray, destination: np.ndar
     # The cheapest patterns are exactly the balanced ones on lanes of zero reduced cost.
     reduced = _reduced_costs(ends, amounts, cost[usable])
     tied = np.ones(len(usable), bool) if reduced is None else reduced <= _TIED_USD_T
-    shares, left = _least_squares_flows(ends[tied], amounts)
+    shares, left = smallest_flows(surplus / total, *ends[tied].T)
     if reduced is None or np.abs(left).max() > _UNBALANCED:
-        raise UnbalancedError(np.where(left > 1e-6 * left.max(), left, 0) * np.sign(surplus) * total)
+        unmoved = left * np.sign(surplus)
+        raise UnbalancedError(np.where(unmoved > 1e-6 * unmoved.max(), left, 0) * total)
     flows[usable[tied]] = shares * total
     return flows
 
@@ -66,22 +67,26 @@ def _reduced_costs(ends: np.ndarray, amounts: np.ndarray, cost: np.ndarray) -> n
     return np.array(highs.getSolution().col_dual)
 
 
-def _least_squares_flows(ends: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The smallest flows that move each node's amount, and what they leave unmoved.
+def outflows(nodes: int, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:
+    """The matrix that turns flows by lane into net exports by node."""
+    return np.eye(nodes)[:, origin] - np.eye(nodes)[:, destination]
+
+
+def smallest_flows(surplus: np.ndarray, origin: np.ndarray, destination: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The flows of least sum of squares that clear each surplus, and what they leave. The total should be about 1.
 
     Non-negative least squares with heavily weighted balances comes close. Adding what is left to the targets and
     solving again (the method of multipliers) removes the rest. An active-set QP solver can cycle on these problems.
     """
-    nodes, lanes = len(amounts), len(ends)
+    nodes, lanes = len(surplus), len(origin)
     if not lanes:
-        return np.zeros(0), amounts
-    touches = np.zeros((nodes, lanes))
-    touches[ends.T, np.arange(lanes)] = 1
-    matrix = np.vstack([_BALANCE_WEIGHT * touches, np.eye(lanes)])
-    targets = np.concatenate([_BALANCE_WEIGHT * amounts, np.zeros(lanes)])
+        return np.zeros(0), surplus
+    exports = outflows(nodes, origin, destination)
+    matrix = np.vstack([_BALANCE_WEIGHT * exports, np.eye(lanes)])
+    targets = np.concatenate([_BALANCE_WEIGHT * surplus, np.zeros(lanes)])
     for _ in range(_CORRECTIONS):
         flows = nnls(matrix, targets, maxiter=100 * lanes)[0]
-        left = amounts - touches @ flows
+        left = surplus - exports @ flows
         if np.abs(left).max() <= _BALANCED:
             break
         targets[:nodes] += _BALANCE_WEIGHT * left
