@@ -1,8 +1,10 @@
 """A plan's tables by key, beside its case, and the findings against them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
@@ -51,6 +53,7 @@ def finding(table: str, key: Key, column: str, problem: str) -> Finding:
     return Finding(table, tuple(zip(KEYS.get(table, ()), key, strict=False)), column, problem)
 
 
+@cache
 def floor_of(column: str) -> float:
     return next(floor for ending, floor in _FLOORS.items() if column.endswith(ending))
 
@@ -73,24 +76,34 @@ def shown(value: object) -> str:
     return str(value)
 
 
-def rows_of(frame: pd.DataFrame) -> Iterator[Any]:
-    """Each row, with its cells as attributes that hold plain Python values."""
-    names = list(frame.columns)
-    for cells in zip(*(frame[name].tolist() for name in names), strict=True):
+def rows_of(frame: pd.DataFrame, kinds: Mapping[str, str] | None = None) -> Iterator[Any]:
+    """Each row, with its cells as attributes that hold plain Python values: all, or the columns of `kinds`."""
+    names = list(kinds or frame.columns)
+    columns = [
+        frame[name].to_numpy(float, na_value=math.nan) if kinds and kinds[name] == "float64" else frame[name]
+        for name in names
+    ]
+    for cells in zip(*(column.tolist() for column in columns), strict=True):
         yield SimpleNamespace(**dict(zip(names, cells, strict=True)))
+
+
+# A run audits many plans of one case.
+_start_of = lru_cache(maxsize=1)(start_of)
+
+
+@lru_cache(maxsize=16)
+def _inputs(case: Case, table: str, keys: tuple[str, ...]) -> dict[Any, Any]:
+    return {attrgetter(*keys)(row): row for row in rows_of(case[table])}
 
 
 class Books:
     """What every part of the audit reads and reports to. The plan must have passed `check_form`."""
 
     def __init__(self, case: Case, plan: Tables, options: Options) -> None:
-        self.case, self.options, self.years, self.start = case, options, case.years, start_of(case)
+        self.case, self.options, self.years, self.start = case, options, case.years, _start_of(case)
         self.findings: list[Finding] = []
         self.stated: dict[str, dict[Key, Any]] = {
-            table: {
-                tuple(getattr(row, name) for name in KEYS[table]): row
-                for row in rows_of(plan[table][list(columns)].astype(columns))
-            }
+            table: {tuple(getattr(row, name) for name in KEYS[table]): row for row in rows_of(plan[table], columns)}
             for table, columns in PLAN_TABLES.items()
         }
         self.smelters = self.inputs("smelters", "smelter")
@@ -102,10 +115,7 @@ class Books:
 
     def inputs(self, table: str, *keys: str) -> dict[Any, Any]:
         """A table of the case, by one key or by a tuple of several."""
-        frame = self.case[table].drop(columns=["source", "note"], errors="ignore")
-        if len(keys) == 1:
-            return {getattr(row, keys[0]): row for row in rows_of(frame)}
-        return {tuple(getattr(row, key) for key in keys): row for row in rows_of(frame)}
+        return _inputs(self.case, table, keys)
 
     def report(self, table: str, key: Key, column: str, problem: str) -> None:
         self.findings.append(finding(table, key, column, problem))

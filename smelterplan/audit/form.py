@@ -1,6 +1,7 @@
 """Whether a plan's tables can be read at all: their columns, types, keys, and empty or negative cells."""
 
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -40,6 +41,7 @@ def check_form(case: Case, plan: Tables, options: Options) -> Iterator[Finding]:
             yield from _rows(table, keys, names | _money_names(case) if table == "money" else names)
 
 
+@lru_cache(maxsize=1)
 def _names(case: Case) -> dict[str, Collection[object]]:
     nodes = set(case["acid_nodes"].node)
     return {
@@ -65,17 +67,18 @@ def _columns(table: str, frame: pd.DataFrame) -> Iterator[Finding]:
     for column, kind in PLAN_TABLES[table].items():
         if column not in frame:
             yield finding(table, (), column, "the column is missing")
-        elif len(cells := frame[column].dropna()) and not _IS_OF_TYPE[kind](cells):
+        elif (cells := frame[column]).dtype != kind and cells.count() and not _IS_OF_TYPE[kind](cells.dropna()):
             yield finding(table, (), column, f"has the type {cells.dtype}, and must have {kind}")
 
 
 def _cells(table: str, frame: pd.DataFrame, keys: list[Key]) -> Iterator[Finding]:
     for column, kind in PLAN_TABLES[table].items():
+        cells = frame[column].array
         if column not in _MAY_BE_EMPTY:
-            for row in np.flatnonzero(frame[column].isna()):
+            for row in np.flatnonzero(cells.isna()):
                 yield finding(table, keys[row], column, "is empty")
         if kind == "float64":
-            values = frame[column].to_numpy(float, na_value=np.nan)
+            values = cells.to_numpy(float, na_value=np.nan)
             least = -np.inf if "usd" in column else -floor_of(column)
             for row in np.flatnonzero(np.isinf(values) | (values < least)):
                 fault = "infinite" if np.isinf(values[row]) else f"negative: {shown(values[row])}"
