@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.equilibrium.memory import Memory
-from smelterplan.equilibrium.settle import settle, settle_roughly
+from smelterplan.equilibrium.settle import settle
 from smelterplan.equilibrium.system import Point, System
 from smelterplan.errors import SolveError
 from smelterplan.market.clearing import ENTRY_ACID_PER_T
@@ -24,11 +24,10 @@ from smelterplan.solve.tree import Node, Tree
 
 def starting_prices(system: System, previous: Tables | None) -> Floats:
     """Those asked for; or the last plan's; or the market's if the listed furnaces ran full."""
-    options, data = system.options, system.data
+    options = system.options
     if options.acid_price is None and options.start_price is not None:
         return np.full(system.acid.shape, float(options.start_price))
-    listed = [sum(data.start.capacity[k.furnace] for k in data.furnaces[j]) for j in data.smelters]
-    prices = system.prices_for(ENTRY_ACID_PER_T * np.outer(listed, np.ones(len(data.years))))
+    prices = system.prices_for(_full_output(system))
     if previous and system.market:
         last = pd.DataFrame(system.by_smelter_year(previous["smelter_years"], "acid_price_usd_t"))
         return last.ffill(axis=1).fillna(pd.DataFrame(prices)).to_numpy()
@@ -40,11 +39,8 @@ def first_plan(
 ) -> tuple[Point, Memory, float]:
     """A settled plan, and a bound that holds if the price is fixed. `reserve` seconds are left for the proof."""
     duals, relaxation, problem = _relaxation(system, prices, clock)
-    tree = Tree(
-        Decomposition(system.priced(relaxation.prices if relaxation else prices), system.milp, clock),
-        Node({}, np.inf, duals, {}),
-        {},
-    )
+    prices = relaxation.prices if relaxation else prices
+    tree = Tree(Decomposition(system.priced(prices), system.milp, clock), Node({}, np.inf, duals, {}), {})
     slack = system.slack(relaxation.value if relaxation else 0)
     search = Search(problem, clock, slack / 25, None)
     if relaxation:
@@ -61,27 +57,33 @@ def first_plan(
     with clock.keeping(reserve):
         point = settle(system, x, clock)
     tree.offer(tree.root, list(enumerate(point.combination)))
-    return point, Memory(point.x, tree.root.centre, list(tree.pool), list(tree.root.columns)), tree.bound
+    duals = system.carried(tree.root.centre, prices, point)
+    return point, Memory(point.x, duals, list(tree.pool), list(tree.root.columns)), tree.bound
 
 
 def _relaxation(system: System, prices: Floats, clock: Clock) -> tuple[Floats, Point | None, Problem]:
-    """The equilibrium with no decision lumpy: its concentrate prices, its point, and the problem around it.
+    """The equilibrium with no decision lumpy, roughly: its concentrate prices, its point, and the problem around it.
 
-    It is convex, so every start leads to nearly the same one. That keeps the starting prices from picking the plan.
+    Every start leads near the same one, which keeps the starting prices from picking the plan.
     """
-    problem, supply = system.priced(prices), np.flatnonzero(system.problem.row_smelter == SHARED)
-    with clock.stage("relaxation"):
-        solution = solve_interior(relaxed(problem, full=system.market is None), clock)
-    if solution.x is None:
-        return np.zeros(len(supply)), None, problem
-    point = system.point(solution.x, clock)
-    if system.market:
-        point, slopes = settle_roughly(system, point, lambda problem: problem, clock, system.slack(point.value) / 5)
-        problem = system.responding(point, slopes)
+    supply = np.flatnonzero(system.problem.row_smelter == SHARED)
+    duals, point, acid_t = np.zeros(len(supply)), None, _full_output(system)
+    problem = system.responding(prices, acid_t, system.slopes(acid_t, clock))
+    for _ in range(2 if system.market else 1):
         with clock.stage("relaxation"):
-            again = solve_interior(relaxed(problem), clock)
-        solution = solution if again.x is None else again
-    return solution.duals[supply], point, problem
+            solution = solve_interior(relaxed(problem), clock)
+        if solution.x is None:
+            break
+        point = system.point(solution.x, clock)
+        duals = solution.duals[supply]
+        problem = system.responding(point.prices, point.acid_t, system.slopes(point.acid_t, clock))
+    return duals, point, problem
+
+
+def _full_output(system: System) -> Floats:
+    data = system.data
+    listed = [sum(data.start.capacity[k.furnace] for k in data.furnaces[j]) for j in data.smelters]
+    return ENTRY_ACID_PER_T * np.outer(listed, np.ones(len(data.years)))
 
 
 def _plain_choices(system: System, relaxation: Point | None) -> list[Combination]:

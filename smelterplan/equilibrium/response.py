@@ -13,19 +13,20 @@ from smelterplan.solve.linear import Floats, Ints
 from smelterplan.solve.problem import Problem
 
 BREAKS_KT = np.array([0, 1, 3, 8, 20, 45, 100, 200, 400, 800, 1600], dtype=float)
-IDLE_T = 1.0
+IDLE_T = 1000.0
 
 
-def market_slopes(market: Market, years: range, acid_t: Floats, prices: Floats) -> Floats:
+def market_slopes(market: Market, years: range, acid_t: Floats) -> Floats:
     """By year, the fall in each smelter's price (US$/t) for a kt more from each. An idle smelter's price is flat."""
     slopes = np.zeros((len(years), len(acid_t), len(acid_t)))
     for t, year in enumerate(years):
         making = np.flatnonzero(acid_t[:, t] >= IDLE_T)
+        prices = market.year_prices(year, acid_t[:, t])
         for j in making:
             more = acid_t[:, t].copy()
             # Over a step the size of a real change of plan, since the market's prices have kinks.
             more[j] += (step := max(0.1 * more[j], 10e3))
-            slopes[t, making, j] = (prices[:, t] - market.year_prices(year, more))[making] / (step / 1e3)
+            slopes[t, making, j] = (prices - market.year_prices(year, more))[making] / (step / 1e3)
     return slopes
 
 
@@ -34,7 +35,8 @@ def with_response(problem: Problem, acid: Ints, discount: Floats, acid_t: Floats
     width = len(problem.linear.cost)
     axes, centres, curvatures = [], [], []
     for t, matrix in enumerate(slopes):
-        values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
+        # The lesser of two cross slopes: a small seller's price can jump at a kink, which says little of the rest.
+        values, vectors = np.linalg.eigh(np.minimum(matrix, matrix.T))
         for value, vector in zip(values, vectors.T.round(4), strict=True):
             if value > 1e-5:
                 axes.append(sparse.csr_array((vector, (np.zeros(len(vector)), acid[:, t])), shape=(1, width)))

@@ -41,12 +41,14 @@ class Review:
 
     def memory(self, point: Point) -> Memory:
         self.tree.offer(self.tree.root, list(enumerate(point.combination)))
-        return Memory(point.x, self.tree.root.centre, list(self.tree.pool), list(self.tree.root.columns))
+        duals = self.system.carried(self.tree.root.centre, self.point.prices, point)
+        return Memory(point.x, duals, list(self.tree.pool), list(self.tree.root.columns))
 
     def better_plan(self, reserve: float) -> Point | None:
         """A plan not yet visited that gains even after prices give way, if there is time left to prove it."""
-        problem = self.system.responding(self.point, self.system.slopes(self.point, self.clock))
-        search = Search(problem, self.clock, self.slack / 25, self.point.found, barred=self.visited)
+        slopes = self.system.slopes(self.point.acid_t, self.clock)
+        problem = self.system.responding(self.point.prices, self.point.acid_t, slopes)
+        search = Search(problem, self.clock, self.slack / 8, self.point.found, barred=self.visited)
 
         def hurry() -> bool:
             late = bool(search.improvements) and reserve < self.clock.left < 1.5 * reserve

@@ -56,7 +56,7 @@ class System:
         return self.options.gap * max(abs(value), GAP_FLOOR_USD / 1e6)
 
     def slack(self, value: float) -> float:
-        """How near to its best a bound or a plan is taken. A loose gap still gets a good plan, and a zero one an end."""
+        """How near its best a bound or a plan is taken. A loose gap still gets a good plan, and a zero one ends."""
         return min(max(self.options.gap / 4, 1e-5), 0.01) * max(abs(value), GAP_FLOOR_USD / 1e6)
 
     def priced(self, prices: Floats) -> Problem:
@@ -75,15 +75,22 @@ class System:
             prices = self.prices_for(acid_t)
         return Point(x, combination_of(self.problem, x), acid_t, prices, float(self.priced(prices).linear.cost @ x))
 
-    def slopes(self, point: Point, clock: Clock) -> Floats:
+    def slopes(self, acid_t: Floats, clock: Clock) -> Floats:
         if self.market is None:
             return np.zeros((0, 0, 0))
         with clock.stage("market"):
-            return market_slopes(self.market, self.data.years, point.acid_t, point.prices)
+            return market_slopes(self.market, self.data.years, acid_t)
 
-    def responding(self, point: Point, slopes: Floats) -> Problem:
-        """The problem at a point's prices, which give way as output leaves that point."""
-        return with_response(self.priced(point.prices), self.acid, self.discount, point.acid_t, slopes)
+    def responding(self, prices: Floats, acid_t: Floats, slopes: Floats) -> Problem:
+        """The problem at these prices, which give way as output leaves `acid_t`."""
+        return with_response(self.priced(prices), self.acid, self.discount, acid_t, slopes)
+
+    def carried(self, duals: Floats, prices: Floats, point: Point) -> Floats:
+        """Concentrate prices found at other acid prices, moved by what the point's prices add to a tonne of feed."""
+        feed = point.x[self.problem.numbers("total_feed")].reshape(self.acid.shape).sum(axis=0)
+        gain = self.discount * ((point.prices - prices) * point.acid_t).sum(axis=0) / 1e6 / np.maximum(feed, 1)
+        years = [index[-1] - self.data.years[0] for family, index in self.problem.rows if family == "supply"]
+        return duals + np.where(np.abs(duals) > 1e-4, gain[years], 0)
 
     def tables(self, x: Floats, prices_in: Floats) -> tuple[Tables, float]:
         """Every table of a plan, at its own prices; and the baseline in US$."""

@@ -16,7 +16,7 @@ def build_model(data: Data, within_blend_limits: bool = True) -> Model:
     model = pyo.ConcreteModel(data.settings.name)
     capacity.add(model, data)
     concentrate.add(model, data, within_blend_limits)
-    concentrate.add_blend(model, data, gas.add_variables(model, data) | economics.add_variables(model, data))
+    concentrate.add_blend(model, data, gas.add_variables(model, data))
     gas.add(model, data)
     emissions.add(model, data)
     economics.add(model, data)

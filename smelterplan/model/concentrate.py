@@ -10,10 +10,14 @@ from typing import Any
 from smelterplan.model.data import ELEMENTS, Data
 from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
 
-TOTAL = ("all", "", "")
-"""The stream that is a smelter's whole feed. Others are (technology, stage, route), or ("recovery", figure, "")."""
-
 Stream = tuple[str, str, str]
+"""(technology, stage, route) for a gas route; (technology, "", "") for a technology's feed; or as below."""
+
+TOTAL: Stream = ("", "", "")
+
+
+def furnace_stream(furnace: str) -> Stream:
+    return "", furnace, ""
 
 
 def grade_range(data: Data, j: str, e: str, t: int, within_limits: bool) -> tuple[float, float]:
@@ -49,8 +53,10 @@ def add(model: Model, data: Data, within_limits: bool) -> None:
 
 
 def add_blend(model: Model, data: Data, streams: dict[tuple[Any, ...], Any]) -> None:
-    """Tie each stream, indexed (smelter, element, *stream, year), to its smelter's one blend."""
-    model.streams = {(j, e, *TOTAL, t): model.total_feed[j, t] for j, e, t in model.ranges} | streams
+    """Tie the feeds and these streams, indexed (smelter, element, *stream, year), to their smelter's one blend."""
+    totals = {(j, e, *TOTAL, t): model.total_feed[j, t] for j, e, t in model.ranges}
+    feeds = {(j, e, *furnace_stream(k), t): feed for (j, k, t), feed in model.feed.items() for e in ELEMENTS}
+    model.streams = totals | feeds | streams
     model.excess = variable(dict.fromkeys(model.streams))
     add_families(model, data, blend_grade, blend_limit, same_blend)
 

@@ -1,55 +1,25 @@
 """The objective: discounted value added, in million US$."""
 
-from collections import defaultdict
-from typing import Any
-
 import pyomo.environ as pyo
 
 from smelterplan.model.capacity import enters
-from smelterplan.model.concentrate import TOTAL, content
-from smelterplan.model.data import Data, Project, Row
+from smelterplan.model.concentrate import TOTAL, content, furnace_stream
+from smelterplan.model.data import Data, Project
 from smelterplan.model.gas import gas, plant_acid
-from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
-
-
-def _by_recovery(data: Data, j: str, t: int) -> dict[str, list[Row]]:
-    groups = defaultdict(list)
-    for furnace in data.usable_furnaces(j, t):
-        groups[repr(furnace.copper_recovery)].append(furnace)
-    return groups
-
-
-def add_variables(model: Model, data: Data) -> dict[tuple[Any, ...], Any]:
-    """Declare the feed at each copper recovery: those are the streams whose copper matters."""
-    model.recovery_feed = variable(
-        {
-            (j, recovery, t): min(sum(model.feed[j, k.furnace, t].ub for k in furnaces), model.total_feed[j, t].ub)
-            for j, t in data.smelter_years
-            for recovery, furnaces in _by_recovery(data, j, t).items()
-        }
-    )
-    return {(j, "cu", "recovery", recovery, "", t): feed for (j, recovery, t), feed in model.recovery_feed.items()}
+from smelterplan.model.rules import Expression, Model
 
 
 def add(model: Model, data: Data) -> None:
     """Acid prices are left out: they change at each iteration, and the solver adds them as costs of `acid`."""
-    add_families(model, data, recovery_balance)
     operation = sum(data.discount(t) * margin(model, data, j, t) for j, t in data.smelter_years)
     investment = sum(net_capital_cost(model, data, p, t) for p in data.projects for t in p.years)
     model.value_added = pyo.Objective(expr=operation - investment, sense=pyo.maximize)
 
 
-def recovery_balance(model: Model, data: Data) -> Rows:
-    """The feed at one copper recovery is that of its furnaces."""
-    for j, t in data.smelter_years:
-        for name, furnaces in _by_recovery(data, j, t).items():
-            yield (j, name, t), model.recovery_feed[j, name, t] == sum(model.feed[j, k.furnace, t] for k in furnaces)
-
-
 def margin(model: Model, data: Data, j: str, t: int) -> Expression:
     """A smelter-year's copper, less its concentrate and every operating cost."""
     smelter, furnaces = data.smelters[j], data.usable_furnaces(j, t)
-    copper = sum(float(r) * content(model, j, "cu", ("recovery", r, ""), t) for r in _by_recovery(data, j, t))
+    copper = sum(k.copper_recovery * content(model, j, "cu", furnace_stream(k.furnace), t) for k in furnaces)
     thousands = (
         (data.prices[t].copper_usd_t - smelter.refining_cost_usd_t_cu) * copper
         - sum(

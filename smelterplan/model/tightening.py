@@ -9,13 +9,16 @@ from smelterplan.model.rules import Model, Rows, add_families
 
 
 def element_balance(model: Model, data: Data) -> Rows:
-    """Each element is conserved where the feed is split: over technologies, over recoveries and over routes."""
+    """Each element is conserved where the feed is split: over furnaces, and from a technology over a stage's routes."""
+    technology = {k.furnace: k.technology for furnaces in data.furnaces.values() for k in furnaces}
     parts = defaultdict(list)
-    for (j, e, group, stage, route, t), excess in model.excess.items():
+    for (j, e, group, name, route, t), excess in model.excess.items():
         if route:
-            parts[j, e, (group, "", ""), stage, t].append(excess)
-        elif (group, stage, route) != TOTAL:
+            parts[j, e, (group, "", ""), name, t].append(excess)
+        elif name:
             parts[j, e, TOTAL, "", t].append(excess)
+            if e != "cu":
+                parts[j, e, (technology[name], "", ""), "", t].append(excess)
     for (j, e, whole, stage, t), excesses in parts.items():
         yield (j, e, whole[0], stage, t), sum(excesses) == model.excess[j, e, *whole, t]
 

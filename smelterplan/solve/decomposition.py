@@ -24,8 +24,8 @@ Column = tuple[int, Pattern]
 Fixings = Mapping[tuple[int, int], int]
 """Values forced on (smelter, position in its pattern)."""
 
-SHORTAGE_COST = 10.0
-"""Million US$ a kt, about what a kt of pure copper sells for. It keeps the master feasible, and enters no bound."""
+LEAST_PRICE = 0.01
+"""Million US$ a kt: the scale of concentrate prices when none is scarce."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Pricing:
 @dataclass(frozen=True)
 class Master:
     value: float
+    """About the least bound that duals near these could give. It steers the work, and proves nothing."""
     weights: dict[Column, float]
     duals: Floats
 
@@ -93,8 +94,12 @@ class Decomposition:
         linear = self._priced(j, self._signed(duals))
         return solve_lp(linear.fixed(linear.integer, values_of(pattern)), self.clock).bound
 
-    def master(self, columns: Sequence[Column]) -> Master | None:
-        """The best mixture of these patterns, each with operations of its own."""
+    def master(self, columns: Sequence[Column], centre: Floats, reach: float) -> Master | None:
+        """The best mixture of these patterns, each with operations of its own.
+
+        With few patterns its duals would swing wildly, so they are held within a share `reach` of `centre`: it may
+        buy concentrate at the top of that range, and sell at the bottom.
+        """
         blocks, uses = zip(*map(self._block, columns), strict=True)
         weights = np.cumsum([len(block.cost) for block in blocks]) - 1
         count = len(self._is_cap)
@@ -111,12 +116,16 @@ class Decomposition:
             row_lower=np.concatenate([self.supply.row_lower, one, *(block.row_lower for block in blocks)]),
             row_upper=np.concatenate([self.supply.row_upper, one, *(block.row_upper for block in blocks)]),
         )
-        shortage = sparse.diags_array(np.where(self._is_cap, -1.0, 1.0), shape=(linear.matrix.shape[0], count))
-        linear = linear.with_columns(np.full(count, -SHORTAGE_COST), np.inf, matrix=sparse.csr_array(shortage))
-        solution = solve_interior(linear, self.clock)
+        centre = self._signed(centre)
+        width = reach * (np.abs(centre) + max(np.abs(centre).sum() / max(count, 1), LEAST_PRICE)) / 2
+        sold = sparse.eye_array(linear.matrix.shape[0], count)
+        trade = np.r_[centre - width, -centre - width]
+        solution = solve_interior(linear.with_columns(trade, np.inf, matrix=sparse.hstack([sold, -sold])), self.clock)
         if solution.x is None:
             return None
-        return Master(solution.value, dict(zip(columns, solution.x[weights], strict=True)), solution.duals[:count])
+        # The same mixture is charged as if the range were three times as wide, so a narrow range does not end the work.
+        value = solution.value - 2 * float(np.tile(width, 2) @ solution.x[len(linear.cost) :])
+        return Master(value, dict(zip(columns, solution.x[weights], strict=True)), solution.duals[:count])
 
     def _block(self, column: Column) -> tuple[Linear, sparse.csr_array]:
         """A pattern's program with every constant scaled by its weight, which is its last column; and its supply."""

@@ -21,18 +21,20 @@ def levels(problem: Problem, x: Floats) -> Floats:
     return _fraction(x[p.total_excess], x[p.total_tonnes], 0.5)
 
 
-def relaxed(problem: Problem, full: bool = True) -> Linear:
-    """McCormick's envelope. Every plan satisfies it, so a bound on it is a bound on the exact model."""
+def relaxed(problem: Problem) -> Linear:
+    """McCormick's envelope. Every plan satisfies it, so a bound on it is a bound on the exact model.
+
+    The two rows that tie a stream to the level bind only near its upper bound, so only furnaces have them. For sums
+    of furnaces they follow, and a gas route is seldom near its bound.
+    """
     p, linear = problem.products, problem.linear
-    width = len(linear.cost)
-    linear = linear.with_rows(rows_of(width, (p.excess, 1), (p.tonnes, -1)), -np.inf, 0)
-    if full is not False:
-        pick = np.ones(len(p.excess), bool) if full is True else full
-        most = linear.upper[p.tonnes][pick]
-        z, g, y = p.excess[pick], p.level[pick], p.tonnes[pick]
-        linear = linear.with_rows(rows_of(width, (z, 1), (g, -most)), -np.inf, 0)
-        linear = linear.with_rows(rows_of(width, (z, 1), (g, -most), (y, -1)), -most, np.inf)
-    return linear
+    width, pick = len(linear.cost), np.isin(p.tonnes, problem.numbers("feed"))
+    z, g, y, most = p.excess[pick], p.level[pick], p.tonnes[pick], linear.upper[p.tonnes[pick]]
+    return (
+        linear.with_rows(rows_of(width, (p.excess, 1), (p.tonnes, -1)), -np.inf, 0)
+        .with_rows(rows_of(width, (z, 1), (g, -most)), -np.inf, 0)
+        .with_rows(rows_of(width, (z, 1), (g, -most), (y, -1)), -most, np.inf)
+    )
 
 
 def fixed_grades(problem: Problem, x: Floats) -> Linear:

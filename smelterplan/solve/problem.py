@@ -43,7 +43,6 @@ class Problem:
     columns: list[Name]
     rows: list[Name]
     column_smelter: Ints
-    column_year: Ints
     row_smelter: Ints
     implied: Bools
     """Rows that follow from the others in the exact model, and only tighten its relaxations."""
@@ -63,12 +62,14 @@ class Problem:
         return np.fromiter(self.family(name).values(), dtype=np.int64)
 
     def with_cost(self, cost: Floats) -> Self:
-        return replace(self, linear=replace(self.linear, cost=cost))
+        return self.with_linear(replace(self.linear, cost=cost))
 
     def with_linear(self, linear: Linear) -> Self:
         """The same problem with other bounds, or with unnamed columns and rows after its own."""
         added = np.zeros(linear.matrix.shape[0] - len(self.implied), dtype=bool)
-        return replace(self, linear=linear, implied=np.r_[self.implied, added])
+        problem = replace(self, linear=linear, implied=np.r_[self.implied, added])
+        vars(problem)["_families"] = self._families
+        return problem
 
     def part(self, smelter: int) -> Self:
         """One smelter's own problem, without the rows that join it to the others."""
@@ -81,7 +82,6 @@ class Problem:
             columns=[self.columns[c] for c in np.flatnonzero(columns)],
             rows=[self.rows[r] for r in np.flatnonzero(rows)],
             column_smelter=self.column_smelter[columns],
-            column_year=self.column_year[columns],
             row_smelter=self.row_smelter[rows],
             implied=self.implied[rows],
         )
@@ -141,7 +141,6 @@ def compile_model(model: Model, data: Data) -> Problem:
         columns=columns,
         rows=rows,
         column_smelter=np.array([smelter[index[0]] for _, index in columns]),
-        column_year=np.array([index[-1] for _, index in columns]),
         row_smelter=np.array([SHARED if family == "supply" else smelter[index[0]] for family, index in rows]),
         implied=np.array([family in implied for family, _ in rows]),
     )

@@ -61,7 +61,7 @@ def _streams(data: Data, problem: Problem, plan: Tables) -> Floats:
         k = furnaces[name]
         x[problem.family("total_feed")[k.smelter, t]] += kt
         x[problem.family("technology_feed")[k.smelter, k.technology, t]] += kt
-        x[problem.family("recovery_feed")[k.smelter, repr(k.copper_recovery), t]] += kt
+        x[problem.family("feed")[k.smelter, name, t]] = kt
     for r in plan["gas_routing"].itertuples():
         k = furnaces[r.furnace]
         column = problem.family("routed").get((k.smelter, k.technology, r.stage, r.route, r.year))

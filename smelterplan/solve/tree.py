@@ -10,8 +10,8 @@ from smelterplan.solve.patterns import Combination, integer_columns, values_of
 
 IN_USE = 1e-3
 """The weight above which a pattern counts as part of the mixture."""
-SMOOTHING = 0.5
-"""How far the next duals stay at the best so far. The master's own swing wildly while it has few patterns."""
+FIRST_REACH = 0.08
+"""How far from the best duals so far the master first looks, as a share of them."""
 
 
 @dataclass
@@ -25,6 +25,7 @@ class Node:
     least: float = np.inf
     master: Master | None = None
     rounds: int = 0
+    reach: float = FIRST_REACH
 
 
 @dataclass
@@ -50,13 +51,13 @@ class Tree:
 
     def price(self, node: Node, precision: float) -> Combination | None:
         """Tighten a node's bound by a round of smelter MILPs, and give their joint choice."""
-        duals = node.centre
-        if node.master:
-            # After several rounds the master has the patterns that matter, and its duals can be trusted.
-            keep = SMOOTHING if node.rounds < 6 else SMOOTHING / 2
-            duals = keep * node.centre + (1 - keep) * node.master.duals
+        duals = node.master.duals if node.master else node.centre
         pricing = self.decomposition.price(duals, node.fixings, precision)
         node.rounds += 1
+        if node.master and np.isfinite(node.least):
+            # Look further while the master foretells the bound well, and nearer when it does not.
+            foretold = (node.least - pricing.bound) / max(node.least - node.master.value, 1e-9)
+            node.reach *= 1.5 if foretold > 0.25 else 1 if foretold > 0 else 0.6
         if pricing.bound < node.least:
             node.least, node.centre = pricing.bound, duals
         node.bound = min(node.bound, pricing.bound)
@@ -73,7 +74,8 @@ class Tree:
         smelters = self.decomposition.smelters
         complete = {j for j, _ in node.columns} == set(smelters)
         with self.decomposition.clock.stage("master"):
-            node.master = master = self.decomposition.master(list(node.columns)) if complete else None
+            master = self.decomposition.master(list(node.columns), node.centre, node.reach) if complete else None
+        node.master = master
         if master is None:
             return None
         idle = {column: 0 if master.weights[column] > IN_USE else n + 1 for column, n in node.columns.items()}
