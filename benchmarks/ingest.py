@@ -7,19 +7,15 @@ Each line is a whole process, start-up included. The large files are saved as a 
 
 import argparse
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
+from measure import COMMAND, measure
 
 CASE = Path(__file__).parent / "cases" / "ten-years"
-COMMAND = [sys.executable, "-c", "import sys; from smelterplan.cli import main; sys.exit(main())"]
 INGEST = (
     "import sys; from pathlib import Path; from smelterplan.warehouse.vintages import ingest; "
     "assert len(ingest(Path(sys.argv[1]), sys.argv[2])[1][sys.argv[3]]) == int(sys.argv[4])"
@@ -43,16 +39,9 @@ def enlarged(folder: Path, table: str, rows: int) -> Path:
     return folder
 
 
-def measure(label: str, command: list[str]) -> None:
-    start, peak = time.perf_counter(), 0
-    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, process.memory_info().rss)
-            time.sleep(0.005)
-    if process.returncode:
-        sys.exit(f"{label}: failed with exit code {process.returncode}")
-    print(f"{label:<50}{time.perf_counter() - start:8.2f} s{peak / 1e6:8.0f} MB", flush=True)
+def show(label: str, command: list[str]) -> None:
+    seconds, megabytes = measure(command)
+    print(f"{label:<50}{seconds:8.2f} s{megabytes:8.0f} MB", flush=True)
 
 
 def main() -> None:
@@ -62,13 +51,13 @@ def main() -> None:
     args = parser.parse_args()
     for word, argument in (("help", "--help"), ("check", "check")):
         if args.only in (None, word):
-            measure(f"smelterplan {argument}", [*COMMAND, argument])
+            show(f"smelterplan {argument}", [*COMMAND, argument])
     for word, table in (("contracts", "acid_contracts"), ("assays", "concentrate_assays")):
         if args.only in (None, word):
             with tempfile.TemporaryDirectory() as scratch:
                 case = enlarged(Path(scratch) / "case", table, args.rows)
                 command = [sys.executable, "-c", INGEST, f"{scratch}/workspace", str(case), table, str(args.rows)]
-                measure(f"{args.rows:,} {word}: read, validate, store", command)
+                show(f"{args.rows:,} {word}: read, validate, store", command)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Operations and prices brought into step, with the integers fixed. Each step is one LP and one market clearing."""
 
-
 import numpy as np
 
 from smelterplan.equilibrium.system import Point, System

@@ -50,6 +50,7 @@ class Decomposition:
         self.parts = [relaxed(problem.part(j)) for j in self.smelters]
         self._uses = [self.supply.matrix[:, problem.column_smelter == j] for j in self.smelters]
         self._is_cap = np.isfinite(self.supply.row_upper)
+        self._seconds = dict.fromkeys(self.smelters, 0.0)
         self._starts: dict[int, Floats] = {}
         self._solved: dict[tuple, Solution] = {}
         self._blocks: dict[Column, tuple[Linear, sparse.csr_array]] = {}
@@ -63,8 +64,8 @@ class Decomposition:
     def price(self, duals: Floats, fixings: Fixings, precision: float) -> Pricing:
         """A proven bound under these fixings, within `precision` of the best that these duals give."""
         duals = self._signed(duals)
-        # The largest go first, so that the threads end together.
-        waiting = sorted(self.smelters, key=lambda j: -self.parts[j].matrix.nnz)
+        # The slowest go first, so that the threads end together. The order changes no result.
+        waiting = sorted(self.smelters, key=lambda j: (-self._seconds[j], -self.parts[j].matrix.nnz))
 
         def solve(j: int) -> Solution:
             own = {i: value for (smelter, i), value in fixings.items() if smelter == j}
@@ -74,9 +75,9 @@ class Decomposition:
                 linear, start = self._priced(j, duals), self._starts.get(j)
                 columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
                 start = start if start is not None and np.allclose(start[columns], values, atol=1e-5) else None
-                share = self.clock.left / turns**0.5
+                share, began = self.clock.left / turns**0.5, self.clock.elapsed
                 found = self.milp(linear.fixed(columns, values), self.clock, precision / len(waiting), start, share)
-                self._solved[key] = found
+                self._solved[key], self._seconds[j] = found, self.clock.elapsed - began
             return self._solved[key]
 
         with self.clock.stage("smelter_milps"):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smelterplan.solve.linear import Floats, Linear, rows_of
+from smelterplan.solve.linear import Bools, Floats, Linear, rows_of
 from smelterplan.solve.problem import Problem
 
 EMPTY_KT = 1e-7
@@ -21,14 +21,18 @@ def levels(problem: Problem, x: Floats) -> Floats:
     return _fraction(x[p.total_excess], x[p.total_tonnes], 0.5)
 
 
-def relaxed(problem: Problem) -> Linear:
-    """McCormick's envelope. Every plan satisfies it, so a bound on it is a bound on the exact model.
+def enveloped(problem: Problem) -> Bools:
+    """The products that get McCormick's two rows on the level. Those bind only near a stream's upper bound.
 
-    The two rows that tie a stream to the level bind only near its upper bound, so only furnaces have them. For sums
-    of furnaces they follow, and a gas route is seldom near its bound.
+    So only furnaces have them: for sums of furnaces they follow, and a gas route is seldom near its bound.
     """
+    return np.isin(problem.products.tonnes, problem.numbers("feed"))
+
+
+def relaxed(problem: Problem) -> Linear:
+    """McCormick's envelope. Every plan satisfies it, so a bound on it is a bound on the exact model."""
     p, linear = problem.products, problem.linear
-    width, pick = len(linear.cost), np.isin(p.tonnes, problem.numbers("feed"))
+    width, pick = len(linear.cost), enveloped(problem)
     z, g, y, most = p.excess[pick], p.level[pick], p.tonnes[pick], linear.upper[p.tonnes[pick]]
     return (
         linear.with_rows(rows_of(width, (p.excess, 1), (p.tonnes, -1)), -np.inf, 0)

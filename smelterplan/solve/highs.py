@@ -11,7 +11,7 @@ from smelterplan.solve.linear import Floats, Linear
 
 Status = highspy.HighsModelStatus
 
-# A smelter's MILP is small: sub-MIP heuristics, strong branching and restarts each cost more than they save.
+# A smelter's MILP is small: sub-MIPs, strong branching, restarts and cuts below the root cost more than they save.
 _SMALL_MILP = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
@@ -20,6 +20,9 @@ _SMALL_MILP = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_pscost_minreliable": 0,
     "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 2,
 }
 # Duals from the middle of the optimal face price concentrate far better than those at a vertex.
 _INTERIOR = {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-5, "ipm_iteration_limit": 200}
@@ -68,9 +71,9 @@ def solve_milp(
     return _milp(_run(linear, clock, options, start, seconds))
 
 
-def solve_whole_milp(linear: Linear, clock: Clock, relative_gap: float, nodes: int = 2**31 - 1) -> Solution:
+def solve_whole_milp(linear: Linear, clock: Clock, relative_gap: float) -> Solution:
     """A MILP over all smelters, with HiGHS's own choice of heuristics."""
-    return _milp(_run(linear, clock, {"mip_rel_gap": relative_gap, "mip_max_nodes": nodes}))
+    return _milp(_run(linear, clock, {"mip_rel_gap": relative_gap}))
 
 
 def load(linear: Linear) -> highspy.Highs:
@@ -111,7 +114,7 @@ def _nothing(highs: highspy.Highs) -> Solution:
 
 
 def _milp(highs: highspy.Highs) -> Solution:
-    if highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit):
+    if highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit):
         return _nothing(highs)
     info = highs.getInfo()
     # Stopped before its first LP, HiGHS may report a bound that it has not computed.

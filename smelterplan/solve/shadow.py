@@ -9,9 +9,7 @@ import pandas as pd
 
 from smelterplan.case.case import Case
 from smelterplan.errors import SolveError
-from smelterplan.model.build import build_model
-from smelterplan.model.concentrate import TOTAL, grade_range
-from smelterplan.model.data import ELEMENTS, Data
+from smelterplan.model.data import Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
 from smelterplan.records import Options, Tables
 from smelterplan.solve.clock import Clock
@@ -19,7 +17,8 @@ from smelterplan.solve.forms import first_order
 from smelterplan.solve.highs import solve_lp
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import combination_in, held
-from smelterplan.solve.problem import SHARED, Name, Problem, compile_model
+from smelterplan.solve.problem import SHARED, Name, Problem
+from smelterplan.solve.stored import problem_at, streams_in
 
 COLUMNS = {"kind": "str", "smelter": "str", "name": "str", "year": "int64", "value_usd": "float64", "per": "str"}
 
@@ -29,12 +28,9 @@ Rows = Iterator[tuple[str, str, str, int, float, str]]
 def shadow_prices(case: Case, options: Options, plan: Tables) -> pd.DataFrame:
     """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each gate."""
     data = Data(case, options.independent)
-    problem = compile_model(build_model(data, within_blend_limits=False), data)
-    cost = problem.linear.cost.copy()
-    for row in plan["smelter_years"].itertuples():
-        cost[problem.family("acid")[row.smelter, row.year]] += data.discount(row.year) * row.acid_price_usd_t / 1e3
-    problem = held(problem.with_cost(cost), combination_in(problem, plan))
-    linear = first_order(problem, _streams(data, problem, plan))
+    problem = problem_at(data, plan["smelter_years"], "acid_price_usd_t", within_limits=False)
+    problem = held(problem, combination_in(problem, plan))
+    cost, linear = problem.linear.cost, first_order(problem, streams_in(data, problem, plan, within_limits=False))
     # Bounds that only repeat what rows say would take a share of those rows' duals.
     lower, upper = linear.lower.copy(), np.where(linear.lower < linear.upper, np.inf, linear.upper)
     lower[problem.products.excess] = -np.inf
@@ -50,29 +46,6 @@ def shadow_prices(case: Case, options: Options, plan: Tables) -> pd.DataFrame:
     opened = plan["smelter_years"].query("open")[["smelter", "year"]]
     table = table.merge(opened).sort_values(list(COLUMNS)[:4], ignore_index=True)
     return table.assign(value_usd=(table.value_usd / table.year.map(data.discount).astype(float)).round(6) + 0.0)
-
-
-def _streams(data: Data, problem: Problem, plan: Tables) -> Floats:
-    """The plan's streams and blends as the model's variables: all that the first-order model reads."""
-    x = np.zeros(len(problem.columns))
-    furnaces = {k.furnace: k for rows in data.furnaces.values() for k in rows}
-    feed = {(r.furnace, r.year): r.feed_t / 1e3 for r in plan["furnace_years"].itertuples() if r.feed_t}
-    for (name, t), kt in feed.items():
-        k = furnaces[name]
-        x[problem.family("total_feed")[k.smelter, t]] += kt
-        x[problem.family("technology_feed")[k.smelter, k.technology, t]] += kt
-        x[problem.family("feed")[k.smelter, name, t]] = kt
-    for r in plan["gas_routing"].itertuples():
-        k = furnaces[r.furnace]
-        column = problem.family("routed").get((k.smelter, k.technology, r.stage, r.route, r.year))
-        if column is not None:
-            x[column] += r.share * feed[r.furnace, r.year]
-    for r in plan["smelter_years"].query("feed_t > 0").itertuples():
-        for e in ELEMENTS:
-            low, high = grade_range(data, r.smelter, e, r.year, within_limits=False)
-            level = (getattr(r, f"{e}_pct") - low) / (high - low) if high > low else 0.0
-            x[problem.family("excess")[r.smelter, e, *TOTAL, r.year]] = level * r.feed_t / 1e3
-    return x
 
 
 def _limits(dual: dict[Name, float]) -> Rows:

@@ -1,0 +1,43 @@
+"""From a stored plan's tables back to the model."""
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.model.build import build_model
+from smelterplan.model.concentrate import TOTAL, grade_range
+from smelterplan.model.data import ELEMENTS, Data
+from smelterplan.records import Tables
+from smelterplan.solve.linear import Floats
+from smelterplan.solve.problem import Problem, compile_model
+
+
+def problem_at(data: Data, prices: pd.DataFrame, column: str, within_limits: bool) -> Problem:
+    """The problem with acid sold at the prices in this column, by smelter and year."""
+    problem = compile_model(build_model(data, within_limits), data)
+    cost = problem.linear.cost.copy()
+    for j, t, price in prices[["smelter", "year", column]].itertuples(index=False):
+        cost[problem.family("acid")[j, t]] += data.discount(t) * price / 1e3
+    return problem.with_cost(cost)
+
+
+def streams_in(data: Data, problem: Problem, plan: Tables, within_limits: bool) -> Floats:
+    """The plan's streams and blends as the model's variables: all that the first-order model reads."""
+    x = np.zeros(len(problem.columns))
+    furnaces = {k.furnace: k for rows in data.furnaces.values() for k in rows}
+    feed = {(r.furnace, r.year): r.feed_t / 1e3 for r in plan["furnace_years"].itertuples() if r.feed_t}
+    for (name, t), kt in feed.items():
+        k = furnaces[name]
+        x[problem.family("total_feed")[k.smelter, t]] += kt
+        x[problem.family("technology_feed")[k.smelter, k.technology, t]] += kt
+        x[problem.family("feed")[k.smelter, name, t]] = kt
+    for r in plan["gas_routing"].itertuples():
+        k = furnaces[r.furnace]
+        column = problem.family("routed").get((k.smelter, k.technology, r.stage, r.route, r.year))
+        if column is not None:
+            x[column] += r.share * feed[r.furnace, r.year]
+    for r in plan["smelter_years"].query("feed_t > 0").itertuples():
+        for e in ELEMENTS:
+            low, high = grade_range(data, r.smelter, e, r.year, within_limits)
+            level = (getattr(r, f"{e}_pct") - low) / (high - low) if high > low else 0.0
+            x[problem.family("excess")[r.smelter, e, *TOTAL, r.year]] = level * r.feed_t / 1e3
+    return x
