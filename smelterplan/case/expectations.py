@@ -4,7 +4,7 @@ import logging
 import os
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,6 +13,7 @@ import pandas as pd
 from smelterplan.case.columns import YEARS, Column, Table
 from smelterplan.case.frames import FILE, ROW
 from smelterplan.case.listing import MOST_LISTED, and_more
+from smelterplan.case.passed import content, has_passed, note_passed
 from smelterplan.case.schema import TABLES
 from smelterplan.case.settings import out_of_range
 from smelterplan.case.spelling import did_you_mean, quoted
@@ -64,18 +65,25 @@ def _doubted(frames: Mapping[str, pd.DataFrame]) -> list[tuple[str, Expectation]
 
     An expectation costs far more to set up than to run, so all columns under the same rule are first tried as one.
     """
-    pools: dict[str, list[tuple[str, Expectation]]] = defaultdict(list)
+    pools: dict[str, list[tuple[str, Expectation, Hashable]]] = defaultdict(list)
     for name, frame in frames.items():
-        for kind, arguments in suite(TABLES[name]):
-            pools[repr((kind, arguments | {"column": frame[arguments["column"]].dtype}))].append(
-                (name, (kind, arguments))
-            )
+        expectations = suite(TABLES[name])
+        contents = {column: content(frame[column]) for column in {about["column"] for _, about in expectations}}
+        for kind, arguments in expectations:
+            column = arguments["column"]
+            rule = repr((kind, arguments | {"column": frame[column].dtype}))
+            check: Hashable = rule, contents[column]
+            if not has_passed(check):
+                pools[rule].append((name, (kind, arguments), check))
     doubted = []
     for members in pools.values():
-        cells = pd.concat([frames[name][about["column"]] for name, (_, about) in members], ignore_index=True)
-        _, (kind, arguments) = members[0]
-        if not _results(cells.to_frame(arguments["column"]), [(kind, arguments)])[0].success:
-            doubted += members
+        cells = pd.concat([frames[name][about["column"]] for name, (_, about), _ in members], ignore_index=True)
+        kind, arguments = members[0][1]
+        if _results(cells.to_frame(arguments["column"]), [(kind, arguments)])[0].success:
+            for _, _, check in members:
+                note_passed(check)
+        else:
+            doubted += [(name, expectation) for name, expectation, _ in members]
     return doubted
 
 

@@ -12,7 +12,7 @@ FILE, ROW = "_file", "_row"
 def loose_column(column: Column, values: pd.Series) -> pd.Series:
     """In a type that can still hold a missing or fractional value, for validation to find."""
     if column.kind in ("number", "integer"):
-        numbers = values.astype("float64").to_numpy()
+        numbers = (values if values.dtype == "float64" else values.astype("float64")).to_numpy()
         # Hashes see the sign of a zero or of a NaN.
         return pd.Series(np.where(np.isnan(numbers), np.nan, numbers + 0.0), index=values.index)
     if column.kind == "date":
@@ -20,7 +20,7 @@ def loose_column(column: Column, values: pd.Series) -> pd.Series:
         return dates.astype(column.dtype).dt.normalize()
     if column.kind == "bool":
         return values.astype("boolean")
-    text = values.astype("str")
+    text = values if values.dtype == "str" else values.astype("str")
     empty = text.array == ""
     return text.mask(empty) if empty.any() else text
 
@@ -41,5 +41,10 @@ def placed(frame: pd.DataFrame, file: str) -> pd.DataFrame:
 
 
 def canonical(table: Table, loose: pd.DataFrame) -> pd.DataFrame:
-    frame = pd.DataFrame({column.name: loose[column.name].array.astype(column.dtype) for column in table.columns})
-    return frame.sort_values(list(table.keys) or table.names, kind="stable", ignore_index=True)
+    columns = {column.name: loose[column.name].array.astype(column.dtype) for column in table.columns}
+    frame = pd.DataFrame(columns)
+    return (
+        frame
+        if len(frame) < 2
+        else frame.sort_values(list(table.keys) or table.names, kind="stable", ignore_index=True)
+    )

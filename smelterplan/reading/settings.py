@@ -1,5 +1,6 @@
 """A case's settings, from `case.toml` or from a sheet of names and values."""
 
+import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,8 +31,10 @@ def settings_score(cells: Sequence[str]) -> int:
 
 
 def toml_entries(file: str, content: bytes) -> list[Entry]:
+    text = decode(file, content).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        values = tomllib.loads(decode(file, content).replace("\r\n", "\n").replace("\r", "\n"))
+        # Lines copied from a web page have no-break spaces, which TOML allows only inside quotes.
+        values = tomllib.loads(re.sub(r"(?m)^(\w+)[ \xa0]*=[ \xa0]*", r"\1 = ", text))
     except tomllib.TOMLDecodeError as error:
         fix = 'write each line as name = value, with text in straight quotes, and 0.1 or "10%" for a fraction'
         raise refusal(file, f"it is not valid TOML: {error}", fix) from error

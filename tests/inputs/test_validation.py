@@ -155,3 +155,16 @@ def test_a_newer_format_is_refused_before_anything_else(tmp_path):
     (tmp_path / "case.toml").write_text("format_version = 2\nnew_setting = 1")
     with pytest.raises(InputError, match=r"(?s)^1 fault.*format 2.*Upgrade"):
         load_case(tmp_path)
+
+
+def test_a_case_that_passed_is_checked_again_wherever_it_changes():
+    tiny_case()
+    for change, fault in (
+        ({"furnaces": [{"copper_recovery": 98}]}, "looks like a percentage"),
+        ({"furnaces": [{"technology": "flush"}]}, "unknown technology"),
+        ({"acid_freight": [{"origin": "Smelter", "destination": "World"}]}, "no lane can bring it any"),
+        ({"acid_plants": [{"acid_plant": "Furnace"}]}, "is also the name of"),
+    ):
+        for _ in range(2):
+            with pytest.raises(InputError, match=fault):
+                tiny_case(**change)
