@@ -99,7 +99,7 @@ class Market:
 
     def _smelter_prices(self, t: int, acid: np.ndarray, cleared: _Year) -> np.ndarray:
         prices = cleared.netbacks.copy()
-        for smelter in np.flatnonzero(acid < MIN_SUPPLY_T):
+        for smelter in np.flatnonzero(acid < MIN_SUPPLY_T).tolist():
             entered = acid.copy()
             entered[smelter] += self._entry_t[smelter]
             prices[smelter] = self._clear_year(t, entered, entrant=smelter).netbacks[smelter]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ from smelterplan.reading.files import read_grid
 from smelterplan.reading.layout import RawTable, lay_out
 from smelterplan.reading.numbers import SETTLE_MARK
 
-Given = pd.DataFrame | Path | str
+Given: TypeAlias = pd.DataFrame | Path | str
 
 MAX_REGIONS, MAX_LANES = 100, 2500
 CURVES = table(

@@ -6,15 +6,20 @@ the two mines ship half as much again. Old, which is open at the start, closes a
 """
 
 import math
+from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 
+from smelterplan.case.frames import canonical, loose_table
+from smelterplan.case.schema import TABLES
 from smelterplan.records import PLAN_TABLES, Options
-from tests.builder import tiny_case
+from tests.builder import tiny_case, tiny_inputs
 
 SO2, ACID = 64.066 / 32.065, 98.079 / 32.065
 FIXED = Options(acid_price=30)
 NAN = math.nan
+SETTINGS = {"last_year": 2031, "arsenic_penalty_usd_t_per_pct": 100}
 
 # fmt: off
 INPUTS = {
@@ -67,12 +72,20 @@ VALUE_ADDED = (
 
 def worked_case(**changes):
     """The case. A change is a whole table as a list of rows, or `{row number: {column: value}}`."""
-    tables = dict(INPUTS)
+    case, tables = _unchanged_case(), dict(INPUTS)
     for name, change in changes.items():
         if isinstance(change, dict):
             change = [row | change.get(number, {}) for number, row in enumerate(INPUTS[name])]
         tables[name] = change
-    return tiny_case(validate=False, last_year=2031, arsenic_penalty_usd_t_per_pct=100, **tables)
+    # Building every table again for each of the tests would take most of their time.
+    _, frames = tiny_inputs(**SETTINGS, **tables)
+    changed = {name: canonical(TABLES[name], loose_table(TABLES[name], frames[name])) for name in changes}
+    return replace(case, _tables={**case._tables, **changed})
+
+
+@cache
+def _unchanged_case():
+    return tiny_case(validate=False, **SETTINGS, **INPUTS)
 
 
 def worked_plan(prices=None):

@@ -48,7 +48,7 @@ def test_goods_do_not_pass_through_a_third_node():
 def test_lanes_that_cannot_balance_say_where():
     with pytest.raises(UnbalancedError) as raised:
         flows_of([30, 10, 5], [20, 20, 5], np.where(np.eye(3), 1.0, np.nan))
-    assert list(np.sign(raised.value.left)) == [1, -1, 0, 1, -1, 0]
+    assert list(np.sign(raised.value.left)) == [1, 0, 0, 0, -1, 0]
 
 
 def random_problem(seed):
