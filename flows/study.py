@@ -3,6 +3,7 @@
 import time
 from asyncio import CancelledError
 from collections.abc import Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ from smelterplan.studies.workers import Done, packed, run_here, unpack
 from smelterplan.tasks import study as tasks
 
 _CONNECT_SECONDS = 15
+
+# A flow's parameters are sent to the workers with every task, and this one holds the whole study.
+_done: ContextVar[Done] = ContextVar("done")
 
 
 @flow(name="sweep", persist_result=False, validate_parameters=False)
@@ -26,12 +30,16 @@ def sweep_on_dask(paths: Sequence[Path], done: Done, address: str) -> None:
     from prefect_dask import DaskTaskRunner
 
     runner: Any = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
-    _sweep_on_cluster.with_options(task_runner=runner)(paths, done, address)
+    token = _done.set(done)
+    try:
+        _sweep_on_cluster.with_options(task_runner=runner)(paths, address)
+    finally:
+        _done.reset(token)
 
 
 @flow(name="sweep-on-dask", persist_result=False, validate_parameters=False)
-def _sweep_on_cluster(paths: Sequence[Path], done: Done, address: str) -> None:
-    archives = {path: packed(path) for path in paths}
+def _sweep_on_cluster(paths: Sequence[Path], address: str) -> None:
+    done, archives = _done.get(), {path: packed(path) for path in paths}
     try:
         futures: dict[Path, Any] = {path: tasks.plan_packed_point.submit(path.name, archives[path]) for path in paths}
     except (OSError, ValueError) as error:

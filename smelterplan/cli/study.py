@@ -140,7 +140,6 @@ def run(args: argparse.Namespace) -> int:
         folder = (
             args.out.expanduser().resolve() if args.out else studies / _name(args, case.settings.name, case.fingerprint)
         )
-        files.check_folder(folder)
         options = Options(args.gap, args.time_limit, acid_price=args.acid_price, solver=args.solver, threads=1)
         finer = args.gap / 5 if args.tighten_to is None else args.tighten_to
         sweep = Sweep(case, options, folder, workers, scenarios, finer, studies, progress.say)
@@ -155,8 +154,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _refuse_early(args: argparse.Namespace) -> None:
+    """What can be refused without reading the case, and before any process starts."""
+    from smelterplan.studies.files import check_folder
+
+    if args.out:
+        check_folder(args.out.expanduser())
     if args.study == "flows" and args.acid_price is not None:
         raise UsageError("With --acid-price there is no acid market, and so no flows. Leave it out.")
+    if args.solver != "highs" and args.dask is None:
+        from smelterplan.solve.other_solvers import check_solver
+
+        check_solver(args.solver)
     if args.dask is None:
         return
     if find_spec("prefect_dask") is None:

@@ -8,8 +8,9 @@ from smelterplan.report.document import Bars, Block, Bullets, Column, Document, 
 from smelterplan.report.terms import MILLION_USD, with_unit
 from smelterplan.report.text import Text, Words
 from smelterplan.studies import value
+from smelterplan.studies.files import POINTS
 from smelterplan.studies.points import Difference, Result, difference
-from smelterplan.studies.sweep import POINTS, Sweep
+from smelterplan.studies.sweep import Sweep
 from smelterplan.studies.wording import caveats, joined
 
 PLAN = Column(Text("Plan", "Plan"))

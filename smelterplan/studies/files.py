@@ -15,9 +15,8 @@ from smelterplan.report.document import Bullets, Column, Document, Table, write_
 from smelterplan.report.tables import is_number
 from smelterplan.report.text import Text, printable, show
 from smelterplan.runs.files import write_whole
-from smelterplan.studies.sweep import POINTS
 
-PAGE, WORKBOOK = "study.html", "study.xlsx"
+PAGE, WORKBOOK, POINTS = "study.html", "study.xlsx", "points"
 
 # Each style of the page: what it divides by, and Excel's format.
 _FORMATS = {

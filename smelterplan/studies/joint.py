@@ -33,10 +33,13 @@ def joint(sweep: Sweep) -> Document:
             value.by_smelter(together) - value.by_smelter(apart),
         )
         most = Text(
-            "The largest source is “{source}”, with {usd:+musd}. {smelter} gains most, {gained:+musd}.",
-            "El mayor aporte es «{source}», con {usd:+musd}. {smelter} es la que más gana, {gained:+musd}.",
+            "The largest gain is in “{gain}”, {gained:+musd}, and the largest loss in “{loss}”, {lost:+musd}. Of the "
+            "smelters, {smelter} gains most: {own:+musd}.",
+            "La mayor ganancia está en «{gain}», {gained:+musd}, y la mayor pérdida en «{loss}», {lost:+musd}. De las "
+            "fundiciones, {smelter} es la que más gana: {own:+musd}.",
         )
-        source, smelter = value.SOURCES[sources.idxmax()], smelters.idxmax()
-        conclusion.append(most(source=source, usd=sources.max(), smelter=smelter, gained=smelters.max()))
+        extremes = {"gain": value.SOURCES[sources.idxmax()], "loss": value.SOURCES[sources.idxmin()]}
+        figures = {"gained": sources.max(), "lost": sources.min(), "own": smelters.max()}
+        conclusion.append(most(**extremes, **figures, smelter=smelters.idxmax()))
     title = Text("Joint against independent planning", "Planificación conjunta frente a independiente")
     return blocks.document(sweep, title, conclusion, blocks.pair(apart, together), [apart, together])

@@ -14,12 +14,12 @@ from smelterplan.runs.files import changed_files
 from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.writing import seal_of, starting_hashes
 from smelterplan.studies import solving
+from smelterplan.studies.files import POINTS
 from smelterplan.studies.points import Point, Result, difference
 from smelterplan.studies.scenarios import apply_scenarios, apply_steps
 from smelterplan.studies.steps import Step
 from smelterplan.studies.workers import Workers, packed, unpack
 
-POINTS = "points"
 AS_IT_STANDS = Text("The case as it stands", "El caso tal como está")
 
 
@@ -61,7 +61,7 @@ class Sweep:
             self.say(line(due=len(due), kept=len(paths) - len(due)))
         if due:
             self.workers(list(due), lambda path, error: self._ended(due[path], open_run(path), error))
-        self.results |= {key: Result(new[key], open_run(path)) for key, path in paths.items()}
+        self.results |= {key: Result(new[key], _opened(path, new[key].case)) for key, path in paths.items()}
         return [Result(point, self.results[point.key].run) for point in points]
 
     def plan_unless_met(self, free: Result, sides: Iterable[tuple[Point, bool]]) -> list[Result]:
@@ -119,6 +119,13 @@ class Sweep:
                 "{label}: {status}, valor agregado {value_added_usd:musd}, brecha {gap:pct2}",
             )
         self.say(line(**run.summary)(label=point.label, status=STATUSES[run.summary["status"]]))
+
+
+def _opened(path: Path, case: Case) -> Run:
+    """Its key says that its inputs are this case, so they need not be read back."""
+    run = open_run(path)
+    vars(run)["case"] = case
+    return run
 
 
 def _could_be_decided(a: Result, b: Result, gap: float) -> bool:

@@ -1,7 +1,8 @@
-from functools import partial
+from functools import cache, partial
 
 import pytest
 
+from smelterplan.case import store
 from smelterplan.records import Options
 from smelterplan.studies import solving
 from smelterplan.studies.sweep import Sweep
@@ -13,6 +14,7 @@ from tests.studies.tiny import ACID_PRICE, SolverHere
 def solver_here(monkeypatch):
     """The real solver, without the seconds that a process of its own takes to start."""
     monkeypatch.setattr(solving, "Solver", SolverHere)
+    monkeypatch.setattr(store, "open_case", cache(store.open_case))
 
 
 @pytest.fixture
