@@ -80,7 +80,13 @@ def scip(case: Case, seconds: float) -> dict:
     value = model.getObjVal() if model.getNSols() else None
     gap = None if value is None else system.gap(value, model.getDualbound())
     status = f"{model.getStatus()}, bound {model.getDualbound():.1f}"
-    return {"value": value, "gap": gap, "status": status, "timings": {"scip": model.getSolvingTime()}}
+    return {
+        "value": value,
+        "bound": model.getDualbound(),
+        "gap": gap,
+        "status": status,
+        "timings": {"scip": model.getSolvingTime()},
+    }
 
 
 if __name__ == "__main__":

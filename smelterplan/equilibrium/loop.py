@@ -42,8 +42,11 @@ def step(case: Case, options: Options, history: Sequence[Iteration], previous: T
     clock = Clock(options.time_limit - sum(i.record.seconds for i in history), options.threads)
     if not history:
         prices = starting_prices(system, previous)
-        _, memory, bound = first_plan(system, prices, previous, clock, _reserve(options))
-        return _checkpoint(system, history, prices, memory, np.inf if system.market else bound, clock)
+        point, memory, bound = first_plan(system, prices, previous, clock, _reserve(options))
+        if system.market:
+            return _checkpoint(system, history, prices, memory, np.inf, clock)
+        done = system.gap(point.value, bound) <= options.gap
+        return _checkpoint(system, history, prices, replace(memory, stop_reason="fixed_price" * done), bound, clock)
     last = Memory.of(history[-1].state)
     clock.ran_out = last.cut_short
     prices = system.by_smelter_year(history[-1].plan["prices"], "price_out_usd_t")

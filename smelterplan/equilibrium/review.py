@@ -85,13 +85,14 @@ class Review:
         response = self.taker.best.combination
         changes = [swapped(own, j, pattern) for j, pattern in enumerate(response)]
         gaining = sorted(self.taker.improvements, key=lambda found: -found.value)
-        rivals = []
+        rivals: list[tuple[float, Point]] = []
         for combination in dict.fromkeys([response, *changes, *(found.combination for found in gaining)]):
             if combination not in self.visited and len(rivals) < RIVALS and not self.clock.is_up():
                 rivals += self._rival(combination)
         gap, rival = min(rivals, key=lambda pair: pair[0], default=(np.inf, self.point))
         flips = tuple(differences(self.system.problem, own, response))
-        if gap >= least_gap:
+        # A rival's bound will lie about as far above its best response as this plan's does.
+        if gap + self.system.gap(self.taker.value, self.tree.bound) >= least_gap:
             return replace(memory, flips=flips)
         return replace(memory, flips=flips, rival=settle(self.system, rival.x, self.clock).x)
 

@@ -76,7 +76,9 @@ def supply(model: Model, data: Data) -> Rows:
     for (m, t), shipments in shipped.items():
         yield (m, "production", t), sum(shipments) <= data.production_kt(m, t)
         if data.forecast[m, t].min_smelted_t > 0:
-            yield (m, "min_smelted", t), sum(shipments) >= data.forecast[m, t].min_smelted_t / 1e3
+            # With no lane the row must still stand, so that it can be named as the cause.
+            smelted = sum(shipments) if shipments else 0 * next(iter(model.total_feed.values()))
+            yield (m, "min_smelted", t), smelted >= data.forecast[m, t].min_smelted_t / 1e3
 
 
 def feed_balance(model: Model, data: Data) -> Rows:

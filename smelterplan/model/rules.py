@@ -17,12 +17,8 @@ Family = Callable[[Model, Data], Rows]
 def add_families(model: Model, data: Data, *families: Family) -> None:
     """Add each function's rows as a constraint with the function's name."""
     for family in families:
-        # A relation between constants is a bool. True needs no row; False stays, so the model is infeasible.
-        rows = {
-            index: pyo.Constraint.Infeasible if relation is False else relation
-            for index, relation in family(model, data)
-            if relation is not True
-        }
+        # A relation between constants is a bool, and one that holds needs no row.
+        rows = {index: relation for index, relation in family(model, data) if relation is not True}
         model.add_component(family.__name__, pyo.Constraint(list(rows), rule=rows))
 
 

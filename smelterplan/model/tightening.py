@@ -1,10 +1,14 @@
 """Rows that every plan already obeys. They are stated because they make the relaxation, and so the bound, tighter."""
 
+import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 from smelterplan.model.capacity import in_service
-from smelterplan.model.concentrate import TOTAL
-from smelterplan.model.data import Data
+from smelterplan.model.concentrate import TOTAL, Stream
+from smelterplan.model.data import SO2_PER_S, Data
+from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.model.gas import splits
 from smelterplan.model.rules import Model, Rows, add_families
 
 
@@ -44,7 +48,42 @@ def gas_needs_plant(model: Model, data: Data) -> Rows:
                 yield (j, technology, stage, route, t), routed <= listed * built + new
 
 
-FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant)
+def _release_limits(model: Model, data: Data, j: str, t: int) -> Iterator[tuple[str, dict[Stream, float], float]]:
+    """Limits on a weighted sum of streams that hold whatever the blend: (name, weights, the most that it can be)."""
+
+    def weights(pollutant: str, column: str, factor: float) -> dict[Stream, float]:
+        found: dict[Stream, float] = defaultdict(float)
+        for stage, route, stream in splits(data, j, t):
+            found[stream] += factor * getattr(stage, column) * data.to_air(j, pollutant, route)
+        return found
+
+    so2, dust, least_sulfur = data.limit(j, "so2", t), data.limit(j, "dust", t), model.ranges[j, "s", t][0] / 100
+    if so2 and not math.isnan(so2.max_t):
+        yield "so2", weights("so2", "sulfur_share", SO2_PER_S * least_sulfur), so2.max_t / TONNES_PER_UNIT["so2"]
+    # The grade cancels out of a capture rule, unless a blend can have no sulfur at all.
+    if so2 and not math.isnan(so2.min_capture) and least_sulfur > 0:
+        yield "capture", weights("so2", "sulfur_share", 1) | {TOTAL: so2.min_capture - 1}, 0.0
+    if dust and not math.isnan(dust.max_t):
+        yield "dust", weights("dust", "dust_kg_t", 1), dust.max_t
+
+
+def release_keeps_blend(model: Model, data: Data) -> Rows:
+    """Each limit on released gas, multiplied by the arsenic level and by one minus it.
+
+    The relaxation likes to release gas as if it came from the cleanest concentrate. With these rows, the nearer a
+    smelter is to its SO2 or dust limit, the nearer its released gas must be to the true blend.
+    """
+    for j, t in data.smelter_years:
+        if data.limit(j, "arsenic", t):
+            level = model.level[j, "as", t]
+            for name, weights, most in _release_limits(model, data, j, t):
+                tonnes = sum(w * model.streams[j, "as", *stream, t] for stream, w in weights.items())
+                excess = sum(w * model.excess[j, "as", *stream, t] for stream, w in weights.items())
+                yield (j, name, "high", t), excess <= most * level
+                yield (j, name, "low", t), tonnes - excess <= most * (1 - level)
+
+
+FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant, release_keeps_blend)
 
 
 def add(model: Model, data: Data) -> None:

@@ -1,10 +1,10 @@
 """The time that solving may take, where it went, and the threads that share it."""
 
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from time import monotonic
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -17,18 +17,18 @@ class Clock:
         self.timings: dict[str, float] = defaultdict(float)
         self.ran_out = False
         """Whether a deadline has cut any work short. Until one does, no result depends on the time."""
-        self._started = time.monotonic()
+        self._started = monotonic()
         self._deadline = self._started + seconds
         self._stage = "other"
         self._since = self._started
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return monotonic() - self._started
 
     @property
     def left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - monotonic())
 
     def is_up(self) -> bool:
         up = self.left <= 0
@@ -55,7 +55,7 @@ class Clock:
             self._switch(outer)
 
     def _switch(self, name: str) -> str:
-        now, before = time.monotonic(), self._stage
+        now, before = monotonic(), self._stage
         self.timings[before] += now - self._since
         self._stage, self._since = name, now
         return before

@@ -19,8 +19,8 @@ def converge(tree: Tree, search: Search, slack: float, enough: Callable[[], bool
 
 
 def branch(tree: Tree, search: Search, slack: float, target: Callable[[], float], rounds: int = TREE_ROUNDS) -> None:
-    """Branch until the bound reaches the target, or is seen not to: a plan or a whole-number mixture lies above it."""
-    while rounds and tree.bound > target() >= search.value and not search.clock.is_up():
+    """Branch until the bound reaches the target, or is seen not to: the relaxation of some choice lies above it."""
+    while rounds and tree.bound > target() >= search.relaxed_value() and not search.clock.is_up():
         node = tree.top
         converged = node.bound <= _mixture(node) + slack / 2 or node.rounds >= 2 * ROOT_ROUNDS
         if (converged or _mixture(node) > target()) and tree.branch(node):

@@ -1,6 +1,8 @@
 """HiGHS, given sparse arrays directly. Every option that the project sets is here."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import highspy
 import numpy as np
@@ -91,11 +93,11 @@ def load(linear: Linear) -> highspy.Highs:
 
 
 def _run(
-    linear: Linear, clock: Clock, options: dict[str, object], start: Floats | None = None, seconds: float = np.inf
+    linear: Linear, clock: Clock, options: Mapping[str, Any], start: Floats | None = None, seconds: float = np.inf
 ) -> highspy.Highs:
     highs = load(linear)
     for name, value in {**options, "threads": 1, "time_limit": min(clock.left, seconds)}.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:  # type: ignore[call-overload]
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolveError(f"This version of HiGHS does not take the option {name} = {value}.")
     if start is not None:
         solution = highspy.HighsSolution()

@@ -1,16 +1,16 @@
 """Why there is no plan. Limits may be broken at a cost, and the same search finds the plan that breaks them least."""
 
-import math
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from smelterplan.errors import InfeasibleError, SolveError
+from smelterplan.model import tightening
 from smelterplan.model.build import build_model
 from smelterplan.model.data import SO2_PER_S, Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.solve.breaches import causes_of, element_of
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition, MilpSolver
 from smelterplan.solve.effort import branch, converge
@@ -39,7 +39,7 @@ def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Fl
     breaches = {row: amount for row, amount in zip(rows, nearest.x[-len(rows) :], strict=False) if amount > NOTHING}
     if not breaches and (x := _with_same_shipments(problem, nearest, clock)) is not None:
         return x
-    causes = _causes(data, elastic, nearest.x, breaches)
+    causes = causes_of(data, elastic, nearest.x, breaches)
     if bound < -NOTHING:
         raise InfeasibleError(causes)
     listed = "".join(f"\n  {cause}" for cause in causes)
@@ -55,7 +55,7 @@ def _cost(data: Data, problem: Problem, row: Name) -> float | None:
         return 1e5 / data.forecast[j, t].min_smelted_t if what[0] == "min_smelted" else None
     if family not in ("emission_cap", "min_capture", "blend_limit"):
         return None
-    element = {"so2": "s", "arsenic": "as", "dust": "s"}.get(what[0], what[0])
+    element = element_of(what[0])
     grades = [data.grade[lane.concentrator, element] for lane in data.sources(j, t)] or [0.0]
     fed = problem.linear.upper[problem.family("total_feed")[j, t]] * float(np.mean(grades))
     if family == "blend_limit":
@@ -69,6 +69,7 @@ def _cost(data: Data, problem: Problem, row: Name) -> float | None:
 
 def _elastic(data: Data) -> tuple[Problem, list[Name]]:
     problem = compile_model(build_model(data, within_blend_limits=False), data)
+    problem = problem.without_rows(tightening.release_keeps_blend.__name__)  # They repeat limits, with no slack.
     costs = {r: cost for r, row in enumerate(problem.rows) if (cost := _cost(data, problem, row)) is not None}
     numbers, linear = np.array(list(costs), dtype=np.int64), problem.linear
     signs = np.where(np.isfinite(linear.row_upper[numbers]), -1.0, 1.0)
@@ -109,57 +110,3 @@ def _with_same_shipments(problem: Problem, nearest: Found, clock: Clock) -> Floa
     blends = solve_lp(relaxed(problem).fixed(shipments, nearest.x[shipments]), clock)
     plan = exact(problem, blends.x, clock) if blends.x is not None else blends
     return plan.x if plan.x is not None else operate(problem, clock, NOTHING).x
-
-
-def _causes(data: Data, problem: Problem, x: Floats, breaches: dict[Name, float]) -> list[str]:
-    """One line for each limit, with the years in which it is broken and the figure that would do in all of them."""
-    needs: dict[tuple[str, str, float, bool], dict[int, float]] = defaultdict(dict)
-    for (family, (j, *what, t)), amount in breaches.items():
-        *limit, needed = _need(data, problem, x, family, j, what, t, amount)
-        needs[tuple(limit)][t] = needed  # type: ignore[index]
-    lines = []
-    for (who, what, stated, upward), years in needs.items():
-        when = f"{min(years)} to {max(years)}" if len(years) > 1 else str(min(years))
-        if math.isnan(stated):
-            lines.append(f"{who}, {when}: {what}.")
-        else:
-            needed = _rounded(max(years.values()) if upward else min(years.values()), upward)
-            lines.append(
-                f"{who}, {when}: {'raise' if upward else 'lower'} {what} from {stated:,.10g} to {needed:,.10g}."
-            )
-    return sorted(lines)
-
-
-def _need(
-    data: Data, problem: Problem, x: Floats, family: str, j: str, what: list[str], t: int, amount: float
-) -> tuple[str, str, float, bool, float]:
-    """Whose limit, which, its figure, whether it must go up, and to what."""
-    if family == "supply":
-        stated = data.forecast[j, t].min_smelted_t
-        return j, "min_smelted_t in concentrate_forecast", stated, False, max(0.0, stated - 1e3 * amount)
-    if family in ("stay_open", "stay_closed", "project_committed"):
-        if what == ["may_close"]:
-            return j, "let it close (may_close in smelters)", math.nan, False, math.nan
-        promise = {"stay_open": "keep it open", "stay_closed": "close it"}.get(family) or f"build {what[0]}"
-        return j, f"drop the commitment to {promise}", math.nan, False, math.nan
-    shipped = {s.concentrator: x[problem.family("shipment")[j, s.concentrator, t]] for s in data.sources(j, t)}
-    element = {"so2": "s", "arsenic": "as", "dust": "s"}.get(what[0], what[0])
-    fed = sum(kt * data.grade[m, element] for m, kt in shipped.items())
-    if family == "blend_limit":
-        stated, grade = getattr(data.blend_limits[j, element], what[1]), fed / sum(shipped.values())
-        return j, f"the {element} limit {what[1]} in blend_limits", stated, what[1] == "max_pct", grade
-    limit, emitted = data.limit(j, what[0], t), x[problem.family("emission")[j, what[0], t]]
-    assert limit
-    if family == "emission_cap":
-        needed = emitted * TONNES_PER_UNIT[what[0]]
-        return j, f"the {what[0]} limit max_t in emission_limits", limit.max_t, True, needed
-    capture = 1 - emitted / (fed / 100 * (SO2_PER_S if element == "s" else 1e3))
-    return j, f"the {what[0]} limit min_capture in emission_limits", limit.min_capture, False, capture
-
-
-def _rounded(value: float, upward: bool) -> float:
-    """Four figures, rounded to the side that still does."""
-    if value <= 0:
-        return 0.0
-    unit = 10.0 ** (math.floor(math.log10(value)) - 3)
-    return unit * (math.ceil(value / unit - 1e-6) if upward else math.floor(value / unit + 1e-6))

@@ -71,6 +71,12 @@ class Problem:
         vars(problem)["_families"] = self._families
         return problem
 
+    def without_rows(self, family: str) -> Self:
+        kept = np.array([name != family for name, _ in self.rows])
+        rows = [row for row in self.rows if row[0] != family]
+        linear, smelters, implied = self.linear.only_rows(kept), self.row_smelter[kept], self.implied[kept]
+        return replace(self, linear=linear, rows=rows, row_smelter=smelters, implied=implied)
+
     def part(self, smelter: int) -> Self:
         """One smelter's own problem, without the rows that join it to the others."""
         columns, rows = self.column_smelter == smelter, self.row_smelter == smelter

@@ -8,7 +8,7 @@ import numpy as np
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Column, Decomposition
 from smelterplan.solve.forms import relaxed
-from smelterplan.solve.highs import solve_lp
+from smelterplan.solve.highs import Solution, solve_lp
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.operate import operate
 from smelterplan.solve.patterns import Combination, held, swapped
@@ -33,11 +33,22 @@ class Search:
         self.problem, self.clock, self.precision, self.best = problem, clock, precision, best
         self.improvements: list[Found] = []
         self._tried = {*barred, *([best.combination] if best else [])}
+        self._relaxations: dict[tuple[int, Combination], Solution] = {}
         self._screened: dict[Combination, set[Column]] = {}
 
     @property
     def value(self) -> float:
         return self.best.value if self.best else -np.inf
+
+    def relaxed_value(self) -> float:
+        """What the relaxation makes of the best plan's decisions. No branching takes the bound below it."""
+        return self._relaxation(self.problem, self.best.combination).value if self.best else -np.inf
+
+    def _relaxation(self, problem: Problem, combination: Combination) -> Solution:
+        key = id(problem), combination
+        if key not in self._relaxations:
+            self._relaxations[key] = solve_lp(relaxed(held(problem, combination)), self.clock)
+        return self._relaxations[key]
 
     def consider(self, combinations: Iterable[Combination | None]) -> bool:
         """Try these, and say whether one is the new best."""
@@ -68,7 +79,7 @@ class Search:
         if not columns:
             return []
         with self.clock.stage("search"):
-            base = solve_lp(relaxed(held(decomposition.problem, best.combination)), self.clock)
+            base = self._relaxation(decomposition.problem, best.combination)
             if base.x is None:
                 return columns
             duals = base.duals[np.flatnonzero(decomposition.problem.row_smelter == SHARED)]

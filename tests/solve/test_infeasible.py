@@ -1,0 +1,61 @@
+"""An infeasible case names the limit and the least change; and that change does."""
+
+import re
+
+import pytest
+
+from smelterplan.errors import InfeasibleError
+from tests.model.solved import tiny
+
+MUST_RUN = {"smelters": [{"may_close": False}], "furnaces": [{"min_utilisation": 0.5}]}
+
+
+def causes(**overrides):
+    with pytest.raises(InfeasibleError) as raised:
+        tiny(**overrides)
+    return raised.value.causes
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "column", "cause"),
+    [
+        # 50,000 t × 0.3 × 0.9 × 0.02 × 1.998 = 539.46 t of SO2.
+        ("emission_limits", {"max_t": 100}, "max_t", "Smelter, 2030: raise the so2 limit max_t .* from 100 to 539.5"),
+        ("emission_limits", {"pollutant": "dust", "max_t": 0}, "max_t", "Smelter, 2030: raise the dust .* 0 to 0.5"),
+        ("emission_limits", {"min_capture": 0.99}, "min_capture", "Smelter, 2030: lower the so2 .* 0.99 to 0.982"),
+        ("blend_limits", {"max_pct": 0.05}, "max_pct", "Smelter, 2030: raise the as limit max_pct .* 0.05 to 0.1"),
+        (
+            "concentrate_forecast",
+            {"production_t": 2e5, "min_smelted_t": 1.5e5},
+            "min_smelted_t",
+            "Mine, 2030: lower min_smelted_t .* from 150,000 to 100,000",
+        ),
+    ],
+)
+def test_the_least_change(table, row, column, cause):
+    (found,) = causes(**MUST_RUN, **{table: [row]})
+    assert re.fullmatch(cause + r"\.", found)
+    needed = float(found.rstrip(".").split()[-1].replace(",", ""))
+    assert tiny(**MUST_RUN, **{table: [row | {column: needed}]}).outcome.proven
+
+
+def test_only_the_years_in_breach_are_named():
+    (found,) = causes(last_year=2032, emission_limits=[{"from_year": 2031, "max_t": 100}], **MUST_RUN)
+    assert found.startswith("Smelter, 2031 to 2032: raise")
+
+
+def test_a_smelter_that_can_neither_run_nor_close():
+    found = causes(concentrate_forecast=[{"production_t": 10_000}], **MUST_RUN)
+    assert found == ("Smelter, 2030: let it close (may_close in smelters).",)
+
+
+def test_concentrate_that_must_be_smelted_and_has_no_lane():
+    (found,) = causes(concentrate_forecast=[{"min_smelted_t": 5000}], concentrate_freight=[])
+    assert found.endswith("from 5,000 to 0.")
+
+
+def test_a_candidate_that_must_be_open_too_early():
+    found = causes(
+        furnaces=[{"capacity_t": 0}], projects=[{"lead_years": 3}], commitments=[{"action": "keep", "name": "Smelter"}]
+    )
+    assert found == ("Smelter, 2030: drop the commitment to keep it open.",)
