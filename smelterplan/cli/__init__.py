@@ -4,6 +4,7 @@ Only the chosen command's module is imported, and it imports heavy libraries ins
 """
 
 import argparse
+import gc
 import importlib
 import os
 import sys
@@ -55,6 +56,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # The libraries make millions of objects that all stay. Looking for garbage less often shortens start-up.
+    gc.set_threshold(100_000)
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser(words[0] if words else None).parse_args(words)
     try:

@@ -7,16 +7,18 @@ import io
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
@@ -36,11 +38,7 @@ MARKERS = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼"}
 
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none", "svg.hashsalt": "smelterplan", "text.parse_math": False, "font.size": FONT,
-    "font.family": "DejaVu Sans", "text.color": INK, "axes.edgecolor": MUTED, "axes.linewidth": 0.8,
-    "axes.spines.top": False, "axes.spines.right": False, "axes.spines.left": False, "axes.axisbelow": True,
-    "axes.labelcolor": MUTED, "grid.color": RULE, "grid.linewidth": 0.8, "xtick.color": MUTED, "ytick.color": MUTED,
-    "ytick.major.size": 0,
-    "ytick.major.pad": 6, "xtick.major.size": 3, "lines.linewidth": 2, "lines.markersize": 6,
+    "font.family": "DejaVu Sans", "text.color": INK, "lines.linewidth": 2, "lines.markersize": 6,
 }  # fmt: skip
 
 
@@ -77,9 +75,23 @@ def house_style() -> Iterator[None]:
 
 
 def new_axes(width: float, height: float, left: float, right: float = 18, top: float = 10, bottom: float = 24) -> Axes:
-    """Axes with margins in pixels. Automatic layout would take most of a report's time."""
+    """Axes with margins in pixels, and no scales yet.
+
+    Matplotlib's automatic layout and its tick objects would take most of a report's time, so neither is used.
+    """
     figure = Figure(figsize=(width / 72, height / 72), dpi=72)
-    return figure.add_axes((left / width, bottom / height, 1 - (left + right) / width, 1 - (top + bottom) / height))
+    axes = figure.add_axes((left / width, bottom / height, 1 - (left + right) / width, 1 - (top + bottom) / height))
+    axes.set_axis_off()
+    return axes
+
+
+def rules(axes: Axes, at: Sequence[float], *, across: bool, span: Sequence[float] = (0, 1), colour: str = RULE) -> None:
+    """Thin lines behind the data, at values of y if `across`, else of x. `span` is in fractions of the axes."""
+    places, ends = np.repeat(np.array(at, dtype=float), 3), np.tile([*span, np.nan], len(at))
+    x, y, transform = (
+        (ends, places, axes.get_yaxis_transform()) if across else (places, ends, axes.get_xaxis_transform())
+    )
+    axes.add_artist(Line2D(x, y, color=colour, linewidth=0.8, transform=transform, clip_on=False, zorder=0.5))
 
 
 def svg_of(axes: Axes) -> str:
@@ -109,13 +121,27 @@ def value_axes(width: float, height: float, low: float, high: float, lang: str, 
     """Axes whose vertical scale spans the range, with room for its labels."""
     ticks, labels = number_ticks(low, high, lang)
     axes = new_axes(width, height, left=max(map(text_width, labels)) + 10, right=right)
-    axes.set_yticks(ticks, labels)
     axes.set_ylim(ticks[0], ticks[-1])
-    axes.grid(axis="y")
+    rules(axes, ticks, across=True)
+    for tick, label in zip(ticks, labels, strict=True):
+        place = (-6 / axes.bbox.width, tick)
+        axes.text(*place, label, color=MUTED, ha="right", va="center_baseline", transform=axes.get_yaxis_transform())
     return axes
 
 
-def number_axis(axes: Axes, low: float, high: float, lang: str) -> None:
+def _foot(axes: Axes, low: float, high: float, labels: Mapping[float, str], grid: bool) -> None:
+    """The horizontal scale."""
+    pixel = 1 / axes.bbox.height
+    axes.set_xlim(low, high)
+    if grid:
+        rules(axes, list(labels), across=False)
+    rules(axes, list(labels), across=False, span=(0, -3 * pixel), colour=MUTED)
+    axes.add_artist(Line2D([0, 1], [0, 0], color=MUTED, linewidth=0.8, transform=axes.transAxes, clip_on=False))
+    for tick, label in labels.items():
+        axes.text(tick, -17 * pixel, label, color=MUTED, ha="center", transform=axes.get_xaxis_transform())
+
+
+def number_axis(axes: Axes, low: float, high: float, lang: str, grid: bool = False) -> None:
     """A horizontal scale a little wider than the range, with as many round ticks as have room."""
     if high - low <= 1e-9 * max(1.0, abs(high)):
         low, high = low - max(1.0, abs(low) / 10), high + max(1.0, abs(high) / 10)
@@ -125,9 +151,9 @@ def number_axis(axes: Axes, low: float, high: float, lang: str) -> None:
         ticks, labels = number_ticks(low, high, lang, count)
         if axes.bbox.width * (ticks[1] - ticks[0]) / (high - low) >= max(map(text_width, labels)) + 6:
             break
-    inside = [index for index, tick in enumerate(ticks) if low <= tick <= high]
-    axes.set_xticks([ticks[index] for index in inside], [labels[index] for index in inside])
-    axes.set_xlim(low, high)
+    _foot(
+        axes, low, high, {tick: label for tick, label in zip(ticks, labels, strict=True) if low <= tick <= high}, grid
+    )
 
 
 def row_label(axes: Axes, row: float, text: str, indent: float = 1, weight: str = "normal") -> None:
@@ -136,13 +162,11 @@ def row_label(axes: Axes, row: float, text: str, indent: float = 1, weight: str 
     axes.text(x, row, text, weight=weight, va="center", transform=axes.get_yaxis_transform())
 
 
-def year_axis(axes: Axes, first: int, last: int) -> None:
+def year_axis(axes: Axes, first: int, last: int, grid: bool = False) -> None:
     """Label as many years as have room."""
     count = last - first + 1
     step = next((s for s in (1, 2, 5, 10, 20) if 40 * count / s <= axes.bbox.width), 50)
-    years = range(first, last + 1, step)
-    axes.set_xticks(list(years), [str(year) for year in years])
-    axes.set_xlim(first - 0.6, last + 0.6)
+    _foot(axes, first - 0.6, last + 0.6, {year: str(year) for year in range(first, last + 1, step)}, grid)
 
 
 @lru_cache(maxsize=4096)

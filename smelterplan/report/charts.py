@@ -102,14 +102,12 @@ def _bars(chart: Bars, lang: str, width: int) -> str:
     right = max((canvas.text_width(figure) for column in figures for figure in column), default=0) + 14
     left = max(map(canvas.text_width, labels), default=0) + 10
     axes = canvas.new_axes(width, pitch * max(1, len(labels)) + 28, max(left, 24), max(right, 24), top=4)
-    canvas.number_axis(axes, *_value_span(chart.series), lang)
-    axes.set_yticks([])
+    canvas.number_axis(axes, *_value_span(chart.series), lang, grid=True)
     for row, label in enumerate(labels):
         canvas.row_label(axes, row, label)
-        axes.axhline(row + 0.5, color=canvas.RULE, linewidth=0.5, xmin=-left / axes.bbox.width, clip_on=False)
+    canvas.rules(axes, list(rows + 0.5), across=True, span=(-left / axes.bbox.width, 1))
     axes.set_ylim(max(1, len(labels)) - 0.5, -0.5)
-    axes.grid(axis="x")
-    axes.axvline(0, color=canvas.MUTED, linewidth=0.8)
+    canvas.rules(axes, [0], across=False, colour=canvas.MUTED)
     edge = 1 + (max(right, 24) - 2) / (width - max(left, 24) - max(right, 24))
     for index, series in enumerate(chart.series):
         y = rows + (index - (count - 1) / 2) * 15 / pitch

@@ -36,7 +36,6 @@ def draw(balance: pd.DataFrame, largest_t: float, lang: str) -> str:
     """`largest_t` is the largest flow of any year, so that all years have one scale."""
     height = len(balance) * (_BOX + _BETWEEN) - _BETWEEN + 2
     axes = canvas.new_axes(_WIDTH, height, 0, 0, 0, 0)
-    axes.set_axis_off()
     axes.set(xlim=(0, _WIDTH), ylim=(height, 0))
     axes.add_artist(Rectangle((0, 0), _SEA - 10, height, color="#eaf3f9", linewidth=0))
 

@@ -55,7 +55,13 @@ def chapter(run: Run, lang: str) -> Chapter:
     if pictures := [_regional(region, regional[region], lang) for region in regions if region in regional]:
         title = Text("Each region's price, less the national one", "Precio de cada región, menos el nacional")
         blocks.append(Panels(pictures, title, [Key(_CONTRACTS, BLUE, "●"), Key(_FITTED, ORANGE, "dash")]))
-    return Chapter(_TITLE, [*blocks, _table(estimates, regions)])
+    note = Text(
+        "A region's line is made to pass through zero, so its R² is measured from zero and can be high where the "
+        "points show little slope.",
+        "La recta de cada región pasa por el origen, así que su R² se mide desde cero y puede ser alto aunque los "
+        "puntos muestren poca pendiente.",
+    )
+    return Chapter(_TITLE, [*blocks, _table(estimates, regions), note])
 
 
 def _national(points: pd.DataFrame) -> Lines:

@@ -1,5 +1,6 @@
 """The first screen: what to build, what closes, what it is worth, and how far to trust it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -122,11 +123,14 @@ def _limits(run: Run) -> Card:
     if limits.over.any():
         line = Text("Exceeded at {names}.", "Se exceden en {names}.")(names=sorted(set(limits.smelter[limits.over])))
         return Card("limits", title, Text("Not met", "No se cumplen"), [line], caution=True)
-    line = Text(
-        "Yearly limits in force: {count:0}. Reached with no margin: {binding:0}.",
-        "Límites anuales vigentes: {count:0}. Alcanzados sin holgura: {binding:0}.",
-    )
-    lines = [line(count=len(limits), binding=limits.binds.sum())]
+    lines = [Text("Yearly limits in force: {n:0}.", "Límites anuales vigentes: {n:0}.")(n=len(limits))]
+    if reached := limits.binds.sum():
+        lines.append(Text("Reached with no margin: {n:0}.", "Alcanzados sin holgura: {n:0}.")(n=reached))
+    else:
+        nearest = Text(
+            "No emission passes {share:pct0} of its limit.", "Ninguna emisión supera el {share:pct0} de su límite."
+        )
+        lines.append(nearest(share=math.ceil(100 * (limits.emission_t / limits.limit_t).max()) / 100))
     if free := sorted(set(working) - set(limits.smelter)):
         lines.append(Text("No limit is set for {names}.", "No hay límites para {names}.")(names=free))
     return Card("limits", title, Text("All met", "Se cumplen todos"), lines, caution=bool(free))
@@ -188,7 +192,8 @@ def _inputs(run: Run) -> Card:
         lines.append(Text("The gap leaves out errors in the input.", "La brecha no incluye errores en los datos."))
     # Rounding must never turn "some" into "none" or "most" into "all".
     share = made_up / total if made_up in (0, total) else min(0.99, max(0.01, made_up / total))
-    figure = Text("{share:pct0} assumed or synthetic", "{share:pct0} supuestos o sintéticos")(share=share)
+    title = Text("Assumed or synthetic input", "Datos supuestos o sintéticos")
+    figure = Text("{share:pct0} of the rows", "{share:pct0} de las filas")(share=share)
     return Card("inputs", title, figure, lines, caution=bool(made_up or rows["unlabelled"]))
 
 

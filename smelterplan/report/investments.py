@@ -1,6 +1,7 @@
 """The investment timeline."""
 
 import pandas as pd
+from matplotlib.patches import Rectangle
 
 from smelterplan.report import canvas, facts, terms
 from smelterplan.report.canvas import BLUE, GREY, ORANGE, VERMILION, Key, Picture
@@ -72,10 +73,8 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
     narrow, count = width < canvas.HALF, len(lives) + len(built)
     left, pitch = (128, 31) if narrow else (200, _ROW)
     axes = canvas.new_axes(width, pitch * max(count, 1) + 28, left, top=4)
-    canvas.year_axis(axes, first, last)
-    axes.set_yticks([])
+    canvas.year_axis(axes, first, last, grid=True)
     axes.set_ylim(max(count, 1) - 0.5, -0.5)
-    axes.grid(axis="x")
     row = 0
 
     def label(text: str, indent: float, weight: str = "normal") -> None:
@@ -85,13 +84,14 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
 
     def bar(start: float, end: float, colour: str, thickness: float = 11) -> None:
         if end > start:
-            axes.barh(row, end - start, thickness / pitch, left=start - 0.5, color=colour)
+            height = thickness / pitch
+            axes.add_artist(Rectangle((start - 0.5, row - height / 2), end - start, height, facecolor=colour))
 
     for life in lives.itertuples():
         label(life.smelter, 1, "bold")
         open_years = years.year[(years.smelter == life.smelter) & years.open]
         if row:
-            axes.axhline(row - 0.5, color=canvas.RULE, linewidth=0.8)
+            canvas.rules(axes, [row - 0.5], across=True)
         if len(open_years):
             bar(open_years.min(), open_years.max() + 1, GREY, 15)
         if pd.notna(life.closes):

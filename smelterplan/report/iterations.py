@@ -25,11 +25,11 @@ def chapter(run: Run, lang: str) -> Chapter:
             Text(
                 "A search plans at trial acid prices, and the market then prices that plan's acid. Each plan is valued "
                 "at its own market prices, so a higher value in another iteration does not make it an equilibrium. A "
-                "proof bounds what any plan could add at those prices.",
+                "proof bounds what any plan could add at those prices, and holds for no others.",
                 "Una búsqueda planifica con precios tentativos del ácido, y luego el mercado pone precio al ácido de "
                 "ese plan. Cada plan se valora a sus propios precios de mercado, así que un valor mayor en otra "
                 "iteración no lo convierte en equilibrio. Una demostración acota lo que cualquier plan podría agregar "
-                "a esos precios.",
+                "a esos precios, y no vale para otros.",
             )
         )
     if len(records) > 1:

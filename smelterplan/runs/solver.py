@@ -1,5 +1,6 @@
 """The one process that does a run's solving. It keeps the compiled model, and its crash is not ours."""
 
+import gc
 import os
 import pickle
 import queue
@@ -69,6 +70,7 @@ def _listen(from_parent: BinaryIO, requests: queue.SimpleQueue) -> None:
 
 
 def _serve() -> None:
+    gc.set_threshold(100_000)
     from_parent, to_parent = take_pipes()
     requests: queue.SimpleQueue = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(from_parent, requests), daemon=True).start()

@@ -55,6 +55,8 @@ class Command:
             env=inherited | settings,
         )
         self.out, self.err, self.children = [], [], set()
+        self.times = [time.monotonic()]
+        """When it started, and when each line came."""
         pipes = ((self.process.stdout, self.out), (self.process.stderr, self.err))
         self._readers = [threading.Thread(target=self._read, args=pipe, daemon=True) for pipe in pipes]
         for reader in self._readers:
@@ -64,6 +66,7 @@ class Command:
         with pipe:
             for line in pipe:
                 self.note_children()
+                self.times.append(time.monotonic())
                 lines.append(line)
 
     def __enter__(self):

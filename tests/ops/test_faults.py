@@ -43,9 +43,9 @@ def assert_recovered(run, unbroken):
     assert (run.path / "report.html").is_file()
 
 
-def kill_at(short_path, workspace, lines, delay):
+def kill_at(short_path, workspace, lines, delay, url=None):
     """SIGKILL a run `delay` seconds after its `lines`-th line of progress. Returns whether it was still running."""
-    with Command("plan", short_path, workspace=workspace) as command:
+    with Command("plan", short_path, workspace=workspace, url=url) as command:
         command.until(lambda: len(command.err) >= lines or command.out, f"line {lines}")
         time.sleep(delay)
         command.kill()
@@ -53,13 +53,13 @@ def kill_at(short_path, workspace, lines, delay):
 
 
 @posix
-def test_three_kills_in_a_row_lose_nothing(cli, short_path, unbroken, tmp_path):
+def test_three_kills_in_a_row_lose_nothing(cli, prefect_url, short_path, unbroken, tmp_path):
     workspace, moments = tmp_path / "workspace", random.Random(5)
     solving = next(n for n, line in enumerate(unbroken.command.err, start=1) if "Solving" in line)
     kept = {}
     # While reading the case, as the run starts, and after its first new checkpoint (a resumption says one line more).
-    for lines, within in ((1, 2.0), (solving, 0.5), (solving + 3, 0.05)):
-        assert kill_at(short_path, workspace, lines, moments.uniform(0, within))
+    for lines, within, url in ((1, 2.0, None), (solving, 0.5, None), (solving + 3, 0.05, prefect_url)):
+        assert kill_at(short_path, workspace, lines, moments.uniform(0, within), url)
         assert kept.items() <= checkpoints(workspace).items()
         kept = checkpoints(workspace)
     assert kept
@@ -75,15 +75,15 @@ if os.environ.get("SMELTERPLAN_ALL_KILLS"):
 
     @posix
     @pytest.mark.parametrize("seed", range(20))
-    def test_a_kill_at_a_seeded_moment(seed, short_path, unbroken, tmp_path):
-        """The seeds are spread over the stages. Within a stage the moment is random."""
-        stages = len(unbroken.command.err) + 1
-        lines = seed % stages
-        slow = lines in (0, 1, stages - 1) or "Solving" in unbroken.command.err[lines - 1]
-        kill_at(short_path, tmp_path, lines, random.Random(seed).uniform(0, 4.0 if slow else 0.3))
+    def test_a_kill_at_a_seeded_moment(seed, cli, prefect_url, short_path, unbroken, tmp_path):
+        """The seeds are spread over the stages, and then anywhere in the time that the unbroken run took over one."""
+        times = unbroken.command.times
+        lines = seed % (len(unbroken.command.err) + 1)
+        delay = random.Random(seed).uniform(0, times[lines + 1] - times[lines])
+        kill_at(short_path, tmp_path, lines, delay, url=prefect_url if seed >= 10 else None)
         kept = checkpoints(tmp_path)
-        with Command("plan", short_path, workspace=tmp_path) as command:
-            assert command.finish() == 0, command.output
+        code, printed = cli("plan", short_path, "--workspace", tmp_path)
+        assert code == 0, printed
         assert kept.items() <= checkpoints(tmp_path).items()
         # A kill after the run had finished leaves it alone, and the second command makes another.
         for row in list_runs(tmp_path):

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from smelterplan.cli import main
+from smelterplan.market.regression import estimate
 from smelterplan.records import Options
 from smelterplan.report import facts
 from smelterplan.report.run import write_report
@@ -31,6 +32,14 @@ def test_the_page_names_every_project_and_asks_for_no_other_file(reported):
     assert [project for project in projects if project not in text] == []
     links = re.findall(r'(?:src|href)="([^"]*)"', (run.path / "report.html").read_text(encoding="utf-8"))
     assert {link[0] for link in links} == {"#", "d"}
+
+
+def test_the_regressions_are_drawn_with_their_estimates(reported, small):
+    text, fitted = words(reported("market")), estimate(small)
+    assert f"ε: on the international price {fitted.epsilon:.2f}" in text
+    assert f"million t of deficit {fitted.gamma * 1e6:.2f}" in text
+    assert f"Centre β: on its scarcity (US$/t) {fitted.beta['Centre']:.2f}" in text
+    assert text.count("demand/supply, less the country's") == len(fitted.beta)
 
 
 def test_a_fixed_price_is_not_called_an_equilibrium(reported):
@@ -81,7 +90,7 @@ def test_the_share_of_made_up_input_is_counted_and_never_rounded_away(copied):
     run.summary.update(sources={"published": 990, "derived": 5, "assumed": 1, "synthetic": 2, "unlabelled": 2})
     run.summary.update(synthetic_contracts=2)
     write_report(run)
-    assert "1% assumed or synthetic Of 1,000 rows: 1 assumed, 2 synthetic. With no source: 2." in words(run)
+    assert "input 1% of the rows Of 1,000 rows: 1 assumed, 2 synthetic. With no source: 2." in words(run)
     assert "Acid prices rest on synthetic contracts." in words(run)
 
 
