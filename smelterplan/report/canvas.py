@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import matplotlib
@@ -75,14 +75,26 @@ def house_style() -> Iterator[None]:
 
 
 def new_axes(width: float, height: float, left: float, right: float = 18, top: float = 10, bottom: float = 24) -> Axes:
-    """Axes with margins in pixels, and no scales yet.
+    """Blank axes with margins in pixels, and no scales yet. They are the caller's until the next call.
 
     Matplotlib's automatic layout and its tick objects would take most of a report's time, so neither is used.
     """
-    figure = Figure(figsize=(width / 72, height / 72), dpi=72)
-    axes = figure.add_axes((left / width, bottom / height, 1 - (left + right) / width, 1 - (top + bottom) / height))
-    axes.set_axis_off()
+    figure, axes = _easel()
+    for artist in (*axes.lines, *axes.texts, *axes.patches, *axes.collections):
+        artist.remove()
+    axes.containers.clear()
+    figure.set_size_inches(width / 72, height / 72)
+    axes.set_position((left / width, bottom / height, 1 - (left + right) / width, 1 - (top + bottom) / height))
     return axes
+
+
+@cache
+def _easel() -> tuple[Figure, Axes]:
+    """Making axes costs as much as drawing on them, so one set serves each chart in turn."""
+    figure = Figure(dpi=72)
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()
+    return figure, axes
 
 
 def rules(axes: Axes, at: Sequence[float], *, across: bool, span: Sequence[float] = (0, 1), colour: str = RULE) -> None:

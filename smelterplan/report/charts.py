@@ -97,7 +97,7 @@ def _lines(chart: Lines, lang: str, width: int) -> str:
 def _bars(chart: Bars, lang: str, width: int) -> str:
     labels = [canvas.fit(show(name, lang), width * 0.38) for name in chart.categories]
     count, rows = max(1, len(chart.series)), np.arange(len(labels))
-    pitch = max(31 if any("\n" in label for label in labels) else 23, 15 * count + 9)
+    pitch = max(36 if any("\n" in label for label in labels) else 23, 15 * count + 9)
     figures = [[show(value, lang, chart.style) for value in series.values] for series in chart.series]
     right = max((canvas.text_width(figure) for column in figures for figure in column), default=0) + 14
     left = max(map(canvas.text_width, labels), default=0) + 10

@@ -4,7 +4,6 @@ import re
 import unicodedata
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 from smelterplan.case.case import Case
 
@@ -36,6 +35,8 @@ def _rank(name: str) -> float | None:
 
 def _along_freight(case: Case, regions: list[str]) -> list[str]:
     """By distance from one end of the longest haul, where distance is the mean freight between two regions."""
+    from scipy.sparse.csgraph import shortest_path
+
     index = case["acid_nodes"].dropna(subset="region").set_index("node").region.map(regions.index)
     lanes = case["acid_freight"]
     lanes = lanes.assign(a=lanes.origin.map(index), b=lanes.destination.map(index)).dropna(subset=["a", "b"])

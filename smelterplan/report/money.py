@@ -11,7 +11,7 @@ from smelterplan.runs.folder import Run
 def chapter(run: Run, lang: str) -> Chapter:
     money, summary, settings = run.plan["money"], run.summary, run.case.settings
     totals = money.groupby("line").discounted_usd.sum()
-    lines = [line for line in MONEY_LINES if line in totals]
+    lines = [line for line in MONEY_LINES if abs(totals.get(line, 0.0)) > 1e-7 * totals.abs().max()]
     intro = Text(
         "The NPV is {npv:musd}. Exporting all the state's concentrate, with no smelting and no closure costs, would "
         "give {baseline:musd}. The difference is the value added: {added:musd}.",
