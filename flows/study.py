@@ -39,6 +39,11 @@ def sweep_on_dask(paths: Sequence[Path], done: Done, address: str) -> None:
 
 @flow(name="sweep-on-dask", persist_result=False, validate_parameters=False)
 def _sweep_on_cluster(paths: Sequence[Path], address: str) -> None:
+    # A flow's own body is sent too, with all that it names. A plain function goes by its name alone.
+    _submit_and_gather(paths, address)
+
+
+def _submit_and_gather(paths: Sequence[Path], address: str) -> None:
     done, archives = _done.get(), {path: packed(path) for path in paths}
     try:
         futures: dict[Path, Any] = {path: tasks.plan_packed_point.submit(path.name, archives[path]) for path in paths}

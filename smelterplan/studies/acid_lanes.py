@@ -53,7 +53,7 @@ def acid_lanes(sweep: Sweep) -> Document:
 
 
 def _traffic(groups: list[tuple[Text, pd.DataFrame]], years: range) -> Traffic:
-    yearly: Traffic = [(name, by_year(rows, "acid_t", years)) for name, rows in groups]
+    yearly: Traffic = [(name, by_year(rows, "acid_t", years).round()) for name, rows in groups]
     return sorted((item for item in yearly if item[1].max() >= _LEAST_T), key=lambda item: -item[1].max())
 
 

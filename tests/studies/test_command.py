@@ -1,10 +1,14 @@
 """`smelterplan study` as a user runs it, on local processes and on a Dask cluster on loopback."""
 
+import io
 import json
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager, suppress
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 
 import openpyxl
 import psutil
@@ -30,6 +34,16 @@ def question(tmp_path_factory):
     return "study", "standard", folder, "--pollutant", "so2", "--max-t", 500, 100
 
 
+def run(*arguments, url):
+    """In this process. Gives all that it printed."""
+    printed = io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(printed), redirect_stderr(printed):
+        patch.setenv("PREFECT_API_URL", url)
+        code = main(list(map(str, arguments)))
+    assert code == 0, printed.getvalue()
+    return printed.getvalue()
+
+
 def tables(folder):
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(folder / "study.xlsx")}
 
@@ -49,9 +63,7 @@ def serial(question, prefect_url, tmp_path_factory):  # noqa: F811
         assert stopped.finish() == 130, stopped.output
     (folder,) = (workspace / "studies").iterdir()
     kept = {path: open_run(path).manifest for path in finished(folder)}
-    with Command(*question, "--workers", 1, workspace=workspace, url=prefect_url) as command:
-        assert command.finish() == 0, command.output
-    return folder, kept, stopped.output, command.output
+    return folder, kept, stopped.output, run(*question, "--workers", 1, "--workspace", workspace, url=prefect_url)
 
 
 def test_finished_points_survive_an_interruption(serial):
@@ -96,6 +108,7 @@ def cluster(folder):
 
 
 def solvers_of(worker):
+    time.sleep(0.1)
     with suppress(psutil.Error):
         return [child for child in worker.children() if SOLVER in child.cmdline()]
     return []
@@ -110,13 +123,22 @@ def gone(process):
 def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_table(serial, question, prefect_url, tmp_path):  # noqa: F811
     pytest.importorskip("prefect_dask")
     out = tmp_path / "study"
-    with cluster(tmp_path) as (address, workers):
-        with Command(*question, "--dask", address, "--out", out, workspace=tmp_path / "w", url=prefect_url) as command:
-            victim = command.until(lambda: next(filter(solvers_of, workers), None), "a worker was solving")
-            orphans = solvers_of(victim)
-            victim.kill()
-            assert command.finish() == 0, command.output
-        assert all(map(gone, orphans))
+    with cluster(tmp_path) as (address, workers), ThreadPoolExecutor(1) as pool:
+        over = threading.Event()
+
+        def kill_a_worker_as_it_solves():
+            wait_for(lambda: over.is_set() or any(map(solvers_of, workers)), "a worker to solve")
+            for victim in filter(solvers_of, workers):
+                orphans = solvers_of(victim)
+                victim.kill()
+                return orphans
+
+        killing = pool.submit(kill_a_worker_as_it_solves)
+        try:
+            run(*question, "--dask", address, "--out", out, url=prefect_url)
+        finally:
+            over.set()
+        assert [gone(orphan) for orphan in killing.result()] == [True]
         assert not any(map(solvers_of, workers))
     assert tables(out) == tables(serial[0])
     assert main(["audit", str(sorted(finished(out))[-1])]) == 0
