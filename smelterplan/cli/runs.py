@@ -32,8 +32,8 @@ def run(args: argparse.Namespace) -> int:
         )
     else:
         title, hint = "Runs", "`smelterplan audit RUN`, `diff A B` and `plan --previous RUN` take these names."
-        columns = [Column(name) for name in ("Run", "Started (UTC)", "Case", "Vintage", "Status")]
-        columns += [Column("Value added (US$ million)", "m"), Column("Gap", "pct2"), Column("Iterations")]
+        columns = [Column(name) for name in ("Run", "Started (UTC)", "Case (vintage)", "Status")]
+        columns += [Column("Value added (US$ million)", "m"), Column("Gap", "pct2")]
         table = Table(columns, [_row(row, workspace) for row in list_runs(workspace)])
     print_document(Document(f"Workspace {workspace}", hint, [Section(title, [table if table.rows else "None yet."])]))
     return 0
@@ -44,4 +44,4 @@ def _row(row: dict[str, Any], workspace: Path) -> list[Any]:
     case = " + ".join([row["case_name"], *row["scenarios"], *["independent"] * row["independent"]])
     status = row["status"] + ("" if row["path"].exists() else " (folder gone)")
     started = f"{row['started_utc']:%Y-%m-%d %H:%M}"
-    return [name, started, case, row["vintage"], status, row["value_added_usd"], row["gap"], row["iterations"]]
+    return [name, started, f"{case} ({row['vintage']})", status, row["value_added_usd"], row["gap"]]

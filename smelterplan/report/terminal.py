@@ -3,6 +3,7 @@
 from typing import IO, Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
@@ -12,6 +13,7 @@ from smelterplan.report.tables import numeric_columns
 from smelterplan.report.text import Text, printable, show
 
 _PIPE_WIDTH = 160
+_GAP = 3
 
 
 def print_to(file: IO[str] | None, document: Document, lang: str) -> None:
@@ -35,7 +37,7 @@ def print_to(file: IO[str] | None, document: Document, lang: str) -> None:
             if isinstance(block, Table):
                 if block.title:
                     say(block.title, "italic")
-                console.print(_table(block, lang))
+                _print_table(console, block, lang)
             elif isinstance(block, Bullets):
                 for item in block.items:
                     say(item, prefix="- ")
@@ -46,12 +48,23 @@ def print_to(file: IO[str] | None, document: Document, lang: str) -> None:
         say(paragraph)
 
 
-def _table(table: Table, lang: str) -> RichTable:
+def _print_table(console: Console, table: Table, lang: str) -> None:
+    """Cells wrap between words. A name or a number is never split, even if the table then outgrows the window."""
+    lines = [
+        [printable(show(cell, lang, column.style)) for cell, column in zip(row, table.columns, strict=True)]
+        for row in ([column.title for column in table.columns], *table.rows)
+    ]
+    columns = list(zip(*lines, strict=True))
+    least = [max(cell_len(word) for cell in column for word in cell.split(" ")) or 1 for column in columns]
+    widths = [max(1, *map(cell_len, column)) for column in columns]
+    gaps, window = _GAP * (len(columns) - 1), console.width
+    while sum(widths) + gaps > window and widths != least:
+        widths[max(range(len(widths)), key=lambda i: widths[i] - least[i])] -= 1
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for column, numeric in zip(table.columns, numeric_columns(table), strict=True):
-        title = RichText(printable(show(column.title, lang)))
-        drawn.add_column(title, justify="right" if numeric else "left", overflow="fold")
-    for index, row in enumerate(table.rows):
-        cells = (show(cell, lang, column.style) for cell, column in zip(row, table.columns, strict=True))
-        drawn.add_row(*(RichText(printable(cell)) for cell in cells), style="bold" if index in table.strong else None)
-    return drawn
+    for title, width, numeric in zip(lines[0], widths, numeric_columns(table), strict=True):
+        drawn.add_column(RichText(title), justify="right" if numeric else "left", overflow="fold", width=width)
+    for index, cells in enumerate(lines[1:]):
+        drawn.add_row(*map(RichText, cells), style="bold" if index in table.strong else None)
+    console.width = max(window, sum(widths) + gaps + 2)
+    console.print(drawn)
+    console.width = window

@@ -4,7 +4,7 @@ import sys
 
 import matplotlib
 
-from smelterplan.report.document import print_document, write_page
+from smelterplan.report.document import Column, Document, Section, Table, print_document, write_page
 from tests.report.documents import MARKUP, study
 
 
@@ -16,6 +16,15 @@ def test_the_terminal_gets_tables_and_the_conclusion_as_plain_text():
     assert text.endswith("Gana US$\u00a01.234,5 millones.\n")
     assert "\x1b" not in text
     assert "folded away" not in text
+
+
+def test_a_narrow_terminal_splits_no_name(monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("COLUMNS", "30")
+    columns = [Column("Run"), Column("Status"), Column("Value added (US$ million)", "m")]
+    table = Table(columns, [["20261218-193951-chile", "near_equilibrium", 1234.5e6]])
+    print_document(Document("Runs", [], [Section("All", [table])]), "en", out := io.StringIO())
+    assert ["20261218-193951-chile", "near_equilibrium", "1,234.5"] in map(str.split, out.getvalue().splitlines())
 
 
 def test_a_page_draws_each_chart_and_tells_its_marks(tmp_path):
