@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.memory import Memory
-from smelterplan.records import Iteration, Options, Outcome, Status
+from smelterplan.records import Iteration, Options, Outcome, Status, Tables
 
 
 def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome | None:
@@ -19,6 +19,8 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
     status: Status = "fixed_price" if fixed else "equilibrium" if proven else "near_equilibrium"
     stated = chosen.plan["smelter_years"].merge(chosen.plan["prices"], on=["smelter", "year"])
     flips = {name for iteration in history for name in Memory.of(iteration.state).flips}
+    if stop_reason in ("time_limit", "iteration_limit"):
+        flips |= {name for last in history[-3:] for name, _ in _decisions(last.plan) ^ _decisions(chosen.plan)}
     return Outcome(
         status=status,
         stop_reason=stop_reason,
@@ -33,3 +35,8 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
         price_residual_usd_t=None if fixed else float((stated.acid_price_usd_t - stated.price_out_usd_t).abs().mean()),
         flips=() if proven else tuple(sorted(flips)),
     )
+
+
+def _decisions(plan: Tables) -> set[tuple[str, int]]:
+    built, opened = plan["investments"][["project", "year"]], plan["smelter_years"].query("open")[["smelter", "year"]]
+    return {row for table in (built, opened) for row in table.itertuples(index=False, name=None)}

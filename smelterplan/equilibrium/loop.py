@@ -13,7 +13,7 @@ from smelterplan.equilibrium.review import Review
 from smelterplan.equilibrium.settle import settle
 from smelterplan.equilibrium.system import System, system_of
 from smelterplan.errors import SolveError
-from smelterplan.records import Iteration, Options, Outcome, Record, Tables
+from smelterplan.records import GAP_FLOOR_USD, Iteration, Options, Outcome, Record, Tables
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import combination_of
@@ -99,7 +99,7 @@ def _checkpoint(
     with clock.stage("tables"):
         plan, baseline = system.tables(memory.x, prices_in)
     value = float(plan["money"].discounted_usd.sum()) - baseline
-    if bound < value / 1e6 - 1e-3 * system.slack(value / 1e6) - 1e-4:
+    if 1e6 * bound < value - 1e-6 * max(abs(value), GAP_FLOOR_USD):
         raise SolveError(f"The solver's bound, US${bound:,.3f} million, is below a plan's value, {value / 1e6:,.3f}.")
     bound_usd = max(1e6 * bound, value) if np.isfinite(bound) else None
     out_of_time = clock.is_up() if not memory.stop_reason else clock.ran_out

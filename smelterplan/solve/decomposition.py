@@ -63,7 +63,7 @@ class Decomposition:
 
     def price(self, duals: Floats, fixings: Fixings, precision: float) -> Pricing:
         """A proven bound under these fixings, within `precision` of the best that these duals give."""
-        duals = self._signed(duals)
+        duals, in_time = self._signed(duals), not self.clock.is_up()
         # The slowest go first, so that the threads end together. The order changes no result.
         waiting = sorted(self.smelters, key=lambda j: (-self._seconds[j], -self.parts[j].matrix.nnz))
 
@@ -77,6 +77,9 @@ class Decomposition:
                 start = start if start is not None and np.allclose(start[columns], values, atol=1e-5) else None
                 share, began = self.clock.left / turns**0.5, self.clock.elapsed
                 found = self.milp(linear.fixed(columns, values), self.clock, precision / len(waiting), start, share)
+                if found.bound == np.inf and in_time and not fixings:
+                    # Its share of the time was too short. One LP more keeps the other smelters' bounds from waste.
+                    found = replace(found, bound=solve_lp(linear, Clock()).bound)
                 self._solved[key], self._seconds[j] = found, self.clock.elapsed - began
             return self._solved[key]
 

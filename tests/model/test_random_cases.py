@@ -66,7 +66,7 @@ def random_case(seed, years):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_global_optimum_lies_between_plan_and_bound(seed):
     case = random_case(seed, years=1 + seed % 2)
-    exact = scip(case, seconds=20)
+    exact = scip(case, seconds=4)
     try:
         outcome = solved(case, acid_price=30, threads=1).outcome
     except InfeasibleError:

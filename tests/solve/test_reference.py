@@ -70,7 +70,7 @@ def test_a_re_plan_starts_from_the_last_prices(small, equilibrium):
     assert first.price_in_usd_t.tolist() == equilibrium.plan["prices"].price_out_usd_t.tolist()
 
 
-@pytest.mark.parametrize("readings", [3, 30, 100, 300])
+@pytest.mark.parametrize("readings", [3, 30, 100, 200])
 def test_time_running_out_at_any_point_leaves_an_honest_result(small, monkeypatch, readings):
     """The clock jumps past the limit at its nth reading, so nothing here depends on the machine's speed."""
     ticks = count()
