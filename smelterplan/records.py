@@ -126,4 +126,4 @@ class Outcome:
     price_residual_usd_t: float | None
     """The mean distance of the stated prices from the market's for the plan's own acid; None at a fixed price."""
     flips: tuple[str, ...] = ()
-    """Projects and smelters whose decisions still differ between the last iterations."""
+    """Projects and smelters whose decisions differ between the last iterations. A proven plan can have some too."""

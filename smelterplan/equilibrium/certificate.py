@@ -19,7 +19,7 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
     status: Status = "fixed_price" if fixed else "equilibrium" if proven else "near_equilibrium"
     stated = chosen.plan["smelter_years"].merge(chosen.plan["prices"], on=["smelter", "year"])
     flips = {name for iteration in history for name in Memory.of(iteration.state).flips}
-    if stop_reason in ("time_limit", "iteration_limit"):
+    if not proven and stop_reason in ("time_limit", "iteration_limit"):
         flips |= {name for last in history[-3:] for name, _ in _decisions(last.plan) ^ _decisions(chosen.plan)}
     return Outcome(
         status=status,
@@ -33,7 +33,7 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
         proven=proven,
         iterations=len(history),
         price_residual_usd_t=None if fixed else float((stated.acid_price_usd_t - stated.price_out_usd_t).abs().mean()),
-        flips=() if proven else tuple(sorted(flips)),
+        flips=tuple(sorted(flips)),
     )
 
 
