@@ -103,9 +103,12 @@ def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Wor
 def _compared(sweep: Sweep, title: Words, points: Sequence[Point]) -> Document:
     reference, *results = sweep.plan([sweep.point(), *points])
     reference, *results = sweep.settle(reference, results)
-    conclusion = [_against(reference, result) for result in results]
-    if not reference.has_plan:
-        conclusion.insert(0, without_plan(reference))
+    stands = Text(
+        "As the case stands, the plan adds {value:musd}. Each change is measured from that.",
+        "Con el caso tal como está, el plan agrega {value:musd}. Cada cambio se mide desde ahí.",
+    )
+    lead = stands(value=reference.value) if reference.has_plan else without_plan(reference)
+    conclusion = [lead, *(_against(reference, result) for result in results)]
     return blocks.document(sweep, title, conclusion, _sections(reference, results), [reference, *results])
 
 

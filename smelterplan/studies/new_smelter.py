@@ -14,6 +14,7 @@ from smelterplan.studies.break_even import BreakEven, Lever, Pair, break_even
 from smelterplan.studies.points import Difference, Point, Result
 from smelterplan.studies.steps import Step
 from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.value import acid_price_effect
 from smelterplan.studies.wording import exactly, joined, ranged, verdict
 
 LEVERS = ("treatment", "capital")
@@ -24,6 +25,12 @@ _UNCONFIRMED = Text(
     "--rounds would confirm it.",
     "Esa cifra se extrapola de los últimos planes resueltos, y la verdadera puede quedar fuera de su rango: más "
     "--rounds la confirmarían.",
+)
+_PRICE_TAKER = Text(
+    "Breaking even includes what the other smelters lose by cheaper acid. A plan that takes acid prices as given may "
+    "build it on worse terms.",
+    "El punto de equilibrio incluye lo que pierden las otras fundiciones por un ácido más barato. Un plan que toma los "
+    "precios del ácido como dados puede construirla en peores condiciones.",
 )
 
 
@@ -90,12 +97,14 @@ def new_smelter(
         )
         conclusion.append(left(year=case.years[-1]))
     sections, shown = blocks.pair(without, built), [without, built]
-    for lever in reversed([lever for lever in LEVERS if lever in levers and without.has_plan and built.has_plan]):
+    for place, lever in enumerate(levers if without.has_plan and built.has_plan else (), 1):
         found, words, section = (_treatment if lever == "treatment" else _capital)(choice, (without, built), rounds)
         extrapolated = found.estimate and not found.confirmed
         conclusion.append(joined([words, _UNCONFIRMED]) if extrapolated else words)
-        sections.insert(1, section)
+        sections.insert(place, section)
         shown += [result for trial in found.trials for result in trial.pair]
+    if len(shown) > 2 and acid_price_effect(without, built) < -sweep.options.gap * built.scale:
+        conclusion.append(_PRICE_TAKER)
     title = Text("A new smelter: {name}", "Una nueva fundición: {name}")(name=name)
     return blocks.document(sweep, title, conclusion, sections, shown)
 
@@ -141,7 +150,7 @@ def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Wor
     if found.estimate:
         words = Text(
             "It breaks even at a mean treatment charge of {charge}, against {now:usd_t} in the case.",
-            "Alcanza el equilibrio con un cargo de tratamiento medio de {charge}, frente a {now:usd_t} en el caso.",
+            "Su punto de equilibrio es un cargo de tratamiento medio de {charge}; el del caso es {now:usd_t}.",
         )(charge=ranged(found.estimate, "usd_t"), now=mean)
     title = Text("Break-even treatment charge", "Cargo de tratamiento de equilibrio")
     axis = Text("Mean treatment charge (US$/t)", "Cargo de tratamiento medio (US$/t)")
@@ -180,9 +189,11 @@ def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words
         )
     elif found.estimate:
         words = Text(
-            "It breaks even at a capital cost of {share} of the case's, which is {usd:musd}.",
-            "Alcanza el equilibrio con una inversión del {share} de la del caso, que es de {usd:musd}.",
-        )(share=ranged(found.estimate, "pct0"), usd=costed(pair[1]).usd.sum())
+            "It breaks even at a capital cost of {share} of the case's. What it then builds costs {usd:musd} in "
+            "the case.",
+            "Su punto de equilibrio es una inversión del {share} de la del caso. Lo que entonces construye cuesta "
+            "{usd:musd} en el caso.",
+        )(share=ranged(found.estimate, "pct0"), usd=costed([t for t in found.trials if t.gain][-1].pair[1]).usd.sum())
     title = Text("Break-even capital cost", "Inversión de equilibrio")
     axis = Text("Capital cost (% of the case's)", "Inversión (% de la del caso)")
     return found, words, Section(title, _trials(found, axis, 100))

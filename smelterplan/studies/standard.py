@@ -136,7 +136,7 @@ def _conclusion(levels: Sequence[_Level]) -> list[Words]:
         "“{label}” takes emissions from {before:t} to {after:t} a year, and costs {cost}.",
         "«{label}» lleva las emisiones de {before:t} a {after:t} al año, y cuesta {cost}.",
     )
-    lines: list[Words] = []
+    lines: list[Words] = [_first_closure(reference.result, [level.result for level in rest])]
     for level in rest:
         result = level.result
         if level.cost is None:
@@ -145,14 +145,15 @@ def _conclusion(levels: Sequence[_Level]) -> list[Words]:
         parts = [costs(label=result.label, before=reference.emitted_t, after=level.emitted_t, cost=ranged(level.cost))]
         if not level.cost.decided:
             parts.append(Text("Whether it costs anything is undecided.", "No está decidido si cuesta algo."))
-        elif level.cost.change < 0 and (effect := acid_price_effect(reference.result, result)) > 0:
-            dearer = Text(
-                "The smelters gain, with {effect:musd} from higher acid prices, which acid buyers pay.",
-                "Las fundiciones ganan, con {effect:musd} por mayores precios del ácido, que pagan sus compradores.",
+        elif abs(effect := -acid_price_effect(reference.result, result)) > abs(level.cost.change) / 4:
+            transfer = Text(
+                "The change in acid prices makes {effect:+musd} of that cost, and only passes between smelters and "
+                "acid buyers.",
+                "El cambio en los precios del ácido explica {effect:+musd} de ese costo, y es solo una transferencia "
+                "entre fundiciones y compradores de ácido.",
             )
-            parts.append(dearer(effect=effect))
-        sooner = {j: t for j, t in result.closes.items() if t < reference.result.closes.get(j, t + 1)}
-        if sooner:
+            parts.append(transfer(effect=effect))
+        if sooner := _closes_sooner(reference.result, result):
             parts.append(Text("It closes {names}.", "Cierra {names}.")(names=dated(sooner)))
         lines.append(joined(parts))
     if already := reference.result.closes:
@@ -162,6 +163,28 @@ def _conclusion(levels: Sequence[_Level]) -> list[Words]:
         )
         lines.append(closed(names=dated(already)))
     return lines
+
+
+def _closes_sooner(before: Result, after: Result) -> dict[str, int]:
+    return {name: year for name, year in after.closes.items() if year < before.closes.get(name, year + 1)}
+
+
+def _first_closure(reference: Result, results: Sequence[Result]) -> Words:
+    for result in results:
+        if not result.has_plan:
+            return Text(
+                "From the mildest level on, the standard closes no smelter before “{label}”, which has no plan.",
+                "Desde el nivel más suave, la norma no cierra fundiciones antes de «{label}», que no tiene plan.",
+            )(label=result.label)
+        if sooner := _closes_sooner(reference, result):
+            return Text(
+                "The mildest level tried that closes a smelter is “{label}”: {names}.",
+                "El nivel más suave de los probados que cierra una fundición es «{label}»: {names}.",
+            )(label=result.label, names=dated(sooner))
+    return Text(
+        "No level tried closes a smelter that would otherwise run.",
+        "Ningún nivel probado cierra una fundición que de otro modo operaría.",
+    )
 
 
 def _curve(levels: Sequence[_Level]) -> list[Block]:
@@ -184,7 +207,7 @@ def _event(level: _Level, levels: Sequence[_Level]) -> Words | None:
         return None
     planned = [each for each in levels if each.result.has_plan]
     before = planned[planned.index(level) - 1].result
-    if closed := {j: t for j, t in level.result.closes.items() if t < before.closes.get(j, t + 1)}:
+    if closed := _closes_sooner(before, level.result):
         return Text("closes {names}", "cierra {names}")(names=dated(closed))
     return Text("the investments change", "cambian las inversiones")
 

@@ -7,11 +7,9 @@ from smelterplan.report.text import Text
 from smelterplan.studies.points import Result
 
 SOURCES = {
-    "state_margin": Text(
-        "Smelting state concentrate, less its export value", "Fundir concentrado público, menos su valor de exportación"
-    ),
+    "state_margin": Text("Margin on state concentrate", "Margen del concentrado público"),
     "tolls": MONEY_LINES["tolls"],
-    "acid_volume": Text("Acid sales: tonnes sold", "Ventas de ácido: toneladas vendidas"),
+    "acid_volume": Text("Acid sales: output and place", "Ventas de ácido: cantidad y lugar"),
     "acid_price": Text("Acid sales: price", "Ventas de ácido: precio"),
     "concentrate_freight": MONEY_LINES["concentrate_freight"],
     "operation": Text("Running costs", "Costos de operación"),
@@ -45,6 +43,15 @@ def acid_price_effect(a: Result, b: Result) -> float:
     both = a.run.plan["smelter_years"].merge(b.run.plan["smelter_years"], on=["smelter", "year"], suffixes=("", "_b"))
     both["usd"] = (both.acid_price_usd_t_b - both.acid_price_usd_t) * both[["acid_t", "acid_t_b"]].min(axis=1)
     return float(a.discounted(both, "usd").sum())
+
+
+def at_prices_of(result: Result, other: Result) -> float:
+    """The plan's value added, if its acid sold at the other's prices."""
+    both = result.run.plan["smelter_years"].merge(
+        other.run.plan["smelter_years"], on=["smelter", "year"], suffixes=("", "_b")
+    )
+    both["usd"] = (both.acid_price_usd_t_b - both.acid_price_usd_t) * both.acid_t
+    return result.value + float(result.discounted(both, "usd").sum())
 
 
 def _parts(result: Result) -> pd.DataFrame:

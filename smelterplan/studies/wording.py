@@ -7,7 +7,7 @@ from smelterplan.case.sources import source_counts
 from smelterplan.report.text import Text, Words
 from smelterplan.studies.points import Difference, Result, difference
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.value import acid_price_effect
+from smelterplan.studies.value import acid_price_effect, at_prices_of
 
 _DATED = Text("{name} ({year})", "{name} ({year})")
 
@@ -50,11 +50,20 @@ def verdict(a: Result, b: Result, *, a_wins: Text, b_wins: Text) -> list[Words]:
     lines: list[Words] = [text(amount=ranged(gain))]
     if (effect := acid_price_effect(loser, winner)) > gain.change / 2:
         transfer = Text(
-            "Higher acid prices give {effect:musd} of it, which acid buyers pay: that part is no gain to the country.",
-            "Los mayores precios del ácido aportan {effect:musd}, que pagan sus compradores: esa parte no es una "
-            "ganancia para el país.",
+            "Of that, {effect:musd} is because acid is dearer under “{winner}”. Buyers pay it, so that part is neither "
+            "a gain nor a loss to the country.",
+            "De eso, {effect:musd} se deben a que el ácido es más caro con «{winner}». Lo pagan sus compradores, así "
+            "que esa parte no es ganancia ni pérdida para el país.",
         )
-        lines.append(transfer(effect=effect))
+        lines.append(transfer(effect=effect, winner=winner.label))
+    if (margin := at_prices_of(loser, winner) - winner.value) > 0:
+        reversal = Text(
+            "The answer rests on the change in acid prices: at those of “{winner}”, “{loser}” would be worth "
+            "{margin:musd} more than it.",
+            "La respuesta depende del cambio en los precios del ácido: con los de «{winner}», «{loser}» lo superaría "
+            "en {margin:musd}.",
+        )
+        lines.append(reversal(winner=winner.label, loser=loser.label, margin=margin))
     return lines
 
 
@@ -104,7 +113,7 @@ def caveats(sweep: Sweep, shown: Iterable[Result]) -> Iterator[Words]:
             "The ranges allow for it.",
             "Advertencia: {count} de {all} planes no se demostraron dentro de la brecha pedida; la mayor es "
             "{gap:pct2}. Los rangos lo consideran.",
-        )(count=len(gaps), all=len(runs), gap=None if None in gaps else max(gaps))
+        )(count=len(gaps), all=len(runs), gap=Text("unknown", "desconocida") if None in gaps else max(gaps))
     counts = source_counts(sweep.case)
     if weak := counts.rows[counts.kind.isin(["assumed", "synthetic"])].sum():
         yield Text(

@@ -14,7 +14,7 @@ from tests.studies.tiny import ACID_PRICE, MARGIN, case_of
 PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
 
 
-def test_the_pages_examples_run(tmp_path, monkeypatch, capsys):
+def test_the_pages_examples_run(solver_here, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
     for example in re.findall(r"```python\n(.*?)```", PAGE, flags=re.DOTALL):

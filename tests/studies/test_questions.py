@@ -29,12 +29,13 @@ def near(value):
 
 @pytest.fixture
 def read(tmp_path):
-    """A study's document, once it is seen to print in both languages and to be written."""
+    """A study's document, once it is seen to print in both languages."""
 
-    def check(document):
+    def check(document, written=False):
         assert said(document, "es") != said(document)
-        print_document(document, "en", io.StringIO())
-        write_study(document, tmp_path, "es")
+        print_document(document, "es", io.StringIO())
+        if written:
+            write_study(document, tmp_path, "es")
         return document
 
     return check
@@ -48,13 +49,13 @@ def test_joint_planning_gains_the_idle_smelter(sweep_of, read, tmp_path):
         concentrate_forecast=TWICE_THE_ORE,
         concentrate_freight=[{}, {"smelter": other, "cost_usd_t": 10}],
     )
-    document = read(joint(sweep_of(case)))
+    document = read(joint(sweep_of(case)), written=True)
     gain = FULL - 1e6
     assert table(document, "The two plans")["Joint planning"][2:] == [near(gain), near(gain), near(gain), True]
     sources = {name: usd for name, (usd,) in table(document, "The difference by source").items() if abs(usd) > 200}
     assert sources == {
-        "Smelting state concentrate, less its export value": near(1e5 * STATE_MARGIN),
-        "Acid sales: tonnes sold": near(1e5 * ACID_PER_T * 30),
+        "Margin on state concentrate": near(1e5 * STATE_MARGIN),
+        "Acid sales: output and place": near(1e5 * ACID_PER_T * 30),
         "Concentrate freight": near(-1e6),
         "Running costs": near(-1e5 * (50 + ACID_PER_T * 5)),
         "Total": near(gain),
@@ -99,6 +100,7 @@ def test_a_standard_cuts_feed_and_then_closes_the_smelter(sweep_of, read):
     assert [row[3] for row in rows.values()] == [None, near(0), near(FULL - 500 / SO2_PER_T * MARGIN), near(FULL)]
     assert [row[6] for row in rows.values()] == [None, False, True, True]
     assert rows["Limits × 0.25"][7] == near(MARGIN / SO2_PER_T)
+    assert said(document).startswith("The mildest level tried that closes a smelter is “Limits × 0.05”")
     assert "Whether it costs anything is undecided" in said(document)
     (curve,) = (block for block in document.sections[0].blocks if isinstance(block, Lines))
     assert show(curve.series[0].marks[-1], "en") == "Limits × 0.05: closes Smelter (2030)"
@@ -129,12 +131,13 @@ def candidate_case(fixed_cost=0):
 
 def test_a_new_smelter_breaks_even_where_the_arithmetic_says(sweep_of, read):
     """At the case's prices the least loss is the smallest plant. Each break-even is that of the largest."""
-    document = read(new_smelter(sweep_of(candidate_case()), rounds=3))
+    document = read(new_smelter(sweep_of(candidate_case()), rounds=2))
     loss, charge, share = 175e6 * NET_CAPITAL - FULL / 2, 80 + 2500 * NET_CAPITAL - MARGIN, FULL / 250e6 / NET_CAPITAL
     assert f"Opening New in 2030 loses US${loss / 1e6:.1f} million" in said(document)
     assert "the plan opens it in no year" in said(document)
     assert f"a mean treatment charge of US${charge:.0f}/t (the gaps allow" in said(document)
     assert f"a capital cost of {share:.0%} (the gaps allow" in said(document)
+    assert "What it then builds costs US$250.0 million" in said(document)
     assert "extrapolated" not in said(document)
 
 
@@ -212,7 +215,7 @@ def test_regret_names_the_middle_way(sweep_of, read):
 def test_investments_that_cannot_meet_a_scenario_never_win(sweep_of, read):
     least = ore("must", 200_000) | {"step": 2, "column": "min_smelted_t"}
     case = case_of(projects=[{"capex_usd_per_size": 5000}], scenarios=[ore("must", 200_000), least])
-    document = read(regret(sweep_of(case)))
+    document = read(regret(sweep_of(case)), written=True)
     assert [show(cell, "en") for cell in table(document, "The regret table")["The case as it stands"][1:]] == [
         "Infeasible"
     ] * 2

@@ -12,7 +12,7 @@ from smelterplan.studies.comparison import sensitivity
 from smelterplan.studies.decision import keep
 from smelterplan.studies.points import difference
 from smelterplan.studies.steps import Step
-from smelterplan.studies.value import by_smelter, change_by_source
+from smelterplan.studies.value import at_prices_of, by_smelter, change_by_source
 from tests.studies.tiny import ACID_PER_T, MARGIN, SolverHere, case_of, said, table
 
 
@@ -21,8 +21,6 @@ class WeakProof(SolverHere):
 
     def answer(self, work, path, number):
         found = super().answer(work, path, number)
-        if work != "step":
-            return found
         gap = solving.open_run(path).options.gap * 0.999
         bound = found.record.value_added_usd + gap * GAP_FLOOR_USD
         return replace(found, record=replace(found.record, gap=gap, bound_usd=bound))
@@ -59,6 +57,7 @@ def test_the_parts_of_a_difference_add_up_and_tell_price_from_volume(sweep_of):
     assert by_smelter(large).sum() == pytest.approx(large.value)
     before, after = (result.run.plan["smelter_years"].acid_price_usd_t[0] for result in (small, large))
     assert parts["acid_price"] == pytest.approx((after - before) * 1e5 * ACID_PER_T * (1 + 1 / 1.1), rel=1e-4)
+    assert at_prices_of(small, large) == pytest.approx(small.value + parts["acid_price"])
     assert parts["acid_price"] < 0 < parts["tolls"]
 
 
@@ -70,7 +69,7 @@ def test_a_failed_point_sinks_no_other_and_alone_is_solved_again(sweep_of, monke
             for name, error in broken.items():
                 if name in path.name[:-12]:
                     raise error
-            solved.extend([path.name[:-13]] * (work == "shadow_prices"))
+            solved.extend([path.name[:-13]] * (work == "step" and number == 1))
             return super().answer(work, path, number)
 
     monkeypatch.setattr(solving, "Solver", Fragile)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from smelterplan.errors import SolveError
 from smelterplan.report.document import Table, show
 from smelterplan.runs.folder import open_run
 from tests.builder import tiny_case
@@ -19,16 +20,16 @@ case_of = partial(tiny_case, validate=False)
 
 class SolverHere:
     def __init__(self, log):
-        pass
+        self.history = []
 
     def answer(self, work, path, number):
         from smelterplan.equilibrium.loop import step
-        from smelterplan.solve.shadow import shadow_prices
 
+        if work != "step":
+            raise SolveError("No study uses shadow prices.")
         run = open_run(path)
-        if work == "step":
-            return step(run.case, run.options, [run.iteration(n) for n in range(1, number)], None)
-        return shadow_prices(run.case, run.options, run.iteration(number).plan)
+        self.history.append(step(run.case, run.options, self.history, None))
+        return self.history[-1]
 
     def close(self):
         pass
