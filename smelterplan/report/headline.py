@@ -161,8 +161,9 @@ def _proof(run: Run) -> Card:
             Text("The gap is a share of {usd:musd}.", "La brecha se mide sobre {usd:musd}.")(usd=GAP_FLOOR_USD)
         )
     if summary["flips"]:
-        unsettled = Text("Unsettled decisions: {n} (see Iterations).", "Decisiones inestables: {n} (ver Iteraciones).")
-        lines.append(unsettled(n=len(summary["flips"])))
+        flips = summary["flips"]
+        unsettled = Text("Close calls: {which} (see Iterations).", "Decisiones inestables: {which} (ver Iteraciones).")
+        lines.append(unsettled(which=flips if len(flips) <= 3 else len(flips)))
     figure = Text("Within {gap:pct2} of the best", "A {gap:pct2} del óptimo")(gap=summary["gap"])
     return Card("proof", title, figure, lines, caution=not summary["proven"])
 

@@ -65,9 +65,10 @@ def _verdict(run: Run) -> list[Words]:
         )
     room = None if summary["bound_usd"] is None else summary["bound_usd"] - summary["value_added_usd"]
     lines.append(proof(gap=summary["gap"], asked=run.options.gap, room=room))
-    if summary["flips"] and not summary["proven"]:
+    if summary["flips"]:
         flips = Text(
-            "Decisions that flip between iterations: {names}.", "Decisiones que alternan entre iteraciones: {names}."
+            "Close calls, which flip between iterations: {names}.",
+            "Decisiones inestables, que alternan entre iteraciones: {names}.",
         )
         lines.append(flips(names=summary["flips"]))
     return lines

@@ -81,7 +81,7 @@ def test_a_closure_in_the_first_year_is_a_closure(reported):
 
 def test_decisions_that_flip_are_listed(reported):
     text = words(reported("hostile", "es"))
-    assert "Decisiones inestables: 2" in text
+    assert " y Alfa-upgrade (ver Iteraciones)" in text
     assert re.search(r"\(el plan\).* Alfa-upgrade (\d{4}|no se hace)", text)
 
 
