@@ -1,4 +1,4 @@
-"""The product, the paper's plain loop and SCIP, side by side. It takes about an hour on two otherwise idle cores.
+"""The product, the paper's plain loop and SCIP, side by side. It needs two otherwise idle cores, for an hour or so.
 
     python benchmarks/solving.py [--only WORD ...] [--patience SECONDS]
 

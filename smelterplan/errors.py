@@ -55,7 +55,9 @@ class InfeasibleError(SmelterplanError):
         super().__init__(self.causes)
 
     def __str__(self) -> str:
-        return "\n".join(["No plan meets every limit. The least change that would do:", *(f"  {c}" for c in self.causes)])
+        return "\n".join(
+            ["No plan meets every limit. The least change that would do:", *(f"  {c}" for c in self.causes)]
+        )
 
 
 class SolveError(SmelterplanError):

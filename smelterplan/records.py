@@ -41,6 +41,8 @@ PLAN_TABLES: dict[str, dict[str, str]] = {
     "prices": {"smelter": "str", "year": "int64", "price_in_usd_t": "float64", "price_out_usd_t": "float64"},
 }  # fmt: skip
 
+SHADOW_COLUMNS = {"kind": "str", "smelter": "str", "name": "str", "year": "int64", "value_usd": "float64", "per": "str"}
+
 # The paper's lines of the NPV. Income is positive and costs are negative.
 MONEY_LINES = (
     "copper_sales",
@@ -101,7 +103,7 @@ class Record:
 
 @dataclass(frozen=True)
 class Iteration:
-    """One checkpoint: every table of `PLAN_TABLES`, and the solver's working `state`, which the next one starts from."""
+    """One checkpoint: every table of `PLAN_TABLES`, and the solver's working `state`, for the next one."""
 
     record: Record
     plan: Tables

@@ -13,7 +13,7 @@ from smelterplan.audit.plan import audit_plan
 from smelterplan.equilibrium.certificate import conclude
 from smelterplan.errors import AuditError, InfeasibleError, SmelterplanError, SolveError
 from smelterplan.market.regression import Regressions, estimate
-from smelterplan.records import Iteration, Outcome
+from smelterplan.records import SHADOW_COLUMNS, Iteration, Outcome
 from smelterplan.report.document import Document, write_page
 from smelterplan.runs import writing
 from smelterplan.runs.diff import diff_runs
@@ -26,15 +26,6 @@ from smelterplan.runs.resume import Identity, claim_folder, reopen
 from smelterplan.runs.solver import Solver
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
 from smelterplan.warehouse import runs as register
-
-_SHADOW_COLUMNS = {
-    "kind": "str",
-    "smelter": "str",
-    "name": "str",
-    "year": "int64",
-    "value_usd": "float64",
-    "per": "str",
-}
 
 _open_jobs: dict[Request, "Job"] = {}
 
@@ -148,7 +139,7 @@ class Job:
         try:
             shadow_prices = self._solver.answer("shadow_prices", self.run.path, outcome.iteration)
         except SolveError as error:
-            shadow_prices = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in _SHADOW_COLUMNS.items()})
+            shadow_prices = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in SHADOW_COLUMNS.items()})
             self._warnings.append(warning := f"The plan stands, but it has no shadow prices. {error}")
             self.progress.warn(warning)
         plan = {**self.history[outcome.iteration - 1].plan, "shadow_prices": shadow_prices}

@@ -11,7 +11,7 @@ from smelterplan.case.case import Case
 from smelterplan.errors import SolveError
 from smelterplan.model.data import Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
-from smelterplan.records import Options, Tables
+from smelterplan.records import SHADOW_COLUMNS, Options, Tables
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.forms import first_order
 from smelterplan.solve.highs import solve_lp
@@ -19,8 +19,6 @@ from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import combination_in, held
 from smelterplan.solve.problem import SHARED, Name, Problem
 from smelterplan.solve.stored import problem_at, streams_in
-
-COLUMNS = {"kind": "str", "smelter": "str", "name": "str", "year": "int64", "value_usd": "float64", "per": "str"}
 
 Rows = Iterator[tuple[str, str, str, int, float, str]]
 
@@ -42,9 +40,9 @@ def shadow_prices(case: Case, options: Options, plan: Tables) -> pd.DataFrame:
     own = solution.duals.copy()
     own[np.flatnonzero(problem.row_smelter[stated] == SHARED)] = 0
     rows = [*_limits(dual), *_capacities(data, plan, dual), *_gates(data, problem, cost - own @ linear.matrix)]
-    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+    table = pd.DataFrame(rows, columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
     opened = plan["smelter_years"].query("open")[["smelter", "year"]]
-    table = table.merge(opened).sort_values(list(COLUMNS)[:4], ignore_index=True)
+    table = table.merge(opened).sort_values(list(SHADOW_COLUMNS)[:4], ignore_index=True)
     return table.assign(value_usd=(table.value_usd / table.year.map(data.discount).astype(float)).round(6) + 0.0)
 
 

@@ -12,18 +12,12 @@ from smelterplan.case.case import Case
 from smelterplan.equilibrium.certificate import conclude
 from smelterplan.errors import InfeasibleError, SmelterplanError, SolveError
 from smelterplan.market.regression import estimate
-from smelterplan.records import Options
+from smelterplan.records import SHADOW_COLUMNS, Options
 from smelterplan.runs import writing
 from smelterplan.runs.folder import Run, open_run
 from smelterplan.runs.resume import reopen
 from smelterplan.runs.solver import Solver
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
-
-_SHADOW_COLUMNS = dict.fromkeys(("kind", "smelter", "name"), "str") | {
-    "year": "int64",
-    "value_usd": "float64",
-    "per": "str",
-}
 
 
 def start(path: Path, case: Case, options: Options, scenarios: Sequence[str] = ()) -> Run:
@@ -66,7 +60,7 @@ def _solve(run: Run, solver: Solver) -> None:
     try:
         shadow_prices = solver.answer("shadow_prices", run.path, outcome.iteration)
     except SolveError as error:
-        shadow_prices = pd.DataFrame(columns=list(_SHADOW_COLUMNS)).astype(_SHADOW_COLUMNS)
+        shadow_prices = pd.DataFrame(columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
         warnings.append(f"The plan stands, but it has no shadow prices. {error}")
     writing.end_run(run, summary_of_plan(run, outcome, warnings), {**plan, "shadow_prices": shadow_prices})
     writing.mark_finished(run)

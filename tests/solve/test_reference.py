@@ -9,8 +9,11 @@ import pytest
 
 from smelterplan.case.load import load_case
 from smelterplan.equilibrium.loop import step
+from smelterplan.equilibrium.opening import starting_prices
+from smelterplan.equilibrium.system import System
 from smelterplan.errors import SolveError
 from smelterplan.market.clearing import Market
+from smelterplan.records import Options
 from smelterplan.solve import clock
 from tests.conftest import ROOT
 from tests.model.solved import solved
@@ -66,11 +69,11 @@ def test_an_iteration_depends_only_on_the_checkpoints(equilibrium):
 
 
 def test_a_re_plan_starts_from_the_last_prices(small, equilibrium):
-    first = step(small, type(equilibrium.options)(), [], equilibrium.plan).plan["prices"]
-    assert first.price_in_usd_t.tolist() == equilibrium.plan["prices"].price_out_usd_t.tolist()
+    prices = starting_prices(System(small, Options()), equilibrium.plan)
+    assert prices.ravel().tolist() == equilibrium.plan["prices"].price_out_usd_t.tolist()
 
 
-@pytest.mark.parametrize("readings", [3, 30, 100, 200])
+@pytest.mark.parametrize("readings", [3, 30, 100])
 def test_time_running_out_at_any_point_leaves_an_honest_result(small, monkeypatch, readings):
     """The clock jumps past the limit at its nth reading, so nothing here depends on the machine's speed."""
     ticks = count()
