@@ -48,7 +48,7 @@ def main(words: list[str]) -> int:
     if words[:1] == ["test"]:
         install("[dev]")
         os.chdir(ROOT)
-        command = [PYTHON, "-m", "pytest", "--numprocesses", "2", "--dist", "loadfile", *words[1:]]
+        command = [PYTHON, "-m", "pytest", "--numprocesses", "2", "--dist", "loadgroup", *words[1:]]
     else:
         install("")
         command = [str(BIN / "smelterplan"), *words]

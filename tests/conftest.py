@@ -4,6 +4,14 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+FIRST_HALF = {"audit", "market", "ops", "report"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Two halves of about equal time, one a process, so that no folder's costly fixtures are made twice."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("first" if item.path.parent.name in FIRST_HALF else "second"))
 
 
 @pytest.fixture(autouse=True)
