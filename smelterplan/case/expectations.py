@@ -1,28 +1,22 @@
 """Great Expectations suites, made from the declared columns: each cell is there, in range, and an allowed value."""
 
-import logging
-import os
-import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
-from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
 
 from smelterplan.case.columns import YEARS, Column, Table
+from smelterplan.case.engine import ENGINE, Expectation
 from smelterplan.case.frames import FILE, ROW
 from smelterplan.case.listing import MOST_LISTED, and_more
 from smelterplan.case.passed import content, has_passed, note_passed
 from smelterplan.case.schema import TABLES
 from smelterplan.case.settings import out_of_range
 from smelterplan.case.spelling import did_you_mean, quoted
-from smelterplan.errors import Fault, SmelterplanError
+from smelterplan.errors import Fault
 
 _FILLED, _RANGE, _SET = (f"expect_column_values_to_{end}" for end in ("not_be_null", "be_between", "be_in_set"))
-
-Expectation = tuple[str, dict[str, Any]]
-"""Its type and its arguments."""
 
 
 def suite(table: Table) -> list[Expectation]:
@@ -44,13 +38,10 @@ def suite(table: Table) -> list[Expectation]:
 def cell_faults(tables: Mapping[str, pd.DataFrame]) -> list[Fault]:
     frames = {name: _with_years(TABLES[name], frame) for name, frame in tables.items() if len(frame)}
     faults: list[Fault] = []
-    with _quiet():
-        doubted = _doubted(frames)
-        for name, frame in frames.items():
-            faults += _unexpected(
-                TABLES[name], frame, [rule for rule in suite(TABLES[name]) if (name, rule) in doubted]
-            )
-            faults += _fractional(TABLES[name], frame)
+    doubted = _doubted(frames)
+    for name, frame in frames.items():
+        faults += _unexpected(TABLES[name], frame, [rule for rule in suite(TABLES[name]) if (name, rule) in doubted])
+        faults += _fractional(TABLES[name], frame)
     return faults
 
 
@@ -79,7 +70,7 @@ def _doubted(frames: Mapping[str, pd.DataFrame]) -> list[tuple[str, Expectation]
     for members in pools.values():
         cells = pd.concat([frames[name][about["column"]] for name, (_, about), _ in members], ignore_index=True)
         kind, arguments = members[0][1]
-        if _results(cells.to_frame(arguments["column"]), [(kind, arguments)])[0].success:
+        if not ENGINE.get()(cells.to_frame(arguments["column"]), [(kind, arguments)]):
             for _, _, check in members:
                 note_passed(check)
         else:
@@ -87,33 +78,12 @@ def _doubted(frames: Mapping[str, pd.DataFrame]) -> list[tuple[str, Expectation]
     return doubted
 
 
-@contextmanager
-def _quiet() -> Iterator[None]:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
-
-
 def _unexpected(table: Table, frame: pd.DataFrame, expectations: list[Expectation]) -> Iterator[Fault]:
-    for result in _results(frame, expectations) if expectations else ():
-        if result.success:
-            continue
-        expectation = result.expectation_config
-        if "unexpected_count" not in result.result:
-            raise SmelterplanError(f"Great Expectations could not check {table.name}: {result.exception_info}")
-        column, rows = table[expectation.kwargs["column"]], result.result["partial_unexpected_index_list"]
+    for kind, name, count, rows in ENGINE.get()(frame, expectations) if expectations else ():
         faults = [
-            Fault(
-                frame[FILE][i],
-                *_explain(expectation.type, column, frame[column.name][i]),
-                int(frame[ROW][i]),
-                column.name,
-            )
-            for i in rows
+            Fault(frame[FILE][i], *_explain(kind, table[name], frame[name][i]), int(frame[ROW][i]), name) for i in rows
         ]
-        yield from and_more(faults, result.result["unexpected_count"])
+        yield from and_more(faults, count)
 
 
 def _fractional(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
@@ -126,22 +96,6 @@ def _fractional(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
                 Fault(f, f"{v:g} is not a whole number", "give a whole number", r, column.name) for f, r, v in listed
             ]
             yield from and_more(faults, len(broken))
-
-
-def _results(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Any]:
-    """Validate on a bare engine. A data context would become the process's own, in place of a caller's."""
-    from great_expectations.core.batch import Batch
-    from great_expectations.execution_engine import PandasExecutionEngine
-    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
-    from great_expectations.validator.validator import Validator
-
-    validator = Validator(PandasExecutionEngine(), batches=[Batch(data=frame)])
-    validator.metrics_calculator.show_progress_bars = False
-    result_format = {"result_format": "SUMMARY", "partial_unexpected_count": MOST_LISTED}
-    return validator.graph_validate(
-        [ExpectationConfiguration(type=kind, kwargs=dict(arguments)) for kind, arguments in expectations],
-        runtime_configuration={"result_format": result_format, "catch_exceptions": False},
-    )
 
 
 def _explain(expectation: str, column: Column, value: Any) -> tuple[str, str]:

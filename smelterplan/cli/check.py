@@ -2,6 +2,10 @@
 
 import argparse
 import gc
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from smelterplan.report.document import Document
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -11,23 +15,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from smelterplan.cli.aside import validating_aside
+
     # Most of the time goes on imports, whose objects the collector would walk again and again, and once more at exit.
     gc.disable()
     try:
-        _check(args.case)
+        document = validating_aside(lambda: _check(args.case))
     finally:
         gc.freeze()
         gc.enable()
+    from smelterplan.report.document import print_document
+
+    print_document(document)
     return 0
 
 
-def _check(name: str | None) -> None:
+def _check(name: str | None) -> "Document":
     from smelterplan.case.findings import findings
     from smelterplan.case.load import load_case, locate_case
     from smelterplan.market.regression import estimate
-    from smelterplan.report.document import print_document
     from smelterplan.studies.scenarios import check_scenarios
 
     case = load_case(locate_case(name))
     check_scenarios(case)
-    print_document(findings(case, estimate(case)))
+    return findings(case, estimate(case))

@@ -2,8 +2,18 @@
 
 import re
 import shutil
+import subprocess
+import sys
+from concurrent.futures import Future
 
-from smelterplan.cli import main
+import pytest
+
+from smelterplan.case.engine import unmet
+from smelterplan.cli import aside, main
+from smelterplan.cli.aside import hopefully
+from smelterplan.errors import InputError
+from smelterplan.runs.lifeline import start_child
+from tests.builder import tiny_case
 
 
 def test_it_prints_the_estimates_in_readable_units_and_the_grades(small_path, capsys):
@@ -30,3 +40,41 @@ def test_a_short_history_is_a_warning_and_then_a_fault(small_path, tmp_path, cap
     path.write_text("".join(lines[:4]))
     assert main(["check", str(path.parent)]) == 2
     assert "needs 4 years" in capsys.readouterr().err
+
+
+def test_a_fresh_process_waits_for_great_expectations_before_it_answers(small_path, tmp_path):
+    path = shutil.copytree(small_path, tmp_path / "case") / "furnaces.csv"
+    path.write_text(path.read_text().replace("850000", "-850000"))
+    ended = subprocess.run([sys.executable, "-m", "smelterplan", "check", path.parent], capture_output=True, text=True)
+    assert (ended.returncode, ended.stdout) == (2, "")
+    assert "furnaces.csv, row 2, column capacity_t: -850000 is out of range" in ended.stderr
+
+
+def late(*question):
+    answer = Future()
+    answer.set_result(unmet(*question))
+    return answer
+
+
+@pytest.mark.parametrize("ready", [False, True])
+def test_late_answers_change_nothing(ready):
+    def checked(**changes):
+        return hopefully(lambda: tiny_case(**changes), late, lambda: ready)
+
+    assert checked().fingerprint == tiny_case().fingerprint
+    for furnace, fault in (
+        ({"copper_recovery": 98}, "98 looks like a percentage"),
+        ({"technology": "flush"}, "unknown technology"),
+        ({"technology": "flush", "cost_usd_t": None}, "(?s)2 faults.*the cell is empty.*unknown technology"),
+    ):
+        with pytest.raises(InputError, match=fault):
+            checked(furnaces=[furnace])
+        with pytest.raises(InputError, match=fault):
+            tiny_case(furnaces=[furnace])
+
+
+def test_it_validates_by_itself_if_the_second_process_dies(monkeypatch):
+    monkeypatch.setattr(aside, "_worthwhile", lambda: True)
+    monkeypatch.setattr(aside, "start_child", lambda _, log: start_child("no_such_module", log=log))
+    with pytest.raises(InputError, match="98 looks like a percentage"):
+        aside.validating_aside(lambda: tiny_case(furnaces=[{"copper_recovery": 98}]))
