@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.memory import Memory
+from smelterplan.market.clearing import Market
 from smelterplan.records import Iteration, Options, Outcome, Status, Tables
 
 
@@ -17,7 +18,6 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
     record, fixed = chosen.record, options.acid_price is not None
     proven = record.gap is not None and record.gap <= options.gap + 1e-9
     status: Status = "fixed_price" if fixed else "equilibrium" if proven else "near_equilibrium"
-    stated = chosen.plan["smelter_years"].merge(chosen.plan["prices"], on=["smelter", "year"])
     flips = {name for iteration in history for name in Memory.of(iteration.state).flips}
     if not proven and stop_reason in ("time_limit", "iteration_limit"):
         flips |= {name for last in history[-3:] for name, _ in _decisions(last.plan) ^ _decisions(chosen.plan)}
@@ -32,9 +32,16 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
         gap=record.gap,
         proven=proven,
         iterations=len(history),
-        price_residual_usd_t=None if fixed else float((stated.acid_price_usd_t - stated.price_out_usd_t).abs().mean()),
+        price_residual_usd_t=None if fixed else _price_residual(case, chosen.plan),
         flips=tuple(sorted(flips)),
     )
+
+
+def _price_residual(case: Case, plan: Tables) -> float:
+    """The mean distance of the stated prices from those of a market cleared afresh for the stated acid."""
+    stated = plan["smelter_years"].pivot(index="smelter", columns="year").loc[case["smelters"].smelter]
+    cleared = Market(case).prices(stated["acid_t"].to_numpy(float))
+    return float(abs(stated["acid_price_usd_t"].to_numpy(float) - cleared).mean())
 
 
 def _decisions(plan: Tables) -> set[tuple[str, int]]:

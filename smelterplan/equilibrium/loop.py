@@ -31,11 +31,6 @@ def solve(case: Case, options: Options, previous: Tables | None = None) -> tuple
     return outcome, history
 
 
-def warm_up(case: Case, options: Options) -> None:
-    """Build the model, which `step` would otherwise do first."""
-    system_of(case, options)
-
-
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:
     """The next iteration. `previous` is an earlier run's plan, to start from."""
     system = system_of(case, options)
@@ -45,8 +40,9 @@ def step(case: Case, options: Options, history: Sequence[Iteration], previous: T
         point, memory, bound = first_plan(system, prices, previous, clock, _reserve(options))
         if system.market:
             return _checkpoint(system, history, prices, memory, np.inf, clock)
-        done = system.gap(point.value, bound) <= options.gap
-        return _checkpoint(system, history, prices, replace(memory, stop_reason="fixed_price" * done), bound, clock)
+        if system.gap(point.value, bound) <= options.gap:
+            memory = replace(memory, stop_reason="fixed_price")
+        return _checkpoint(system, history, prices, memory, bound, clock)
     last = Memory.of(history[-1].state)
     clock.ran_out = last.cut_short
     prices = system.by_smelter_year(history[-1].plan["prices"], "price_out_usd_t")

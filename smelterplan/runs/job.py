@@ -7,15 +7,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 
-import pandas as pd
-
-from smelterplan.audit.plan import audit_plan
 from smelterplan.equilibrium.certificate import conclude
 from smelterplan.errors import AuditError, InfeasibleError, SmelterplanError, SolveError
 from smelterplan.market.regression import Regressions, estimate
-from smelterplan.records import SHADOW_COLUMNS, Iteration, Outcome
+from smelterplan.records import Iteration, Outcome
 from smelterplan.report.document import Document, write_page
-from smelterplan.runs import writing
+from smelterplan.runs import delivery, writing
 from smelterplan.runs.diff import diff_runs
 from smelterplan.runs.files import full_disk_explained
 from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
@@ -24,7 +21,7 @@ from smelterplan.runs.progress import Progress
 from smelterplan.runs.request import Request
 from smelterplan.runs.resume import Identity, claim_folder, reopen
 from smelterplan.runs.solver import Solver
-from smelterplan.runs.summary import summary_of_failure, summary_of_plan
+from smelterplan.runs.summary import summary_of_failure
 from smelterplan.warehouse import runs as register
 
 _open_jobs: dict[Request, "Job"] = {}
@@ -120,13 +117,7 @@ class Job:
     def audit(self, outcome: Outcome) -> None:
         """Recompute the chosen plan, as it is stored. Raises AuditError unless it passes."""
         self._solver.ask("shadow_prices", self.run.path, outcome.iteration)
-        self._findings += audit_plan(
-            self.run.case,
-            self.history[outcome.iteration - 1].plan,
-            self.run.options,
-            value_added_usd=outcome.value_added_usd,
-            baseline_usd=outcome.baseline_usd,
-        )
+        self._findings += delivery.audit_findings(self.run, self.history[outcome.iteration - 1].plan, outcome)
         if self._findings:
             listed = "".join(f"\n  {finding}" for finding in self._findings[:20])
             raise AuditError(
@@ -136,14 +127,8 @@ class Job:
 
     def deliver(self, outcome: Outcome) -> None:
         """Store the audited plan with its shadow prices, and the summary."""
-        try:
-            shadow_prices = self._solver.answer("shadow_prices", self.run.path, outcome.iteration)
-        except SolveError as error:
-            shadow_prices = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in SHADOW_COLUMNS.items()})
-            self._warnings.append(warning := f"The plan stands, but it has no shadow prices. {error}")
-            self.progress.warn(warning)
-        plan = {**self.history[outcome.iteration - 1].plan, "shadow_prices": shadow_prices}
-        self.run = writing.end_run(self.run, summary_of_plan(self.run, outcome, self._warnings), plan)
+        plan = self.history[outcome.iteration - 1].plan
+        self.run = delivery.deliver(self.run, plan, outcome, self._solver, self._warnings, self.progress.warn)
 
     @cached_property
     def diff(self) -> Document | None:

@@ -75,7 +75,7 @@ def _serve() -> None:
     requests: queue.SimpleQueue = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(from_parent, requests), daemon=True).start()
 
-    from smelterplan.equilibrium.loop import step, warm_up
+    from smelterplan.equilibrium.loop import step
     from smelterplan.runs.folder import Run, open_run
     from smelterplan.solve.shadow import shadow_prices
 
@@ -87,7 +87,6 @@ def _serve() -> None:
         try:
             run = opened(path)
             if work == "step":
-                warm_up(run.case, run.options)
                 result = step(run.case, run.options, [iteration(run, n) for n in range(1, number)], run.previous)
             else:
                 result = shadow_prices(run.case, run.options, iteration(run, number).plan)

@@ -5,19 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import pandas as pd
-
-from smelterplan.audit.plan import audit_plan
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.certificate import conclude
 from smelterplan.errors import InfeasibleError, SmelterplanError, SolveError
 from smelterplan.market.regression import estimate
-from smelterplan.records import SHADOW_COLUMNS, Options
-from smelterplan.runs import writing
+from smelterplan.records import Options
+from smelterplan.runs import delivery, writing
 from smelterplan.runs.folder import Run, open_run
 from smelterplan.runs.resume import reopen
 from smelterplan.runs.solver import Solver
-from smelterplan.runs.summary import summary_of_failure, summary_of_plan
+from smelterplan.runs.summary import summary_of_failure
 
 
 def start(path: Path, case: Case, options: Options, scenarios: Sequence[str] = ()) -> Run:
@@ -52,18 +49,12 @@ def _solve(run: Run, solver: Solver) -> None:
     while not history or (outcome := conclude(run.case, run.options, history)) is None:
         writing.write_checkpoint(run, solver.answer("step", run.path, len(history) + 1))
         history.append(run.iteration(len(history) + 1))
-    plan, warnings = history[outcome.iteration - 1].plan, list(run.manifest.get("warnings", ()))
-    stated = {"value_added_usd": outcome.value_added_usd, "baseline_usd": outcome.baseline_usd}
-    if findings := audit_plan(run.case, plan, run.options, **stated):
-        writing.mark_finished(end_without_plan(run, "audit_failed", findings))
-        return
-    try:
-        shadow_prices = solver.answer("shadow_prices", run.path, outcome.iteration)
-    except SolveError as error:
-        shadow_prices = pd.DataFrame(columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
-        warnings.append(f"The plan stands, but it has no shadow prices. {error}")
-    writing.end_run(run, summary_of_plan(run, outcome, warnings), {**plan, "shadow_prices": shadow_prices})
-    writing.mark_finished(run)
+    plan = history[outcome.iteration - 1].plan
+    if findings := delivery.audit_findings(run, plan, outcome):
+        ended = end_without_plan(run, "audit_failed", findings)
+    else:
+        ended = delivery.deliver(run, plan, outcome, solver, run.manifest.get("warnings", ()))
+    writing.mark_finished(ended)
 
 
 @contextmanager
