@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -21,12 +23,20 @@ NO_VALUE = "\ue001"
 """A formula whose result the workbook does not store."""
 
 
+class Merge(NamedTuple):
+    rows: range
+    columns: range
+
+
 @dataclass(frozen=True)
 class Grid:
     file: str
     """How a message names it."""
     cells: pd.DataFrame
     """Text, with "" for an empty cell. Rows are numbered from 1 and columns from 0."""
+    merges: Sequence[Merge] = ()
+    commas: np.ndarray | None = None
+    """Where commas part the cells: how many do so in each row of the file."""
 
 
 def refusal(file: str, problem: str, fix: str, row: int | None = None) -> InputError:
@@ -47,10 +57,13 @@ def check_size(file: str, *, rows: int = 0, columns: int = 0, size: int = 0, ver
 
 def grid_of(file: str, rows: Iterable[Sequence[str]]) -> Grid:
     """Rows are taken in batches, since Python's own strings need ten times the memory."""
-    remaining, batches, height, width = iter(rows), [], 0, 0
+    remaining, batches, height, width, size = iter(rows), [], 0, 0, 0
     while batch := list(islice(remaining, 20_000)):
         height, width = height + len(batch), max(width, *map(len, batch))
         check_size(file, rows=height, columns=width)
+        # A workbook stores a text once, however many cells hold it.
+        size += sum(map(len, chain.from_iterable(batch)))
+        check_size(file, size=size, verb="unpacks to")
         columns = list(zip_longest(*batch, fillvalue="")) or [("",) * len(batch)]
         batches.append(pa.table({str(i): pa.array(column, pa.large_string()) for i, column in enumerate(columns)}))
     return grid_from_arrow(file, pa.concat_tables(batches, promote_options="default") if batches else pa.table({}))

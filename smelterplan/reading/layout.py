@@ -1,6 +1,5 @@
 """From a grid to a raw table: find the header, name the columns, and set aside what is not data."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -8,15 +7,15 @@ from functools import cache
 import pandas as pd
 
 from smelterplan.case.columns import Table
-from smelterplan.case.spelling import did_you_mean, fold, quoted, slug
+from smelterplan.case.spelling import did_you_mean, quoted, slug
 from smelterplan.errors import Fault, InputError
+from smelterplan.reading.commas import cut_numbers
 from smelterplan.reading.grid import NO_VALUE, Grid, column_letters, plain, refusal
+from smelterplan.reading.margins import check_titles, only_data, scale_warnings, split_footnotes
+from smelterplan.reading.merged import unmerged
 from smelterplan.reading.years import Places, gather_years, year_header
 
 _OTHER_HEADERS = {"sources": "source", "fuentes": "source", "notes": "note", "notas": "note", "observaciones": "note"}
-_TOTAL = r"(?i)(sub ?|gran |grand )?(total(es|s)?|suma?)( (general|nacional|pa[ií]s|chile|anual|\d{4}))?:?"
-_FOOTNOTE = re.compile(r"(fuentes?|sources?|notas?|notes?)\b.*:|[#*]|\(\*\)")
-_SCALED = re.compile(r"\b(miles de|millones|thousands|millions?|kt|kton|musd|mmusd)\b|\bmm?us\$")
 
 
 @dataclass(frozen=True)
@@ -62,17 +61,23 @@ def header_score(table: Table, cells: Sequence[str]) -> int:
 def lay_out(table: Table, grid: Grid, faults: list[Fault]) -> RawTable:
     """Raises InputError if the table cannot be made out. Adds to `faults` what leaves the rest readable."""
     top = _header_row(table, grid)
-    warnings = _check_titles(table, grid, top)
+    titles, (body, footnotes) = grid.cells.loc[: top - 1], split_footnotes(grid.cells.loc[top + 1 :])
+    check_titles(table, grid.file, titles, top)
+    warnings = (*scale_warnings(grid.file, titles, "title"), *scale_warnings(grid.file, footnotes, "footnote"))
     header = {position: " ".join(plain(text).split()) for position, text in grid.cells.loc[top].items()}
-    body = _without_totals(grid.file, _without_footnotes(grid.cells.loc[top + 1 :]), header, faults)
     if NO_VALUE in header.values():
         raise refusal(grid.file, "a header is a formula with no stored value", "open it in Excel and save it", top)
     named = {position: name for position, text in header.items() if (name := column_named(table, text))}
+    columns = {position: table[name] for position, name in named.items()}
+    body = only_data(grid.file, body, header, columns, faults)
+    figures = {p for p, text in header.items() if year_header(text) or (p in columns and columns[p].kind == "number")}
+    body = unmerged(grid, body, header, figures)
     fatal = [
         Fault(grid.file, f"the column {name} is there twice", "keep one", top, header[position])
         for position, name in named.items()
         if position != min(p for p, other in named.items() if other == name)
     ]
+    fatal += cut_numbers(grid, top, body, columns)
     wide = "year" in table.keys and "year" not in named.values() and any(map(year_header, header.values()))
     rest = {position: text for position, text in header.items() if position not in named}
     cells = body[list(named)].set_axis(list(named.values()), axis=1)
@@ -100,52 +105,6 @@ def _header_row(table: Table, grid: Grid) -> int:
         problem = "no header row was found in its first 100 rows" if scores else "it is empty"
         raise refusal(grid.file, problem, f"start it with the header {wanted}, even if it has no rows")
     return max(scores, key=scores.__getitem__)
-
-
-def _check_titles(table: Table, grid: Grid, top: int) -> tuple[Fault, ...]:
-    """Rows above the header are skipped, so make sure that they are titles."""
-    warnings = []
-    for row, *cells in grid.cells.loc[: top - 1].itertuples():
-        filled = [plain(cell) for cell in cells if cell]
-        figures = [cell for cell in filled if re.fullmatch(r"[-+]?[\d.,]+ ?%?", cell)]
-        if figures and len(filled) >= max(2, sum(not column.optional for column in table.columns)):
-            problem = f"this looks like data, but it is above the header in row {top}"
-            raise refusal(grid.file, problem, "move it below the header, or remove it", row)
-        if scale := _SCALED.search(fold(" ".join(filled))):
-            problem = f"the title says {quoted(scale[0])}, but figures are read in the units of the column names"
-            warnings.append(Fault(grid.file, problem, "convert the figures, or correct the title", row))
-    return tuple(warnings)
-
-
-def _without_footnotes(body: pd.DataFrame) -> pd.DataFrame:
-    while len(body):
-        filled = [cell for cell in body.iloc[-1] if cell]
-        if len(filled) != 1 or not _FOOTNOTE.match(fold(filled[0])):
-            break
-        body = body.iloc[:-1]
-    return body
-
-
-def _without_totals(file: str, body: pd.DataFrame, header: Mapping[int, str], faults: list[Fault]) -> pd.DataFrame:
-    totals = pd.Series(False, body.index)
-    for position, text in header.items():
-        if slug(text) not in (
-            "source",
-            "note",
-            "fuente",
-            "nota",
-            "scenario",
-            "escenario",
-            "action",
-            "accion",
-            *_OTHER_HEADERS,
-        ):
-            totals |= body[position].str.fullmatch(_TOTAL)
-    faults += [
-        Fault(file, "this is a totals row, which would be counted twice", "remove it", row)
-        for row in body.index[totals][:100]
-    ]
-    return body[~totals] if totals.any() else body
 
 
 def _unknown_columns(table: Table, file: str, top: int, rest: Mapping[int, str], body: pd.DataFrame) -> list[Fault]:

@@ -13,7 +13,9 @@ def read_parquet(file: str, content: bytes) -> Grid:
         about = stored.metadata
         size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         check_size(file, rows=about.num_rows, columns=about.num_columns, size=size, verb="unpacks to")
-        table = stored.read()
+        # Text stays packed, one copy of each, until its full size is known.
+        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=stored.schema.names).read()
+        check_size(file, size=sum(map(_text_bytes, table.columns)), verb="unpacks to")
         names, columns = [], []
         for name, column in zip(table.column_names, table.columns, strict=True):
             if not name.startswith("__index_level_"):
@@ -23,6 +25,14 @@ def read_parquet(file: str, content: bytes) -> Grid:
         problem = f"it cannot be read as a Parquet table of plain values ({str(error).splitlines()[0]})"
         raise refusal(file, problem, "write or copy it again") from error
     return grid_from_arrow(file, pa.table(columns, names=names))
+
+
+def _text_bytes(column: pa.ChunkedArray) -> int:
+    kind = column.type
+    if not pa.types.is_dictionary(kind) or pa.types.is_primitive(kind.value_type):
+        return 0
+    lengths = (pc.binary_length(chunk.dictionary).take(chunk.indices) for chunk in column.chunks)
+    return sum(pc.sum(part, min_count=0).as_py() for part in lengths)
 
 
 def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:

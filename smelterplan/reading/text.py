@@ -5,7 +5,10 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
+
+import numpy as np
 
 from smelterplan.reading.grid import MAX_COLUMNS, Grid, check_size, grid_of, refusal
 
@@ -49,16 +52,22 @@ def read_text(file: str, content: bytes, header_score: Callable[[Sequence[str]],
     text = decode(file, content)
     check_size(file, rows=max(text.count("\n"), text.count("\r") // 2))
     if stated := re.match(r'"?sep=([,;\t|])"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
-        return grid_of(file, _rows(file, text[stated.end() :], stated[1]))
+        return _grid(file, text[stated.end() :], stated[1])
 
     def score(delimiter: str) -> int:
         rows = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter, skipinitialspace=True)
         return max(map(header_score, islice(rows, 100)), default=0)
 
-    return grid_of(file, _rows(file, text, max(",;\t|", key=score)))
+    return _grid(file, text, max(",;\t|", key=score))
 
 
-def _rows(file: str, text: str, delimiter: str) -> Iterator[list[str]]:
+def _grid(file: str, text: str, delimiter: str) -> Grid:
+    delimiters: list[int] = []
+    grid = grid_of(file, _rows(file, text, delimiter, delimiters))
+    return replace(grid, commas=np.array(delimiters)) if delimiter == "," else grid
+
+
+def _rows(file: str, text: str, delimiter: str, delimiters: list[int]) -> Iterator[list[str]]:
     # Spaces after a closing quote are harmless, but the strict reader would refuse them.
     text = re.sub(rf'(?<!")" +(?=[{delimiter}\r\n]|\Z)', '"', text)
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline=None)
@@ -66,6 +75,7 @@ def _rows(file: str, text: str, delimiter: str) -> Iterator[list[str]]:
     try:
         for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
             row += 1
+            delimiters.append(len(cells) - 1)
             while cells and not cells[-1]:
                 cells.pop()
             if len(cells) > MAX_COLUMNS:

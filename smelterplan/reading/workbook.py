@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -12,7 +13,8 @@ from itertools import repeat
 from typing import Any
 
 from smelterplan.errors import InputError
-from smelterplan.reading.grid import MAX_COLUMNS, NO_VALUE, STORED, Grid, check_size, grid_of, refusal
+from smelterplan.reading.grid import MAX_COLUMNS, NO_VALUE, STORED, Grid, Merge, check_size, grid_of, refusal
+from smelterplan.reading.merged import merges_in
 
 
 def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool]) -> dict[str, Grid]:
@@ -28,12 +30,15 @@ def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool]) -> d
             check_size(file, size=sum(member.file_size for member in archive.infolist()), verb="unpacks to")
             # Programs that write formulas without working them out store 0, and ask Excel to do it on opening.
             pending = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
-            values, formulas = opened(data_only=True), opened(data_only=False) if _has_formulas(archive) else None
-            return {
-                sheet.title: grid_of(label, _rows(label, sheet, formulas and formulas[sheet.title], pending))
-                for sheet in values.worksheets
-                if wanted(sheet.title) and (label := f"{file}, sheet {sheet.title}")
-            }
+            values, formulas, grids = opened(data_only=True), None, {}
+            for sheet in values.worksheets:
+                if wanted(sheet.title):
+                    label, (has_formulas, merges) = f"{file}, sheet {sheet.title}", _survey(sheet)
+                    if has_formulas:
+                        formulas = formulas or opened(data_only=False)
+                    rows = _rows(label, sheet, has_formulas and formulas and formulas[sheet.title], pending)
+                    grids[sheet.title] = replace(grid_of(label, rows), merges=merges)
+            return grids
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the zip, XML and openpyxl layers.
@@ -41,16 +46,15 @@ def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool]) -> d
         raise refusal(file, problem, "open it in Excel and save it as .xlsx, with no password") from error
 
 
-def _has_formulas(archive: zipfile.ZipFile) -> bool:
-    for name in archive.namelist():
-        if name.endswith(".xml") and "worksheets/" in name:
-            with archive.open(name) as sheet:
-                tail = b""
-                while block := sheet.read(1 << 20):
-                    if re.search(rb"[<:]f[ >/]", tail + block):
-                        return True
-                    tail = block[-2:]
-    return False
+def _survey(sheet: Any) -> tuple[bool, list[Merge]]:
+    """Whether the sheet has formulas, and its merged cells. openpyxl tells neither of a sheet that it streams."""
+    has_formulas, merges, tail = False, [], b""
+    with sheet._get_source() as xml:
+        while block := xml.read(1 << 20):
+            has_formulas = has_formulas or bool(re.search(rb"[<:]f[ >/]", tail + block))
+            merges += merges_in(tail + block)
+            tail = block[-200:]
+    return has_formulas, list(dict.fromkeys(merges))
 
 
 def _rows(file: str, sheet: Any, formulas: Any, pending: bool) -> Iterator[list[str]]:

@@ -51,3 +51,30 @@ FROM acid_plants WHERE so2_min_pct > 0 AND so2_min_pct < 0.2;
 SELECT _file, min(_row), NULL, printf('a lot of %s on %s is listed %d times, and counts each time', concentrator,
     strftime(date, '%Y-%m-%d'), count(*)), 'remove the copies, if they are copies'
 FROM concentrate_assays GROUP BY _file, concentrator, date, dry_t, cu_pct, s_pct, as_pct HAVING count(*) > 1;
+
+-- A whole column in thousands or millions makes no jump. No plant or market is this small.
+WITH figures AS (
+    SELECT _file, 'production_t' AS figure, production_t AS amount, 'tonnes' AS unit FROM concentrate_forecast
+    UNION ALL SELECT _file, 'capacity_t', capacity_t, 'tonnes' FROM furnaces
+    UNION ALL SELECT _file, 'capacity_nm3_h', capacity_nm3_h, 'Nm3/h' FROM acid_plants
+    UNION ALL SELECT _file, 'capacity_nm3_h', capacity_nm3_h, 'Nm3/h' FROM precipitators
+    UNION ALL SELECT _file, 'demand_t', demand_t, 'tonnes' FROM acid_forecast
+    UNION ALL SELECT _file, 'demand_t', demand_t, 'tonnes' FROM acid_history
+    UNION ALL SELECT _file, 'fixed_capex_usd', fixed_capex_usd, 'US$' FROM projects
+    UNION ALL SELECT _file, 'fixed_cost_usd', fixed_cost_usd, 'US$' FROM smelters
+    UNION ALL SELECT _file, 'closure_cost_usd', closure_cost_usd, 'US$' FROM smelters
+)
+SELECT _file, NULL, figure, 'its largest figure is only ' || whole(max(amount)) || ' ' || unit,
+    'if the column is in thousands or millions, convert it'
+FROM figures GROUP BY _file, figure, unit HAVING max(amount) > 0 AND max(amount) < 10000;
+
+-- Grades come from the years that end with the newest assay, so one mistyped year would hide all the other lots.
+SELECT _file, _row, 'date',
+    printf('this lot of %d alone sets the grades of %s, whose other lots end in %d', year, concentrator, before),
+    'check its date'
+FROM (
+    SELECT _file, concentrator, arg_max(_row, date) AS _row, max(year(date), 2) AS years, years[1] AS year,
+        years[2] AS before
+    FROM concentrate_assays GROUP BY _file, concentrator
+) CROSS JOIN settings
+WHERE year - before >= greatest(assay_years, 2);

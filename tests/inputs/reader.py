@@ -25,7 +25,7 @@ def faults_of(path, content=None, **style):
     return "\n".join(map(str, batch_of(path, content, **style).faults))
 
 
-def workbook(path, sheets, formats=None):
+def workbook(path, sheets, formats=None, merged=()):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -34,5 +34,7 @@ def workbook(path, sheets, formats=None):
             sheet.append(row)
         for cell, number_format in (formats or {}).items():
             sheet[cell].number_format = number_format
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(path)
     return path

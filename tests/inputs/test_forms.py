@@ -12,6 +12,7 @@ from tests.inputs.reader import batch_of, faults_of, table_of, workbook
 
 LANES = "origin,destination,cost_usd_t\nÑuble,Copiapó,12.5\n"
 LIMITS = "smelter;pollutant;from_year;max_t;min_capture\n"
+SOURCED = "smelter,pollutant,from_year,max_t,min_capture,source,note\n"
 ASSAYS = "concentrator;date;dry_t;cu_pct;s_pct;as_pct\n"
 HEADER = ["origin", "destination", "cost_usd_t"]
 
@@ -126,6 +127,13 @@ def test_a_fault_among_years_across_names_its_own_cell(tmp_path):
         ("emission_limits", LIMITS.replace("max_t", "max_tt"), "unknown column 'max_tt' (did you mean 'max_t'?)"),
         ("emission_limits", LIMITS.replace("min_capture", "máximo_t"), "max_t is there twice"),
         ("emission_limits", "", "it is empty"),
+        ("emission_limits", f"{LIMITS}A;so2;2020;5;\n{LIMITS}B;so2;2020;5;", "row 3: this row repeats the header"),
+        ("emission_limits", f"{LIMITS};;año;kt/año;%\nA;so2;2020;5;", "row 2: this row holds units"),
+        ("acid_forecast", "node;variable;2030\n;;(miles de t)\nA;demand_t;1", "row 2: this row holds units"),
+        ("emission_limits", f"{SOURCED}A,so2,2020,,0,95,,", "row 2, column min_capture: '0,95' could be one number"),
+        ("emission_limits", f"{SOURCED}A,so2,2020,,0,95", "'0,95' could be one number or two, as the row has fewer"),
+        ("emission_limits", f"{SOURCED}A,so2,2020,25,000,,,\nB,so2,2020,,0.9,,", "column max_t: '25,000' could be"),
+        ("blend_limits", "smelter,element,min_pct,max_pct\nA,as,0,5,", "'0,5' could be one number or two"),
         ("emision_limits", LIMITS, "(did you mean 'emission_limits'?)"),
         ("concentrate_assays", f"{ASSAYS}M;01/02/2024;1;30;30;1", "date_order"),
         ("concentrate_assays", f"{ASSAYS}M;31/02/2024;1;30;30;1", "is not a date"),
@@ -156,9 +164,30 @@ def test_a_table_may_have_no_rows(tmp_path):
     assert table_of(tmp_path / "concentrate_assays.csv", ASSAYS).empty
 
 
-def test_a_title_in_thousands_is_warned_of(tmp_path):
-    (warning,) = batch_of(tmp_path / "acid_freight.csv", f"En miles de toneladas\n{LANES}").warnings
-    assert "miles de" in warning.problem
+@pytest.mark.parametrize("content", [f"En miles de toneladas\n{LANES}", f"{LANES}Nota: cifras en miles"])
+def test_a_title_or_footnote_in_thousands_is_warned_of(tmp_path, content):
+    (warning,) = batch_of(tmp_path / "acid_freight.csv", content).warnings
+    assert "says 'miles'" in warning.problem
+
+
+@pytest.mark.parametrize("rows", ["A,cu,27,35", "A,cu,27,35,2024,", "A,cu,27,35,,,\nB,cu,26.5,35,,,"])
+def test_an_odd_count_of_commas_is_no_fault_by_itself(tmp_path, rows):
+    limits = table_of(tmp_path / "blend_limits.csv", f"smelter,element,min_pct,max_pct,source,note\n{rows}")
+    assert (limits.min_pct[0], limits.max_pct[0]) == (27, 35)
+
+
+def test_a_label_merged_down_its_column_holds_for_each_row(tmp_path):
+    rows = [["Balance"], ["nodo", "variable", 2030], ["A", "demanda_t", 1], [None, "oferta_t", 2], ["B", "demanda_t", 3],
+            [None, "oferta_t", 4], ["Fuente: Cochilco"]]  # fmt: skip
+    path = workbook(tmp_path / "acid_forecast.xlsx", {"Hoja1": rows}, merged=["A1:C1", "A3:A4", "A5:A6", "A7:C7"])
+    assert table_of(path)[["node", "demand_t", "supply_t"]].to_numpy().tolist() == [["A", 1, 2], ["B", 3, 4]]
+
+
+@pytest.mark.parametrize(("cells", "told"), [("E2:E3", "min_capture: '0.95'"), ("D2:E2", "max_t: '5'")])
+def test_a_merged_figure_is_never_read_as_no_limit(tmp_path, cells, told):
+    rows = [LIMITS.strip().split(";"), ["A", "so2", 2020, 5, 0.95], ["B", "so2", 2020, 5]]
+    path = workbook(tmp_path / "emission_limits.xlsx", {"Hoja1": rows}, merged=[cells])
+    assert f"row 2, column {told} is in the merged cells {cells}" in faults_of(path)
 
 
 def test_a_mistake_down_a_long_file_is_counted(tmp_path):
@@ -207,3 +236,11 @@ def test_limits_of_size(tmp_path, monkeypatch):
     assert "limit of 500 columns" in faults_of(tmp_path / "acid_freight.csv", "x," * 600)
     pd.DataFrame({"year": range(200)}).to_parquet(tmp_path / "prices.parquet")
     assert "limit of 100 rows" in faults_of(tmp_path / "prices.parquet")
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "parquet"])
+def test_one_long_text_in_many_cells_counts_in_full(tmp_path, monkeypatch, ending):
+    monkeypatch.setattr(grid, "MAX_BYTES", 100_000)
+    path, frame = tmp_path / f"prices.{ending}", pd.DataFrame({"note": ["x" * 10_000] * 50})
+    frame.to_parquet(path) if ending == "parquet" else frame.to_excel(path, engine="xlsxwriter")
+    assert "unpacks to more than the limit" in faults_of(path)

@@ -104,6 +104,18 @@ def test_warnings():
     assert [words for words in expected if words not in told] == []
 
 
+def test_a_column_in_thousands_and_a_mistyped_assay_year_are_warned_of():
+    case = tiny_case(
+        concentrate_forecast=[{"production_t": 850}],
+        projects=[{"fixed_capex_usd": 12.5}],
+        concentrate_assays=[{"date": "2024-01-01"}, {"date": "2052-01-01"}, {"date": "2025-01-01"}],
+    )
+    told = "\n".join(map(str, case.warnings))
+    assert "production_t: its largest figure is only 850 tonnes" in told
+    assert "fixed_capex_usd: its largest figure is only 12.5 US$" in told
+    assert "row 3, column date: this lot of 2052 alone sets the grades of Mine, whose other lots end in 2025" in told
+
+
 def test_the_reference_case_has_no_warning(small):
     assert small.warnings == ()
 
