@@ -1,4 +1,4 @@
-"""Time and memory of reading inputs: `--help`, `check`, and a million contracts or assays.
+"""Time and memory of reading inputs: `--help`, `check`, and a million contracts or assays, in CSV or a workbook.
 
     python benchmarks/ingest.py [--rows N] [--only WORD]
 
@@ -16,13 +16,14 @@ import pandas as pd
 from measure import COMMAND, measure
 
 CASE = Path(__file__).parent / "cases" / "ten-years"
+LARGE = {"contracts": "acid_contracts", "assays": "concentrate_assays", "workbook": "acid_contracts"}
 INGEST = (
     "import sys; from pathlib import Path; from smelterplan.warehouse.vintages import ingest; "
     "assert len(ingest(Path(sys.argv[1]), sys.argv[2])[1][sys.argv[3]]) == int(sys.argv[4])"
 )
 
 
-def enlarged(folder: Path, table: str, rows: int) -> Path:
+def enlarged(folder: Path, table: str, rows: int, workbook: bool) -> Path:
     """The ten-year case, with `rows` rows drawn around those of one table."""
     random = np.random.default_rng(0)
     folder.mkdir()
@@ -35,7 +36,11 @@ def enlarged(folder: Path, table: str, rows: int) -> Path:
     frame["date"] = days.map({day: f"{day:%d-%m-%Y}" for day in days.unique()})
     if "contract" in frame:
         frame["contract"] = [f"Nº {number:07d}" for number in range(rows)]
-    frame.to_csv(folder / f"{table}.csv", sep=";", decimal=",", encoding="cp1252", index=False)
+    if workbook:
+        (folder / f"{table}.csv").unlink()
+        frame.assign(date=days).to_excel(folder / f"{table}.xlsx", index=False, engine="xlsxwriter")
+    else:
+        frame.to_csv(folder / f"{table}.csv", sep=";", decimal=",", encoding="cp1252", index=False)
     return folder
 
 
@@ -47,17 +52,17 @@ def show(label: str, command: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=1_000_000, help="rows of the large tables")
-    parser.add_argument("--only", choices=("help", "check", "contracts", "assays"), help="measure just this")
+    parser.add_argument("--only", choices=("help", "check", *LARGE), help="measure just this")
     args = parser.parse_args()
     for word, argument in (("help", "--help"), ("check", "check")):
         if args.only in (None, word):
             show(f"smelterplan {argument}", [*COMMAND, argument])
-    for word, table in (("contracts", "acid_contracts"), ("assays", "concentrate_assays")):
+    for word, table in LARGE.items():
         if args.only in (None, word):
             with tempfile.TemporaryDirectory() as scratch:
-                case = enlarged(Path(scratch) / "case", table, args.rows)
+                case = enlarged(Path(scratch) / "case", table, args.rows, word == "workbook")
                 command = [sys.executable, "-c", INGEST, f"{scratch}/workspace", str(case), table, str(args.rows)]
-                show(f"{args.rows:,} {word}: read, validate, store", command)
+                show(f"{args.rows:,} rows, {word}: read, validate, store", command)
 
 
 if __name__ == "__main__":

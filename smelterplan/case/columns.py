@@ -25,7 +25,7 @@ class Column:
     above_low: bool = False
     """Whether `low` itself is out of range."""
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
-    """Each allowed value, with its other spellings."""
+    """Each allowed value, with its other spellings, the Spanish one first."""
     refers: str | None = None
     """The kind of name (a key of `schema.NAMES`) that each value must be."""
 

@@ -51,9 +51,9 @@ READING_SETTINGS = (
     Column("format_version", "versión_formato", "integer", "The case format; 1 if absent.", optional=True,
            low=1, high=1000),
     Column("decimal_mark", "separador_decimal", "choice", "Settles a file whose numbers could be read either way.",
-           optional=True, choices={"point": (".", "punto"), "comma": (",", "coma")}),
+           optional=True, choices={"point": ("punto", "."), "comma": ("coma", ",")}),
     Column("date_order", "orden_fecha", "choice", "Settles a file whose dates could be read either way.",
-           optional=True, choices={"day-first": ("dmy", "día primero"), "month-first": ("mdy", "mes primero")}),
+           optional=True, choices={"day-first": ("día primero", "dmy"), "month-first": ("mes primero", "mdy")}),
 )
 
 _TABLES = (

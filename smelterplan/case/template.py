@@ -11,15 +11,17 @@ import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from smelterplan.case.case import Case
-from smelterplan.case.columns import Column, Table
+from smelterplan.case.columns import LARGEST, Column, Table
 from smelterplan.case.schema import FORMAT_VERSION, NAMES, READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.case.settings import SETTINGS_FILE, settings_toml
+from smelterplan.case.spanish import DESCRIPTIONS, UNITS, WORDS
 from smelterplan.case.spelling import as_csv_text
 from smelterplan.errors import UsageError
 
 _HEADER_ROW = 3
 """Counted from 0. Above it stand the table's description, and each column's description and unit."""
 _LAST_ROW = 1_048_575
+_SPANISH = DESCRIPTIONS | UNITS | WORDS
 
 
 def write_folder(case: Case, folder: Path, lang: str = "en") -> None:
@@ -33,7 +35,7 @@ def write_folder(case: Case, folder: Path, lang: str = "en") -> None:
         with (folder / f"{_name(table, lang)}.csv").open("w", encoding="utf-8-sig", newline="") as file:
             writer = csv.writer(file, delimiter=";" if spanish else ",")
             writer.writerow(_name(column, lang) for column in table.columns)
-            writer.writerows([_text(value, spanish) for value in row] for row in _rows(case[table.name]))
+            writer.writerows([_text(value, spanish) for value in row] for row in _rows(table, case[table.name], lang))
 
 
 def write_workbook(case: Case, path: Path, lang: str = "en") -> None:
@@ -58,8 +60,18 @@ def _name(thing: Table | Column, lang: str) -> str:
     return thing.spanish if lang == "es" else thing.name
 
 
-def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
-    for row in frame.itertuples(index=False, name=None):
+def _said(text: str, lang: str) -> str:
+    return _SPANISH.get(text, text) if lang == "es" else text
+
+
+def _choices(column: Column, lang: str) -> dict[str, str]:
+    """How each allowed value is written. Its first other spelling is the Spanish one."""
+    return {value: others[0] if lang == "es" else value for value, others in column.choices.items()}
+
+
+def _rows(table: Table, frame: pd.DataFrame, lang: str) -> Iterator[list[Any]]:
+    chosen = {column.name: frame[column.name].map(_choices(column, lang)) for column in table.columns if column.choices}
+    for row in frame.assign(**chosen).itertuples(index=False, name=None):
         yield [None if pd.isna(value) else value for value in row]
 
 
@@ -97,12 +109,11 @@ def _settings_sheet(sheet: Any, case: Case, styles: dict[str, Any], lang: str) -
     values = {"format_version": FORMAT_VERSION, **asdict(case.settings)}
     for position, width in enumerate((36, 30, 16, 70)):
         sheet.set_column(position, position, width)
-    header = ("parámetro", "valor", "unidad", "") if lang == "es" else ("setting", "value", "unit", "")
-    sheet.write_row(0, 0, header, styles["header"])
+    sheet.write_row(0, 0, [_said(word, lang) for word in ("setting", "value", "unit", "meaning")], styles["header"])
     for row, column in enumerate((*SETTINGS, *READING_SETTINGS), 1):
         sheet.write_string(row, 0, _name(column, lang))
         _write(sheet, row, 1, values.get(column.name), styles)
-        sheet.write_row(row, 2, (column.unit, column.description), styles["help"])
+        sheet.write_row(row, 2, (_said(column.unit, lang), _said(column.description, lang)), styles["help"])
         if rule := _rule(column, lang):
             sheet.data_validation(row, 1, row, 1, rule)
 
@@ -118,23 +129,27 @@ def _table_sheet(sheet: Any, table: Table, frame: pd.DataFrame, styles: dict[str
         )
         if rule := _rule(column, lang):
             sheet.data_validation(_HEADER_ROW + 1, position, _LAST_ROW, position, rule)
-    sheet.write_string(0, 0, table.description, styles["title"])
+    sheet.write_string(0, 0, _said(table.description, lang), styles["title"])
     sheet.set_row(1, 52)
-    sheet.write_row(1, 0, [column.description for column in table.columns], styles["help"])
-    units = [f"[{column.unit}]" * bool(column.unit) + " may be empty" * column.optional for column in table.columns]
-    sheet.write_row(2, 0, [unit.strip() for unit in units], styles["help"])
+    sheet.write_row(1, 0, [_said(column.description, lang) for column in table.columns], styles["help"])
+    sheet.write_row(2, 0, [_unit(column, lang) for column in table.columns], styles["help"])
     sheet.write_row(_HEADER_ROW, 0, [_name(column, lang) for column in table.columns], styles["header"])
     sheet.freeze_panes(_HEADER_ROW + 1, 1)
     sheet.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(frame), len(table.columns) - 1)
-    for row, cells in enumerate(_rows(frame), _HEADER_ROW + 1):
+    for row, cells in enumerate(_rows(table, frame, lang), _HEADER_ROW + 1):
         for position, value in enumerate(cells):
             _write(sheet, row, position, value, styles)
+
+
+def _unit(column: Column, lang: str) -> str:
+    unit = f"[{_said(column.unit, lang)}]" if column.unit else ""
+    return f"{unit} {_said('may be empty', lang)}".strip() if column.optional else unit
 
 
 def _rule(column: Column, lang: str) -> dict[str, Any] | None:
     """A drop-down, or the range that Excel keeps the cell in."""
     if column.choices:
-        return {"validate": "list", "source": list(column.choices)}
+        return {"validate": "list", "source": list(_choices(column, lang).values())}
     if column.kind == "bool":
         return {"validate": "list", "source": ["sí", "no"] if lang == "es" else ["true", "false"]}
     if column.refers and len(NAMES[column.refers]) == 1:
@@ -145,5 +160,6 @@ def _rule(column: Column, lang: str) -> dict[str, Any] | None:
     if column.allowed and column.low is not None:
         kind = "integer" if column.kind == "integer" else "decimal"
         bounds = {"criteria": "between", "minimum": column.low, "maximum": column.high}
-        return {"validate": kind, **bounds, "error_message": f"{column.allowed} ({column.unit or kind})"}
+        told = "Give a value of {} or more." if column.high == LARGEST else "Give a value from {} to {}."
+        return {"validate": kind, **bounds, "error_message": _said(told, lang).format(column.low, column.high)}
     return None

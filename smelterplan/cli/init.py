@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--lang",
         choices=("en", "es"),
         default="en",
-        help="es writes Spanish table and column names, and CSV as a Spanish Excel opens it (default: en)",
+        help="es writes names and help in Spanish, and CSV as a Spanish Excel opens it (default: en)",
     )
 
 

@@ -24,3 +24,9 @@ WHERE home_smelter IS NOT NULL
 SELECT _file, _row, 'capacity_t', furnace || ' has no capacity and no project, so it can never run',
     'give it one or the other, or remove it'
 FROM furnaces f ANTI JOIN projects p ON p.unit = f.furnace WHERE capacity_t = 0;
+
+-- A stage left out takes its emissions out of the plan. So does one under a misspelt technology, which shows here too.
+SELECT _file, min(_row), 'sulfur_share',
+    printf('the stages of %s carry only %g of the sulfur fed', technology, sum(sulfur_share)),
+    'check that no stage is missing, and that the technology is spelt alike in all its rows'
+FROM gas_stages GROUP BY _file, technology HAVING sum(sulfur_share) < 0.8;

@@ -177,8 +177,8 @@ def test_an_odd_count_of_commas_is_no_fault_by_itself(tmp_path, rows):
 
 
 def test_a_label_merged_down_its_column_holds_for_each_row(tmp_path):
-    rows = [["Balance"], ["nodo", "variable", 2030], ["A", "demanda_t", 1], [None, "oferta_t", 2], ["B", "demanda_t", 3],
-            [None, "oferta_t", 4], ["Fuente: Cochilco"]]  # fmt: skip
+    rows = [["Balance"], ["nodo", "variable", 2030], ["A", "demanda_t", 1], [None, "oferta_t", 2],
+            ["B", "demanda_t", 3], [None, "oferta_t", 4], ["Fuente: Cochilco"]]  # fmt: skip
     path = workbook(tmp_path / "acid_forecast.xlsx", {"Hoja1": rows}, merged=["A1:C1", "A3:A4", "A5:A6", "A7:C7"])
     assert table_of(path)[["node", "demand_t", "supply_t"]].to_numpy().tolist() == [["A", 1, 2], ["B", 3, 4]]
 

@@ -10,8 +10,9 @@ import pytest
 
 from smelterplan.case.load import load_case
 from smelterplan.case.reference import reference
-from smelterplan.case.schema import TABLES
+from smelterplan.case.schema import READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.case.settings import settings_toml
+from smelterplan.case.spanish import DESCRIPTIONS
 from smelterplan.case.store import open_case, store_case
 from smelterplan.case.template import write_folder, write_workbook
 from smelterplan.cli import main
@@ -100,6 +101,15 @@ def test_a_workbook_has_units_and_drop_downs_and_no_formulas(awkward, tmp_path):
     assert {'"state,private"', "smelters!$A$5:$A$5000"} <= {
         rule.formula1 for rule in sheet.data_validations.dataValidation
     }
+
+
+def test_a_spanish_workbook_is_all_in_spanish(awkward, tmp_path):
+    write_workbook(awkward, tmp_path / "a.xlsx", "es")
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["concentradoras"]
+    assert [cell.value for cell in sheet["B"][1:]] == ["De quién es el concentrado.", None, "propietario", "estatal"]
+    assert '"estatal,privada"' in {rule.formula1 for rule in sheet.data_validations.dataValidation}
+    columns = [*SETTINGS, *READING_SETTINGS, *(column for table in TABLES.values() for column in table.columns)]
+    assert set(DESCRIPTIONS) == {thing.description for thing in (*columns, *TABLES.values())}
 
 
 def test_a_stored_case_is_the_same_case(awkward, tmp_path):

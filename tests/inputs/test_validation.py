@@ -116,6 +116,14 @@ def test_a_column_in_thousands_and_a_mistyped_assay_year_are_warned_of():
     assert "row 3, column date: this lot of 2052 alone sets the grades of Mine, whose other lots end in 2025" in told
 
 
+def test_a_stage_lost_to_a_misspelt_technology_is_warned_of():
+    (warning,) = tiny_case(
+        gas_stages=[{}, {"technology": "flahs", "stage": "fugitive", "sulfur_share": 0.05}],
+        emission_limits=[{"max_t": 5}],
+    ).warnings
+    assert (warning.row, warning.problem) == (3, "the stages of flahs carry only 0.05 of the sulfur fed")
+
+
 def test_the_reference_case_has_no_warning(small):
     assert small.warnings == ()
 
