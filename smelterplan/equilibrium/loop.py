@@ -79,7 +79,9 @@ def _in_market(system: System, history: Sequence[Iteration], last: Memory, clock
     if review.proven:
         reason = "prices_settled" if searching or gaps else "iteration_limit"
         return replace(review.memory(review.point), stop_reason=reason), bound
-    memory = review.after_failure(min([system.gap(review.point.value, bound), *gaps]))
+    bounded = [combination for combination, i in zip(visited, history, strict=True) if i.record.gap is not None]
+    least_gap = min([system.gap(review.point.value, bound), *gaps])
+    memory = review.after_failure(least_gap, bounded, _reserve(system.options))
     if not len(memory.rival):
         return replace(memory, stop_reason="prices_repeat" if memory.flips else "prices_settled"), bound
     if clock.left < _reserve(system.options) / 2:

@@ -50,7 +50,7 @@ def first_plan(
     if clock.ran_out:
         # Some plan must be delivered, so these few LPs run even if the time is up.
         search.clock = Clock(threads=clock.threads)
-        search.consider(_plain_choices(system, relaxation))
+        search.consider(plain_choices(system, relaxation))
     if search.best is None and clock.is_up():
         raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
     x = search.best.x if search.best else any_plan(system.data, problem, system.milp, clock)
@@ -86,7 +86,7 @@ def _full_output(system: System) -> Floats:
     return ENTRY_ACID_PER_T * np.outer(listed, np.ones(len(data.years)))
 
 
-def _plain_choices(system: System, relaxation: Point | None) -> list[Combination]:
+def plain_choices(system: System, relaxation: Point | None = None) -> list[Combination]:
     """Decisions that need no MILP: the relaxation's rounded, everything as it is, and closing what may close."""
     problem, data = system.problem, system.data
 

@@ -3,19 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from smelterplan.equilibrium.memory import Memory
+from smelterplan.equilibrium.rivals import Rival, Rivals
 from smelterplan.equilibrium.settle import settle
 from smelterplan.equilibrium.system import Point, System
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
-from smelterplan.solve.effort import branch, converge
-from smelterplan.solve.patterns import Combination, differences, swapped
+from smelterplan.solve.effort import ROOT_ROUNDS, branch, converge
+from smelterplan.solve.patterns import Combination, differences
 from smelterplan.solve.search import Search
 from smelterplan.solve.tree import Node, Tree
-
-RIVALS = 4
 
 
 class Review:
@@ -27,11 +24,8 @@ class Review:
         root = Node({}, bound, memory.duals, {})
         self.tree = Tree(decomposition, root, dict.fromkeys(memory.pool))
         self.tree.offer(root, [*memory.active, *enumerate(self.point.combination)])
-        self.taker = self._price_taker(self.point)
+        self.taker = Search(decomposition.problem, clock, self.slack / 25, self.point.found)
         """The best response that has been found to the plan's own prices."""
-
-    def _price_taker(self, point: Point) -> Search:
-        return Search(self.system.priced(point.prices), self.clock, self.slack / 25, point.found)
 
     @property
     def target(self) -> float:
@@ -72,38 +66,28 @@ class Review:
             self.taker.consider(self.visited)
             self.taker.climb(self.tree.decomposition, self.tree.pool)
             branch(self.tree, self.taker, self.slack, lambda: self.target)
+        if not self.proven:
+            # The gap will be stated, and compared with others, so it should not be mostly the bound's own slack.
+            allowed = self.system.allowed(self.point.value)
+            branch(self.tree, self.taker, self.slack, lambda: self.taker.relaxed_value() + allowed, ROOT_ROUNDS)
 
     @property
     def proven(self) -> bool:
         return self.tree.bound <= self.target
 
-    def after_failure(self, least_gap: float) -> Memory:
-        """Name the decisions that flip, and pick the change of them that promises the least gap, if any does."""
-        memory, own = self.memory(self.point), self.point.combination
-        if not (self.taker.improvements and self.taker.best):
+    def after_failure(self, least_gap: float, bounded: Sequence[Combination], reserve: float) -> Memory:
+        """Name the decisions that flip, and pick the plan that promises the least gap, if any does."""
+        system, taker, memory = self.system, self.taker, self.memory(self.point)
+        if not (taker.improvements and taker.best):
             return memory
-        response = self.taker.best.combination
-        changes = [swapped(own, j, pattern) for j, pattern in enumerate(response)]
-        gaining = sorted(self.taker.improvements, key=lambda found: -found.value)
-        rivals: list[tuple[float, Point]] = []
-        for combination in dict.fromkeys([response, *changes, *(found.combination for found in gaining)]):
-            if combination not in self.visited and len(rivals) < RIVALS and not self.clock.is_up():
-                rivals += self._rival(combination)
-        gap, rival = min(rivals, key=lambda pair: pair[0], default=(np.inf, self.point))
-        flips = tuple(differences(self.system.problem, own, response))
+        own = Rival(self.point, system.gap(self.point.value, taker.value), taker.best.combination)
+        memory = replace(memory, flips=tuple(differences(system.problem, self.point.combination, own.response)))
+        gaining = [found.combination for found in sorted(taker.improvements, key=lambda found: -found.value)]
         # A rival's bound will lie about as far above its best response as this plan's does.
-        if gap + self.system.gap(self.taker.value, self.tree.bound) >= least_gap:
-            return replace(memory, flips=flips)
-        return replace(memory, flips=flips, rival=settle(self.system, rival.x, self.clock).x)
-
-    def _rival(self, combination: Combination) -> list[tuple[float, Point]]:
-        """These decisions settled with the market, and the gap that the known patterns leave them at least."""
-        search = Search(self.taker.problem, self.clock, self.slack / 25, None)
-        search.consider([combination])
-        if search.best is None:
-            return []
-        point = settle(self.system, search.best.x, self.clock, polish=False)
-        taker = self._price_taker(point)
-        taker.consider(self.visited)
-        taker.climb(Decomposition(taker.problem, self.system.milp, self.clock), self.tree.pool)
-        return [(self.system.gap(point.value, taker.value), point)]
+        loose = system.gap(taker.value, self.tree.bound)
+        enough = max(system.options.gap - loose, loose / 2)
+        with self.clock.keeping(reserve):
+            rival = Rivals(system, own, self.tree.pool, self.visited, bounded, self.clock).best(gaining, enough)
+        if rival is None or rival.gap + loose >= least_gap:
+            return memory
+        return replace(memory, rival=settle(system, rival.point.x, self.clock).x)

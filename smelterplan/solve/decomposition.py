@@ -26,6 +26,7 @@ Fixings = Mapping[tuple[int, int], int]
 
 LEAST_PRICE = 0.01
 """Million US$ a kt: the scale of concentrate prices when none is scarce."""
+_TRADED_KT = 1e-2
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Master:
     """About the least bound that duals near these could give. It steers the work, and proves nothing."""
     weights: dict[Column, float]
     duals: Floats
+    confined: bool
+    """Whether its duals are at the edge of their range. A wider one may then give a far lower value."""
 
 
 class Decomposition:
@@ -128,8 +131,10 @@ class Decomposition:
         if solution.x is None:
             return None
         # The same mixture is charged as if the range were three times as wide, so a narrow range does not end the work.
-        value = solution.value - 2 * float(np.tile(width, 2) @ solution.x[len(linear.cost) :])
-        return Master(value, dict(zip(columns, solution.x[weights], strict=True)), solution.duals[:count])
+        traded = solution.x[len(linear.cost) :]
+        value = solution.value - 2 * float(np.tile(width, 2) @ traded)
+        mixture = dict(zip(columns, solution.x[weights], strict=True))
+        return Master(value, mixture, solution.duals[:count], bool((traded > _TRADED_KT).any()))
 
     def _block(self, column: Column) -> tuple[Linear, sparse.csr_array]:
         """A pattern's program with every constant scaled by its weight, which is its last column; and its supply."""

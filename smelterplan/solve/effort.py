@@ -25,7 +25,11 @@ def branch(tree: Tree, search: Search, slack: float, target: Callable[[], float]
         converged = node.bound <= _mixture(node) + slack / 2 or node.rounds >= 2 * ROOT_ROUNDS
         if (converged or _mixture(node) > target()) and tree.branch(node):
             continue
-        if converged and (_mixture(node) > target() or node.rounds >= 2 * ROOT_ROUNDS):
+        if node.rounds >= 2 * ROOT_ROUNDS:
+            return
+        if converged and _mixture(node) > target():
+            if tree.widen(node):
+                continue
             return
         _round(tree, node, search, slack, lambda node=node: node.bound <= target())  # type: ignore[misc]
         rounds -= 1

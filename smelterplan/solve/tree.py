@@ -12,6 +12,7 @@ IN_USE = 1e-3
 """The weight above which a pattern counts as part of the mixture."""
 FIRST_REACH = 0.08
 """How far from the best duals so far the master first looks, as a share of them."""
+WIDEST_REACH = 1e3
 
 
 @dataclass
@@ -83,6 +84,14 @@ class Tree:
         node.columns = {column: n for column, n in idle.items() if n <= max(1, node.rounds - 2)}
         heaviest = dict(sorted(master.weights, key=master.weights.__getitem__))
         return tuple(heaviest[j] for j in smelters)
+
+    def widen(self, node: Node) -> bool:
+        """Let a confined master look further. Duals that start near zero may be a hundred ranges from the best."""
+        if not (node.master and node.master.confined and node.reach < WIDEST_REACH):
+            return False
+        node.reach *= 4
+        self.mix(node)
+        return True
 
     def branch(self, node: Node) -> bool:
         """Split a node on a decision that its mixture leaves open. False if it leaves none."""

@@ -161,6 +161,20 @@ def _conclusion(
         lines.append(undecided(names=rivals))
     elif math.isinf(worst[best].high):
         lines.append(Text("Undecided: a plan has no proven bound.", "Sin decidir: un plan no tiene cota demostrada."))
+    beaten = [
+        world.label
+        for row, own in zip(rows, regrets, strict=True)
+        for world, found in zip(worlds, own, strict=True)
+        if world in row.owners and found.decided
+    ]
+    if beaten:
+        own_prices = Text(
+            "Under {names}, other investments add more than the scenario's own. Each plan has its own acid prices, so "
+            "one that makes less acid can gain at the buyers' cost.",
+            "Bajo {names}, otras inversiones agregan más que las del propio escenario. Cada plan tiene sus precios del "
+            "ácido, así que uno que produce menos puede ganar a costa de los compradores.",
+        )
+        lines.append(own_prices(names=beaten))
     lines.append(
         Text(
             "Only these sets of investments were tried: a compromise between them could have less regret.",

@@ -1,7 +1,7 @@
 """The sentences that several studies share."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from smelterplan.case.sources import source_counts
 from smelterplan.report.text import Text, Words
@@ -99,7 +99,7 @@ def _without(years: dict[str, int], others: dict[str, int]) -> dict[str, int]:
     return {name: year for name, year in years.items() if others.get(name) != year}
 
 
-def caveats(sweep: Sweep, shown: Iterable[Result]) -> Iterator[Words]:
+def caveats(sweep: Sweep, shown: Sequence[Result]) -> Iterator[Words]:
     """What a reader must know before quoting the study."""
     if failed := [result.label for result in sweep.results.values() if result.status == "failed"]:
         yield Text(
@@ -110,10 +110,11 @@ def caveats(sweep: Sweep, shown: Iterable[Result]) -> Iterator[Words]:
     if gaps := [run.summary["gap"] for run in runs if not run.summary["proven"]]:
         yield Text(
             "Warning: {count} of {all} plans are not proven within the gap asked for; the widest gap is {gap:pct2}. "
-            "The ranges allow for it.",
+            "The ranges allow for it, at each plan's own acid prices.",
             "Advertencia: {count} de {all} planes no se demostraron dentro de la brecha pedida; la mayor es "
-            "{gap:pct2}. Los rangos lo consideran.",
+            "{gap:pct2}. Los rangos lo consideran, a los precios del ácido de cada plan.",
         )(count=len(gaps), all=len(runs), gap=Text("unknown", "desconocida") if None in gaps else max(gaps))
+    yield from filter(None, map(_unsettled, {result.run.path: result for result in reversed(shown)}.values()))
     counts = source_counts(sweep.case)
     if weak := counts.rows[counts.kind.isin(["assumed", "synthetic"])].sum():
         yield Text(
@@ -127,6 +128,21 @@ def caveats(sweep: Sweep, shown: Iterable[Result]) -> Iterator[Words]:
             "The acid contracts behind the prices are synthetic.",
             "Los contratos de ácido tras los precios son sintéticos.",
         )
+
+
+def _unsettled(result: Result) -> Text | None:
+    """With no equilibrium, the plans on the two sides of a flip can differ by far more than either's gap."""
+    if result.status != "near_equilibrium" or not result.run.summary["flips"]:
+        return None
+    values = [record.value_added_usd for record in result.run.records]
+    if max(values) - min(values) <= result.run.options.gap * result.scale:
+        return None
+    return Text(
+        "No equilibrium was found for “{label}”, where the plans tried differ on {names}. At their own acid prices "
+        "they add from {low:musd} to {high:musd}; the study uses the one with the least gap.",
+        "No se halló equilibrio para «{label}», donde los planes probados difieren en {names}. A sus propios precios "
+        "del ácido agregan de {low:musd} a {high:musd}; el estudio usa el de menor brecha.",
+    )(label=result.label, names=result.run.summary["flips"], low=min(values), high=max(values))
 
 
 def exactly(number: float) -> Text:

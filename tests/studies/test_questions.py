@@ -212,6 +212,25 @@ def test_regret_names_the_middle_way(sweep_of, read):
     assert "Undecided" not in said(document)
 
 
+def test_a_study_tells_of_the_other_side_of_a_flip_and_of_a_gain_from_dearer_acid(sweep_of, read):
+    """The plant takes acid from import to export parity. It is built, though the smelter would earn more without."""
+    dear = {"scenario": "dear", "step": 1, "action": "set", "table": "projects", "column": "capex_usd_per_size"}
+    case = case_of(
+        furnaces=[{"capacity_t": 1e6}],
+        concentrate_forecast=[{"production_t": 1e6}],
+        precipitators=[{"capacity_nm3_h": 1e6}],
+        acid_plants=[{"capacity_nm3_h": 10_000}],
+        projects=[
+            {"unit": "AcidPlant", "min_size": 240_000, "max_size": 240_000, "life_years": 1, "capex_usd_per_size": 60}
+        ],
+        scenarios=[dear | {"value": 1000}],
+    )
+    told = said(read(regret(sweep_of(case, acid_price=None, gap=0.01))))
+    assert "No equilibrium was found for “The case as it stands”, where the plans tried differ on Project" in told
+    assert "from US$138.6 million to US$152.6 million" in told
+    assert "Under The case as it stands, other investments add more" in told
+
+
 def test_investments_that_cannot_meet_a_scenario_never_win(sweep_of, read):
     least = ore("must", 200_000) | {"step": 2, "column": "min_smelted_t"}
     case = case_of(projects=[{"capex_usd_per_size": 5000}], scenarios=[ore("must", 200_000), least])
