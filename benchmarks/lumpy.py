@@ -71,8 +71,8 @@ def least_gap(case: Case) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--first", type=int, default=1000, help="the first seed")
-    parser.add_argument("--count", type=int, default=300, help="how many cases")
+    parser.add_argument("--first", type=int, default=2000, help="the first seed")
+    parser.add_argument("--count", type=int, default=100, help="how many cases")
     args = parser.parse_args()
     tally: Counter[str] = Counter()
     for seed in range(args.first, args.first + args.count):

@@ -9,10 +9,13 @@ from smelterplan.equilibrium.settle import settle
 from smelterplan.equilibrium.system import Point, System
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
-from smelterplan.solve.effort import ROOT_ROUNDS, branch, converge
+from smelterplan.solve.effort import TREE_ROUNDS, branch, converge
 from smelterplan.solve.patterns import Combination, differences
 from smelterplan.solve.search import Search
 from smelterplan.solve.tree import Node, Tree
+
+TIGHTENING_WORK = 50_000
+"""Rounds times variables, spent on the bound of a plan whose proof has failed."""
 
 
 class Review:
@@ -69,7 +72,8 @@ class Review:
         if not self.proven:
             # The gap will be stated, and compared with others, so it should not be mostly the bound's own slack.
             allowed = self.system.allowed(self.point.value)
-            branch(self.tree, self.taker, self.slack, lambda: self.taker.relaxed_value() + allowed, ROOT_ROUNDS)
+            rounds = min(TIGHTENING_WORK // len(self.point.x), TREE_ROUNDS)
+            branch(self.tree, self.taker, self.slack, lambda: self.taker.relaxed_value() + allowed, rounds)
 
     @property
     def proven(self) -> bool:

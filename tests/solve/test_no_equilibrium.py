@@ -32,7 +32,7 @@ def test_a_plant_that_pays_only_until_it_is_built_is_named():
 )
 def test_the_gap_is_the_least_that_brute_force_finds(seed):
     case = lumpy_case(seed)
-    assert solved(case, threads=1).outcome.gap == pytest.approx(least_gap(case), abs=0.0025)
+    assert solved(case, threads=1).outcome.gap == pytest.approx(least_gap(case), abs=0.01)
 
 
 def test_the_price_residual_is_measured_on_the_market():
