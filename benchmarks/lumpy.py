@@ -71,7 +71,7 @@ def least_gap(case: Case) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--first", type=int, default=2000, help="the first seed")
+    parser.add_argument("--first", type=int, default=3000, help="the first seed")
     parser.add_argument("--count", type=int, default=100, help="how many cases")
     args = parser.parse_args()
     tally: Counter[str] = Counter()
