@@ -11,8 +11,8 @@ import numpy as np
 import pyscipopt
 
 from smelterplan.case.case import Case
-from smelterplan.case.load import load_case
 from smelterplan.equilibrium.system import System
+from smelterplan.reading.load import load_case
 from smelterplan.records import PRICE_TOLERANCE_USD_T, Options
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.forms import fixed_grades, relaxed

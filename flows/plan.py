@@ -4,8 +4,8 @@ from pathlib import Path
 
 from prefect import flow
 
-from smelterplan.runs.job import job_for
-from smelterplan.runs.request import Request
+from smelterplan.pipeline.job import job_for
+from smelterplan.pipeline.request import Request
 from smelterplan.tasks import plan as tasks
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from prefect import flow
 
 from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveError, UsageError
-from smelterplan.runs.files import full_disk_explained
-from smelterplan.runs.inbox import SETTLE_SECONDS
-from smelterplan.runs.refresh import replanning_turn, replans_owed, settle_replan
-from smelterplan.runs.workspace import workspace_path
+from smelterplan.refresh.inbox import SETTLE_SECONDS
+from smelterplan.refresh.loading import replanning_turn, replans_owed, settle_replan
+from smelterplan.system.files import full_disk_explained
+from smelterplan.system.workspace import workspace_path
 from smelterplan.tasks import unattended as tasks
 from smelterplan.tasks.artifacts import publish_text
 
@@ -17,7 +17,7 @@ from smelterplan.tasks.artifacts import publish_text
 @flow(name="replan", persist_result=False)
 def replan(workspace: Path | None = None, case_name: str | None = None, year: int | None = None) -> Path:
     """Plan the vintage in force from the last plan, with the horizon moved on to `year`: by default, this year."""
-    from smelterplan.runs.replan import this_year, vintage_in_force
+    from smelterplan.refresh.replan import this_year, vintage_in_force
 
     home = workspace_path(workspace)
     with replanning_turn(home, wait=True):
@@ -51,7 +51,7 @@ def refresh(
 
 def _replan(workspace: Path, case_name: str, year: int | None = None) -> Path:
     from smelterplan.flows.plan import plan
-    from smelterplan.runs.replan import replan_request
+    from smelterplan.refresh.replan import replan_request
 
     try:
         run = plan(replan_request(workspace, case_name, year=year))

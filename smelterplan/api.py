@@ -12,19 +12,20 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.build import build_case, input_tables
+from smelterplan.case.build import input_tables
 from smelterplan.case.case import Case, CaseSettings
-from smelterplan.case.load import load_case, locate_case
 from smelterplan.case.schema import SETTINGS, TABLES
 from smelterplan.case.spelling import did_you_mean
 from smelterplan.errors import AuditError, Fault, InfeasibleError, InputError, SolveError, UsageError
+from smelterplan.reading.load import load_case, locate_case
 from smelterplan.records import Options
-from smelterplan.runs.files import changed_files, full_disk_explained
 from smelterplan.runs.folder import MANIFEST, Run, open_run
 from smelterplan.runs.resume import Identity, claim_folder
-from smelterplan.runs.workspace import workspace_path
+from smelterplan.scenarios.apply import apply_scenarios, scenario_named
 from smelterplan.studies import solving
-from smelterplan.studies.scenarios import apply_scenarios, scenario_named
+from smelterplan.system.files import changed_files, full_disk_explained
+from smelterplan.system.workspace import workspace_path
+from smelterplan.validation.validate import build_case
 
 
 class Plan:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
-from smelterplan.report.document import Document, print_document
+from smelterplan.documents.blocks import Document
+from smelterplan.documents.terminal import print_document
 
 
 def publish_text(key: str, description: str, lines: Iterable[object]) -> None:

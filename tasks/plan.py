@@ -4,9 +4,9 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from smelterplan.errors import InputError
+from smelterplan.pipeline.job import Job
 from smelterplan.records import Outcome
-from smelterplan.runs.digest import convergence, digest
-from smelterplan.runs.job import Job
+from smelterplan.report.digest import convergence, digest
 from smelterplan.tasks.artifacts import publish_document, publish_table, publish_text
 
 

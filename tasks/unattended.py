@@ -6,18 +6,18 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from smelterplan.errors import InputError, SmelterplanError
-from smelterplan.runs import refresh
+from smelterplan.refresh import loading
 from smelterplan.tasks.artifacts import publish_text
 
 
 @task(name="load-new-files", cache_policy=NO_CACHE, persist_result=False)
-def load_new_files(workspace: Path, case_name: str | None, files: list[Path], settle_seconds: float) -> refresh.Intake:
+def load_new_files(workspace: Path, case_name: str | None, files: list[Path], settle_seconds: float) -> loading.Intake:
     """`files`, or with none the inbox."""
     try:
         intake = (
-            refresh.load_files(workspace, case_name, files)
+            loading.load_files(workspace, case_name, files)
             if files
-            else refresh.load_inbox(workspace, case_name, settle_seconds)
+            else loading.load_inbox(workspace, case_name, settle_seconds)
         )
     except InputError as error:
         publish_text("validation", "The new files are refused", [error])
@@ -30,7 +30,7 @@ def load_new_files(workspace: Path, case_name: str | None, files: list[Path], se
 @task(name="audit-run", task_run_name="audit-{path.name}", cache_policy=NO_CACHE, persist_result=False)
 def audit_run(path: Path) -> list[str]:
     """The findings, each naming the run."""
-    from smelterplan.audit.run import audit_run
+    from smelterplan.runs.audit import audit_run
 
     try:
         return [f"{path.name}: {finding}" for finding in audit_run(path).findings]

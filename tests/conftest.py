@@ -35,6 +35,6 @@ def small_path():
 
 @pytest.fixture(scope="session")
 def small(small_path):
-    from smelterplan.case.load import load_case
+    from smelterplan.reading.load import load_case
 
     return load_case(small_path)

@@ -1,1 +1,1 @@
-"""A case: its declared columns, its validation and its immutable form."""
+"""A case: its declared tables and columns, and its immutable form."""

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.case.columns import Column, Table
+from smelterplan.case.spelling import did_you_mean
+from smelterplan.errors import Fault
 
 FILE, ROW = "_file", "_row"
 """While a table is being validated, these two columns say where each row came from."""
@@ -48,3 +50,20 @@ def canonical(table: Table, loose: pd.DataFrame) -> pd.DataFrame:
         if len(frame) < 2
         else frame.sort_values(list(table.keys) or table.names, kind="stable", ignore_index=True)
     )
+
+
+def loose_frame(table: Table, frame: pd.DataFrame, faults: list[Fault]) -> pd.DataFrame:
+    """A caller's frame in the declared columns and types. What does not fit them adds to `faults`."""
+    frame = frame.reset_index(drop=True)
+    for name in sorted(set(map(str, frame.columns)) - set(table.names)):
+        faults.append(Fault(table.name, f"unknown column{did_you_mean(name, table.names)}", "rename it", column=name))
+    columns, absent = {}, absent_column(frame.index)
+    for column in table.columns:
+        if column.name not in frame and len(frame) and not column.optional:
+            faults.append(Fault(table.name, "the column is missing", "add it", column=column.name))
+        try:
+            columns[column.name] = loose_column(column, frame.get(column.name, absent))
+        except (TypeError, ValueError) as error:
+            problem = f"not every value is of the kind '{column.kind}' ({str(error).splitlines()[0]})"
+            faults.append(Fault(table.name, problem, f"give it the type {column.dtype}", column=column.name))
+    return pd.DataFrame(columns)

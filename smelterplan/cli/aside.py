@@ -16,8 +16,8 @@ from contextvars import copy_context
 from pathlib import Path
 from typing import Any, TypeVar
 
-from smelterplan.case.engine import ENGINE, Engine, Unmet, unmet
-from smelterplan.runs.lifeline import start_child, stop_child, take_pipes
+from smelterplan.internals.great_expectations import ENGINE, Engine, Unmet, unmet
+from smelterplan.system.children import start_child, stop_child, take_pipes
 
 Result = TypeVar("Result")
 
@@ -64,7 +64,7 @@ def hopefully(work: Callable[[], Result], ask: Callable[..., Future[list[Unmet]]
 
 
 def _afresh(work: Callable[[], Result], engine: Engine) -> Result:
-    from smelterplan.case.passed import forget_passed
+    from smelterplan.validation.cache import forget_passed
 
     context = copy_context()
     context.run(ENGINE.set, engine)

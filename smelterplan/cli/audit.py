@@ -14,8 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.audit.run import audit_run
-    from smelterplan.report.text import printable
+    from smelterplan.language.text import printable
+    from smelterplan.runs.audit import audit_run
 
     audit = audit_run(run_path(args.run, args.workspace))
     run, findings = audit.run, audit.findings

@@ -5,7 +5,7 @@ import gc
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from smelterplan.report.document import Document
+    from smelterplan.documents.blocks import Document
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,17 +24,17 @@ def run(args: argparse.Namespace) -> int:
     finally:
         gc.freeze()
         gc.enable()
-    from smelterplan.report.document import print_document
+    from smelterplan.documents.terminal import print_document
 
     print_document(document)
     return 0
 
 
 def _check(name: str | None) -> "Document":
-    from smelterplan.case.findings import findings
-    from smelterplan.case.load import load_case, locate_case
     from smelterplan.market.regression import estimate
-    from smelterplan.studies.scenarios import check_scenarios
+    from smelterplan.reading.load import load_case, locate_case
+    from smelterplan.report.check import findings
+    from smelterplan.scenarios.apply import check_scenarios
 
     case = load_case(locate_case(name))
     check_scenarios(case)

@@ -16,8 +16,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.report.document import print_document, write_page
-    from smelterplan.runs.diff import diff_runs
+    from smelterplan.documents.page import write_page
+    from smelterplan.documents.terminal import print_document
+    from smelterplan.report.diff import diff_runs
     from smelterplan.runs.folder import open_run
 
     if args.out and args.out.suffix.lower() not in (".html", ".htm"):

@@ -37,7 +37,7 @@ def add_lang(parser: argparse.ArgumentParser) -> None:
 
 def run_path(given: Path, workspace: Path | None) -> Path:
     """A run's folder, from its path or from its name in the workspace."""
-    from smelterplan.runs.workspace import workspace_path
+    from smelterplan.system.workspace import workspace_path
 
     if not given.exists() and (named := workspace_path(workspace) / "runs" / given).exists():
         return named

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from smelterplan.cli.flags import add_lang, add_workspace, number, run_path
 from smelterplan.errors import AuditError, InfeasibleError, UsageError
-from smelterplan.runs.workspace import workspace_path
+from smelterplan.system.workspace import workspace_path
 
 if TYPE_CHECKING:
-    from smelterplan.runs.request import Request
+    from smelterplan.pipeline.request import Request
 
 NOT_PROVEN = 4
 
@@ -45,15 +45,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.flows.server import prefect_server
-    from smelterplan.runs.files import full_disk_explained
+    from smelterplan.server.connection import prefect_server
+    from smelterplan.system.files import full_disk_explained
 
     if args.first_year is not None and args.previous is None:
         raise UsageError("--first-year needs --previous RUN, whose plan says what was decided before that year.")
     workspace = workspace_path(args.workspace)
     request = _request(args, workspace)
     with full_disk_explained(), prefect_server(workspace) as server:
-        from smelterplan.runs.job import job_for
+        from smelterplan.pipeline.job import job_for
 
         # Reading, validating, estimating and the first iteration all start while the server does.
         with job_for(request) as job:
@@ -68,10 +68,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _request(args: argparse.Namespace, workspace: Path) -> "Request":
     """What can be refused without reading the case is refused here, before any process starts."""
-    from smelterplan.case.load import locate_case
+    from smelterplan.pipeline.request import Request
+    from smelterplan.reading.load import locate_case
     from smelterplan.records import Options
     from smelterplan.runs.folder import open_run
-    from smelterplan.runs.request import Request
     from smelterplan.runs.resume import check_out
 
     case = None if args.vintage else locate_case(args.case).resolve()
@@ -100,8 +100,8 @@ def _request(args: argparse.Namespace, workspace: Path) -> "Request":
 
 def show_result(path: Path, lang: str | None = None, *, strict: bool = False) -> int:
     """Print a finished run's summary, and give its exit code."""
-    from smelterplan.report.document import print_document
-    from smelterplan.runs.digest import digest
+    from smelterplan.documents.terminal import print_document
+    from smelterplan.report.digest import digest
     from smelterplan.runs.folder import SUMMARY, open_run
 
     run = open_run(path)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from smelterplan.cli.flags import add_workspace
 from smelterplan.errors import UsageError
-from smelterplan.runs.workspace import workspace_path
+from smelterplan.system.workspace import workspace_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,9 +22,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.cli.plan import show_result
-    from smelterplan.flows.server import prefect_server
-    from smelterplan.runs.inbox import dropped, inbox_of
-    from smelterplan.runs.refresh import may_owe_replan
+    from smelterplan.refresh.inbox import dropped, inbox_of
+    from smelterplan.refresh.loading import may_owe_replan
+    from smelterplan.server.connection import prefect_server
 
     workspace = workspace_path(args.workspace)
     for file in args.files:
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     with prefect_server(workspace) as server:
         from smelterplan.flows.unattended import refresh
-        from smelterplan.runs.replan import vintage_in_force
+        from smelterplan.refresh.replan import vintage_in_force
 
         vintage_in_force(workspace, args.case)
         server.wait()

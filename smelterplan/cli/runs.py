@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from smelterplan.cli.flags import add_workspace
-from smelterplan.runs.workspace import workspace_path
+from smelterplan.system.workspace import workspace_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.report.document import Column, Document, Section, Table, print_document
+    from smelterplan.documents.blocks import Column, Document, Section, Table
+    from smelterplan.documents.terminal import print_document
     from smelterplan.warehouse.connection import FILE_NAME
     from smelterplan.warehouse.runs import list_runs
     from smelterplan.warehouse.vintages import list_vintages

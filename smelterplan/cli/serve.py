@@ -9,7 +9,7 @@ from pathlib import Path
 
 from smelterplan.cli.flags import add_workspace, number
 from smelterplan.errors import SmelterplanError, UsageError
-from smelterplan.runs.workspace import workspace_path
+from smelterplan.system.workspace import workspace_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +34,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _serve(workspace: Path, port: int) -> None:
-    from smelterplan.flows.server import prefect_server, read_line
-    from smelterplan.runs.inbox import inbox_of
-    from smelterplan.runs.lifeline import start_child, stop_child
+    from smelterplan.refresh.inbox import inbox_of
+    from smelterplan.server.connection import prefect_server, read_line
+    from smelterplan.system.children import start_child, stop_child
 
     deployments, log = workspace / "prefect.yaml", workspace / "logs" / "worker.log"
     if not deployments.exists():
@@ -45,7 +45,7 @@ def _serve(workspace: Path, port: int) -> None:
         print("Starting Prefect's server and worker.", flush=True)
         server.wait()
         env = {"SMELTERPLAN_HOME": str(workspace), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
-        worker = start_child("smelterplan.flows.worker_process", str(deployments), log=log, env=env)
+        worker = start_child("smelterplan.server.worker_process", str(deployments), log=log, env=env)
         stack.callback(stop_child, worker)
         deployed = read_line(worker, f"{deployments} could not be deployed. See {log}.")
         print(f"Deployed from {deployments}: {deployed}")

@@ -13,10 +13,10 @@ from urllib.parse import urlsplit
 
 from smelterplan.cli.flags import add_lang, add_workspace, number
 from smelterplan.errors import InfeasibleError, UsageError
-from smelterplan.runs.workspace import workspace_path
+from smelterplan.system.workspace import workspace_path
 
 if TYPE_CHECKING:
-    from smelterplan.report.document import Document
+    from smelterplan.documents.blocks import Document
     from smelterplan.studies.sweep import Sweep
     from smelterplan.studies.workers import Done, Workers
 
@@ -117,17 +117,18 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.case.load import load_case, locate_case
-    from smelterplan.runs.files import full_disk_explained
+    from smelterplan.reading.load import load_case, locate_case
+    from smelterplan.system.files import full_disk_explained
 
     _refuse_early(args)
     source, workspace = locate_case(args.case), workspace_path(args.workspace)
     with full_disk_explained(), _workers(args, workspace) as workers:
+        from smelterplan.documents.terminal import print_document
+        from smelterplan.language.text import Text, show
+        from smelterplan.pipeline.progress import Progress
         from smelterplan.records import Options
-        from smelterplan.report.document import Text, print_document, show
-        from smelterplan.runs.progress import Progress
-        from smelterplan.studies import files
-        from smelterplan.studies.scenarios import apply_scenarios, scenario_named
+        from smelterplan.scenarios.apply import apply_scenarios, scenario_named
+        from smelterplan.studies.folder import PAGE, WORKBOOK, held, write_study
         from smelterplan.studies.sweep import Sweep
 
         progress = Progress(args.lang)
@@ -143,19 +144,19 @@ def run(args: argparse.Namespace) -> int:
         options = Options(args.gap, args.time_limit, acid_price=args.acid_price, solver=args.solver, threads=1)
         finer = args.gap / 5 if args.tighten_to is None else args.tighten_to
         sweep = Sweep(case, options, folder, workers, scenarios, finer, studies, progress.say)
-        with files.held(folder):
+        with held(folder):
             document = _answer(sweep, args)
-            files.write_study(document, folder, args.lang)
+            write_study(document, folder, args.lang)
     print_document(document, args.lang)
     where = Text("Files: {names}, in {path}", "Archivos: {names}, en {path}")
-    print(show(where(names=[files.PAGE, files.WORKBOOK], path=str(folder)), args.lang))
+    print(show(where(names=[PAGE, WORKBOOK], path=str(folder)), args.lang))
     statuses = {result.status for result in sweep.results.values()}
     return 1 if "failed" in statuses else InfeasibleError.exit_code if statuses == {"infeasible"} else 0
 
 
 def _refuse_early(args: argparse.Namespace) -> None:
     """What can be refused without reading the case, and before any process starts."""
-    from smelterplan.studies.files import check_folder
+    from smelterplan.studies.folder import check_folder
 
     if args.out:
         check_folder(args.out.expanduser())
@@ -193,7 +194,7 @@ def _name(args: argparse.Namespace, case: str, fingerprint: str) -> str:
 @contextmanager
 def _workers(args: argparse.Namespace, workspace: Path) -> Iterator["Workers"]:
     """Prefect's server starts while the case is read, and is waited for only if something must be solved."""
-    from smelterplan.flows.server import prefect_server
+    from smelterplan.server.connection import prefect_server
 
     with prefect_server(workspace) as server:
 

@@ -1,0 +1,1 @@
+"""The iteration between the smelters and the acid market, and the certificate of its result."""

@@ -7,10 +7,9 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from smelterplan.case.build import loose_frame
 from smelterplan.case.columns import LARGEST, Table, label, signed, table
-from smelterplan.case.frames import FILE, ROW, placed
-from smelterplan.case.listing import MOST_LISTED, and_more
+from smelterplan.case.fault_lists import MOST_LISTED, and_more
+from smelterplan.case.frames import FILE, ROW, loose_frame, placed
 from smelterplan.case.schema import TABLES
 from smelterplan.case.settings import out_of_range
 from smelterplan.case.spelling import did_you_mean, fold, quoted

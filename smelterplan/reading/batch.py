@@ -8,16 +8,16 @@ import pandas as pd
 
 from smelterplan.case.case import Case, CaseSettings
 from smelterplan.case.frames import FILE, ROW
+from smelterplan.case.names import unify_names
 from smelterplan.case.schema import TABLES
-from smelterplan.case.validate import validated
 from smelterplan.errors import Fault, InputError
 from smelterplan.reading.cells import Style, read_cells
 from smelterplan.reading.complaints import Complaints
 from smelterplan.reading.files import SETTINGS, read_sources
 from smelterplan.reading.grid import Grid
 from smelterplan.reading.layout import RawTable, lay_out
-from smelterplan.reading.names import unify_names
 from smelterplan.reading.settings import read_settings
+from smelterplan.validation.validate import validated
 
 
 @dataclass

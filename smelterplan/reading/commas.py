@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from smelterplan.case.columns import Column
-from smelterplan.case.listing import MOST_LISTED, and_more
+from smelterplan.case.fault_lists import MOST_LISTED, and_more
 from smelterplan.errors import Fault
 from smelterplan.reading.grid import Grid
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.case.columns import Column, Table
-from smelterplan.case.listing import MOST_LISTED
+from smelterplan.case.fault_lists import MOST_LISTED
 from smelterplan.case.spelling import fold, quoted
 from smelterplan.errors import Fault
 from smelterplan.reading.grid import plain, refusal

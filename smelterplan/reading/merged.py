@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from smelterplan.case.listing import MOST_LISTED, and_more
+from smelterplan.case.fault_lists import MOST_LISTED, and_more
 from smelterplan.case.spelling import quoted
 from smelterplan.errors import Fault, InputError
 from smelterplan.reading.grid import Grid, Merge, column_letters, plain

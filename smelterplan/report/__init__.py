@@ -1,0 +1,1 @@
+"""What a run, a diff or a check has to say."""

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from smelterplan.documents.blocks import Column, Table
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
 from smelterplan.records import GAP_FLOOR_USD
-from smelterplan.report import facts, terms
-from smelterplan.report.document import Column, Table
-from smelterplan.report.text import Text, Words
+from smelterplan.report import facts
 from smelterplan.runs.folder import Run
 
 _NO_PLAN = {

@@ -1,26 +1,26 @@
 """A run's page and workbook."""
 
+from smelterplan.documents.blocks import Bullets
+from smelterplan.documents.layout import Chapter
+from smelterplan.documents.page import render_html
 from smelterplan.errors import AuditError
-from smelterplan.report import (
+from smelterplan.language import terms
+from smelterplan.language.text import Text, locale_of
+from smelterplan.report.chapters import (
     acid,
     concentrate,
     emissions,
-    fits,
     gas,
     investments,
     iterations,
     money,
     provenance,
-    terms,
+    regressions,
 )
-from smelterplan.report.document import Bullets
 from smelterplan.report.headline import circumstances, headline
-from smelterplan.report.layout import Chapter
-from smelterplan.report.page import render_html
-from smelterplan.report.text import Text, locale_of
 from smelterplan.report.workbook import workbook_of
-from smelterplan.runs.files import changed_files, write_whole
 from smelterplan.runs.folder import Run
+from smelterplan.system.files import changed_files, write_whole
 
 PAGE, WORKBOOK = "report.html", "plan.xlsx"
 
@@ -32,7 +32,7 @@ _CHAPTERS = (
     acid.balance_chapter,
     acid.price_chapter,
     money.chapter,
-    fits.chapter,
+    regressions.chapter,
     iterations.chapter,
     provenance.chapter,
 )
@@ -58,6 +58,7 @@ def _page(run: Run, lang: str) -> str:
         chapters = [why, provenance.chapter(run, lang)]
     settings = run.case.settings
     return render_html(
+        __package__,
         "run.html",
         lang,
         name=settings.name,

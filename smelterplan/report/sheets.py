@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from smelterplan.report import terms
-from smelterplan.report.terms import with_unit
-from smelterplan.report.text import Text, Words
+from smelterplan.language import terms
+from smelterplan.language.terms import with_unit
+from smelterplan.language.text import Text, Words
 
 # Excel shows these with the reader's own decimal and thousands marks.
 WHOLE, TENTHS, CENTS, FINE, PERCENT, PLAIN = "#,##0", "#,##0.0", "#,##0.00", "#,##0.0000", "0.00%", "0"

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from smelterplan.report import provenance, terms
+from smelterplan.documents.tables import is_number
+from smelterplan.language import terms
+from smelterplan.language.text import Text, printable, show
+from smelterplan.report.chapters import provenance
 from smelterplan.report.headline import circumstances, headline
 from smelterplan.report.sheets import FIELDS, PERCENT, PLAIN, SHEETS, WHOLE, Field
-from smelterplan.report.tables import is_number
-from smelterplan.report.text import Text, printable, show
 from smelterplan.runs.folder import Run
 
 _HEADER = {"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": "#f1ede6", "bottom": 1}

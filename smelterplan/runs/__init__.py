@@ -1,1 +1,1 @@
-"""Run folders: writing, reading, resuming, comparing and re-planning them."""
+"""A run's folder: writing, reading, resuming and auditing its files."""

@@ -14,9 +14,9 @@ from filelock import FileLock, Timeout
 from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, SmelterplanError, UsageError
 from smelterplan.records import Options
-from smelterplan.runs.files import changed_files
 from smelterplan.runs.folder import CHECKPOINT, MANIFEST, SUMMARY, UNFINISHED, Run, open_run, read_json
 from smelterplan.runs.writing import seal_of, starting_hashes, versions
+from smelterplan.system.files import changed_files
 
 LOCK = ".lock"
 _DECISIVE_VERSIONS = ("smelterplan", "highspy")

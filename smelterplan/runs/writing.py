@@ -16,7 +16,6 @@ from smelterplan.case.case import Case
 from smelterplan.case.store import store_case
 from smelterplan.market.regression import estimate
 from smelterplan.records import Iteration, Options, Tables
-from smelterplan.runs.files import hash_files, json_bytes, whole_folder, write_whole
 from smelterplan.runs.folder import (
     CHECKPOINT,
     FORMAT_VERSION,
@@ -27,6 +26,7 @@ from smelterplan.runs.folder import (
     Run,
     open_run,
 )
+from smelterplan.system.files import hash_files, json_bytes, whole_folder, write_whole
 
 STARTING_FOLDERS = ("inputs", "previous", "regressions")
 HASHED_FOLDERS = (*STARTING_FOLDERS, "iterations", "plan")

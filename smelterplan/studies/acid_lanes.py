@@ -4,13 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.report import terms
-from smelterplan.report.document import Block, Column, Document, Lines, Section, Series, Table, Text, Words
+from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
+from smelterplan.language import terms
+from smelterplan.language.terms import KT_A_YEAR, with_unit
+from smelterplan.language.text import Text, Words
 from smelterplan.report.facts import by_year
-from smelterplan.report.terms import KT_A_YEAR, with_unit
 from smelterplan.studies import blocks
+from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.wording import without_plan
 
 _LANES_LISTED, _LINES_DRAWN, _LEAST_T = 12, 6, 1.0
 _LANE = Text("{origin} → {destination}", "{origin} → {destination}")

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from smelterplan.report import terms
-from smelterplan.report.document import Bars, Block, Bullets, Column, Document, Section, Series, Table
-from smelterplan.report.terms import MILLION_USD, with_unit
-from smelterplan.report.text import Text, Words
-from smelterplan.studies import value
-from smelterplan.studies.files import POINTS
+from smelterplan.documents.blocks import Bars, Block, Bullets, Column, Document, Section, Series, Table
+from smelterplan.language import terms
+from smelterplan.language.terms import MILLION_USD, with_unit
+from smelterplan.language.text import Text, Words
+from smelterplan.studies import attribution
+from smelterplan.studies.folder import POINTS
 from smelterplan.studies.points import Difference, Result, difference
+from smelterplan.studies.sentences import caveats, joined
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.wording import caveats, joined
 
 PLAN = Column(Text("Plan", "Plan"))
 DIFFERENCE = Text("Difference", "Diferencia")
@@ -111,8 +111,8 @@ def emissions(results: Sequence[Result]) -> Section:
 
 
 def _by_source(a: Result, b: Result, total: Difference) -> Section:
-    change = value.change_by_source(a, b)
-    names = [value.SOURCES[source] for source in change.index]
+    change = attribution.change_by_source(a, b)
+    names = [attribution.SOURCES[source] for source in change.index]
     title = Text("“{b}” less “{a}”", "«{b}» menos «{a}»")(a=a.label, b=b.label)
     blank = [None] * len(names)
     series = Series(
@@ -135,7 +135,7 @@ def _by_source(a: Result, b: Result, total: Difference) -> Section:
 
 
 def _by_smelter(a: Result, b: Result) -> Section:
-    before, after = value.by_smelter(a), value.by_smelter(b)
+    before, after = attribution.by_smelter(a), attribution.by_smelter(b)
     names = [name for name in before.index if before[name] or after[name]]
     rows: list[list[Any]] = [[name, before[name], after[name], after[name] - before[name]] for name in names]
     rows.append([terms.TOTAL, a.value, b.value, b.value - a.value])

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 
+from smelterplan.documents.blocks import Bars, Block, Document, Section
 from smelterplan.errors import UsageError
-from smelterplan.report import terms
-from smelterplan.report.document import Bars, Block, Document, Section, Text, Words
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
+from smelterplan.scenarios.apply import scenario_named, scenario_names
+from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
-from smelterplan.studies.asking import is_committed, name_among, soonest_years, year_in_horizon
+from smelterplan.studies.arguments import is_committed, name_among, soonest_years, year_in_horizon
 from smelterplan.studies.points import Point, Result, difference
-from smelterplan.studies.scenarios import scenario_named, scenario_names
-from smelterplan.studies.steps import Step
+from smelterplan.studies.sentences import changes, dated, exactly, joined, ranged, without_plan
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.wording import changes, dated, exactly, joined, ranged, without_plan
 
 COPPER_PRICE = "prices.copper_usd_t"
 _SIGNS = {"scale": "×", "add": "+", "set": "="}

@@ -1,14 +1,15 @@
 """One decision, taken both ways: keep or close a smelter; build a project or not."""
 
 from smelterplan.case.start import start_of
+from smelterplan.documents.blocks import Document
 from smelterplan.errors import UsageError
-from smelterplan.report.document import Document, Text, Words
+from smelterplan.language.text import Text, Words
+from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
-from smelterplan.studies.asking import is_committed, name_among, soonest_years, year_in_horizon
+from smelterplan.studies.arguments import is_committed, name_among, soonest_years, year_in_horizon
 from smelterplan.studies.points import Result
-from smelterplan.studies.steps import Step
+from smelterplan.studies.sentences import dated, verdict
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.wording import dated, verdict
 
 
 def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Document:

@@ -1,10 +1,11 @@
 """Joint against independent planning."""
 
-from smelterplan.report.document import Document, Text
-from smelterplan.studies import blocks, value
+from smelterplan.documents.blocks import Document
+from smelterplan.language.text import Text
+from smelterplan.studies import attribution, blocks
 from smelterplan.studies.points import difference
+from smelterplan.studies.sentences import verdict
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.wording import verdict
 
 
 def joint(sweep: Sweep) -> Document:
@@ -29,8 +30,8 @@ def joint(sweep: Sweep) -> Document:
     )
     if (gain := difference(apart, together)) and gain.decided and gain.change > 0:
         sources, smelters = (
-            value.change_by_source(apart, together),
-            value.by_smelter(together) - value.by_smelter(apart),
+            attribution.change_by_source(apart, together),
+            attribution.by_smelter(together) - attribution.by_smelter(apart),
         )
         most = Text(
             "The largest gain is in “{gain}”, {gained:+musd}, and the largest loss in “{loss}”, {lost:+musd}. Of the "
@@ -38,7 +39,7 @@ def joint(sweep: Sweep) -> Document:
             "La mayor ganancia está en «{gain}», {gained:+musd}, y la mayor pérdida en «{loss}», {lost:+musd}. De las "
             "fundiciones, {smelter} es la que más gana: {own:+musd}.",
         )
-        extremes = {"gain": value.SOURCES[sources.idxmax()], "loss": value.SOURCES[sources.idxmin()]}
+        extremes = {"gain": attribution.SOURCES[sources.idxmax()], "loss": attribution.SOURCES[sources.idxmin()]}
         figures = {"gained": sources.max(), "lost": sources.min(), "own": smelters.max()}
         conclusion.append(most(**extremes, **figures, smelter=smelters.idxmax()))
     title = Text("Joint against independent planning", "Planificación conjunta frente a independiente")

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Table
 from smelterplan.errors import UsageError
-from smelterplan.report.document import Block, Column, Document, Lines, Section, Table, Text, Words
-from smelterplan.report.terms import MILLION_USD, with_unit
+from smelterplan.language.terms import MILLION_USD, with_unit
+from smelterplan.language.text import Text, Words
+from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
-from smelterplan.studies.asking import candidates, is_committed, name_among, soonest_years
+from smelterplan.studies.arguments import candidates, is_committed, name_among, soonest_years
+from smelterplan.studies.attribution import acid_price_effect
 from smelterplan.studies.break_even import BreakEven, Lever, Pair, break_even
 from smelterplan.studies.points import Difference, Point, Result
-from smelterplan.studies.steps import Step
+from smelterplan.studies.sentences import exactly, joined, ranged, verdict
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.value import acid_price_effect
-from smelterplan.studies.wording import exactly, joined, ranged, verdict
 
 LEVERS = ("treatment", "capital")
 

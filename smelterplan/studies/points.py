@@ -9,9 +9,9 @@ import pandas as pd
 
 from smelterplan.case.case import Case
 from smelterplan.case.spelling import fold
+from smelterplan.language.text import Words, show
 from smelterplan.records import GAP_FLOOR_USD, Options
 from smelterplan.report.facts import smelter_lives
-from smelterplan.report.text import Words, show
 from smelterplan.runs.folder import Run
 from smelterplan.runs.writing import versions
 from smelterplan.studies.workers import DECISIVE_VERSIONS

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from smelterplan.case.case import Case
+from smelterplan.documents.blocks import Bars, Block, Bullets, Column, Document, Section, Table
 from smelterplan.errors import InputError, UsageError
-from smelterplan.report import terms
-from smelterplan.report.document import Bars, Block, Bullets, Column, Document, Section, Table, Text, Words
-from smelterplan.report.terms import MILLION_USD, with_unit
+from smelterplan.language import terms
+from smelterplan.language.terms import MILLION_USD, with_unit
+from smelterplan.language.text import Text, Words
+from smelterplan.scenarios.apply import apply_steps, makes_decisions, scenario_names
+from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
-from smelterplan.studies.asking import soonest_years
+from smelterplan.studies.arguments import soonest_years
 from smelterplan.studies.comparison import scenario_points
 from smelterplan.studies.points import Difference, Point, Result
-from smelterplan.studies.scenarios import apply_steps, makes_decisions, scenario_names
-from smelterplan.studies.steps import Step
+from smelterplan.studies.sentences import joined, ranged, without_plan
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.wording import joined, ranged, without_plan
 
 _HELD = Text("The investments for “{plan}”, under “{world}”", "Las inversiones para «{plan}», bajo «{world}»")
 _PLAN = Column(Text("Investments made for", "Inversiones hechas para"))

@@ -9,11 +9,12 @@ from smelterplan.case.case import Case
 from smelterplan.equilibrium.certificate import conclude
 from smelterplan.errors import InfeasibleError, SmelterplanError, SolveError
 from smelterplan.market.regression import estimate
+from smelterplan.pipeline import delivery
+from smelterplan.pipeline.solver import Solver
 from smelterplan.records import Options
-from smelterplan.runs import delivery, writing
+from smelterplan.runs import writing
 from smelterplan.runs.folder import Run, open_run
 from smelterplan.runs.resume import reopen
-from smelterplan.runs.solver import Solver
 from smelterplan.runs.summary import summary_of_failure
 
 

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from smelterplan.documents.blocks import Block, Bullets, Column, Document, Lines, Section, Table
 from smelterplan.errors import UsageError
-from smelterplan.report import terms
-from smelterplan.report.document import Block, Bullets, Column, Document, Lines, Section, Table, Text, Words
-from smelterplan.report.terms import MILLION_USD, with_unit
+from smelterplan.language import terms
+from smelterplan.language.terms import MILLION_USD, with_unit
+from smelterplan.language.text import Text, Words
+from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
-from smelterplan.studies.asking import name_among, year_in_horizon
+from smelterplan.studies.arguments import name_among, year_in_horizon
+from smelterplan.studies.attribution import acid_price_effect
 from smelterplan.studies.points import Difference, Point, Result, difference
-from smelterplan.studies.steps import Step
+from smelterplan.studies.sentences import changes, dated, exactly, joined, ranged, without_plan
 from smelterplan.studies.sweep import Sweep
-from smelterplan.studies.value import acid_price_effect
-from smelterplan.studies.wording import changes, dated, exactly, joined, ranged, without_plan
 
 Measure = Literal["scale", "max_t", "min_capture"]
 

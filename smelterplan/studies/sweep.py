@@ -7,18 +7,18 @@ from pathlib import Path
 
 from smelterplan.case.case import Case
 from smelterplan.errors import SmelterplanError
+from smelterplan.language.terms import STATUSES
+from smelterplan.language.text import Text, Words, show
 from smelterplan.records import Options
-from smelterplan.report.terms import STATUSES
-from smelterplan.report.text import Text, Words, show
-from smelterplan.runs.files import changed_files
 from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.writing import seal_of, starting_hashes
+from smelterplan.scenarios.apply import apply_scenarios, apply_steps
+from smelterplan.scenarios.steps import Step
 from smelterplan.studies import solving
-from smelterplan.studies.files import POINTS
+from smelterplan.studies.folder import POINTS
 from smelterplan.studies.points import Point, Result, difference
-from smelterplan.studies.scenarios import apply_scenarios, apply_steps
-from smelterplan.studies.steps import Step
 from smelterplan.studies.workers import Workers, packed, unpack
+from smelterplan.system.files import changed_files
 
 AS_IT_STANDS = Text("The case as it stands", "El caso tal como está")
 

@@ -12,8 +12,8 @@ from typing import Any
 import duckdb
 
 from smelterplan.errors import SmelterplanError
-from smelterplan.runs.files import write_whole
 from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
+from smelterplan.system.files import write_whole
 from smelterplan.warehouse.connection import connect
 
 

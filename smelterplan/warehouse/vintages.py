@@ -14,14 +14,14 @@ import pandas as pd
 from smelterplan.case.build import assemble
 from smelterplan.case.case import Case, CaseSettings
 from smelterplan.case.frames import placed
-from smelterplan.case.load import read_case
+from smelterplan.case.names import unify_names
 from smelterplan.case.schema import TABLES
 from smelterplan.case.settings import refuse_newer, settings_toml, typed_settings
 from smelterplan.errors import Fault, UsageError
 from smelterplan.reading.batch import Batch, read_batch
 from smelterplan.reading.cells import Style
 from smelterplan.reading.files import SETTINGS
-from smelterplan.reading.names import unify_names
+from smelterplan.reading.load import read_case
 from smelterplan.warehouse.connection import FILE_NAME, connect
 from smelterplan.warehouse.merge import merge
 from smelterplan.warehouse.tables import read_typed, store_raw, store_typed

@@ -8,11 +8,11 @@ from concurrent.futures import Future
 
 import pytest
 
-from smelterplan.case.engine import unmet
 from smelterplan.cli import aside, main
 from smelterplan.cli.aside import hopefully
 from smelterplan.errors import InputError
-from smelterplan.runs.lifeline import start_child
+from smelterplan.internals.great_expectations import unmet
+from smelterplan.system.children import start_child
 from tests.builder import tiny_case
 
 

@@ -8,14 +8,14 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from smelterplan.case.load import load_case
-from smelterplan.case.reference import reference
 from smelterplan.case.schema import READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.case.settings import settings_toml
-from smelterplan.case.spanish import DESCRIPTIONS
 from smelterplan.case.store import open_case, store_case
-from smelterplan.case.template import write_folder, write_workbook
 from smelterplan.cli import main
+from smelterplan.reading.load import load_case
+from smelterplan.template.reference import reference
+from smelterplan.template.spanish import DESCRIPTIONS
+from smelterplan.template.write import write_folder, write_workbook
 from tests.builder import tiny_case
 from tests.inputs.reader import workbook
 
@@ -129,4 +129,6 @@ def test_init_never_overwrites_and_check_reads_what_it_wrote(small, small_path, 
 
 def test_the_reference_page_is_current():
     page = Path(__file__).parents[2] / "docs" / "inputs.md"
-    assert page.read_text(encoding="utf-8") == reference(), "run: python -m smelterplan.case.reference docs/inputs.md"
+    assert page.read_text(encoding="utf-8") == reference(), (
+        "run: python -m smelterplan.template.reference docs/inputs.md"
+    )

@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 
-from smelterplan.case.load import load_case
 from smelterplan.case.sources import source_counts
 from smelterplan.errors import InputError
+from smelterplan.reading.load import load_case
 from tests.builder import tiny_case
 
 TWO = [{}, {"smelter": "Other"}]

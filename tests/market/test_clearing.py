@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from smelterplan.case.build import input_tables
-from smelterplan.case.load import load_case
 from smelterplan.errors import InputError
 from smelterplan.market.clearing import Market
+from smelterplan.reading.load import load_case
 from tests.builder import tiny_case
 from tests.conftest import ROOT
 from tests.market.test_regression import NODES

@@ -11,8 +11,8 @@ import psutil
 import pytest
 from pandas.testing import assert_frame_equal
 
-from smelterplan.flows.server import NO_TELEMETRY, read_line
-from smelterplan.runs.lifeline import start_child, stop_child
+from smelterplan.server.connection import NO_TELEMETRY, read_line
+from smelterplan.system.children import start_child, stop_child
 
 PATIENCE = 600
 """Seconds before a wait is called a hang. It is no measure of speed."""
@@ -23,7 +23,7 @@ def prefect_url(tmp_path_factory):
     """The address of a Prefect server on loopback, for PREFECT_API_URL."""
     home = tmp_path_factory.mktemp("prefect")
     env = {**NO_TELEMETRY, "PREFECT_HOME": str(home)}
-    child = start_child("smelterplan.flows.server_process", "embedded", "0", log=home / "server.log", env=env)
+    child = start_child("smelterplan.server.server_process", "embedded", "0", log=home / "server.log", env=env)
     try:
         url = read_line(child, f"see {home / 'server.log'}")
         read_line(child, f"see {home / 'server.log'}")

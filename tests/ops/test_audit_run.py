@@ -7,12 +7,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from smelterplan.audit import run as run_audit
-from smelterplan.audit.run import audit_run
 from smelterplan.cli import main
+from smelterplan.runs import audit as run_audit
 from smelterplan.runs import writing
-from smelterplan.runs.files import hash_files
+from smelterplan.runs.audit import audit_run
 from smelterplan.runs.folder import open_run
+from smelterplan.system.files import hash_files
 
 
 def change_one_number(path):

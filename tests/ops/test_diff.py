@@ -3,14 +3,15 @@
 import pandas as pd
 import pytest
 
-from smelterplan.case.build import build_case, input_tables
+from smelterplan.case.build import input_tables
 from smelterplan.cli import main
 from smelterplan.records import Options
+from smelterplan.report.diff import value_range
+from smelterplan.report.table_changes import Cell, compare
 from smelterplan.runs import writing
-from smelterplan.runs.changes import Cell, compare
-from smelterplan.runs.diff import value_range
 from smelterplan.runs.folder import open_run
 from smelterplan.runs.summary import summary_of_failure
+from smelterplan.validation.validate import build_case
 from tests.ops.cases import write_run
 
 

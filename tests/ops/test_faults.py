@@ -12,13 +12,14 @@ from contextlib import contextmanager
 
 import pytest
 
-from smelterplan.audit.run import audit_run
 from smelterplan.errors import SmelterplanError
+from smelterplan.pipeline.job import job_for
+from smelterplan.pipeline.request import Request
 from smelterplan.records import Options
-from smelterplan.runs import files, writing
+from smelterplan.runs import writing
+from smelterplan.runs.audit import audit_run
 from smelterplan.runs.folder import open_run
-from smelterplan.runs.job import job_for
-from smelterplan.runs.request import Request
+from smelterplan.system import files
 from smelterplan.warehouse import connection
 from smelterplan.warehouse.runs import list_runs
 from tests.ops.harness import Command, assert_same_plan
@@ -105,7 +106,7 @@ def test_ctrl_c_then_a_dead_solver_then_a_truncated_checkpoint(cli, prefect_url,
         shutil.rmtree(open_run(out).checkpoint_path(number))
     with Command("plan", short_path, "--out", out, workspace=workspace, url=prefect_url) as command:
         command.until_it_says("Reading")
-        command.child("smelterplan.runs.solver").kill()
+        command.child("smelterplan.pipeline.solver").kill()
         assert command.finish() == 1
     assert "solver's process died" in command.output and "Traceback" not in command.output
     failed = open_run(out)

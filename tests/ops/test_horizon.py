@@ -6,12 +6,13 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from smelterplan.audit.run import audit_run
-from smelterplan.case.build import build_case, input_tables
+from smelterplan.case.build import input_tables
 from smelterplan.case.start import start_of
 from smelterplan.errors import UsageError
+from smelterplan.pipeline.horizon import move_horizon
 from smelterplan.records import Options
-from smelterplan.runs.horizon import move_horizon
+from smelterplan.runs.audit import audit_run
+from smelterplan.validation.validate import build_case
 from tests.ops.cases import write_run
 
 

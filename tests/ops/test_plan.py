@@ -15,8 +15,8 @@ import pytest
 
 from smelterplan.records import PLAN_TABLES
 from smelterplan.runs import writing
-from smelterplan.runs.files import hash_files
 from smelterplan.runs.folder import open_run
+from smelterplan.system.files import hash_files
 from tests.ops.cases import edit_csv
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from smelterplan.errors import UsageError
-from smelterplan.runs import inbox, refresh
+from smelterplan.pipeline.inputs import gather
+from smelterplan.pipeline.request import Request
+from smelterplan.refresh import inbox, loading
+from smelterplan.refresh.replan import replan_request, vintage_in_force
 from smelterplan.runs.folder import open_run
-from smelterplan.runs.inputs import gather
-from smelterplan.runs.replan import replan_request, vintage_in_force
-from smelterplan.runs.request import Request
 from smelterplan.warehouse.runs import list_runs
 from smelterplan.warehouse.vintages import ingest, load_vintage
 from tests.ops.cases import dearer_copper, edit_csv, write_short_case
@@ -36,15 +36,15 @@ def test_a_changed_file_starts_a_replan_and_the_same_again_does_not(cli, workspa
 def test_a_bad_file_is_set_aside_with_its_report_and_the_good_one_is_loaded(workspace, short_path):
     folder = inbox.inbox_of(workspace)
     edit_csv(short_path / "acid_forecast.csv", lambda t: t.assign(demand_t=-1), to=folder / "acid_forecast.csv")
-    intake = refresh.load_inbox(workspace, None, settle_seconds=0)
+    intake = loading.load_inbox(workspace, None, settle_seconds=0)
     (report,) = folder.glob("rejected/*/faults.txt")
     assert "demand_t" in report.read_text(encoding="utf-8") and (report.parent / "acid_forecast.csv").is_file()
-    assert (intake.loaded, len(intake.rejected), refresh.replans_owed(workspace)) == ((), 1, [])
+    assert (intake.loaded, len(intake.rejected), loading.replans_owed(workspace)) == ((), 1, [])
     assert vintage_in_force(workspace) == ("small", 1)
 
     (folder / "minutes.docx").write_text("not a table")
     edit_csv(short_path / "prices.csv", dearer_copper, to=folder / "prices.csv")
-    intake = refresh.load_inbox(workspace, None, settle_seconds=0)
+    intake = loading.load_inbox(workspace, None, settle_seconds=0)
     assert (intake.loaded, intake.vintage, intake.changed) == (("prices.csv",), 2, True)
     assert list(folder.glob("rejected/*/minutes.docx")) and list(folder.glob("loaded/*/prices.csv"))
     assert inbox.dropped(folder) == []
@@ -52,22 +52,22 @@ def test_a_bad_file_is_set_aside_with_its_report_and_the_good_one_is_loaded(work
 
 def test_a_replan_is_still_owed_after_a_kill_that_followed_the_merge(workspace, short_path, tmp_path):
     prices = edit_csv(short_path / "prices.csv", dearer_copper, to=tmp_path / "prices.csv")
-    assert refresh.load_files(workspace, None, [prices]).changed
-    assert not refresh.load_files(workspace, None, [prices]).changed
-    assert refresh.replans_owed(workspace) == ["small"]
-    refresh.settle_replan(workspace, "small")
-    assert refresh.replans_owed(workspace) == []
+    assert loading.load_files(workspace, None, [prices]).changed
+    assert not loading.load_files(workspace, None, [prices]).changed
+    assert loading.replans_owed(workspace) == ["small"]
+    loading.settle_replan(workspace, "small")
+    assert loading.replans_owed(workspace) == []
 
 
 def test_going_back_to_older_figures_puts_them_in_force_again(workspace, short_path, tmp_path):
-    refresh.load_files(workspace, None, [edit_csv(short_path / "prices.csv", dearer_copper, tmp_path / "prices.csv")])
-    refresh.load_files(workspace, None, [short_path / "prices.csv"])
+    loading.load_files(workspace, None, [edit_csv(short_path / "prices.csv", dearer_copper, tmp_path / "prices.csv")])
+    loading.load_files(workspace, None, [short_path / "prices.csv"])
     in_force = load_vintage(workspace, vintage_in_force(workspace)[1])
     assert in_force["prices"].copper_usd_t.tolist() == pd.read_csv(short_path / "prices.csv").copper_usd_t.tolist()
 
 
 def test_planning_the_files_again_after_a_refresh_says_what_it_displaces(workspace, short_path, tmp_path):
-    refresh.load_files(workspace, None, [edit_csv(short_path / "prices.csv", dearer_copper, tmp_path / "prices.csv")])
+    loading.load_files(workspace, None, [edit_csv(short_path / "prices.csv", dearer_copper, tmp_path / "prices.csv")])
     inputs = gather(Request(workspace, case=short_path))
     assert (inputs.vintage, "--vintage 2" in inputs.warnings[0]) == (3, True)
 
@@ -102,10 +102,10 @@ def test_only_one_refresh_has_the_turn(tmp_path):
     turns = []
 
     def try_it():
-        with refresh.replanning_turn(tmp_path, wait=False) as turn:
+        with loading.replanning_turn(tmp_path, wait=False) as turn:
             turns.append(turn)
 
-    with refresh.replanning_turn(tmp_path, wait=False):
+    with loading.replanning_turn(tmp_path, wait=False):
         (other := threading.Thread(target=try_it)).start()
         other.join()
     try_it()

@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 from smelterplan.errors import AuditError
-from smelterplan.flows.server import prefect_server
 from smelterplan.runs.folder import open_run
+from smelterplan.server.connection import prefect_server
 from smelterplan.warehouse.runs import list_runs
 from tests.ops.cases import edit_csv
 from tests.ops.harness import Command

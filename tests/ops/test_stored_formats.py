@@ -8,8 +8,8 @@ import duckdb
 import pytest
 
 from smelterplan.cli import main
+from smelterplan.refresh.replan import replan_request
 from smelterplan.runs.folder import FORMAT_VERSION, open_run
-from smelterplan.runs.replan import replan_request
 from smelterplan.warehouse.connection import connect
 from smelterplan.warehouse.vintages import load_vintage
 

@@ -6,13 +6,14 @@ from functools import cache
 
 import pytest
 
-from smelterplan.case.build import build_case, input_tables
+from smelterplan.case.build import input_tables
 from smelterplan.equilibrium.loop import solve
 from smelterplan.records import Options
 from smelterplan.report.run import write_report
 from smelterplan.runs import summary, writing
 from smelterplan.runs.folder import open_run
 from smelterplan.solve.shadow import shadow_prices
+from smelterplan.validation.validate import build_case
 from tests.builder import tiny_case
 from tests.report.documents import FORMULA, LONG, MARKUP, RICH
 

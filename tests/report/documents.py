@@ -1,6 +1,7 @@
 """A study's page with every kind of block, and names that would be markup if they were not kept as text."""
 
-from smelterplan.report.document import Bars, Bullets, Column, Document, Lines, Section, Series, Table, Text
+from smelterplan.documents.blocks import Bars, Bullets, Column, Document, Lines, Section, Series, Table
+from smelterplan.language.text import Text
 
 MARKUP = '</text></svg><img src=x onerror="document.title=1"> [bold]$x^2$ {y}'
 FORMULA = "=SUM(1,2)"

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from smelterplan.report.document import write_page
+from smelterplan.documents.page import write_page
 from tests.report.documents import MARKUP, study
 
 # Names the chart labels that leave their chart or lie on another, and a page wider than the window.

@@ -4,7 +4,9 @@ import sys
 
 import matplotlib
 
-from smelterplan.report.document import Column, Document, Section, Table, print_document, write_page
+from smelterplan.documents.blocks import Column, Document, Section, Table
+from smelterplan.documents.page import write_page
+from smelterplan.documents.terminal import print_document
 from tests.report.documents import MARKUP, study
 
 

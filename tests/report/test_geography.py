@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from smelterplan.report.corridor import regional_balance
-from smelterplan.report.geography import north_to_south
+from smelterplan.report.chapters.corridor import regional_balance
+from smelterplan.report.chapters.geography import north_to_south
 
 
 def case_of(kilometres):

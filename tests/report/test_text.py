@@ -7,9 +7,9 @@ import pytest
 
 import smelterplan.report
 from smelterplan.errors import UsageError
+from smelterplan.language import terms
+from smelterplan.language.text import Text, show
 from smelterplan.records import MONEY_LINES
-from smelterplan.report import terms
-from smelterplan.report.text import Text, show
 
 
 @pytest.mark.parametrize(

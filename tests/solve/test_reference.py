@@ -7,12 +7,12 @@ from itertools import count
 import pandas as pd
 import pytest
 
-from smelterplan.case.load import load_case
 from smelterplan.equilibrium.loop import step
 from smelterplan.equilibrium.opening import starting_prices
 from smelterplan.equilibrium.system import System
 from smelterplan.errors import SolveError
 from smelterplan.market.clearing import Market
+from smelterplan.reading.load import load_case
 from smelterplan.records import Options
 from smelterplan.solve import clock
 from tests.conftest import ROOT

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import smelterplan as sp
-from smelterplan.audit.run import audit_run
+from smelterplan.runs.audit import audit_run
 from tests.studies.tiny import ACID_PRICE, MARGIN, case_of
 
 PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")

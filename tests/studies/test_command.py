@@ -20,7 +20,7 @@ from smelterplan.runs.folder import open_run
 from tests.ops.harness import Command, prefect_url, wait_for  # noqa: F401
 from tests.studies.tiny import case_of
 
-SOLVER = "smelterplan.runs.solver"
+SOLVER = "smelterplan.pipeline.solver"
 
 
 @pytest.fixture(scope="module")

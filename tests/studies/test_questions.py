@@ -5,12 +5,14 @@ import io
 import openpyxl
 import pytest
 
+from smelterplan.documents.blocks import Lines
+from smelterplan.documents.terminal import print_document
 from smelterplan.errors import InputError, UsageError
-from smelterplan.report.document import Lines, print_document, show
+from smelterplan.language.text import show
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.comparison import scenarios, sensitivity, technology
 from smelterplan.studies.decision import build, keep
-from smelterplan.studies.files import write_study
+from smelterplan.studies.folder import write_study
 from smelterplan.studies.joint import joint
 from smelterplan.studies.new_smelter import new_smelter
 from smelterplan.studies.regret import regret

@@ -4,8 +4,8 @@ import pytest
 
 from smelterplan.case.sources import source_counts
 from smelterplan.errors import InputError
-from smelterplan.studies.scenarios import apply_scenarios, apply_steps, check_scenarios, makes_decisions
-from smelterplan.studies.steps import Step
+from smelterplan.scenarios.apply import apply_scenarios, apply_steps, check_scenarios, makes_decisions
+from smelterplan.scenarios.steps import Step
 from tests.builder import tiny_case
 
 INPUTS = {

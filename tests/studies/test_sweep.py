@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from smelterplan.audit.run import audit_run
 from smelterplan.errors import SolveError
 from smelterplan.records import GAP_FLOOR_USD
+from smelterplan.runs.audit import audit_run
+from smelterplan.scenarios.steps import Step
 from smelterplan.studies import solving
+from smelterplan.studies.attribution import at_prices_of, by_smelter, change_by_source
 from smelterplan.studies.comparison import sensitivity
 from smelterplan.studies.decision import keep
 from smelterplan.studies.points import difference
-from smelterplan.studies.steps import Step
-from smelterplan.studies.value import at_prices_of, by_smelter, change_by_source
 from tests.studies.tiny import ACID_PER_T, MARGIN, SolverHere, case_of, said, table
 
 

@@ -2,8 +2,9 @@
 
 from functools import partial
 
+from smelterplan.documents.blocks import Table
 from smelterplan.errors import SolveError
-from smelterplan.report.document import Table, show
+from smelterplan.language.text import show
 from smelterplan.runs.folder import open_run
 from tests.builder import tiny_case
 

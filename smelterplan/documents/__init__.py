@@ -1,0 +1,1 @@
+"""Titles, tables and charts as plain data, and how they are drawn as a page, a workbook or in the terminal."""

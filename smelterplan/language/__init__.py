@@ -1,0 +1,1 @@
+"""Messages, terms and numbers, in English and Spanish."""

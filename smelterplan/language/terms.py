@@ -1,0 +1,103 @@
+"""The trade's terms. The Spanish ones are those of Caldentey and Mondschein's paper, where it has them."""
+
+from smelterplan.language.text import Text
+
+MONEY_LINES = {
+    "copper_sales": Text("Refined copper sales", "Ventas de cobre refinado"),
+    "concentrate_exports": Text("Concentrate exports", "Exportaciones de concentrado"),
+    "tolls": Text("Tolls on private concentrate", "Servicios de fundición a privados"),
+    "acid_sales": Text("Sulfuric acid sales", "Ventas de ácido sulfúrico"),
+    "concentrate_freight": Text("Concentrate freight", "Transporte de concentrado"),
+    "smelting": Text("Smelting", "Costos de fundición"),
+    "arsenic_treatment": Text("Arsenic treatment", "Tratamiento de arsénico"),
+    "fixed_costs": Text("Fixed costs", "Costos fijos"),
+    "precipitator_operation": Text("Running precipitators", "Operación de precipitadores"),
+    "acid_plant_operation": Text("Running acid plants", "Producción de ácido sulfúrico"),
+    "closures": Text("Closures", "Cierres"),
+    "furnace_investment": Text("New smelting capacity", "Nueva capacidad de fundición"),
+    "upgrade_investment": Text("Technology upgrades", "Mejoras de tecnología"),
+    "precipitator_investment": Text("New precipitators", "Instalación de precipitadores"),
+    "acid_plant_investment": Text("New acid plants", "Instalación de plantas de ácido"),
+    "residual_value": Text("Residual value", "Valor residual"),
+}
+POLLUTANTS = {
+    "so2": Text("Sulfur dioxide (SO₂)", "Anhídrido sulfuroso (SO₂)"),
+    "arsenic": Text("Arsenic", "Arsénico"),
+    "dust": Text("Dust", "Material particulado"),
+}
+KINDS = {
+    "furnace": Text("Smelting capacity", "Capacidad de fundición"),
+    "upgrade": Text("Technology upgrade", "Mejora de tecnología"),
+    "precipitator": Text("Electrostatic precipitator", "Precipitador electrostático"),
+    "acid_plant": Text("Acid plant", "Planta de ácido"),
+}
+SIZE_UNITS = {
+    "furnace": Text("t/year", "t/año"),
+    "upgrade": Text("t/year", "t/año"),
+    "precipitator": Text("Nm³/h", "Nm³/h"),
+    "acid_plant": Text("Nm³/h", "Nm³/h"),
+}
+ROUTES = {
+    "stack": Text("Precipitator, then stack", "Precipitador y chimenea"),
+    "vent": Text("To the air, untreated", "Al aire, sin tratamiento"),
+}
+STATUSES = {
+    "equilibrium": Text("Equilibrium", "Equilibrio"),
+    "near_equilibrium": Text("Near equilibrium", "Equilibrio aproximado"),
+    "fixed_price": Text("Fixed acid price", "Precio fijo del ácido"),
+    "infeasible": Text("Infeasible", "Infactible"),
+    "failed": Text("Failed", "Fallida"),
+}
+STOP_REASONS = {
+    "prices_settled": Text("the prices settled", "los precios se estabilizaron"),
+    "prices_repeat": Text("the prices began to repeat", "los precios comenzaron a repetirse"),
+    "fixed_price": Text("a fixed price needs no market loop", "un precio fijo no requiere iterar con el mercado"),
+    "time_limit": Text("the time allowed ran out", "se agotó el tiempo disponible"),
+    "iteration_limit": Text("the most iterations allowed were made", "se llegó al máximo de iteraciones"),
+}
+STEPS = {"search": Text("Search", "Búsqueda"), "proof": Text("Proof", "Demostración")}
+SOURCES = {
+    "published": Text("Published", "Publicados"),
+    "derived": Text("Derived", "Derivados"),
+    "assumed": Text("Assumed", "Supuestos"),
+    "synthetic": Text("Synthetic", "Sintéticos"),
+    "unlabelled": Text("No source given", "Sin fuente"),
+}
+
+SMELTER = Text("Smelter", "Fundición")
+CONCENTRATOR = Text("Concentrator", "Planta concentradora")
+FURNACE = Text("Furnace", "Horno")
+STAGE = Text("Stage", "Etapa")
+PROJECT = Text("Project", "Proyecto")
+POLLUTANT = Text("Pollutant", "Contaminante")
+REGION = Text("Region", "Región")
+ORIGIN = Text("From", "Origen")
+DESTINATION = Text("To", "Destino")
+YEAR = Text("Year", "Año")
+TOTAL = Text("Total", "Total")
+ITERATION = Text("Iteration", "Iteración")
+VALUE_ADDED = Text("Value added", "Valor agregado")
+NPV = Text("Net present value (NPV)", "Valor presente neto (VPN)")
+BASELINE = Text("Exporting all state concentrate", "Exportar todo el concentrado público")
+BOUND = Text("Proven upper bound", "Cota superior demostrada")
+GAP = Text("Gap", "Brecha")
+
+MILLION_USD = Text("US$ million", "millones de US$")
+T_A_YEAR = Text("tonnes a year", "toneladas al año")
+KT_A_YEAR = Text("thousand tonnes a year", "miles de toneladas al año")
+USD_T = Text("US$ per tonne", "US$ por tonelada")
+
+
+def with_unit(name: object, unit: object) -> Text:
+    return Text("{name} ({unit})", "{name} ({unit})")(name=name, unit=unit)
+
+
+def year_spans(years: list[int]) -> str:
+    """2027–2029, 2033."""
+    spans: list[list[int]] = []
+    for year in sorted(set(years)):
+        if spans and spans[-1][-1] == year - 1:
+            spans[-1].append(year)
+        else:
+            spans.append([year])
+    return ", ".join(f"{span[0]}–{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)

@@ -1,0 +1,69 @@
+"""From a request to the case that is solved: its vintage, moved on to its horizon, with its scenarios applied."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from smelterplan.case.case import Case
+from smelterplan.errors import AuditError, UsageError
+from smelterplan.pipeline.horizon import move_horizon
+from smelterplan.pipeline.request import Request
+from smelterplan.runs.folder import Run, open_run
+from smelterplan.system.files import changed_files
+from smelterplan.warehouse.connection import connect
+from smelterplan.warehouse.vintages import ingest, load_vintage
+
+
+@dataclass(frozen=True)
+class Inputs:
+    case: Case
+    vintage: int
+    previous: Run | None
+    warnings: tuple[str, ...]
+
+
+def gather(request: Request) -> Inputs:
+    previous = _previous_run(request)
+    if request.case is not None:
+        vintage, case = ingest(request.workspace, request.case)
+    elif request.vintage is not None:
+        vintage, case = request.vintage, load_vintage(request.workspace, request.vintage)
+    else:
+        raise UsageError("Name a case or a vintage to plan.")
+    warnings = [str(warning) for warning in case.warnings]
+    if request.case is not None:
+        warnings = _displaced_refresh(request.workspace, vintage, case.settings.name) + warnings
+    if previous:
+        case, notes = move_horizon(case, previous, request.first_year)
+        warnings += notes
+    if request.scenarios:
+        from smelterplan.scenarios.apply import apply_scenarios
+
+        case = apply_scenarios(case, request.scenarios)
+    return Inputs(case, vintage, previous, tuple(warnings))
+
+
+def _displaced_refresh(workspace: Path, vintage: int, name: str) -> list[str]:
+    """A refresh does not touch the case's files, so planning them again goes back behind it."""
+    query = "SELECT vintage, base_vintage FROM vintages WHERE case_name = ? AND vintage <= ? ORDER BY 1 DESC LIMIT 2"
+    with connect(workspace, read_only=True) as warehouse:
+        (_, own_base), *earlier = warehouse.execute(query, [name, vintage]).fetchall()
+    return [
+        f"These files are now in force, as vintage {vintage}, in place of vintage {number}, which a refresh made. "
+        f"To plan the refreshed data use --vintage {number}; to put it back in force, refresh with its files again."
+        for number, base in earlier
+        if base is not None and own_base is None
+    ]
+
+
+def _previous_run(request: Request) -> Run | None:
+    if request.previous is None:
+        if request.first_year is not None:
+            raise UsageError("--first-year needs --previous RUN, whose plan says what was decided before that year.")
+        return None
+    run = open_run(request.previous)
+    if not run.has_plan:
+        raise UsageError(f"The run {run.path} has no plan to start from.")
+    used = {name: digest for name, digest in run.manifest["files"].items() if not name.startswith("iterations/")}
+    for name, problem in changed_files(run.path, used).items():
+        raise AuditError(f"A re-plan cannot start from {run.path}: {name} {problem}.")
+    return run

@@ -1,0 +1,104 @@
+"""A run's progress, a line a stage and an iteration, on standard error. Standard output is kept for the result."""
+
+import sys
+import time
+from collections.abc import Sequence
+from itertools import repeat
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from smelterplan.case.case import Case
+from smelterplan.language.terms import STEPS
+from smelterplan.language.text import Text, Words, printable, show
+from smelterplan.records import Record
+
+if TYPE_CHECKING:
+    from smelterplan.market.regression import Regressions
+
+_WARNINGS_SHOWN = 5
+# The table of iterations fits 80 columns in both languages.
+_NAME_WIDTH = 26
+_COLUMNS = {
+    Text("value added", "valor agregado"): 14,
+    Text("price change", "cambio precio"): 15,
+    Text("gap", "brecha"): 9,
+    Text("time", "tiempo"): 8,
+}
+
+
+class Progress:
+    def __init__(self, lang: str) -> None:
+        self._lang = lang
+        self._start = time.monotonic()
+        self._solving = False
+
+    def say(self, words: Words, *, timed: bool = True) -> None:
+        minutes, seconds = divmod(int(time.monotonic() - self._start), 60)
+        clock = f"{minutes:2d}:{seconds:02d}" if timed else ""
+        print(f"{clock:5}  {printable(show(words, self._lang))}", file=sys.stderr, flush=True)
+
+    def warn(self, *warnings: object) -> None:
+        for warning in warnings[:_WARNINGS_SHOWN]:
+            self.say(Text("Warning: {text}", "Advertencia: {text}")(text=str(warning)))
+        if len(warnings) > _WARNINGS_SHOWN:
+            more = Text("{n} more warnings will be in summary.json", "Otras {n} advertencias quedarán en summary.json")
+            self.say(more(n=len(warnings) - _WARNINGS_SHOWN))
+
+    def reading(self) -> None:
+        self.say(Text("Reading and validating the case", "Leyendo y validando el caso"))
+
+    def validated(self, case: Case, vintage: int, warnings: Sequence[object]) -> None:
+        line = Text(
+            "Case {name}, {first} to {last}, vintage {vintage}; smelters: {smelters}, projects: {projects}",
+            "Caso {name}, {first} a {last}, versión {vintage}; fundiciones: {smelters}, proyectos: {projects}",
+        )
+        sizes = {"smelters": len(case["smelters"]), "projects": len(case["projects"])}
+        self.say(line(name=case.settings.name, first=case.years[0], last=case.years[-1], vintage=vintage, **sizes))
+        self.warn(*warnings)
+
+    def estimated(self, regressions: "Regressions") -> None:
+        self.say(Text("Acid price regressions estimated", "Regresiones del precio del ácido estimadas"))
+        self.warn(*regressions.warnings)
+
+    def already_finished(self, path: Path) -> None:
+        line = Text(
+            "{path} already holds this run, finished. Nothing in it is changed",
+            "{path} ya contiene esta corrida, terminada. No se modifica",
+        )
+        self.say(line(path=str(path)))
+
+    def resumed(self, path: Path, iterations: int, damage: Sequence[str]) -> None:
+        for fault in damage:
+            line = Text(
+                "A checkpoint is damaged ({fault}). It is set aside in damaged/, and solved again",
+                "Un punto de control está dañado ({fault}). Se aparta en damaged/ y se resuelve de nuevo",
+            )
+            self.say(line(fault=fault))
+        line = Text("Resuming {path}; iterations kept: {n}", "Reanudando {path}; iteraciones conservadas: {n}")
+        self.say(line(path=str(path), n=iterations))
+
+    def solving(self) -> None:
+        """Head the table of iterations."""
+        if not self._solving:
+            self._solving = True
+            self.say(self._row(Text("Solving", "Resolviendo"), *_COLUMNS))
+            self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"), timed=False)
+
+    def _row(self, name: Words, *cells: Words) -> str:
+        shown = (show(cell, self._lang).rjust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
+        return show(name, self._lang).ljust(_NAME_WIDTH) + "".join(shown)
+
+    def iterated(self, record: Record) -> None:
+        kind = show(STEPS.get(record.kind, record.kind), self._lang).lower()
+        name = Text("Iteration {n}, {kind}", "Iteración {n}, {kind}")(n=record.number, kind=kind)
+        figures = (record.value_added_usd, record.price_change_usd_t, record.gap, record.seconds)
+        self.say(self._row(name, *map(show, figures, repeat(self._lang), ("m", "2", "pct2", "1"))))
+
+    def audited(self) -> None:
+        self.say(Text("The plan passes its audit", "El plan aprueba la auditoría"))
+
+    def reporting(self) -> None:
+        self.say(Text("Writing the report", "Escribiendo el informe"))
+
+    def no_plan(self, summary: Path) -> None:
+        self.say(Text("No plan is delivered: see {path}", "No se entrega un plan: vea {path}")(path=str(summary)))

@@ -1,0 +1,66 @@
+"""What an unattended re-plan starts from: the vintage in force, and the last plan of the same case."""
+
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from smelterplan.errors import UsageError
+from smelterplan.pipeline.request import Request
+from smelterplan.records import Options
+from smelterplan.runs.folder import MANIFEST, Run, open_run
+from smelterplan.warehouse.runs import list_runs
+from smelterplan.warehouse.vintages import list_vintages, load_vintage
+
+
+def vintage_in_force(workspace: Path, case_name: str | None = None) -> tuple[str, int]:
+    """A case's name and its newest vintage. The name may be left out when the workspace holds only one case."""
+    newest = list_vintages(workspace).groupby("case_name").vintage.max()
+    held = ", ".join(newest.index)
+    if newest.empty:
+        raise UsageError(f"The workspace {workspace} holds no case yet. Run `smelterplan plan` on yours first.")
+    if case_name is None and len(newest) > 1:
+        raise UsageError(
+            f"The workspace holds several cases ({held}). Name one with --case, or with case_name in its prefect.yaml."
+        )
+    name = newest.index[0] if case_name is None else case_name
+    if name not in newest.index:
+        raise UsageError(f"The workspace holds no case named {name!r}. It holds: {held}.")
+    return name, int(newest[name])
+
+
+def last_plan(workspace: Path, case_name: str) -> Run | None:
+    """The case's newest plan that is not a what-if: no scenario, no fixed acid price, not independent."""
+    for row in reversed(list_runs(workspace)):
+        standing = row["status"] in ("equilibrium", "near_equilibrium") and not (row["scenarios"] or row["independent"])
+        if standing and row["case_name"] == case_name and (row["path"] / MANIFEST).exists():
+            run = open_run(row["path"])
+            if run.manifest["run_id"] == row["run_id"]:
+                return run
+    return None
+
+
+def replan_request(
+    workspace: Path, case_name: str | None = None, *, year: int | None = None, lang: str | None = None
+) -> Request:
+    """Plan the vintage in force from the last plan, with its settings. The horizon moves on if `year` is later."""
+    name, vintage = vintage_in_force(workspace, case_name)
+    last = last_plan(workspace, name)
+    if last is None:
+        return Request(workspace, vintage=vintage, options=Options(), lang=lang or "en")
+    return Request(
+        workspace,
+        vintage=vintage,
+        options=replace(last.options, start_price=None),
+        previous=last.path,
+        first_year=year if year is not None and year > _first_year(workspace, vintage, last) else None,
+        lang=lang or last.manifest.get("lang", "en"),
+    )
+
+
+def _first_year(workspace: Path, vintage: int, last: Run) -> int:
+    return max(load_vintage(workspace, vintage).settings.first_year, last.case.settings.first_year)
+
+
+def this_year() -> int:
+    return datetime.now(ZoneInfo("America/Santiago")).year

@@ -1,0 +1,158 @@
+"""The acid balance, its flows and its prices."""
+
+import pandas as pd
+
+from smelterplan.documents import canvas, charts
+from smelterplan.documents.blocks import Column, Lines, Series, Table
+from smelterplan.documents.canvas import BLUE, GREEN, GREY, INK, ORANGE, Key, Picture
+from smelterplan.documents.layout import ByYear, Chapter, Panels, Part
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
+from smelterplan.report import facts
+from smelterplan.report.chapters import corridor, yearly
+from smelterplan.report.chapters.geography import north_to_south
+from smelterplan.runs.folder import Run
+
+_IMPORTS, _EXPORTS = Text("Imports", "Importaciones"), Text("Exports", "Exportaciones")
+_PLANNED = Text("This plan's smelters", "Fundiciones del plan")
+_OTHERS, _DEMAND = Text("Other producers", "Otros productores"), Text("Demand", "Demanda")
+_ORDER = {
+    True: Text(
+        "The case has no coordinates: the regions are put from north to south by their names.",
+        "El caso no tiene coordenadas: las regiones se ordenan de norte a sur según sus nombres.",
+    ),
+    False: Text(
+        "The case has no coordinates, and not all its regions have known Chilean names. They are lined up by freight "
+        "costs, so north may be at either end.",
+        "El caso no tiene coordenadas, y no todas sus regiones tienen nombres chilenos conocidos. Se alinean según los "
+        "costos de transporte, por lo que el norte puede estar en cualquiera de los extremos.",
+    ),
+}
+
+
+def balance_chapter(run: Run, lang: str) -> Chapter:
+    title = Text("Acid balance and flows", "Balance y flujos de ácido")
+    nodes = _nodes(run)
+    blocks = _balance(nodes, run.case.years, lang)
+    if run.options.acid_price is not None:
+        note = Text(
+            "The acid price was fixed, so no market was run and there are no flows. Imports and exports are only the "
+            "difference between the country's demand and its supply.",
+            "El precio del ácido se fijó, así que no se modeló el mercado y no hay flujos. Las importaciones y "
+            "exportaciones son sólo la diferencia entre la demanda y la oferta del país.",
+        )
+        return Chapter(title, [note, *blocks])
+    return Chapter(title, [*blocks, *_flows(run, nodes, lang)])
+
+
+def _nodes(run: Run) -> pd.DataFrame:
+    """Every Chilean node's region, demand and supply by year. `planned_t` is the plan's part of the supply."""
+    planned = run.plan["smelter_years"].rename(columns={"smelter": "node", "acid_t": "planned_t"})
+    nodes = (
+        run.case["acid_nodes"][["node", "region"]].dropna().merge(pd.DataFrame({"year": run.case.years}), how="cross")
+    )
+    nodes = nodes.merge(run.case["acid_forecast"][["node", "year", "demand_t", "supply_t"]], how="left")
+    nodes = nodes.merge(planned[["node", "year", "planned_t"]], how="left").fillna(0.0)
+    return nodes.assign(supply_t=nodes.supply_t + nodes.planned_t)
+
+
+def _balance(nodes: pd.DataFrame, years: range, lang: str) -> list[Part]:
+    planned, supply, demand = (facts.by_year(nodes, column, years) for column in ("planned_t", "supply_t", "demand_t"))
+    imports, exports = (demand - supply).clip(lower=0), (supply - demand).clip(lower=0)
+    parts = [(_PLANNED, planned, BLUE), (_OTHERS, supply - planned, GREY), (_IMPORTS, imports, ORANGE)]
+    layers = [(values / 1e3, colour) for _, values, colour in parts]
+    drawings = [yearly.stacked(layers, lang, w, h, demand / 1e3) for w, h in ((canvas.WIDE, 240), (canvas.NARROW, 200))]
+    keys = [*(Key(name, colour) for name, _, colour in parts), Key(_DEMAND, INK, "dash")]
+    notes = [Text("Supply above demand is exported.", "La oferta que excede la demanda se exporta.")] * bool(
+        exports.any()
+    )
+    title = Text("Sulfuric acid: supply and demand", "Ácido sulfúrico: oferta y demanda")
+    columns = [Column(terms.YEAR), *(Column(name, "k") for name in (_PLANNED, _OTHERS, _IMPORTS, _DEMAND, _EXPORTS))]
+    rows = list(zip(years, planned, supply - planned, imports, demand, exports, strict=True))
+    caption = terms.with_unit(Text("The balance in figures", "El balance en cifras"), terms.KT_A_YEAR)
+    return [Picture(title, terms.KT_A_YEAR, drawings, keys, notes), Table(columns, rows, caption, folded=True)]
+
+
+def _flows(run: Run, nodes: pd.DataFrame, lang: str) -> list[Part]:
+    regions, by_name = north_to_south(run.case)
+    flows = run.plan["acid_flows"]
+    flows = flows[flows.origin != flows.destination]
+    balances = {
+        year: corridor.regional_balance(nodes[nodes.year == year], flows[flows.year == year], regions)
+        for year in run.case.years
+    }
+    largest = max(table.drop(columns=["supply_t", "demand_t"]).to_numpy().max() for table in balances.values())
+    keys = [
+        Key(_IMPORTS, ORANGE),
+        Key(_EXPORTS, GREEN),
+        Key(Text("Between regions", "Entre regiones"), BLUE),
+    ]
+    title = Text("Acid along Chile in {year}", "El ácido a lo largo de Chile en {year}")
+    unit = Text("thousand tonnes", "miles de toneladas")
+    views: dict[int, list[Part]] = {}
+    with canvas.house_style():
+        for year, balance in balances.items():
+            picture = Picture(title(year=year), unit, [corridor.draw(balance, largest, lang)], keys)
+            views[year] = [Panels([picture, _lanes(flows[flows.year == year], year)], halves=True)]
+    note = Text(
+        "{order} An arrow between two regions counts all the acid that passes there, wherever it is bound.",
+        "{order} Una flecha entre dos regiones suma todo el ácido que pasa por ahí, cualquiera sea su destino.",
+    )
+    return [ByYear(views), note(order=_ORDER[by_name])]
+
+
+def _lanes(flows: pd.DataFrame, year: int, most: int = 15) -> Table:
+    flows = flows[flows.acid_t >= corridor.LEAST_T].sort_values("acid_t", ascending=False, kind="stable")
+    rows: list[tuple[Words, Words, float]] = list(zip(flows.origin, flows.destination, flows.acid_t, strict=True))
+    if len(rows) > most + 1:
+        rest = Text("{n} smaller flows", "{n} flujos menores")(n=len(rows) - most)
+        rows[most:] = [(rest, "", flows.acid_t.iloc[most:].sum())]
+    columns = [
+        Column(terms.ORIGIN),
+        Column(terms.DESTINATION),
+        Column(Text("Thousand tonnes", "Miles de toneladas"), "k"),
+    ]
+    return Table(columns, rows, Text("Flows by lane in {year}", "Flujos por ruta en {year}")(year=year))
+
+
+def price_chapter(run: Run, lang: str) -> Chapter:
+    title, years = Text("Acid prices", "Precios del ácido"), run.case.years
+    if run.options.acid_price is not None:
+        fixed = Text(
+            "Every smelter gets {price:usd_t} in every year, however much acid it makes.",
+            "Cada fundición recibe {price:usd_t} todos los años, produzca el ácido que produzca.",
+        )
+        return Chapter(title, [fixed(price=run.options.acid_price)])
+    regional = run.plan["acid_prices"].pivot(index="year", columns="region", values="price_usd_t")
+    received = run.plan["smelter_years"].pivot(index="year", columns="smelter", values="acid_price_usd_t")
+    # Those that run come first, and so keep the colours that they have in the other charts.
+    received = received[list(dict.fromkeys([*facts.working_smelters(run), *received.columns]))]
+    world = run.case["prices"].set_index("year").loc[list(years)]
+    groups: dict[Text, dict[Words, pd.Series]] = {
+        Text("Price in each region", "Precio en cada región"): {
+            r: regional[r] for r in north_to_south(run.case)[0] if r in regional
+        },
+        Text("Price to each smelter, net of freight", "Precio para cada fundición, neto de transporte"): dict(
+            received.items()
+        ),
+    }
+    trade = {
+        Text("Import price", "Precio de importación"): world.acid_import_usd_t,
+        Text("Export price", "Precio de exportación"): world.acid_export_usd_t,
+    }
+    pictures, tables = [], []
+    for name, prices in groups.items():
+        chart = Lines(
+            name, "", terms.USD_T, [Series(k, list(v), years) for k, v in prices.items()], years=True, from_zero=False
+        )
+        pictures.append(charts.draw(chart, lang, [canvas.HALF, canvas.NARROW], name_one=True))
+        columns = [Column(terms.YEAR), *(Column(key, "1") for key in (*prices, *trade))]
+        rows = list(zip(years, *prices.values(), *trade.values(), strict=True))
+        tables.append(Table(columns, rows, terms.with_unit(name, terms.USD_T), folded=True))
+    note = Text(
+        "A region's price stays between export and import parity. A smelter that makes no acid is shown the price it "
+        "would get if it started to.",
+        "El precio de una región queda entre las paridades de exportación e importación. Para una fundición que no "
+        "produce ácido se muestra el precio que obtendría si comenzara a producir.",
+    )
+    return Chapter(title, [note, Panels(pictures, halves=True), *tables])

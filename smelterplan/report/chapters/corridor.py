@@ -1,0 +1,68 @@
+"""A year's acid along Chile: the regions in a column, the sea to their west, and arrows between."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.patches import Polygon, Rectangle
+
+from smelterplan.documents import canvas
+from smelterplan.documents.canvas import BLUE, GREEN, INK, MUTED, ORANGE
+from smelterplan.language.text import Text, show
+
+_WIDTH, _SEA, _BOX, _BETWEEN = 350, 96, 42, 28
+_BALANCE = Text("makes {supply:k} · uses {demand:k}", "produce {supply:k} · consume {demand:k}")
+LEAST_T = 500
+"""A smaller flow would be labelled 0, and is not drawn."""
+
+
+def regional_balance(nodes: pd.DataFrame, flows: pd.DataFrame, regions: Sequence[str]) -> pd.DataFrame:
+    """By region, for one year: supply, demand, imports, exports, and what crosses its southern border each way.
+
+    `nodes` has region, supply_t and demand_t by node; the international node is not among them.
+    """
+    rank = nodes.set_index("node").region.map({region: i for i, region in enumerate(regions)})
+    start, end, tonnes = flows.origin.map(rank), flows.destination.map(rank), flows.acid_t
+    table = nodes.groupby("region")[["supply_t", "demand_t"]].sum().reindex(regions, fill_value=0.0)
+    places = range(len(regions))
+    return table.assign(
+        imports_t=[tonnes[start.isna() & (end == i)].sum() for i in places],
+        exports_t=[tonnes[end.isna() & (start == i)].sum() for i in places],
+        south_t=[tonnes[(start <= i) & (end > i)].sum() for i in places],
+        north_t=[tonnes[(end <= i) & (start > i)].sum() for i in places],
+    )
+
+
+def draw(balance: pd.DataFrame, largest_t: float, lang: str) -> str:
+    """`largest_t` is the largest flow of any year, so that all years have one scale."""
+    height = len(balance) * (_BOX + _BETWEEN) - _BETWEEN + 2
+    axes = canvas.new_axes(_WIDTH, height, 0, 0, 0, 0)
+    axes.set(xlim=(0, _WIDTH), ylim=(height, 0))
+    axes.add_artist(Rectangle((0, 0), _SEA - 10, height, color="#eaf3f9", linewidth=0))
+
+    def arrow(tail: tuple[float, float], tip: tuple[float, float], tonnes: float, colour: str) -> None:
+        start, end = complex(*tail), complex(*tip)
+        along = (end - start) / abs(end - start)
+        side, neck = along * 1j * (0.75 + 6 * tonnes / largest_t), end - 9 * along
+        wing = side + along * 4j
+        corners = [start + side, neck + side, neck + wing, end, neck - wing, neck - side, start - side]
+        axes.add_artist(Polygon([(c.real, c.imag) for c in corners], color=colour, linewidth=0))
+
+    for index, region in enumerate(balance.itertuples()):
+        top = 1 + index * (_BOX + _BETWEEN)
+        axes.add_artist(Rectangle((_SEA, top), _WIDTH - _SEA - 1, _BOX, facecolor="#f7f5f1", edgecolor=canvas.GREY))
+        axes.text(_SEA + 8, top + 17, canvas.fit(region.Index, (_WIDTH - _SEA - 16) / 1.14, 1), weight="bold")
+        axes.text(
+            _SEA + 8, top + 34, _BALANCE(supply=region.supply_t, demand=region.demand_t).render(lang), color=MUTED
+        )
+        trades = [(region.imports_t, 52, _SEA - 1, ORANGE), (region.exports_t, _SEA - 1, 52, GREEN)]
+        trades = [trade for trade in trades if trade[0] >= LEAST_T]
+        for place, (tonnes, tail, tip, colour) in enumerate(trades):
+            y = top + _BOX * (place + 0.5) / len(trades)
+            arrow((tail, y), (tip, y), tonnes, colour)
+            axes.text(48, y, show(tonnes, lang, "k"), ha="right", va="center", color=INK)
+        upper, lower = top + _BOX + 1, top + _BOX + _BETWEEN - 1
+        for tonnes, x, ends in ((region.south_t, 130, (upper, lower)), (region.north_t, 240, (lower, upper))):
+            if tonnes >= LEAST_T:
+                arrow((x, ends[0]), (x, ends[1]), tonnes, BLUE)
+                axes.text(x + 15, (upper + lower) / 2, show(tonnes, lang, "k"), va="center")
+    return canvas.svg_of(axes)

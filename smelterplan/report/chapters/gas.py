@@ -1,0 +1,70 @@
+"""Where each furnace's gas goes."""
+
+import pandas as pd
+
+from smelterplan.documents import canvas
+from smelterplan.documents.blocks import Column, Table
+from smelterplan.documents.canvas import BLUE, INK, ORANGE, Key, Picture
+from smelterplan.documents.layout import ByYear, Chapter, Panels
+from smelterplan.language import terms
+from smelterplan.language.text import Text
+from smelterplan.report import facts
+from smelterplan.report.chapters import yearly
+from smelterplan.runs.folder import Run
+
+_TITLE = Text("Gas routing", "Tratamiento de gases")
+_WAYS = {
+    "acid_plant": Key(Text("Precipitator, then acid plant", "Precipitador y planta de ácido"), BLUE),
+    "stack": Key(terms.ROUTES["stack"], ORANGE),
+    "vent": Key(terms.ROUTES["vent"], INK),
+}
+
+
+def chapter(run: Run, lang: str) -> Chapter:
+    routing = run.plan["gas_routing"].merge(run.case["furnaces"][["furnace", "smelter", "technology"]])
+    if routing.empty:
+        return Chapter(
+            _TITLE, [Text("Nothing is smelted, so there is no gas.", "No se funde nada, así que no hay gases.")]
+        )
+    routing["way"] = routing.route.where(routing.route.isin(terms.ROUTES), "acid_plant")
+    stages = run.case["gas_stages"][["technology", "stage", "sulfur_share", "capturable"]]
+    feed, blends = run.plan["furnace_years"], run.plan["smelter_years"]
+    routing = (
+        routing.merge(stages).merge(feed[["furnace", "year", "feed_t"]]).merge(blends[["smelter", "year", "s_pct"]])
+    )
+    routing["sulfur_t"] = routing.feed_t * routing.s_pct / 100 * routing.sulfur_share * routing.share
+    intro = Text(
+        "The charts follow the sulfur that the gas carries, so that fugitive gas counts too. A precipitator removes "
+        "dust and arsenic; only an acid plant captures sulfur.",
+        "Los gráficos siguen el azufre que llevan los gases, de modo que también cuentan los gases fugitivos. Un "
+        "precipitador retiene material particulado y arsénico; sólo una planta de ácido captura azufre.",
+    )
+    pictures = [_picture(str(name), rows, run.case.years, lang) for name, rows in routing.groupby("smelter")]
+    tables = {year: [_table(routing[(routing.year == year) & routing.capturable], year)] for year in run.case.years}
+    return Chapter(_TITLE, [intro, Panels(pictures, keys=list(_WAYS.values())), ByYear(tables)])
+
+
+def _picture(smelter: str, rows: pd.DataFrame, years: range, lang: str) -> Picture:
+    layers = [(facts.by_year(rows[rows.way == w], "sulfur_t", years) / 1e3, key.colour) for w, key in _WAYS.items()]
+    unit = Text("thousand tonnes of sulfur a year", "miles de toneladas de azufre al año")
+    return Picture(smelter, unit, [yearly.stacked(layers, lang, canvas.NARROW, 160)])
+
+
+def _table(routing: pd.DataFrame, year: int) -> Table | Text:
+    if routing.empty:
+        return Text("There is no gas to capture in {year}.", "No hay gases captables en {year}.")(year=year)
+    keys = ["smelter", "furnace", "stage"]
+    shares = routing.groupby([*keys, "way"]).share.sum().unstack().reindex(columns=list(_WAYS))
+    volumes = routing.groupby(keys).gas_nm3.sum()
+    rows = [
+        [furnace, stage, *(share if share >= 5e-4 else "" for share in split), volume]
+        for ((_, furnace, stage), *split), volume in zip(shares.itertuples(name=None), volumes, strict=True)
+    ]
+    columns = [
+        Column(terms.FURNACE),
+        Column(terms.STAGE),
+        *(Column(key.name, "pct") for key in _WAYS.values()),
+        Column(Text("Gas (million Nm³)", "Gas (millones de Nm³)"), "m"),
+    ]
+    title = Text("Where the gas that can be captured goes in {year}", "Destino de los gases captables en {year}")
+    return Table(columns, rows, title(year=year))

@@ -1,0 +1,110 @@
+"""The investment timeline."""
+
+import pandas as pd
+from matplotlib.patches import Rectangle
+
+from smelterplan.documents import canvas
+from smelterplan.documents.blocks import Column, Table
+from smelterplan.documents.canvas import BLUE, GREY, ORANGE, VERMILION, Key, Picture
+from smelterplan.documents.layout import Chapter, Part
+from smelterplan.language import terms
+from smelterplan.language.text import Text, show
+from smelterplan.report import facts
+from smelterplan.runs.folder import Run
+
+_TITLE = Text("Investment timeline", "Calendario de inversiones")
+_KEYS = [
+    Key(Text("Smelter open", "Fundición en operación"), GREY),
+    Key(Text("Being built", "En construcción"), ORANGE),
+    Key(Text("In service", "En servicio"), BLUE),
+    Key(Text("Closure", "Cierre"), VERMILION, "✖"),
+]
+_ROW = 25
+
+
+def chapter(run: Run, lang: str) -> Chapter:
+    built = run.plan["investments"].sort_values(["year", "smelter", "project"])
+    with canvas.house_style():
+        drawings = [_timeline(run, built, lang, width) for width in (canvas.WIDE, canvas.NARROW)]
+    title = Text(
+        "When each smelter runs and each project is built", "Cuándo opera cada fundición y se ejecuta cada proyecto"
+    )
+    blocks: list[Part] = [Picture(title, "", drawings, _KEYS, x_title=terms.YEAR)]
+    if built.empty:
+        return Chapter(_TITLE, [Text("The plan builds nothing.", "El plan no construye nada."), *blocks])
+    blocks.append(_table(built))
+    commitments = run.case["commitments"]
+    if imposed := sorted(set(built.project) & set(commitments["name"][commitments.action.isin(["build", "built"])])):
+        note = Text(
+            "Set by the case, not chosen by the plan: {names}. What was paid before the horizon is not counted.",
+            "Fijados por el caso, no elegidos por el plan: {names}. Lo pagado antes del horizonte no se cuenta.",
+        )
+        blocks.append(note(names=imposed))
+    return Chapter(_TITLE, blocks)
+
+
+def _table(built: pd.DataFrame) -> Table:
+    size = Text("{size:0}\u00a0{unit}", "{size:0}\u00a0{unit}")
+    columns = [
+        Column(terms.PROJECT),
+        Column(terms.SMELTER),
+        Column(Text("Kind", "Tipo")),
+        Column(Text("Size", "Tamaño"), "0"),
+        Column(Text("Paid", "Pago"), "year"),
+        Column(Text("In service", "En servicio"), "year"),
+        Column(terms.with_unit(Text("Cost", "Costo"), terms.MILLION_USD), "m"),
+    ]
+    rows = [
+        [
+            p.project,
+            p.smelter,
+            terms.KINDS[p.kind],
+            size(size=p.size, unit=terms.SIZE_UNITS[p.kind]),
+            p.paid_year,
+            p.year,
+            p.capex_usd,
+        ]
+        for p in built.itertuples()
+    ]
+    return Table(columns, rows, Text("Projects", "Proyectos"))
+
+
+def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
+    first, last = run.case.years[0], run.case.years[-1]
+    lives, years = facts.smelter_lives(run), run.plan["smelter_years"]
+    narrow, count = width < canvas.HALF, len(lives) + len(built)
+    left, pitch = (128, 37) if narrow else (200, _ROW)
+    axes = canvas.new_axes(width, pitch * max(count, 1) + 28, left, top=4)
+    canvas.year_axis(axes, first, last, grid=True)
+    axes.set_ylim(max(count, 1) - 0.5, -0.5)
+    row = 0
+
+    def label(text: str, indent: float, weight: str = "normal") -> None:
+        # Bold type is about an eighth wider.
+        fitted = canvas.fit(text, (left - indent - 6) / (1.14 if weight == "bold" else 1), 2 if narrow else 1)
+        canvas.row_label(axes, row, fitted, indent, weight)
+
+    def bar(start: float, end: float, colour: str, thickness: float = 11) -> None:
+        if end > start:
+            height = thickness / pitch
+            axes.add_artist(Rectangle((start - 0.5, row - height / 2), end - start, height, facecolor=colour))
+
+    for life in lives.itertuples():
+        label(life.smelter, 1, "bold")
+        open_years = years.year[(years.smelter == life.smelter) & years.open]
+        if row:
+            canvas.rules(axes, [row - 0.5], across=True)
+        if len(open_years):
+            bar(open_years.min(), open_years.max() + 1, GREY, 15)
+        if pd.notna(life.closes):
+            axes.plot(life.closes, row, "X", color=VERMILION, markersize=11, clip_on=False)
+        elif not life.ever_open:
+            never = Text("not opened", "no entra en operación").render(lang)
+            axes.text(0.02, row, never, color=canvas.MUTED, va="center", transform=axes.get_yaxis_transform())
+        row += 1
+        for project in built[built.smelter == life.smelter].itertuples():
+            label(show(terms.KINDS[project.kind], lang), 10)
+            bar(max(first, project.paid_year), project.year, ORANGE)
+            bar(project.year, last + 1 if pd.isna(life.closes) else life.closes, BLUE)
+            row += 1
+    return canvas.svg_of(axes)

@@ -1,0 +1,112 @@
+"""How the plan and the prices came to agree, and which decisions did not settle."""
+
+from smelterplan.documents import canvas, charts
+from smelterplan.documents.blocks import Column, Lines, Series, Table
+from smelterplan.documents.layout import Chapter, Panels, Part
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
+from smelterplan.records import Record
+from smelterplan.runs.folder import Run
+
+_CHANGE = Text("Mean price change", "Cambio medio de precios")
+_COMPARED = 6
+"""How many of the last iterations the table of unsettled decisions shows."""
+
+
+def chapter(run: Run, lang: str) -> Chapter:
+    records, summary = run.records, run.summary
+    intro = Text(
+        "The plan is that of iteration {chosen} of {count}. The search stopped because {reason}.",
+        "El plan es el de la iteración {chosen} de {count}. La búsqueda terminó porque {reason}.",
+    )
+    reason = terms.STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"])
+    blocks: list[Part] = [intro(chosen=summary["iteration"], count=len(records), reason=reason)]
+    if run.options.acid_price is None:
+        blocks.append(
+            Text(
+                "A search plans at trial acid prices, and the market then prices that plan's acid. Each plan is valued "
+                "at its own market prices, so a higher value in another iteration does not make it an equilibrium. A "
+                "proof bounds what any plan could add at those prices, and holds for no others.",
+                "Una búsqueda planifica con precios tentativos del ácido, y luego el mercado pone precio al ácido de "
+                "ese plan. Cada plan se valora a sus propios precios de mercado, así que un valor mayor en otra "
+                "iteración no lo convierte en equilibrio. Una demostración acota lo que cualquier plan podría agregar "
+                "a esos precios, y no vale para otros.",
+            )
+        )
+    if len(records) > 1:
+        blocks.append(_charts(records, run.options.acid_price is None, lang))
+    return Chapter(Text("Iterations", "Iteraciones"), [*blocks, _table(run), *_flips(run)])
+
+
+def _charts(records: list[Record], market: bool, lang: str) -> Panels:
+    x = [record.number for record in records]
+    series = [Series(terms.VALUE_ADDED, [record.value_added_usd / 1e6 for record in records], x)]
+    if any(record.bound_usd is not None for record in records):
+        series.append(Series(terms.BOUND, [None if r.bound_usd is None else r.bound_usd / 1e6 for r in records], x))
+    drawn = [Lines(terms.VALUE_ADDED, terms.ITERATION, terms.MILLION_USD, series, from_zero=False)]
+    if market:
+        changes = Series(_CHANGE, [record.price_change_usd_t for record in records], x)
+        drawn.append(Lines(_CHANGE, terms.ITERATION, terms.USD_T, [changes]))
+    return Panels([charts.draw(chart, lang, [canvas.HALF, canvas.NARROW]) for chart in drawn], halves=True)
+
+
+def _table(run: Run) -> Table:
+    records = run.records
+    columns = [
+        Column(terms.ITERATION),
+        Column(Text("Kind", "Tipo")),
+        Column(terms.with_unit(_CHANGE, "US$/t"), "2"),
+        Column(terms.with_unit(terms.VALUE_ADDED, terms.MILLION_USD), "m"),
+        Column(terms.with_unit(terms.BOUND, terms.MILLION_USD), "m"),
+        Column(terms.GAP, "pct2"),
+        Column(Text("Seconds", "Segundos"), "1"),
+    ]
+    rows = [
+        [
+            r.number,
+            terms.STEPS.get(r.kind, r.kind),
+            r.price_change_usd_t,
+            r.value_added_usd,
+            r.bound_usd,
+            r.gap,
+            r.seconds,
+        ]
+        for r in records
+    ]
+    chosen = [index for index, record in enumerate(records) if record.number == run.summary["iteration"]]
+    return Table(columns, rows, Text("Every iteration", "Todas las iteraciones"), strong=chosen)
+
+
+def _flips(run: Run) -> list[Part]:
+    names = run.summary["flips"]
+    if not names:
+        settled = Text("No decision is flagged as flipping.", "No se señala ninguna decisión inestable.")
+        return [settled] if len(run.numbers) > 1 else []
+    chosen = run.summary["iteration"]
+    numbers = sorted({*run.numbers[-_COMPARED:], chosen})
+    plans = [run.iteration(number).plan for number in numbers]
+    projects, smelters = set(run.case["projects"].project), set(run.case["smelters"].smelter)
+    rows = []
+    for name in names:
+        cells: list[Words] = []
+        for plan in plans:
+            built, years = plan["investments"], plan["smelter_years"]
+            if name in projects:
+                cells.append(
+                    terms.year_spans(list(built.year[built.project == name])) or Text("not built", "no se hace")
+                )
+            elif name in smelters:
+                open_years = list(years.year[(years.smelter == name) & years.open])
+                cells.append(terms.year_spans(open_years) or Text("not open", "no opera"))
+            else:
+                cells.append("")
+        rows.append([name, *cells])
+    titles = [Text("{n} (the plan)", "{n} (el plan)")(n=n) if n == chosen else str(n) for n in numbers]
+    note = Text(
+        "These decisions differ between the last iterations, so treat them as open. The table gives, by iteration, a "
+        "project's year in service or a smelter's years open.",
+        "Estas decisiones difieren entre las últimas iteraciones, así que deben tratarse como abiertas. La tabla da, "
+        "por iteración, el año de puesta en marcha de un proyecto o los años de operación de una fundición.",
+    )
+    columns = [Column(Text("Project or smelter", "Proyecto o fundición")), *map(Column, titles)]
+    return [Table(columns, rows, Text("Decisions that flip", "Decisiones inestables")), note]

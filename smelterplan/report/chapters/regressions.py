@@ -1,0 +1,102 @@
+"""The price regressions: how well they fit the past, and their estimates."""
+
+import pandas as pd
+
+from smelterplan.documents import canvas
+from smelterplan.documents.blocks import Column, Lines, Series, Table
+from smelterplan.documents.canvas import BLUE, ORANGE, Key, Picture
+from smelterplan.documents.layout import Chapter, Panels, Part
+from smelterplan.language import terms
+from smelterplan.language.text import Text
+from smelterplan.report.chapters.geography import north_to_south
+from smelterplan.runs.folder import Run
+
+_TITLE = Text("Price regressions", "Regresiones de precios")
+_CONTRACTS, _FITTED = Text("Mean of the contracts", "Promedio de los contratos"), Text("Fitted", "Ajuste")
+_SCARCITY = Text("demand/supply, less the country's", "demanda/oferta, menos la del país")
+# Each coefficient's meaning, and the factor that puts it in that unit.
+_COEFFICIENTS = {
+    "delta": (Text("δ: constant (US$/t)", "δ: constante (US$/t)"), 1.0),
+    "epsilon": (Text("ε: on the international price", "ε: del precio internacional"), 1.0),
+    "gamma": (
+        Text("γ: US$/t for each million t of deficit", "γ: US$/t por cada millón de t de déficit"),
+        1e6,
+    ),
+    "beta": (Text("β: on its scarcity (US$/t)", "β: de su escasez (US$/t)"), 1.0),
+}
+
+
+def chapter(run: Run, lang: str) -> Chapter:
+    if run.options.acid_price is not None:
+        unused = Text(
+            "The acid price was fixed, so the plan does not use them.",
+            "El precio del ácido se fijó, así que el plan no las usa.",
+        )
+        return Chapter(_TITLE, [unused])
+    estimates, points = run.regressions["estimates"], run.regressions["points"]
+    blocks: list[Part] = [
+        Text(
+            "The national price follows the international price and the country's deficit of acid. A region's price "
+            "departs from it with the region's own scarcity. Both rules are fitted to past contracts, and then price "
+            "the plan's acid.",
+            "El precio nacional sigue al precio internacional y al déficit de ácido del país. El de una región se "
+            "aparta de él según su propia escasez. Ambas reglas se ajustan a los contratos pasados, y con ellas se "
+            "pone precio al ácido del plan.",
+        )
+    ]
+    if run.summary["synthetic_contracts"]:
+        blocks.append(
+            Text(
+                "This case has synthetic contracts, so a close fit is no evidence about the real market.",
+                "Este caso tiene contratos sintéticos, así que un buen ajuste nada prueba sobre el mercado real.",
+            )
+        )
+    blocks.append(_national(points[points.equation == "national"]))
+    regions, regional = north_to_south(run.case)[0], dict(list(points[points.equation == "regional"].groupby("region")))
+    if pictures := [_regional(region, regional[region], lang) for region in regions if region in regional]:
+        title = Text("Each region's price, less the national one", "Precio de cada región, menos el nacional")
+        blocks.append(Panels(pictures, title, [Key(_CONTRACTS, BLUE, "●"), Key(_FITTED, ORANGE, "dash")]))
+    note = Text(
+        "A region's line is made to pass through zero, so its R² is measured from zero and can be high where the "
+        "points show little slope.",
+        "La recta de cada región pasa por el origen, así que su R² se mide desde cero y puede ser alto aunque los "
+        "puntos muestren poca pendiente.",
+    )
+    return Chapter(_TITLE, [*blocks, _table(estimates, regions), note])
+
+
+def _national(points: pd.DataFrame) -> Lines:
+    years = range(points.year.min(), points.year.max() + 1)
+    prices = points.set_index("year").reindex(years)
+    series = [Series(_CONTRACTS, list(prices.observed_usd_t), years), Series(_FITTED, list(prices.fitted_usd_t), years)]
+    return Lines(Text("The national acid price", "Precio nacional del ácido"), "", terms.USD_T, series, years=True)
+
+
+def _regional(region: str, points: pd.DataFrame, lang: str) -> Picture:
+    """A point a year, and the fitted line, which passes through zero."""
+    points = points.sort_values("regressor")
+    prices = [0.0, *points.observed_usd_t, *points.fitted_usd_t]
+    with canvas.house_style():
+        axes = canvas.value_axes(canvas.NARROW, 180, min(prices), max(prices), lang, right=24)
+        canvas.number_axis(axes, points.regressor.min(), points.regressor.max(), lang)
+        axes.plot(points.regressor, points.fitted_usd_t, color=ORANGE, dashes=(3, 1.5), clip_on=False)
+        axes.plot(points.regressor, points.observed_usd_t, "o", color=BLUE, markersize=5, clip_on=False)
+        return Picture(region, terms.USD_T, [canvas.svg_of(axes)], x_title=_SCARCITY)
+
+
+def _table(estimates: pd.DataFrame, regions: list[str]) -> Table:
+    rows = []
+    order = {region: place for place, region in enumerate(["", *regions])}
+    for row in sorted(estimates.itertuples(), key=lambda row: order[row.region]):
+        meaning, factor = _COEFFICIENTS[row.parameter]
+        figures = [row.estimate * factor, row.standard_error * factor, row.r_squared, row.observations]
+        rows.append([row.region or Text("National", "Nacional"), meaning, *figures])
+    columns = [
+        Column(Text("Price", "Precio")),
+        Column(Text("Coefficient", "Coeficiente")),
+        Column(Text("Estimate", "Estimación"), "2"),
+        Column(Text("Standard error", "Error estándar"), "2"),
+        Column("R²", "2"),
+        Column(Text("Years", "Años"), "0"),
+    ]
+    return Table(columns, rows, Text("Least-squares estimates", "Estimaciones por mínimos cuadrados"))

@@ -1,0 +1,238 @@
+"""What changed between two runs: in the inputs, and so in investments, emissions, prices and value."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.case.schema import TABLES
+from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
+from smelterplan.language.terms import MONEY_LINES, POLLUTANTS, SIZE_UNITS, SMELTER
+from smelterplan.language.text import Text, Words
+from smelterplan.report.digest import closure_years
+from smelterplan.report.table_changes import compare
+from smelterplan.runs.folder import Run
+
+CHANGE = Text("B − A", "B − A")
+SIZE_TOLERANCE = 1e-3
+
+
+def diff_runs(a: Run, b: Run) -> Document:
+    """From `a` to `b`. If either has no plan, only the inputs and the statuses are compared."""
+    changed, inputs = _inputs(a, b)
+    sections = [Section(Text("Inputs and settings", "Datos y opciones"), inputs)]
+    conclusion: list[Words] = [
+        Text("What changed: {names}.", "Qué cambió: {names}.")(names=changed)
+        if changed
+        else Text("No input or setting changed.", "No cambió ningún dato ni opción.")
+    ]
+    if a.has_plan and b.has_plan:
+        years = [year for year in a.case.years if year in b.case.years]
+        decided, decisions = _decisions(a, b)
+        sections.append(Section(Text("Investments and closures", "Inversiones y cierres"), decisions))
+        if years:
+            span = {"first": years[0], "last": years[-1]}
+            emissions = Text("Emissions, {first} to {last}", "Emisiones, {first} a {last}")
+            prices = Text("Acid prices, {first} to {last}", "Precios del ácido, {first} a {last}")
+            sections.append(Section(emissions(**span), _emissions(a, b, years)))
+            sections.append(Section(prices(**span), _prices(a, b, years)))
+        sections.append(Section(Text("Value", "Valor"), _value(a, b)))
+        conclusion += [
+            Text("Decisions that differ: {names}.", "Decisiones que difieren: {names}.")(names=decided)
+            if decided
+            else Text("The investments and closures are the same.", "Las inversiones y los cierres son los mismos."),
+            _verdict(a, b),
+        ]
+    else:
+        unlike = Text(
+            "There are no two plans to compare: the status of A is {a}, and of B {b}.",
+            "No hay dos planes que comparar: el estado de A es {a}, y el de B {b}.",
+        )
+        conclusion.append(unlike(a=a.summary["status"], b=b.summary["status"]))
+    title = Text("What changed between two runs", "Qué cambió entre dos corridas")
+    names = (a.name, b.name) if a.name != b.name else (str(a.path), str(b.path))
+    return Document(
+        title, conclusion, sections, subtitle=Text("A: {a}. B: {b}.", "A: {a}. B: {b}.")(a=names[0], b=names[1])
+    )
+
+
+def value_range(a: Run, b: Run) -> tuple[float, float] | None:
+    """Where the best value added of B, less that of A, lies: each is between its run's value and its bound."""
+    if a.summary["bound_usd"] is None or b.summary["bound_usd"] is None:
+        return None
+    return (
+        b.summary["value_added_usd"] - a.summary["bound_usd"],
+        b.summary["bound_usd"] - a.summary["value_added_usd"],
+    )
+
+
+def _verdict(a: Run, b: Run) -> Text:
+    if a.case.years != b.case.years:
+        return Text(
+            "The horizons differ, so the values cannot be compared: each is discounted to its own first year, and "
+            "leaves out what was spent before it.",
+            "Los horizontes difieren, así que los valores no son comparables: cada uno se descuenta a su primer año "
+            "y excluye lo gastado antes.",
+        )
+    change, allowed = b.summary["value_added_usd"] - a.summary["value_added_usd"], value_range(a, b)
+    if allowed is None:
+        return Text(
+            "Value added changes by {change:+musd}. A run has no proven bound, so the true change is undecided.",
+            "El valor agregado cambia en {change:+musd}. Una corrida no tiene cota: el cambio real es incierto.",
+        )(change=change)
+    low, high = allowed
+    figures = Text(
+        "Value added changes by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.",
+        "El valor agregado cambia en {change:+musd}; las brechas admiten de {low:+musd} a {high:+musd}.",
+    )(change=change, low=low, high=high)
+    if low > 0 or high < 0 or (change == 0 and a.manifest["fingerprint"] == b.manifest["fingerprint"]):
+        return figures
+    return Text(
+        "{figures} That includes zero, so which is worth more is undecided: a smaller --gap narrows it.",
+        "{figures} Eso incluye el cero, así que no se sabe cuál vale más: un --gap menor lo acota.",
+    )(figures=figures)
+
+
+def _settings(run: Run) -> dict[str, Any]:
+    options = {f"--{name.replace('_', '-')}": value for name, value in asdict(run.options).items() if name != "threads"}
+    scenarios = ", ".join(run.manifest["scenarios"]) or None
+    version = run.manifest["versions"].get("smelterplan")
+    return {**asdict(run.case.settings), **options, "--scenario": scenarios, "smelterplan": version}
+
+
+def _exact(value: Any) -> Any:
+    """An input with all its digits, since a change may be in the last."""
+    if pd.isna(value):
+        return None
+    if isinstance(value, float):
+        digits = f"{value:.12g}"
+        return Text(digits, digits.replace(".", ","))
+    return value.date().isoformat() if isinstance(value, pd.Timestamp) else value
+
+
+def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
+    before, after = _settings(a), _settings(b)
+    settings = [[name, _exact(before[name]), _exact(after[name])] for name in before if before[name] != after[name]]
+    tables = {name: compare(a.case[name], b.case[name], table.keys) for name, table in TABLES.items()}
+    tables = {name: changes for name, changes in tables.items() if changes}
+    blocks: list[Block] = []
+    if settings:
+        blocks.append(Table([Column(Text("Setting", "Opción")), Column("A"), Column("B")], settings))
+    table = Column(Text("Table", "Tabla"))
+    if tables:
+        columns = [
+            table,
+            Column(Text("Rows added", "Filas agregadas"), "0"),
+            Column(Text("Removed", "Quitadas"), "0"),
+            Column(Text("Changed", "Cambiadas"), "0"),
+            Column(Text("In columns", "En las columnas")),
+        ]
+        rows = [[name, c.added, c.removed, c.changed, ", ".join(c.columns)] for name, c in tables.items()]
+        blocks.append(Table(columns, rows))
+    cells = [[name, c.row, c.column, _exact(c.before), _exact(c.after)] for name, t in tables.items() for c in t.cells]
+    if cells:
+        columns = [table, Column(Text("Row", "Fila")), Column(Text("Column", "Columna")), Column("A"), Column("B")]
+        title = Text("Changed cells (up to 200 a column)", "Celdas cambiadas (hasta 200 por columna)")
+        blocks.append(Table(columns, cells, title, folded=len(cells) > 12))
+    return [row[0] for row in settings] + list(tables), blocks or [Text("The same.", "Iguales.")]
+
+
+def _builds(run: Run) -> dict[str, tuple[int, float, str]]:
+    """Each project's year, size and kind. Those sunk outside the horizon count too: they were not dropped."""
+    commitments, furnaces = run.case["commitments"], set(run.case["furnaces"].furnace)
+    sunk, unit = commitments[commitments.action == "built"], run.case["projects"].set_index("project").unit
+    builds = {
+        r.name: (int(r.year), r.size, "furnace" if unit[r.name] in furnaces else "acid_plant")
+        for r in sunk.itertuples()
+    }
+    return builds | {r.project: (r.year, r.size, r.kind) for r in run.plan["investments"].itertuples()}
+
+
+def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
+    before, after = _builds(a), _builds(b)
+    built = Text("{size:0} {unit} from {year}", "{size:0} {unit} desde {year}")
+    closed = Text("closed from {year}", "cerrada desde {year}")
+    rows: list[list[Any]] = []
+    for name in sorted({*before, *after}):
+        old, new = before.get(name), after.get(name)
+        if not (old and new and old[0] == new[0] and math.isclose(old[1], new[1], rel_tol=SIZE_TOLERANCE)):
+            never = Text("not built", "no se construye")
+            rows.append(
+                [name, *(built(year=x[0], size=x[1], unit=SIZE_UNITS[x[2]]) if x else never for x in (old, new))]
+            )
+    closures = closure_years(a), closure_years(b)
+    past = [set(run.case["commitments"].query("action == 'closed'")["name"]) for run in (a, b)]
+    for name in sorted({*closures[0], *closures[1]} | past[0] ^ past[1]):
+        # A closure before B's first year stands in B as a commitment: it is the same closure.
+        carried_on = name in past[1] and closures[0].get(name, math.inf) < b.case.settings.first_year
+        if not carried_on and (closures[0].get(name), name in past[0]) != (closures[1].get(name), name in past[1]):
+            states = (
+                Text("already closed", "ya cerrada") if name in gone
+                else closed(year=years[name]) if name in years
+                else Text("does not close", "no cierra")
+                for years, gone in zip(closures, past, strict=True)
+            )  # fmt: skip
+            rows.append([name, *states])
+    if not rows:
+        return [], [Text("The same.", "Iguales.")]
+    columns = [Column(Text("Project or smelter", "Proyecto o fundición")), Column("A"), Column("B")]
+    return [row[0] for row in rows], [Table(columns, rows)]
+
+
+def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
+    tables = a.plan["emissions"], b.plan["emissions"]
+    totals = [table[table.year.isin(years)].groupby(["smelter", "pollutant"]).emission_t.sum() for table in tables]
+    both = pd.concat(totals, axis=1).fillna(0.0).sort_index()
+    rows = [[j, POLLUTANTS[p], old, new, new - old] for (j, p), old, new in both.itertuples() if abs(new - old) >= 0.5]
+    columns = [Column(SMELTER), Column(Text("Pollutant", "Contaminante")), Column("A (t)", "0"), Column("B (t)", "0")]
+    return [Table([*columns, Column("B − A (t)", "+0")], rows) if rows else Text("The same.", "Iguales.")]
+
+
+def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
+    old, new = (run.plan["smelter_years"].set_index(["smelter", "year"]).acid_price_usd_t for run in (a, b))
+    both = pd.concat({"old": old, "new": new}, axis=1, join="inner").sort_index()
+    both["change"] = both.new - both.old
+    if not (both.change.abs() >= 0.005).any():
+        return [Text("The same.", "Iguales.")]
+    by_smelter = list(both.groupby("smelter"))
+    rows = [
+        [name, g.old.mean(), g.new.mean(), g.change.mean(), g.change[largest := g.change.abs().idxmax()], largest[1]]
+        for name, g in by_smelter
+    ]
+    columns = [
+        Column(SMELTER),
+        Column(Text("Mean A (US$/t)", "Media A (US$/t)"), "2"),
+        Column(Text("Mean B (US$/t)", "Media B (US$/t)"), "2"),
+        Column(CHANGE, "+2"),
+        Column(Text("Largest change", "Mayor cambio"), "+2"),
+        Column(Text("In", "En"), "year"),
+    ]
+    chart = Lines(
+        Text("Change in each smelter's acid price", "Cambio en el precio del ácido de cada fundición"),
+        Text("Year", "Año"),
+        "B − A (US$/t)",
+        [Series(str(name), g.change.tolist(), x=years) for name, g in by_smelter],
+        years=True,
+    )
+    return [Table(columns, rows), chart]
+
+
+def _value(a: Run, b: Run) -> list[Block]:
+    comparable = a.case.years == b.case.years
+    columns = [Column(Text("US$ million", "MM US$")), Column("A", "m"), Column("B", "m"), Column(CHANGE, "+m")]
+
+    def row(name: Words, old: float | None, new: float | None) -> list[Any]:
+        return [name, old, new, new - old if comparable and old is not None and new is not None else None]
+
+    totals = {
+        "value_added_usd": Text("Value added", "Valor agregado"),
+        "bound_usd": Text("Its proven bound", "Su cota probada"),
+        "npv_usd": Text("NPV", "VPN"),
+    }
+    old, new = (run.plan["money"].groupby("line").discounted_usd.sum() for run in (a, b))
+    lines = [row(MONEY_LINES[k], old.get(k, 0.0), new.get(k, 0.0)) for k in MONEY_LINES if k in old or k in new]
+    return [
+        Table(columns, [row(name, a.summary[key], b.summary[key]) for key, name in totals.items()]),
+        Table(columns, lines, Text("The NPV by line", "El VPN por partida"), folded=True),
+    ]

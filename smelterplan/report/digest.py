@@ -1,0 +1,159 @@
+"""The short account of a run that the terminal and Prefect's artifacts show."""
+
+import pandas as pd
+
+from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
+from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit
+from smelterplan.language.text import Text, Words
+from smelterplan.report.facts import smelter_lives
+from smelterplan.runs.folder import Run
+
+_EMISSIONS = Text(
+    "Emissions against limits, each in its tightest year", "Emisiones frente al límite, en el año de menor holgura"
+)
+
+
+def digest(run: Run) -> Document:
+    """For a run with a plan."""
+    settings = run.case.settings
+    title = Text("Plan for {name}, {first} to {last}", "Plan para {name}, {first} a {last}")
+    scenarios = run.summary["scenarios"]
+    return Document(
+        title(name=settings.name, first=settings.first_year, last=settings.last_year),
+        [*_verdict(run), *_caveats(run), _files(run)],
+        [
+            Section(Text("Investments", "Inversiones"), _investments(run)),
+            Section(Text("Closures", "Cierres"), _closures(run)),
+            Section(_EMISSIONS, _emissions(run)),
+            Section(Text("Acid price at the smelter", "Precio del ácido en la fundición"), _prices(run)),
+        ],
+        subtitle=Text("Scenarios: {names}", "Escenarios: {names}")(names=scenarios) if scenarios else "",
+    )
+
+
+def closure_years(run: Run) -> dict[str, int]:
+    """The first year in which each smelter that closes is not open."""
+    lives = smelter_lives(run).dropna(subset="closes")
+    return dict(zip(lives.smelter, map(int, lives.closes), strict=True))
+
+
+def _verdict(run: Run) -> list[Words]:
+    summary = run.summary
+    lines: list[Words] = [
+        Text(
+            "Status: {status} ({why}). Iterations: {iterations}.",
+            "Estado: {status} ({why}). Iteraciones: {iterations}.",
+        )(**summary, why=STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"])),
+        Text(
+            "Value added: {value_added_usd:musd}. NPV: {npv_usd:musd}. Audit: passed.",
+            "Valor agregado: {value_added_usd:musd}. VPN: {npv_usd:musd}. Auditoría: aprobada.",
+        )(**summary),
+    ]
+    if summary["proven"]:
+        proof = Text(
+            "Gap: {gap:pct2}. At these acid prices, no plan adds over {room:musd} more.",
+            "Brecha: {gap:pct2}. A estos precios, ningún plan lo supera en más de {room:musd}.",
+        )
+    elif summary["gap"] is None:
+        proof = Text(
+            "Warning: the plan is sound, but nothing is proven of how near the best it is. Raise --time-limit.",
+            "Advertencia: el plan es válido, pero no se probó cuán cerca está del óptimo. Aumente --time-limit.",
+        )
+    else:
+        proof = Text(
+            "Warning: the plan is sound, but proven only within {gap:pct2} of the best, not the {asked:pct2} asked.",
+            "Advertencia: el plan es válido, pero se probó solo a {gap:pct2} del óptimo, y no al {asked:pct2} pedido.",
+        )
+    room = None if summary["bound_usd"] is None else summary["bound_usd"] - summary["value_added_usd"]
+    lines.append(proof(gap=summary["gap"], asked=run.options.gap, room=room))
+    if summary["flips"]:
+        flips = Text(
+            "Close calls, which flip between iterations: {names}.",
+            "Decisiones inestables, que alternan entre iteraciones: {names}.",
+        )
+        lines.append(flips(names=summary["flips"]))
+    return lines
+
+
+def _caveats(run: Run) -> list[Words]:
+    lines: list[Words] = []
+    if run.summary["synthetic_contracts"] and run.options.acid_price is None:
+        synthetic = Text(
+            "The acid contracts behind these prices are synthetic ({n:0} rows). To use your own: `smelterplan init "
+            "mycase`, replace mycase/acid_contracts.csv, then `smelterplan plan mycase`.",
+            "Los contratos de ácido tras estos precios son sintéticos ({n:0} filas). Para usar los suyos: `smelterplan "
+            "init micaso`, reemplace micaso/acid_contracts.csv, y luego `smelterplan plan micaso`.",
+        )
+        lines.append(synthetic(n=run.summary["synthetic_contracts"]))
+    if run.summary["warnings"]:
+        warned = Text("Warnings: {n}, listed in summary.json.", "Advertencias: {n}, detalladas en summary.json.")
+        lines.append(warned(n=len(run.summary["warnings"])))
+    return lines
+
+
+def _files(run: Run) -> Text:
+    names = [name for name in ("report.html", "plan.xlsx", "diff.html", "summary.json") if (run.path / name).exists()]
+    return Text("Files in {path}: {names}", "Archivos en {path}: {names}")(names=", ".join(names), path=str(run.path))
+
+
+def _investments(run: Run) -> list[Block]:
+    built = run.plan["investments"].sort_values(["year", "smelter", "project"])
+    if built.empty:
+        return [Text("Nothing is built.", "No se construye nada.")]
+    columns = [
+        Column(Text("Project", "Proyecto")),
+        Column(SMELTER),
+        Column(Text("From", "Desde"), "year"),
+        Column(Text("Size", "Tamaño"), "0"),
+        Column(Text("US$ million", "MM US$"), "m"),
+    ]
+    size = Text("{size:0}\u00a0{unit}", "{size:0}\u00a0{unit}")
+    rows = [
+        [r.project, r.smelter, r.year, size(size=r.size, unit=SIZE_UNITS[r.kind]), r.capex_usd]
+        for r in built.itertuples()
+    ]
+    return [Table(columns, rows)]
+
+
+def _closures(run: Run) -> list[Block]:
+    closes = Text("{smelter} is closed from {year}", "{smelter} queda cerrada desde {year}")
+    items = [closes(smelter=smelter, year=year) for smelter, year in closure_years(run).items()]
+    return [Bullets(items) if items else Text("No smelter closes.", "Ninguna fundición cierra.")]
+
+
+def _emissions(run: Run) -> list[Block]:
+    """For each smelter that runs: the year that uses most of its limit or, with no limit, emits most."""
+    smelters = run.plan["smelter_years"]
+    emissions = run.plan["emissions"].merge(smelters[smelters.open][["smelter", "year"]])
+    if emissions.empty:
+        return [Text("No smelter runs.", "Ninguna fundición opera.")]
+    emissions["used"] = (emissions.emission_t / emissions.limit_t.where(emissions.limit_t > 0)).round(4)
+    worst = emissions.sort_values(["used", "emission_t"], ascending=False).drop_duplicates(["smelter", "pollutant"])
+    limited, free = Text("{t:0} of {limit:0}", "{t:0} de {limit:0}"), Text("{t:0}, no limit", "{t:0}, sin límite")
+    cells = {
+        (r.smelter, r.pollutant): (free if pd.isna(r.limit_t) else limited)(t=r.emission_t, limit=r.limit_t)
+        for r in worst.itertuples()
+    }
+    rows = [[name, *(cells[name, pollutant] for pollutant in POLLUTANTS)] for name in sorted(set(worst.smelter))]
+    names = {**POLLUTANTS, "so2": "SO2", "dust": Text("Dust", "Particulado")}
+    return [Table([Column(SMELTER), *(Column(with_unit(name, "t"), "0") for name in names.values())], rows)]
+
+
+def _prices(run: Run) -> list[Block]:
+    if run.options.acid_price is not None:
+        return [Text("Fixed at {price:usd_t}.", "Fijo en {price:usd_t}.")(price=run.options.acid_price)]
+    smelters = run.plan["smelter_years"]
+    prices = smelters[smelters.open].groupby("smelter").acid_price_usd_t.agg(["min", "mean", "max"])
+    columns = [
+        Column(SMELTER),
+        Column(Text("Lowest (US$/t)", "Mínimo (US$/t)"), "1"),
+        Column(Text("Mean (US$/t)", "Medio (US$/t)"), "1"),
+        Column(Text("Highest (US$/t)", "Máximo (US$/t)"), "1"),
+    ]
+    return [Table(columns, [list(row) for row in prices.itertuples()])] if len(prices) else []
+
+
+def convergence(run: Run) -> list[dict[str, object]]:
+    """The iterations, a row each."""
+    names = ("number", "kind", "price_change_usd_t", "value_added_usd", "bound_usd", "gap", "seconds")
+    return [{name: getattr(record, name) for name in names} for record in run.records]

@@ -1,0 +1,168 @@
+"""The audit of a run folder, from its own files: hashes, every iteration, the chain of prices, and the summary."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.audit.plan import audit_plan
+from smelterplan.errors import SmelterplanError
+from smelterplan.records import GAP_FLOOR_USD, PLAN_TABLES, Iteration
+from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
+from smelterplan.runs.resume import checkpoint_faults
+from smelterplan.runs.writing import HASHED_FOLDERS, seal_of, starting_hashes
+from smelterplan.system.files import changed_files, hash_files
+
+PRICE_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class RunAudit:
+    run: Run
+    files: int
+    iterations: int
+    findings: tuple[str, ...]
+    """Each names its file or folder first. Empty if the run passes."""
+
+
+def audit_run(path: Path | str) -> RunAudit:
+    """Audit a run, or as much of an unfinished one as is checkpointed. Nothing is solved, and nothing written."""
+    run = open_run(path)
+    if run.manifest.get("sha256") != seal_of(run.manifest):
+        return RunAudit(run, 0, 0, (f"{MANIFEST}: has changed since it was written, so nothing can be held to it",))
+    files, faults = _hashes(run)
+    findings = [f"{name}: {problem}" for name, problem in faults.items()]
+    history: dict[int, Iteration] = {}
+    for number in run.numbers:
+        findings += _checked(f"iterations/{number:03d}", _iteration, run, number, history)
+    if run.finished:
+        findings += _checked(SUMMARY, _summary, run, history)
+        findings += _checked("plan", _delivered_plan, run, history)
+    return RunAudit(run, files, len(history), tuple(findings))
+
+
+def _checked(place: str, check: Callable[..., Iterator[str]], *arguments: object) -> list[str]:
+    findings = []
+    try:
+        for finding in check(*arguments):
+            findings.append(f"{place}: {finding}")
+    except (SmelterplanError, LookupError, ValueError, TypeError, AttributeError, OSError) as error:
+        # A damaged file can hold anything. What cannot be recomputed has not passed.
+        findings.append(f"{place}: cannot be recomputed: {type(error).__name__}: {error}")
+    return findings
+
+
+def _hashes(run: Run) -> tuple[int, dict[str, str]]:
+    listed = run.manifest["files"] if run.finished else starting_hashes(run)
+    faults = changed_files(run.path, listed)
+    for number in range(1, max(run.numbers, default=0) + 1):
+        faults = checkpoint_faults(run, number) | faults
+    present = {name for folder in HASHED_FOLDERS for name in hash_files(run.path / folder, run.path)}
+    if run.finished:
+        strays = sorted(name for name in present - set(listed) if name.endswith((".parquet", ".json", ".toml", ".csv")))
+        faults |= dict.fromkeys(strays, "is not in the manifest")
+    return len(present | set(listed)), faults
+
+
+def _iteration(run: Run, number: int, history: dict[int, Iteration]) -> Iterator[str]:
+    iteration = history[number] = run.iteration(number)
+    record = iteration.record
+    found = audit_plan(
+        run.case, iteration.plan, run.options, value_added_usd=record.value_added_usd, baseline_usd=record.baseline_usd
+    )
+    yield from map(str, found)
+    yield from _prices_follow(run, iteration, history)
+    yield from _proof(iteration)
+
+
+def _prices(iteration: Iteration, side: str) -> pd.Series:
+    return iteration.plan["prices"].set_index(["smelter", "year"]).sort_index()[f"price_{side}_usd_t"]
+
+
+def _apart(stated: pd.Series, expected: pd.Series | float, what: str) -> Iterator[str]:
+    distance = (stated - expected).abs().fillna(np.inf)
+    if distance.max() > PRICE_TOLERANCE:
+        smelter, year = distance.idxmax()
+        yield f"prices: {smelter}'s price in for {year} is US${distance.max():.6g}/t away from {what}"
+
+
+def _prices_follow(run: Run, iteration: Iteration, history: dict[int, Iteration]) -> Iterator[str]:
+    record, options, price_in = iteration.record, run.options, _prices(iteration, "in")
+    if options.acid_price is not None:
+        yield from _apart(price_in, options.acid_price, "--acid-price")
+    elif record.number == 1:
+        if options.start_price is not None:
+            yield from _apart(price_in, options.start_price, "--start-price")
+    elif record.prices_from not in range(1, record.number) or not 0 <= record.step <= 1:
+        yield f"its prices come from iteration {record.prices_from} with step {record.step}, which cannot be"
+    else:
+        before, source = history[record.number - 1], history[record.prices_from or 0]
+        expected = (1 - record.step) * _prices(before, "in") + record.step * _prices(source, "out")
+        yield from _apart(price_in, expected, f"what follows from iteration {record.prices_from}")
+    change = (_prices(iteration, "out") - price_in).abs().mean()
+    if not _same(record.price_change_usd_t, change):
+        yield f"its price change is stated as {record.price_change_usd_t}, and its prices give {change}"
+
+
+def _proof(iteration: Iteration) -> Iterator[str]:
+    """The bound itself takes a solver to check. What is checked is that it is used rightly."""
+    value, bound, gap = iteration.record.value_added_usd, iteration.record.bound_usd, iteration.record.gap
+    if bound is None:
+        if gap is not None:
+            yield "it states a gap, and has no bound"
+        return
+    yield from _apart(
+        _prices(iteration, "in"), _prices(iteration, "out"), "its price out, at which its bound is stated"
+    )
+    if bound < value - 1e-6 * abs(value):
+        yield f"its bound {bound} is below its value added {value}"
+    if not _same(gap, (bound - value) / max(abs(value), GAP_FLOOR_USD)):
+        yield f"its gap {gap} does not follow from its value added and its bound"
+
+
+def _summary(run: Run, history: dict[int, Iteration]) -> Iterator[str]:
+    summary = run.summary
+    expected: dict[str, object] = {"iterations": len(run.numbers)}
+    if run.has_plan:
+        record = history[summary["iteration"]].record
+        proven = record.gap is not None and record.gap <= run.options.gap + 1e-9
+        market = "equilibrium" if proven else "near_equilibrium"
+        expected |= {
+            "status": "fixed_price" if run.options.acid_price is not None else market,
+            "proven": proven,
+            "npv_usd": record.value_added_usd + record.baseline_usd,
+            **{key: getattr(record, key) for key in ("value_added_usd", "baseline_usd", "bound_usd", "gap")},
+        }
+    elif summary["stop_reason"] == "audit_failed":
+        yield "the run's plan failed its audit, and was not delivered"
+    for key, value in expected.items():
+        if not _same(summary[key], value):
+            yield f"{key} is {summary[key]}, and the iterations give {value}"
+
+
+def _delivered_plan(run: Run, history: dict[int, Iteration]) -> Iterator[str]:
+    if not run.has_plan:
+        return
+    number = run.summary["iteration"]
+    for name in PLAN_TABLES:
+        delivered, audited = run.plan[name], history[number].plan[name]
+        if not delivered.equals(audited):
+            yield f"{name} is not that of iteration {number}, which the summary names{_where(delivered, audited)}"
+
+
+def _where(table: pd.DataFrame, other: pd.DataFrame) -> str:
+    if table.shape == other.shape and table.columns.equals(other.columns):
+        differs = (table.to_numpy() != other.to_numpy()) & ~(table.isna().to_numpy() & other.isna().to_numpy())
+        for row, column in np.argwhere(differs):
+            cell = table.iat[row, column], other.iat[row, column]
+            return f": row {row + 1}, column {table.columns[column]} is {cell[0]}, against {cell[1]}"
+    return ""
+
+
+def _same(stated: object, expected: object) -> bool:
+    if isinstance(stated, float) and isinstance(expected, float):
+        return math.isclose(stated, expected, rel_tol=1e-9, abs_tol=1e-6)
+    return bool(stated == expected)

@@ -1,0 +1,41 @@
+"""Checking what a study is asked against its case."""
+
+from collections.abc import Iterable
+
+from smelterplan.case.case import Case
+from smelterplan.case.start import start_of
+from smelterplan.errors import UsageError
+from smelterplan.scenarios.steps import StepError, spelt
+
+
+def name_among(text: str, names: Iterable[str], kind: str) -> str:
+    """The name as the case spells it."""
+    try:
+        return spelt(text, names, kind)
+    except StepError as error:
+        raise UsageError(f"{error.problem}. Fix: {error.fix}.") from None
+
+
+def year_in_horizon(case: Case, year: int, flag: str) -> int:
+    if year not in case.years:
+        raise UsageError(f"{flag} {year} is outside the horizon, {case.years[0]} to {case.years[-1]}.")
+    return year
+
+
+def soonest_years(case: Case) -> dict[str, int]:
+    """For each project that is still a decision, the first year in which it could be in service."""
+    projects, commitments = case["projects"], case["commitments"]
+    projects = projects[~projects.project.isin(commitments["name"][commitments.action == "built"])]
+    years = projects.earliest_year.clip(lower=case.settings.first_year + projects.lead_years)
+    return {name: int(year) for name, year in zip(projects.project, years, strict=True) if year in case.years}
+
+
+def candidates(case: Case) -> list[str]:
+    """The smelters that have never had a furnace."""
+    capacity, furnaces = start_of(case).capacity, case["furnaces"]
+    return sorted(set(furnaces.smelter) - set(furnaces.smelter[furnaces.furnace.map(capacity) > 0]))
+
+
+def is_committed(case: Case, names: Iterable[str]) -> bool:
+    """If so, a study's step may loosen the case, and the case's own bound would not hold for it."""
+    return bool(case["commitments"]["name"].isin(list(names)).any())

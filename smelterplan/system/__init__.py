@@ -1,0 +1,1 @@
+"""The operating system: whole files, child processes and the workspace folder."""
