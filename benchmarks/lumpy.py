@@ -15,13 +15,13 @@ import numpy as np
 
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.loop import solve
-from smelterplan.equilibrium.settle import settle
-from smelterplan.equilibrium.system import system_of
+from smelterplan.equilibrium.priced_model import priced_model_of
+from smelterplan.equilibrium.settling import settle
 from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.linear import Floats
+from smelterplan.solve.local_search import LocalSearch
 from smelterplan.solve.patterns import Combination, combination_where
-from smelterplan.solve.search import Search
 from tests.builder import tiny_case
 
 OPTIONS = Options(threads=1)
@@ -52,21 +52,21 @@ def lumpy_case(seed: int) -> Case:
 
 def least_gap(case: Case) -> float:
     """Of every set of decisions, each settled with the market and held against all the others at its prices."""
-    system, clock = system_of(case, OPTIONS), Clock()
+    model, clock = priced_model_of(case, OPTIONS), Clock()
 
     def combination(levels: dict[str, int]) -> Combination:
-        return combination_where(system.problem, lambda family, index: levels[index[0]] > (family == "in_service"))
+        return combination_where(model.problem, lambda family, index: levels[index[0]] > (family == "in_service"))
 
-    def best(prices: Floats, choices: list[Combination]) -> Search:
-        search = Search(system.priced(prices), clock, 1e-6, None)
-        search.consider(choices)
+    def best(prices: Floats, choices: list[Combination]) -> LocalSearch:
+        search = LocalSearch(model.at_prices(prices), clock, 1e-6, None)
+        search.try_combinations(choices)
         return search
 
-    names = list(system.data.smelters)
+    names = list(model.data.smelters)
     every = [combination(dict(zip(names, levels, strict=True))) for levels in product(range(3), repeat=len(names))]
-    starts = (best(np.full(system.acid.shape, 50.0), [choice]).best for choice in every)
-    points = [settle(system, start.x, clock) for start in starts if start]
-    return min(system.gap(point.value, best(point.prices, every).value) for point in points)
+    starts = (best(np.full(model.acid.shape, 50.0), [choice]).best for choice in every)
+    points = [settle(model, start.x, clock) for start in starts if start]
+    return min(model.gap(point.value, best(point.prices, every).value) for point in points)
 
 
 def main() -> None:

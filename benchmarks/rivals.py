@@ -11,12 +11,13 @@ import numpy as np
 import pyscipopt
 
 from smelterplan.case.case import Case
-from smelterplan.equilibrium.system import System
+from smelterplan.equilibrium.priced_model import PricedModel
 from smelterplan.reading.load import load_case
 from smelterplan.records import PRICE_TOLERANCE_USD_T, Options
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.forms import fixed_grades, relaxed
 from smelterplan.solve.highs import solve_whole_milp
+from smelterplan.solve.linearisation import fixed_grades
+from smelterplan.solve.relaxation import relaxed
 
 ACID_PRICE = 30.0
 
@@ -27,13 +28,13 @@ def plain_loop(case: Case, seconds: float) -> dict:
     prices, ending = None, "ten iterations"
     for _ in range(10):
         with clock.stage("build"):
-            system = System(case, Options())
-        prices = np.full(system.acid.shape, ACID_PRICE) if prices is None else prices
-        problem = system.priced(prices)
+            model = PricedModel(case, Options())
+        prices = np.full(model.acid.shape, ACID_PRICE) if prices is None else prices
+        problem = model.at_prices(prices)
         with clock.stage("relaxed_milp"):
             relaxation = solve_whole_milp(relaxed(problem), clock, 0.007)
         if plans and not clock.ran_out:
-            plans[-1]["gap"] = system.gap(plans[-1]["value"], relaxation.bound)
+            plans[-1]["gap"] = model.gap(plans[-1]["value"], relaxation.bound)
         with clock.stage("fixed_grade_milp"):
             plan = (
                 relaxation
@@ -43,13 +44,13 @@ def plain_loop(case: Case, seconds: float) -> dict:
         if plan.x is None or clock.ran_out:
             ending = "unfinished" if clock.ran_out else "no plan"
             break
-        point = system.point(plan.x, clock)
+        point = model.price(plan.x, clock)
         plans.append({"value": point.value, "gap": None})
         seen.append(prices)
         prices = point.prices
         if any(np.abs(prices - earlier).mean() <= PRICE_TOLERANCE_USD_T for earlier in seen):
             plans[-1]["gap"] = (
-                system.gap(point.value, relaxation.bound) if np.allclose(prices, seen[-1], atol=0.01) else None
+                model.gap(point.value, relaxation.bound) if np.allclose(prices, seen[-1], atol=0.01) else None
             )
             ending = "settled or repeated"
             break
@@ -59,8 +60,8 @@ def plain_loop(case: Case, seconds: float) -> dict:
 
 def scip(case: Case, seconds: float) -> dict:
     """SCIP on the exact model at one acid price, which is easier than the equilibrium."""
-    system = System(case, Options(acid_price=ACID_PRICE))
-    problem = system.priced(np.full(system.acid.shape, ACID_PRICE))
+    model = PricedModel(case, Options(acid_price=ACID_PRICE))
+    problem = model.at_prices(np.full(model.acid.shape, ACID_PRICE))
     linear, p, model = problem.linear, problem.products, pyscipopt.Model()
     model.hideOutput()
     x = [
@@ -78,7 +79,7 @@ def scip(case: Case, seconds: float) -> dict:
     model.setParam("limits/time", seconds)
     model.optimize()
     value = model.getObjVal() if model.getNSols() else None
-    gap = None if value is None else system.gap(value, model.getDualbound())
+    gap = None if value is None else model.gap(value, model.getDualbound())
     status = f"{model.getStatus()}, bound {model.getDualbound():.1f}"
     return {
         "value": value,

@@ -1,18 +1,15 @@
 """Whether a plan's prices and acid flows are the market's for its own acid."""
 
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from smelterplan.audit.books import Books, Key, agree, floor_of, rows_of
 from smelterplan.errors import InputError
-from smelterplan.market.clearing import Market
+from smelterplan.market.clearing import market_of
 
 _FLOW_FLOOR_T = 0.1
 """A flow is a difference of balances of millions of tonnes, so its rounding is not relative to its own size."""
-
-_market_of = lru_cache(maxsize=1)(Market)
 
 
 def check_prices(books: Books, acid_t: dict[Key, float]) -> None:
@@ -28,7 +25,7 @@ def check_prices(books: Books, acid_t: dict[Key, float]) -> None:
     stated = {key: books.stated["smelter_years"][key].acid_t for key in keys}
     acid = [stated[key] if agree(stated[key], acid_t[key], floor_of("acid_t")) else acid_t[key] for key in keys]
     try:
-        cleared = _market_of(books.case).clear(np.maximum(acid, 0).reshape(len(books.smelters), -1))
+        cleared = market_of(books.case).clear(np.maximum(acid, 0).reshape(len(books.smelters), -1))
     except InputError as error:
         for fault in error.faults:
             books.report("acid_flows", (), "", fault.problem)

@@ -4,21 +4,21 @@ import math
 from collections.abc import Sequence
 
 from smelterplan.case.case import Case
-from smelterplan.equilibrium.memory import Memory
-from smelterplan.market.clearing import Market
+from smelterplan.equilibrium.solver_state import SolverState
+from smelterplan.market.clearing import market_of
 from smelterplan.records import Iteration, Options, Outcome, Status, Tables
 
 
 def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome | None:
     """The certificate of the plan with the least gap, or None if another iteration is due."""
-    stop_reason = Memory.of(history[-1].state).stop_reason
+    stop_reason = SolverState.from_tables(history[-1].state).stop_reason
     if not stop_reason:
         return None
     chosen = min(reversed(history), key=lambda i: math.inf if i.record.gap is None else i.record.gap)
     record, fixed = chosen.record, options.acid_price is not None
     proven = record.gap is not None and record.gap <= options.gap + 1e-9
     status: Status = "fixed_price" if fixed else "equilibrium" if proven else "near_equilibrium"
-    flips = {name for iteration in history for name in Memory.of(iteration.state).flips}
+    flips = {name for iteration in history for name in SolverState.from_tables(iteration.state).flips}
     if not proven and stop_reason in ("time_limit", "iteration_limit"):
         flips |= {name for last in history[-3:] for name, _ in _decisions(last.plan) ^ _decisions(chosen.plan)}
     return Outcome(
@@ -40,7 +40,7 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
 def _price_residual(case: Case, plan: Tables) -> float:
     """The mean distance of the stated prices from those of a market cleared afresh for the stated acid."""
     stated = plan["smelter_years"].pivot(index="smelter", columns="year").loc[case["smelters"].smelter]
-    cleared = Market(case).prices(stated["acid_t"].to_numpy(float))
+    cleared = market_of(case).prices(stated["acid_t"].to_numpy(float))
     return float(abs(stated["acid_price_usd_t"].to_numpy(float) - cleared).mean())
 
 

@@ -1,4 +1,9 @@
-"""The smelter-market iteration. `step` depends only on the checkpoints before it, so a run can stop after any."""
+"""The smelter-market iteration: best responses, damped, until a plan is proven at its own prices.
+
+The first iteration finds a plan. Each later one checks the last plan at the prices that its own acid fetches, and
+gives either a better plan (a search) or a bound (a proof). If a proof fails, the next iteration takes up a candidate
+that may be nearer to equilibrium. `step` depends only on the checkpoints before it, so a run can stop after any.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,17 +11,19 @@ from dataclasses import replace
 import numpy as np
 
 from smelterplan.case.case import Case
+from smelterplan.equilibrium.best_response import BestResponseCheck
+from smelterplan.equilibrium.candidates import after_failed_proof
 from smelterplan.equilibrium.certificate import conclude
-from smelterplan.equilibrium.memory import Memory
-from smelterplan.equilibrium.opening import first_plan, starting_prices
-from smelterplan.equilibrium.review import Review
-from smelterplan.equilibrium.settle import settle
-from smelterplan.equilibrium.system import System, system_of
+from smelterplan.equilibrium.first_iteration import first_plan, starting_prices
+from smelterplan.equilibrium.priced_model import PricedModel, priced_model_of
+from smelterplan.equilibrium.settling import settle
+from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.errors import SolveError
 from smelterplan.records import GAP_FLOOR_USD, Iteration, Options, Outcome, Record, Tables
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import combination_of
+from smelterplan.solve.stored_plan import by_smelter_year
 
 SEARCHES = 12
 """After this many iterations the plan in hand is proven, whether or not it could be bettered."""
@@ -33,23 +40,24 @@ def solve(case: Case, options: Options, previous: Tables | None = None) -> tuple
 
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:
     """The next iteration. `previous` is an earlier run's plan, to start from."""
-    system = system_of(case, options)
+    model = priced_model_of(case, options)
     clock = Clock(options.time_limit - sum(i.record.seconds for i in history), options.threads)
     if not history:
-        prices = starting_prices(system, previous)
-        point, memory, bound = first_plan(system, prices, previous, clock, _reserve(options))
-        if system.market:
-            return _checkpoint(system, history, prices, memory, np.inf, clock)
-        if system.gap(point.value, bound) <= options.gap:
-            memory = replace(memory, stop_reason="fixed_price")
-        return _checkpoint(system, history, prices, memory, bound, clock)
-    last = Memory.of(history[-1].state)
+        prices = starting_prices(model, previous)
+        plan, state, bound = first_plan(model, prices, previous, clock, _reserve(options))
+        if model.market:
+            return _checkpoint(model, history, prices, state, np.inf, clock)
+        if model.gap(plan.value, bound) <= options.gap:
+            state = replace(state, stop_reason="fixed_price")
+        return _checkpoint(model, history, prices, state, bound, clock)
+    last = SolverState.from_tables(history[-1].state)
     clock.ran_out = last.cut_short
-    prices = system.by_smelter_year(history[-1].plan["prices"], "price_out_usd_t")
-    if len(last.rival):
-        return _checkpoint(system, history, prices, replace(last, x=last.rival, rival=np.zeros(0)), np.inf, clock)
-    memory, bound = (_in_market if system.market else _at_fixed_price)(system, history, last, clock)
-    return _checkpoint(system, history, prices, memory, bound, clock)
+    prices = by_smelter_year(model.data, history[-1].plan["prices"], "price_out_usd_t")
+    if len(last.next_candidate):
+        state = replace(last, x=last.next_candidate, next_candidate=np.zeros(0))
+        return _checkpoint(model, history, prices, state, np.inf, clock)
+    state, bound = (_in_market if model.market else _at_fixed_price)(model, history, last, clock)
+    return _checkpoint(model, history, prices, state, bound, clock)
 
 
 def _reserve(options: Options) -> float:
@@ -57,51 +65,55 @@ def _reserve(options: Options) -> float:
     return min(0.25 * options.time_limit, 45.0) if options.acid_price is None else 0.0
 
 
-def _at_fixed_price(system: System, history: Sequence[Iteration], last: Memory, clock: Clock) -> tuple[Memory, float]:
+def _at_fixed_price(
+    model: PricedModel, history: Sequence[Iteration], last: SolverState, clock: Clock
+) -> tuple[SolverState, float]:
     known = history[-1].record.bound_usd
-    review = Review(system, last, [], np.inf if known is None else known / 1e6, clock)
-    if not review.proven:
-        review.prove()
-    best = review.taker.best
-    point = settle(system, best.x, clock) if best and review.taker.improvements else review.point
-    return replace(review.memory(point), stop_reason="fixed_price"), review.tree.bound
+    check = BestResponseCheck(model, last, [], np.inf if known is None else known / 1e6, clock)
+    if not check.proven:
+        check.prove()
+    best = check.price_taker.best
+    plan = settle(model, best.x, clock) if best and check.price_taker.improvements else check.plan
+    return replace(check.state_with(plan), stop_reason="fixed_price"), check.tree.bound
 
 
-def _in_market(system: System, history: Sequence[Iteration], last: Memory, clock: Clock) -> tuple[Memory, float]:
-    visited = [combination_of(system.problem, Memory.of(i.state).x) for i in history]
-    review = Review(system, last, visited, np.inf, clock)
+def _in_market(
+    model: PricedModel, history: Sequence[Iteration], last: SolverState, clock: Clock
+) -> tuple[SolverState, float]:
+    visited = [combination_of(model.problem, SolverState.from_tables(i.state).x) for i in history]
+    check = BestResponseCheck(model, last, visited, np.inf, clock)
     gaps = [i.record.gap for i in history if i.record.gap is not None]
     searching = not gaps and len(history) < SEARCHES
-    if searching and (better := review.better_plan(_reserve(system.options))):
-        return review.memory(better), np.inf
-    review.prove()
-    bound = review.tree.bound
-    if review.proven:
+    if searching and (better := check.better_plan(_reserve(model.options))):
+        return check.state_with(better), np.inf
+    check.prove()
+    bound = check.tree.bound
+    if check.proven:
         reason = "prices_settled" if searching or gaps else "iteration_limit"
-        return replace(review.memory(review.point), stop_reason=reason), bound
+        return replace(check.state_with(check.plan), stop_reason=reason), bound
     bounded = [combination for combination, i in zip(visited, history, strict=True) if i.record.gap is not None]
-    least_gap = min([system.gap(review.point.value, bound), *gaps])
-    memory = review.after_failure(least_gap, bounded, _reserve(system.options))
-    if not len(memory.rival):
-        return replace(memory, stop_reason="prices_repeat" if memory.flips else "prices_settled"), bound
-    if clock.left < _reserve(system.options) / 2:
+    least_gap = min([model.gap(check.plan.value, bound), *gaps])
+    state = after_failed_proof(check, least_gap, bounded, _reserve(model.options))
+    if not len(state.next_candidate):
+        return replace(state, stop_reason="prices_repeat" if state.flips else "prices_settled"), bound
+    if clock.left < _reserve(model.options) / 2:
         clock.ran_out = True
     elif len(gaps) + 1 < PROOFS:
-        return memory, bound
-    return replace(memory, stop_reason="iteration_limit"), bound
+        return state, bound
+    return replace(state, stop_reason="iteration_limit"), bound
 
 
 def _checkpoint(
-    system: System, history: Sequence[Iteration], prices_in: Floats, memory: Memory, bound: float, clock: Clock
+    model: PricedModel, history: Sequence[Iteration], prices_in: Floats, state: SolverState, bound: float, clock: Clock
 ) -> Iteration:
     with clock.stage("tables"):
-        plan, baseline = system.tables(memory.x, prices_in)
+        plan, baseline = model.tables(state.x, prices_in)
     value = float(plan["money"].discounted_usd.sum()) - baseline
     if 1e6 * bound < value - 1e-6 * max(abs(value), GAP_FLOOR_USD):
         raise SolveError(f"The solver's bound, US${bound:,.3f} million, is below a plan's value, {value / 1e6:,.3f}.")
     bound_usd = max(1e6 * bound, value) if np.isfinite(bound) else None
-    out_of_time = clock.is_up() if not memory.stop_reason else clock.ran_out
-    memory = replace(memory, cut_short=clock.ran_out, stop_reason="time_limit" if out_of_time else memory.stop_reason)
+    out_of_time = clock.is_up() if not state.stop_reason else clock.ran_out
+    state = replace(state, cut_short=clock.ran_out, stop_reason="time_limit" if out_of_time else state.stop_reason)
     record = Record(
         number=len(history) + 1,
         kind="proof" if history and bound_usd is not None else "search",
@@ -111,8 +123,8 @@ def _checkpoint(
         value_added_usd=value,
         baseline_usd=baseline,
         bound_usd=bound_usd,
-        gap=None if bound_usd is None else system.gap(value / 1e6, bound_usd / 1e6),
+        gap=None if bound_usd is None else model.gap(value / 1e6, bound_usd / 1e6),
         seconds=clock.elapsed,
         timings=dict(clock.timings),
     )
-    return Iteration(record, plan, memory.tables())
+    return Iteration(record, plan, state.tables())

@@ -1,6 +1,7 @@
 """From the smelters' acid to regional prices, flows, and the price that each smelter gets. See docs/market.md."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -144,6 +145,12 @@ class Market:
             f"{when} the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}",
             "add a lane from one of the first to one of the second; acid does not pass through a third node",
         )
+
+
+@lru_cache(maxsize=2)
+def market_of(case: Case) -> Market:
+    """One market for all who clear it: it never changes, and building it estimates the regressions."""
+    return Market(case)
 
 
 def _entry_acid(case: Case) -> np.ndarray:

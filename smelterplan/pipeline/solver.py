@@ -77,7 +77,7 @@ def _serve() -> None:
 
     from smelterplan.equilibrium.loop import step
     from smelterplan.runs.folder import Run, open_run
-    from smelterplan.solve.shadow import shadow_prices
+    from smelterplan.solve.shadow_prices import shadow_prices
 
     # Everything is read back from the run folder, so a resumed run sees exactly what an unbroken one sees.
     opened, iteration = cache(open_run), cache(Run.iteration)

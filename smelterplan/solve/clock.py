@@ -36,7 +36,7 @@ class Clock:
         return up
 
     @contextmanager
-    def keeping(self, seconds: float) -> Iterator[None]:
+    def reserving(self, seconds: float) -> Iterator[None]:
         """Bring the deadline forward inside the block, so that these seconds are left after it."""
         deadline = self._deadline
         self._deadline -= seconds

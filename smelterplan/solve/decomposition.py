@@ -1,7 +1,8 @@
-"""The relaxation, split by smelter.
+"""Dantzig-Wolfe decomposition of the relaxation, by smelter.
 
-Only the concentrators' supply joins smelters. Put any price on it, and the smelters' own MILPs add up to a bound:
-that is `Decomposition.price`. `Decomposition.master` looks for the prices that make the bound least.
+Only the concentrators' supply joins smelters. Drop those rows and charge any price for concentrate instead: no plan
+can lose by that, so the smelters' separate MILPs and the supply's rent add up to a bound (`lagrangian_bound`).
+`master` looks for the prices, or duals, that make this bound least. It only steers: a proof rests on the MILPs alone.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,15 +12,15 @@ import numpy as np
 from scipy import sparse
 
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.forms import relaxed
 from smelterplan.solve.highs import Solution, solve_interior, solve_lp
-from smelterplan.solve.linear import Floats, Linear
+from smelterplan.solve.linear import Floats, LinearProgram
 from smelterplan.solve.patterns import Pattern, pattern_of, values_of
 from smelterplan.solve.presolve import live_rows, without_forced
 from smelterplan.solve.problem import SHARED, Problem
+from smelterplan.solve.relaxation import relaxed
 
-MilpSolver = Callable[[Linear, Clock, float, Floats | None, float], Solution]
-Column = tuple[int, Pattern]
+MilpSolver = Callable[[LinearProgram, Clock, float, Floats | None, float], Solution]
+SmelterPattern = tuple[int, Pattern]
 """A smelter, and one of its patterns."""
 Fixings = Mapping[tuple[int, int], int]
 """Values forced on (smelter, position in its pattern)."""
@@ -30,18 +31,18 @@ _TRADED_KT = 1e-2
 
 
 @dataclass(frozen=True)
-class Pricing:
+class LagrangianBound:
     bound: float
     patterns: list[Pattern | None]
 
 
 @dataclass(frozen=True)
-class Master:
+class MasterSolution:
     value: float
     """About the least bound that duals near these could give. It steers the work, and proves nothing."""
-    weights: dict[Column, float]
+    weights: dict[SmelterPattern, float]
     duals: Floats
-    confined: bool
+    at_trust_boundary: bool
     """Whether its duals are at the edge of their range. A wider one may then give a far lower value."""
 
 
@@ -56,15 +57,15 @@ class Decomposition:
         self._seconds = dict.fromkeys(self.smelters, 0.0)
         self._starts: dict[int, Floats] = {}
         self._solved: dict[tuple, Solution] = {}
-        self._blocks: dict[Column, tuple[Linear, sparse.csr_array]] = {}
+        self._blocks: dict[SmelterPattern, tuple[LinearProgram, sparse.csr_array]] = {}
 
     def _signed(self, duals: Floats) -> Floats:
         return np.where(self._is_cap, np.maximum(duals, 0), np.minimum(duals, 0))
 
-    def _priced(self, j: int, duals: Floats) -> Linear:
+    def _priced(self, j: int, duals: Floats) -> LinearProgram:
         return replace(self.parts[j], cost=self.parts[j].cost - duals @ self._uses[j])
 
-    def price(self, duals: Floats, fixings: Fixings, precision: float) -> Pricing:
+    def lagrangian_bound(self, duals: Floats, fixings: Fixings, precision: float) -> LagrangianBound:
         """A proven bound under these fixings, within `precision` of the best that these duals give."""
         duals, in_time = self._signed(duals), not self.clock.is_up()
         # The slowest go first, so that the threads end together. The order changes no result.
@@ -91,21 +92,21 @@ class Decomposition:
         self._starts |= {j: s.x for j, s in solutions.items() if s.x is not None}
         patterns = [None if s.x is None else pattern_of(s.x[self.parts[j].integer]) for j, s in solutions.items()]
         if any(s.infeasible for s in solutions.values()):
-            return Pricing(-np.inf, patterns)
+            return LagrangianBound(-np.inf, patterns)
         rent = duals @ np.where(self._is_cap, self.supply.row_upper, self.supply.row_lower)
-        return Pricing(float(rent + sum(s.bound for s in solutions.values())), patterns)
+        return LagrangianBound(float(rent + sum(s.bound for s in solutions.values())), patterns)
 
-    def worth(self, column: Column, duals: Floats) -> float:
+    def pattern_value(self, column: SmelterPattern, duals: Floats) -> float:
         """What one pattern earns at most, with concentrate at these prices."""
         j, pattern = column
         linear = self._priced(j, self._signed(duals))
         return solve_lp(linear.fixed(linear.integer, values_of(pattern)), self.clock).bound
 
-    def master(self, columns: Sequence[Column], centre: Floats, reach: float) -> Master | None:
+    def master(self, columns: Sequence[SmelterPattern], centre: Floats, radius: float) -> MasterSolution | None:
         """The best mixture of these patterns, each with operations of its own.
 
-        With few patterns its duals would swing wildly, so they are held within a share `reach` of `centre`: it may
-        buy concentrate at the top of that range, and sell at the bottom.
+        With few patterns its duals would swing wildly, so they are held in a trust region, a share `radius` around
+        `centre`: it may buy concentrate at the top of that range, and sell at the bottom.
         """
         blocks, uses = zip(*map(self._block, columns), strict=True)
         weights = np.cumsum([len(block.cost) for block in blocks]) - 1
@@ -114,7 +115,7 @@ class Decomposition:
             (np.ones(len(columns)), ([j for j, _ in columns], weights)), shape=(len(self.smelters), weights[-1] + 1)
         )
         one = np.ones(len(self.smelters))
-        linear = Linear(
+        linear = LinearProgram(
             cost=np.concatenate([block.cost for block in blocks]),
             lower=np.zeros(weights[-1] + 1),
             upper=np.concatenate([block.upper for block in blocks]),
@@ -124,7 +125,7 @@ class Decomposition:
             row_upper=np.concatenate([self.supply.row_upper, one, *(block.row_upper for block in blocks)]),
         )
         centre = self._signed(centre)
-        width = reach * (np.abs(centre) + max(np.abs(centre).sum() / max(count, 1), LEAST_PRICE)) / 2
+        width = radius * (np.abs(centre) + max(np.abs(centre).sum() / max(count, 1), LEAST_PRICE)) / 2
         sold = sparse.eye_array(linear.matrix.shape[0], count)
         trade = np.r_[centre - width, -centre - width]
         solution = solve_interior(linear.with_columns(trade, np.inf, matrix=sparse.hstack([sold, -sold])), self.clock)
@@ -134,9 +135,9 @@ class Decomposition:
         traded = solution.x[len(linear.cost) :]
         value = solution.value - 2 * float(np.tile(width, 2) @ traded)
         mixture = dict(zip(columns, solution.x[weights], strict=True))
-        return Master(value, mixture, solution.duals[:count], bool((traded > _TRADED_KT).any()))
+        return MasterSolution(value, mixture, solution.duals[:count], bool((traded > _TRADED_KT).any()))
 
-    def _block(self, column: Column) -> tuple[Linear, sparse.csr_array]:
+    def _block(self, column: SmelterPattern) -> tuple[LinearProgram, sparse.csr_array]:
         """A pattern's program with every constant scaled by its weight, which is its last column; and its supply."""
         if column not in self._blocks:
             j, pattern = column

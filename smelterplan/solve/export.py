@@ -13,10 +13,11 @@ from smelterplan.case.case import Case
 from smelterplan.errors import SolveError
 from smelterplan.model.data import Data
 from smelterplan.records import Options, Tables
-from smelterplan.solve.forms import enveloped, fixed_grades, relaxed
 from smelterplan.solve.highs import load
+from smelterplan.solve.linearisation import fixed_grades
 from smelterplan.solve.problem import Name
-from smelterplan.solve.stored import problem_at, streams_in
+from smelterplan.solve.relaxation import enveloped, relaxed
+from smelterplan.solve.stored_plan import problem_at, streams_in
 
 
 def write_model(case: Case, options: Options, plan: Tables, path: Path, fixed: bool) -> tuple[int, int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from smelterplan.errors import SolveError
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.linear import Floats, Linear
+from smelterplan.solve.linear import Floats, LinearProgram
 
 Status = highspy.HighsModelStatus
 
@@ -43,7 +43,7 @@ class Solution:
         return self.bound == -np.inf
 
 
-def solve_lp(linear: Linear, clock: Clock) -> Solution:
+def solve_lp(linear: LinearProgram, clock: Clock) -> Solution:
     """An optimal vertex. The iteration limit ends a stalled solve at the same point on any machine."""
     highs = _run(linear.continuous(), clock, {"simplex_iteration_limit": 2000 + 2 * linear.matrix.shape[0]})
     if highs.getModelStatus() != Status.kOptimal:
@@ -52,7 +52,7 @@ def solve_lp(linear: Linear, clock: Clock) -> Solution:
     return Solution(np.array(solution.col_value), value, value, np.array(solution.row_dual))
 
 
-def solve_interior(linear: Linear, clock: Clock) -> Solution:
+def solve_interior(linear: LinearProgram, clock: Clock) -> Solution:
     """A nearly optimal interior point. It guides the search, and proves nothing."""
     highs = _run(linear.continuous(), clock, _INTERIOR)
     solution, info = highs.getSolution(), highs.getInfo()
@@ -64,7 +64,7 @@ def solve_interior(linear: Linear, clock: Clock) -> Solution:
 
 
 def solve_milp(
-    linear: Linear, clock: Clock, absolute_gap: float, start: Floats | None = None, seconds: float = np.inf
+    linear: LinearProgram, clock: Clock, absolute_gap: float, start: Floats | None = None, seconds: float = np.inf
 ) -> Solution:
     """The best solution and bound found, even when time runs out."""
     if not linear.integer.any():
@@ -73,12 +73,12 @@ def solve_milp(
     return _milp(_run(linear, clock, options, start, seconds))
 
 
-def solve_whole_milp(linear: Linear, clock: Clock, relative_gap: float) -> Solution:
+def solve_whole_milp(linear: LinearProgram, clock: Clock, relative_gap: float) -> Solution:
     """A MILP over all smelters, with HiGHS's own choice of heuristics."""
     return _milp(_run(linear, clock, {"mip_rel_gap": relative_gap}))
 
 
-def load(linear: Linear) -> highspy.Highs:
+def load(linear: LinearProgram) -> highspy.Highs:
     highs, matrix = highspy.Highs(), linear.matrix
     highs.setOptionValue("output_flag", False)
     status = highs.passModel(
@@ -93,7 +93,11 @@ def load(linear: Linear) -> highspy.Highs:
 
 
 def _run(
-    linear: Linear, clock: Clock, options: Mapping[str, Any], start: Floats | None = None, seconds: float = np.inf
+    linear: LinearProgram,
+    clock: Clock,
+    options: Mapping[str, Any],
+    start: Floats | None = None,
+    seconds: float = np.inf,
 ) -> highspy.Highs:
     highs = load(linear)
     for name, value in {**options, "threads": 1, "time_limit": min(clock.left, seconds)}.items():

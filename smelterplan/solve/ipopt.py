@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.forms import levels
-from smelterplan.solve.linear import Floats, Ints, Linear
+from smelterplan.solve.linear import Floats, Ints, LinearProgram
+from smelterplan.solve.linearisation import levels
 from smelterplan.solve.presolve import live_rows, without_forced
 from smelterplan.solve.problem import Problem
 
@@ -27,7 +27,7 @@ _OPTIONS = {
 class _Bilinear:
     """cyipopt's callbacks, for `matrix @ x` within its bounds and `x[excess] = x[level] × x[tonnes]`."""
 
-    def __init__(self, linear: Linear, excess: Ints, level: Ints, tonnes: Ints, clock: Clock) -> None:
+    def __init__(self, linear: LinearProgram, excess: Ints, level: Ints, tonnes: Ints, clock: Clock) -> None:
         self.cost, self.matrix, self.clock = linear.cost, linear.matrix, clock
         self.entries = sparse.coo_array(linear.matrix)
         self.excess, self.level, self.tonnes = excess, level, tonnes

@@ -13,7 +13,7 @@ Bools = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Linear:
+class LinearProgram:
     cost: Floats
     lower: Floats
     upper: Floats

@@ -12,7 +12,7 @@ from smelterplan.errors import SolveError, UsageError
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import MilpSolver
 from smelterplan.solve.highs import Solution, solve_milp
-from smelterplan.solve.linear import Floats, Linear
+from smelterplan.solve.linear import Floats, LinearProgram
 
 # Each solver's names for the absolute and the relative gap. Any other keeps its defaults.
 _GAP_OPTIONS = {
@@ -47,14 +47,16 @@ def milp_solver(name: str) -> MilpSolver:
     if name == "highs":
         return solve_milp
 
-    def solve(linear: Linear, clock: Clock, absolute_gap: float, start: Floats | None, seconds: float) -> Solution:
+    def solve(
+        linear: LinearProgram, clock: Clock, absolute_gap: float, start: Floats | None, seconds: float
+    ) -> Solution:
         with _ONE_AT_A_TIME:
             return Solution() if clock.is_up() else _solve(name, linear, clock, absolute_gap, min(seconds, clock.left))
 
     return solve
 
 
-def _pyomo_model(linear: Linear) -> Any:
+def _pyomo_model(linear: LinearProgram) -> Any:
     model, matrix = pyo.ConcreteModel(), linear.matrix
     model.x = pyo.Var(
         range(len(linear.cost)),
@@ -73,7 +75,7 @@ def _pyomo_model(linear: Linear) -> Any:
     return model
 
 
-def _solve(name: str, linear: Linear, clock: Clock, absolute_gap: float, seconds: float) -> Solution:
+def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, seconds: float) -> Solution:
     model, solver = _pyomo_model(linear), pyo.SolverFactory(name)
     names = next((names for family, names in _GAP_OPTIONS.items() if family in name), ())
     options = dict(zip(names, (absolute_gap, 0.0), strict=False))

@@ -52,7 +52,7 @@ def combination_in(problem: Problem, plan: Tables) -> Combination:
     return combination_where(problem, chosen)
 
 
-def held(problem: Problem, combination: Combination) -> Problem:
+def with_decisions_fixed(problem: Problem, combination: Combination) -> Problem:
     """The problem with every integer fixed."""
     columns = np.concatenate(integer_columns(problem))
     return problem.with_linear(problem.linear.fixed(columns, values_of(b"".join(combination))))

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from smelterplan.solve.linear import Bools, Linear
+from smelterplan.solve.linear import Bools, LinearProgram
 
 TOLERANCE = 1e-9
 
 
-def without_forced(linear: Linear) -> Linear:
+def without_forced(linear: LinearProgram) -> LinearProgram:
     """Fix every column that a row forces to one of its bounds, until none is left."""
     lower, upper = linear.lower.copy(), linear.upper.copy()
     positive, negative = linear.matrix.maximum(0), linear.matrix.minimum(0)
@@ -23,6 +23,6 @@ def without_forced(linear: Linear) -> Linear:
         upper[down], lower[up] = lower[down], upper[up]
 
 
-def live_rows(linear: Linear) -> Bools:
+def live_rows(linear: LinearProgram) -> Bools:
     """The rows that still hold a free column."""
     return abs(linear.matrix) @ (linear.lower < linear.upper).astype(float) > 0

@@ -13,7 +13,7 @@ from smelterplan.model import tightening
 from smelterplan.model.concentrate import TOTAL
 from smelterplan.model.data import Data
 from smelterplan.model.rules import Model
-from smelterplan.solve.linear import Bools, Floats, Ints, Linear
+from smelterplan.solve.linear import Bools, Floats, Ints, LinearProgram
 
 Name = tuple[str, tuple[Any, ...]]
 """A variable's or row's family, and its index."""
@@ -38,7 +38,7 @@ class Products:
 
 @dataclass(frozen=True)
 class Problem:
-    linear: Linear
+    linear: LinearProgram
     products: Products
     columns: list[Name]
     rows: list[Name]
@@ -61,10 +61,7 @@ class Problem:
     def numbers(self, name: str) -> Ints:
         return np.fromiter(self.family(name).values(), dtype=np.int64)
 
-    def with_cost(self, cost: Floats) -> Self:
-        return self.with_linear(replace(self.linear, cost=cost))
-
-    def with_linear(self, linear: Linear) -> Self:
+    def with_linear(self, linear: LinearProgram) -> Self:
         """The same problem with other bounds, or with unnamed columns and rows after its own."""
         added = np.zeros(linear.matrix.shape[0] - len(self.implied), dtype=bool)
         problem = replace(self, linear=linear, implied=np.r_[self.implied, added])
@@ -91,6 +88,13 @@ class Problem:
             row_smelter=self.row_smelter[rows],
             implied=self.implied[rows],
         )
+
+
+def with_acid_prices(problem: Problem, data: Data, prices: Floats) -> Problem:
+    """The compiled model leaves acid sales out. This adds them, at prices in US$/t by smelter and year."""
+    cost, discount = problem.linear.cost.copy(), np.array([data.discount(t) for t in data.years])
+    cost[problem.numbers("acid")] += (discount * prices / 1e3).ravel()
+    return problem.with_linear(replace(problem.linear, cost=cost))
 
 
 def compile_model(model: Model, data: Data) -> Problem:
@@ -134,7 +138,7 @@ def compile_model(model: Model, data: Data) -> Problem:
     implied = {family.__name__ for family in tightening.FAMILIES}
     row_lower, row_upper = np.array(bounds, dtype=float).T
     return Problem(
-        linear=Linear(
+        linear=LinearProgram(
             cost=cost,
             lower=np.zeros(len(variables)),
             upper=np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float),

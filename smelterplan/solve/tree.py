@@ -1,32 +1,33 @@
-"""Branch and price: rounds of the decomposition, and branching where its best mixture of patterns is fractional."""
+"""The nodes of branch and price, and the steps that can be taken at one. `branch_and_price` chooses among them."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from smelterplan.solve.decomposition import Column, Decomposition, Fixings, Master
+from smelterplan.solve.decomposition import Decomposition, Fixings, MasterSolution, SmelterPattern
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import Combination, integer_columns, values_of
 
 IN_USE = 1e-3
 """The weight above which a pattern counts as part of the mixture."""
-FIRST_REACH = 0.08
+FIRST_RADIUS = 0.08
 """How far from the best duals so far the master first looks, as a share of them."""
-WIDEST_REACH = 1e3
+WIDEST_RADIUS = 1e3
 
 
 @dataclass
 class Node:
     fixings: Fixings
     bound: float
-    centre: Floats
-    """The duals that gave this node's least bound."""
-    columns: dict[Column, int]
+    """The least that is proven of it: its own `dual_bound`, or its parent's bound."""
+    best_duals: Floats
+    """The concentrate prices that gave `dual_bound`. The master's trust region is centred on them."""
+    columns: dict[SmelterPattern, int]
     """The master's patterns, with the rounds for which each has been out of the mixture."""
-    least: float = np.inf
-    master: Master | None = None
+    dual_bound: float = np.inf
+    master: MasterSolution | None = None
     rounds: int = 0
-    reach: float = FIRST_REACH
+    trust_radius: float = FIRST_RADIUS
 
 
 @dataclass
@@ -35,7 +36,7 @@ class Tree:
 
     decomposition: Decomposition
     root: Node
-    pool: dict[Column, None]
+    pool: dict[SmelterPattern, None]
     """Every pattern met, in order."""
     nodes: list[Node] = field(init=False)
 
@@ -47,35 +48,37 @@ class Tree:
         return max(node.bound for node in self.nodes)
 
     @property
-    def top(self) -> Node:
+    def worst_node(self) -> Node:
         return max(self.nodes, key=lambda node: node.bound)
 
-    def price(self, node: Node, precision: float) -> Combination | None:
+    def solve_smelters(self, node: Node, precision: float) -> Combination | None:
         """Tighten a node's bound by a round of smelter MILPs, and give their joint choice."""
-        duals = node.master.duals if node.master else node.centre
-        pricing = self.decomposition.price(duals, node.fixings, precision)
+        duals = node.master.duals if node.master else node.best_duals
+        lagrangian = self.decomposition.lagrangian_bound(duals, node.fixings, precision)
         node.rounds += 1
-        if node.master and np.isfinite(node.least):
-            # Look further while the master foretells the bound well, and nearer when it does not.
-            foretold = (node.least - pricing.bound) / max(node.least - node.master.value, 1e-9)
-            node.reach *= 1.5 if foretold > 0.25 else 1 if foretold > 0 else 0.6
-        if pricing.bound < node.least:
-            node.least, node.centre = pricing.bound, duals
-        node.bound = min(node.bound, pricing.bound)
-        found = [(j, pattern) for j, pattern in enumerate(pricing.patterns) if pattern is not None]
-        self.offer(node, found)
-        return tuple(pattern for _, pattern in found) if len(found) == len(pricing.patterns) else None
+        if node.master and np.isfinite(node.dual_bound):
+            # Look further while the master predicts the bound well, and nearer when it does not.
+            predicted = (node.dual_bound - lagrangian.bound) / max(node.dual_bound - node.master.value, 1e-9)
+            node.trust_radius *= 1.5 if predicted > 0.25 else 1 if predicted > 0 else 0.6
+        if lagrangian.bound < node.dual_bound:
+            node.dual_bound, node.best_duals = lagrangian.bound, duals
+        node.bound = min(node.bound, lagrangian.bound)
+        found = [(j, pattern) for j, pattern in enumerate(lagrangian.patterns) if pattern is not None]
+        self.add_patterns(node, found)
+        return tuple(pattern for _, pattern in found) if len(found) == len(lagrangian.patterns) else None
 
-    def offer(self, node: Node, columns: list[Column]) -> None:
+    def add_patterns(self, node: Node, columns: list[SmelterPattern]) -> None:
         self.pool |= dict.fromkeys(columns)
         node.columns |= {column: 0 for column in columns if _obeys(column, node.fixings)}
 
-    def mix(self, node: Node) -> Combination | None:
+    def solve_master(self, node: Node) -> Combination | None:
         """Solve a node's master, and give each smelter's heaviest pattern."""
         smelters = self.decomposition.smelters
         complete = {j for j, _ in node.columns} == set(smelters)
         with self.decomposition.clock.stage("master"):
-            master = self.decomposition.master(list(node.columns), node.centre, node.reach) if complete else None
+            master = (
+                self.decomposition.master(list(node.columns), node.best_duals, node.trust_radius) if complete else None
+            )
         node.master = master
         if master is None:
             return None
@@ -85,27 +88,27 @@ class Tree:
         heaviest = dict(sorted(master.weights, key=master.weights.__getitem__))
         return tuple(heaviest[j] for j in smelters)
 
-    def widen(self, node: Node) -> bool:
-        """Let a confined master look further. Duals that start near zero may be a hundred ranges from the best."""
-        if not (node.master and node.master.confined and node.reach < WIDEST_REACH):
+    def widen_trust_region(self, node: Node) -> bool:
+        """Only if the master is at its boundary. Duals that start near zero may be a hundred radii from the best."""
+        if not (node.master and node.master.at_trust_boundary and node.trust_radius < WIDEST_RADIUS):
             return False
-        node.reach *= 4
-        self.mix(node)
+        node.trust_radius *= 4
+        self.solve_master(node)
         return True
 
     def branch(self, node: Node) -> bool:
         """Split a node on a decision that its mixture leaves open. False if it leaves none."""
-        place = self._most_open(node.master) if node.master else None
+        place = self._branching_decision(node.master) if node.master else None
         if place is None:
             return False
         self.nodes.remove(node)
         for value in (1, 0):
             fixings = {**node.fixings, place: value}
             columns = {column: 0 for column in node.columns if _obeys(column, fixings)}
-            self.nodes.append(Node(fixings, node.bound, node.centre, columns))
+            self.nodes.append(Node(fixings, node.bound, node.best_duals, columns))
         return True
 
-    def _most_open(self, master: Master) -> tuple[int, int] | None:
+    def _branching_decision(self, master: MasterSolution) -> tuple[int, int] | None:
         """Of the unit decided least clearly, the middle year: either branch then halves the years in question."""
         problem = self.decomposition.problem
         doubts: dict[tuple, list[tuple[float, tuple[int, int]]]] = {}
@@ -122,5 +125,5 @@ class Tree:
         return years[int(np.searchsorted(weight, weight[-1] / 2))][1]
 
 
-def _obeys(column: Column, fixings: Fixings) -> bool:
+def _obeys(column: SmelterPattern, fixings: Fixings) -> bool:
     return all(column[1][i] == value for (j, i), value in fixings.items() if j == column[0])

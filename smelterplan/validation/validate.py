@@ -49,7 +49,7 @@ def validated(
 ) -> Case:
     """The case, or InputError with the faults `found` in reading and all others.
 
-    `tables` are loose and placed (see `case.frames`). A table that could not be read is absent, and such settings are None.
+    `tables` are loose and placed (see `case.frames`). An unreadable table is absent, and such settings are None.
     `files` names each table's file, and `relocate` words a fault's place as that file has it.
     """
     # A cell that could not be read is empty here, and has its fault already.

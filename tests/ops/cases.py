@@ -32,7 +32,7 @@ def dearer_copper(table):
 def write_run(path, case, options, previous=None):
     """A finished run, made in this process."""
     from smelterplan.equilibrium.loop import solve
-    from smelterplan.solve.shadow import shadow_prices
+    from smelterplan.solve.shadow_prices import shadow_prices
 
     outcome, history = solve(case, options, previous.plan if previous else None)
     run = writing.start_run(path, case, options, previous=previous)

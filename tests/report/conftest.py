@@ -12,7 +12,7 @@ from smelterplan.records import Options
 from smelterplan.report.run import write_report
 from smelterplan.runs import summary, writing
 from smelterplan.runs.folder import open_run
-from smelterplan.solve.shadow import shadow_prices
+from smelterplan.solve.shadow_prices import shadow_prices
 from smelterplan.validation.validate import build_case
 from tests.builder import tiny_case
 from tests.report.documents import FORMULA, LONG, MARKUP, RICH

@@ -7,9 +7,9 @@ from itertools import count
 import pandas as pd
 import pytest
 
+from smelterplan.equilibrium.first_iteration import starting_prices
 from smelterplan.equilibrium.loop import step
-from smelterplan.equilibrium.opening import starting_prices
-from smelterplan.equilibrium.system import System
+from smelterplan.equilibrium.priced_model import PricedModel
 from smelterplan.errors import SolveError
 from smelterplan.market.clearing import Market
 from smelterplan.reading.load import load_case
@@ -69,7 +69,7 @@ def test_an_iteration_depends_only_on_the_checkpoints(equilibrium):
 
 
 def test_a_re_plan_starts_from_the_last_prices(small, equilibrium):
-    prices = starting_prices(System(small, Options()), equilibrium.plan)
+    prices = starting_prices(PricedModel(small, Options()), equilibrium.plan)
     assert prices.ravel().tolist() == equilibrium.plan["prices"].price_out_usd_t.tolist()
 
 

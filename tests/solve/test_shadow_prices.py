@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from smelterplan.solve.shadow import shadow_prices
+from smelterplan.solve.shadow_prices import shadow_prices
 from tests.model.solved import MARGIN, mines, tiny
 
 

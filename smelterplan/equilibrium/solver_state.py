@@ -8,9 +8,12 @@ import pandas as pd
 
 from smelterplan.records import Tables
 
+# Each array's table. These names are part of the run format.
+_ARRAYS = {"x": "x", "duals": "duals", "next_candidate": "rival"}
+
 
 @dataclass(frozen=True)
-class Memory:
+class SolverState:
     x: np.ndarray
     """The iteration's plan, as the model's variables."""
     duals: np.ndarray
@@ -19,7 +22,7 @@ class Memory:
     """Every smelter pattern met so far."""
     active: list[tuple[int, bytes]]
     """Those of them that the master was using."""
-    rival: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    next_candidate: np.ndarray = field(default_factory=lambda: np.zeros(0))
     """After a failed proof: a plan that may be nearer to equilibrium, to be tried next."""
     flips: tuple[str, ...] = ()
     stop_reason: str = ""
@@ -30,17 +33,17 @@ class Memory:
     def tables(self) -> Tables:
         patterns = [(j, pattern.hex(), (j, pattern) in self.active) for j, pattern in self.pool]
         return {
-            **{name: pd.DataFrame({"value": getattr(self, name)}) for name in ("x", "duals", "rival")},
+            **{table: pd.DataFrame({"value": getattr(self, name)}) for name, table in _ARRAYS.items()},
             "patterns": pd.DataFrame(patterns, columns=["smelter", "pattern", "active"]),
             "flips": pd.DataFrame({"name": pd.Series(self.flips, dtype="str")}),
             "verdict": pd.DataFrame({"stop_reason": [self.stop_reason], "cut_short": [self.cut_short]}),
         }
 
     @classmethod
-    def of(cls, state: Tables) -> Self:
+    def from_tables(cls, state: Tables) -> Self:
         rows = [(int(j), bytes.fromhex(text), active) for j, text, active in state["patterns"].itertuples(index=False)]
         return cls(
-            **{name: state[name]["value"].to_numpy(float) for name in ("x", "duals", "rival")},
+            **{name: state[table]["value"].to_numpy(float) for name, table in _ARRAYS.items()},
             pool=[(j, pattern) for j, pattern, _ in rows],
             active=[(j, pattern) for j, pattern, active in rows if active],
             flips=tuple(state["flips"]["name"]),

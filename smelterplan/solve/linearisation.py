@@ -1,8 +1,8 @@
-"""Linear forms of the products `excess = level × tonnes`."""
+"""The model made linear around a solution: with its blends held, or by the tangent of `level × tonnes`."""
 
 import numpy as np
 
-from smelterplan.solve.linear import Bools, Floats, Linear, rows_of
+from smelterplan.solve.linear import Floats, LinearProgram, rows_of
 from smelterplan.solve.problem import Problem
 
 EMPTY_KT = 1e-7
@@ -21,34 +21,14 @@ def levels(problem: Problem, x: Floats) -> Floats:
     return _fraction(x[p.total_excess], x[p.total_tonnes], 0.5)
 
 
-def enveloped(problem: Problem) -> Bools:
-    """The products that get McCormick's two rows on the level. Those bind only near a stream's upper bound.
-
-    So only furnaces have them: for sums of furnaces they follow, and a gas route is seldom near its bound.
-    """
-    return np.isin(problem.products.tonnes, problem.numbers("feed"))
-
-
-def relaxed(problem: Problem) -> Linear:
-    """McCormick's envelope. Every plan satisfies it, so a bound on it is a bound on the exact model."""
-    p, linear = problem.products, problem.linear
-    width, pick = len(linear.cost), enveloped(problem)
-    z, g, y, most = p.excess[pick], p.level[pick], p.tonnes[pick], linear.upper[p.tonnes[pick]]
-    return (
-        linear.with_rows(rows_of(width, (p.excess, 1), (p.tonnes, -1)), -np.inf, 0)
-        .with_rows(rows_of(width, (z, 1), (g, -most)), -np.inf, 0)
-        .with_rows(rows_of(width, (z, 1), (g, -most), (y, -1)), -most, np.inf)
-    )
-
-
-def fixed_grades(problem: Problem, x: Floats) -> Linear:
+def fixed_grades(problem: Problem, x: Floats) -> LinearProgram:
     """The model with the blends of `x`. Every solution of it is a true plan."""
     p, level = problem.products, levels(problem, x)
     linear = problem.linear.only_rows(~problem.implied).fixed(p.level, level)
     return linear.with_rows(rows_of(len(linear.cost), (p.excess, 1), (p.tonnes, -level)), 0, 0)
 
 
-def first_order(problem: Problem, x: Floats) -> Linear:
+def first_order(problem: Problem, x: Floats) -> LinearProgram:
     """The model's tangent at `x`: exact while either the blend or the stream's share of the feed stays as it is."""
     p, level = problem.products, levels(problem, x)
     share = _fraction(x[p.tonnes], x[p.total_tonnes], 0.0)
@@ -57,7 +37,7 @@ def first_order(problem: Problem, x: Floats) -> Linear:
     return linear.with_rows(rows_of(len(linear.cost), *terms)[p.excess != p.total_excess], 0, 0)
 
 
-def linearised(problem: Problem, x: Floats) -> Linear:
+def linearised(problem: Problem, x: Floats) -> LinearProgram:
     """The tangent, with each blend kept inside its range."""
     p, linear = problem.products, first_order(problem, x)
     whole = p.excess == p.total_excess

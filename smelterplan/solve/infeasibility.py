@@ -10,17 +10,17 @@ from smelterplan.model import tightening
 from smelterplan.model.build import build_model
 from smelterplan.model.data import SO2_PER_S, Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
 from smelterplan.solve.breaches import causes_of, element_of
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition, MilpSolver
-from smelterplan.solve.effort import branch, converge
-from smelterplan.solve.forms import relaxed
 from smelterplan.solve.highs import solve_interior, solve_lp
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.operate import exact, operate, polished
-from smelterplan.solve.patterns import held
+from smelterplan.solve.local_search import Incumbent, LocalSearch, precision_for
+from smelterplan.solve.operations import best_operations, improved_by_ipopt, with_blends_fixed
+from smelterplan.solve.patterns import with_decisions_fixed
 from smelterplan.solve.problem import SHARED, Name, Problem, compile_model
-from smelterplan.solve.search import Found, Search
+from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.tree import Node, Tree
 
 DECISION_COST = 1e5
@@ -85,28 +85,28 @@ def _elastic(data: Data) -> tuple[Problem, list[Name]]:
     return elastic, rows
 
 
-def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Found | None, float]:
+def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Incumbent | None, float]:
     relaxation = solve_interior(relaxed(elastic), clock)
     if relaxation.x is None:
         return None, relaxation.bound
     duals = relaxation.duals[np.flatnonzero(elastic.row_smelter == SHARED)]
     tree = Tree(Decomposition(elastic, milp, clock), Node({}, np.inf, duals, {}), {})
-    slack = min(max(0.01 * abs(relaxation.value), 1e-3), 1.0)
-    search = Search(elastic, clock, slack / 25, None)
-    with clock.keeping(min(0.1 * clock.left, 10)):
-        converge(tree, search, slack, lambda: tree.bound - search.value <= -0.01 * tree.bound)
-        branch(tree, search, slack, lambda: -2 * NOTHING, rounds=20)
+    tolerance = min(max(0.01 * abs(relaxation.value), 1e-3), 1.0)
+    search = LocalSearch(elastic, clock, precision_for(tolerance), None)
+    with clock.reserving(min(0.1 * clock.left, 10)):
+        tighten_root(tree, search, tolerance, lambda: tree.bound - search.value <= -0.01 * tree.bound)
+        branch_to_target(tree, search, tolerance, lambda: -2 * NOTHING, rounds=20)
     if search.best is None:
         return None, tree.bound
     best = search.best
-    plan = polished(held(elastic, best.combination), best.x, clock)
-    return Found(
-        best.combination, plan.x, plan.value
-    ) if plan.x is not None and plan.value > best.value else best, tree.bound
+    plan = improved_by_ipopt(with_decisions_fixed(elastic, best.combination), best.x, clock)
+    if plan.x is not None and plan.value > best.value:
+        best = Incumbent(best.combination, plan.x, plan.value)
+    return best, tree.bound
 
 
-def _with_same_shipments(problem: Problem, nearest: Found, clock: Clock) -> Floats | None:
-    problem, shipments = held(problem, nearest.combination), problem.numbers("shipment")
+def _with_same_shipments(problem: Problem, nearest: Incumbent, clock: Clock) -> Floats | None:
+    problem, shipments = with_decisions_fixed(problem, nearest.combination), problem.numbers("shipment")
     blends = solve_lp(relaxed(problem).fixed(shipments, nearest.x[shipments]), clock)
-    plan = exact(problem, blends.x, clock) if blends.x is not None else blends
-    return plan.x if plan.x is not None else operate(problem, clock, NOTHING).x
+    plan = with_blends_fixed(problem, blends.x, clock) if blends.x is not None else blends
+    return plan.x if plan.x is not None else best_operations(problem, clock, NOTHING).x

@@ -13,12 +13,12 @@ from smelterplan.model.data import Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
 from smelterplan.records import SHADOW_COLUMNS, Options, Tables
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.forms import first_order
 from smelterplan.solve.highs import solve_lp
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.patterns import combination_in, held
+from smelterplan.solve.linearisation import first_order
+from smelterplan.solve.patterns import combination_in, with_decisions_fixed
 from smelterplan.solve.problem import SHARED, Name, Problem
-from smelterplan.solve.stored import problem_at, streams_in
+from smelterplan.solve.stored_plan import problem_at, streams_in
 
 Rows = Iterator[tuple[str, str, str, int, float, str]]
 
@@ -27,7 +27,7 @@ def shadow_prices(case: Case, options: Options, plan: Tables) -> pd.DataFrame:
     """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each gate."""
     data = Data(case, options.independent)
     problem = problem_at(data, plan["smelter_years"], "acid_price_usd_t", within_limits=False)
-    problem = held(problem, combination_in(problem, plan))
+    problem = with_decisions_fixed(problem, combination_in(problem, plan))
     cost, linear = problem.linear.cost, first_order(problem, streams_in(data, problem, plan, within_limits=False))
     # Bounds that only repeat what rows say would take a share of those rows' duals.
     lower, upper = linear.lower.copy(), np.where(linear.lower < linear.upper, np.inf, linear.upper)

@@ -1,4 +1,7 @@
-"""The search for the best combination of known patterns."""
+"""Local search for a good plan among known patterns: try a combination, then swap one smelter's pattern at a time.
+
+Each combination is turned into an exact plan before it counts. The search proves nothing.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,35 +9,45 @@ from dataclasses import dataclass
 import numpy as np
 
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.decomposition import Column, Decomposition
-from smelterplan.solve.forms import relaxed
+from smelterplan.solve.decomposition import Decomposition, SmelterPattern
 from smelterplan.solve.highs import Solution, solve_lp
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.operate import operate
-from smelterplan.solve.patterns import Combination, held, swapped
+from smelterplan.solve.operations import best_operations
+from smelterplan.solve.patterns import Combination, swapped, with_decisions_fixed
 from smelterplan.solve.problem import SHARED, Problem
+from smelterplan.solve.relaxation import relaxed
 
 
 @dataclass(frozen=True)
-class Found:
-    """An exact plan."""
+class Incumbent:
+    """An exact plan, and its value for the search's objective."""
 
     combination: Combination
     x: Floats
     value: float
 
 
-class Search:
+def precision_for(tolerance: float) -> float:
+    """The least gain that a search counts, beside a bound that is taken to this tolerance."""
+    return tolerance / 25
+
+
+class LocalSearch:
     """Keeps the best plan for one objective. A combination is tried once, and must gain more than `precision`."""
 
     def __init__(
-        self, problem: Problem, clock: Clock, precision: float, best: Found | None, barred: Iterable[Combination] = ()
+        self,
+        problem: Problem,
+        clock: Clock,
+        precision: float,
+        best: Incumbent | None,
+        barred: Iterable[Combination] = (),
     ) -> None:
         self.problem, self.clock, self.precision, self.best = problem, clock, precision, best
-        self.improvements: list[Found] = []
+        self.improvements: list[Incumbent] = []
         self._tried = {*barred, *([best.combination] if best else [])}
         self._relaxations: dict[tuple[int, Combination], Solution] = {}
-        self._screened: dict[Combination, set[Column]] = {}
+        self._screened: dict[Combination, set[SmelterPattern]] = {}
 
     @property
     def value(self) -> float:
@@ -47,34 +60,41 @@ class Search:
     def _relaxation(self, problem: Problem, combination: Combination) -> Solution:
         key = id(problem), combination
         if key not in self._relaxations:
-            self._relaxations[key] = solve_lp(relaxed(held(problem, combination)), self.clock)
+            self._relaxations[key] = solve_lp(relaxed(with_decisions_fixed(problem, combination)), self.clock)
         return self._relaxations[key]
 
-    def consider(self, combinations: Iterable[Combination | None]) -> bool:
+    def try_combinations(self, combinations: Iterable[Combination | None]) -> bool:
         """Try these, and say whether one is the new best."""
         fresh = [c for c in dict.fromkeys(combinations) if c is not None and c not in self._tried]
         self._tried.update(fresh)
         to_beat = self.value + self.precision
         with self.clock.stage("search"):
-            plans = self.clock.map(lambda c: operate(held(self.problem, c), self.clock, self.precision, to_beat), fresh)
+            plans = self.clock.map(
+                lambda c: best_operations(with_decisions_fixed(self.problem, c), self.clock, self.precision, to_beat),
+                fresh,
+            )
         results = zip(fresh, plans, strict=True)
-        better = [Found(c, plan.x, plan.value) for c, plan in results if plan.x is not None and plan.value > to_beat]
+        better = [
+            Incumbent(c, plan.x, plan.value) for c, plan in results if plan.x is not None and plan.value > to_beat
+        ]
         self.improvements += better
         if better:
             self.best = max(better, key=lambda found: found.value)
         return bool(better)
 
-    def climb(self, decomposition: Decomposition, pool: Iterable[Column]) -> None:
+    def hill_climb(self, decomposition: Decomposition, pool: Iterable[SmelterPattern]) -> None:
         """Change one smelter's pattern at a time, while that pays."""
         while self.best and not self.clock.is_up():
             base = self.best.combination
             seen = self._screened.setdefault(base, set())
             columns = [c for c in pool if c not in seen and swapped(base, *c) not in self._tried]
             seen.update(columns)
-            if not self.consider(swapped(base, *c) for c in self._promising(decomposition, self.best, columns)):
+            if not self.try_combinations(swapped(base, *c) for c in self._promising(decomposition, self.best, columns)):
                 return
 
-    def _promising(self, decomposition: Decomposition, best: Found, columns: list[Column]) -> list[Column]:
+    def _promising(
+        self, decomposition: Decomposition, best: Incumbent, columns: list[SmelterPattern]
+    ) -> list[SmelterPattern]:
         """Those that gain at today's concentrate prices. One smelter's LP tells, at a fraction of the whole's cost."""
         if not columns:
             return []
@@ -84,5 +104,7 @@ class Search:
                 return columns
             duals = base.duals[np.flatnonzero(decomposition.problem.row_smelter == SHARED)]
             asked = [*enumerate(best.combination), *columns]
-            worth = dict(zip(asked, self.clock.map(lambda c: decomposition.worth(c, duals), asked), strict=True))
+            worth = dict(
+                zip(asked, self.clock.map(lambda c: decomposition.pattern_value(c, duals), asked), strict=True)
+            )
         return [(j, p) for j, p in columns if worth[j, p] > worth[j, best.combination[j]] + self.precision]

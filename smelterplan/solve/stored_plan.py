@@ -8,16 +8,19 @@ from smelterplan.model.concentrate import TOTAL, grade_range
 from smelterplan.model.data import ELEMENTS, Data
 from smelterplan.records import Tables
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.problem import Problem, compile_model
+from smelterplan.solve.problem import Problem, compile_model, with_acid_prices
+
+
+def by_smelter_year(data: Data, table: pd.DataFrame, column: str) -> Floats:
+    """A plan table's column as an array. What the table lacks is NaN."""
+    grid = table.pivot(index="smelter", columns="year", values=column)
+    return grid.reindex(index=list(data.smelters), columns=list(data.years)).to_numpy(float)
 
 
 def problem_at(data: Data, prices: pd.DataFrame, column: str, within_limits: bool) -> Problem:
-    """The problem with acid sold at the prices in this column, by smelter and year."""
+    """The problem with acid sold at the prices in this column."""
     problem = compile_model(build_model(data, within_limits), data)
-    cost = problem.linear.cost.copy()
-    for j, t, price in prices[["smelter", "year", column]].itertuples(index=False):
-        cost[problem.family("acid")[j, t]] += data.discount(t) * price / 1e3
-    return problem.with_cost(cost)
+    return with_acid_prices(problem, data, by_smelter_year(data, prices, column))
 
 
 def streams_in(data: Data, problem: Problem, plan: Tables, within_limits: bool) -> Floats:

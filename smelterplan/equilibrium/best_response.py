@@ -1,0 +1,88 @@
+"""The best-response check: at a plan's own acid prices, could price-taking smelters do better?
+
+If no plan is worth more than the gap above it, it is an equilibrium. Branch and price gives the bound that proves
+this. A better plan that it meets on the way shows that no such proof exists.
+"""
+
+from collections.abc import Sequence
+
+from smelterplan.equilibrium.priced_model import PricedModel, PricedSolution
+from smelterplan.equilibrium.settling import settle
+from smelterplan.equilibrium.solver_state import SolverState
+from smelterplan.solve.branch_and_price import TREE_ROUNDS, branch_to_target, tighten_root
+from smelterplan.solve.clock import Clock
+from smelterplan.solve.decomposition import Decomposition
+from smelterplan.solve.local_search import LocalSearch, precision_for
+from smelterplan.solve.patterns import Combination
+from smelterplan.solve.tree import Node, Tree
+
+TIGHTENING_WORK = 50_000
+"""Rounds times variables, spent on the bound of a plan whose proof has failed."""
+
+
+class BestResponseCheck:
+    """Of the plan in `state`. `visited` are the decisions of the iterations so far, and `bound` is any known one."""
+
+    def __init__(
+        self, model: PricedModel, state: SolverState, visited: Sequence[Combination], bound: float, clock: Clock
+    ) -> None:
+        self.model, self.visited, self.clock = model, visited, clock
+        self.plan = model.price(state.x, clock)
+        self.tolerance = model.tolerance(self.plan.value)
+        self.price_taker = self.search_at(self.plan, start=True)
+        root = Node({}, bound, state.duals, {})
+        self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock), root, dict.fromkeys(state.pool))
+        self.tree.add_patterns(root, [*state.active, *enumerate(self.plan.combination)])
+
+    def search_at(self, plan: PricedSolution, *, start: bool) -> LocalSearch:
+        """A price-taker's search at this plan's prices. With `start`, the plan is the one to beat."""
+        incumbent = plan.as_incumbent if start else None
+        return LocalSearch(self.model.at_prices(plan.prices), self.clock, precision_for(self.tolerance), incumbent)
+
+    @property
+    def target(self) -> float:
+        """The bound that would prove the plan. With the price fixed, the plan is the best found so far."""
+        value = self.plan.value if self.model.market else self.price_taker.value
+        return value + self.model.allowed_excess(value)
+
+    @property
+    def proven(self) -> bool:
+        return self.tree.bound <= self.target
+
+    def state_with(self, plan: PricedSolution) -> SolverState:
+        return self.model.state_with(plan, self.tree, self.plan.prices)
+
+    def better_plan(self, reserve: float) -> PricedSolution | None:
+        """A plan not yet visited that gains even after prices give way, if `reserve` seconds are left to prove it."""
+        model, plan, clock = self.model, self.plan, self.clock
+        problem = model.with_price_response(plan.prices, plan.acid_t, model.slopes(plan.acid_t, clock))
+        search = LocalSearch(problem, clock, self.tolerance / 8, plan.as_incumbent, barred=self.visited)
+
+        def must_hurry() -> bool:
+            late = bool(search.improvements) and reserve < clock.left < 1.5 * reserve
+            clock.ran_out |= late
+            return late
+
+        tighten_root(self.tree, search, self.tolerance, must_hurry)
+        if not (search.improvements and search.best):
+            return None
+        if clock.left < reserve:
+            clock.ran_out = True
+            return None
+        with clock.reserving(0.7 * reserve):
+            return settle(model, search.best.x, clock)
+
+    def prove(self) -> None:
+        """Lower the bound to the target, unless a best response shows that it cannot get there."""
+        tree, search, tolerance = self.tree, self.price_taker, self.tolerance
+        if not tree.root.rounds and tree.bound > search.value + tolerance:
+            tighten_root(tree, search, tolerance, lambda: bool(self.model.market) and self.proven)
+        if not self.proven:
+            search.try_combinations(self.visited)
+            search.hill_climb(tree.decomposition, tree.pool)
+            branch_to_target(tree, search, tolerance, lambda: self.target)
+        if not self.proven:
+            # The gap will be stated, and compared with others, so it should not be mostly the bound's own looseness.
+            excess = self.model.allowed_excess(self.plan.value)
+            rounds = min(TIGHTENING_WORK // len(self.plan.x), TREE_ROUNDS)
+            branch_to_target(tree, search, tolerance, lambda: search.relaxed_value() + excess, rounds)
