@@ -1,7 +1,7 @@
 """Set up `.venv` beside this file, then run smelterplan or its tests. Needs only Python 3.11 or later.
 
 python bootstrap.py plan     any smelterplan command, with its flags
-python bootstrap.py test     the tests; further words go to pytest
+python bootstrap.py test     the quick tests; further words go to pytest, and `-m slow` runs the others
 """
 
 import hashlib
@@ -48,7 +48,7 @@ def main(words: list[str]) -> int:
     if words[:1] == ["test"]:
         install("[dev]")
         os.chdir(ROOT)
-        command = [PYTHON, "-m", "pytest", "--numprocesses", "2", "--dist", "loadgroup", *words[1:]]
+        command = [PYTHON, "-m", "pytest", "--numprocesses", "2", "--dist", "loadgroup", "-m", "not slow", *words[1:]]
     else:
         install("")
         command = [str(BIN / "smelterplan"), *words]

@@ -22,7 +22,7 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch
 from smelterplan.solve.patterns import Combination, combination_where
-from tests.builder import tiny_case
+from tests.support.builder import tiny_case
 
 OPTIONS = Options(threads=1)
 

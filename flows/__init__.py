@@ -1,1 +1,1 @@
-"""Prefect flows: the order of the work, and nothing else."""
+"""Prefect flows: what the commands and the deployments run."""

@@ -3,7 +3,6 @@
 import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import asdict
 from numbers import Real
 from os import PathLike, fspath
@@ -17,12 +16,13 @@ from smelterplan.case.case import Case, CaseSettings
 from smelterplan.case.schema import SETTINGS, TABLES
 from smelterplan.case.spelling import did_you_mean
 from smelterplan.errors import AuditError, Fault, InfeasibleError, InputError, SolveError, UsageError
+from smelterplan.pipeline.driver import carry_on, claimed_run
+from smelterplan.pipeline.inputs import Inputs
+from smelterplan.pipeline.solver import Solver
 from smelterplan.reading.load import load_case, locate_case
 from smelterplan.records import Options
-from smelterplan.runs.folder import MANIFEST, Run, open_run
-from smelterplan.runs.resume import Identity, claim_folder
+from smelterplan.runs.folder import Run, open_run
 from smelterplan.scenarios.apply import apply_scenarios, scenario_named
-from smelterplan.studies import solving
 from smelterplan.system.files import changed_files, full_disk_explained
 from smelterplan.system.workspace import workspace_path
 from smelterplan.validation.validate import build_case
@@ -108,13 +108,12 @@ def plan(
     case, workspace = apply_scenarios(case, names), workspace_path()
     price = None if acid_price is None else float(acid_price)
     options = Options(float(gap), float(time_limit), acid_price=price, independent=bool(independent))
-    with full_disk_explained(), ExitStack() as held:
-        folder = None if out is None else Path(out).expanduser().resolve()
-        path = claim_folder(workspace, folder, Identity(case, options, names, None), held)
-        run = open_run(path) if (path / MANIFEST).exists() else solving.start(path, case, options, names)
+    folder = None if out is None else Path(out).expanduser().resolve()
+    with full_disk_explained(), claimed_run(Inputs(case, options, names, case.warnings), workspace, folder) as run:
         if not run.finished:
-            solving.carry_on(path, workspace / "logs" / "solver.log")
-    return open_plan(path)
+            with Solver(workspace / "logs" / "solver.log") as solver:
+                carry_on(run.path, solver)
+    return open_plan(run.path)
 
 
 def open_plan(path: str | PathLike[str]) -> Plan:

@@ -1,1 +1,1 @@
-"""Prefect tasks: thin wrappers that pass paths and plain data."""
+"""Prefect tasks: each wraps one stage, and shows its result on Prefect's pages."""

@@ -1,59 +1,78 @@
-"""The stages of a planning run. Their results live in the run folder, so Prefect neither caches nor stores any."""
+"""The stages of a run, as tasks."""
 
-from prefect import task
-from prefect.cache_policies import NO_CACHE
+from pathlib import Path
+from typing import Any
 
+from prefect.states import State
+
+from smelterplan.documents.blocks import Document
 from smelterplan.errors import InputError
-from smelterplan.pipeline.job import Job
+from smelterplan.market.regression import Regressions
+from smelterplan.pipeline import stages
+from smelterplan.pipeline.driver import Stages
+from smelterplan.pipeline.inputs import Inputs, ingest
+from smelterplan.pipeline.request import Request
+from smelterplan.pipeline.solver import SolverDiedError
 from smelterplan.records import Outcome
 from smelterplan.report.digest import convergence, digest
+from smelterplan.runs.folder import open_run
 from smelterplan.tasks.artifacts import publish_document, publish_table, publish_text
+from smelterplan.tasks.uncached import task
+from smelterplan.warehouse.runs import catch_up
 
 
-@task(name="ingest-and-validate", cache_policy=NO_CACHE, persist_result=False)
-def ingest_and_validate(job: Job) -> int:
+def _solver_died(task: object, task_run: object, state: State) -> bool:
+    return isinstance(state.result(raise_on_failure=False), SolverDiedError)
+
+
+# Any other failure would only happen again.
+_RETRIED: dict[str, Any] = {"retries": 1, "retry_condition_fn": _solver_died}
+
+
+@task(name="ingest-and-validate")
+def ingest_and_validate(request: Request) -> Inputs:
     try:
-        inputs = job.inputs
+        inputs = ingest(request)
     except InputError as error:
         publish_text("validation", "The case is refused", [error])
         raise
     verdict = f"Vintage {inputs.vintage} of {inputs.case.settings.name} is valid. Warnings: {len(inputs.warnings)}."
     publish_text("validation", "The case is valid", [verdict, *inputs.warnings])
-    return inputs.vintage
+    return inputs
 
 
-@task(name="estimate-regressions", cache_policy=NO_CACHE, persist_result=False)
-def estimate_regressions(job: Job) -> None:
-    regressions = job.regressions
-    publish_text(
-        "regressions", "Acid price regressions", [regressions.table().to_string(index=False), *regressions.warnings]
-    )
+@task(name="estimate-regressions")
+def estimate_regressions(inputs: Inputs) -> Regressions:
+    regressions = stages.estimate_regressions(inputs)
+    table = regressions.table().to_string(index=False)
+    publish_text("regressions", "Acid price regressions", [table, *regressions.warnings])
+    return regressions
 
 
-@task(name="iterate", task_run_name="iteration-{number}", cache_policy=NO_CACHE, persist_result=False)
-def iterate(job: Job, number: int) -> None:
-    job.iterate(number)
+@task(name="audit-plan")
+def audit(path: Path) -> Outcome:
+    publish_table("convergence", "The iterations", convergence(open_run(path)))
+    return stages.audit(path)
 
 
-@task(name="audit-plan", cache_policy=NO_CACHE, persist_result=False)
-def audit(job: Job, outcome: Outcome) -> None:
-    publish_table("convergence", "The iterations", convergence(job.run))
-    job.audit(outcome)
+@task(name="report")
+def report(path: Path, lang: str, previous: Path | None) -> Document | None:
+    diff, run = stages.report(path, lang, previous), open_run(path)
+    if run.has_plan:
+        publish_document("summary", "The plan in short", digest(run), lang)
+    if diff:
+        publish_document("diff", "What changed since the run before", diff, lang)
+    return diff
 
 
-@task(name="store-plan-and-shadow-prices", cache_policy=NO_CACHE, persist_result=False)
-def deliver(job: Job, outcome: Outcome) -> None:
-    job.deliver(outcome)
-
-
-@task(name="report", cache_policy=NO_CACHE, persist_result=False)
-def report(job: Job) -> None:
-    job.report()
-    publish_document("summary", "The plan in short", digest(job.run), job.request.lang)
-    if job.diff:
-        publish_document("diff", "What changed since the run before", job.diff, job.request.lang)
-
-
-@task(name="register", cache_policy=NO_CACHE, persist_result=False)
-def register(job: Job) -> None:
-    job.finish()
+TASKS = Stages(
+    ingest=ingest_and_validate,
+    estimate_regressions=estimate_regressions,
+    start_run=task(name="start-run")(stages.start_run),
+    iterate=task(name="iterate", task_run_name="iteration-{number}", **_RETRIED)(stages.iterate),
+    audit=audit,
+    shadow_prices=task(name="shadow-prices", **_RETRIED)(stages.shadow_prices),
+    deliver=task(name="deliver-plan")(stages.deliver),
+    report=report,
+    register=task(name="register")(catch_up),
+)

@@ -1,31 +1,13 @@
-"""A study's point as a task. Its result lives in its run folder, so Prefect neither caches nor stores any."""
+"""A study's point, as a task."""
 
-from collections.abc import Callable
-from pathlib import Path
+from smelterplan.internals.dask import cancellation_check
+from smelterplan.studies import workers
+from smelterplan.tasks.uncached import task
 
-from prefect import task
-from prefect.cache_policies import NO_CACHE
-
-from smelterplan.studies.solving import carry_on
-from smelterplan.studies.workers import carry_on_packed
+plan_point = task(name="plan-point", task_run_name="{path.name}")(workers.plan_point)
 
 
-@task(name="plan-point", task_run_name="{path.name}", cache_policy=NO_CACHE, persist_result=False)
-def plan_point(path: Path, log: Path, cancelled: Callable[[], bool]) -> None:
-    carry_on(path, log, cancelled)
-
-
-@task(name="plan-point-on-dask", task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False)
+@task(name="plan-point-on-dask", task_run_name="{name}")
 def plan_packed_point(name: str, run: bytes) -> bytes:
     """The run travels with the task and back, so the cluster needs no shared disk."""
-    from distributed import get_worker
-
-    worker = get_worker()
-    key = worker.get_current_task()
-
-    def cancelled() -> bool:
-        # Dask cannot interrupt a task: it only marks one that nobody waits for any more.
-        state = worker.state.tasks.get(key)
-        return state is None or state.state == "cancelled"
-
-    return carry_on_packed(run, cancelled)
+    return workers.plan_packed_point(run, cancellation_check())

@@ -2,15 +2,13 @@
 
 from pathlib import Path
 
-from prefect import task
-from prefect.cache_policies import NO_CACHE
-
 from smelterplan.errors import InputError, SmelterplanError
 from smelterplan.refresh import loading
 from smelterplan.tasks.artifacts import publish_text
+from smelterplan.tasks.uncached import task
 
 
-@task(name="load-new-files", cache_policy=NO_CACHE, persist_result=False)
+@task(name="load-new-files")
 def load_new_files(workspace: Path, case_name: str | None, files: list[Path], settle_seconds: float) -> loading.Intake:
     """`files`, or with none the inbox."""
     try:
@@ -27,7 +25,7 @@ def load_new_files(workspace: Path, case_name: str | None, files: list[Path], se
     return intake
 
 
-@task(name="audit-run", task_run_name="audit-{path.name}", cache_policy=NO_CACHE, persist_result=False)
+@task(name="audit-run", task_run_name="audit-{path.name}")
 def audit_run(path: Path) -> list[str]:
     """The findings, each naming the run."""
     from smelterplan.runs.audit import audit_run

@@ -1,17 +1,32 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-FIRST_HALF = {"audit", "market", "ops", "report"}
+pytest_plugins = ["tests.support.run_fixtures", "tests.support.study_fixtures"]
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Two halves of about equal time, one a process, so that no folder's costly fixtures are made twice."""
+    """Tests that share a costly fixture go to one process, so that it is made once. The rest go by file."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("first" if item.path.parent.name in FIRST_HALF else "second"))
+        shared = {"unbroken", "prefect_url", "reported"} & set(item.fixturenames)
+        if not shared or item.get_closest_marker("slow"):
+            group = item.path.stem
+        else:
+            group = "reports" if "reported" in shared else "commands"
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_surroundings(tmp_path_factory):
+    # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
 
 
 @pytest.fixture(autouse=True)

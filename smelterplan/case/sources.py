@@ -15,6 +15,7 @@ _FIRST_WORDS = {
     "assumed": r"assumed|supuest[oa]s?",
     "synthetic": r"synthetic|sintetic[oa]s?",
 }
+SOURCE_KINDS = (*_FIRST_WORDS, "unlabelled")
 
 
 def source_counts(case: Case) -> pd.DataFrame:

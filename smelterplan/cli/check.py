@@ -1,11 +1,6 @@
 """`smelterplan check`: validate a case, and print its regression estimates and grades. It stores nothing."""
 
 import argparse
-import gc
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from smelterplan.documents.blocks import Document
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,27 +10,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.cli.aside import validating_aside
-
-    # Most of the time goes on imports, whose objects the collector would walk again and again, and once more at exit.
-    gc.disable()
-    try:
-        document = validating_aside(lambda: _check(args.case))
-    finally:
-        gc.freeze()
-        gc.enable()
     from smelterplan.documents.terminal import print_document
-
-    print_document(document)
-    return 0
-
-
-def _check(name: str | None) -> "Document":
     from smelterplan.market.regression import estimate
     from smelterplan.reading.load import load_case, locate_case
-    from smelterplan.report.check import findings
+    from smelterplan.report.check import check_document
     from smelterplan.scenarios.apply import check_scenarios
 
-    case = load_case(locate_case(name))
+    case = load_case(locate_case(args.case))
     check_scenarios(case)
-    return findings(case, estimate(case))
+    print_document(check_document(case, estimate(case)))
+    return 0

@@ -22,6 +22,11 @@ def number(kind: type, wanted: str, allowed: Callable[[Any], bool]) -> Callable[
     return read
 
 
+GAP = number(float, "a fraction from 0 to below 1, such as 0.01 for 1%", lambda value: 0 <= value < 1)
+PRICE = number(float, "a price in US$/t between -10000 and 10000", lambda value: abs(value) <= 10_000)
+YEAR = number(int, "a year", lambda value: 1000 <= value <= 9999)
+
+
 def add_workspace(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workspace",

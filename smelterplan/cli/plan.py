@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from smelterplan.cli.flags import add_lang, add_workspace, number, run_path
+from smelterplan.cli.flags import GAP, PRICE, YEAR, add_lang, add_workspace, number, run_path
 from smelterplan.errors import AuditError, InfeasibleError, UsageError
 from smelterplan.system.workspace import workspace_path
 
@@ -13,11 +13,8 @@ if TYPE_CHECKING:
 
 NOT_PROVEN = 4
 
-_GAP = number(float, "a fraction from 0 to below 1, such as 0.01 for 1%", lambda value: 0 <= value < 1)
 _SECONDS = number(float, "a number of seconds above 0", lambda value: value > 0)
-_PRICE = number(float, "a price in US$/t between -10000 and 10000", lambda value: abs(value) <= 10_000)
 _VINTAGE = number(int, "a vintage's number", lambda value: 0 < value < 2**31)
-_YEAR = number(int, "a year", lambda value: 1000 <= value <= 9999)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,15 +25,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     source.add_argument("--vintage", type=_VINTAGE, metavar="N", help="plan a vintage of the warehouse, not a CASE")
     add("--out", type=Path, metavar="RUN", help="the run's folder (default: a new one in the workspace)")
-    add("--gap", type=_GAP, default=0.01, metavar="G", help="the proof asked for, as a fraction (default: 0.01)")
+    add("--gap", type=GAP, default=0.01, metavar="G", help="the proof asked for, as a fraction (default: 0.01)")
     add("--time-limit", type=_SECONDS, default=900.0, metavar="S", help="seconds for all solving (default: 900)")
     prices = parser.add_mutually_exclusive_group()
-    prices.add_argument("--start-price", type=_PRICE, metavar="X", help="the first acid price, in US$/t")
-    prices.add_argument("--acid-price", type=_PRICE, metavar="X", help="one acid price everywhere, with no market")
+    prices.add_argument("--start-price", type=PRICE, metavar="X", help="the first acid price, in US$/t")
+    prices.add_argument("--acid-price", type=PRICE, metavar="X", help="one acid price everywhere, with no market")
     add("--independent", action="store_true", help="each concentrator may ship only to its home smelter")
     add("--scenario", action="append", default=[], metavar="NAME", help="apply a scenario of the case; may be repeated")
     add("--previous", type=Path, metavar="RUN", help="re-plan: start from this run's prices and plan, and compare")
-    add("--first-year", type=_YEAR, metavar="YEAR", help="with --previous: move on; what it did before is committed")
+    add("--first-year", type=YEAR, metavar="YEAR", help="with --previous: move on; what it did before is committed")
     add("--solver", default="highs", metavar="NAME", help="a MILP solver that Pyomo knows (default: highs)")
     add("--strict", action="store_true", help="exit 4 if the plan is not proven within the gap")
     add_lang(parser)
@@ -45,6 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from smelterplan.pipeline.progress import Progress
     from smelterplan.server.connection import prefect_server
     from smelterplan.system.files import full_disk_explained
 
@@ -53,17 +51,13 @@ def run(args: argparse.Namespace) -> int:
     workspace = workspace_path(args.workspace)
     request = _request(args, workspace)
     with full_disk_explained(), prefect_server(workspace) as server:
-        from smelterplan.pipeline.job import job_for
+        Progress(args.lang).starting()
+        # Imported only now: Prefect reads its settings on import, and the server starts meanwhile.
+        from smelterplan.flows.plan import plan
 
-        # Reading, validating, estimating and the first iteration all start while the server does.
-        with job_for(request) as job:
-            if not job.run.finished:
-                job.start_solving()
-                from smelterplan.flows.plan import plan
-
-                server.wait()
-                plan(request)
-    return show_result(job.run.path, args.lang, strict=args.strict)
+        server.wait()
+        path = plan(request)
+    return show_result(path, args.lang, strict=args.strict)
 
 
 def _request(args: argparse.Namespace, workspace: Path) -> "Request":

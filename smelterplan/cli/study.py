@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from smelterplan.cli.flags import add_lang, add_workspace, number
+from smelterplan.cli.flags import GAP, PRICE, YEAR, add_lang, add_workspace, number
 from smelterplan.errors import InfeasibleError, UsageError
 from smelterplan.system.workspace import workspace_path
 
@@ -20,20 +20,17 @@ if TYPE_CHECKING:
     from smelterplan.studies.sweep import Sweep
     from smelterplan.studies.workers import Done, Workers
 
-_GAP = number(float, "a fraction from 0 to below 1, such as 0.01 for 1%", lambda value: 0 <= value < 1)
 _FRACTION = number(float, "a fraction from 0 to 1, such as 0.98 for 98%", lambda value: 0 <= value <= 1)
 _POSITIVE = number(float, "a number above 0", lambda value: value > 0)
 _AMOUNT = number(float, "a number of 0 or more", lambda value: value >= 0)
 _NUMBER = number(float, "a number", lambda _: True)
-_PRICE = number(float, "a price in US$/t between -10000 and 10000", lambda value: abs(value) <= 10_000)
-_YEAR = number(int, "a year", lambda value: 1000 <= value <= 9999)
 _WORKERS = number(int, "a whole number from 1 to 256", lambda value: 1 <= value <= 256)
 _ROUNDS = number(int, "a whole number from 0 to 20", lambda value: 0 <= value <= 20)
 
 _MOST_DEFAULT_WORKERS = 4
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 # The flags that change neither the question nor its answer.
-_INCIDENTAL = ("case", "out", "workers", "dask", "lang", "workspace", "_run")
+_INCIDENTAL = ("case", "out", "workers", "dask", "lang", "workspace", "command")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,11 +49,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     add = study("keep", "keep a smelter, or close it").add_argument
     add("--smelter", required=True, metavar="NAME", help="the smelter")
-    add("--year", type=_YEAR, help="the year it would close (default: the first)")
+    add("--year", type=YEAR, help="the year it would close (default: the first)")
 
     add = study("build", "build a project, or not").add_argument
     add("--project", required=True, metavar="NAME", help="the project")
-    add("--year", type=_YEAR, help="its first year in service (default: the plan's choice, or else the soonest)")
+    add("--year", type=YEAR, help="its first year in service (default: the plan's choice, or else the soonest)")
     add("--size", type=_AMOUNT, help="its size (default: the best)")
 
     command = study("standard", "the cost of an emission standard, against the emissions that it avoids")
@@ -66,11 +63,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     one_of("--max-t", nargs="+", type=_AMOUNT, metavar="T", help="caps for each smelter, in tonnes a year")
     one_of("--capture", nargs="+", type=_FRACTION, metavar="C", help="least shares captured, such as 0.98")
     add("--smelter", action="append", default=[], metavar="NAME", help="only this smelter; may be repeated")
-    add("--from-year", type=_YEAR, metavar="YEAR", help="when it starts (default: after the longest lead time)")
+    add("--from-year", type=YEAR, metavar="YEAR", help="when it starts (default: after the longest lead time)")
 
     add = study("new-smelter", "whether and when a candidate smelter pays, and where it breaks even").add_argument
     add("--smelter", metavar="NAME", help="the candidate, if the case has several")
-    add("--year", type=_YEAR, help="the year it opens (default: the plan's choice, or else the soonest)")
+    add("--year", type=YEAR, help="the year it opens (default: the plan's choice, or else the soonest)")
     add("--break-even", choices=("both", "treatment", "capital", "none"), default="both", help="(default: both)")
     add("--rounds", type=_ROUNDS, default=2, metavar="N", help="most trials for each break-even (default: 2)")
 
@@ -81,7 +78,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     one_of("--add", nargs="+", type=_NUMBER, metavar="X", help="amounts added to it")
     one_of("--set", nargs="+", type=_NUMBER, metavar="X", help="values for it")
     add("--rows", help="only these rows, as in a scenario: 'smelter=Caletones|Potrerillos'")
-    add("--from-year", type=_YEAR, metavar="YEAR", help="only from this year")
+    add("--from-year", type=YEAR, metavar="YEAR", help="only from this year")
 
     add = study("technology", "what a furnace technology is worth, at several capital costs").add_argument
     add("--technology", required=True, metavar="NAME", help="a technology of gas_stages")
@@ -103,10 +100,10 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("solving")
     add, one_of = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add("--scenario", action="append", default=[], metavar="NAME", help="apply this to every plan; may be repeated")
-    add("--gap", type=_GAP, default=0.01, metavar="G", help="the proof asked of each plan (default: 0.01)")
-    add("--tighten-to", type=_GAP, metavar="G", help="the gap for an undecided difference (default: a fifth of --gap)")
+    add("--gap", type=GAP, default=0.01, metavar="G", help="the proof asked of each plan (default: 0.01)")
+    add("--tighten-to", type=GAP, metavar="G", help="the gap for an undecided difference (default: a fifth of --gap)")
     add("--time-limit", type=_POSITIVE, default=900.0, metavar="S", help="seconds for each plan (default: 900)")
-    add("--acid-price", type=_PRICE, metavar="X", help="one acid price everywhere, with no market")
+    add("--acid-price", type=PRICE, metavar="X", help="one acid price everywhere, with no market")
     add("--solver", default="highs", type=str.lower, metavar="NAME", help="a MILP solver (default: highs)")
     one_of("--workers", type=_WORKERS, metavar="N", help="plans solved at once (default: one a core, up to 4)")
     one_of("--dask", metavar="ADDRESS", help="solve on this Dask scheduler's workers instead")

@@ -9,11 +9,13 @@ from smelterplan.market.clearing import market_of
 from smelterplan.records import Iteration, Options, Outcome, Status, Tables
 
 
-def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome | None:
-    """The certificate of the plan with the least gap, or None if another iteration is due."""
+def is_last(iteration: Iteration) -> bool:
+    return bool(SolverState.from_tables(iteration.state).stop_reason)
+
+
+def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:
+    """Once the loop has ended: the certificate of the plan with the least gap."""
     stop_reason = SolverState.from_tables(history[-1].state).stop_reason
-    if not stop_reason:
-        return None
     chosen = min(reversed(history), key=lambda i: math.inf if i.record.gap is None else i.record.gap)
     record, fixed = chosen.record, options.acid_price is not None
     proven = record.gap is not None and record.gap <= options.gap + 1e-9

@@ -13,7 +13,7 @@ import numpy as np
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.best_response import BestResponseCheck
 from smelterplan.equilibrium.candidates import after_failed_proof
-from smelterplan.equilibrium.certificate import conclude
+from smelterplan.equilibrium.certificate import conclude, is_last
 from smelterplan.equilibrium.first_iteration import first_plan, starting_prices
 from smelterplan.equilibrium.priced_model import PricedModel, priced_model_of
 from smelterplan.equilibrium.settling import settle
@@ -31,11 +31,11 @@ PROOFS = 5
 
 
 def solve(case: Case, options: Options, previous: Tables | None = None) -> tuple[Outcome, list[Iteration]]:
-    """Iterate to the end. The delivered plan is that of `history[outcome.iteration - 1]`."""
+    """Iterate to the end, in memory. The delivered plan is that of `history[outcome.iteration - 1]`."""
     history = [step(case, options, [], previous)]
-    while (outcome := conclude(case, options, history)) is None:
+    while not is_last(history[-1]):
         history.append(step(case, options, history, previous))
-    return outcome, history
+    return conclude(case, options, history), history
 
 
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:

@@ -1,17 +1,13 @@
-"""Running Great Expectations on one frame. It takes seconds to import, so that waits until it is needed."""
+"""Great Expectations' own validator, on one frame. It takes seconds to import, so that waits until it is needed."""
 
 import logging
 import os
 import warnings
-from collections.abc import Callable
-from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from smelterplan.case.fault_lists import MOST_LISTED
+import pandas as pd
+
 from smelterplan.errors import SmelterplanError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Expectation = tuple[str, dict[str, Any]]
 """Its type and its arguments."""
@@ -24,12 +20,12 @@ class Unmet(NamedTuple):
     first_rows: list[int]
 
 
-def unmet(frame: "pd.DataFrame", expectations: list[Expectation]) -> list[Unmet]:
+def unmet(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) -> list[Unmet]:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        failed = [result for result in _results(frame, expectations) if not result.success]
+        failed = [result for result in _results(frame, expectations, most_rows) if not result.success]
     found = []
     for result in failed:
         kind, column = result.expectation_config.type, result.expectation_config.kwargs["column"]
@@ -41,12 +37,7 @@ def unmet(frame: "pd.DataFrame", expectations: list[Expectation]) -> list[Unmet]
     return found
 
 
-Engine = Callable[["pd.DataFrame", list[Expectation]], list[Unmet]]
-ENGINE: ContextVar[Engine] = ContextVar("engine", default=unmet)
-"""`check` puts here one that asks another process."""
-
-
-def _results(frame: "pd.DataFrame", expectations: list[Expectation]) -> list[Any]:
+def _results(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) -> list[Any]:
     """Validate on a bare engine. A data context would become the process's own, in place of a caller's."""
     from great_expectations.core.batch import Batch
     from great_expectations.execution_engine import PandasExecutionEngine
@@ -55,7 +46,7 @@ def _results(frame: "pd.DataFrame", expectations: list[Expectation]) -> list[Any
 
     validator = Validator(PandasExecutionEngine(), batches=[Batch(data=frame)])
     validator.metrics_calculator.show_progress_bars = False
-    result_format = {"result_format": "SUMMARY", "partial_unexpected_count": MOST_LISTED}
+    result_format = {"result_format": "SUMMARY", "partial_unexpected_count": most_rows}
     return validator.graph_validate(
         [ExpectationConfiguration(type=kind, kwargs=dict(arguments)) for kind, arguments in expectations],
         runtime_configuration={"result_format": result_format, "catch_exceptions": False},

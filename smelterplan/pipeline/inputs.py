@@ -1,4 +1,4 @@
-"""From a request to the case that is solved: its vintage, moved on to its horizon, with its scenarios applied."""
+"""The first stage: from a request to the case that is solved."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,39 +7,45 @@ from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
 from smelterplan.pipeline.horizon import move_horizon
 from smelterplan.pipeline.request import Request
+from smelterplan.records import Options
 from smelterplan.runs.folder import Run, open_run
+from smelterplan.scenarios.apply import apply_scenarios
 from smelterplan.system.files import changed_files
+from smelterplan.warehouse import vintages
 from smelterplan.warehouse.connection import connect
-from smelterplan.warehouse.vintages import ingest, load_vintage
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """All that a run starts from."""
+
     case: Case
-    vintage: int
-    previous: Run | None
-    warnings: tuple[str, ...]
+    """As it is solved."""
+    options: Options
+    scenarios: tuple[str, ...] = ()
+    warnings: tuple[object, ...] = ()
+    previous: Path | None = None
+    vintage: int | None = None
+    lang: str = "en"
 
 
-def gather(request: Request) -> Inputs:
+def ingest(request: Request) -> Inputs:
+    """Read, validate and store the case, or take a stored vintage. Then move its horizon, and apply its scenarios."""
     previous = _previous_run(request)
+    warnings: list[object] = []
     if request.case is not None:
-        vintage, case = ingest(request.workspace, request.case)
+        vintage, case = vintages.ingest(request.workspace, request.case)
+        warnings += _displaced_refresh(request.workspace, vintage, case.settings.name)
     elif request.vintage is not None:
-        vintage, case = request.vintage, load_vintage(request.workspace, request.vintage)
+        vintage, case = request.vintage, vintages.load_vintage(request.workspace, request.vintage)
     else:
         raise UsageError("Name a case or a vintage to plan.")
-    warnings = [str(warning) for warning in case.warnings]
-    if request.case is not None:
-        warnings = _displaced_refresh(request.workspace, vintage, case.settings.name) + warnings
+    warnings += case.warnings
     if previous:
         case, notes = move_horizon(case, previous, request.first_year)
         warnings += notes
-    if request.scenarios:
-        from smelterplan.scenarios.apply import apply_scenarios
-
-        case = apply_scenarios(case, request.scenarios)
-    return Inputs(case, vintage, previous, tuple(warnings))
+    case = apply_scenarios(case, request.scenarios)
+    return Inputs(case, request.options, request.scenarios, tuple(warnings), request.previous, vintage, request.lang)
 
 
 def _displaced_refresh(workspace: Path, vintage: int, name: str) -> list[str]:

@@ -5,15 +5,11 @@ import time
 from collections.abc import Sequence
 from itertools import repeat
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from smelterplan.case.case import Case
 from smelterplan.language.terms import STEPS
 from smelterplan.language.text import Text, Words, printable, show
 from smelterplan.records import Record
-
-if TYPE_CHECKING:
-    from smelterplan.market.regression import Regressions
 
 _WARNINGS_SHOWN = 5
 # The table of iterations fits 80 columns in both languages.
@@ -26,14 +22,15 @@ _COLUMNS = {
 }
 
 
+_STARTED = time.monotonic()
+
+
 class Progress:
     def __init__(self, lang: str) -> None:
         self._lang = lang
-        self._start = time.monotonic()
-        self._solving = False
 
     def say(self, words: Words, *, timed: bool = True) -> None:
-        minutes, seconds = divmod(int(time.monotonic() - self._start), 60)
+        minutes, seconds = divmod(int(time.monotonic() - _STARTED), 60)
         clock = f"{minutes:2d}:{seconds:02d}" if timed else ""
         print(f"{clock:5}  {printable(show(words, self._lang))}", file=sys.stderr, flush=True)
 
@@ -44,10 +41,13 @@ class Progress:
             more = Text("{n} more warnings will be in summary.json", "Otras {n} advertencias quedarán en summary.json")
             self.say(more(n=len(warnings) - _WARNINGS_SHOWN))
 
+    def starting(self) -> None:
+        self.say(Text("Starting Prefect", "Iniciando Prefect"))
+
     def reading(self) -> None:
         self.say(Text("Reading and validating the case", "Leyendo y validando el caso"))
 
-    def validated(self, case: Case, vintage: int, warnings: Sequence[object]) -> None:
+    def validated(self, case: Case, vintage: int | None, warnings: Sequence[object]) -> None:
         line = Text(
             "Case {name}, {first} to {last}, vintage {vintage}; smelters: {smelters}, projects: {projects}",
             "Caso {name}, {first} a {last}, versión {vintage}; fundiciones: {smelters}, proyectos: {projects}",
@@ -56,9 +56,9 @@ class Progress:
         self.say(line(name=case.settings.name, first=case.years[0], last=case.years[-1], vintage=vintage, **sizes))
         self.warn(*warnings)
 
-    def estimated(self, regressions: "Regressions") -> None:
+    def estimated(self, warnings: Sequence[object]) -> None:
         self.say(Text("Acid price regressions estimated", "Regresiones del precio del ácido estimadas"))
-        self.warn(*regressions.warnings)
+        self.warn(*warnings)
 
     def already_finished(self, path: Path) -> None:
         line = Text(
@@ -79,10 +79,8 @@ class Progress:
 
     def solving(self) -> None:
         """Head the table of iterations."""
-        if not self._solving:
-            self._solving = True
-            self.say(self._row(Text("Solving", "Resolviendo"), *_COLUMNS))
-            self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"), timed=False)
+        self.say(self._row(Text("Solving", "Resolviendo"), *_COLUMNS))
+        self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"), timed=False)
 
     def _row(self, name: Words, *cells: Words) -> str:
         shown = (show(cell, self._lang).rjust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
@@ -94,6 +92,13 @@ class Progress:
         figures = (record.value_added_usd, record.price_change_usd_t, record.gap, record.seconds)
         self.say(self._row(name, *map(show, figures, repeat(self._lang), ("m", "2", "pct2", "1"))))
 
+    def restarted(self) -> None:
+        line = Text(
+            "The solver's process died. A new one goes on from the last checkpoint",
+            "El proceso de cálculo murió. Otro sigue desde el último punto de control",
+        )
+        self.say(line)
+
     def audited(self) -> None:
         self.say(Text("The plan passes its audit", "El plan aprueba la auditoría"))
 
@@ -102,3 +107,11 @@ class Progress:
 
     def no_plan(self, summary: Path) -> None:
         self.say(Text("No plan is delivered: see {path}", "No se entrega un plan: vea {path}")(path=str(summary)))
+
+
+class _Silent(Progress):
+    def say(self, words: Words, *, timed: bool = True) -> None:
+        pass
+
+
+SILENT = _Silent("en")

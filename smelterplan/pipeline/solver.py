@@ -1,103 +1,72 @@
-"""The one process that does a run's solving. It keeps the compiled model, and its crash is not ours."""
+"""The process that does a run's solving, seen from the parent. Its crash is not ours.
 
-import gc
-import os
-import pickle
+It reads all that it needs from the run's folder, and keeps only the compiled model, to save time. So another can
+take its place at any moment.
+"""
+
 import queue
-import threading
-import traceback
+import subprocess
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, Literal, Self
 
 from smelterplan.errors import SmelterplanError, SolveError
-from smelterplan.system.children import end_process_tree, start_child, stop_child, take_pipes
+from smelterplan.system.children import received_from, send, start_child, stop_child
 
 # The solver runs its own threads, and a sum's rounding must not depend on the number of cores.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 
+class SolverDiedError(SolveError):
+    """The process ended without an answer. Asking again starts a new one."""
+
+
+class CancelledError(SmelterplanError):
+    """Nobody waits for the run any more. It is left to be carried on."""
+
+
 class Solver:
-    """The parent's side. The process starts at once, and imports the solvers while the case is being read."""
+    """The process starts with the block, and imports its libraries while the parent works."""
 
-    def __init__(self, log: Path) -> None:
-        self._log = log
-        self._child = start_child(__name__, log=log, env=_ONE_THREAD)
-        self._asked: tuple[str, Path, int] | None = None
+    def __init__(
+        self, log: Path, cancelled: Callable[[], bool] = lambda: False, on_restart: Callable[[], None] = lambda: None
+    ) -> None:
+        self._log, self._cancelled, self._on_restart = log, cancelled, on_restart
+        self._died = False
 
-    def ask(self, work: str, run: Path, number: int) -> None:
-        """Start `step` or `shadow_prices` for an iteration of a run, and return at once."""
-        assert self._child.stdin and self._asked in (None, (work, run, number))
-        if self._asked is None:
-            self._asked = (work, run, number)
-            # If the process is dead, `answer` says so.
-            with suppress(OSError):
-                _send(self._child.stdin, self._asked)
+    def __enter__(self) -> Self:
+        self._start()
+        return self
 
-    def answer(self, work: str, run: Path, number: int) -> Any:
-        """Wait for the work, starting it if `ask` has not."""
-        assert self._child.stdout
-        self.ask(work, run, number)
-        try:
-            result = pickle.load(self._child.stdout)
-        except (EOFError, pickle.UnpicklingError):
-            raise SolveError(
+    def __exit__(self, *_: object) -> None:
+        stop_child(self._child, grace=1.0)
+
+    def _start(self) -> None:
+        self._child: subprocess.Popen = start_child(f"{__package__}.solver_process", log=self._log, env=_ONE_THREAD)
+        self._answers = received_from(self._child.stdout)
+
+    def answer(self, work: Literal["step", "shadow_prices"], run: Path, number: int) -> Any:
+        """Have the process do this work for an iteration of a run, and wait for it."""
+        if self._died:
+            stop_child(self._child)
+            self._on_restart()
+            self._start()
+        with suppress(OSError):  # If the process is dead, its answers end.
+            send(self._child.stdin, (work, run, number))
+        result = self._next_answer()
+        self._died = result is None
+        if self._died:
+            raise SolverDiedError(
                 f"The solver's process died (exit code {self._child.wait()}), perhaps for want of memory; its log is "
                 f"{self._log}. The finished iterations are kept: run the same command to carry on."
-            ) from None
-        finally:
-            self._asked = None
+            )
         if isinstance(result, Exception):
             raise result
         return result
 
-    def close(self) -> None:
-        stop_child(self._child, grace=1.0)
-
-
-def _send(pipe: Any, message: object) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
-
-
-def _listen(from_parent: BinaryIO, requests: queue.SimpleQueue) -> None:
-    try:
-        while True:
-            requests.put(pickle.load(from_parent))
-    finally:
-        end_process_tree()
-
-
-def _serve() -> None:
-    gc.set_threshold(100_000)
-    from_parent, to_parent = take_pipes()
-    requests: queue.SimpleQueue = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(from_parent, requests), daemon=True).start()
-
-    from smelterplan.equilibrium.loop import step
-    from smelterplan.runs.folder import Run, open_run
-    from smelterplan.solve.shadow_prices import shadow_prices
-
-    # Everything is read back from the run folder, so a resumed run sees exactly what an unbroken one sees.
-    opened, iteration = cache(open_run), cache(Run.iteration)
-    while True:
-        work, path, number = requests.get()
-        result: object
-        try:
-            run = opened(path)
-            if work == "step":
-                result = step(run.case, run.options, [iteration(run, n) for n in range(1, number)], run.previous)
-            else:
-                result = shadow_prices(run.case, run.options, iteration(run, number).plan)
-        except SmelterplanError as error:
-            result = error
-        except Exception as error:
-            traceback.print_exc()
-            detail = f"\n{traceback.format_exc()}" if os.environ.get("SMELTERPLAN_DEBUG") else ""
-            result = SolveError(f"The solver failed with {error!r}. The workspace's logs/solver.log has more.{detail}")
-        _send(to_parent, result)
-
-
-if __name__ == "__main__":
-    _serve()
+    def _next_answer(self) -> Any:
+        while not self._cancelled():
+            with suppress(queue.Empty):
+                return self._answers.get(timeout=0.1)
+        raise CancelledError("The run was cancelled.")

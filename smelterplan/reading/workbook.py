@@ -13,6 +13,7 @@ from itertools import repeat
 from typing import Any
 
 from smelterplan.errors import InputError
+from smelterplan.internals.openpyxl import sheet_xml
 from smelterplan.reading.grid import MAX_COLUMNS, NO_VALUE, STORED, Grid, Merge, check_size, grid_of, refusal
 from smelterplan.reading.merged import merges_in
 
@@ -49,7 +50,7 @@ def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool]) -> d
 def _survey(sheet: Any) -> tuple[bool, list[Merge]]:
     """Whether the sheet has formulas, and its merged cells. openpyxl tells neither of a sheet that it streams."""
     has_formulas, merges, tail = False, [], b""
-    with sheet._get_source() as xml:
+    with sheet_xml(sheet) as xml:
         while block := xml.read(1 << 20):
             has_formulas = has_formulas or bool(re.search(rb"[<:]f[ >/]", tail + block))
             merges += merges_in(tail + block)

@@ -4,7 +4,7 @@ import math
 
 from smelterplan.case.case import Case
 from smelterplan.case.schema import TABLES
-from smelterplan.case.sources import source_counts
+from smelterplan.case.sources import SOURCE_KINDS, source_counts
 from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.market.regression import Regressions
 
@@ -13,10 +13,9 @@ _TERMS = {
     "epsilon": ("epsilon", 1),
     "gamma": ("gamma (US$/t per million t)", 1e6),
 }
-_KINDS = ("published", "derived", "assumed", "synthetic", "unlabelled")
 
 
-def findings(case: Case, regressions: Regressions) -> Document:
+def check_document(case: Case, regressions: Regressions) -> Document:
     settings = case.settings
     warnings = [str(warning) for warning in (*case.warnings, *regressions.warnings)]
     sections = [
@@ -76,7 +75,7 @@ def _grades(case: Case) -> Table:
 def _sources(case: Case) -> list[str]:
     counts = source_counts(case)
     rows = counts.groupby("kind").rows.sum()
-    kinds = ", ".join(f"{rows[kind]:,} {kind}" for kind in _KINDS if kind in rows)
+    kinds = ", ".join(f"{rows[kind]:,} {kind}" for kind in SOURCE_KINDS if kind in rows)
     told = [f"{sum(len(case[name]) for name in TABLES):,} rows. By source: {kinds}."]
     if synthetic := counts.query("table == 'acid_contracts' and kind == 'synthetic'").rows.sum():
         told.append(

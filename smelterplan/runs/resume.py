@@ -15,11 +15,10 @@ from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, SmelterplanError, UsageError
 from smelterplan.records import Options
 from smelterplan.runs.folder import CHECKPOINT, MANIFEST, SUMMARY, UNFINISHED, Run, open_run, read_json
-from smelterplan.runs.writing import seal_of, starting_hashes, versions
+from smelterplan.runs.writing import DECISIVE_VERSIONS, seal_of, starting_hashes, versions, write_sealed
 from smelterplan.system.files import changed_files
 
 LOCK = ".lock"
-_DECISIVE_VERSIONS = ("smelterplan", "highspy")
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Identity:
                 found.append(f"--{name.replace('_', '-')} was {_setting(was)}")
         if not run.finished:
             now = versions()
-            was_made_by = {p: stored["versions"].get(p) for p in _DECISIVE_VERSIONS}
+            was_made_by = {p: stored["versions"].get(p) for p in DECISIVE_VERSIONS}
             found += [f"it was started with {p} {v}" for p, v in was_made_by.items() if v != now.get(p)]
         return found
 
@@ -114,12 +113,17 @@ def _new_folder(runs: Path, identity: Identity, held: ExitStack) -> Path:
     return folder
 
 
-def reopen(run: Run) -> list[str]:
-    """Make an unfinished run ready to go on from its last whole checkpoint. Returns what was found damaged."""
+def reopen(run: Run, warnings: list[str] | None = None) -> list[str]:
+    """Make an unfinished run ready to go on from its last whole checkpoint. Returns what was found damaged.
+
+    `warnings` are those of its inputs, read again. Not every manifest of format 1 holds them.
+    """
     damaged = changed_files(run.path, starting_hashes(run))
     if damaged or run.manifest.get("sha256") != seal_of(run.manifest):
         name, problem = next(iter(damaged.items()), (MANIFEST, "has changed since it was written"))
         raise AuditError(f"The run {run.path} cannot be carried on: {name} {problem}. Remove it, or use another --out.")
+    if warnings is not None and warnings != run.manifest.get("warnings"):
+        write_sealed(run.path / MANIFEST, {**run.manifest, "warnings": warnings})
     (run.path / SUMMARY).unlink(missing_ok=True)
     shutil.rmtree(run.path / "plan", ignore_errors=True)
     for expected, number in enumerate(run.numbers, start=1):

@@ -4,25 +4,21 @@ from collections.abc import Iterable
 from dataclasses import asdict, fields
 from typing import Any
 
-from smelterplan.case.sources import source_counts
+from smelterplan.case.sources import SOURCE_KINDS, source_counts
 from smelterplan.records import Outcome
 from smelterplan.runs.folder import FORMAT_VERSION, Run
 
-SOURCE_KINDS = ("published", "derived", "assumed", "synthetic", "unlabelled")
-
 
 def summary_of_plan(run: Run, outcome: Outcome, warnings: Iterable[object] = ()) -> dict[str, Any]:
-    """The summary of a run whose plan has passed the audit."""
+    """The summary of a run whose plan has passed the audit. `warnings` add to those of its inputs."""
     return {**_summary(run, warnings), **asdict(outcome), "audit": {"passed": True, "findings": []}}
 
 
-def summary_of_failure(
-    run: Run, stop_reason: str, causes: Iterable[object], warnings: Iterable[object] = ()
-) -> dict[str, Any]:
+def summary_of_failure(run: Run, stop_reason: str, causes: Iterable[object]) -> dict[str, Any]:
     """The summary of a run with no plan. `stop_reason` is `infeasible`, `audit_failed`, `solver_failed` or `error`."""
     reasons = [str(cause) for cause in causes]
     return {
-        **_summary(run, warnings),
+        **_summary(run, ()),
         "status": "infeasible" if stop_reason == "infeasible" else "failed",
         "stop_reason": stop_reason,
         "proven": False,
@@ -42,7 +38,7 @@ def _summary(run: Run, warnings: Iterable[object]) -> dict[str, Any]:
         "scenarios": run.manifest["scenarios"],
         **dict.fromkeys(field.name for field in fields(Outcome)),
         "causes": [],
-        "warnings": [str(warning) for warning in warnings],
+        "warnings": [str(warning) for warning in (*run.manifest.get("warnings", ()), *warnings)],
         "sources": {kind: int(counts.rows[counts.kind == kind].sum()) for kind in SOURCE_KINDS},
         "synthetic_contracts": int(contracts.rows.sum()),
     }

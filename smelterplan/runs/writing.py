@@ -14,7 +14,6 @@ from typing import Any
 
 from smelterplan.case.case import Case
 from smelterplan.case.store import store_case
-from smelterplan.market.regression import estimate
 from smelterplan.records import Iteration, Options, Tables
 from smelterplan.runs.folder import (
     CHECKPOINT,
@@ -30,6 +29,9 @@ from smelterplan.system.files import hash_files, json_bytes, whole_folder, write
 
 STARTING_FOLDERS = ("inputs", "previous", "regressions")
 HASHED_FOLDERS = (*STARTING_FOLDERS, "iterations", "plan")
+
+DECISIVE_VERSIONS = ("smelterplan", "highspy")
+"""Another version of one of these may give another plan."""
 
 _PACKAGES = (
     "smelterplan", "highspy", "cyipopt-wheels", "cyipopt", "pyomo", "numpy", "scipy", "pandas", "pyarrow", "duckdb",
@@ -70,14 +72,12 @@ def start_run(
     path: Path,
     case: Case,
     options: Options,
-    *,
+    regressions: Tables,
     scenarios: Sequence[str] = (),
     previous: Run | None = None,
     origin: Mapping[str, Any] | None = None,
 ) -> Run:
     """Make a run folder with its own copy of the inputs, and their regressions. `origin` goes in the manifest."""
-    fitted = estimate(case)
-    regressions = {"estimates": fitted.table(), "points": fitted.points()}
     mark_unfinished(path)
     for name in STARTING_FOLDERS:
         shutil.rmtree(path / name, ignore_errors=True)
@@ -132,8 +132,8 @@ def end_run(run: Run, summary: Mapping[str, Any], plan: Tables | None = None) ->
     return open_run(run.path)
 
 
-def mark_finished(run: Run) -> None:
-    (run.path / UNFINISHED).unlink(missing_ok=True)
+def mark_finished(path: Path) -> None:
+    (path / UNFINISHED).unlink(missing_ok=True)
 
 
 def starting_hashes(run: Run) -> dict[str, str]:

@@ -5,12 +5,12 @@ Prefect reads its settings when it is imported, so import it only inside `prefec
 
 import os
 import subprocess
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from smelterplan.errors import SmelterplanError, UsageError
+from smelterplan.internals.prefect import send_what_is_left
 from smelterplan.system.children import start_child, stop_child
 
 NO_TELEMETRY = {
@@ -45,7 +45,7 @@ class Server:
             self._check_health()
         else:
             read_line(self.child, _STOPPED.format(self.log))
-        self._stack.callback(_send_what_is_left)
+        self._stack.callback(send_what_is_left)
         self._ready = True
 
     def _check_health(self) -> None:
@@ -116,13 +116,3 @@ def _environment(values: Mapping[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
-
-
-def _send_what_is_left() -> None:
-    """Task states and logs travel in the background. Send them while the server is still there."""
-    if "prefect.flow_engine" in sys.modules:
-        from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogWorker
-
-        APILogWorker.drain_all(timeout=5)
-        EventsWorker.drain_all(timeout=5)

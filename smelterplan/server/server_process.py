@@ -1,18 +1,16 @@
-"""Our own Prefect server, as a child process: `python -m smelterplan.flows.server_process embedded|full PORT`."""
+"""Our own Prefect server, as a child process: `python -m smelterplan.server.server_process embedded|full PORT`."""
 
 import asyncio
 import gc
 import os
-import re
 import socket
-import sqlite3
 import sys
 import time
-from contextlib import closing
-from importlib.resources import files
 from pathlib import Path
 from typing import BinaryIO
 
+from smelterplan.internals.prefect import server_app
+from smelterplan.server.database import FILE_NAME, prepare_database
 from smelterplan.system.children import die_with_parent, take_pipes
 
 HOST = "127.0.0.1"
@@ -40,7 +38,7 @@ def main(full: bool, port: int) -> None:
 def _settings(home: Path, address: str, full: bool) -> dict[str, str]:
     return {
         "PREFECT_API_URL": f"{address}/api",
-        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / 'prefect.db'}",
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / FILE_NAME}",
         "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_UI_ENABLED": str(full),
@@ -54,10 +52,9 @@ def _settings(home: Path, address: str, full: bool) -> dict[str, str]:
 
 async def _serve(listener: socket.socket, home: Path, full: bool, to_parent: BinaryIO) -> None:
     import uvicorn
-    from prefect.server.api.server import create_app
 
-    await _prepare_database(home)
-    server = uvicorn.Server(uvicorn.Config(create_app(ephemeral=not full, final=True), log_level="warning"))
+    await prepare_database(home)
+    server = uvicorn.Server(uvicorn.Config(server_app(full=full), log_level="warning"))
     serving = asyncio.create_task(server.serve([listener]))
     while not server.started and not serving.done():
         await asyncio.sleep(0.02)
@@ -66,42 +63,6 @@ async def _serve(listener: socket.socket, home: Path, full: bool, to_parent: Bin
     if server.started:
         _say(to_parent, "ready")
     await serving
-
-
-async def _prepare_database(home: Path) -> None:
-    """Migrate Prefect's database, once for each version of Prefect, and one server at a time."""
-    import prefect
-    from filelock import FileLock
-    from prefect.server.database import provide_database_interface
-
-    from smelterplan.system.files import write_whole
-
-    migrated = home / "migrated"
-    with FileLock(home / "migrating.lock"):
-        if not (migrated.exists() and (home / "prefect.db").exists()):
-            migrated.unlink(missing_ok=True)
-            # What a kill left half made, Prefect can neither use nor finish.
-            for file in home.glob("prefect.db*"):
-                file.unlink()
-            write_whole(migrated, _create_database(home / "prefect.db", prefect.__version__).encode())
-        if migrated.read_text() != prefect.__version__:
-            await provide_database_interface().create_db()
-            write_whole(migrated, prefect.__version__.encode())
-
-
-def _create_database(path: Path, installed: str) -> str:
-    """Start from a stored empty database, far sooner than Prefect would migrate to it. Returns its version."""
-    for schema in files("smelterplan.sql").joinpath("prefect").iterdir():
-        version = schema.name.removesuffix(".sql")
-        if schema.name.endswith(".sql") and _numbers(version) <= _numbers(installed):
-            with closing(sqlite3.connect(path)) as database:
-                database.executescript(schema.read_text())
-            return version
-    return ""
-
-
-def _numbers(version: str) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
 def _say(to_parent: BinaryIO, line: str) -> None:

@@ -77,7 +77,7 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
     free = results[0]
     unused = free.has_plan and not is_committed(case, projects) and not free.built.keys() & set(projects)
     (reference,) = sweep.plan_unless_met(free, [(never, unused)])
-    reference, *results = sweep.settle(reference, results)
+    reference, *results = sweep.tighten(reference, results)
     conclusion = [_adoption(reference, result, projects) for result in results]
     if not reference.has_plan:
         conclusion.insert(0, without_plan(reference))
@@ -103,7 +103,7 @@ def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Wor
 
 def _compared(sweep: Sweep, title: Words, points: Sequence[Point]) -> Document:
     reference, *results = sweep.plan([sweep.point(), *points])
-    reference, *results = sweep.settle(reference, results)
+    reference, *results = sweep.tighten(reference, results)
     stands = Text(
         "As the case stands, the plan adds {value:musd}. Each change is measured from that.",
         "Con el caso tal como está, el plan agrega {value:musd}. Cada cambio se mide desde ahí.",

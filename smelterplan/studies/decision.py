@@ -29,7 +29,7 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Document:
     usable = free.has_plan and not is_committed(case, [name])
     sides = [(closing, usable and free.closes.get(name) == year), (keeping, usable and name not in free.closes)]
     closed, *rest = sweep.plan_unless_met(free, sides)
-    closed, kept = sweep.settle(closed, rest)
+    closed, kept = sweep.tighten(closed, rest)
     conclusion = verdict(
         closed,
         kept,
@@ -83,7 +83,7 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
     usable = free.has_plan and not is_committed(case, [name])
     sides = [(never, usable and chosen is None), (forced, usable and chosen == year and size is None)]
     without, *rest = sweep.plan_unless_met(free, sides)
-    without, built = sweep.settle(without, rest)
+    without, built = sweep.tighten(without, rest)
     conclusion = verdict(
         without,
         built,

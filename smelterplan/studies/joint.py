@@ -15,7 +15,7 @@ def joint(sweep: Sweep) -> Document:
         sweep.point(Text("Joint planning", "Planificación conjunta")),
     ]
     apart, *rest = sweep.plan(points)
-    apart, together = sweep.settle(apart, rest)
+    apart, together = sweep.tighten(apart, rest)
     conclusion = verdict(
         apart,
         together,

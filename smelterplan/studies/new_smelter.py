@@ -80,7 +80,7 @@ def new_smelter(
         (choice.opening(), chosen == choice.year and name not in free.closes),
     ]
     without, *rest = sweep.plan_unless_met(free, sides)
-    without, built = sweep.settle(without, rest)
+    without, built = sweep.tighten(without, rest)
     said = {"name": name, "year": choice.year}
     conclusion = verdict(
         without,

@@ -13,8 +13,7 @@ from smelterplan.language.text import Words, show
 from smelterplan.records import GAP_FLOOR_USD, Options
 from smelterplan.report.facts import smelter_lives
 from smelterplan.runs.folder import Run
-from smelterplan.runs.writing import versions
-from smelterplan.studies.workers import DECISIVE_VERSIONS
+from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
 
 # Differences below this are the solvers' rounding, though two proofs with no gap at all may seem to decide them.
 _ROUNDING = 1e-6

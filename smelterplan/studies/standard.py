@@ -59,7 +59,7 @@ def standard(
     ordered = sorted(set(levels), reverse=measure != "min_capture")
     points = [_point(sweep, pollutant, names, year, measure, level) for level in ordered]
     reference, *results = sweep.plan([sweep.point(_IN_FORCE), *points])
-    reference, *results = sweep.settle(reference, results)
+    reference, *results = sweep.tighten(reference, results)
     rows = _levels(reference, results, pollutant, year)
     scope = Text(
         "The standard applies from {year} to {where}. Emissions are the yearly mean of all smelters from then on; "

@@ -9,12 +9,13 @@ from smelterplan.case.case import Case
 from smelterplan.errors import SmelterplanError
 from smelterplan.language.terms import STATUSES
 from smelterplan.language.text import Text, Words, show
+from smelterplan.pipeline import stages
+from smelterplan.pipeline.inputs import Inputs
 from smelterplan.records import Options
 from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.writing import seal_of, starting_hashes
 from smelterplan.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.scenarios.steps import Step
-from smelterplan.studies import solving
 from smelterplan.studies.folder import POINTS
 from smelterplan.studies.points import Point, Result, difference
 from smelterplan.studies.workers import Workers, packed, unpack
@@ -70,7 +71,7 @@ class Sweep:
         solved = iter(self.plan([point for point, met in sides if not met]))
         return [Result(point, free.run) if met else next(solved) for point, met in sides]
 
-    def settle(self, reference: Result, others: Sequence[Result]) -> list[Result]:
+    def tighten(self, reference: Result, others: Sequence[Result]) -> list[Result]:
         """The reference and the others, proven to the finer gap wherever that could decide their difference."""
         results, finer = [reference, *others], self.finer_gap
         if finer is None or finer >= self.options.gap:
@@ -103,7 +104,8 @@ class Sweep:
             if found := next((other for other in elsewhere if _is_sound(other) and open_run(other).finished), None):
                 unpack(packed(found), path)
             else:
-                solving.start(path, point.case, point.options, point.scenarios)
+                inputs = Inputs(point.case, point.options, point.scenarios, point.case.warnings)
+                stages.start_run(path, inputs, stages.estimate_regressions(inputs))
         return path
 
     def _ended(self, point: Point, run: Run, error: BaseException | None) -> None:
@@ -111,7 +113,8 @@ class Sweep:
             if isinstance(error, OSError) and error.filename:
                 raise error
             cause = error if isinstance(error, SmelterplanError) else f"Its worker stopped with {error!r}."
-            run = solving.end_without_plan(run, "error", [cause])
+            stages.record_failure(run.path, SmelterplanError(str(cause)))
+            run = open_run(run.path)
         line = Text("{label}: {status}", "{label}: {status}")
         if run.has_plan:
             line = Text(

@@ -5,21 +5,29 @@ import shutil
 import tempfile
 import threading
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from contextvars import copy_context
 from pathlib import Path
 
-from smelterplan.errors import SolveError
+from smelterplan.errors import SmelterplanError, SolveError
+from smelterplan.pipeline.driver import carry_on
+from smelterplan.pipeline.solver import Solver
 from smelterplan.runs.folder import open_run
-from smelterplan.runs.writing import versions
-from smelterplan.studies.solving import carry_on
+from smelterplan.runs.resume import reopen
+from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
 
 Done = Callable[[Path, BaseException | None], None]
 """Told of each run folder when its worker has ended, with whatever stopped it from writing a summary."""
 Workers = Callable[[Sequence[Path], Done], None]
 
-DECISIVE_VERSIONS = ("smelterplan", "highspy")
+
+def plan_point(path: Path, log: Path, cancelled: Callable[[], bool]) -> None:
+    """Carry a started run to its end, unless it is `cancelled` first. If it has no plan, its summary says why."""
+    reopen(open_run(path))
+    with Solver(log, cancelled) as solver, suppress(SmelterplanError):
+        carry_on(path, solver)
 
 
 def run_here(
@@ -28,7 +36,7 @@ def run_here(
     *,
     count: int,
     log: Path,
-    work: Callable[[Path, Path, Callable[[], bool]], None] = carry_on,
+    work: Callable[[Path, Path, Callable[[], bool]], None] = plan_point,
 ) -> None:
     """`count` runs at a time. Each has a solver process of its own, so the threads here only wait and audit."""
     stop, pool = threading.Event(), ThreadPoolExecutor(count)
@@ -44,13 +52,9 @@ def run_here(
 def packed(path: Path) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for file in _files(path):
+        for file in filter(Path.is_file, sorted(path.rglob("*"))):
             archive.write(file, file.relative_to(path))
     return buffer.getvalue()
-
-
-def _files(folder: Path) -> Iterator[Path]:
-    return (file for file in sorted(folder.rglob("*")) if file.is_file())
 
 
 def unpack(content: bytes, path: Path) -> None:
@@ -66,7 +70,7 @@ def unpack(content: bytes, path: Path) -> None:
     shutil.rmtree(old, ignore_errors=True)
 
 
-def carry_on_packed(content: bytes, cancelled: Callable[[], bool]) -> bytes:
+def plan_packed_point(content: bytes, cancelled: Callable[[], bool]) -> bytes:
     """On another machine: from a started run to an ended one."""
     with tempfile.TemporaryDirectory(prefix="smelterplan-") as folder:
         path = Path(folder) / "run"
@@ -78,5 +82,5 @@ def carry_on_packed(content: bytes, cancelled: Callable[[], bool]) -> bytes:
                     f"The worker has {package} {here.get(package)}, and the study {wanted.get(package)}. "
                     "Install the same versions on the cluster."
                 )
-        carry_on(path, Path(folder) / "solver.log", cancelled)
+        plan_point(path, Path(folder) / "solver.log", cancelled)
         return packed(path)

@@ -5,13 +5,15 @@ SIGKILL, and the child takes the end of its input as the order to go. This works
 """
 
 import os
+import pickle
+import queue
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 LOG_LIMIT_BYTES = 10_000_000
 
@@ -48,6 +50,28 @@ def stop_child(child: subprocess.Popen, grace: float = 5.0) -> None:
         child.kill()
         child.wait()
         child.stdout.close()
+
+
+def send(pipe: Any, message: object) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def received_from(pipe: Any, at_end: Callable[[], object] = lambda: None) -> queue.SimpleQueue:
+    """The messages that `send` puts in the pipe, as they come. When it closes, `at_end` is called, and None follows."""
+    messages: queue.SimpleQueue = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            with suppress(EOFError, pickle.UnpicklingError, OSError, ValueError):
+                while True:
+                    messages.put(pickle.load(pipe))
+        finally:
+            at_end()
+            messages.put(None)
+
+    threading.Thread(target=listen, daemon=True).start()
+    return messages
 
 
 def take_pipes() -> tuple[BinaryIO, BinaryIO]:

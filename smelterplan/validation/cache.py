@@ -32,7 +32,3 @@ def note_passed(check: Hashable) -> None:
     if len(_passed) >= _MOST_REMEMBERED:
         _passed.clear()
     _passed.add(check)
-
-
-def forget_passed() -> None:
-    _passed.clear()

@@ -13,7 +13,7 @@ from smelterplan.case.schema import TABLES
 from smelterplan.case.settings import out_of_range
 from smelterplan.case.spelling import did_you_mean, quoted
 from smelterplan.errors import Fault
-from smelterplan.internals.great_expectations import ENGINE, Expectation
+from smelterplan.internals.great_expectations import Expectation, unmet
 from smelterplan.validation.cache import content, has_passed, note_passed
 
 _FILLED, _RANGE, _SET = (f"expect_column_values_to_{end}" for end in ("not_be_null", "be_between", "be_in_set"))
@@ -70,7 +70,7 @@ def _doubted(frames: Mapping[str, pd.DataFrame]) -> list[tuple[str, Expectation]
     for members in pools.values():
         cells = pd.concat([frames[name][about["column"]] for name, (_, about), _ in members], ignore_index=True)
         kind, arguments = members[0][1]
-        if not ENGINE.get()(cells.to_frame(arguments["column"]), [(kind, arguments)]):
+        if not unmet(cells.to_frame(arguments["column"]), [(kind, arguments)], MOST_LISTED):
             for _, _, check in members:
                 note_passed(check)
         else:
@@ -79,7 +79,7 @@ def _doubted(frames: Mapping[str, pd.DataFrame]) -> list[tuple[str, Expectation]
 
 
 def _unexpected(table: Table, frame: pd.DataFrame, expectations: list[Expectation]) -> Iterator[Fault]:
-    for kind, name, count, rows in ENGINE.get()(frame, expectations) if expectations else ():
+    for kind, name, count, rows in unmet(frame, expectations, MOST_LISTED) if expectations else ():
         faults = [
             Fault(frame[FILE][i], *_explain(kind, table[name], frame[name][i]), int(frame[ROW][i]), name) for i in rows
         ]

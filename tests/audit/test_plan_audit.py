@@ -12,7 +12,7 @@ import smelterplan.market
 from smelterplan.audit.plan import audit_plan
 from smelterplan.records import PLAN_TABLES, Options
 from tests.audit.worked import BASELINE, FIXED, INPUTS, VALUE_ADDED, market_plan, table, worked_case, worked_plan
-from tests.builder import tiny_case
+from tests.support.builder import tiny_case
 
 
 @pytest.fixture(scope="module")

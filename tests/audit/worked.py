@@ -14,7 +14,7 @@ import pandas as pd
 from smelterplan.case.frames import canonical, loose_table
 from smelterplan.case.schema import TABLES
 from smelterplan.records import PLAN_TABLES, Options
-from tests.builder import tiny_case, tiny_inputs
+from tests.support.builder import tiny_case, tiny_inputs
 
 SO2, ACID = 64.066 / 32.065, 98.079 / 32.065
 FIXED = Options(acid_price=30)

@@ -13,9 +13,9 @@ from smelterplan.case.build import input_tables
 from smelterplan.errors import InputError
 from smelterplan.market.clearing import Market
 from smelterplan.reading.load import load_case
-from tests.builder import tiny_case
 from tests.conftest import ROOT
 from tests.market.test_regression import NODES
+from tests.support.builder import tiny_case
 
 REFERENCE = json.loads((ROOT / "benchmarks" / "cases" / "reference.json").read_text())
 

@@ -9,7 +9,7 @@ import pytest
 from smelterplan.errors import InputError
 from smelterplan.market.least_squares import collinear, least_squares
 from smelterplan.market.regression import estimate
-from tests.builder import HISTORY, tiny_case
+from tests.support.builder import HISTORY, tiny_case
 
 YEARS = [year for year, _, _ in HISTORY]
 NODES = [

@@ -10,7 +10,7 @@ import pytest
 from smelterplan.cli import main
 from smelterplan.errors import InputError
 from smelterplan.market.spatial import spatial_equilibrium
-from tests.inputs.reader import workbook
+from tests.support.reader import workbook
 
 CURVES = ["region", "demand_intercept", "demand_slope", "supply_intercept", "supply_slope"]
 FREIGHT = ["origin", "destination", "cost_usd_t"]

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.model.solved import ACID_T, COPPER_MARGIN, MARGIN, NM3, SO2, mines, tiny
+from tests.support.solved import ACID_T, COPPER_MARGIN, MARGIN, NM3, SO2, mines, tiny
 
 TWO_YEARS = {"last_year": 2031}
 

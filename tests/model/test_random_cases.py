@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.rivals import scip
 from smelterplan.errors import InfeasibleError
-from tests.builder import tiny_case
-from tests.model.solved import solved
+from tests.support.builder import tiny_case
+from tests.support.solved import solved
 
 
 def random_case(seed, years):

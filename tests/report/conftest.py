@@ -10,22 +10,14 @@ from smelterplan.case.build import input_tables
 from smelterplan.equilibrium.loop import solve
 from smelterplan.records import Options
 from smelterplan.report.run import write_report
-from smelterplan.runs import summary, writing
 from smelterplan.runs.folder import open_run
 from smelterplan.solve.shadow_prices import shadow_prices
 from smelterplan.validation.validate import build_case
-from tests.builder import tiny_case
-from tests.report.documents import FORMULA, LONG, MARKUP, RICH
+from tests.support.builder import tiny_case
+from tests.support.documents import FORMULA, LONG, MARKUP, RICH
+from tests.support.runs import store_run
 
 HOSTILE = {"Alfa": MARKUP, "Carla": LONG, "II": FORMULA, "Estatal1": RICH, "Zona-II": "W" * 150, "III": "智利\x1b"}
-
-
-def store(path, case, options, outcome, history, shadows):
-    run = writing.start_run(path, case, options)
-    for iteration in history:
-        writing.write_checkpoint(run, iteration)
-    plan = {**history[outcome.iteration - 1].plan, "shadow_prices": shadows}
-    writing.mark_finished(writing.end_run(run, summary.summary_of_plan(run, outcome, case.warnings), plan))
 
 
 def solved(case, **options):
@@ -72,7 +64,7 @@ def reported(small, tmp_path_factory):
     @cache
     def report(name, lang):
         path = tmp_path_factory.mktemp("runs") / name
-        store(path, *result(name))
+        store_run(path, *result(name))
         write_report(open_run(path), lang)
         return open_run(path)
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from smelterplan.documents.page import write_page
-from tests.report.documents import MARKUP, study
+from tests.support.documents import MARKUP, study
 
 # Names the chart labels that leave their chart or lie on another, and a page wider than the window.
 LAYOUT_FAULTS = """() => {

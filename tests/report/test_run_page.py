@@ -10,7 +10,8 @@ from smelterplan.report import facts
 from smelterplan.report.run import write_report
 from smelterplan.runs import summary, writing
 from smelterplan.runs.folder import open_run
-from tests.builder import tiny_case
+from tests.support.builder import tiny_case
+from tests.support.runs import start_run
 
 
 def words(run):
@@ -95,7 +96,7 @@ def test_the_share_of_made_up_input_is_counted_and_never_rounded_away(copied):
 
 
 def test_a_run_with_no_plan_says_why(tmp_path):
-    run = writing.start_run(tmp_path / "run", tiny_case(validate=False), Options())
+    run = start_run(tmp_path / "run", tiny_case(validate=False), Options())
     run = writing.end_run(run, summary.summary_of_failure(run, "infeasible", ["Raise the limit by 5 t."]))
     write_report(run)
     assert "No plan meets every limit of this case. Why Raise the limit by 5 t." in words(run)
@@ -123,7 +124,7 @@ def test_a_changed_run_gets_no_report(copied, capsys):
 
 
 def test_an_unfinished_run_and_a_plain_folder_are_refused(tmp_path, capsys):
-    writing.start_run(tmp_path / "run", tiny_case(validate=False), Options())
+    start_run(tmp_path / "run", tiny_case(validate=False), Options())
     assert main(["report", str(tmp_path / "run")]) == 2
     assert "unfinished" in capsys.readouterr().err
     assert main(["report", str(tmp_path)]) == 2

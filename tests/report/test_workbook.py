@@ -3,7 +3,7 @@ from openpyxl import load_workbook
 
 from smelterplan.records import PLAN_TABLES
 from smelterplan.report.sheets import FIELDS, SHEETS
-from tests.report.documents import FORMULA, MARKUP, RICH
+from tests.support.documents import FORMULA, MARKUP, RICH
 
 
 def book_of(run):

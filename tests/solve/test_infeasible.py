@@ -5,7 +5,7 @@ import re
 import pytest
 
 from smelterplan.errors import InfeasibleError
-from tests.model.solved import tiny
+from tests.support.solved import tiny
 
 MUST_RUN = {"smelters": [{"may_close": False}], "furnaces": [{"min_utilisation": 0.5}]}
 

@@ -7,9 +7,9 @@ from pytest import approx
 from smelterplan.cli import main
 from smelterplan.errors import UsageError
 from smelterplan.solve.other_solvers import check_solver
-from tests.builder import tiny_case
-from tests.model.solved import mines, solved
-from tests.ops.cases import write_run
+from tests.support.builder import tiny_case
+from tests.support.runs import write_run
+from tests.support.solved import mines, solved
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from smelterplan.solve.shadow_prices import shadow_prices
-from tests.model.solved import MARGIN, mines, tiny
+from tests.support.solved import MARGIN, mines, tiny
 
 
 def shadow(result, kind, name=None):

@@ -17,7 +17,7 @@ from smelterplan.studies.joint import joint
 from smelterplan.studies.new_smelter import new_smelter
 from smelterplan.studies.regret import regret
 from smelterplan.studies.standard import standard
-from tests.studies.tiny import ACID_PER_T, MARGIN, SO2_PER_T, STATE_MARGIN, case_of, said, table
+from tests.support.studies import ACID_PER_T, MARGIN, SO2_PER_T, STATE_MARGIN, case_of, said, table
 
 FULL = 100_000 * MARGIN
 NET_CAPITAL = 1 - 0.95 / 1.1

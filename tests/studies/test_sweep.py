@@ -7,13 +7,14 @@ import pytest
 from smelterplan.errors import SolveError
 from smelterplan.records import GAP_FLOOR_USD
 from smelterplan.runs.audit import audit_run
+from smelterplan.runs.folder import open_run
 from smelterplan.scenarios.steps import Step
-from smelterplan.studies import solving
+from smelterplan.studies import workers
 from smelterplan.studies.attribution import at_prices_of, by_smelter, change_by_source
 from smelterplan.studies.comparison import sensitivity
 from smelterplan.studies.decision import keep
 from smelterplan.studies.points import difference
-from tests.studies.tiny import ACID_PER_T, MARGIN, SolverHere, case_of, said, table
+from tests.support.studies import ACID_PER_T, MARGIN, SolverHere, case_of, said, table
 
 
 class WeakProof(SolverHere):
@@ -21,7 +22,7 @@ class WeakProof(SolverHere):
 
     def answer(self, work, path, number):
         found = super().answer(work, path, number)
-        gap = solving.open_run(path).options.gap * 0.999
+        gap = open_run(path).options.gap * 0.999
         bound = found.record.value_added_usd + gap * GAP_FLOOR_USD
         return replace(found, record=replace(found.record, gap=gap, bound_usd=bound))
 
@@ -36,7 +37,7 @@ class WeakProof(SolverHere):
     ],
 )  # fmt: skip
 def test_a_range_that_includes_zero_is_tightened_or_undecided(sweep_of, monkeypatch, gain, finer_gap, runs, words):
-    monkeypatch.setattr(solving, "Solver", WeakProof)
+    monkeypatch.setattr(workers, "Solver", WeakProof)
     sweep = sweep_of(case_of(smelters=[{"fixed_cost_usd": 1e5 * MARGIN - gain}]), gap=0.01, finer_gap=finer_gap)
     assert words in said(keep(sweep, "Smelter"))
     assert len(sweep.results) == runs
@@ -72,7 +73,7 @@ def test_a_failed_point_sinks_no_other_and_alone_is_solved_again(sweep_of, monke
             solved.extend([path.name[:-13]] * (work == "step" and number == 1))
             return super().answer(work, path, number)
 
-    monkeypatch.setattr(solving, "Solver", Fragile)
+    monkeypatch.setattr(workers, "Solver", Fragile)
     document = sensitivity(sweep_of(case_of()), [0.5, 0.75, 2])
     assert "these plans failed: Copper price × 0.5 and Copper price × 0.75" in said(document)
     assert table(document, "Value")["Copper price × 2"][-1] is True

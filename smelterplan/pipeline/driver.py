@@ -1,0 +1,155 @@
+"""The order of a run's stages. Every way of planning comes through here.
+
+`plan` is the whole of it, for the command line and the deployments. The Python API has no warehouse and no report,
+so it uses `claimed_run` and `carry_on`. A study starts its points itself, and has `carry_on` finish them anywhere.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.errors import AuditError, SmelterplanError, SolveError
+from smelterplan.market.regression import Regressions
+from smelterplan.pipeline import stages as plain
+from smelterplan.pipeline.inputs import Inputs, ingest
+from smelterplan.pipeline.progress import SILENT, Progress
+from smelterplan.pipeline.request import Request
+from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError
+from smelterplan.records import Outcome, Record
+from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
+from smelterplan.runs.resume import Identity, claim_folder, reopen
+from smelterplan.runs.writing import mark_finished
+from smelterplan.system.files import full_disk_explained
+from smelterplan.warehouse import runs as register
+
+
+def _retried_once(stage: Callable[..., Any]) -> Callable[..., Any]:
+    def call(*arguments: object) -> Any:
+        with suppress(SolverDiedError):
+            return stage(*arguments)
+        return stage(*arguments)
+
+    return call
+
+
+@dataclass(frozen=True)
+class Stages:
+    """What to call for each stage: the plain function, or in a flow the Prefect task that wraps it."""
+
+    ingest: Callable[[Request], Inputs]
+    estimate_regressions: Callable[[Inputs], Regressions]
+    start_run: Callable[[Path, Inputs, Regressions], Path]
+    iterate: Callable[[Path, int, Solver], tuple[Record, int | None]]
+    audit: Callable[[Path], Outcome]
+    shadow_prices: Callable[[Path, Outcome, Solver], pd.DataFrame]
+    deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[str]], Path]
+    report: Callable[[Path, str, Path | None], object]
+    register: Callable[[Path], None]
+
+
+PLAIN = Stages(
+    ingest=ingest,
+    estimate_regressions=plain.estimate_regressions,
+    start_run=plain.start_run,
+    iterate=_retried_once(plain.iterate),
+    audit=plain.audit,
+    shadow_prices=_retried_once(plain.shadow_prices),
+    deliver=plain.deliver,
+    report=plain.report,
+    register=register.catch_up,
+)
+
+
+def plan(request: Request, stages: Stages = PLAIN) -> Path:
+    """Plan a case, or carry on its unfinished run. Returns the run's folder."""
+    workspace, progress = request.workspace, Progress(request.lang)
+
+    def report(path: Path) -> None:
+        progress.reporting()
+        stages.report(path, request.lang, request.previous)
+
+    def enter_in_warehouse() -> None:
+        try:
+            stages.register(workspace)
+        except SmelterplanError as error:
+            progress.warn(f"The run is stored, and the next plan or `smelterplan runs` will list it. {error}")
+
+    with full_disk_explained(), Solver(workspace / "logs" / "solver.log", on_restart=progress.restarted) as solver:
+        progress.reading()
+        inputs = stages.ingest(request)
+        progress.validated(inputs.case, inputs.vintage, inputs.warnings)
+        with claimed_run(inputs, workspace, request.out, stages, progress) as run:
+            if not run.finished:
+                register.note(workspace, run.path)
+                try:
+                    carry_on(run.path, solver, stages, progress, report)
+                except SmelterplanError:
+                    enter_in_warehouse()
+                    raise
+                enter_in_warehouse()
+    return run.path
+
+
+@contextmanager
+def claimed_run(
+    inputs: Inputs, workspace: Path, out: Path | None, stages: Stages = PLAIN, progress: Progress = SILENT
+) -> Iterator[Run]:
+    """The run of these inputs, locked for the block: newly started, or ready to carry on, or found finished."""
+    # A case whose regressions cannot be estimated is refused before it gets a folder.
+    regressions = stages.estimate_regressions(inputs)
+    progress.estimated(regressions.warnings)
+    previous_id = open_run(inputs.previous).manifest["run_id"] if inputs.previous else None
+    with ExitStack() as lock:
+        path = claim_folder(workspace, out, Identity(inputs.case, inputs.options, inputs.scenarios, previous_id), lock)
+        if not (path / MANIFEST).exists():
+            stages.start_run(path, inputs, regressions)
+        elif (run := open_run(path)).finished:
+            progress.already_finished(path)
+        else:
+            damage = reopen(run, plain.warnings_of(inputs, regressions))
+            progress.resumed(path, len(run.numbers), damage)
+        yield open_run(path)
+
+
+def carry_on(
+    path: Path,
+    solver: Solver,
+    stages: Stages = PLAIN,
+    progress: Progress = SILENT,
+    report: Callable[[Path], None] = lambda _: None,
+) -> None:
+    """Take a started run from its last checkpoint to its end. A failure is put in its summary, and raised."""
+    try:
+        _solve_and_deliver(path, solver, stages, progress)
+    except CancelledError:
+        raise
+    except Exception as error:
+        with suppress(OSError):  # On a full disk this fails too, and the first error is the one to tell.
+            if plain.record_failure(path, error):
+                with suppress(AuditError):  # A run whose files were changed under it gets no report.
+                    report(path)
+                mark_finished(path)
+            progress.no_plan(path / SUMMARY)
+        raise
+    report(path)
+    mark_finished(path)
+
+
+def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Progress) -> None:
+    progress.solving()
+    number = plain.next_iteration(path)
+    while number is not None:
+        record, number = stages.iterate(path, number, solver)
+        progress.iterated(record)
+    outcome = stages.audit(path)
+    progress.audited()
+    try:
+        prices, warnings = stages.shadow_prices(path, outcome, solver), []
+    except SolveError as error:
+        prices, warnings = None, [f"The plan stands, but it has no shadow prices. {error}"]
+    progress.warn(*warnings)
+    stages.deliver(path, outcome, prices, warnings)

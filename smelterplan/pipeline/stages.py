@@ -1,0 +1,113 @@
+"""The stages of a run after `inputs.ingest`, in their order.
+
+Each takes paths and plain data, leaves its work in the run's folder, and returns what the next needs. None keeps
+anything between calls, so a run can stop after any. The two that solve are also told which process to do it in.
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+from smelterplan.audit.plan import audit_plan
+from smelterplan.documents.blocks import Document
+from smelterplan.equilibrium.certificate import conclude, is_last
+from smelterplan.errors import AuditError, InfeasibleError, SolveError
+from smelterplan.market.regression import Regressions, estimate
+from smelterplan.pipeline.inputs import Inputs
+from smelterplan.pipeline.solver import Solver
+from smelterplan.records import SHADOW_COLUMNS, Outcome, Record
+from smelterplan.report.diff import diff_runs
+from smelterplan.runs import writing
+from smelterplan.runs.folder import SUMMARY, open_run
+from smelterplan.runs.summary import summary_of_failure, summary_of_plan
+
+
+class PlanRejectedError(AuditError):
+    def __init__(self, path: Path, findings: list[str]) -> None:
+        super().__init__(path, findings)
+        self.path, self.findings = path, findings
+
+    def __str__(self) -> str:
+        listed = "".join(f"\n  {finding}" for finding in self.findings[:20])
+        return f"The plan fails its audit, so it is not delivered. See {self.path / SUMMARY}.{listed}"
+
+
+def estimate_regressions(inputs: Inputs) -> Regressions:
+    return estimate(inputs.case)
+
+
+def start_run(path: Path, inputs: Inputs, regressions: Regressions) -> Path:
+    """Give the run its own copy of the inputs. From here on, any machine can carry it on."""
+    origin = {"vintage": inputs.vintage, "lang": inputs.lang, "warnings": warnings_of(inputs, regressions)}
+    tables = {"estimates": regressions.table(), "points": regressions.points()}
+    previous = open_run(inputs.previous) if inputs.previous else None
+    return writing.start_run(path, inputs.case, inputs.options, tables, inputs.scenarios, previous, origin).path
+
+
+def warnings_of(inputs: Inputs, regressions: Regressions) -> list[str]:
+    return [str(warning) for warning in (*inputs.warnings, *regressions.warnings)]
+
+
+def next_iteration(path: Path) -> int | None:
+    """The number of the iteration that is due, or None if the last checkpoint ends the loop."""
+    run = open_run(path)
+    done = len(run.numbers)
+    return None if done and is_last(run.iteration(done)) else done + 1
+
+
+def iterate(path: Path, number: int, solver: Solver) -> tuple[Record, int | None]:
+    """Solve an iteration from the checkpoints before it, and store its own. Gives its figures, and the next number."""
+    iteration = solver.answer("step", path, number)
+    writing.write_checkpoint(open_run(path), iteration)
+    return iteration.record, None if is_last(iteration) else number + 1
+
+
+def audit(path: Path) -> Outcome:
+    """Choose the plan to deliver, and recompute it as it is stored. Raises PlanRejectedError unless it passes."""
+    run = open_run(path)
+    history = [run.iteration(number) for number in run.numbers]
+    outcome = conclude(run.case, run.options, history)
+    totals = {"value_added_usd": outcome.value_added_usd, "baseline_usd": outcome.baseline_usd}
+    if findings := audit_plan(run.case, history[outcome.iteration - 1].plan, run.options, **totals):
+        raise PlanRejectedError(path, [str(finding) for finding in findings])
+    return outcome
+
+
+def shadow_prices(path: Path, outcome: Outcome, solver: Solver) -> pd.DataFrame:
+    return solver.answer("shadow_prices", path, outcome.iteration)
+
+
+def deliver(path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings: list[str]) -> Path:
+    """Store the audited plan with its shadow `prices`, and the summary with these further warnings."""
+    run = open_run(path)
+    if prices is None:
+        prices = pd.DataFrame(columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
+    plan = {**run.iteration(outcome.iteration).plan, "shadow_prices": prices}
+    return writing.end_run(run, summary_of_plan(run, outcome, warnings), plan).path
+
+
+def record_failure(path: Path, error: BaseException) -> bool:
+    """In place of `deliver`: the summary of a run with no plan. Gives whether that is final, or worth another try."""
+    if isinstance(error, InfeasibleError):
+        reason, causes = "infeasible", list(error.causes)
+    elif isinstance(error, PlanRejectedError):
+        reason, causes = "audit_failed", error.findings
+    else:
+        reason, causes = "solver_failed" if isinstance(error, SolveError) else "error", [str(error) or repr(error)]
+    run = open_run(path)
+    writing.end_run(run, summary_of_failure(run, reason, causes))
+    return reason in ("infeasible", "audit_failed")
+
+
+def report(path: Path, lang: str, previous: Path | None) -> Document | None:
+    """Write the page and the workbook. For a re-plan, also write and return what changed since `previous`."""
+    # Matplotlib is slow to import, and the runs of studies and of the Python API have no report.
+    from smelterplan.documents.page import write_page
+    from smelterplan.report.run import write_report
+
+    run = open_run(path)
+    write_report(run, lang)
+    if previous is None:
+        return None
+    write_page(diff := diff_runs(open_run(previous), run), path / "diff.html", lang)
+    return diff

@@ -1,0 +1,9 @@
+from smelterplan.case.store import open_case, store_case
+from smelterplan.reading.load import load_case
+from tests.support.builder import awkward_case
+
+
+def test_a_stored_case_is_the_same_case(tmp_path):
+    awkward = awkward_case()
+    store_case(awkward, tmp_path)
+    assert open_case(tmp_path).fingerprint == load_case(tmp_path).fingerprint == awkward.fingerprint

@@ -1,0 +1,66 @@
+"""A case written in any dialect is read back as the same case."""
+
+import csv
+import random
+
+import pandas as pd
+import pytest
+
+from smelterplan.case.schema import TABLES
+from smelterplan.case.settings import settings_toml
+from smelterplan.reading.load import load_case
+from tests.support.reader import workbook
+
+MONTHS = ["ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sept", "oct", "nov", "dic"]
+
+
+def spelt(value, column, rng, comma, dates):
+    if pd.isna(value):
+        return ""
+    if column.kind == "bool":
+        return rng.choice([("FALSO", "VERDADERO"), ("no", "sí"), ("0", "1")])[value]
+    if column.kind == "date":
+        return value.strftime(dates).replace("MONTH", MONTHS[value.month - 1])
+    if column.kind == "number":
+        text = rng.choice([f"{value:,}", repr(value)]) + rng.choice(["", "%"]) * (column.unit == "percent")
+        return text.translate(str.maketrans(".,", ",.")) if comma else text
+    if column.choices:
+        return rng.choice([value.upper(), *column.choices[value]])
+    return rng.choice([value, f" {value.upper()} ", value.replace("a", "á")]) if column.refers else str(value)
+
+
+def write_in_a_dialect(folder, table, frame, rng, comma):
+    stem, kind = rng.choice([table.name, table.spanish.upper()]), rng.choice(["csv", "csv", "csv", "xlsx", "parquet"])
+    frame = frame.sample(frac=1, random_state=rng.randrange(1000))
+    if kind == "parquet":
+        return frame.to_parquet(folder / f"{stem}.parquet")
+    columns = rng.sample(table.columns, len(table.columns))
+    dates = rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%d-MONTH-%y"])
+    rows = [{c.name: spelt(row[c.name], c, rng, comma, dates) for c in columns} for row in frame.to_dict("records")]
+    if "year" in table.keys and rng.random() < 0.5:
+        labels, figures = [key for key in table.keys if key != "year"], [c.name for c in columns if c.kind == "number"]
+        years, across = sorted({row["year"] for row in rows}), {}
+        for row, clean in zip(rows, frame.to_dict("records"), strict=True):
+            for figure in figures:
+                across.setdefault((*(clean[label] for label in labels), figure), {})[row["year"]] = row[figure]
+        lines = [[*labels, "variable", *years], *([*key, *map(cells.get, years)] for key, cells in across.items())]
+    else:
+        header = [rng.choice([c.name, f" {c.spanish.title()}", c.name.upper().replace("_", " ")]) for c in columns]
+        lines = [header, *(list(row.values()) for row in rows)]
+    lines.insert(rng.randint(1, len(lines)), [])
+    margin = [""] * rng.randint(0, 1)
+    lines = [["Informe anual, versión 2"], []] * rng.randint(0, 1) + [margin + line for line in lines]
+    if kind == "xlsx":
+        return workbook(folder / f"{stem}.xlsx", {"Hoja1": lines})
+    encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+    with (folder / f"{stem}.csv").open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=rng.choice(",;\t"), lineterminator=rng.choice(["\n", "\r\n"])).writerows(lines)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_dialects(small, tmp_path, seed):
+    rng, comma = random.Random(seed), seed % 2 == 0
+    (tmp_path / "case.toml").write_text(settings_toml(small.settings, decimal_mark="comma" if comma else "point"))
+    for table in TABLES.values():
+        write_in_a_dialect(tmp_path, table, small[table.name], rng, comma)
+    assert load_case(tmp_path).fingerprint == small.fingerprint

@@ -1,0 +1,66 @@
+"""Runs and warehouses that earlier versions stored must still open. Newer ones are refused."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from smelterplan.cli import main
+from smelterplan.refresh.replan import replan_request
+from smelterplan.runs.folder import FORMAT_VERSION, open_run
+from smelterplan.warehouse.connection import connect
+from smelterplan.warehouse.vintages import load_vintage
+
+ROOT = Path(__file__).parents[2]
+STORED = sorted(Path(__file__).parent.glob("run-*.tar.xz"))
+
+
+@pytest.fixture(params=STORED, ids=lambda path: path.name)
+def stored(request, tmp_path, monkeypatch):
+    with tarfile.open(request.param) as archive:
+        archive.extractall(tmp_path, filter="data")
+    monkeypatch.setenv("SMELTERPLAN_HOME", str(tmp_path))
+    return tmp_path
+
+
+def test_the_present_formats_have_a_fixture():
+    migrations = len(list((ROOT / "sql" / "migrations").glob("*.sql")))
+    assert f"run-{FORMAT_VERSION}-warehouse-{migrations}.tar.xz" in [path.name for path in STORED]
+
+
+def test_a_stored_run_is_listed_audited_reported_and_replanned_from(stored, capsys):
+    run = open_run(stored / "runs" / "stored")
+    assert main(["runs"]) == 0
+    assert f"{run.summary['value_added_usd'] / 1e6:,.1f}" in capsys.readouterr().out
+    assert main(["audit", "stored"]) == 0
+    assert main(["report", str(run.path)]) == 0
+    assert load_vintage(stored, run.manifest["vintage"]).fingerprint == run.case.fingerprint
+    assert replan_request(stored).previous == run.path
+
+
+def test_the_views_show_every_run_and_iteration(stored):
+    run = open_run(stored / "runs" / "stored")
+    with connect(stored) as warehouse:
+        runs = warehouse.execute("SELECT name, status, value_added_usd, iterations FROM runs").fetchall()
+        iterations = warehouse.execute("SELECT iteration, value_added_usd, gap, delivered FROM iterations").fetchall()
+    assert runs == [("stored", *(run.summary[key] for key in ("status", "value_added_usd", "iterations")))]
+    assert iterations == [
+        (r.number, r.value_added_usd, r.gap, r.number == run.summary["iteration"]) for r in run.records
+    ]
+
+
+def test_a_newer_run_is_refused(stored, capsys):
+    manifest = stored / "runs" / "stored" / "manifest.json"
+    manifest.write_text(json.dumps({**json.loads(manifest.read_text()), "format_version": FORMAT_VERSION + 1}))
+    assert main(["audit", "stored"]) == 2
+    assert "Upgrade smelterplan" in capsys.readouterr().err
+
+
+def test_a_newer_warehouse_is_refused(stored, capsys):
+    (path,) = stored.glob("*.duckdb")
+    with duckdb.connect(path) as warehouse:
+        warehouse.execute("INSERT INTO migrations (version) VALUES (999)")
+    assert main(["runs"]) == 2
+    assert "999" in capsys.readouterr().err

@@ -1,0 +1,48 @@
+"""The figures of `tiny_case`, worked on paper, and ways to read a study's document."""
+
+from contextlib import AbstractContextManager
+from functools import partial
+
+from smelterplan.documents.blocks import Table
+from smelterplan.errors import SolveError
+from smelterplan.language.text import show
+from smelterplan.runs.folder import open_run
+from tests.support.builder import tiny_case
+
+ACID_PRICE = 30.0
+ACID_PER_T = 0.3 * 0.9 * 0.98 * 98.079 / 32.065
+SO2_PER_T = 0.3 * 0.9 * 0.02 * 64.066 / 32.065
+EXPORT_VALUE = 0.3 * 0.96 * (8000 - 180) - 80 - 50
+STATE_MARGIN = 0.98 * 0.3 * (8000 - 100) - EXPORT_VALUE
+MARGIN = STATE_MARGIN - 50 + ACID_PER_T * (ACID_PRICE - 5)
+"""US$ added by each tonne smelted. The furnace takes 100,000 t."""
+
+case_of = partial(tiny_case, validate=False)
+
+
+class SolverHere(AbstractContextManager):
+    def __init__(self, log, cancelled=None):
+        self.history = []
+
+    def answer(self, work, path, number):
+        from smelterplan.equilibrium.loop import step
+
+        if work != "step":
+            raise SolveError("No study uses shadow prices.")
+        run = open_run(path)
+        self.history.append(step(run.case, run.options, self.history, None))
+        return self.history[-1]
+
+    def __exit__(self, *_):
+        pass
+
+
+def said(document, lang="en"):
+    return " ".join(show(paragraph, lang) for paragraph in document.paragraphs)
+
+
+def table(document, section, number=0):
+    """A section's table, as each row's cells by its first."""
+    (blocks,) = (each.blocks for each in document.sections if show(each.title, "en") == section)
+    rows = [block for block in blocks if isinstance(block, Table)][number].rows
+    return {show(row[0], "en"): list(row[1:]) for row in rows}

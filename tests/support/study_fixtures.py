@@ -1,0 +1,29 @@
+from functools import cache, partial
+
+import pytest
+
+from smelterplan import api
+from smelterplan.case import store
+from smelterplan.records import Options
+from smelterplan.studies import workers
+from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.workers import run_here
+from tests.support.studies import ACID_PRICE, SolverHere
+
+
+@pytest.fixture
+def solver_here(monkeypatch):
+    """The real solver, without the seconds that a process of its own takes to start."""
+    monkeypatch.setattr(workers, "Solver", SolverHere)
+    monkeypatch.setattr(api, "Solver", SolverHere)
+    monkeypatch.setattr(store, "open_case", cache(store.open_case))
+
+
+@pytest.fixture
+def sweep_of(solver_here, tmp_path):
+    def make(case, folder="study", finer_gap=None, **options):
+        options = Options(**{"gap": 1e-6, "acid_price": ACID_PRICE, "threads": 1} | options)
+        here = partial(run_here, count=1, log=tmp_path / "solver.log")
+        return Sweep(case, options, tmp_path / folder, here, finer_gap=finer_gap, neighbours=tmp_path)
+
+    return make
