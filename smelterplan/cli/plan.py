@@ -52,9 +52,11 @@ def run(args: argparse.Namespace) -> int:
     request = _request(args, workspace)
     with full_disk_explained(), prefect_server(workspace) as server:
         Progress(args.lang).starting()
-        # Imported only now: Prefect reads its settings on import, and the server starts meanwhile.
+        # Prefect reads its settings on import. The slow imports also fill the seconds that the server takes to start.
         from smelterplan.flows.plan import plan
+        from smelterplan.internals import great_expectations
 
+        great_expectations.import_now()
         server.wait()
         path = plan(request)
     return show_result(path, args.lang, strict=args.strict)

@@ -20,6 +20,11 @@ class Unmet(NamedTuple):
     first_rows: list[int]
 
 
+def import_now() -> None:
+    """For a caller that has those seconds to spare."""
+    unmet(pd.DataFrame(), [], 0)
+
+
 def unmet(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) -> list[Unmet]:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
