@@ -60,8 +60,8 @@ def plain_loop(case: Case, seconds: float) -> dict:
 
 def scip(case: Case, seconds: float) -> dict:
     """SCIP on the exact model at one acid price, which is easier than the equilibrium."""
-    model = PricedModel(case, Options(acid_price=ACID_PRICE))
-    problem = model.at_prices(np.full(model.acid.shape, ACID_PRICE))
+    priced = PricedModel(case, Options(acid_price=ACID_PRICE))
+    problem = priced.at_prices(np.full(priced.acid.shape, ACID_PRICE))
     linear, p, model = problem.linear, problem.products, pyscipopt.Model()
     model.hideOutput()
     x = [
@@ -79,7 +79,7 @@ def scip(case: Case, seconds: float) -> dict:
     model.setParam("limits/time", seconds)
     model.optimize()
     value = model.getObjVal() if model.getNSols() else None
-    gap = None if value is None else model.gap(value, model.getDualbound())
+    gap = None if value is None else priced.gap(value, model.getDualbound())
     status = f"{model.getStatus()}, bound {model.getDualbound():.1f}"
     return {
         "value": value,

@@ -14,6 +14,7 @@ from tests.support.studies import ACID_PRICE, MARGIN, case_of
 PAGE = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_pages_examples_run(solver_here, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}

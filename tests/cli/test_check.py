@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from smelterplan.cli import main
 
 
@@ -34,6 +36,7 @@ def test_a_short_history_is_a_warning_and_then_a_fault(small_path, tmp_path, cap
     assert "needs 4 years" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_fresh_process_refuses_a_bad_cell_and_prints_no_result(small_path, tmp_path):
     path = shutil.copytree(small_path, tmp_path / "case") / "furnaces.csv"
     path.write_text(path.read_text().replace("850000", "-850000"))

@@ -55,6 +55,7 @@ def test_a_finished_run_is_never_overwritten(cli, short_path, run_copy, tmp_path
     assert hash_files(run_copy, run_copy) == before
 
 
+@pytest.mark.slow
 def test_changed_inputs_are_not_mixed_into_an_unfinished_run(cli, short_path, run_copy, tmp_path):
     writing.mark_unfinished(run_copy)
     before = hash_files(run_copy, run_copy)
@@ -65,6 +66,7 @@ def test_changed_inputs_are_not_mixed_into_an_unfinished_run(cli, short_path, ru
     assert hash_files(run_copy, run_copy) == before
 
 
+@pytest.mark.slow
 def test_strict_exits_4_for_an_unproven_plan_and_the_flags_reach_the_run(cli, short_path, tmp_path):
     case = shutil.copytree(short_path, tmp_path / "case")
     edit_csv(case / "acid_contracts.csv", lambda table: table.assign(source="synthetic"))
@@ -80,6 +82,7 @@ def test_strict_exits_4_for_an_unproven_plan_and_the_flags_reach_the_run(cli, sh
     assert cli("audit", tmp_path / "run")[0] == 0
 
 
+@pytest.mark.slow
 def test_an_infeasible_case_exits_3_with_a_summary(cli, short_path, tmp_path):
     case = shutil.copytree(short_path, tmp_path / "case")
     edit_csv(case / "smelters.csv", lambda table: table.assign(may_close=False))
@@ -94,6 +97,7 @@ def test_an_infeasible_case_exits_3_with_a_summary(cli, short_path, tmp_path):
     assert cli("audit", run.path)[0] == 0
 
 
+@pytest.mark.slow
 def test_a_plan_that_fails_the_audit_is_not_delivered(cli, short_path, run_copy):
     """As if the solver had erred: the checkpoint is whole, and its plan is wrong."""
     run = open_run(run_copy)

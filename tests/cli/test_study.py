@@ -66,6 +66,7 @@ def serial(question, prefect_url, tmp_path_factory):
     return folder, kept, stopped.output, run(*question, "--workers", 1, "--workspace", workspace, url=prefect_url)
 
 
+@pytest.mark.slow
 def test_finished_points_survive_an_interruption(serial):
     _, kept, stopped, carried_on = serial
     assert "Traceback" not in stopped
@@ -75,6 +76,7 @@ def test_finished_points_survive_an_interruption(serial):
     assert "“At most 100 t a year” is infeasible" in carried_on
 
 
+@pytest.mark.slow
 def test_each_point_is_a_run_that_audit_and_report_accept(serial):
     paths = finished(serial[0])
     assert sorted(open_run(path).summary["status"] for path in paths) == ["equilibrium", "equilibrium", "infeasible"]
@@ -121,6 +123,7 @@ def gone(process):
     return True
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_table(serial, question, prefect_url, tmp_path):
     pytest.importorskip("prefect_dask")
     out = tmp_path / "study"

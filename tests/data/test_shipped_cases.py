@@ -49,6 +49,7 @@ def test_gas_carries_nearly_all_the_sulfur_at_a_real_strength(case):
     assert (0.32 * SO2_NM3_PER_T_SULFUR * ducted["sulfur_share"] / ducted["gas_nm3_t"]).between(0.01, 0.4).all()
 
 
+@pytest.mark.slow
 def test_every_scenario_applies_cleanly_and_changes_the_case(case):
     names = scenario_names(case)
     changed = [apply_scenarios(case, [name]) for name in names]

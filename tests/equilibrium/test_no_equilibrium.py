@@ -21,6 +21,7 @@ def test_a_plant_that_pays_only_until_it_is_built_is_named():
     assert outcome.gap > 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",
     [

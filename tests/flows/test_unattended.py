@@ -6,6 +6,8 @@ from smelterplan.errors import AuditError
 from smelterplan.runs.folder import open_run
 from smelterplan.server.connection import prefect_server
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_monthly_flow_moves_the_horizon_and_the_audit_flow_finds_a_change(workspace, prefect_url, monkeypatch):
     monkeypatch.setenv("PREFECT_API_URL", prefect_url)

@@ -60,7 +60,13 @@ def run_until_cancelled():
 @pytest.mark.slow
 def test_a_dask_task_sees_that_it_is_cancelled():
     distributed = pytest.importorskip("distributed")
-    options = {"processes": False, "n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    options = {
+        "processes": False,
+        "n_workers": 1,
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         future = client.submit(run_until_cancelled)
         wait_for(lambda: STARTED.is_set() or future.done(), "the task to start")

@@ -8,6 +8,8 @@ from smelterplan.errors import InfeasibleError
 from tests.support.builder import tiny_case
 from tests.support.solved import solved
 
+pytestmark = pytest.mark.slow
+
 
 def random_case(seed, years):
     random = np.random.default_rng(seed)

@@ -26,6 +26,8 @@ from smelterplan.warehouse import connection
 from smelterplan.warehouse.runs import list_runs
 from tests.support.processes import Command, alive, assert_same_plan, wait_for
 
+pytestmark = pytest.mark.slow
+
 posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 
 

@@ -127,6 +127,7 @@ def test_a_year_that_the_last_plan_cannot_speak_for_is_refused(small, year, said
         move_horizon(case, planned(case), year)
 
 
+@pytest.mark.slow
 def test_a_sunk_cost_is_not_charged_again(small, tmp_path):
     case, options = variant(small, [("build", "Alfa-build-furnace", 2000, 2e5)]), Options(acid_price=30, threads=1)
     first = write_run(tmp_path / "first", case, options)

@@ -17,6 +17,7 @@ from smelterplan.warehouse.vintages import ingest, load_vintage
 from tests.support.runs import dearer_copper, edit_csv, write_short_case
 
 
+@pytest.mark.slow
 def test_a_changed_file_starts_a_replan_and_the_same_again_does_not(cli, workspace, short_path, unbroken, tmp_path):
     prices = edit_csv(short_path / "prices.csv", dearer_copper, to=tmp_path / "prices.csv")
     code, printed = cli("refresh", prices)

@@ -8,6 +8,8 @@ import pytest
 from smelterplan.documents.page import write_page
 from tests.support.documents import MARKUP, study
 
+pytestmark = pytest.mark.slow
+
 # Names the chart labels that leave their chart or lie on another, and a page wider than the window.
 LAYOUT_FAULTS = """() => {
   const faults = [], root = document.documentElement;

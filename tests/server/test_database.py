@@ -43,7 +43,7 @@ def test_a_new_version_of_prefect_migrates_keeps_the_history_and_does_not_cache_
     assert [prepare("a"), prepare("b")] == [(True, [("a",)]), (True, [])]
 
 
-@pytest.mark.parametrize("kept", [0, 20, 5000])
+@pytest.mark.parametrize("kept", [0, 20, 4096])
 def test_a_damaged_cache_is_made_again(prepare, tmp_path, kept):
     prepare("a")
     (cached,) = tmp_path.glob("cache/*.db")

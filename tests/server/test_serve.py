@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import httpx
+import pytest
 import yaml
 
 from smelterplan.runs.folder import open_run
@@ -20,6 +21,7 @@ def test_the_installed_deployments_are_those_of_the_top_level():
     assert files("smelterplan.flows").joinpath("prefect.yaml").read_text() == DEPLOYMENTS.read_text()
 
 
+@pytest.mark.slow
 def test_a_schedule_fires_and_a_dropped_forecast_becomes_a_run_with_its_diff(workspace, short_path, unbroken):
     deployments = yaml.safe_load(DEPLOYMENTS.read_text())
     (watch,) = (deployment for deployment in deployments["deployments"] if deployment["name"] == "inbox")

@@ -78,6 +78,7 @@ def test_a_smelter_that_loses_more_than_closing_costs_should_close(sweep_of, rea
     assert len(sweep.results) == 2
 
 
+@pytest.mark.slow
 def test_closing_later_is_not_closing_sooner(sweep_of):
     case = case_of(last_year=2031, smelters=[{"fixed_cost_usd": 20e6}])
     document = keep(sweep_of(case), "Smelter", 2031)
@@ -131,6 +132,7 @@ def candidate_case(fixed_cost=0):
     )
 
 
+@pytest.mark.slow
 def test_a_new_smelter_breaks_even_where_the_arithmetic_says(sweep_of, read):
     """At the case's prices the least loss is the smallest plant. Each break-even is that of the largest."""
     document = read(new_smelter(sweep_of(candidate_case()), rounds=2))
@@ -143,10 +145,12 @@ def test_a_new_smelter_breaks_even_where_the_arithmetic_says(sweep_of, read):
     assert "extrapolated" not in said(document)
 
 
+@pytest.mark.slow
 def test_a_break_even_that_is_not_tried_is_called_extrapolated(sweep_of):
     assert "extrapolated" in said(new_smelter(sweep_of(candidate_case()), levers=["capital"], rounds=0))
 
 
+@pytest.mark.slow
 def test_a_smelter_that_loses_money_running_has_no_break_even_capital_cost(sweep_of):
     document = new_smelter(sweep_of(candidate_case(fixed_cost=30e6)), levers=["capital"])
     assert "It would not pay even if it cost nothing to build." in said(document)
@@ -159,6 +163,7 @@ def test_the_copper_price_moves_the_npv_far_more_than_value_added(sweep_of, read
     assert "the NPV changes by +US$58.8 million" in said(document)
 
 
+@pytest.mark.slow
 def test_a_technology_is_used_once_it_is_cheap_enough(sweep_of):
     case = case_of(
         furnaces=[{}, {"furnace": "Modern", "technology": "modern", "capacity_t": 0, "cost_usd_t": 10}],
@@ -187,6 +192,7 @@ def ore(name, tonnes):
     return {"scenario": name, "step": 1, **step}
 
 
+@pytest.mark.slow
 def test_scenarios_combine_and_another_horizon_is_not_subtracted(sweep_of, read):
     short = {"scenario": "short", "step": 1, "action": "set", "table": "case", "column": "last_year", "value": 2030}
     case = case_of(last_year=2031, scenarios=[ore("lean", 50_000), short])
@@ -196,6 +202,7 @@ def test_scenarios_combine_and_another_horizon_is_not_subtracted(sweep_of, read)
     assert [rows["lean + short"][0], rows["lean + short"][2]] == [near(FULL / 2), None]
 
 
+@pytest.mark.slow
 def test_regret_names_the_middle_way(sweep_of, read):
     """A tonne of capacity costs 100 US$ net, and earns the margin if there is ore for it."""
     forced = {"scenario": "forced", "step": 1, "action": "force", "rows": "Project"}
@@ -214,6 +221,7 @@ def test_regret_names_the_middle_way(sweep_of, read):
     assert "Undecided" not in said(document)
 
 
+@pytest.mark.slow
 def test_a_study_tells_of_the_other_side_of_a_flip_and_of_a_gain_from_dearer_acid(sweep_of, read):
     """The plant takes acid from import to export parity. It is built, though the smelter would earn more without."""
     dear = {"scenario": "dear", "step": 1, "action": "set", "table": "projects", "column": "capex_usd_per_size"}
@@ -233,6 +241,7 @@ def test_a_study_tells_of_the_other_side_of_a_flip_and_of_a_gain_from_dearer_aci
     assert "Under The case as it stands, other investments add more" in told
 
 
+@pytest.mark.slow
 def test_investments_that_cannot_meet_a_scenario_never_win(sweep_of, read):
     least = ore("must", 200_000) | {"step": 2, "column": "min_smelted_t"}
     case = case_of(projects=[{"capex_usd_per_size": 5000}], scenarios=[ore("must", 200_000), least])

@@ -27,6 +27,7 @@ class WeakProof(SolverHere):
         return replace(found, record=replace(found.record, gap=gap, bound_usd=bound))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gain", "finer_gap", "runs", "words"),
     [
@@ -43,6 +44,7 @@ def test_a_range_that_includes_zero_is_tightened_or_undecided(sweep_of, monkeypa
     assert len(sweep.results) == runs
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_difference_add_up_and_tell_price_from_volume(sweep_of):
     case = case_of(
         last_year=2031,
@@ -62,6 +64,7 @@ def test_the_parts_of_a_difference_add_up_and_tell_price_from_volume(sweep_of):
     assert parts["acid_price"] < 0 < parts["tolls"]
 
 
+@pytest.mark.slow
 def test_a_failed_point_sinks_no_other_and_alone_is_solved_again(sweep_of, monkeypatch):
     solved, broken = [], {"0-5": SolveError("The solver gave up."), "0-75": ZeroDivisionError()}
 

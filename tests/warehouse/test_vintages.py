@@ -46,6 +46,7 @@ def test_raw_and_typed_rows_are_stored_once_with_their_file(workspace, small, sm
         load_vintage(workspace, 2)
 
 
+@pytest.mark.slow
 def test_the_merge_rules(workspace, small, small_path, tmp_path):
     lots = (small_path / "concentrate_assays.csv").read_text().splitlines()
     files = drop(
