@@ -57,6 +57,7 @@ def write_in_a_dialect(folder, table, frame, rng, comma):
         csv.writer(file, delimiter=rng.choice(",;\t"), lineterminator=rng.choice(["\n", "\r\n"])).writerows(lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_random_dialects(small, tmp_path, seed):
     rng, comma = random.Random(seed), seed % 2 == 0

@@ -34,6 +34,7 @@ def test_a_changed_file_starts_a_replan_and_the_same_again_does_not(cli, workspa
     assert load_vintage(workspace, 1).fingerprint == unbroken.run.case.fingerprint
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_set_aside_with_its_report_and_the_good_one_is_loaded(workspace, short_path):
     folder = inbox.inbox_of(workspace)
     edit_csv(short_path / "acid_forecast.csv", lambda t: t.assign(demand_t=-1), to=folder / "acid_forecast.csv")
@@ -51,6 +52,7 @@ def test_a_bad_file_is_set_aside_with_its_report_and_the_good_one_is_loaded(work
     assert inbox.dropped(folder) == []
 
 
+@pytest.mark.slow
 def test_a_replan_is_still_owed_after_a_kill_that_followed_the_merge(workspace, short_path, tmp_path):
     prices = edit_csv(short_path / "prices.csv", dearer_copper, to=tmp_path / "prices.csv")
     assert loading.load_files(workspace, None, [prices]).changed
@@ -60,6 +62,7 @@ def test_a_replan_is_still_owed_after_a_kill_that_followed_the_merge(workspace, 
     assert loading.replans_owed(workspace) == []
 
 
+@pytest.mark.slow
 def test_going_back_to_older_figures_puts_them_in_force_again(workspace, short_path, tmp_path):
     loading.load_files(workspace, None, [edit_csv(short_path / "prices.csv", dearer_copper, tmp_path / "prices.csv")])
     loading.load_files(workspace, None, [short_path / "prices.csv"])
@@ -113,6 +116,7 @@ def test_only_one_refresh_has_the_turn(tmp_path):
     assert turns == [False, True]
 
 
+@pytest.mark.slow
 def test_with_two_cases_in_a_workspace_the_replan_does_not_guess(workspace, unbroken, tmp_path):
     other = write_short_case(tmp_path / "other")
     (other / "case.toml").write_text((other / "case.toml").read_text().replace('"small"', '"other"'))

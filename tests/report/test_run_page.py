@@ -21,11 +21,14 @@ def words(run):
     return " ".join(html.unescape(page).split())
 
 
-@pytest.mark.parametrize("name", ["market", "one_year", "fixed", "unproven", "closing"])
+@pytest.mark.parametrize(
+    "name", [pytest.param("market", marks=pytest.mark.slow), "one_year", "fixed", "unproven", "closing"]
+)
 def test_no_page_shows_a_missing_value_or_an_unfilled_field(reported, name):
     assert not re.findall(r"\bnan\b|\binf\b|None\b(?! apply)|[{}]|Text\(", words(reported(name)))
 
 
+@pytest.mark.slow
 def test_the_page_names_every_project_and_asks_for_no_other_file(reported):
     run = reported("market")
     text, projects = words(run), list(run.plan["investments"].project)
@@ -35,6 +38,7 @@ def test_the_page_names_every_project_and_asks_for_no_other_file(reported):
     assert {link[0] for link in links} == {"#", "d"}
 
 
+@pytest.mark.slow
 def test_the_regressions_are_drawn_with_their_estimates(reported, small):
     text, fitted = words(reported("market")), estimate(small)
     assert f"ε: on the international price {fitted.epsilon:.2f}" in text
@@ -80,6 +84,7 @@ def test_a_closure_in_the_first_year_is_a_closure(reported):
     assert "Value added −US$2.0 million" in text
 
 
+@pytest.mark.slow
 def test_decisions_that_flip_are_listed(reported):
     text = words(reported("hostile", "es"))
     assert " y Alfa-upgrade (ver Iteraciones)" in text

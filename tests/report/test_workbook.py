@@ -15,6 +15,7 @@ def test_every_plan_table_and_column_has_a_name():
     assert {column for columns in PLAN_TABLES.values() for column in columns} <= set(FIELDS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", ["en", "es"])
 def test_each_table_is_a_sheet_of_real_numbers_under_a_frozen_header(reported, lang):
     run = reported("market", lang)
@@ -30,6 +31,7 @@ def test_each_table_is_a_sheet_of_real_numbers_under_a_frozen_header(reported, l
             assert stored == pytest.approx(sorted(table[column].dropna()), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_the_summary_has_the_runs_figures(reported):
     run = reported("market")
     book = book_of(run)
@@ -48,6 +50,7 @@ def test_an_unknown_bound_is_an_empty_cell(reported):
     assert rows["Gap"] is None
 
 
+@pytest.mark.slow
 def test_names_are_never_formulas(reported):
     cells = [cell for sheet in book_of(reported("hostile", "es")) for row in sheet.rows for cell in row]
     assert {FORMULA, MARKUP, RICH} <= {cell.value for cell in cells}

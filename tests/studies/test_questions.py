@@ -43,6 +43,7 @@ def read(tmp_path):
     return check
 
 
+@pytest.mark.slow
 def test_joint_planning_gains_the_idle_smelter(sweep_of, read, tmp_path):
     other = "=1+1<b>"
     case = case_of(
@@ -86,6 +87,7 @@ def test_closing_later_is_not_closing_sooner(sweep_of):
     assert "Left to choose, the plan closes it in 2030" in said(document)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("capex", "words"), [(100, "gains US$15.7 million"), (2000, "loses US$10.2 million")])
 def test_a_project_is_judged_in_its_year(sweep_of, capex, words):
     project = {"min_size": 100_000, "capex_usd_per_size": capex}
@@ -109,6 +111,7 @@ def test_a_standard_cuts_feed_and_then_closes_the_smelter(sweep_of, read):
     assert show(curve.series[0].marks[-1], "en") == "Limits × 0.05: closes Smelter (2030)"
 
 
+@pytest.mark.slow
 def test_scaling_a_standard_scales_what_may_escape_and_an_infeasible_level_has_its_cause(sweep_of, read):
     case = case_of(
         smelters=[{"may_close": False}], furnaces=[{"min_utilisation": 0.3}], emission_limits=[{"min_capture": 0.9}]
@@ -156,6 +159,7 @@ def test_a_smelter_that_loses_money_running_has_no_break_even_capital_cost(sweep
     assert "It would not pay even if it cost nothing to build." in said(document)
 
 
+@pytest.mark.slow
 def test_the_copper_price_moves_the_npv_far_more_than_value_added(sweep_of, read):
     document = read(sensitivity(sweep_of(case_of()), [1.25]))
     assert table(document, "Value")["Copper price × 1.25"][2] == near(1e5 * 2000 * 0.3 * (0.98 - 0.96))
