@@ -14,7 +14,6 @@ from itertools import product
 import numpy as np
 
 from smelterplan.case.case import Case
-from smelterplan.equilibrium.loop import solve
 from smelterplan.equilibrium.priced_model import priced_model_of
 from smelterplan.equilibrium.settling import settle
 from smelterplan.records import Options
@@ -23,6 +22,7 @@ from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch
 from smelterplan.solve.patterns import Combination, combination_where
 from tests.support.builder import tiny_case
+from tests.support.solved import solve
 
 OPTIONS = Options(threads=1)
 

@@ -13,13 +13,14 @@ import pyscipopt
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.priced_model import PricedModel
 from smelterplan.reading.load import load_case
-from smelterplan.records import PRICE_TOLERANCE_USD_T, Options
+from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import solve_whole_milp
 from smelterplan.solve.linearisation import fixed_grades
 from smelterplan.solve.relaxation import relaxed
 
 ACID_PRICE = 30.0
+PRICE_TOLERANCE_USD_T = 0.01
 
 
 def plain_loop(case: Case, seconds: float) -> dict:

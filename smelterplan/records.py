@@ -64,7 +64,6 @@ MONEY_LINES = (
 )
 
 GAP_FLOOR_USD = 100e6
-PRICE_TOLERANCE_USD_T = 0.01
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable
 
-from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect.artifacts import create_markdown_artifact
 
 from smelterplan.documents.blocks import Document
 from smelterplan.documents.terminal import print_document
@@ -17,7 +17,3 @@ def publish_text(key: str, description: str, lines: Iterable[object]) -> None:
 def publish_document(key: str, description: str, document: Document, lang: str) -> None:
     print_document(document, lang, text := io.StringIO())
     publish_text(key, description, [text.getvalue()])
-
-
-def publish_table(key: str, description: str, rows: list[dict[str, object]]) -> None:
-    create_table_artifact(rows, key, description)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from prefect.artifacts import create_table_artifact
 from prefect.states import State
 
 from smelterplan.documents.blocks import Document
@@ -16,7 +17,7 @@ from smelterplan.pipeline.solver import SolverDiedError
 from smelterplan.records import Outcome
 from smelterplan.report.digest import convergence, digest
 from smelterplan.runs.folder import open_run
-from smelterplan.tasks.artifacts import publish_document, publish_table, publish_text
+from smelterplan.tasks.artifacts import publish_document, publish_text
 from smelterplan.tasks.uncached import task
 from smelterplan.warehouse.runs import catch_up
 
@@ -51,7 +52,7 @@ def estimate_regressions(inputs: Inputs) -> Regressions:
 
 @task(name="audit-plan")
 def audit(path: Path) -> Outcome:
-    publish_table("convergence", "The iterations", convergence(open_run(path)))
+    create_table_artifact(convergence(open_run(path)), "convergence", "The iterations")
     return stages.audit(path)
 
 

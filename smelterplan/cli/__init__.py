@@ -9,6 +9,7 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 
 from smelterplan.errors import SmelterplanError
 
@@ -28,14 +29,6 @@ COMMANDS = {
 }
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
-
-        print(f"smelterplan {version('smelterplan')}")
-        parser.exit()
-
-
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="smelterplan",
@@ -43,7 +36,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         epilog="Exit codes: 0 done; 1 failed audit or internal error; 2 bad input or usage; 3 infeasible; "
         "4 (with --strict) a sound plan that is not proven within the gap.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"smelterplan {version('smelterplan')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         # Abbreviated flags would become part of the interface, and break when a flag is added.

@@ -2,11 +2,11 @@
 
 import argparse
 
+from smelterplan.cli.flags import add_case
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "case", nargs="?", metavar="CASE", help="a folder, a workbook, or a shipped case's name (default: chile)"
-    )
+    add_case(parser)
 
 
 def run(args: argparse.Namespace) -> int:

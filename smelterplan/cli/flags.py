@@ -27,6 +27,10 @@ PRICE = number(float, "a price in US$/t between -10000 and 10000", lambda value:
 YEAR = number(int, "a year", lambda value: 1000 <= value <= 9999)
 
 
+def add_case(parser: Any) -> None:
+    parser.add_argument("case", nargs="?", metavar="CASE", help="a folder, workbook or shipped case (default: chile)")
+
+
 def add_workspace(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workspace",

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from smelterplan.cli.flags import GAP, PRICE, YEAR, add_lang, add_workspace, number, run_path
+from smelterplan.cli.flags import GAP, PRICE, YEAR, add_case, add_lang, add_workspace, number, run_path
 from smelterplan.errors import AuditError, InfeasibleError, UsageError
 from smelterplan.system.workspace import workspace_path
 
@@ -20,9 +20,7 @@ _VINTAGE = number(int, "a vintage's number", lambda value: 0 < value < 2**31)
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     source = parser.add_mutually_exclusive_group()
-    source.add_argument(
-        "case", nargs="?", metavar="CASE", help="a folder, a workbook or a shipped case (default: chile)"
-    )
+    add_case(source)
     source.add_argument("--vintage", type=_VINTAGE, metavar="N", help="plan a vintage of the warehouse, not a CASE")
     add("--out", type=Path, metavar="RUN", help="the run's folder (default: a new one in the workspace)")
     add("--gap", type=GAP, default=0.01, metavar="G", help="the proof asked for, as a fraction (default: 0.01)")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from smelterplan.cli.flags import GAP, PRICE, YEAR, add_lang, add_workspace, number
+from smelterplan.cli.flags import GAP, PRICE, YEAR, add_case, add_lang, add_workspace, number
 from smelterplan.errors import InfeasibleError, UsageError
 from smelterplan.system.workspace import workspace_path
 
@@ -39,9 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     def study(name: str, summary: str) -> argparse.ArgumentParser:
         command = studies.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        command.add_argument(
-            "case", nargs="?", metavar="CASE", help="a folder, a workbook or a shipped case (default: chile)"
-        )
+        add_case(command)
         commands.append(command)
         return command
 

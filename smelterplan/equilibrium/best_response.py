@@ -12,9 +12,10 @@ from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.solve.branch_and_price import TREE_ROUNDS, branch_to_target, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
+from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.patterns import Combination
-from smelterplan.solve.tree import Node, Tree
+from smelterplan.solve.tree import Tree
 
 TIGHTENING_WORK = 50_000
 """Rounds times variables, spent on the bound of a plan whose proof has failed."""
@@ -29,15 +30,14 @@ class BestResponseCheck:
         self.model, self.visited, self.clock = model, visited, clock
         self.plan = model.price(state.x, clock)
         self.tolerance = model.tolerance(self.plan.value)
-        self.price_taker = self.search_at(self.plan, start=True)
-        root = Node({}, bound, state.duals, {})
-        self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock), root, dict.fromkeys(state.pool))
-        self.tree.add_patterns(root, [*state.active, *enumerate(self.plan.combination)])
+        self.price_taker = self.search_at(self.plan.prices, self.plan)
+        self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock), state.duals, bound)
+        self.tree.pool = dict.fromkeys(state.pool)
+        self.tree.add_patterns(self.tree.root, [*state.active, *enumerate(self.plan.combination)])
 
-    def search_at(self, plan: PricedSolution, *, start: bool) -> LocalSearch:
-        """A price-taker's search at this plan's prices. With `start`, the plan is the one to beat."""
-        incumbent = plan.as_incumbent if start else None
-        return LocalSearch(self.model.at_prices(plan.prices), self.clock, precision_for(self.tolerance), incumbent)
+    def search_at(self, prices: Floats, to_beat: PricedSolution | None) -> LocalSearch:
+        """A price-taker's search."""
+        return LocalSearch(self.model.at_prices(prices), self.clock, precision_for(self.tolerance), to_beat)
 
     @property
     def target(self) -> float:
@@ -56,7 +56,7 @@ class BestResponseCheck:
         """A plan not yet visited that gains even after prices give way, if `reserve` seconds are left to prove it."""
         model, plan, clock = self.model, self.plan, self.clock
         problem = model.with_price_response(plan.prices, plan.acid_t, model.slopes(plan.acid_t, clock))
-        search = LocalSearch(problem, clock, self.tolerance / 8, plan.as_incumbent, barred=self.visited)
+        search = LocalSearch(problem, clock, self.tolerance / 8, plan, barred=self.visited)
 
         def must_hurry() -> bool:
             late = bool(search.improvements) and reserve < clock.left < 1.5 * reserve

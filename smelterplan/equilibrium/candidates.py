@@ -79,12 +79,12 @@ class _CandidateSearch:
         self._tried.add(combination)
         if clock.is_up():
             return
-        operations = check.search_at(check.plan, start=False)
+        operations = check.search_at(check.plan.prices, None)
         operations.try_combinations([combination])
         if operations.best is None:
             return
         plan = settle(model, operations.best.x, clock, polish=False)
-        price_taker = check.search_at(plan, start=True)
+        price_taker = check.search_at(plan.prices, plan)
         price_taker.try_combinations(check.visited)
         price_taker.hill_climb(Decomposition(price_taker.problem, model.milp, clock), self._pool)
         assert price_taker.best

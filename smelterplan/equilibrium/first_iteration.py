@@ -17,10 +17,10 @@ from smelterplan.solve.infeasibility import any_plan
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.patterns import Combination, combination_in, combination_where
-from smelterplan.solve.problem import SHARED, Problem
+from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.stored_plan import by_smelter_year
-from smelterplan.solve.tree import Node, Tree
+from smelterplan.solve.tree import Tree
 
 
 def starting_prices(model: PricedModel, previous: Tables | None) -> Floats:
@@ -41,7 +41,7 @@ def first_plan(
     """A settled plan, and a bound that holds if the price is fixed. `reserve` seconds are left for the proof."""
     duals, relaxation, problem = _relaxed_equilibrium(model, prices, clock)
     prices = relaxation.prices if relaxation else prices
-    tree = Tree(Decomposition(model.at_prices(prices), model.milp, clock), Node({}, np.inf, duals, {}), {})
+    tree = Tree(Decomposition(model.at_prices(prices), model.milp, clock), duals)
     tolerance = model.tolerance(relaxation.value if relaxation else 0)
     search = LocalSearch(problem, clock, precision_for(tolerance), None)
     if relaxation:
@@ -67,15 +67,14 @@ def _relaxed_equilibrium(
 
     Every start leads near the same one, which keeps the starting prices from picking the plan.
     """
-    supply = np.flatnonzero(model.problem.row_smelter == SHARED)
-    duals, solution, acid_t = np.zeros(len(supply)), None, _full_output(model)
+    duals, solution, acid_t = np.zeros(len(model.problem.shared_rows)), None, _full_output(model)
     problem = model.with_price_response(prices, acid_t, model.slopes(acid_t, clock))
     for _ in range(2 if model.market else 1):
         with clock.stage("relaxation"):
             interior = solve_interior(relaxed(problem), clock)
         if interior.x is None:
             break
-        solution, duals = model.price(interior.x, clock), interior.duals[supply]
+        solution, duals = model.price(interior.x, clock), interior.duals[model.problem.shared_rows]
         problem = model.with_price_response(solution.prices, solution.acid_t, model.slopes(solution.acid_t, clock))
     return duals, solution, problem
 

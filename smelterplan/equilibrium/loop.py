@@ -13,13 +13,12 @@ import numpy as np
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.best_response import BestResponseCheck
 from smelterplan.equilibrium.candidates import after_failed_proof
-from smelterplan.equilibrium.certificate import conclude, is_last
 from smelterplan.equilibrium.first_iteration import first_plan, starting_prices
 from smelterplan.equilibrium.priced_model import PricedModel, priced_model_of
 from smelterplan.equilibrium.settling import settle
 from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.errors import SolveError
-from smelterplan.records import GAP_FLOOR_USD, Iteration, Options, Outcome, Record, Tables
+from smelterplan.records import GAP_FLOOR_USD, Iteration, Options, Record, Tables
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import combination_of
@@ -28,14 +27,6 @@ from smelterplan.solve.stored_plan import by_smelter_year
 SEARCHES = 12
 """After this many iterations the plan in hand is proven, whether or not it could be bettered."""
 PROOFS = 5
-
-
-def solve(case: Case, options: Options, previous: Tables | None = None) -> tuple[Outcome, list[Iteration]]:
-    """Iterate to the end, in memory. The delivered plan is that of `history[outcome.iteration - 1]`."""
-    history = [step(case, options, [], previous)]
-    while not is_last(history[-1]):
-        history.append(step(case, options, history, previous))
-    return conclude(case, options, history), history
 
 
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:

@@ -17,24 +17,17 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import Incumbent
 from smelterplan.solve.other_solvers import milp_solver
-from smelterplan.solve.patterns import Combination, combination_of
+from smelterplan.solve.patterns import combination_of
 from smelterplan.solve.problem import Problem, compile_model, with_acid_prices
 from smelterplan.solve.tree import Tree
 
 
 @dataclass(frozen=True)
-class PricedSolution:
-    """A solution with the prices that its own acid fetches, and its value added at them in million US$."""
+class PricedSolution(Incumbent):
+    """A solution with the prices that its own acid fetches. Its `value` is its value added at them."""
 
-    x: Floats
-    combination: Combination
     acid_t: Floats
     prices: Floats
-    value: float
-
-    @property
-    def as_incumbent(self) -> Incumbent:
-        return Incumbent(self.combination, self.x, self.value)
 
 
 class PricedModel:
@@ -73,9 +66,8 @@ class PricedModel:
         acid_t = np.maximum(1e3 * x[self.acid], 0)
         with clock.stage("market"):
             prices = self.prices_for(acid_t)
-        return PricedSolution(
-            x, combination_of(self.problem, x), acid_t, prices, float(self.at_prices(prices).linear.cost @ x)
-        )
+        value = float(self.at_prices(prices).linear.cost @ x)
+        return PricedSolution(combination_of(self.problem, x), x, value, acid_t, prices)
 
     def slopes(self, acid_t: Floats, clock: Clock) -> Floats:
         if self.market is None:
@@ -98,7 +90,7 @@ class PricedModel:
         gain = self.discount * extra_usd / 1e6 / np.maximum(feed, 1)
         years = [index[-1] - self.data.years[0] for family, index in self.problem.rows if family == "supply"]
         duals = tree.root.best_duals + np.where(np.abs(tree.root.best_duals) > 1e-4, gain[years], 0)
-        return SolverState(solution.x, duals, list(tree.pool), list(tree.root.columns))
+        return SolverState(solution.x, duals, list(tree.pool), list(tree.root.patterns))
 
     def tables(self, x: Floats, prices_in: Floats) -> tuple[Tables, float]:
         """Every table of a plan, at its own prices; and the baseline in US$."""
@@ -110,11 +102,9 @@ class PricedModel:
         else:
             prices, flows, regional = self.prices_for(acid_t), table("acid_flows", []), table("acid_prices", [])
         keys = self.data.smelter_years
-        both = table(
-            "prices", [(*key, a, b) for key, a, b in zip(keys, prices_in.ravel(), prices.ravel(), strict=True)]
-        )
-        tables = results.tables(dict(zip(keys, prices.ravel(), strict=True)))
-        return tables | {"acid_flows": flows, "acid_prices": regional, "prices": both}, results.baseline_usd
+        rows = [(*key, a, b) for key, a, b in zip(keys, prices_in.ravel(), prices.ravel(), strict=True)]
+        market = {"acid_flows": flows, "acid_prices": regional, "prices": table("prices", rows)}
+        return results.tables(dict(zip(keys, prices.ravel(), strict=True))) | market, results.baseline_usd
 
 
 @lru_cache(maxsize=2)

@@ -6,9 +6,9 @@ so it uses `claimed_run` and `carry_on`. A study starts its points itself, and h
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,7 +16,7 @@ from smelterplan.errors import AuditError, SmelterplanError, SolveError
 from smelterplan.market.regression import Regressions
 from smelterplan.pipeline import stages as plain
 from smelterplan.pipeline.inputs import Inputs, ingest
-from smelterplan.pipeline.progress import SILENT, Progress
+from smelterplan.pipeline.progress import Progress
 from smelterplan.pipeline.request import Request
 from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError
 from smelterplan.records import Outcome, Record
@@ -24,44 +24,30 @@ from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
 from smelterplan.runs.resume import Identity, claim_folder, reopen
 from smelterplan.runs.writing import mark_finished
 from smelterplan.system.files import full_disk_explained
-from smelterplan.warehouse import runs as register
+from smelterplan.warehouse.runs import catch_up, note
 
 
-def _retried_once(stage: Callable[..., Any]) -> Callable[..., Any]:
-    def call(*arguments: object) -> Any:
-        with suppress(SolverDiedError):
-            return stage(*arguments)
+def _retried_once(stage: Callable[..., Any], *arguments: object) -> Any:
+    with suppress(SolverDiedError):
         return stage(*arguments)
+    return stage(*arguments)
 
-    return call
 
-
-@dataclass(frozen=True)
-class Stages:
+class Stages(NamedTuple):
     """What to call for each stage: the plain function, or in a flow the Prefect task that wraps it."""
 
-    ingest: Callable[[Request], Inputs]
-    estimate_regressions: Callable[[Inputs], Regressions]
-    start_run: Callable[[Path, Inputs, Regressions], Path]
-    iterate: Callable[[Path, int, Solver], tuple[Record, int | None]]
-    audit: Callable[[Path], Outcome]
-    shadow_prices: Callable[[Path, Outcome, Solver], pd.DataFrame]
-    deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[str]], Path]
-    report: Callable[[Path, str, Path | None], object]
-    register: Callable[[Path], None]
+    ingest: Callable[[Request], Inputs] = ingest
+    estimate_regressions: Callable[[Inputs], Regressions] = plain.estimate_regressions
+    start_run: Callable[[Path, Inputs, Regressions], Path] = plain.start_run
+    iterate: Callable[[Path, int, Solver], tuple[Record, int | None]] = partial(_retried_once, plain.iterate)
+    audit: Callable[[Path], Outcome] = plain.audit
+    shadow_prices: Callable[[Path, Outcome, Solver], pd.DataFrame] = partial(_retried_once, plain.shadow_prices)
+    deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[str]], Path] = plain.deliver
+    report: Callable[[Path, str, Path | None], object] = plain.report
+    register: Callable[[Path], None] = catch_up
 
 
-PLAIN = Stages(
-    ingest=ingest,
-    estimate_regressions=plain.estimate_regressions,
-    start_run=plain.start_run,
-    iterate=_retried_once(plain.iterate),
-    audit=plain.audit,
-    shadow_prices=_retried_once(plain.shadow_prices),
-    deliver=plain.deliver,
-    report=plain.report,
-    register=register.catch_up,
-)
+PLAIN, SILENT = Stages(), Progress(silent=True)
 
 
 def plan(request: Request, stages: Stages = PLAIN) -> Path:
@@ -84,7 +70,7 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
         progress.validated(inputs.case, inputs.vintage, inputs.warnings)
         with claimed_run(inputs, workspace, request.out, stages, progress) as run:
             if not run.finished:
-                register.note(workspace, run.path)
+                note(workspace, run.path)
                 try:
                     carry_on(run.path, solver, stages, progress, report)
                 except SmelterplanError:

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import repeat
 from pathlib import Path
 
@@ -20,19 +21,19 @@ _COLUMNS = {
     Text("gap", "brecha"): 9,
     Text("time", "tiempo"): 8,
 }
-
-
 _STARTED = time.monotonic()
 
 
+@dataclass(frozen=True)
 class Progress:
-    def __init__(self, lang: str) -> None:
-        self._lang = lang
+    lang: str = "en"
+    silent: bool = False
 
     def say(self, words: Words, *, timed: bool = True) -> None:
         minutes, seconds = divmod(int(time.monotonic() - _STARTED), 60)
         clock = f"{minutes:2d}:{seconds:02d}" if timed else ""
-        print(f"{clock:5}  {printable(show(words, self._lang))}", file=sys.stderr, flush=True)
+        if not self.silent:
+            print(f"{clock:5}  {printable(show(words, self.lang))}", file=sys.stderr, flush=True)
 
     def warn(self, *warnings: object) -> None:
         for warning in warnings[:_WARNINGS_SHOWN]:
@@ -83,14 +84,14 @@ class Progress:
         self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"), timed=False)
 
     def _row(self, name: Words, *cells: Words) -> str:
-        shown = (show(cell, self._lang).rjust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
-        return show(name, self._lang).ljust(_NAME_WIDTH) + "".join(shown)
+        shown = (show(cell, self.lang).rjust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
+        return show(name, self.lang).ljust(_NAME_WIDTH) + "".join(shown)
 
     def iterated(self, record: Record) -> None:
-        kind = show(STEPS.get(record.kind, record.kind), self._lang).lower()
+        kind = show(STEPS.get(record.kind, record.kind), self.lang).lower()
         name = Text("Iteration {n}, {kind}", "Iteración {n}, {kind}")(n=record.number, kind=kind)
         figures = (record.value_added_usd, record.price_change_usd_t, record.gap, record.seconds)
-        self.say(self._row(name, *map(show, figures, repeat(self._lang), ("m", "2", "pct2", "1"))))
+        self.say(self._row(name, *map(show, figures, repeat(self.lang), ("m", "2", "pct2", "1"))))
 
     def restarted(self) -> None:
         line = Text(
@@ -107,11 +108,3 @@ class Progress:
 
     def no_plan(self, summary: Path) -> None:
         self.say(Text("No plan is delivered: see {path}", "No se entrega un plan: vea {path}")(path=str(summary)))
-
-
-class _Silent(Progress):
-    def say(self, words: Words, *, timed: bool = True) -> None:
-        pass
-
-
-SILENT = _Silent("en")

@@ -24,12 +24,9 @@ from smelterplan.runs.summary import summary_of_failure, summary_of_plan
 
 class PlanRejectedError(AuditError):
     def __init__(self, path: Path, findings: list[str]) -> None:
-        super().__init__(path, findings)
-        self.path, self.findings = path, findings
-
-    def __str__(self) -> str:
-        listed = "".join(f"\n  {finding}" for finding in self.findings[:20])
-        return f"The plan fails its audit, so it is not delivered. See {self.path / SUMMARY}.{listed}"
+        listed = "".join(f"\n  {finding}" for finding in findings[:20])
+        super().__init__(f"The plan fails its audit, so it is not delivered. See {path / SUMMARY}.{listed}")
+        self.findings = findings
 
 
 def estimate_regressions(inputs: Inputs) -> Regressions:

@@ -1,7 +1,7 @@
 """A refresh: new files become a vintage, and a re-plan is owed until it has been made."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,11 +42,8 @@ def replanning_turn(workspace: Path, *, wait: bool) -> Iterator[bool]:
         turn = FileLock(workspace / ".replanning.lock").acquire(blocking=wait)
     except Timeout:
         turn = None
-    if turn is None:
-        yield False
-    else:
-        with turn:
-            yield True
+    with turn or nullcontext():
+        yield turn is not None
 
 
 def load_files(workspace: Path, case_name: str | None, files: Sequence[Path]) -> Intake:

@@ -10,7 +10,7 @@ from smelterplan.case.schema import TABLES
 from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
 from smelterplan.language.terms import MONEY_LINES, POLLUTANTS, SIZE_UNITS, SMELTER
 from smelterplan.language.text import Text, Words
-from smelterplan.report.digest import closure_years
+from smelterplan.report.facts import years_of
 from smelterplan.report.table_changes import compare
 from smelterplan.runs.folder import Run
 
@@ -161,7 +161,7 @@ def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
             rows.append(
                 [name, *(built(year=x[0], size=x[1], unit=SIZE_UNITS[x[2]]) if x else never for x in (old, new))]
             )
-    closures = closure_years(a), closure_years(b)
+    closures = years_of(a, "closes"), years_of(b, "closes")
     past = [set(run.case["commitments"].query("action == 'closed'")["name"]) for run in (a, b)]
     for name in sorted({*closures[0], *closures[1]} | past[0] ^ past[1]):
         # A closure before B's first year stands in B as a commitment: it is the same closure.

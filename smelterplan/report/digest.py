@@ -5,7 +5,7 @@ import pandas as pd
 from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit
 from smelterplan.language.text import Text, Words
-from smelterplan.report.facts import smelter_lives
+from smelterplan.report.facts import years_of
 from smelterplan.runs.folder import Run
 
 _EMISSIONS = Text(
@@ -29,12 +29,6 @@ def digest(run: Run) -> Document:
         ],
         subtitle=Text("Scenarios: {names}", "Escenarios: {names}")(names=scenarios) if scenarios else "",
     )
-
-
-def closure_years(run: Run) -> dict[str, int]:
-    """The first year in which each smelter that closes is not open."""
-    lives = smelter_lives(run).dropna(subset="closes")
-    return dict(zip(lives.smelter, map(int, lives.closes), strict=True))
 
 
 def _verdict(run: Run) -> list[Words]:
@@ -117,7 +111,7 @@ def _investments(run: Run) -> list[Block]:
 
 def _closures(run: Run) -> list[Block]:
     closes = Text("{smelter} is closed from {year}", "{smelter} queda cerrada desde {year}")
-    items = [closes(smelter=smelter, year=year) for smelter, year in closure_years(run).items()]
+    items = [closes(smelter=smelter, year=year) for smelter, year in years_of(run, "closes").items()]
     return [Bullets(items) if items else Text("No smelter closes.", "Ninguna fundición cierra.")]
 
 

@@ -20,6 +20,11 @@ def smelter_lives(run: Run) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["smelter", "was_open", "opens", "closes", "ever_open"])
 
 
+def years_of(run: Run, event: str) -> dict[str, int]:
+    """The year in which each smelter `opens`, or `closes`, if it does."""
+    return {name: int(year) for name, year in smelter_lives(run).set_index("smelter")[event].dropna().items()}
+
+
 def working_smelters(run: Run) -> list[str]:
     years = run.plan["smelter_years"]
     return sorted(years.smelter[years.open].unique())

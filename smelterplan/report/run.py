@@ -42,8 +42,7 @@ def write_report(run: Run, lang: str = "en") -> None:
     """Write report.html and plan.xlsx in the run's folder. For a run with no plan, they say why."""
     locale_of(lang)
     # The page vouches for the audit, which saw these files as they were.
-    if changed := changed_files(run.path, run.manifest["files"]):
-        name, problem = next(iter(changed.items()))
+    for name, problem in changed_files(run.path, run.manifest["files"]).items():
         raise AuditError(f"No report was written: {run.path / name} {problem}. `smelterplan audit` says more.")
     page, workbook = _page(run, lang), workbook_of(run, lang)
     write_whole(run.path / PAGE, page.encode())

@@ -113,14 +113,19 @@ def _new_folder(runs: Path, identity: Identity, held: ExitStack) -> Path:
     return folder
 
 
+def damaged_files(run: Run) -> dict[str, str]:
+    """What no longer has its hash, each with what is wrong. Of an unfinished run, only what it started with counts."""
+    damaged = changed_files(run.path, run.manifest["files"] if run.finished else starting_hashes(run))
+    sealed = run.manifest.get("sha256") == seal_of(run.manifest)
+    return damaged if sealed else {**damaged, MANIFEST: "has changed since it was written"}
+
+
 def reopen(run: Run, warnings: list[str] | None = None) -> list[str]:
     """Make an unfinished run ready to go on from its last whole checkpoint. Returns what was found damaged.
 
     `warnings` are those of its inputs, read again. Not every manifest of format 1 holds them.
     """
-    damaged = changed_files(run.path, starting_hashes(run))
-    if damaged or run.manifest.get("sha256") != seal_of(run.manifest):
-        name, problem = next(iter(damaged.items()), (MANIFEST, "has changed since it was written"))
+    for name, problem in damaged_files(run).items():
         raise AuditError(f"The run {run.path} cannot be carried on: {name} {problem}. Remove it, or use another --out.")
     if warnings is not None and warnings != run.manifest.get("warnings"):
         write_sealed(run.path / MANIFEST, {**run.manifest, "warnings": warnings})

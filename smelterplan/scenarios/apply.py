@@ -8,7 +8,7 @@ import pandas as pd
 from smelterplan.case.case import Case
 from smelterplan.case.spelling import quoted
 from smelterplan.errors import Fault, InputError
-from smelterplan.scenarios.editor import DECISIONS, Draft
+from smelterplan.scenarios.editor import DECISIONS, CaseEditor
 from smelterplan.scenarios.steps import Step, StepError, names_in, spelt, takes_only
 
 _MOST_STEPS = 10_000
@@ -31,13 +31,13 @@ def apply_scenarios(case: Case, names: Sequence[str]) -> Case:
     if not names:
         return case
     names = [scenario_named(case, name) for name in names]
-    return _draft_of(case, names).finish(f"scenario {' + '.join(map(quoted, names))}")
+    return _with_scenarios(case, names).finish(f"scenario {' + '.join(map(quoted, names))}")
 
 
 def apply_steps(case: Case, steps: Iterable[Step], place: str) -> Case:
     """The case with changes that are in no scenario. `place` names them in a fault."""
     try:
-        return _draft(case, [(place, step) for step in steps], []).finish(place)
+        return _with_steps(case, [(place, step) for step in steps], []).finish(place)
     except InputError as error:
         # No cell of the scenarios table stands behind these steps.
         plain = (Fault(f.file, f.problem, f.fix, column=None if f.file == place else f.column) for f in error.faults)
@@ -49,7 +49,7 @@ def check_scenarios(case: Case) -> None:
     faults: list[Fault] = []
     for name in scenario_names(case):
         try:
-            _draft_of(case, [name]).check(f"scenario {quoted(name)}")
+            _with_scenarios(case, [name]).check(f"scenario {quoted(name)}")
         except InputError as error:
             faults += error.faults
     if faults:
@@ -61,21 +61,21 @@ def makes_decisions(case: Case, name: str) -> bool:
     return any(step.action in DECISIONS for _, step in _steps(case, (name,), []))
 
 
-def _draft_of(case: Case, names: Sequence[str]) -> Draft:
+def _with_scenarios(case: Case, names: Sequence[str]) -> CaseEditor:
     faults: list[Fault] = []
-    return _draft(case, [placed for name in names for placed in _steps(case, (name,), faults)], faults)
+    return _with_steps(case, [placed for name in names for placed in _steps(case, (name,), faults)], faults)
 
 
-def _draft(case: Case, steps: Sequence[tuple[str, Step]], faults: list[Fault]) -> Draft:
-    draft = Draft(case)
+def _with_steps(case: Case, steps: Sequence[tuple[str, Step]], faults: list[Fault]) -> CaseEditor:
+    editor = CaseEditor(case)
     for where, step in steps:
         try:
-            draft.apply(step)
+            editor.apply(step)
         except StepError as error:
             faults.append(Fault(where, error.problem, error.fix, column=error.cell))
     if faults:
         raise InputError(dict.fromkeys(faults))
-    return draft
+    return editor
 
 
 def _steps(case: Case, chain: tuple[str, ...], faults: list[Fault]) -> list[tuple[str, Step]]:

@@ -40,14 +40,14 @@ DECISIONS = {
 _CHANGED = "assumed: changed by a scenario"
 
 
-class Draft:
+class CaseEditor:
     def __init__(self, case: Case) -> None:
         self._settings: dict[str, Any] = asdict(case.settings)
         self._original = input_tables(case)
         self._changed: dict[str, pd.DataFrame] = {}
 
     def apply(self, step: Step) -> None:
-        """Raises StepError, and then leaves the draft as it was."""
+        """Raises StepError, and then leaves the case as it was."""
         if step.action in DECISIONS:
             self._decide(step)
         elif (table := table_of(step)) is SETTINGS_TABLE:

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from smelterplan.internals.prefect import server_app
 from smelterplan.server.database import FILE_NAME, prepare_database
-from smelterplan.system.children import die_with_parent, take_pipes
+from smelterplan.system.children import die_with_parent, say, take_pipes
 
 HOST = "127.0.0.1"
 LAST_WRITES_SECONDS = 0.3
@@ -24,10 +24,10 @@ def main(full: bool, port: int) -> None:
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
-        _say(to_parent, f"refused: Port {port} cannot be used ({error.strerror}). Choose another with --port.")
+        say(to_parent, f"refused: Port {port} cannot be used ({error.strerror}). Choose another with --port.")
         return
     address = f"http://{HOST}:{listener.getsockname()[1]}"
-    _say(to_parent, f"{address}/api")
+    say(to_parent, f"{address}/api")
     home = Path(os.environ["PREFECT_HOME"])
     os.environ.update(_settings(home, address, full))
     # Starting makes millions of objects that all stay, so collecting meanwhile only costs time.
@@ -61,13 +61,8 @@ async def _serve(listener: socket.socket, home: Path, full: bool, to_parent: Bin
     gc.freeze()
     gc.enable()
     if server.started:
-        _say(to_parent, "ready")
+        say(to_parent, "ready")
     await serving
-
-
-def _say(to_parent: BinaryIO, line: str) -> None:
-    to_parent.write(f"{line}\n".encode())
-    to_parent.flush()
 
 
 if __name__ == "__main__":

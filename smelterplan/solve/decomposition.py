@@ -16,7 +16,7 @@ from smelterplan.solve.highs import Solution, solve_interior, solve_lp
 from smelterplan.solve.linear import Floats, LinearProgram
 from smelterplan.solve.patterns import Pattern, pattern_of, values_of
 from smelterplan.solve.presolve import live_rows, without_forced
-from smelterplan.solve.problem import SHARED, Problem
+from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 
 MilpSolver = Callable[[LinearProgram, Clock, float, Floats | None, float], Solution]
@@ -50,7 +50,7 @@ class Decomposition:
     def __init__(self, problem: Problem, milp: MilpSolver, clock: Clock) -> None:
         self.problem, self.milp, self.clock = problem, milp, clock
         self.smelters = range(problem.column_smelter.max() + 1)
-        self.supply = problem.linear.only_rows(np.flatnonzero(problem.row_smelter == SHARED))
+        self.supply = problem.linear.only_rows(problem.shared_rows)
         self.parts = [relaxed(problem.part(j)) for j in self.smelters]
         self._uses = [self.supply.matrix[:, problem.column_smelter == j] for j in self.smelters]
         self._is_cap = np.isfinite(self.supply.row_upper)

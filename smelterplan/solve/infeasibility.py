@@ -19,9 +19,9 @@ from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import Incumbent, LocalSearch, precision_for
 from smelterplan.solve.operations import best_operations, improved_by_ipopt, with_blends_fixed
 from smelterplan.solve.patterns import with_decisions_fixed
-from smelterplan.solve.problem import SHARED, Name, Problem, compile_model
+from smelterplan.solve.problem import Name, Problem, compile_model
 from smelterplan.solve.relaxation import relaxed
-from smelterplan.solve.tree import Node, Tree
+from smelterplan.solve.tree import Tree
 
 DECISION_COST = 1e5
 """Undoing a decision that the planner imposed costs as much as breaking a limit a thousandfold: it comes last."""
@@ -89,8 +89,8 @@ def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Inc
     relaxation = solve_interior(relaxed(elastic), clock)
     if relaxation.x is None:
         return None, relaxation.bound
-    duals = relaxation.duals[np.flatnonzero(elastic.row_smelter == SHARED)]
-    tree = Tree(Decomposition(elastic, milp, clock), Node({}, np.inf, duals, {}), {})
+    duals = relaxation.duals[elastic.shared_rows]
+    tree = Tree(Decomposition(elastic, milp, clock), duals)
     tolerance = min(max(0.01 * abs(relaxation.value), 1e-3), 1.0)
     search = LocalSearch(elastic, clock, precision_for(tolerance), None)
     with clock.reserving(min(0.1 * clock.left, 10)):

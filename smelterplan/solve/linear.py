@@ -31,19 +31,16 @@ class LinearProgram:
             row_upper=np.r_[self.row_upper, np.broadcast_to(upper, count)],
         )
 
-    def with_columns(
-        self, cost: Floats, upper: Floats | float, integer: bool = False, matrix: sparse.csr_array | None = None
-    ) -> Self:
-        """Add non-negative columns."""
+    def with_columns(self, cost: Floats, upper: Floats | float, matrix: sparse.csr_array) -> Self:
+        """Add continuous, non-negative columns."""
         count = len(cost)
-        entries = sparse.csr_array((self.matrix.shape[0], count)) if matrix is None else matrix
         return replace(
             self,
             cost=np.r_[self.cost, cost],
             lower=np.r_[self.lower, np.zeros(count)],
             upper=np.r_[self.upper, np.broadcast_to(upper, count)],
-            integer=np.r_[self.integer, np.full(count, integer)],
-            matrix=sparse.hstack([self.matrix, entries], format="csr"),
+            integer=np.r_[self.integer, np.zeros(count, dtype=bool)],
+            matrix=sparse.hstack([self.matrix, matrix], format="csr"),
         )
 
     def only_rows(self, rows: Bools | Ints) -> Self:

@@ -14,13 +14,13 @@ from smelterplan.solve.highs import Solution, solve_lp
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.operations import best_operations
 from smelterplan.solve.patterns import Combination, swapped, with_decisions_fixed
-from smelterplan.solve.problem import SHARED, Problem
+from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 
 
 @dataclass(frozen=True)
 class Incumbent:
-    """An exact plan, and its value for the search's objective."""
+    """A solution, and its value for the search's objective. A search only finds exact plans."""
 
     combination: Combination
     x: Floats
@@ -102,7 +102,7 @@ class LocalSearch:
             base = self._relaxation(decomposition.problem, best.combination)
             if base.x is None:
                 return columns
-            duals = base.duals[np.flatnonzero(decomposition.problem.row_smelter == SHARED)]
+            duals = base.duals[decomposition.problem.shared_rows]
             asked = [*enumerate(best.combination), *columns]
             worth = dict(
                 zip(asked, self.clock.map(lambda c: decomposition.pattern_value(c, duals), asked), strict=True)

@@ -61,6 +61,11 @@ class Problem:
     def numbers(self, name: str) -> Ints:
         return np.fromiter(self.family(name).values(), dtype=np.int64)
 
+    @property
+    def shared_rows(self) -> Ints:
+        """The rows that join smelters: the concentrators' supply."""
+        return np.flatnonzero(self.row_smelter == SHARED)
+
     def with_linear(self, linear: LinearProgram) -> Self:
         """The same problem with other bounds, or with unnamed columns and rows after its own."""
         added = np.zeros(linear.matrix.shape[0] - len(self.implied), dtype=bool)

@@ -1,6 +1,6 @@
 """The nodes of branch and price, and the steps that can be taken at one. `branch_and_price` chooses among them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Node:
     """The least that is proven of it: its own `dual_bound`, or its parent's bound."""
     best_duals: Floats
     """The concentrate prices that gave `dual_bound`. The master's trust region is centred on them."""
-    columns: dict[SmelterPattern, int]
+    patterns: dict[SmelterPattern, int]
     """The master's patterns, with the rounds for which each has been out of the mixture."""
     dual_bound: float = np.inf
     master: MasterSolution | None = None
@@ -30,18 +30,14 @@ class Node:
     trust_radius: float = FIRST_RADIUS
 
 
-@dataclass
 class Tree:
-    """Its `bound` is a proof at every moment, however far it has come."""
+    """Its `bound` is a proof at every moment, however far it has come. It starts from these concentrate prices."""
 
-    decomposition: Decomposition
-    root: Node
-    pool: dict[SmelterPattern, None]
-    """Every pattern met, in order."""
-    nodes: list[Node] = field(init=False)
-
-    def __post_init__(self) -> None:
+    def __init__(self, decomposition: Decomposition, duals: Floats, bound: float = np.inf) -> None:
+        self.decomposition, self.root = decomposition, Node({}, bound, duals, {})
         self.nodes = [self.root]
+        self.pool: dict[SmelterPattern, None] = {}
+        """Every pattern met, in order."""
 
     @property
     def bound(self) -> float:
@@ -67,24 +63,22 @@ class Tree:
         self.add_patterns(node, found)
         return tuple(pattern for _, pattern in found) if len(found) == len(lagrangian.patterns) else None
 
-    def add_patterns(self, node: Node, columns: list[SmelterPattern]) -> None:
-        self.pool |= dict.fromkeys(columns)
-        node.columns |= {column: 0 for column in columns if _obeys(column, node.fixings)}
+    def add_patterns(self, node: Node, patterns: list[SmelterPattern]) -> None:
+        self.pool |= dict.fromkeys(patterns)
+        node.patterns |= {pattern: 0 for pattern in patterns if _obeys(pattern, node.fixings)}
 
     def solve_master(self, node: Node) -> Combination | None:
         """Solve a node's master, and give each smelter's heaviest pattern."""
-        smelters = self.decomposition.smelters
-        complete = {j for j, _ in node.columns} == set(smelters)
-        with self.decomposition.clock.stage("master"):
-            master = (
-                self.decomposition.master(list(node.columns), node.best_duals, node.trust_radius) if complete else None
-            )
+        decomposition, smelters = self.decomposition, self.decomposition.smelters
+        complete = {j for j, _ in node.patterns} == set(smelters)
+        with decomposition.clock.stage("master"):
+            master = decomposition.master(list(node.patterns), node.best_duals, node.trust_radius) if complete else None
         node.master = master
         if master is None:
             return None
-        idle = {column: 0 if master.weights[column] > IN_USE else n + 1 for column, n in node.columns.items()}
+        idle = {pattern: 0 if master.weights[pattern] > IN_USE else n + 1 for pattern, n in node.patterns.items()}
         # Idle patterns slow the master, but they hold its duals in place: they stay longer as rounds go by.
-        node.columns = {column: n for column, n in idle.items() if n <= max(1, node.rounds - 2)}
+        node.patterns = {pattern: n for pattern, n in idle.items() if n <= max(1, node.rounds - 2)}
         heaviest = dict(sorted(master.weights, key=master.weights.__getitem__))
         return tuple(heaviest[j] for j in smelters)
 
@@ -104,8 +98,8 @@ class Tree:
         self.nodes.remove(node)
         for value in (1, 0):
             fixings = {**node.fixings, place: value}
-            columns = {column: 0 for column in node.columns if _obeys(column, fixings)}
-            self.nodes.append(Node(fixings, node.bound, node.best_duals, columns))
+            patterns = {pattern: 0 for pattern in node.patterns if _obeys(pattern, fixings)}
+            self.nodes.append(Node(fixings, node.bound, node.best_duals, patterns))
         return True
 
     def _branching_decision(self, master: MasterSolution) -> tuple[int, int] | None:
@@ -125,5 +119,5 @@ class Tree:
         return years[int(np.searchsorted(weight, weight[-1] / 2))][1]
 
 
-def _obeys(column: SmelterPattern, fixings: Fixings) -> bool:
-    return all(column[1][i] == value for (j, i), value in fixings.items() if j == column[0])
+def _obeys(pattern: SmelterPattern, fixings: Fixings) -> bool:
+    return all(pattern[1][i] == value for (j, i), value in fixings.items() if j == pattern[0])

@@ -11,7 +11,7 @@ from smelterplan.case.case import Case
 from smelterplan.case.spelling import fold
 from smelterplan.language.text import Words, show
 from smelterplan.records import GAP_FLOOR_USD, Options
-from smelterplan.report.facts import smelter_lives
+from smelterplan.report.facts import years_of
 from smelterplan.runs.folder import Run
 from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
 
@@ -83,14 +83,11 @@ class Result:
 
     @cached_property
     def opens(self) -> dict[str, int]:
-        return self._years("opens")
+        return years_of(self.run, "opens")
 
     @cached_property
     def closes(self) -> dict[str, int]:
-        return self._years("closes")
-
-    def _years(self, event: str) -> dict[str, int]:
-        return {name: int(year) for name, year in smelter_lives(self.run).set_index("smelter")[event].dropna().items()}
+        return years_of(self.run, "closes")
 
     def discounted(self, table: pd.DataFrame, column: str) -> pd.Series:
         """A yearly column, discounted to the first year."""

@@ -13,13 +13,12 @@ from smelterplan.pipeline import stages
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.records import Options
 from smelterplan.runs.folder import SUMMARY, Run, open_run
-from smelterplan.runs.writing import seal_of, starting_hashes
+from smelterplan.runs.resume import damaged_files
 from smelterplan.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.scenarios.steps import Step
 from smelterplan.studies.folder import POINTS
 from smelterplan.studies.points import Point, Result, difference
 from smelterplan.studies.workers import Workers, packed, unpack
-from smelterplan.system.files import changed_files
 
 AS_IT_STANDS = Text("The case as it stands", "El caso tal como está")
 
@@ -141,9 +140,6 @@ def _could_be_decided(a: Result, b: Result, gap: float) -> bool:
 
 def _is_sound(path: Path) -> bool:
     try:
-        run = open_run(path)
+        return not damaged_files(open_run(path))
     except SmelterplanError:
         return False
-    if run.manifest.get("sha256") != seal_of(run.manifest):
-        return False
-    return not changed_files(path, run.manifest["files"] if run.finished else starting_hashes(run))

@@ -30,14 +30,7 @@ def plan_point(path: Path, log: Path, cancelled: Callable[[], bool]) -> None:
         carry_on(path, solver)
 
 
-def run_here(
-    paths: Sequence[Path],
-    done: Done,
-    *,
-    count: int,
-    log: Path,
-    work: Callable[[Path, Path, Callable[[], bool]], None] = plan_point,
-) -> None:
+def run_here(paths: Sequence[Path], done: Done, *, count: int, log: Path, work: Callable = plan_point) -> None:
     """`count` runs at a time. Each has a solver process of its own, so the threads here only wait and audit."""
     stop, pool = threading.Event(), ThreadPoolExecutor(count)
     try:

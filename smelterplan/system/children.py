@@ -43,9 +43,8 @@ def stop_child(child: subprocess.Popen, grace: float = 5.0) -> None:
     with suppress(OSError):
         child.stdin.close()
     try:
-        child.wait(grace)
-    except subprocess.TimeoutExpired:
-        pass
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(grace)
     finally:
         child.kill()
         child.wait()
@@ -80,6 +79,11 @@ def take_pipes() -> tuple[BinaryIO, BinaryIO]:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     return from_parent, to_parent
+
+
+def say(to_parent: BinaryIO, line: str) -> None:
+    to_parent.write(f"{line}\n".encode())
+    to_parent.flush()
 
 
 def die_with_parent(from_parent: BinaryIO, last_words: Callable[[], object] | None = None) -> None:

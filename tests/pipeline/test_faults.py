@@ -10,7 +10,6 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
 
 import pytest
 
@@ -219,7 +218,7 @@ def test_an_analyst_holding_the_warehouse(cli, short_path, workspace, unbroken, 
             session.enter_context(analyst_holds(workspace))
             return driver.PLAIN.audit(path)
 
-        stages = replace(driver.PLAIN, audit=audit_as_the_analyst_arrives)
+        stages = driver.Stages(audit=audit_as_the_analyst_arrives)
         assert driver.plan(Request(workspace, vintage=1, out=run_copy), stages) == run_copy
         with pytest.raises(SmelterplanError, match="warehouse"):
             list_runs(workspace)

@@ -7,7 +7,6 @@ from functools import cache
 import pytest
 
 from smelterplan.case.build import input_tables
-from smelterplan.equilibrium.loop import solve
 from smelterplan.records import Options
 from smelterplan.report.run import write_report
 from smelterplan.runs.folder import open_run
@@ -16,6 +15,7 @@ from smelterplan.validation.validate import build_case
 from tests.support.builder import tiny_case
 from tests.support.documents import FORMULA, LONG, MARKUP, RICH
 from tests.support.runs import store_run
+from tests.support.solved import solve
 
 HOSTILE = {"Alfa": MARKUP, "Carla": LONG, "II": FORMULA, "Estatal1": RICH, "Zona-II": "W" * 150, "III": "智利\x1b"}
 

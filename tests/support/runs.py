@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from smelterplan.equilibrium.loop import solve
 from smelterplan.pipeline import stages
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.runs import writing
 from smelterplan.runs.folder import open_run
 from smelterplan.solve.shadow_prices import shadow_prices
+from tests.support.solved import solve
 
 SMALL = Path(__file__).parents[1] / "cases" / "small"
 

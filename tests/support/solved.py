@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from smelterplan.audit.plan import audit_plan
 from smelterplan.case.case import Case
-from smelterplan.equilibrium.loop import solve
+from smelterplan.equilibrium.certificate import conclude, is_last
+from smelterplan.equilibrium.loop import step
 from smelterplan.records import Options, Outcome
 from tests.support.builder import tiny_case
 
@@ -39,6 +40,14 @@ class Solved:
 
     def built(self):
         return {r.project: (r.year, round(r.size)) for r in self.plan["investments"].itertuples()}
+
+
+def solve(case, options, previous=None):
+    """Iterate to the end, in memory. The delivered plan is that of `history[outcome.iteration - 1]`."""
+    history = [step(case, options, [], previous)]
+    while not is_last(history[-1]):
+        history.append(step(case, options, history, previous))
+    return conclude(case, options, history), history
 
 
 def solved(case, previous=None, **options):
