@@ -1,6 +1,6 @@
 """Investment and operating plans for copper smelters, in equilibrium with the acid market.
 
-The names in `__all__` are the Python API. Every submodule is internal, and may change in any release.
+The names in `__all__` are the Python API. The submodules are internal, but for the few imports that docs/ shows.
 """
 
 from typing import TYPE_CHECKING, Any
