@@ -36,7 +36,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         epilog="Exit codes: 0 done; 1 failed audit or internal error; 2 bad input or usage; 3 infeasible; "
         "4 (with --strict) a sound plan that is not proven within the gap.",
     )
-    parser.add_argument("--version", action="version", version=f"smelterplan {version('smelterplan')}")
+    # A study's folder is named by a hash of all the arguments, this default among them.
+    parser.add_argument("--version", action="version", default=None, version=f"smelterplan {version('smelterplan')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         # Abbreviated flags would become part of the interface, and break when a flag is added.
