@@ -109,11 +109,11 @@ def plan(
     price = None if acid_price is None else float(acid_price)
     options = Options(float(gap), float(time_limit), acid_price=price, independent=bool(independent))
     folder = None if out is None else Path(out).expanduser().resolve()
-    with full_disk_explained(), claimed_run(Inputs(case, options, names, case.warnings), workspace, folder) as run:
-        if not run.finished:
+    with full_disk_explained(), claimed_run(Inputs(case, options, names, case.warnings), workspace, folder) as path:
+        if not open_run(path).finished:
             with Solver(workspace / "logs" / "solver.log") as solver:
-                carry_on(run.path, solver)
-    return open_plan(run.path)
+                carry_on(path, solver)
+    return open_plan(path)
 
 
 def open_plan(path: str | PathLike[str]) -> Plan:

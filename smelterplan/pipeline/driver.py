@@ -20,7 +20,7 @@ from smelterplan.pipeline.progress import Progress
 from smelterplan.pipeline.request import Request
 from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError
 from smelterplan.records import Outcome, Record
-from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
+from smelterplan.runs.folder import MANIFEST, SUMMARY, open_run
 from smelterplan.runs.resume import Identity, claim_folder, reopen
 from smelterplan.runs.writing import mark_finished
 from smelterplan.system.files import full_disk_explained
@@ -68,23 +68,23 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
         progress.reading()
         inputs = stages.ingest(request)
         progress.validated(inputs.case, inputs.vintage, inputs.warnings)
-        with claimed_run(inputs, workspace, request.out, stages, progress) as run:
-            if not run.finished:
-                note(workspace, run.path)
+        with claimed_run(inputs, workspace, request.out, stages, progress) as path:
+            if not open_run(path).finished:
+                note(workspace, path)
                 try:
-                    carry_on(run.path, solver, stages, progress, report)
+                    carry_on(path, solver, stages, progress, report)
                 except SmelterplanError:
                     enter_in_warehouse()
                     raise
                 enter_in_warehouse()
-    return run.path
+    return path
 
 
 @contextmanager
 def claimed_run(
     inputs: Inputs, workspace: Path, out: Path | None, stages: Stages = PLAIN, progress: Progress = SILENT
-) -> Iterator[Run]:
-    """The run of these inputs, locked for the block: newly started, or ready to carry on, or found finished."""
+) -> Iterator[Path]:
+    """The folder of these inputs' run, locked for the block: newly started, ready to carry on, or finished."""
     # A case whose regressions cannot be estimated is refused before it gets a folder.
     regressions = stages.estimate_regressions(inputs)
     progress.estimated(regressions.warnings)
@@ -92,13 +92,13 @@ def claimed_run(
     with ExitStack() as lock:
         path = claim_folder(workspace, out, Identity(inputs.case, inputs.options, inputs.scenarios, previous_id), lock)
         if not (path / MANIFEST).exists():
-            stages.start_run(path, inputs, regressions)
+            path = stages.start_run(path, inputs, regressions)
         elif (run := open_run(path)).finished:
             progress.already_finished(path)
         else:
             damage = reopen(run, plain.warnings_of(inputs, regressions))
             progress.resumed(path, len(run.numbers), damage)
-        yield open_run(path)
+        yield path
 
 
 def carry_on(
@@ -110,7 +110,7 @@ def carry_on(
 ) -> None:
     """Take a started run from its last checkpoint to its end. A failure is put in its summary, and raised."""
     try:
-        _solve_and_deliver(path, solver, stages, progress)
+        path = _solve_and_deliver(path, solver, stages, progress)
     except CancelledError:
         raise
     except Exception as error:
@@ -125,7 +125,7 @@ def carry_on(
     mark_finished(path)
 
 
-def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Progress) -> None:
+def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Progress) -> Path:
     progress.solving()
     number = plain.next_iteration(path)
     while number is not None:
@@ -138,4 +138,4 @@ def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Pro
     except SolveError as error:
         prices, warnings = None, [f"The plan stands, but it has no shadow prices. {error}"]
     progress.warn(*warnings)
-    stages.deliver(path, outcome, prices, warnings)
+    return stages.deliver(path, outcome, prices, warnings)

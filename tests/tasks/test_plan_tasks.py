@@ -30,6 +30,7 @@ def test_the_tasks_hold_the_work_and_each_is_fed_by_one_before(unbroken):
         for id, *_, inputs in rows
     }
     assert fed_by["start-run"] == {"ingest-and-validate", "estimate-regressions"}
+    assert "start-run" in fed_by["iteration-1"] and "deliver-plan" in fed_by["report"]
     assert {"audit-plan", "shadow-prices"} <= fed_by["deliver-plan"]
     started = datetime.fromisoformat(unbroken.run.manifest["started"]).replace(tzinfo=None)
     assert spans["estimate-regressions"][1] <= started <= spans["start-run"][1]
