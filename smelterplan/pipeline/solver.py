@@ -49,7 +49,6 @@ class Solver:
     def answer(self, work: Literal["step", "shadow_prices"], run: Path, number: int) -> Any:
         """Have the process do this work for an iteration of a run, and wait for it."""
         if self._died:
-            stop_child(self._child)
             self._on_restart()
             self._start()
         with suppress(OSError):  # If the process is dead, its answers end.
@@ -57,8 +56,9 @@ class Solver:
         result = self._next_answer()
         self._died = result is None
         if self._died:
+            stop_child(self._child)
             raise SolverDiedError(
-                f"The solver's process died (exit code {self._child.wait()}), perhaps for want of memory; its log is "
+                f"The solver's process died (exit code {self._child.returncode}), perhaps for want of memory; its log is "
                 f"{self._log}. The finished iterations are kept: run the same command to carry on."
             )
         if isinstance(result, Exception):
