@@ -58,8 +58,8 @@ class Solver:
         if self._died:
             stop_child(self._child)
             raise SolverDiedError(
-                f"The solver's process died (exit code {self._child.returncode}), perhaps for want of memory; its log is "
-                f"{self._log}. The finished iterations are kept: run the same command to carry on."
+                f"The solver's process died (exit code {self._child.returncode}), perhaps for want of memory; its log "
+                f"is {self._log}. The finished iterations are kept: run the same command to carry on."
             )
         if isinstance(result, Exception):
             raise result
