@@ -9,7 +9,6 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from smelterplan.errors import SmelterplanError
 
@@ -29,6 +28,14 @@ COMMANDS = {
 }
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"smelterplan {version('smelterplan')}")
+        parser.exit()
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="smelterplan",
@@ -36,8 +43,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         epilog="Exit codes: 0 done; 1 failed audit or internal error; 2 bad input or usage; 3 infeasible; "
         "4 (with --strict) a sound plan that is not proven within the gap.",
     )
-    # A study's folder is named by a hash of all the arguments, this default among them.
-    parser.add_argument("--version", action="version", default=None, version=f"smelterplan {version('smelterplan')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         # Abbreviated flags would become part of the interface, and break when a flag is added.

@@ -33,7 +33,6 @@ class Solver:
         self, log: Path, cancelled: Callable[[], bool] = lambda: False, on_restart: Callable[[], None] = lambda: None
     ) -> None:
         self._log, self._cancelled, self._on_restart = log, cancelled, on_restart
-        self._died = False
 
     def __enter__(self) -> Self:
         self._start()
@@ -48,14 +47,13 @@ class Solver:
 
     def answer(self, work: Literal["step", "shadow_prices"], run: Path, number: int) -> Any:
         """Have the process do this work for an iteration of a run, and wait for it."""
-        if self._died:
+        if self._child.returncode is not None:  # It died during the last request.
             self._on_restart()
             self._start()
         with suppress(OSError):  # If the process is dead, its answers end.
             send(self._child.stdin, (work, run, number))
         result = self._next_answer()
-        self._died = result is None
-        if self._died:
+        if result is None:
             stop_child(self._child)
             raise SolverDiedError(
                 f"The solver's process died (exit code {self._child.returncode}), perhaps for want of memory; its log "

@@ -72,9 +72,9 @@ def start_run(
     case: Case,
     options: Options,
     regressions: Tables,
-    scenarios: Sequence[str] = (),
-    previous: Run | None = None,
-    origin: Mapping[str, Any] | None = None,
+    scenarios: Sequence[str],
+    previous: Run | None,
+    origin: Mapping[str, Any],
 ) -> Run:
     """Make a run folder with its own copy of the inputs, and their regressions. `origin` goes in the manifest."""
     mark_unfinished(path)
@@ -96,8 +96,7 @@ def start_run(
         "scenarios": list(scenarios),
         "options": asdict(options),
         "previous_run_id": previous.manifest["run_id"] if previous else None,
-        "vintage": None,
-        **(origin or {}),
+        **origin,
         "versions": versions(),
         "files": _hashes(path, STARTING_FOLDERS),
     }

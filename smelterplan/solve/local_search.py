@@ -104,7 +104,6 @@ class LocalSearch:
                 return columns
             duals = base.duals[decomposition.problem.shared_rows]
             asked = [*enumerate(best.combination), *columns]
-            worth = dict(
-                zip(asked, self.clock.map(lambda c: decomposition.pattern_value(c, duals), asked), strict=True)
-            )
+            values = self.clock.map(lambda c: decomposition.pattern_value(c, duals), asked)
+        worth = dict(zip(asked, values, strict=True))
         return [(j, p) for j, p in columns if worth[j, p] > worth[j, best.combination[j]] + self.precision]

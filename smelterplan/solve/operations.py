@@ -43,7 +43,7 @@ def with_blends_fixed(problem: Problem, x: Floats, clock: Clock) -> Solution:
 def improved_by_ipopt(problem: Problem, x: Floats, clock: Clock) -> Solution:
     """The plan with the blends that Ipopt finds from `x`. For the main thread only: MUMPS is not thread-safe."""
     with clock.stage("ipopt"):
+        if clock.is_up():
+            return Solution()
         start = np.r_[x, np.zeros(len(problem.linear.cost) - len(x))]
-        return (
-            Solution() if clock.is_up() else with_blends_fixed(problem, improve_locally(problem, start, clock), clock)
-        )
+        return with_blends_fixed(problem, improve_locally(problem, start, clock), clock)

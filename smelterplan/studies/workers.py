@@ -20,6 +20,7 @@ from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
 
 Done = Callable[[Path, BaseException | None], None]
 """Told of each run folder when its worker has ended, with whatever stopped it from writing a summary."""
+Work = Callable[[Path, Path, Callable[[], bool]], None]
 Workers = Callable[[Sequence[Path], Done], None]
 
 
@@ -30,7 +31,7 @@ def plan_point(path: Path, log: Path, cancelled: Callable[[], bool]) -> None:
         carry_on(path, solver)
 
 
-def run_here(paths: Sequence[Path], done: Done, *, count: int, log: Path, work: Callable = plan_point) -> None:
+def run_here(paths: Sequence[Path], done: Done, *, count: int, log: Path, work: Work = plan_point) -> None:
     """`count` runs at a time. Each has a solver process of its own, so the threads here only wait and audit."""
     stop, pool = threading.Event(), ThreadPoolExecutor(count)
     try:
