@@ -18,6 +18,7 @@ from smelterplan.equilibrium.priced_model import priced_model_of
 from smelterplan.equilibrium.settling import settle
 from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.gap import gap_of
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch
 from smelterplan.solve.patterns import Combination, combination_where
@@ -66,7 +67,7 @@ def least_gap(case: Case) -> float:
     every = [combination(dict(zip(names, levels, strict=True))) for levels in product(range(3), repeat=len(names))]
     starts = (best(np.full(model.acid.shape, 50.0), [choice]).best for choice in every)
     points = [settle(model, start.x, clock) for start in starts if start]
-    return min(model.gap(point.value, best(point.prices, every).value) for point in points)
+    return min(gap_of(point.value, best(point.prices, every).value) for point in points)
 
 
 def main() -> None:

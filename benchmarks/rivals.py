@@ -15,6 +15,7 @@ from smelterplan.equilibrium.priced_model import PricedModel
 from smelterplan.reading.load import load_case
 from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.gap import gap_of
 from smelterplan.solve.highs import solve_whole_milp
 from smelterplan.solve.linearisation import fixed_grades
 from smelterplan.solve.relaxation import relaxed
@@ -35,7 +36,7 @@ def plain_loop(case: Case, seconds: float) -> dict:
         with clock.stage("relaxed_milp"):
             relaxation = solve_whole_milp(relaxed(problem), clock, 0.007)
         if plans and not clock.ran_out:
-            plans[-1]["gap"] = model.gap(plans[-1]["value"], relaxation.bound)
+            plans[-1]["gap"] = gap_of(plans[-1]["value"], relaxation.bound)
         with clock.stage("fixed_grade_milp"):
             plan = (
                 relaxation
@@ -51,7 +52,7 @@ def plain_loop(case: Case, seconds: float) -> dict:
         prices = point.prices
         if any(np.abs(prices - earlier).mean() <= PRICE_TOLERANCE_USD_T for earlier in seen):
             plans[-1]["gap"] = (
-                model.gap(point.value, relaxation.bound) if np.allclose(prices, seen[-1], atol=0.01) else None
+                gap_of(point.value, relaxation.bound) if np.allclose(prices, seen[-1], atol=0.01) else None
             )
             ending = "settled or repeated"
             break
@@ -80,7 +81,7 @@ def scip(case: Case, seconds: float) -> dict:
     model.setParam("limits/time", seconds)
     model.optimize()
     value = model.getObjVal() if model.getNSols() else None
-    gap = None if value is None else priced.gap(value, model.getDualbound())
+    gap = None if value is None else gap_of(value, model.getDualbound())
     status = f"{model.getStatus()}, bound {model.getDualbound():.1f}"
     return {
         "value": value,

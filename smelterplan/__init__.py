@@ -8,9 +8,22 @@ from typing import TYPE_CHECKING, Any
 from smelterplan.errors import InfeasibleError, InputError, SmelterplanError
 
 if TYPE_CHECKING:
-    from smelterplan.api import Case, Plan, change, load, open_plan, plan
+    from smelterplan.api import Case, Plan, Study, change, load, open_plan, open_study, plan, study
 
-__all__ = ["Case", "InfeasibleError", "InputError", "Plan", "SmelterplanError", "change", "load", "open_plan", "plan"]
+__all__ = [
+    "Case",
+    "InfeasibleError",
+    "InputError",
+    "Plan",
+    "SmelterplanError",
+    "Study",
+    "change",
+    "load",
+    "open_plan",
+    "open_study",
+    "plan",
+    "study",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,9 @@ import pandas as pd
 
 Tables = Mapping[str, pd.DataFrame]
 
-Status = Literal["equilibrium", "near_equilibrium", "fixed_price", "infeasible", "failed"]
+Status = Literal["equilibrium", "near_equilibrium", "fixed_price", "national", "infeasible", "failed"]
+Objective = Literal["market", "national"]
+"""The two views: price-taking smelters' value added, or the national value."""
 
 # Each table's columns and their types. docs/runs.md says what they mean.
 PLAN_TABLES: dict[str, dict[str, str]] = {
@@ -43,6 +45,15 @@ PLAN_TABLES: dict[str, dict[str, str]] = {
 
 SHADOW_COLUMNS = {"kind": "str", "smelter": "str", "name": "str", "year": "int64", "value_usd": "float64", "per": "str"}
 
+# A delivered plan has these too. They are empty if it has no national value, and absent if its run states none.
+NATIONAL_TABLES: dict[str, dict[str, str]] = {
+    "national_lines": {"line": "str", "year": "int64", "usd": "float64", "discounted_usd": "float64"},
+    "acid_worth": {"node": "str", "year": "int64", "worth_usd_t": "float64", "replacement_usd_t": "float64"},
+}
+
+# What is added to value added to give the national value.
+NATIONAL_LINES = ("acid_sales", "emission_taxes", "damages", "acid_supply")
+
 # The paper's lines of the NPV. Income is positive and costs are negative.
 MONEY_LINES = (
     "copper_sales",
@@ -55,6 +66,7 @@ MONEY_LINES = (
     "fixed_costs",
     "precipitator_operation",
     "acid_plant_operation",
+    "emission_taxes",
     "closures",
     "furnace_investment",
     "upgrade_investment",
@@ -78,11 +90,16 @@ class Options:
     solver: str = "highs"
     threads: int = 2
     """How many solves run at once. It changes the time taken, never the plan."""
+    objective: Objective = field(default="market", repr=False)
+    """Stored studies find their points by the options' repr, so it is left out of that."""
 
 
 @dataclass(frozen=True)
 class Record:
-    """An iteration's figures. Value, bound and gap are at the plan's stated prices, which are its prices out."""
+    """An iteration's figures. Value added and its bound are at the plan's stated prices, which are its prices out.
+
+    In a national run there is no such bound, and the gap is that of the national value.
+    """
 
     number: int
     kind: str
@@ -98,6 +115,8 @@ class Record:
     gap: float | None
     seconds: float
     timings: dict[str, float] = field(default_factory=dict)
+    national_value_usd: float | None = None
+    national_bound_usd: float | None = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +126,18 @@ class Iteration:
     record: Record
     plan: Tables
     state: Tables = field(default_factory=dict)
+    response: Tables = field(default_factory=dict)
+    """A plan that smelters prefer at this one's prices by more than the gap, if one was found, stated at its own."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """One of the plans that alternate where there is no equilibrium: an iteration's own, or the response to it."""
+
+    iteration: int
+    response: bool
+    value_added_usd: float
+    national_value_usd: float | None
 
 
 @dataclass(frozen=True)
@@ -115,7 +146,8 @@ class Outcome:
 
     status: Status
     stop_reason: str
-    """`prices_settled`, `prices_repeat`, `fixed_price`, `time_limit` or `iteration_limit`."""
+    """`prices_settled`, `prices_repeat`, `fixed_price`, `gap_reached`, `bound_stalled`, `time_limit` or
+    `iteration_limit`."""
     iteration: int
     npv_usd: float
     value_added_usd: float
@@ -128,3 +160,12 @@ class Outcome:
     """The mean distance of the stated prices from the market's for the plan's own acid; None at a fixed price."""
     flips: tuple[str, ...] = ()
     """Projects and smelters whose decisions differ between the last iterations. A proven plan can have some too."""
+    national_value_usd: float | None = None
+    national_bound_usd: float | None = None
+    alternatives: tuple[Alternative, ...] = ()
+    """With no equilibrium: the delivered plan, and then those that it alternates with."""
+
+
+def scale_of(value_usd: float) -> float:
+    """The US$ that a gap is a fraction of."""
+    return max(abs(value_usd), GAP_FLOOR_USD)

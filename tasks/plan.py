@@ -16,7 +16,7 @@ from smelterplan.pipeline.request import Request
 from smelterplan.pipeline.solver import SolverDiedError
 from smelterplan.records import Outcome
 from smelterplan.report.digest import convergence, digest
-from smelterplan.runs.folder import open_run
+from smelterplan.runs.folder import MANIFEST, NATIONAL, open_run
 from smelterplan.tasks.artifacts import publish_document, publish_text
 from smelterplan.tasks.uncached import task
 from smelterplan.warehouse.runs import catch_up
@@ -28,6 +28,20 @@ def _solver_died(task: object, task_run: object, state: State) -> bool:
 
 # Any other failure would only happen again.
 _RETRIED: dict[str, Any] = {"retries": 1, "retry_condition_fn": _solver_died}
+
+
+def _prefix(path: Path) -> str:
+    """Sets the national plan's tasks and artifacts apart from those of the equilibrium that it is made beside."""
+    return f"{NATIONAL}-" if path.name == NATIONAL and (path.parent / MANIFEST).exists() else ""
+
+
+def _stage(name: str, run_name: str = "", **options: Any) -> Any:
+    """A task that works on a run's folder."""
+
+    def named(parameters: dict[str, Any]) -> str:
+        return _prefix(parameters["path"]) + (run_name or name).format(**parameters)
+
+    return task(name=name, task_run_name=named, **options)
 
 
 @task(name="ingest-and-validate")
@@ -50,17 +64,17 @@ def estimate_regressions(inputs: Inputs) -> Regressions:
     return regressions
 
 
-@task(name="audit-plan")
+@_stage("audit-plan")
 def audit(path: Path) -> Outcome:
-    create_table_artifact(convergence(open_run(path)), "convergence", "The iterations")
+    create_table_artifact(convergence(open_run(path)), f"{_prefix(path)}convergence", "The iterations")
     return stages.audit(path)
 
 
-@task(name="report")
+@_stage("report")
 def report(path: Path, lang: str, previous: Path | None) -> Document | None:
     diff, run = stages.report(path, lang, previous), open_run(path)
     if run.has_plan:
-        publish_document("summary", "The plan in short", digest(run), lang)
+        publish_document(f"{_prefix(path)}summary", "The plan in short", digest(run), lang)
     if diff:
         publish_document("diff", "What changed since the run before", diff, lang)
     return diff
@@ -69,11 +83,11 @@ def report(path: Path, lang: str, previous: Path | None) -> Document | None:
 TASKS = Stages(
     ingest=ingest_and_validate,
     estimate_regressions=estimate_regressions,
-    start_run=task(name="start-run")(stages.start_run),
-    iterate=task(name="iterate", task_run_name="iteration-{number}", **_RETRIED)(stages.iterate),
+    start_run=_stage("start-run")(stages.start_run),
+    iterate=_stage("iterate", "iteration-{number}", **_RETRIED)(stages.iterate),
     audit=audit,
-    shadow_prices=task(name="shadow-prices", **_RETRIED)(stages.shadow_prices),
-    deliver=task(name="deliver-plan")(stages.deliver),
+    shadow_prices=_stage("shadow-prices", **_RETRIED)(stages.shadow_prices),
+    deliver=_stage("deliver-plan")(stages.deliver),
     report=report,
     register=task(name="register")(catch_up),
 )

@@ -28,6 +28,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "acid_flows": ("origin", "destination", "year"),
     "acid_prices": ("region", "year"),
     "prices": ("smelter", "year"),
+    "national_lines": ("line", "year"),
 }
 
 RELATIVE = 1e-6
@@ -116,6 +117,16 @@ class Books:
     def inputs(self, table: str, *keys: str) -> dict[Any, Any]:
         """A table of the case, by one key or by a tuple of several."""
         return _inputs(self.case, table, keys)
+
+    def discount(self, year: int) -> float:
+        return (1 + self.case.settings.discount_rate) ** (self.years.start - year)
+
+    def emission_price(self, column: str, smelter: str, pollutant: str, year: int) -> float:
+        """The tax or the damage on a tonne, from the latest row in force. An empty cell is none."""
+        rows = self.inputs("emission_prices", "smelter", "pollutant", "from_year")
+        in_force = [key for key in rows if key[:2] == (smelter, pollutant) and key[2] <= year]
+        price = getattr(rows[max(in_force)], column) if in_force else math.nan
+        return 0.0 if math.isnan(price) else price
 
     def report(self, table: str, key: Key, column: str, problem: str) -> None:
         self.findings.append(finding(table, key, column, problem))

@@ -38,17 +38,13 @@ def check_money(
     for line, smelter, year, amount in entries:
         usd[line, smelter, year] += amount
     books.expect_rows("money", "usd", usd)
-    books.expect_rows("money", "discounted_usd", {key: usd[key] * _discount(books, key[2]) for key in usd})
+    books.expect_rows("money", "discounted_usd", {key: usd[key] * books.discount(key[2]) for key in usd})
     baseline = _present_value(books, exportable)
     return _present_value(books, entries) - baseline, baseline
 
 
-def _discount(books: Books, year: int) -> float:
-    return (1 + books.case.settings.discount_rate) ** (books.years.start - year)
-
-
 def _present_value(books: Books, entries: Iterable[Entry]) -> float:
-    return math.fsum(amount * _discount(books, year) for _, _, year, amount in entries)
+    return math.fsum(amount * books.discount(year) for _, _, year, amount in entries)
 
 
 class _Concentrate:
@@ -103,6 +99,8 @@ def _operation(books: Books, blends: dict[Key, Blend], gas: Gas) -> Iterator[Ent
             year,
             gas.acid_t[name, year] * books.stated["smelter_years"][name, year].acid_price_usd_t,
         )
+    for (name, pollutant, year), tonnes in gas.emitted_t.items():
+        yield "emission_taxes", name, year, -books.emission_price("tax_usd_t", name, pollutant, year) * tonnes
     for unit, year in product(books.precipitators.values(), books.years):
         cost = unit.cost_usd_knm3 * gas.cleaned_nm3[unit.smelter, year] / 1000
         yield "precipitator_operation", unit.smelter, year, -cost

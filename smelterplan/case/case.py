@@ -4,9 +4,11 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
+from smelterplan.case.schema import TABLES
 from smelterplan.errors import Fault
 
 
@@ -44,6 +46,10 @@ class Case:
     def years(self) -> range:
         return range(self.settings.first_year, self.settings.last_year + 1)
 
+    def discount(self, year: Any) -> Any:
+        """What a dollar of this year is worth in the first. It takes a column of years too."""
+        return (1 + self.settings.discount_rate) ** -(year - self.settings.first_year)
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content. File format, dialect and row order do not change it."""
@@ -51,5 +57,13 @@ class Case:
         for name, table in sorted(self._tables.items()):
             if len(table):
                 digest.update(name.encode())
-                digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+                digest.update(content_of(name, table))
         return digest.hexdigest()
+
+
+def content_of(name: str, table: pd.DataFrame) -> bytes:
+    """What is hashed of a table. Columns added since a release count only if used, so stored hashes still hold."""
+    added = [column.name for column in TABLES[name].columns if column.added] if name in TABLES else []
+    used = [column for column in added if table[column].notna().any()]
+    cells = table.drop(columns=[column for column in added if column not in used])
+    return " ".join(used).encode() + pd.util.hash_pandas_object(cells, index=False).to_numpy().tobytes()

@@ -1,7 +1,7 @@
 """What can be said of a table or a column. The tables themselves are declared in `schema`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Kind = Literal["name", "text", "choice", "number", "integer", "date", "bool"]
@@ -28,6 +28,8 @@ class Column:
     """Each allowed value, with its other spellings, the Spanish one first."""
     refers: str | None = None
     """The kind of name (a key of `schema.NAMES`) that each value must be."""
+    added: bool = False
+    """Whether it joined its table after a release. While it is empty, the table's hash is what it was without it."""
 
     @property
     def dtype(self) -> str:
@@ -108,3 +110,7 @@ def percent(name: str, spanish: str, description: str, optional: bool = False) -
 
 def year(name: str, spanish: str, description: str, optional: bool = False) -> Column:
     return Column(name, spanish, "integer", description, "year", optional, *YEARS)
+
+
+def added(column: Column) -> Column:
+    return replace(column, optional=True, added=True)

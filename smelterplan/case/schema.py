@@ -1,6 +1,6 @@
 """The one declaration of a case. The reader, the warehouse, the expectations, the template and the docs follow it."""
 
-from smelterplan.case.columns import Column, amount, choice, fraction, label, percent, signed, table, year
+from smelterplan.case.columns import Column, added, amount, choice, fraction, label, percent, signed, table, year
 
 FORMAT_VERSION = 1
 
@@ -32,8 +32,12 @@ _GAS_CAPACITY = amount("capacity_nm3_h", "capacidad_nm3_h", "Nm3/h", "Gas it can
 _DUST_REMOVAL = fraction("dust_removal", "remoción_polvo", "Share of the entering dust that it removes.")
 _ARSENIC_REMOVAL = fraction("arsenic_removal", "remoción_arsénico", "Share of the entering arsenic that it removes.")
 _GAS_COST = amount("cost_usd_knm3", "costo_usd_knm3", "US$/1,000 Nm3", "Cost of the gas treated.")
+_FROM_YEAR = year("from_year", "desde_año", "The first year it applies.")
 
 # fmt: off
+_POLLUTANT = choice("pollutant", "contaminante", "The pollutant.",
+                    so2="dióxido de azufre", arsenic="arsénico, as", dust="polvo, material particulado, mp")
+
 SETTINGS = (
     Column("name", "nombre", "text", "The case's name. Its vintages and runs are listed under it."),
     Column("description", "descripción", "text", "What the case is.", optional=True),
@@ -157,12 +161,19 @@ _TABLES = (
     table(
         "emission_limits", "límites_emisión", "Emission standards. In each year the latest row in force applies.",
         "smelter pollutant from_year",
-        _SMELTER,
-        choice("pollutant", "contaminante", "The pollutant.",
-               so2="dióxido de azufre", arsenic="arsénico, as", dust="polvo, material particulado, mp"),
-        year("from_year", "desde_año", "The first year it applies."),
+        _SMELTER, _POLLUTANT, _FROM_YEAR,
         amount("max_t", "máximo_t", "t/year", "Most that may be emitted.", optional=True),
         fraction("min_capture", "captura_mínima", "Least share of the amount fed that is kept; not for dust.", True),
+    ),
+    table(
+        "emission_prices", "precios_emisión",
+        "Taxes on emissions, and the harm that they do. In each year the latest row in force applies, as a whole.",
+        "smelter pollutant from_year",
+        _SMELTER, _POLLUTANT, _FROM_YEAR,
+        amount("tax_usd_t", "impuesto_usd_t", "US$/t", "What the smelter pays on a tonne emitted.", optional=True),
+        amount("damage_usd_t", "daño_usd_t", "US$/t", "The harm that a tonne does. Only the national value counts it.",
+               optional=True),
+        optional=True,
     ),
     table(
         "prices", "precios", "Price forecasts.", "year",
@@ -186,6 +197,7 @@ _TABLES = (
         _YEAR,
         amount("demand_t", "demanda_t", "t", "Acid used."),
         amount("supply_t", "oferta_t", "t", "Acid made, apart from what the plan makes."),
+        added(amount("state_demand_t", "demanda_estatal_t", "t", "The part of the demand that is the state's own.")),
     ),
     table(
         "acid_freight", "fletes_ácido", "The lanes that acid may take, each one way.", "origin destination",

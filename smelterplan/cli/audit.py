@@ -35,4 +35,6 @@ def run(args: argparse.Namespace) -> int:
         print(f"  The run's status is {run.summary['status']}, so there is no plan to audit.")
     else:
         print(f"  The plan and the summary are those of iteration {run.summary['iteration']}: {run.summary['status']}.")
+    if run.national:
+        print(f"  The run in {run.national.path} passes the same checks.")
     return 0

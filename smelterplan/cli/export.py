@@ -20,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from smelterplan.national.views import data_of
     from smelterplan.runs.folder import open_run
     from smelterplan.solve.export import write_model
 
@@ -33,7 +34,8 @@ def run(args: argparse.Namespace) -> int:
         number = stored.summary["iteration"] if stored.has_plan else max(stored.numbers, default=1)
     if number not in stored.numbers:
         raise UsageError(f"{stored.path} has no iteration {number}; it has {len(stored.numbers)}.")
-    rows, columns = write_model(stored.case, stored.options, stored.iteration(number).plan, args.out, args.fixed_grades)
+    data = data_of(stored.case, stored.options)
+    rows, columns = write_model(data, stored.iteration(number).plan, args.out, args.fixed_grades)
     print(f"Wrote iteration {number} to {args.out}: {rows:,} rows, {columns:,} columns.")
-    print("It maximises value added, in US$ million.")
+    print(f"It maximises {'the national value' if stored.is_national else 'value added'}, in US$ million.")
     return 0

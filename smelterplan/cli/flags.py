@@ -44,6 +44,19 @@ def add_lang(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lang", choices=("en", "es"), default="en", help="the language of the results (default: en)")
 
 
+def add_objective(parser: Any) -> None:
+    parser.add_argument(
+        "--objective",
+        choices=("market", "national", "both"),
+        help="the smelters' equilibrium, the plan that is best for the country, or both (default: both, or market "
+        "with --acid-price)",
+    )
+
+
+def objective_of(args: argparse.Namespace) -> str:
+    return args.objective or ("both" if args.acid_price is None else "market")
+
+
 def run_path(given: Path, workspace: Path | None) -> Path:
     """A run's folder, from its path or from its name in the workspace."""
     from smelterplan.system.workspace import workspace_path

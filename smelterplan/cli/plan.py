@@ -1,10 +1,22 @@
 """`smelterplan plan`: the main job."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from smelterplan.cli.flags import GAP, PRICE, YEAR, add_case, add_lang, add_workspace, number, run_path
+from smelterplan.cli.flags import (
+    GAP,
+    PRICE,
+    YEAR,
+    add_case,
+    add_lang,
+    add_objective,
+    add_workspace,
+    number,
+    objective_of,
+    run_path,
+)
 from smelterplan.errors import AuditError, InfeasibleError, UsageError
 from smelterplan.system.workspace import workspace_path
 
@@ -23,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_case(source)
     source.add_argument("--vintage", type=_VINTAGE, metavar="N", help="plan a vintage of the warehouse, not a CASE")
     add("--out", type=Path, metavar="RUN", help="the run's folder (default: a new one in the workspace)")
+    add_objective(parser)
     add("--gap", type=GAP, default=0.01, metavar="G", help="the proof asked for, as a fraction (default: 0.01)")
     add("--time-limit", type=_SECONDS, default=900.0, metavar="S", help="seconds for all solving (default: 900)")
     prices = parser.add_mutually_exclusive_group()
@@ -79,12 +92,14 @@ def _request(args: argparse.Namespace, workspace: Path) -> "Request":
         from smelterplan.solve.other_solvers import check_solver
 
         check_solver(solver)
+    options = Options(args.gap, args.time_limit, args.start_price, args.acid_price, args.independent, solver)
     return Request(
         workspace,
         case=case,
         vintage=args.vintage,
         out=out,
-        options=Options(args.gap, args.time_limit, args.start_price, args.acid_price, args.independent, solver),
+        options=replace(options, objective="national") if objective_of(args) == "national" else options,
+        both_views=objective_of(args) == "both",
         scenarios=tuple(args.scenario),
         previous=open_run(run_path(args.previous, args.workspace)).path if args.previous else None,
         first_year=args.first_year,

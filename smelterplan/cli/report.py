@@ -17,6 +17,7 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.runs.folder import open_run
 
     stored = open_run(flags.run_path(args.run, args.workspace))
-    write_report(stored, args.lang)
-    print(f"Wrote {stored.path / PAGE}\nWrote {stored.path / WORKBOOK}")
+    for each in [stored, *([stored.national] if stored.national and stored.national.finished else [])]:
+        write_report(each, args.lang)
+        print(f"Wrote {each.path / PAGE}\nWrote {each.path / WORKBOOK}")
     return 0

@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         title, hint = "Runs", "`smelterplan audit RUN`, `diff A B` and `plan --previous RUN` take these names."
         columns = [Column(name) for name in ("Run", "Started (UTC)", "Case (vintage)", "Status")]
-        columns += [Column("Value added (US$ million)", "m"), Column("Gap", "pct2")]
+        columns += [Column("Value added (US$ million)", "m"), Column("National value", "m"), Column("Gap", "pct2")]
         table = Table(columns, [_row(row, workspace) for row in list_runs(workspace)])
     print_document(Document(f"Workspace {workspace}", hint, [Section(title, [table if table.rows else "None yet."])]))
     return 0
@@ -44,5 +44,6 @@ def _row(row: dict[str, Any], workspace: Path) -> list[Any]:
     name = row["name"] if row["path"].parent == workspace / "runs" else str(row["path"])
     case = " + ".join([row["case_name"], *row["scenarios"], *["independent"] * row["independent"]])
     status = row["status"] + ("" if row["path"].exists() else " (folder gone)")
+    figures = [row[key] for key in ("value_added_usd", "national_value_usd", "gap")]
     started = f"{row['started_utc']:%Y-%m-%d %H:%M}"
-    return [name, started, f"{case} ({row['vintage']})", status, row["value_added_usd"], row["gap"]]
+    return [name, started, f"{case} ({row['vintage']})", status, *figures]

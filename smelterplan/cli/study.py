@@ -1,9 +1,7 @@
 """`smelterplan study`: answer a policy question by comparing plans."""
 
 import argparse
-import hashlib
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -11,13 +9,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from smelterplan.cli.flags import GAP, PRICE, YEAR, add_case, add_lang, add_workspace, number
+from smelterplan.cli.flags import (
+    GAP,
+    PRICE,
+    YEAR,
+    add_case,
+    add_lang,
+    add_objective,
+    add_workspace,
+    number,
+    objective_of,
+)
 from smelterplan.errors import InfeasibleError, UsageError
 from smelterplan.system.workspace import workspace_path
 
 if TYPE_CHECKING:
-    from smelterplan.documents.blocks import Document
-    from smelterplan.studies.sweep import Sweep
     from smelterplan.studies.workers import Done, Workers
 
 _FRACTION = number(float, "a fraction from 0 to 1, such as 0.98 for 98%", lambda value: 0 <= value <= 1)
@@ -27,7 +33,6 @@ _NUMBER = number(float, "a number", lambda _: True)
 _WORKERS = number(int, "a whole number from 1 to 256", lambda value: 1 <= value <= 256)
 _ROUNDS = number(int, "a whole number from 0 to 20", lambda value: 0 <= value <= 20)
 
-_MOST_DEFAULT_WORKERS = 4
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 # The flags that change neither the question nor its answer.
 _INCIDENTAL = ("case", "out", "workers", "dask", "lang", "workspace", "command")
@@ -98,6 +103,7 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("solving")
     add, one_of = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add("--scenario", action="append", default=[], metavar="NAME", help="apply this to every plan; may be repeated")
+    add_objective(group)
     add("--gap", type=GAP, default=0.01, metavar="G", help="the proof asked of each plan (default: 0.01)")
     add("--tighten-to", type=GAP, metavar="G", help="the gap for an undecided difference (default: a fifth of --gap)")
     add("--time-limit", type=_POSITIVE, default=900.0, metavar="S", help="seconds for each plan (default: 900)")
@@ -123,7 +129,9 @@ def run(args: argparse.Namespace) -> int:
         from smelterplan.pipeline.progress import Progress
         from smelterplan.records import Options
         from smelterplan.scenarios.apply import apply_scenarios, scenario_named
-        from smelterplan.studies.folder import PAGE, WORKBOOK, held, write_study
+        from smelterplan.studies.folder import PAGE, RECORD, WORKBOOK, folder_name, held, write_study
+        from smelterplan.studies.questions import flags_of, question
+        from smelterplan.studies.study import conduct
         from smelterplan.studies.sweep import Sweep
 
         progress = Progress(args.lang)
@@ -133,20 +141,18 @@ def run(args: argparse.Namespace) -> int:
         case = apply_scenarios(case, scenarios)
         progress.warn(*case.warnings)
         studies = workspace / "studies"
-        folder = (
-            args.out.expanduser().resolve() if args.out else studies / _name(args, case.settings.name, case.fingerprint)
-        )
+        folder = args.out.expanduser().resolve() if args.out else studies / folder_name(case, args.study, _asked(args))
         options = Options(args.gap, args.time_limit, acid_price=args.acid_price, solver=args.solver, threads=1)
         finer = args.gap / 5 if args.tighten_to is None else args.tighten_to
         sweep = Sweep(case, options, folder, workers, scenarios, finer, studies, progress.say)
         with held(folder):
-            document = _answer(sweep, args)
-            write_study(document, folder, args.lang)
-    print_document(document, args.lang)
+            asked = question(args.study, {flag: getattr(args, flag) for flag in flags_of(args.study)})
+            study = conduct(asked, sweep, objective_of(args))
+            write_study(study.document, {"study": args.study, **study.record}, folder, args.lang)
+    print_document(study.document, args.lang)
     where = Text("Files: {names}, in {path}", "Archivos: {names}, en {path}")
-    print(show(where(names=[PAGE, WORKBOOK], path=str(folder)), args.lang))
-    statuses = {result.status for result in sweep.results.values()}
-    return 1 if "failed" in statuses else InfeasibleError.exit_code if statuses == {"infeasible"} else 0
+    print(show(where(names=[PAGE, WORKBOOK, RECORD], path=str(folder)), args.lang))
+    return 1 if "failed" in study.statuses else InfeasibleError.exit_code if study.statuses == {"infeasible"} else 0
 
 
 def _refuse_early(args: argparse.Namespace) -> None:
@@ -155,8 +161,6 @@ def _refuse_early(args: argparse.Namespace) -> None:
 
     if args.out:
         check_folder(args.out.expanduser())
-    if args.study == "flows" and args.acid_price is not None:
-        raise UsageError("With --acid-price there is no acid market, and so no flows. Leave it out.")
     if args.solver != "highs" and args.dask is None:
         from smelterplan.solve.other_solvers import check_solver
 
@@ -179,11 +183,10 @@ def _refuse_early(args: argparse.Namespace) -> None:
         )
 
 
-def _name(args: argparse.Namespace, case: str, fingerprint: str) -> str:
-    """The same question about the same inputs has the same folder."""
-    asked = sorted((flag, value) for flag, value in vars(args).items() if flag not in _INCIDENTAL)
-    digest = hashlib.sha256(repr((asked, fingerprint)).encode()).hexdigest()[:8]
-    return "-".join([*re.findall(r"\w+", case[:30]), args.study, digest])
+def _asked(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that name the study's folder. Stored studies have no --objective, so it counts only when given."""
+    asked = {flag: value for flag, value in vars(args).items() if flag not in _INCIDENTAL}
+    return {flag: value for flag, value in asked.items() if flag != "objective" or value}
 
 
 @contextmanager
@@ -195,44 +198,13 @@ def _workers(args: argparse.Namespace, workspace: Path) -> Iterator["Workers"]:
 
         def work(paths: Sequence[Path], done: "Done") -> None:
             from smelterplan.flows import study
+            from smelterplan.studies.workers import default_workers
 
             server.wait()
             if args.dask:
                 study.sweep_on_dask(paths, done, args.dask)
             else:
-                count = args.workers or min(os.cpu_count() or 1, _MOST_DEFAULT_WORKERS)
+                count = args.workers or default_workers()
                 study.sweep_here(paths, done, count, workspace / "logs" / "solver.log")
 
         yield work
-
-
-def _answer(sweep: "Sweep", args: argparse.Namespace) -> "Document":
-    from smelterplan.studies import acid_lanes, comparison, decision, joint, new_smelter, regret, standard
-
-    def first_given(default: list[float], **flags: list[float] | None) -> tuple[list[float], Any]:
-        return next(((values, name) for name, values in flags.items() if values), (default, "scale"))
-
-    match args.study:
-        case "joint":
-            return joint.joint(sweep)
-        case "keep":
-            return decision.keep(sweep, args.smelter, args.year)
-        case "build":
-            return decision.build(sweep, args.project, args.year, args.size)
-        case "standard":
-            levels = first_given([0.75, 0.5, 0.25], scale=args.scale, max_t=args.max_t, min_capture=args.capture)
-            return standard.standard(sweep, args.pollutant, *levels, args.smelter, args.from_year)
-        case "new-smelter":
-            levers = [lever for lever in new_smelter.LEVERS if args.break_even in (lever, "both")]
-            return new_smelter.new_smelter(sweep, args.smelter, args.year, levers, args.rounds)
-        case "sensitivity":
-            values = first_given([0.75, 1.25], scale=args.scale, add=args.add, set=args.set)
-            return comparison.sensitivity(sweep, *values, args.vary, args.rows, args.from_year)
-        case "technology":
-            return comparison.technology(sweep, args.technology, args.capital)
-        case "flows":
-            return acid_lanes.acid_lanes(sweep)
-        case "scenarios":
-            return comparison.scenarios(sweep, args.compare)
-        case _:
-            return regret.regret(sweep, args.compare)

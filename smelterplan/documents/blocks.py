@@ -82,6 +82,14 @@ Block = Words | Bullets | Table | Lines | Bars
 class Section:
     title: Words
     blocks: Sequence[Block]
+    view: Words = ""
+    """In a document that has two views, the one that it belongs to."""
+
+    @property
+    def heading(self) -> Words:
+        return (
+            Text("{view} · {title}", "{view} · {title}")(view=self.view, title=self.title) if self.view else self.title
+        )
 
 
 @dataclass(frozen=True)
@@ -91,6 +99,8 @@ class Document:
     """The answer, in a paragraph or a few."""
     sections: Sequence[Section] = ()
     subtitle: Words = ""
+    answer: Table | None = None
+    """The conclusion in figures. It stands with the conclusion."""
 
     @property
     def paragraphs(self) -> list[Words]:

@@ -33,7 +33,7 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
         blocks = [b for b in blocks if not (isinstance(b, Table) and b.folded)]
         if blocks:
             console.print()
-            say(section.title, "bold")
+            say(section.heading, "bold")
         for block in blocks:
             if isinstance(block, Table):
                 if block.title:
@@ -44,6 +44,10 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
                     say(item, prefix="- ")
             else:
                 say(block)
+    if document.answer:
+        console.print()
+        say(document.answer.title, "bold")
+        _print_table(console, document.answer, lang)
     console.print()
     for paragraph in document.paragraphs:
         say(paragraph)

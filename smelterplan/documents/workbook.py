@@ -2,13 +2,14 @@
 
 import io
 import re
+from dataclasses import replace
 from typing import Any
 
 from xlsxwriter import Workbook
 
 from smelterplan.documents.blocks import Bullets, Column, Document, Table
 from smelterplan.documents.tables import is_number
-from smelterplan.language.text import Text, printable, show
+from smelterplan.language.text import Text, Words, printable, show
 
 # Each style of the page: what it divides by, and Excel's format.
 _FORMATS = {
@@ -33,24 +34,32 @@ def workbook_of(document: Document, lang: str) -> bytes:
                 text = re.sub(r"^(?=<r>)", " ", printable(show(value, lang)))
                 sheet.write_string(row, column, text[:32_767], look)
 
+        def write_table(sheet: Any, row: int, table: Table, title: Words) -> None:
+            write(sheet, row, 0, title, bold)
+            for index, column in enumerate(table.columns):
+                write(sheet, row + 1, index, column.title, header)
+                for offset, cells in enumerate(table.rows, 2):
+                    write(sheet, row + offset, index, cells[index], style=column.style.removeprefix("+"))
+
         sheet = book.add_worksheet(show(Text("Conclusion", "Conclusión"), lang))
-        sheet.set_column(0, 0, 120)
+        sheet.set_column(1, 120, 18)
+        sheet.set_column(0, 0, 70 if document.answer else 120)
         for row, words in enumerate([document.title, document.subtitle, *document.paragraphs]):
             write(sheet, row, 0, words, prose if row else bold)
-        for section in document.sections:
+        if document.answer:
+            write_table(sheet, len(document.paragraphs) + 3, document.answer, document.answer.title)
+        for number, section in enumerate(document.sections, 1):
             blocks = [block for block in section.blocks if isinstance(block, Table | Bullets)]
             if not blocks:
                 continue
-            sheet, row = book.add_worksheet(show(section.title, lang)[:31].strip()), 0
+            # Of two views' sections the later keeps the bare title, so a sheet's name holds whichever views there are.
+            twin = any(later.title == section.title for later in document.sections[number:])
+            sheet, row = book.add_worksheet(show(section.heading if twin else section.title, lang)[:31].strip()), 0
             sheet.set_column(0, 0, 48)
             sheet.set_column(1, 120, 18)
             sheet.freeze_panes(2 if len(blocks) == 1 and isinstance(blocks[0], Table) else 0, 1)
             for block in blocks:
                 table = block if isinstance(block, Table) else Table([Column("")], [[item] for item in block.items])
-                write(sheet, row, 0, table.title or section.title, bold)
-                for index, column in enumerate(table.columns):
-                    write(sheet, row + 1, index, column.title, header)
-                    for offset, cells in enumerate(table.rows, 2):
-                        write(sheet, row + offset, index, cells[index], style=column.style.removeprefix("+"))
+                write_table(sheet, row, table, replace(section, title=table.title or section.title).heading)
                 row += len(table.rows) + 3
     return buffer.getvalue()

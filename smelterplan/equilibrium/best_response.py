@@ -29,7 +29,7 @@ class BestResponseCheck:
     ) -> None:
         self.model, self.visited, self.clock = model, visited, clock
         self.plan = model.price(state.x, clock)
-        self.tolerance = model.tolerance(self.plan.value)
+        self.tolerance = model.target.tolerance(self.plan.value)
         self.price_taker = self.search_at(self.plan.prices, self.plan)
         self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock), state.duals, bound)
         self.tree.pool = dict.fromkeys(state.pool)
@@ -43,7 +43,7 @@ class BestResponseCheck:
     def target(self) -> float:
         """The bound that would prove the plan. With the price fixed, the plan is the best found so far."""
         value = self.plan.value if self.model.market else self.price_taker.value
-        return value + self.model.allowed_excess(value)
+        return value + self.model.target.allowed_excess(value)
 
     @property
     def proven(self) -> bool:
@@ -83,6 +83,6 @@ class BestResponseCheck:
             branch_to_target(tree, search, tolerance, lambda: self.target)
         if not self.proven:
             # The gap will be stated, and compared with others, so it should not be mostly the bound's own looseness.
-            excess = self.model.allowed_excess(self.plan.value)
+            excess = self.model.target.allowed_excess(self.plan.value)
             rounds = min(TIGHTENING_WORK // len(self.plan.x), TREE_ROUNDS)
             branch_to_target(tree, search, tolerance, lambda: search.relaxed_value() + excess, rounds)

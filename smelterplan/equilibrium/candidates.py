@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from smelterplan.equilibrium.best_response import BestResponseCheck
-from smelterplan.equilibrium.first_iteration import simple_combinations
 from smelterplan.equilibrium.priced_model import PricedSolution
 from smelterplan.equilibrium.settling import settle
 from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.solve.decomposition import Decomposition
-from smelterplan.solve.patterns import Combination, differences, swapped
+from smelterplan.solve.gap import gap_of
+from smelterplan.solve.patterns import Combination, differences, simple_combinations, swapped
 
 FIRST_TRIED = 4
 MOST_TRIED = 20
@@ -34,11 +34,12 @@ def after_failed_proof(
     model, price_taker, state = check.model, check.price_taker, check.state_with(check.plan)
     if not (price_taker.improvements and price_taker.best):
         return state
-    failed = Candidate(check.plan, model.gap(check.plan.value, price_taker.value), price_taker.best.combination)
-    state = replace(state, flips=tuple(differences(model.problem, check.plan.combination, failed.best_response)))
+    failed = Candidate(check.plan, gap_of(check.plan.value, price_taker.value), price_taker.best.combination)
+    flips = tuple(differences(model.problem, check.plan.combination, failed.best_response))
+    state = replace(state, flips=flips, response=price_taker.best.x if failed.gap > model.options.gap else None)
     gaining = [found.combination for found in sorted(price_taker.improvements, key=lambda found: -found.value)]
     # A candidate's bound will lie about as far above its best response as this plan's does.
-    looseness = model.gap(price_taker.value, check.tree.bound)
+    looseness = gap_of(price_taker.value, check.tree.bound)
     enough = max(model.options.gap - looseness, looseness / 2)
     with check.clock.reserving(reserve):
         candidate = _CandidateSearch(check, failed, bounded).best(gaining, enough)
@@ -51,7 +52,8 @@ class _CandidateSearch:
     def __init__(self, check: BestResponseCheck, failed: Candidate, bounded: Iterable[Combination]) -> None:
         self._check, self._failed = check, failed
         # To stay as it is, or to close, may be a smelter's best only at prices that no MILP has seen.
-        simple = (pattern for combination in simple_combinations(check.model) for pattern in enumerate(combination))
+        combinations = simple_combinations(check.model.problem, check.model.data)
+        simple = (pattern for combination in combinations for pattern in enumerate(combination))
         self._pool = list(dict.fromkeys([*check.tree.pool, *simple]))
         self._tried = {failed.plan.combination, *bounded}
         self._found: list[Candidate] = []
@@ -88,7 +90,7 @@ class _CandidateSearch:
         price_taker.try_combinations(check.visited)
         price_taker.hill_climb(Decomposition(price_taker.problem, model.milp, clock), self._pool)
         assert price_taker.best
-        self._found.append(Candidate(plan, model.gap(plan.value, price_taker.value), price_taker.best.combination))
+        self._found.append(Candidate(plan, gap_of(plan.value, price_taker.value), price_taker.best.combination))
 
 
 def _towards_response(candidate: Candidate) -> list[Combination]:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.market.clearing import market_of
-from smelterplan.records import Iteration, Options, Outcome, Status, Tables
+from smelterplan.market.national_value import national_value
+from smelterplan.records import Alternative, Iteration, Options, Outcome, Status, Tables
 
 
 def is_last(iteration: Iteration) -> bool:
@@ -34,18 +35,40 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
         gap=record.gap,
         proven=proven,
         iterations=len(history),
-        price_residual_usd_t=None if fixed else _price_residual(case, chosen.plan),
+        price_residual_usd_t=None if fixed else price_residual(case, chosen.plan),
         flips=tuple(sorted(flips)),
+        national_value_usd=national_value(case, chosen.plan, record.value_added_usd),
+        alternatives=_alternatives(case, chosen, history) if status == "near_equilibrium" else (),
     )
 
 
-def _price_residual(case: Case, plan: Tables) -> float:
+def _alternatives(case: Case, chosen: Iteration, history: Sequence[Iteration]) -> tuple[Alternative, ...]:
+    """The chosen plan, what smelters would prefer at its prices, and the other plans whose proofs failed.
+
+    Each set of decisions comes once. There are none unless a response gains more than the gap: the bound may
+    then merely be loose.
+    """
+    if not chosen.response:
+        return ()
+    # An iteration's own plan has its operations settled with the market, so it stands for a response that is like it.
+    settled = {_decisions(iteration.plan): iteration for iteration in (*history, chosen)}
+    plans = [chosen.plan, chosen.response, *(iteration.plan for iteration in history if iteration.response)]
+    found = []
+    for decisions in dict.fromkeys(map(_decisions, plans)):
+        iteration, response = settled.get(decisions, chosen), decisions not in settled
+        plan = iteration.response if response else iteration.plan
+        value = float(plan["money"].discounted_usd.sum()) - iteration.record.baseline_usd
+        found.append(Alternative(iteration.record.number, response, value, national_value(case, plan, value)))
+    return tuple(found) if len(found) > 1 else ()
+
+
+def price_residual(case: Case, plan: Tables) -> float:
     """The mean distance of the stated prices from those of a market cleared afresh for the stated acid."""
     stated = plan["smelter_years"].pivot(index="smelter", columns="year").loc[case["smelters"].smelter]
     cleared = market_of(case).prices(stated["acid_t"].to_numpy(float))
     return float(abs(stated["acid_price_usd_t"].to_numpy(float) - cleared).mean())
 
 
-def _decisions(plan: Tables) -> set[tuple[str, int]]:
+def _decisions(plan: Tables) -> frozenset[tuple[str, int]]:
     built, opened = plan["investments"][["project", "year"]], plan["smelter_years"].query("open")[["smelter", "year"]]
-    return {row for table in (built, opened) for row in table.itertuples(index=False, name=None)}
+    return frozenset(row for table in (built, opened) for row in table.itertuples(index=False, name=None))

@@ -16,7 +16,7 @@ from smelterplan.solve.highs import solve_interior
 from smelterplan.solve.infeasibility import any_plan
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch, precision_for
-from smelterplan.solve.patterns import Combination, combination_in, combination_where
+from smelterplan.solve.patterns import combination_in, simple_combinations
 from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.stored_plan import by_smelter_year
@@ -42,7 +42,7 @@ def first_plan(
     duals, relaxation, problem = _relaxed_equilibrium(model, prices, clock)
     prices = relaxation.prices if relaxation else prices
     tree = Tree(Decomposition(model.at_prices(prices), model.milp, clock), duals)
-    tolerance = model.tolerance(relaxation.value if relaxation else 0)
+    tolerance = model.target.tolerance(relaxation.value if relaxation else 0)
     search = LocalSearch(problem, clock, precision_for(tolerance), None)
     if relaxation:
         with clock.reserving(1.3 * reserve):
@@ -51,7 +51,7 @@ def first_plan(
     if clock.ran_out:
         # Some plan must be delivered, so these few LPs run even if the time is up.
         search.clock = Clock(threads=clock.threads)
-        search.try_combinations(simple_combinations(model, relaxation))
+        search.try_combinations(simple_combinations(model.problem, model.data, relaxation.x if relaxation else None))
     if search.best is None and clock.is_up():
         raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
     x = search.best.x if search.best else any_plan(model.data, problem, model.milp, clock)
@@ -83,23 +83,3 @@ def _full_output(model: PricedModel) -> Floats:
     data = model.data
     listed = [sum(data.start.capacity[k.furnace] for k in data.furnaces[j]) for j in data.smelters]
     return ENTRY_ACID_PER_T * np.outer(listed, np.ones(len(data.years)))
-
-
-def simple_combinations(model: PricedModel, relaxation: PricedSolution | None = None) -> list[Combination]:
-    """Decisions that need no MILP: the relaxation's rounded, everything as it is, and closing what may close."""
-    problem, data = model.problem, model.data
-
-    def as_it_is(family: str, index: tuple) -> bool:
-        return family != "in_service" and index[-2] in (data.start.ran if family == "running" else data.start.open)
-
-    choices = [
-        combination_where(problem, as_it_is),
-        combination_where(problem, lambda family, i: as_it_is(family, i) and not data.smelters[i[0]].may_close),
-    ]
-    if relaxation:
-        x = relaxation.x
-        choices.append(relaxation.combination)
-        choices.append(
-            combination_where(problem, lambda f, i: x[problem.family(f)[i]] > (0.15 if f == "in_service" else 0.5))
-        )
-    return choices

@@ -7,6 +7,7 @@ that may be nearer to equilibrium. `step` depends only on the checkpoints before
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,9 +18,10 @@ from smelterplan.equilibrium.first_iteration import first_plan, starting_prices
 from smelterplan.equilibrium.priced_model import PricedModel, priced_model_of
 from smelterplan.equilibrium.settling import settle
 from smelterplan.equilibrium.solver_state import SolverState
-from smelterplan.errors import SolveError
-from smelterplan.records import GAP_FLOOR_USD, Iteration, Options, Record, Tables
+from smelterplan.equilibrium.stated_plan import stated_bound, stated_plan
+from smelterplan.records import Iteration, Options, Record, Tables
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.gap import gap_of
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import combination_of
 from smelterplan.solve.stored_plan import by_smelter_year
@@ -38,7 +40,7 @@ def step(case: Case, options: Options, history: Sequence[Iteration], previous: T
         plan, state, bound = first_plan(model, prices, previous, clock, _reserve(options))
         if model.market:
             return _checkpoint(model, history, prices, state, np.inf, clock)
-        if model.gap(plan.value, bound) <= options.gap:
+        if gap_of(plan.value, bound) <= options.gap:
             state = replace(state, stop_reason="fixed_price")
         return _checkpoint(model, history, prices, state, bound, clock)
     last = SolverState.from_tables(history[-1].state)
@@ -83,7 +85,7 @@ def _in_market(
         reason = "prices_settled" if searching or gaps else "iteration_limit"
         return replace(check.state_with(check.plan), stop_reason=reason), bound
     bounded = [combination for combination, i in zip(visited, history, strict=True) if i.record.gap is not None]
-    least_gap = min([model.gap(check.plan.value, bound), *gaps])
+    least_gap = min([gap_of(check.plan.value, bound), *gaps])
     state = after_failed_proof(check, least_gap, bounded, _reserve(model.options))
     if not len(state.next_candidate):
         return replace(state, stop_reason="prices_repeat" if state.flips else "prices_settled"), bound
@@ -97,12 +99,13 @@ def _in_market(
 def _checkpoint(
     model: PricedModel, history: Sequence[Iteration], prices_in: Floats, state: SolverState, bound: float, clock: Clock
 ) -> Iteration:
+    state_plan = partial(stated_plan, model.case, model.options, model.data, model.problem)
     with clock.stage("tables"):
-        plan, baseline = model.tables(state.x, prices_in)
-    value = float(plan["money"].discounted_usd.sum()) - baseline
-    if 1e6 * bound < value - 1e-6 * max(abs(value), GAP_FLOOR_USD):
-        raise SolveError(f"The solver's bound, US${bound:,.3f} million, is below a plan's value, {value / 1e6:,.3f}.")
-    bound_usd = max(1e6 * bound, value) if np.isfinite(bound) else None
+        stated = state_plan(state.x, prices_in)
+        plan, value = stated.tables, stated.value_added_usd
+        prices_out = by_smelter_year(model.data, plan["prices"], "price_out_usd_t")
+        response = {} if state.response is None else state_plan(state.response, prices_out).tables
+    bound_usd = stated_bound(bound, value)
     out_of_time = clock.is_up() if not state.stop_reason else clock.ran_out
     state = replace(state, cut_short=clock.ran_out, stop_reason="time_limit" if out_of_time else state.stop_reason)
     record = Record(
@@ -112,10 +115,11 @@ def _checkpoint(
         step=1.0,
         price_change_usd_t=float((plan["prices"].price_out_usd_t - plan["prices"].price_in_usd_t).abs().mean()),
         value_added_usd=value,
-        baseline_usd=baseline,
+        baseline_usd=stated.baseline_usd,
         bound_usd=bound_usd,
-        gap=None if bound_usd is None else model.gap(value / 1e6, bound_usd / 1e6),
+        gap=None if bound_usd is None else gap_of(value / 1e6, bound_usd / 1e6),
         seconds=clock.elapsed,
         timings=dict(clock.timings),
+        national_value_usd=stated.national_value_usd,
     )
-    return Iteration(record, plan, state.tables())
+    return Iteration(record, plan, state.tables(), response)

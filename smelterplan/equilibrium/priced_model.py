@@ -11,9 +11,9 @@ from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.market.clearing import market_of
 from smelterplan.model.build import build_model
 from smelterplan.model.data import Data
-from smelterplan.model.results import Results, table
-from smelterplan.records import GAP_FLOOR_USD, Options, Tables
+from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.gap import Target
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import Incumbent
 from smelterplan.solve.other_solvers import milp_solver
@@ -34,24 +34,13 @@ class PricedModel:
     """Prices (US$/t) and acid (t) are arrays by smelter and year. Values and bounds are in million US$."""
 
     def __init__(self, case: Case, options: Options) -> None:
-        self.options = options
+        self.case, self.options, self.target = case, options, Target(options.gap)
         self.milp = milp_solver(options.solver)
         self.market = market_of(case) if options.acid_price is None else None
         self.data = Data(case, options.independent)
         self.problem = compile_model(build_model(self.data), self.data)
         self.acid = self.problem.numbers("acid").reshape(len(self.data.smelters), len(case.years))
         self.discount = np.array([self.data.discount(t) for t in case.years])
-
-    def gap(self, value: float, bound: float) -> float:
-        return (bound - value) / max(abs(value), GAP_FLOOR_USD / 1e6)
-
-    def allowed_excess(self, value: float) -> float:
-        """How far above this value a bound may lie and still prove it."""
-        return self.options.gap * max(abs(value), GAP_FLOOR_USD / 1e6)
-
-    def tolerance(self, value: float) -> float:
-        """How near its best a bound or a plan is taken. A loose gap still gets a good plan, and a zero one ends."""
-        return min(max(self.options.gap / 4, 1e-5), 0.01) * max(abs(value), GAP_FLOOR_USD / 1e6)
 
     def at_prices(self, prices: Floats) -> Problem:
         """The price-taker's problem."""
@@ -91,20 +80,6 @@ class PricedModel:
         years = [index[-1] - self.data.years[0] for family, index in self.problem.rows if family == "supply"]
         duals = tree.root.best_duals + np.where(np.abs(tree.root.best_duals) > 1e-4, gain[years], 0)
         return SolverState(solution.x, duals, list(tree.pool), list(tree.root.patterns))
-
-    def tables(self, x: Floats, prices_in: Floats) -> tuple[Tables, float]:
-        """Every table of a plan, at its own prices; and the baseline in US$."""
-        results = Results(self.data, lambda name: {index: x[c] for index, c in self.problem.family(name).items()})
-        acid_t = np.array(results.acid_t)
-        if self.market:
-            clearing = self.market.clear(acid_t)
-            prices, flows, regional = clearing.prices, clearing.flows, clearing.region_prices
-        else:
-            prices, flows, regional = self.prices_for(acid_t), table("acid_flows", []), table("acid_prices", [])
-        keys = self.data.smelter_years
-        rows = [(*key, a, b) for key, a, b in zip(keys, prices_in.ravel(), prices.ravel(), strict=True)]
-        market = {"acid_flows": flows, "acid_prices": regional, "prices": table("prices", rows)}
-        return results.tables(dict(zip(keys, prices.ravel(), strict=True))) | market, results.baseline_usd
 
 
 @lru_cache(maxsize=2)

@@ -35,7 +35,7 @@ def _around(model: PricedModel, solution: PricedSolution, slopes: Floats) -> Pro
 
 def _steps(model: PricedModel, solution: PricedSolution, clock: Clock) -> tuple[PricedSolution, Floats]:
     """A solution that a further step barely changes, and the slopes there. It need not be an exact plan."""
-    precision, slopes = model.tolerance(solution.value) / 200, model.slopes(solution.acid_t, clock)
+    precision, slopes = model.target.tolerance(solution.value) / 200, model.slopes(solution.acid_t, clock)
     last = np.full(len(model.discount), np.inf)
     for _ in range(STEPS):
         with clock.stage("settling"):

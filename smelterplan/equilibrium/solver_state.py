@@ -25,6 +25,8 @@ class SolverState:
     next_candidate: np.ndarray = field(default_factory=lambda: np.zeros(0))
     """After a failed proof: a plan that may be nearer to equilibrium, to be tried next."""
     flips: tuple[str, ...] = ()
+    response: np.ndarray | None = None
+    """A best response that gains more than the gap. It is stored as a plan, and not among these tables."""
     stop_reason: str = ""
     """Empty while the loop goes on."""
     cut_short: bool = False

@@ -13,6 +13,7 @@ MONEY_LINES = {
     "fixed_costs": Text("Fixed costs", "Costos fijos"),
     "precipitator_operation": Text("Running precipitators", "Operación de precipitadores"),
     "acid_plant_operation": Text("Running acid plants", "Producción de ácido sulfúrico"),
+    "emission_taxes": Text("Emission taxes", "Impuestos a las emisiones"),
     "closures": Text("Closures", "Cierres"),
     "furnace_investment": Text("New smelting capacity", "Nueva capacidad de fundición"),
     "upgrade_investment": Text("Technology upgrades", "Mejoras de tecnología"),
@@ -20,6 +21,22 @@ MONEY_LINES = {
     "acid_plant_investment": Text("New acid plants", "Instalación de plantas de ácido"),
     "residual_value": Text("Residual value", "Valor residual"),
 }
+NATIONAL_LINES = {
+    "acid_sales": Text("Less: acid sales, which buyers pay", "Menos: ventas de ácido, que pagan sus compradores"),
+    "emission_taxes": Text("Plus: taxes, which the treasury gets", "Más: impuestos, que recibe el fisco"),
+    "damages": Text("Less: damage from emissions", "Menos: daño por emisiones"),
+    "acid_supply": Text("Plus: acid imports and freight saved", "Más: ahorro en importación y flete de ácido"),
+}
+PARTIES = {
+    "smelters": Text("Smelters", "Fundiciones"),
+    "state_buyers": Text("The state's acid buyers", "Compradores estatales de ácido"),
+    "private_buyers": Text("Private acid buyers", "Compradores privados de ácido"),
+    "other_producers": Text("Other acid producers", "Otros productores de ácido"),
+    "treasury": Text("The treasury", "El fisco"),
+    "neighbours": Text("Neighbours (damage)", "Vecinos (daño)"),
+    "traders": Text("Traders and carriers (the rest)", "Intermediarios y transportistas (el resto)"),
+}
+VIEWS = {"national": Text("Country", "País"), "market": Text("Market", "Mercado")}
 POLLUTANTS = {
     "so2": Text("Sulfur dioxide (SO₂)", "Anhídrido sulfuroso (SO₂)"),
     "arsenic": Text("Arsenic", "Arsénico"),
@@ -45,6 +62,7 @@ STATUSES = {
     "equilibrium": Text("Equilibrium", "Equilibrio"),
     "near_equilibrium": Text("Near equilibrium", "Equilibrio aproximado"),
     "fixed_price": Text("Fixed acid price", "Precio fijo del ácido"),
+    "national": Text("National plan", "Plan nacional"),
     "infeasible": Text("Infeasible", "Infactible"),
     "failed": Text("Failed", "Fallida"),
 }
@@ -52,6 +70,8 @@ STOP_REASONS = {
     "prices_settled": Text("the prices settled", "los precios se estabilizaron"),
     "prices_repeat": Text("the prices began to repeat", "los precios comenzaron a repetirse"),
     "fixed_price": Text("a fixed price needs no market loop", "un precio fijo no requiere iterar con el mercado"),
+    "gap_reached": Text("the gap asked for was proven", "se demostró la brecha pedida"),
+    "bound_stalled": Text("the bound could be lowered no further", "no se pudo bajar más la cota"),
     "time_limit": Text("the time allowed ran out", "se agotó el tiempo disponible"),
     "iteration_limit": Text("the most iterations allowed were made", "se llegó al máximo de iteraciones"),
 }
@@ -77,9 +97,11 @@ YEAR = Text("Year", "Año")
 TOTAL = Text("Total", "Total")
 ITERATION = Text("Iteration", "Iteración")
 VALUE_ADDED = Text("Value added", "Valor agregado")
+NATIONAL_VALUE = Text("National value", "Valor nacional")
 NPV = Text("Net present value (NPV)", "Valor presente neto (VPN)")
 BASELINE = Text("Exporting all state concentrate", "Exportar todo el concentrado público")
 BOUND = Text("Proven upper bound", "Cota superior demostrada")
+NATIONAL_BOUND = Text("Proven bound on the national value", "Cota demostrada del valor nacional")
 GAP = Text("Gap", "Brecha")
 
 MILLION_USD = Text("US$ million", "millones de US$")

@@ -32,7 +32,7 @@ class _Year:
     region_prices: np.ndarray
     flows: np.ndarray
     netbacks: np.ndarray
-    """Eq. 13 for each smelter's node; NaN where it has no supply."""
+    """Eq. 13 for each node; NaN where it has no supply."""
 
 
 class Market:
@@ -92,6 +92,16 @@ class Market:
         region_prices = self._regions.repeat(len(years)), np.tile(years, len(self._regions)), regional.ravel()
         return Clearing(prices, _table("acid_flows", flows), _table("acid_prices", region_prices))
 
+    def node_prices(self, acid_t: np.ndarray) -> pd.DataFrame:
+        """By `node` and `year`: what its buyers have `paid_usd_t`, and its sellers have `received_usd_t`."""
+        rows = []
+        for t, acid in enumerate(_checked(acid_t, (len(self._smelters), len(self._years))).T):
+            cleared = self._clear_year(t, acid)
+            for node, region, netback in zip(self._nodes, self._region_of, cleared.netbacks, strict=True):
+                if region >= 0:
+                    rows.append((node, self._years[t], cleared.region_prices[region], netback))
+        return pd.DataFrame(rows, columns=["node", "year", "paid_usd_t", "received_usd_t"])
+
     def _dearest(self, outer: np.ndarray, inner: np.ndarray) -> np.ndarray:
         """By region, the dearest lane with the international node at its `outer` end; infinite with none."""
         abroad = (outer == self._world) & (inner != self._world)
@@ -99,11 +109,11 @@ class Market:
         return dearest.reindex(range(len(self._regions)), fill_value=np.inf).to_numpy()
 
     def _smelter_prices(self, t: int, acid: np.ndarray, cleared: _Year) -> np.ndarray:
-        prices = cleared.netbacks.copy()
+        prices = cleared.netbacks[self._smelters]
         for smelter in np.flatnonzero(acid < MIN_SUPPLY_T).tolist():
             entered = acid.copy()
             entered[smelter] += self._entry_t[smelter]
-            prices[smelter] = self._clear_year(t, entered, entrant=smelter).netbacks[smelter]
+            prices[smelter] = self._clear_year(t, entered, entrant=smelter).netbacks[self._smelters[smelter]]
         return prices
 
     def _clear_year(self, t: int, acid: np.ndarray, entrant: int | None = None) -> _Year:
@@ -123,7 +133,7 @@ class Market:
         income = own_use * paid + np.bincount(self._origin, flows * (paid[self._destination] - self._freight), count)
         sold = own_use + np.bincount(self._origin, flows, count)
         netbacks = np.divide(income, sold, out=np.full(count, np.nan), where=sold > 0)
-        return _Year(region_prices, flows, netbacks[self._smelters])
+        return _Year(region_prices, flows, netbacks)
 
     def _region_prices(self, t: int, demand: np.ndarray, supply: np.ndarray) -> np.ndarray:
         """Eq. 7 and 8, clipped to the band between export and import parity."""

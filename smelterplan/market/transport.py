@@ -53,18 +53,26 @@ def _reduced_costs(ends: np.ndarray, amounts: np.ndarray, cost: np.ndarray) -> n
     lp.a_matrix_.start_ = list(range(0, ends.size + 1, 2))
     lp.a_matrix_.index_ = ends.ravel().tolist()
     lp.a_matrix_.value_ = [1.0] * ends.size
+    highs = loaded(lp)
+    return np.array(highs.getSolution().col_dual) if solves(highs) else None
+
+
+def loaded(lp: highspy.HighsLp) -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("threads", 1)
     highs.passModel(lp)
+    return highs
+
+
+def solves(highs: highspy.Highs) -> bool:
+    """Solve, and say whether there is an optimum."""
     if highs.run() == highspy.HighsStatus.kError:
         # HiGHS keeps the number of threads that it was first run with, and refuses any other but 0.
         highs.setOptionValue("threads", 0)
         highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    return np.array(highs.getSolution().col_dual)
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
 def outflows(nodes: int, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:

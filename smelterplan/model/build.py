@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from smelterplan.model import capacity, concentrate, economics, emissions, gas, tightening
+from smelterplan.model import acid_network, capacity, concentrate, economics, emissions, gas, tightening
 from smelterplan.model.data import Data
 from smelterplan.model.rules import Model
 
@@ -21,4 +21,6 @@ def build_model(data: Data, within_blend_limits: bool = True) -> Model:
     emissions.add(model, data)
     economics.add(model, data)
     tightening.add(model, data)
+    if data.national:
+        acid_network.add(model, data)
     return model

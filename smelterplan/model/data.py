@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,9 +56,14 @@ class Project:
 
 
 class Data:
-    def __init__(self, case: Case, independent: bool = False) -> None:
+    """For the national plan, `cost_without_usd` is each year's cost of meeting acid demand without the smelters."""
+
+    def __init__(
+        self, case: Case, independent: bool = False, cost_without_usd: Mapping[int, float] | None = None
+    ) -> None:
+        self.national, self.cost_without_usd = cost_without_usd is not None, cost_without_usd or {}
         self.settings = case.settings
-        self.years = case.years
+        self.years, self.discount = case.years, case.discount
         self.start = start_of(case)
         self.smelters = _by(case["smelters"], "smelter")
         self.concentrators = _by(case["concentrators"], "concentrator")
@@ -70,6 +76,10 @@ class Data:
         self.blend_limits = _by(case["blend_limits"], "smelter", "element")
         self.commitments = _by(case["commitments"], "action", "name")
         self._limits = _grouped(case["emission_limits"].sort_values("from_year"), "smelter")
+        self._emission_prices = _grouped(case["emission_prices"].sort_values("from_year"), "smelter")
+        self.acid_nodes = _by(case["acid_nodes"], "node")
+        self.acid_forecast = _by(case["acid_forecast"], "node", "year")
+        self.acid_lanes = _by(case["acid_freight"].query("origin != destination"), "origin", "destination")
         self.grade = {
             (r.concentrator, e): getattr(r, f"{e}_pct") for r in case["grades"].itertuples() for e in ELEMENTS
         }
@@ -125,9 +135,6 @@ class Data:
     def smelter_years(self) -> list[tuple[str, int]]:
         return [(j, t) for j in self.smelters for t in self.years]
 
-    def discount(self, t: int) -> float:
-        return (1 + self.settings.discount_rate) ** -(t - self.years[0])
-
     def market_value(self, m: str, t: int) -> float:
         """V, in US$/t."""
         s, p = self.settings, self.prices[t]
@@ -177,8 +184,18 @@ class Data:
         return [VENT, STACK, *(a.acid_plant for a in self.usable_plants(j, t))]
 
     def limit(self, j: str, pollutant: str, t: int) -> Row | None:
-        rows = [r for r in self._limits[j] if r.pollutant == pollutant and r.from_year <= t]
-        return rows[-1] if rows else None
+        return _in_force(self._limits[j], pollutant, t)
+
+    def tax(self, j: str, pollutant: str, t: int) -> float:
+        row = _in_force(self._emission_prices[j], pollutant, t)
+        return _open_or(row.tax_usd_t, 0.0) if row else 0.0
+
+    def emission_cost(self, j: str, pollutant: str, t: int) -> float:
+        """US$ a tonne: to a smelter, its tax. To the country a tax is a transfer, and the cost is the damage."""
+        if not self.national:
+            return self.tax(j, pollutant, t)
+        row = _in_force(self._emission_prices[j], pollutant, t)
+        return _open_or(row.damage_usd_t, 0.0) if row else 0.0
 
     def to_air(self, j: str, pollutant: str, route: str) -> float:
         """The share of a pollutant that reaches the air along a route."""
@@ -187,6 +204,10 @@ class Data:
             return 1 - plant.conversion if plant else 1.0
         units = [] if route == VENT else [self.precipitator[j], plant] if plant else [self.precipitator[j]]
         return math.prod(1 - getattr(unit, f"{pollutant}_removal") for unit in units)
+
+
+def _in_force(rows: list[Row], pollutant: str, t: int) -> Row | None:
+    return next((row for row in reversed(rows) if row.pollutant == pollutant and row.from_year <= t), None)
 
 
 def _open_or(value: float, default: float) -> float:

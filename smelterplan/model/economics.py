@@ -1,10 +1,11 @@
-"""The objective: discounted value added, in million US$."""
+"""The objective: discounted value added, or the national value, in million US$."""
 
 import pyomo.environ as pyo
 
 from smelterplan.model.capacity import enters
 from smelterplan.model.concentrate import TOTAL, content, furnace_stream
-from smelterplan.model.data import Data, Project
+from smelterplan.model.data import POLLUTANTS, Data, Project
+from smelterplan.model.emissions import TONNES_PER_UNIT
 from smelterplan.model.gas import gas, plant_acid
 from smelterplan.model.rules import Expression, Model
 
@@ -13,11 +14,11 @@ def add(model: Model, data: Data) -> None:
     """Acid prices are left out: they change at each iteration, and the solver adds them as costs of `acid`."""
     operation = sum(data.discount(t) * margin(model, data, j, t) for j, t in data.smelter_years)
     investment = sum(net_capital_cost(model, data, p, t) for p in data.projects for t in p.years)
-    model.value_added = pyo.Objective(expr=operation - investment, sense=pyo.maximize)
+    model.objective = pyo.Objective(expr=operation - investment, sense=pyo.maximize)
 
 
 def margin(model: Model, data: Data, j: str, t: int) -> Expression:
-    """A smelter-year's copper, less its concentrate and every operating cost."""
+    """A smelter-year's copper, less its concentrate, every operating cost and what its emissions cost."""
     smelter, furnaces = data.smelters[j], data.usable_furnaces(j, t)
     copper = sum(k.copper_recovery * content(model, j, "cu", furnace_stream(k.furnace), t) for k in furnaces)
     thousands = (
@@ -39,7 +40,10 @@ def margin(model: Model, data: Data, j: str, t: int) -> Expression:
         + smelter.fixed_cost_usd * model.open[j, t]
         + smelter.closure_cost_usd * model.closure[j, t]
     )
-    return thousands / 1e3 - fixed / 1e6
+    emitted = sum(
+        cost * TONNES_PER_UNIT[p] * model.emission[j, p, t] for p in POLLUTANTS if (cost := data.emission_cost(j, p, t))
+    )
+    return thousands / 1e3 - (fixed + emitted) / 1e6
 
 
 def residual_share(data: Data, p: Project, t: int) -> float:

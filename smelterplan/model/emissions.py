@@ -13,7 +13,12 @@ TONNES_PER_UNIT = {"so2": 1e3, "arsenic": 1.0, "dust": 1.0}
 
 def add(model: Model, data: Data) -> None:
     model.emission = variable(
-        dict.fromkeys((j, p, t) for j, t in data.smelter_years for p in POLLUTANTS if data.limit(j, p, t))
+        {
+            (j, p, t): None
+            for j, t in data.smelter_years
+            for p in POLLUTANTS
+            if data.limit(j, p, t) or data.emission_cost(j, p, t)
+        }
     )
     add_families(model, data, emission_balance, emission_cap, min_capture)
 

@@ -122,7 +122,7 @@ class Results:
                 self._furnace_gas(k, t, tonnes, gas, sulfur)
         self._acid_plants(j, t, gas, sulfur)
         self._concentrate(j, t, lanes)
-        self._limits(j, t)
+        self._emissions(j, t)
         was_open = self._years[j, t - 1].open if t > data.years[0] else j in data.start.open
         self._money["closures", j, t] -= smelter.closure_cost_usd * (was_open and not year.open)
         self._money["fixed_costs", j, t] -= smelter.fixed_cost_usd * year.open
@@ -174,7 +174,7 @@ class Results:
             else:
                 self._money["tolls", j, t] += own - data.value_forgone(m, t) * tonnes
 
-    def _limits(self, j: str, t: int) -> None:
+    def _emissions(self, j: str, t: int) -> None:
         year = self._years[j, t]
         fed = {"so2": SO2_PER_S * year.fed("s"), "arsenic": year.fed("as"), "dust": math.nan}
         for pollutant, emitted in year.emitted_t.items():
@@ -182,3 +182,4 @@ class Results:
             limits = [row.max_t, (1 - row.min_capture) * fed[pollutant]] if row else []
             limit = min((limit for limit in limits if not math.isnan(limit)), default=math.nan)
             self._rows["emissions"].append((j, pollutant, t, emitted, limit))
+            self._money["emission_taxes", j, t] -= self.data.tax(j, pollutant, t) * emitted

@@ -74,7 +74,7 @@ def release_keeps_blend(model: Model, data: Data) -> Rows:
     smelter is to its SO2 or dust limit, the nearer its released gas must be to the true blend.
     """
     for j, t in data.smelter_years:
-        if data.limit(j, "arsenic", t):
+        if (j, "arsenic", t) in model.emission:
             level = model.level[j, "as", t]
             for name, weights, most in _release_limits(model, data, j, t):
                 tonnes = sum(w * model.streams[j, "as", *stream, t] for stream, w in weights.items())

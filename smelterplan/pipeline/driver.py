@@ -1,7 +1,7 @@
 """The order of a run's stages. Every way of planning comes through here.
 
 `plan` is the whole of it, for the command line and the deployments. The Python API has no warehouse and no report,
-so it uses `claimed_run` and `carry_on`. A study starts its points itself, and has `carry_on` finish them anywhere.
+so it uses `claimed_run` and `carry_on_with_views`. A study starts its points itself, and has `carry_on` finish them.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from smelterplan.errors import AuditError, SmelterplanError, SolveError
+from smelterplan.errors import AuditError, SmelterplanError, SolveError, UsageError
+from smelterplan.market.national_value import cost_without_smelters
 from smelterplan.market.regression import Regressions
 from smelterplan.pipeline import stages as plain
 from smelterplan.pipeline.inputs import Inputs, ingest
@@ -20,8 +21,8 @@ from smelterplan.pipeline.progress import Progress
 from smelterplan.pipeline.request import Request
 from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError
 from smelterplan.records import Outcome, Record
-from smelterplan.runs.folder import MANIFEST, SUMMARY, open_run
-from smelterplan.runs.resume import Identity, claim_folder, reopen
+from smelterplan.runs.folder import MANIFEST, NATIONAL, SUMMARY, UNFINISHED, open_run
+from smelterplan.runs.resume import Identity, claim_folder, hold, reopen
 from smelterplan.runs.writing import mark_finished
 from smelterplan.system.files import full_disk_explained
 from smelterplan.warehouse.runs import catch_up, note
@@ -56,7 +57,9 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
 
     def report(path: Path) -> None:
         progress.reporting()
-        stages.report(path, request.lang, request.previous)
+        stages.report(
+            path, request.lang, None if open_run(path).is_national and request.both_views else request.previous
+        )
 
     def enter_in_warehouse() -> None:
         try:
@@ -69,10 +72,10 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
         inputs = stages.ingest(request)
         progress.validated(inputs.case, inputs.vintage, inputs.warnings)
         with claimed_run(inputs, workspace, request.out, stages, progress) as path:
-            if not open_run(path).finished:
+            if has_work(path, inputs):
                 note(workspace, path)
                 try:
-                    carry_on(path, solver, stages, progress, report)
+                    carry_on_with_views(path, inputs, solver, stages, progress, report)
                 except SmelterplanError:
                     enter_in_warehouse()
                     raise
@@ -85,7 +88,9 @@ def claimed_run(
     inputs: Inputs, workspace: Path, out: Path | None, stages: Stages = PLAIN, progress: Progress = SILENT
 ) -> Iterator[Path]:
     """The folder of these inputs' run, locked for the block: newly started, ready to carry on, or finished."""
-    # A case whose regressions cannot be estimated is refused before it gets a folder.
+    # A case is refused before it gets a folder, if it lacks the regressions or the national value that it needs.
+    if inputs.options.objective == "national":
+        cost_without_smelters(inputs.case)
     regressions = stages.estimate_regressions(inputs)
     progress.estimated(regressions.warnings)
     previous_id = open_run(inputs.previous).manifest["run_id"] if inputs.previous else None
@@ -93,12 +98,61 @@ def claimed_run(
         path = claim_folder(workspace, out, Identity(inputs.case, inputs.options, inputs.scenarios, previous_id), lock)
         if not (path / MANIFEST).exists():
             path = stages.start_run(path, inputs, regressions)
-        elif (run := open_run(path)).finished:
+        elif not has_work(path, inputs):
             progress.already_finished(path)
-        else:
+        elif not (run := open_run(path)).finished:
             damage = reopen(run, plain.warnings_of(inputs, regressions))
             progress.resumed(path, len(run.numbers), damage)
         yield path
+
+
+def has_work(path: Path, inputs: Inputs) -> bool:
+    """A finished run is left as it is, unless its national plan is asked for, and failed in a way worth another try."""
+    return not open_run(path).finished or (inputs.both_views and (path / NATIONAL / UNFINISHED).exists())
+
+
+def carry_on_with_views(
+    path: Path,
+    inputs: Inputs,
+    solver: Solver,
+    stages: Stages = PLAIN,
+    progress: Progress = SILENT,
+    report: Callable[[Path], None] = lambda _: None,
+) -> None:
+    """`carry_on`. If `inputs` ask for both views, the national plan is made before the equilibrium's report."""
+
+    def national_and_report(path: Path) -> None:
+        if inputs.both_views and open_run(path).has_plan:
+            try:
+                _national_plan(path, inputs, solver, stages, progress, report)
+            except CancelledError:
+                raise
+            except Exception as error:  # Whatever became of it, the user still gets the equilibrium.
+                progress.no_national_plan(error)
+        report(path)
+
+    if open_run(path).finished:
+        national_and_report(path)
+    else:
+        carry_on(path, solver, stages, progress, national_and_report)
+
+
+def _national_plan(
+    path: Path, inputs: Inputs, solver: Solver, stages: Stages, progress: Progress, report: Callable[[Path], None]
+) -> None:
+    cost_without_smelters(inputs.case)
+    folder = path / NATIONAL
+    with ExitStack() as lock:
+        if not hold(folder, lock):
+            raise UsageError(f"Another smelterplan is working in {folder}.")
+        if not (folder / MANIFEST).exists():
+            stages.start_run(folder, plain.national_inputs(path, inputs), plain.estimate_regressions(inputs))
+        elif (run := open_run(folder)).finished:
+            return
+        else:
+            damage = reopen(run)
+            progress.resumed(folder, len(run.numbers), damage)
+        carry_on(folder, solver, stages, progress, report)
 
 
 def carry_on(
@@ -119,18 +173,19 @@ def carry_on(
                 with suppress(AuditError):  # A run whose files were changed under it gets no report.
                     report(path)
                 mark_finished(path)
-            progress.no_plan(path / SUMMARY)
+            progress.no_plan(path / SUMMARY, open_run(path).is_national)
         raise
     report(path)
     mark_finished(path)
 
 
 def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Progress) -> Path:
-    progress.solving()
+    national = open_run(path).is_national
+    progress.solving(national)
     number = plain.next_iteration(path)
     while number is not None:
         record, number = stages.iterate(path, number, solver)
-        progress.iterated(record)
+        progress.iterated(record, national)
     outcome = stages.audit(path)
     progress.audited()
     try:

@@ -27,6 +27,7 @@ class Inputs:
     previous: Path | None = None
     vintage: int | None = None
     lang: str = "en"
+    both_views: bool = False
 
 
 def ingest(request: Request) -> Inputs:
@@ -45,7 +46,8 @@ def ingest(request: Request) -> Inputs:
         case, notes = move_horizon(case, previous, request.first_year)
         warnings += notes
     case = apply_scenarios(case, request.scenarios)
-    return Inputs(case, request.options, request.scenarios, tuple(warnings), request.previous, vintage, request.lang)
+    asked = request.previous, vintage, request.lang, request.both_views
+    return Inputs(case, request.options, request.scenarios, tuple(warnings), *asked)
 
 
 def _displaced_refresh(workspace: Path, vintage: int, name: str) -> list[str]:

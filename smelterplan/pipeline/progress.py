@@ -4,10 +4,10 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import repeat
 from pathlib import Path
 
 from smelterplan.case.case import Case
+from smelterplan.errors import InputError
 from smelterplan.language.terms import STEPS
 from smelterplan.language.text import Text, Words, printable, show
 from smelterplan.records import Record
@@ -78,20 +78,39 @@ class Progress:
         line = Text("Resuming {path}; iterations kept: {n}", "Reanudando {path}; iteraciones conservadas: {n}")
         self.say(line(path=str(path), n=iterations))
 
-    def solving(self) -> None:
+    def solving(self, national: bool) -> None:
         """Head the table of iterations."""
-        self.say(self._row(Text("Solving", "Resolviendo"), *_COLUMNS))
-        self.say(self._row("", Text("US$ million", "MM US$"), "US$/t", "", "s"), timed=False)
+        titles, million = list(_COLUMNS), Text("US$ million", "MM US$")
+        name = Text("Solving", "Resolviendo")
+        if national:
+            name = Text("Solving for the country", "Resolviendo para el país")
+            titles[:2] = Text("national value", "valor nacional"), Text("bound", "cota")
+        self.say(self._row(name, *titles))
+        self.say(self._row("", million, million if national else "US$/t", "", "s"), timed=False)
 
     def _row(self, name: Words, *cells: Words) -> str:
         shown = (show(cell, self.lang).rjust(width) for cell, width in zip(cells, _COLUMNS.values(), strict=True))
         return show(name, self.lang).ljust(_NAME_WIDTH) + "".join(shown)
 
-    def iterated(self, record: Record) -> None:
+    def iterated(self, record: Record, national: bool) -> None:
         kind = show(STEPS.get(record.kind, record.kind), self.lang).lower()
         name = Text("Iteration {n}, {kind}", "Iteración {n}, {kind}")(n=record.number, kind=kind)
-        figures = (record.value_added_usd, record.price_change_usd_t, record.gap, record.seconds)
-        self.say(self._row(name, *map(show, figures, repeat(self.lang), ("m", "2", "pct2", "1"))))
+        own = (
+            [(record.national_value_usd, "m"), (record.national_bound_usd, "m")]
+            if national
+            else [(record.value_added_usd, "m"), (record.price_change_usd_t, "2")]
+        )
+        figures = [*own, (record.gap, "pct2"), (record.seconds, "1")]
+        self.say(self._row(name, *(show(figure, self.lang, style) for figure, style in figures)))
+
+    def no_national_plan(self, error: Exception) -> None:
+        line = Text(
+            "Warning: the equilibrium stands, but there is no national plan. {why}",
+            "Advertencia: el equilibrio se entrega, pero no hay plan nacional. {why}",
+        )
+        self.say(
+            line(why=" ".join(map(str, error.faults)) if isinstance(error, InputError) else str(error) or repr(error))
+        )
 
     def restarted(self) -> None:
         line = Text(
@@ -106,5 +125,8 @@ class Progress:
     def reporting(self) -> None:
         self.say(Text("Writing the report", "Escribiendo el informe"))
 
-    def no_plan(self, summary: Path) -> None:
-        self.say(Text("No plan is delivered: see {path}", "No se entrega un plan: vea {path}")(path=str(summary)))
+    def no_plan(self, summary: Path, national: bool) -> None:
+        line = Text("No plan is delivered: see {path}", "No se entrega un plan: vea {path}")
+        if national:
+            line = Text("No national plan is delivered: see {path}", "No se entrega un plan nacional: vea {path}")
+        self.say(line(path=str(summary)))

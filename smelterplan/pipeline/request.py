@@ -20,3 +20,5 @@ class Request:
     first_year: int | None = None
     """For a re-plan: the year to move the horizon on to."""
     lang: str = "en"
+    both_views: bool = False
+    """Whether the equilibrium is followed by the national plan, in a run of its own inside the first."""

@@ -15,7 +15,7 @@ def main() -> None:
     requests = received_from(from_parent, at_end=end_process_tree)
 
     # Only now, so that this process ends with its parent even during these slow imports.
-    from smelterplan.equilibrium.loop import step
+    from smelterplan.national.views import data_of, step
     from smelterplan.runs.folder import Run, open_run
     from smelterplan.solve.shadow_prices import shadow_prices
 
@@ -29,7 +29,7 @@ def main() -> None:
             if work == "step":
                 result = step(run.case, run.options, [iteration(run, n) for n in range(1, number)], run.previous)
             else:
-                result = shadow_prices(run.case, run.options, iteration(run, number).plan)
+                result = shadow_prices(data_of(run.case, run.options), iteration(run, number).plan)
         except SmelterplanError as error:
             result = error
         except Exception as error:

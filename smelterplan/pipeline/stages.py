@@ -4,20 +4,24 @@ Each takes paths and plain data, leaves its work in the run's folder, and return
 anything between calls, so a run can stop after any. The two that solve are also told which process to do it in.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from smelterplan.audit.plan import audit_plan
 from smelterplan.documents.blocks import Document
-from smelterplan.equilibrium.certificate import conclude, is_last
+from smelterplan.equilibrium.certificate import is_last
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
+from smelterplan.market.national_value import national_tables
 from smelterplan.market.regression import Regressions, estimate
+from smelterplan.national.views import conclude
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import Solver
 from smelterplan.records import SHADOW_COLUMNS, Outcome, Record
 from smelterplan.report.diff import diff_runs
 from smelterplan.runs import writing
+from smelterplan.runs.audit import alternatives_findings
 from smelterplan.runs.folder import SUMMARY, open_run
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
 
@@ -35,7 +39,8 @@ def estimate_regressions(inputs: Inputs) -> Regressions:
 
 def start_run(path: Path, inputs: Inputs, regressions: Regressions) -> Path:
     """Give the run its own copy of the inputs. From here on, any machine can carry it on."""
-    origin = {"vintage": inputs.vintage, "lang": inputs.lang, "warnings": warnings_of(inputs, regressions)}
+    origin = {name: getattr(inputs, name) for name in ("vintage", "lang", "both_views")}
+    origin["warnings"] = warnings_of(inputs, regressions)
     tables = {"estimates": regressions.table(), "points": regressions.points()}
     previous = open_run(inputs.previous) if inputs.previous else None
     return writing.start_run(path, inputs.case, inputs.options, tables, inputs.scenarios, previous, origin).path
@@ -64,9 +69,11 @@ def audit(path: Path) -> Outcome:
     run = open_run(path)
     history = [run.iteration(number) for number in run.numbers]
     outcome = conclude(run.case, run.options, history)
-    totals = {"value_added_usd": outcome.value_added_usd, "baseline_usd": outcome.baseline_usd}
-    if findings := audit_plan(run.case, history[outcome.iteration - 1].plan, run.options, **totals):
-        raise PlanRejectedError(path, [str(finding) for finding in findings])
+    plan = history[outcome.iteration - 1].plan
+    totals = {name: getattr(outcome, name) for name in ("value_added_usd", "baseline_usd", "national_value_usd")}
+    findings = audit_plan(run.case, {**plan, **national_tables(run.case, plan)[0]}, run.options, **totals)
+    if found := [*map(str, findings), *alternatives_findings(run, outcome.alternatives[1:])]:
+        raise PlanRejectedError(path, found)
     return outcome
 
 
@@ -79,8 +86,18 @@ def deliver(path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings:
     run = open_run(path)
     if prices is None:
         prices = pd.DataFrame(columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
-    plan = {**run.iteration(outcome.iteration).plan, "shadow_prices": prices}
-    return writing.end_run(run, summary_of_plan(run, outcome, warnings), plan).path
+    plan = run.iteration(outcome.iteration).plan
+    national, why_none = national_tables(run.case, plan)
+    summary = summary_of_plan(run, outcome, [*warnings, *why_none])
+    return writing.end_run(run, summary, {**plan, **national, "shadow_prices": prices}).path
+
+
+def national_inputs(path: Path, inputs: Inputs) -> Inputs:
+    """For the national plan of a delivered equilibrium: the same case, and the time that the equilibrium has left."""
+    run = open_run(path)
+    left = max(run.options.time_limit - sum(record.seconds for record in run.records), 0.0)
+    options = replace(run.options, objective="national", time_limit=left, start_price=None)
+    return replace(inputs, options=options, previous=path, both_views=False)
 
 
 def record_failure(path: Path, error: BaseException) -> bool:

@@ -43,7 +43,8 @@ def gather_years(
     others = {position: text for position, text in rest.items() if position not in years}
     variable = next((p for p in others if any(column_named(cell) in figures for cell in body[p].unique())), None)
     others.pop(-1 if variable is None else variable, None)
-    if variable is None and len(figures) != 1 and not all(figure for _, figure in years.values()):
+    required = [name for name in figures if not table[name].optional]
+    if variable is None and len(required) != 1 and not all(figure for _, figure in years.values()):
         fix = f"add a column `variable` that names each row's figure: {', '.join(figures)}"
         raise refusal(file, "years run across the columns, but nothing says which figure each row holds", fix)
 
@@ -52,7 +53,7 @@ def gather_years(
     places: Places = {}
     faults = []
     for row, label in labels.to_dict("index").items():
-        stated = figures[0] if variable is None and figures else None
+        stated = required[0] if variable is None and required else None
         if variable is not None and (stated := column_named(text := body[variable][row])) not in figures:
             problem = f"unknown figure {quoted(plain(text))}{did_you_mean(text, figures)}"
             faults.append(Fault(file, problem, f"use one of {', '.join(figures)}", row, rest[variable] or None))

@@ -30,9 +30,13 @@ def vintage_in_force(workspace: Path, case_name: str | None = None) -> tuple[str
 
 
 def last_plan(workspace: Path, case_name: str) -> Run | None:
-    """The case's newest plan that is not a what-if: no scenario, no fixed acid price, not independent."""
-    for row in reversed(list_runs(workspace)):
-        standing = row["status"] in ("equilibrium", "near_equilibrium") and not (row["scenarios"] or row["independent"])
+    """The case's newest plan that is not a what-if: no scenario, no fixed acid price, not independent.
+
+    A national plan counts only while the case has no equilibrium.
+    """
+    for row in sorted(list_runs(workspace), key=lambda r: (r["status"] != "national", r["started_utc"]), reverse=True):
+        what_if = row["scenarios"] or row["independent"] or row["acid_price_usd_t"] is not None
+        standing = row["status"] in ("equilibrium", "near_equilibrium", "national") and not what_if
         if standing and row["case_name"] == case_name and (row["path"] / MANIFEST).exists():
             run = open_run(row["path"])
             if run.manifest["run_id"] == row["run_id"]:
@@ -47,7 +51,7 @@ def replan_request(
     name, vintage = vintage_in_force(workspace, case_name)
     last = last_plan(workspace, name)
     if last is None:
-        return Request(workspace, vintage=vintage, options=Options(), lang=lang or "en")
+        return Request(workspace, vintage=vintage, options=Options(), lang=lang or "en", both_views=True)
     return Request(
         workspace,
         vintage=vintage,
@@ -55,6 +59,7 @@ def replan_request(
         previous=last.path,
         first_year=year if year is not None and year > _first_year(workspace, vintage, last) else None,
         lang=lang or last.manifest.get("lang", "en"),
+        both_views=last.manifest.get("both_views", True),
     )
 
 

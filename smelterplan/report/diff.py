@@ -8,13 +8,13 @@ import pandas as pd
 
 from smelterplan.case.schema import TABLES
 from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
-from smelterplan.language.terms import MONEY_LINES, POLLUTANTS, SIZE_UNITS, SMELTER
+from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER
 from smelterplan.language.text import Text, Words
 from smelterplan.report.facts import years_of
 from smelterplan.report.table_changes import compare
+from smelterplan.report.value_changes import CHANGE, value_tables, verdicts
 from smelterplan.runs.folder import Run
 
-CHANGE = Text("B − A", "B − A")
 SIZE_TOLERANCE = 1e-3
 
 
@@ -37,12 +37,12 @@ def diff_runs(a: Run, b: Run) -> Document:
             prices = Text("Acid prices, {first} to {last}", "Precios del ácido, {first} a {last}")
             sections.append(Section(emissions(**span), _emissions(a, b, years)))
             sections.append(Section(prices(**span), _prices(a, b, years)))
-        sections.append(Section(Text("Value", "Valor"), _value(a, b)))
+        sections.append(Section(Text("Value", "Valor"), value_tables(a, b)))
         conclusion += [
             Text("Decisions that differ: {names}.", "Decisiones que difieren: {names}.")(names=decided)
             if decided
             else Text("The investments and closures are the same.", "Las inversiones y los cierres son los mismos."),
-            _verdict(a, b),
+            *verdicts(a, b),
         ]
     else:
         unlike = Text(
@@ -55,43 +55,6 @@ def diff_runs(a: Run, b: Run) -> Document:
     return Document(
         title, conclusion, sections, subtitle=Text("A: {a}. B: {b}.", "A: {a}. B: {b}.")(a=names[0], b=names[1])
     )
-
-
-def value_range(a: Run, b: Run) -> tuple[float, float] | None:
-    """Where the best value added of B, less that of A, lies: each is between its run's value and its bound."""
-    if a.summary["bound_usd"] is None or b.summary["bound_usd"] is None:
-        return None
-    return (
-        b.summary["value_added_usd"] - a.summary["bound_usd"],
-        b.summary["bound_usd"] - a.summary["value_added_usd"],
-    )
-
-
-def _verdict(a: Run, b: Run) -> Text:
-    if a.case.years != b.case.years:
-        return Text(
-            "The horizons differ, so the values cannot be compared: each is discounted to its own first year, and "
-            "leaves out what was spent before it.",
-            "Los horizontes difieren, así que los valores no son comparables: cada uno se descuenta a su primer año "
-            "y excluye lo gastado antes.",
-        )
-    change, allowed = b.summary["value_added_usd"] - a.summary["value_added_usd"], value_range(a, b)
-    if allowed is None:
-        return Text(
-            "Value added changes by {change:+musd}. A run has no proven bound, so the true change is undecided.",
-            "El valor agregado cambia en {change:+musd}. Una corrida no tiene cota: el cambio real es incierto.",
-        )(change=change)
-    low, high = allowed
-    figures = Text(
-        "Value added changes by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.",
-        "El valor agregado cambia en {change:+musd}; las brechas admiten de {low:+musd} a {high:+musd}.",
-    )(change=change, low=low, high=high)
-    if low > 0 or high < 0 or (change == 0 and a.manifest["fingerprint"] == b.manifest["fingerprint"]):
-        return figures
-    return Text(
-        "{figures} That includes zero, so which is worth more is undecided: a smaller --gap narrows it.",
-        "{figures} Eso incluye el cero, así que no se sabe cuál vale más: un --gap menor lo acota.",
-    )(figures=figures)
 
 
 def _settings(run: Run) -> dict[str, Any]:
@@ -216,23 +179,3 @@ def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
         years=True,
     )
     return [Table(columns, rows), chart]
-
-
-def _value(a: Run, b: Run) -> list[Block]:
-    comparable = a.case.years == b.case.years
-    columns = [Column(Text("US$ million", "MM US$")), Column("A", "m"), Column("B", "m"), Column(CHANGE, "+m")]
-
-    def row(name: Words, old: float | None, new: float | None) -> list[Any]:
-        return [name, old, new, new - old if comparable and old is not None and new is not None else None]
-
-    totals = {
-        "value_added_usd": Text("Value added", "Valor agregado"),
-        "bound_usd": Text("Its proven bound", "Su cota probada"),
-        "npv_usd": Text("NPV", "VPN"),
-    }
-    old, new = (run.plan["money"].groupby("line").discounted_usd.sum() for run in (a, b))
-    lines = [row(MONEY_LINES[k], old.get(k, 0.0), new.get(k, 0.0)) for k in MONEY_LINES if k in old or k in new]
-    return [
-        Table(columns, [row(name, a.summary[key], b.summary[key]) for key, name in totals.items()]),
-        Table(columns, lines, Text("The NPV by line", "El VPN por partida"), folded=True),
-    ]

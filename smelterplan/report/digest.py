@@ -5,8 +5,10 @@ import pandas as pd
 from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit
 from smelterplan.language.text import Text, Words
-from smelterplan.report.facts import years_of
-from smelterplan.runs.folder import Run
+from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table
+from smelterplan.report.country import country_lines
+from smelterplan.report.facts import proof_of, years_of
+from smelterplan.runs.folder import NATIONAL, Run
 
 _EMISSIONS = Text(
     "Emissions against limits, each in its tightest year", "Emisiones frente al límite, en el año de menor holgura"
@@ -18,32 +20,56 @@ def digest(run: Run) -> Document:
     settings = run.case.settings
     title = Text("Plan for {name}, {first} to {last}", "Plan para {name}, {first} a {last}")
     scenarios = run.summary["scenarios"]
+    if run.is_national:
+        title = Text("National plan for {name}, {first} to {last}", "Plan nacional para {name}, {first} a {last}")
+    view = "Plan A" if run.alternatives else ""
     return Document(
         title(name=settings.name, first=settings.first_year, last=settings.last_year),
-        [*_verdict(run), *_caveats(run), _files(run)],
+        [*_verdict(run), *country_lines(run), *_caveats(run), _files(run)],
         [
-            Section(Text("Investments", "Inversiones"), _investments(run)),
-            Section(Text("Closures", "Cierres"), _closures(run)),
-            Section(_EMISSIONS, _emissions(run)),
-            Section(Text("Acid price at the smelter", "Precio del ácido en la fundición"), _prices(run)),
+            Section(Text("Investments", "Inversiones"), _investments(run), view),
+            Section(Text("Closures", "Cierres"), _closures(run), view),
+            Section(_EMISSIONS, _emissions(run), view),
+            Section(Text("Acid price at the smelter", "Precio del ácido en la fundición"), _prices(run), view),
         ],
+        answer=alternatives_table(run) if run.alternatives else None,
         subtitle=Text("Scenarios: {names}", "Escenarios: {names}")(names=scenarios) if scenarios else "",
     )
 
 
 def _verdict(run: Run) -> list[Words]:
     summary = run.summary
-    lines: list[Words] = [
-        Text(
-            "Status: {status} ({why}). Iterations: {iterations}.",
-            "Estado: {status} ({why}). Iteraciones: {iterations}.",
-        )(**summary, why=STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"])),
-        Text(
-            "Value added: {value_added_usd:musd}. NPV: {npv_usd:musd}. Audit: passed.",
-            "Valor agregado: {value_added_usd:musd}. VPN: {npv_usd:musd}. Auditoría: aprobada.",
-        )(**summary),
-    ]
-    if summary["proven"]:
+    status = Text(
+        "Status: {status} ({why}). Iterations: {iterations}.", "Estado: {status} ({why}). Iteraciones: {iterations}."
+    )(**summary, why=STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"]))
+    if run.alternatives:
+        audited = Text("Audit: passed, by every plan shown.", "Auditoría: aprobada por todos los planes mostrados.")
+        return [status, NO_EQUILIBRIUM, ONLY_A, _proof(run), audited]
+    values = Text(
+        "Value added: {value_added_usd:musd}. NPV: {npv_usd:musd}. Audit: passed.",
+        "Valor agregado: {value_added_usd:musd}. VPN: {npv_usd:musd}. Auditoría: aprobada.",
+    )(**summary)
+    if run.is_national:
+        national = Text("National value: {usd:musd}. {others}", "Valor nacional: {usd:musd}. {others}")
+        values = national(usd=summary["national_value_usd"], others=values)
+    lines: list[Words] = [status, values, _proof(run)]
+    if summary["flips"]:
+        flips = Text(
+            "Close calls, which flip between iterations: {names}.",
+            "Decisiones inestables, que alternan entre iteraciones: {names}.",
+        )
+        lines.append(flips(names=summary["flips"]))
+    return lines
+
+
+def _proof(run: Run) -> Text:
+    summary, (value, bound) = run.summary, proof_of(run)
+    if summary["proven"] and run.is_national:
+        proof = Text(
+            "Gap: {gap:pct2}. No plan gives the country over {room:musd} more.",
+            "Brecha: {gap:pct2}. Ningún plan le da al país más de {room:musd} adicionales.",
+        )
+    elif summary["proven"]:
         proof = Text(
             "Gap: {gap:pct2}. At these acid prices, no plan adds over {room:musd} more.",
             "Brecha: {gap:pct2}. A estos precios, ningún plan lo supera en más de {room:musd}.",
@@ -58,15 +84,7 @@ def _verdict(run: Run) -> list[Words]:
             "Warning: the plan is sound, but proven only within {gap:pct2} of the best, not the {asked:pct2} asked.",
             "Advertencia: el plan es válido, pero se probó solo a {gap:pct2} del óptimo, y no al {asked:pct2} pedido.",
         )
-    room = None if summary["bound_usd"] is None else summary["bound_usd"] - summary["value_added_usd"]
-    lines.append(proof(gap=summary["gap"], asked=run.options.gap, room=room))
-    if summary["flips"]:
-        flips = Text(
-            "Close calls, which flip between iterations: {names}.",
-            "Decisiones inestables, que alternan entre iteraciones: {names}.",
-        )
-        lines.append(flips(names=summary["flips"]))
-    return lines
+    return proof(gap=summary["gap"], asked=run.options.gap, room=None if bound is None else bound - value)
 
 
 def _caveats(run: Run) -> list[Words]:
@@ -79,6 +97,11 @@ def _caveats(run: Run) -> list[Words]:
             "init micaso`, reemplace micaso/acid_contracts.csv, y luego `smelterplan plan micaso`.",
         )
         lines.append(synthetic(n=run.summary["synthetic_contracts"]))
+        if run.summary.get("national_value_usd") is not None:
+            free = Text(
+                "{caveat} The national value does not rest on them.", "{caveat} El valor nacional no depende de ellos."
+            )
+            lines[-1] = free(caveat=lines[-1])
     if run.summary["warnings"]:
         warned = Text("Warnings: {n}, listed in summary.json.", "Advertencias: {n}, detalladas en summary.json.")
         lines.append(warned(n=len(run.summary["warnings"])))
@@ -86,7 +109,8 @@ def _caveats(run: Run) -> list[Words]:
 
 
 def _files(run: Run) -> Text:
-    names = [name for name in ("report.html", "plan.xlsx", "diff.html", "summary.json") if (run.path / name).exists()]
+    written = ("report.html", "plan.xlsx", "diff.html", "summary.json", f"{NATIONAL}/report.html")
+    names = [name for name in written if (run.path / name).exists()]
     return Text("Files in {path}: {names}", "Archivos en {path}: {names}")(names=", ".join(names), path=str(run.path))
 
 
@@ -149,5 +173,6 @@ def _prices(run: Run) -> list[Block]:
 
 def convergence(run: Run) -> list[dict[str, object]]:
     """The iterations, a row each."""
-    names = ("number", "kind", "price_change_usd_t", "value_added_usd", "bound_usd", "gap", "seconds")
+    values = ("value_added_usd", "bound_usd", "national_value_usd", "national_bound_usd")
+    names = ("number", "kind", "price_change_usd_t", *values, "gap", "seconds")
     return [{name: getattr(record, name) for name in names} for record in run.records]

@@ -2,17 +2,19 @@
 
 import pandas as pd
 
+from smelterplan.case.case import Case
 from smelterplan.case.start import start_of
+from smelterplan.records import Tables
 from smelterplan.runs.folder import Run
 
 # An emission this close to its limit, in relative terms, is at it. The audit allows 1e-6 above.
 _AT_LIMIT, _OVER_LIMIT = 1e-3, 1e-5
 
 
-def smelter_lives(run: Run) -> pd.DataFrame:
+def smelter_lives(case: Case, plan: Tables) -> pd.DataFrame:
     """By smelter: `was_open` before the horizon, the year it `opens` and the year it `closes` (or NaN), `ever_open`."""
-    before, rows = start_of(run.case).open, []
-    for smelter, table in run.plan["smelter_years"].sort_values("year").groupby("smelter"):
+    before, rows = start_of(case).open, []
+    for smelter, table in plan["smelter_years"].sort_values("year").groupby("smelter"):
         now = table.set_index("year").open
         last = now.shift(fill_value=smelter in before)
         opens, closes = now.index[now & ~last].min(), now.index[~now & last].min()
@@ -22,7 +24,9 @@ def smelter_lives(run: Run) -> pd.DataFrame:
 
 def years_of(run: Run, event: str) -> dict[str, int]:
     """The year in which each smelter `opens`, or `closes`, if it does."""
-    return {name: int(year) for name, year in smelter_lives(run).set_index("smelter")[event].dropna().items()}
+    return {
+        name: int(year) for name, year in smelter_lives(run.case, run.plan).set_index("smelter")[event].dropna().items()
+    }
 
 
 def working_smelters(run: Run) -> list[str]:
@@ -46,3 +50,9 @@ def limits(run: Run) -> pd.DataFrame:
 def by_year(table: pd.DataFrame, column: str, years: range) -> pd.Series:
     """A column's total in each year, 0 where there is no row."""
     return table.groupby("year")[column].sum().reindex(years, fill_value=0.0).astype(float)
+
+
+def proof_of(run: Run) -> tuple[float, float | None]:
+    """The value that the run maximised, and its proven bound."""
+    value, bound = ("national_value_usd", "national_bound_usd") if run.is_national else ("value_added_usd", "bound_usd")
+    return run.summary[value], run.summary[bound]

@@ -1,6 +1,5 @@
 """The first screen: what to build, what closes, what it is worth, and how far to trust it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,8 +8,10 @@ import pandas as pd
 from smelterplan.documents.blocks import Column, Table
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
-from smelterplan.records import GAP_FLOOR_USD
 from smelterplan.report import facts
+from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table
+from smelterplan.report.cards import Card, cards_of
+from smelterplan.report.country import country_lines
 from smelterplan.runs.folder import Run
 
 _NO_PLAN = {
@@ -22,29 +23,27 @@ _NO_PLAN = {
 
 
 @dataclass(frozen=True)
-class Card:
-    name: str
-    title: Text
-    figure: Text
-    lines: Sequence[Words]
-    caution: bool = False
-
-
-@dataclass(frozen=True)
 class Headline:
     lead: Sequence[Text]
     cards: Sequence[Card]
     builds: Table | None
     smelters: Sequence[Text]
+    country: Sequence[Text] = ()
+    alternatives: Table | None = None
+    """With no equilibrium, these stand in the place of `builds` and `smelters`."""
 
 
 def headline(run: Run) -> Headline:
     if not run.has_plan:
         return Headline([_NO_PLAN[run.summary["status"]]], [], None, [])
-    lives, investments = facts.smelter_lives(run), run.plan["investments"]
+    lives, investments = facts.smelter_lives(run.case, run.plan), run.plan["investments"]
+    cards = cards_of(run)
+    if run.alternatives:
+        return Headline([NO_EQUILIBRIUM], cards, None, [], [ONLY_A, *country_lines(run)], alternatives_table(run))
     return Headline(
         lead=[_building(investments), *_changes(lives)],
-        cards=[_value(run), _limits(run), _proof(run), _inputs(run)],
+        cards=cards,
+        country=country_lines(run),
         builds=_builds(investments) if len(investments) else None,
         smelters=_smelters(lives, run.case.settings.last_year),
     )
@@ -53,6 +52,8 @@ def headline(run: Run) -> Headline:
 def circumstances(run: Run) -> list[Text]:
     """What sets this run apart from a plain run of its case."""
     said = []
+    if run.is_national:
+        said.append(Text("The plan that is best for the country.", "El plan que más conviene al país."))
     if names := run.summary["scenarios"]:
         said.append(Text("Scenario: {names}.", "Escenario: {names}.")(names=names))
     if run.options.independent:
@@ -94,109 +95,6 @@ def _changes(lives: pd.DataFrame) -> list[Text]:
     if closed:
         return [*said, Text("It closes {which}.", "Cierra {which}.")(which=closed)]
     return [*said, Text("No smelter closes.", "Ninguna fundición cierra.")]
-
-
-def _value(run: Run) -> Card:
-    line = Text(
-        "Against exporting all the state's concentrate, discounted at {rate:pct} to {year}. "
-        "With those exports' value, the NPV is {npv:musd}.",
-        "Frente a exportar todo el concentrado público, descontado al {rate:pct} a {year}. "
-        "Sumado el valor de esa exportación, el VPN es de {npv:musd}.",
-    )(rate=run.case.settings.discount_rate, year=run.case.settings.first_year, npv=run.summary["npv_usd"])
-    figure = Text("{usd:musd}", "{usd:musd}")(usd=run.summary["value_added_usd"])
-    return Card("value", terms.VALUE_ADDED, figure, [line])
-
-
-def _limits(run: Run) -> Card:
-    title, limits, working = (
-        Text("Emission limits", "Límites de emisión"),
-        facts.limits(run),
-        facts.working_smelters(run),
-    )
-    if not working:
-        line = Text("No smelter runs in any year.", "Ninguna fundición opera en ningún año.")
-        return Card("limits", title, Text("No emissions", "Sin emisiones"), [line])
-    if limits.empty:
-        line = Text(
-            "The case sets no limit on a running smelter.", "El caso no limita a ninguna fundición en operación."
-        )
-        return Card("limits", title, Text("None apply", "No hay límites"), [line], caution=True)
-    if limits.over.any():
-        line = Text("Exceeded at {names}.", "Se exceden en {names}.")(names=sorted(set(limits.smelter[limits.over])))
-        return Card("limits", title, Text("Not met", "No se cumplen"), [line], caution=True)
-    lines = [Text("Yearly limits in force: {n:0}.", "Límites anuales vigentes: {n:0}.")(n=len(limits))]
-    if reached := limits.binds.sum():
-        lines.append(Text("Reached with no margin: {n:0}.", "Alcanzados sin holgura: {n:0}.")(n=reached))
-    else:
-        nearest = Text(
-            "No emission passes {share:pct0} of its limit.", "Ninguna emisión supera el {share:pct0} de su límite."
-        )
-        lines.append(nearest(share=math.ceil(100 * (limits.emission_t / limits.limit_t).max()) / 100))
-    if free := sorted(set(working) - set(limits.smelter)):
-        lines.append(Text("No limit is set for {names}.", "No hay límites para {names}.")(names=free))
-    return Card("limits", title, Text("All met", "Se cumplen todos"), lines, caution=bool(free))
-
-
-def _proof(run: Run) -> Card:
-    summary = run.summary
-    title = Text("How sure: {status}", "Certeza: {status}")(status=terms.STATUSES[summary["status"]])
-    if summary["bound_usd"] is None or summary["gap"] is None:
-        line = Text(
-            "The plan can be carried out, but how much better another could be is not known.",
-            "El plan es factible, pero no se sabe cuánto mejor podría ser otro.",
-        )
-        return Card("proof", title, Text("Not proven", "Sin demostrar"), [line], caution=True)
-    lines = [
-        Text(
-            "At these acid prices, no plan can add over {usd:musd} more.",
-            "A estos precios del ácido, ningún plan puede superarlo en más de {usd:musd}.",
-        )(usd=max(0.0, summary["bound_usd"] - summary["value_added_usd"]))
-    ]
-    if not summary["proven"]:
-        asked = Text("The {gap:pct2} asked for was not proven.", "No se demostró el {gap:pct2} pedido.")
-        lines.append(asked(gap=run.options.gap))
-    elif summary["status"] == "equilibrium":
-        lines.append(Text("They are the market's prices for this plan.", "Son los que el mercado da para este plan."))
-    if abs(summary["value_added_usd"]) < GAP_FLOOR_USD:
-        lines.append(
-            Text("The gap is a share of {usd:musd}.", "La brecha se mide sobre {usd:musd}.")(usd=GAP_FLOOR_USD)
-        )
-    if summary["flips"]:
-        flips = summary["flips"]
-        unsettled = Text("Close calls: {which} (see Iterations).", "Decisiones inestables: {which} (ver Iteraciones).")
-        lines.append(unsettled(which=flips if len(flips) <= 3 else len(flips)))
-    figure = Text("Within {gap:pct2} of the best", "A {gap:pct2} del óptimo")(gap=summary["gap"])
-    return Card("proof", title, figure, lines, caution=not summary["proven"])
-
-
-def _inputs(run: Run) -> Card:
-    rows, title = run.summary["sources"], Text("The input", "Los datos")
-    total = sum(rows.values())
-    made_up = rows["assumed"] + rows["synthetic"]
-    if rows["unlabelled"] == total:
-        line = Text(
-            "No row says where it comes from, so it may all be assumed or synthetic.",
-            "Ninguna fila indica su origen: todas podrían ser supuestas o sintéticas.",
-        )
-        return Card("inputs", title, Text("No sources given", "Sin fuentes"), [line], caution=True)
-    line = Text(
-        "Of {total:0} rows: {assumed:0} assumed, {synthetic:0} synthetic.",
-        "De {total:0} filas: supuestas, {assumed:0}; sintéticas, {synthetic:0}.",
-    )
-    lines = [line(total=total, **rows)]
-    if rows["unlabelled"]:
-        lines.append(Text("With no source: {unlabelled:0}.", "Sin fuente: {unlabelled:0}.")(**rows))
-    if run.summary["synthetic_contracts"] and run.options.acid_price is None:
-        lines.append(
-            Text("Acid prices rest on synthetic contracts.", "Los precios del ácido se basan en contratos sintéticos.")
-        )
-    if made_up:
-        lines.append(Text("The gap leaves out errors in the input.", "La brecha no incluye errores en los datos."))
-    # Rounding must never turn "some" into "none" or "most" into "all".
-    share = made_up / total if made_up in (0, total) else min(0.99, max(0.01, made_up / total))
-    title = Text("Assumed or synthetic input", "Datos supuestos o sintéticos")
-    figure = Text("{share:pct0} of the rows", "{share:pct0} de las filas")(share=share)
-    return Card("inputs", title, figure, lines, caution=bool(made_up or rows["unlabelled"]))
 
 
 def _builds(investments: pd.DataFrame) -> Table:

@@ -9,6 +9,7 @@ from smelterplan.language.text import Text, locale_of
 from smelterplan.report.chapters import (
     acid,
     concentrate,
+    country,
     emissions,
     gas,
     investments,
@@ -52,6 +53,8 @@ def write_report(run: Run, lang: str = "en") -> None:
 def _page(run: Run, lang: str) -> str:
     if run.has_plan:
         chapters = [chapter(run, lang) for chapter in _CHAPTERS]
+        if run.summary.get("national_value_usd") is not None:
+            chapters.insert(_CHAPTERS.index(money.chapter) + 1, country.chapter(run, lang))
     else:
         why = Chapter(Text("Why", "Causas (en inglés)"), [Bullets(run.summary["causes"])])
         chapters = [why, provenance.chapter(run, lang)]

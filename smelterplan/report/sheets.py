@@ -39,6 +39,8 @@ SHEETS = {
     "prices": Text("Smelter prices", "Precios por fundición"),
     "money": Text("Money", "Flujo de caja"),
     "iterations": Text("Iterations", "Iteraciones"),
+    "national_lines": terms.NATIONAL_VALUE,
+    "acid_worth": Text("Worth of acid", "Valor del ácido"),
 }
 
 FIELDS = {
@@ -59,6 +61,10 @@ FIELDS = {
     "route": Field(Text("Route", "Ruta"), codes=terms.ROUTES),
     "pollutant": Field(terms.POLLUTANT, codes=terms.POLLUTANTS),
     "line": Field(Text("Line", "Ítem"), codes=terms.MONEY_LINES),
+    "national_line": Field(Text("Added to value added", "Se suma al valor agregado"), codes=terms.NATIONAL_LINES),
+    "plan": Field("Plan"),
+    "changes": Field(Text("Unlike plan A, it", "A diferencia del plan A")),
+    "node": Field(Text("Node", "Nodo")),
     "year": Field(terms.YEAR, PLAIN),
     "service_year": Field(Text("Year in service", "Año de puesta en marcha"), PLAIN),
     "paid_year": Field(Text("Year paid", "Año de pago"), PLAIN),
@@ -93,10 +99,14 @@ FIELDS = {
     "price_usd_t": _amount("Acid price", "Precio del ácido", "US$/t", CENTS),
     "price_in_usd_t": _amount("Price planned at", "Precio usado al planificar", "US$/t", CENTS),
     "price_out_usd_t": _amount("Price the plan is valued at", "Precio al que se valora el plan", "US$/t", CENTS),
+    "worth_usd_t": _amount("One more tonne saves", "Una tonelada más ahorra", "US$/t", CENTS),
+    "replacement_usd_t": _amount("One tonne less costs", "Una tonelada menos cuesta", "US$/t", CENTS),
     "number": Field(terms.ITERATION, PLAIN),
     "price_change_usd_t": _amount("Mean price change", "Cambio medio de precios", "US$/t", CENTS),
     "value_added_usd": Field(with_unit(terms.VALUE_ADDED, "US$"), WHOLE),
     "bound_usd": Field(with_unit(terms.BOUND, "US$"), WHOLE),
+    "national_value_usd": Field(with_unit(terms.NATIONAL_VALUE, "US$"), WHOLE),
+    "national_bound_usd": Field(with_unit(terms.NATIONAL_BOUND, "US$"), WHOLE),
     "gap": Field(terms.GAP, PERCENT),
     "seconds": _amount("Time", "Tiempo", "s", TENTHS),
 }

@@ -3,6 +3,7 @@
 import io
 from dataclasses import asdict
 from functools import cache
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,10 @@ from xlsxwriter import Workbook
 from smelterplan.documents.tables import is_number
 from smelterplan.language import terms
 from smelterplan.language.text import Text, printable, show
+from smelterplan.records import NATIONAL_TABLES
 from smelterplan.report.chapters import provenance
+from smelterplan.report.country import COUNTRYS_BEST, national_run
+from smelterplan.report.decisions import changes, decisions_of
 from smelterplan.report.headline import circumstances, headline
 from smelterplan.report.sheets import FIELDS, PERCENT, PLAIN, SHEETS, WHOLE, Field
 from smelterplan.runs.folder import Run
@@ -29,22 +33,45 @@ def workbook_of(run: Run, lang: str) -> bytes:
         if run.has_plan:
             tables = _tables(run)
             for name, title in SHEETS.items():
-                writer.table(title, tables[name])
+                if name in tables:
+                    writer.table(title, tables[name])
+            if run.alternatives:
+                writer.table(Text("Plans that alternate", "Planes que alternan"), _alternatives(run, lang))
     return buffer.getvalue()
+
+
+def _alternatives(run: Run, lang: str) -> pd.DataFrame:
+    """A row a plan: both its values, and what it does otherwise than the first."""
+    first = decisions_of(run.case, run.plan)
+    rows = [
+        (
+            letter,
+            each.value_added_usd,
+            each.national_value_usd,
+            changes(first, decisions_of(run.case, run.plan_of(each))),
+        )
+        for letter, each in zip(ascii_uppercase, run.alternatives, strict=False)
+    ]
+    table = pd.DataFrame(rows, columns=["plan", "value_added_usd", "national_value_usd", "changes"])
+    return table.assign(changes=[show(words or "", lang) for words in table.changes])
 
 
 def _tables(run: Run) -> dict[str, pd.DataFrame]:
     built = run.plan["investments"].rename(columns={"year": "service_year"})
     built = built.assign(size_unit=built.kind).sort_values(["service_year", "project"])
     records = pd.DataFrame([asdict(record) for record in run.records])
+    figures = ["number", "kind", "price_change_usd_t", "value_added_usd", "bound_usd", "gap", "seconds"]
+    figures += [name for name in ("national_value_usd", "national_bound_usd") if records[name].notna().any()]
+    national = {
+        name: run.plan[name].rename(columns={"line": "national_line"}) for name in NATIONAL_TABLES if name in run.plan
+    }
     return {
         **run.plan,
+        **national,
         "investments": built[
             ["project", "smelter", "unit", "kind", "size", "size_unit", "paid_year", "service_year", "capex_usd"]
         ],
-        "iterations": records[
-            ["number", "kind", "price_change_usd_t", "value_added_usd", "bound_usd", "gap", "seconds"]
-        ],
+        "iterations": records[figures],
     }
 
 
@@ -70,6 +97,13 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
         rows.append((Text("Investment, undiscounted", "Inversión, sin descontar"), invested, "US$", WHOLE))
     source = Text("Input: {kind}", "Datos: {kind}")
     rows += [(source(kind=terms.SOURCES[k]), n, Text("rows", "filas"), WHOLE) for k, n in summary["sources"].items()]
+    if "national_value_usd" in summary:
+        rows.append((terms.NATIONAL_VALUE, summary["national_value_usd"], "US$", WHOLE))
+    if best := run if run.is_national else national_run(run):
+        if best is not run:
+            name = terms.with_unit(terms.NATIONAL_VALUE, COUNTRYS_BEST)
+            rows.append((name, best.summary["national_value_usd"], "US$", WHOLE))
+        rows.append((terms.NATIONAL_BOUND, best.summary["national_bound_usd"], "US$", WHOLE))
     return rows
 
 
@@ -77,7 +111,7 @@ def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
     top = headline(run)
     stop = Text("{figure}.", "{figure}.")
     return [
-        (Text("The plan", "El plan"), [*circumstances(run), *top.lead]),
+        (Text("The plan", "El plan"), [*circumstances(run), *top.lead, *top.country]),
         *((card.title, [stop(figure=card.figure), *card.lines]) for card in top.cards),
         (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
         *((Text("Cause", "Causa"), [cause]) for cause in run.summary["causes"]),

@@ -1,7 +1,7 @@
 """The audit of a run folder, from its own files: hashes, every iteration, the chain of prices, and the summary."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,8 +10,8 @@ import pandas as pd
 
 from smelterplan.audit.plan import audit_plan
 from smelterplan.errors import SmelterplanError
-from smelterplan.records import GAP_FLOOR_USD, PLAN_TABLES, Iteration
-from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
+from smelterplan.records import PLAN_TABLES, Alternative, Iteration, scale_of
+from smelterplan.runs.folder import MANIFEST, NATIONAL, SUMMARY, Run, open_run
 from smelterplan.runs.resume import checkpoint_faults
 from smelterplan.runs.writing import HASHED_FOLDERS, seal_of, starting_hashes
 from smelterplan.system.files import changed_files, hash_files
@@ -41,7 +41,27 @@ def audit_run(path: Path | str) -> RunAudit:
     if run.finished:
         findings += _checked(SUMMARY, _summary, run, history)
         findings += _checked("plan", _delivered_plan, run, history)
+    # A national run that was stopped as it began has neither file.
+    if any((run.path / NATIONAL / name).exists() for name in (MANIFEST, SUMMARY)):
+        findings += _national_findings(run)
     return RunAudit(run, files, len(history), tuple(findings))
+
+
+def _national_findings(run: Run) -> list[str]:
+    try:
+        audit = audit_run(run.path / NATIONAL)
+    except SmelterplanError as error:
+        return [f"{NATIONAL}: {error}"]
+    return [*(f"{NATIONAL}/{finding}" for finding in audit.findings), *_checked(NATIONAL, _belongs, audit.run, run)]
+
+
+def _belongs(national: Run, run: Run) -> Iterator[str]:
+    if national.manifest["previous_run_id"] != run.manifest["run_id"]:
+        yield "it was made for another run"
+    elif run.has_plan and national.has_plan:
+        value, bound = run.summary["national_value_usd"], national.summary["national_bound_usd"]
+        if None not in (value, bound) and bound < value - 1e-6 * scale_of(value):
+            yield f"its bound {bound} is below the national value of the equilibrium, {value}"
 
 
 def _checked(place: str, check: Callable[..., Iterator[str]], *arguments: object) -> list[str]:
@@ -70,12 +90,10 @@ def _hashes(run: Run) -> tuple[int, dict[str, str]]:
 def _iteration(run: Run, number: int, history: dict[int, Iteration]) -> Iterator[str]:
     iteration = history[number] = run.iteration(number)
     record = iteration.record
-    found = audit_plan(
-        run.case, iteration.plan, run.options, value_added_usd=record.value_added_usd, baseline_usd=record.baseline_usd
-    )
-    yield from map(str, found)
+    totals = {name: getattr(record, name) for name in ("value_added_usd", "baseline_usd", "national_value_usd")}
+    yield from map(str, audit_plan(run.case, iteration.plan, run.options, **totals))
     yield from _prices_follow(run, iteration, history)
-    yield from _proof(iteration)
+    yield from _proof(run, iteration)
 
 
 def _prices(iteration: Iteration, side: str) -> pd.Series:
@@ -93,6 +111,8 @@ def _prices_follow(run: Run, iteration: Iteration, history: dict[int, Iteration]
     record, options, price_in = iteration.record, run.options, _prices(iteration, "in")
     if options.acid_price is not None:
         yield from _apart(price_in, options.acid_price, "--acid-price")
+    elif run.is_national:
+        yield from _apart(price_in, _prices(iteration, "out"), "its price out, the only price that a national plan has")
     elif record.number == 1:
         if options.start_price is not None:
             yield from _apart(price_in, options.start_price, "--start-price")
@@ -107,9 +127,15 @@ def _prices_follow(run: Run, iteration: Iteration, history: dict[int, Iteration]
         yield f"its price change is stated as {record.price_change_usd_t}, and its prices give {change}"
 
 
-def _proof(iteration: Iteration) -> Iterator[str]:
+def _proof(run: Run, iteration: Iteration) -> Iterator[str]:
     """The bound itself takes a solver to check. What is checked is that it is used rightly."""
-    value, bound, gap = iteration.record.value_added_usd, iteration.record.bound_usd, iteration.record.gap
+    record, gap = iteration.record, iteration.record.gap
+    name, value, bound = "value added", record.value_added_usd, record.bound_usd
+    if run.is_national:
+        if record.national_value_usd is None:
+            yield "it states no national value"
+            return
+        name, value, bound = "national value", record.national_value_usd, record.national_bound_usd
     if bound is None:
         if gap is not None:
             yield "it states a gap, and has no bound"
@@ -118,9 +144,9 @@ def _proof(iteration: Iteration) -> Iterator[str]:
         _prices(iteration, "in"), _prices(iteration, "out"), "its price out, at which its bound is stated"
     )
     if bound < value - 1e-6 * abs(value):
-        yield f"its bound {bound} is below its value added {value}"
-    if not _same(gap, (bound - value) / max(abs(value), GAP_FLOOR_USD)):
-        yield f"its gap {gap} does not follow from its value added and its bound"
+        yield f"its bound {bound} is below its {name} {value}"
+    if not _same(gap, (bound - value) / scale_of(value)):
+        yield f"its gap {gap} does not follow from its {name} and its bound"
 
 
 def _summary(run: Run, history: dict[int, Iteration]) -> Iterator[str]:
@@ -131,11 +157,13 @@ def _summary(run: Run, history: dict[int, Iteration]) -> Iterator[str]:
         proven = record.gap is not None and record.gap <= run.options.gap + 1e-9
         market = "equilibrium" if proven else "near_equilibrium"
         expected |= {
-            "status": "fixed_price" if run.options.acid_price is not None else market,
+            "status": "national" if run.is_national else market if run.options.acid_price is None else "fixed_price",
             "proven": proven,
             "npv_usd": record.value_added_usd + record.baseline_usd,
             **{key: getattr(record, key) for key in ("value_added_usd", "baseline_usd", "bound_usd", "gap")},
         }
+        if "objective" in summary:
+            expected |= {"objective": run.options.objective, "national_bound_usd": record.national_bound_usd}
     elif summary["stop_reason"] == "audit_failed":
         yield "the run's plan failed its audit, and was not delivered"
     for key, value in expected.items():
@@ -151,6 +179,20 @@ def _delivered_plan(run: Run, history: dict[int, Iteration]) -> Iterator[str]:
         delivered, audited = run.plan[name], history[number].plan[name]
         if not delivered.equals(audited):
             yield f"{name} is not that of iteration {number}, which the summary names{_where(delivered, audited)}"
+    if "national_value_usd" in run.summary:
+        plan = {**history[number].plan, "national_lines": run.plan["national_lines"]}
+        yield from map(
+            str, audit_plan(run.case, plan, run.options, national_value_usd=run.summary["national_value_usd"])
+        )
+    yield from alternatives_findings(run, run.alternatives)
+
+
+def alternatives_findings(run: Run, alternatives: Iterable[Alternative]) -> Iterator[str]:
+    """The plans that alternate are set before the reader, so they are audited as the delivered one is."""
+    for each in alternatives:
+        totals = {"value_added_usd": each.value_added_usd, "national_value_usd": each.national_value_usd}
+        for finding in audit_plan(run.case, run.plan_of(each), run.options, **totals):
+            yield f"{'the response to ' * each.response}iteration {each.iteration}: {finding}"
 
 
 def _where(table: pd.DataFrame, other: pd.DataFrame) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
-from smelterplan.records import PLAN_TABLES, Iteration, Options, Record, Tables
+from smelterplan.records import NATIONAL_TABLES, PLAN_TABLES, Alternative, Iteration, Options, Record, Tables
 
 FORMAT_VERSION = 1
 
@@ -19,7 +19,9 @@ SUMMARY = "summary.json"
 CHECKPOINT = "checkpoint.json"
 UNFINISHED = "UNFINISHED"
 """A marker file: the first thing written in a run folder, and removed when there is nothing left to do."""
-STATE_PREFIX = "state_"
+STATE_PREFIX, RESPONSE_PREFIX = "state_", "response_"
+NATIONAL = "national"
+"""The folder, inside an equilibrium's, of the country's best plan for the same case."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +62,29 @@ class Run:
 
     @cached_property
     def plan(self) -> Tables:
-        """The delivered plan: `PLAN_TABLES`, and `shadow_prices`."""
+        """The delivered `PLAN_TABLES`, `shadow_prices` and, if its run states a national value, `NATIONAL_TABLES`."""
         if self.summary["status"] in ("infeasible", "failed"):
             raise UsageError(f"The run {self.path} has no plan: its status is {self.summary['status']}.")
-        return {name: read_table(self.path / "plan" / f"{name}.parquet") for name in [*PLAN_TABLES, "shadow_prices"]}
+        names = [*PLAN_TABLES, "shadow_prices", *(NATIONAL_TABLES if "national_value_usd" in self.summary else ())]
+        return {name: read_table(self.path / "plan" / f"{name}.parquet") for name in names}
+
+    @property
+    def is_national(self) -> bool:
+        return self.options.objective == "national"
+
+    @cached_property
+    def national(self) -> "Run | None":
+        """The run of the country's best plan that was made beside this one, finished or not."""
+        return open_run(self.path / NATIONAL) if (self.path / NATIONAL / MANIFEST).exists() else None
+
+    @property
+    def alternatives(self) -> list[Alternative]:
+        """With no equilibrium, the plans that alternate. The first is the delivered one."""
+        return [Alternative(**each) for each in self.summary.get("alternatives", ())]
+
+    def plan_of(self, alternative: Alternative) -> Tables:
+        iteration = self.iteration(alternative.iteration)
+        return iteration.response if alternative.response else iteration.plan
 
     @cached_property
     def previous(self) -> Tables | None:
@@ -95,11 +116,17 @@ class Run:
 
     def iteration(self, number: int) -> Iteration:
         record, folder = self.record(number), self.checkpoint_path(number)
-        states = sorted(folder.glob(f"{STATE_PREFIX}*.parquet"))
+
+        def tables(prefix: str) -> Tables:
+            return {
+                file.stem.removeprefix(prefix): read_table(file) for file in sorted(folder.glob(f"{prefix}*.parquet"))
+            }
+
         return Iteration(
             record=record,
             plan={name: read_table(folder / f"{name}.parquet") for name in PLAN_TABLES},
-            state={file.stem.removeprefix(STATE_PREFIX): read_table(file) for file in states},
+            state=tables(STATE_PREFIX),
+            response=tables(RESPONSE_PREFIX),
         )
 
 

@@ -59,7 +59,7 @@ def claim_folder(workspace: Path, out: Path | None, identity: Identity, held: Ex
         check_out(out)
         out.mkdir(parents=True, exist_ok=True)
         finished = (out / MANIFEST).exists() and not (out / UNFINISHED).exists()
-        if not finished and not _lock(out, held):
+        if not finished and not hold(out, held):
             raise UsageError(f"Another smelterplan is working in {out}. Wait for it to end, or choose another --out.")
         if (out / MANIFEST).exists() and (differences := identity.differences(run := open_run(out))):
             state = "a finished run, which is never overwritten" if run.finished else "an unfinished run"
@@ -84,7 +84,8 @@ def _has_manifest(folder: Path) -> bool:
     return (folder / MANIFEST).is_file() and "format_version" in read_json(folder / MANIFEST)
 
 
-def _lock(folder: Path, held: ExitStack) -> bool:
+def hold(folder: Path, held: ExitStack) -> bool:
+    """Lock the folder for as long as `held` is open. False if another process has it."""
     try:
         held.enter_context(FileLock(folder / LOCK, thread_local=False).acquire(blocking=False))
     except Timeout:
@@ -95,7 +96,7 @@ def _lock(folder: Path, held: ExitStack) -> bool:
 def _own_unfinished(runs: Path, identity: Identity, held: ExitStack) -> Path | None:
     for marker in sorted(runs.glob(f"*/{UNFINISHED}"), reverse=True):
         with suppress(SmelterplanError, KeyError), ExitStack() as trial:
-            if not identity.differences(open_run(marker.parent)) and _lock(marker.parent, trial) and marker.exists():
+            if not identity.differences(open_run(marker.parent)) and hold(marker.parent, trial) and marker.exists():
                 held.enter_context(trial.pop_all())
                 return marker.parent
     return None
@@ -108,7 +109,7 @@ def _new_folder(runs: Path, identity: Identity, held: ExitStack) -> Path:
         folder = runs / (name if number == 1 else f"{name}-{number}")
         with suppress(FileExistsError):
             folder.mkdir(parents=True)
-            if _lock(folder, held):
+            if hold(folder, held):
                 break
     return folder
 

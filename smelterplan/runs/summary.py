@@ -24,6 +24,7 @@ def summary_of_failure(run: Run, stop_reason: str, causes: Iterable[object]) -> 
         "proven": False,
         "iterations": len(run.numbers),
         "flips": [],
+        "alternatives": [],
         "causes": reasons,
         "audit": {"passed": False, "findings": reasons} if stop_reason == "audit_failed" else None,
     }
@@ -36,6 +37,7 @@ def _summary(run: Run, warnings: Iterable[object]) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "case": run.manifest["case"],
         "scenarios": run.manifest["scenarios"],
+        "objective": run.options.objective,
         **dict.fromkeys(field.name for field in fields(Outcome)),
         "causes": [],
         "warnings": [str(warning) for warning in (*run.manifest.get("warnings", ()), *warnings)],

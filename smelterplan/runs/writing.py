@@ -20,6 +20,7 @@ from smelterplan.runs.folder import (
     CHECKPOINT,
     FORMAT_VERSION,
     MANIFEST,
+    RESPONSE_PREFIX,
     STATE_PREFIX,
     SUMMARY,
     UNFINISHED,
@@ -107,7 +108,8 @@ def start_run(
 def write_checkpoint(run: Run, iteration: Iteration) -> None:
     with whole_folder(run.checkpoint_path(iteration.record.number)) as folder:
         _write_tables(folder, iteration.plan)
-        _write_tables(folder, {STATE_PREFIX + name: table for name, table in iteration.state.items()})
+        for prefix, tables in ((STATE_PREFIX, iteration.state), (RESPONSE_PREFIX, iteration.response)):
+            _write_tables(folder, {prefix + name: table for name, table in tables.items()})
         content = {"run_id": run.manifest["run_id"], "record": asdict(iteration.record)}
         write_sealed(folder / CHECKPOINT, {**content, "files": hash_files(folder, folder)})
 

@@ -102,12 +102,12 @@ class CaseEditor:
         column, frame = column_of(table, step.column, "column"), self._table(table.name)
         if step.from_year and step.to_year and step.to_year < step.from_year:
             raise StepError("to_year", f"{step.to_year} is before from_year {step.from_year}", "correct one of them")
-        if table.name == "emission_limits":
-            # A smelter can be named though it has no limit yet.
+        if table.name in ("emission_limits", "emission_prices"):
+            # A smelter can be named though it has no row yet.
             smelters = pd.concat([frame, self._table("smelters")[["smelter"]]])
             conditions = conditions_of(step, table, smelters)
             if set(conditions) <= {"smelter", "pollutant"}:
-                frame = self._limits_cut_at_years(step, frame, conditions, column)
+                frame = self._cut_at_years(step, table, frame, conditions, column)
         else:
             conditions = conditions_of(step, table, frame)
         chosen = _in_years(step, table, frame)
@@ -122,24 +122,24 @@ class CaseEditor:
         _mark(frame, chosen & ~((before == after).fillna(False) | (before.isna() & after.isna())))
         self._changed[table.name] = frame
 
-    def _limits_cut_at_years(
-        self, step: Step, limits: pd.DataFrame, conditions: dict[str, list[Any]], column: Column
+    def _cut_at_years(
+        self, step: Step, table: Table, rows: pd.DataFrame, conditions: dict[str, list[Any]], column: Column
     ) -> pd.DataFrame:
-        """A limit holds until the next one, so the step's years each need a row of their own to start from."""
+        """A row holds until the next one, so the step's years each need a row of their own to start from."""
         every = ["so2", "arsenic"] if column.name == "min_capture" else ["so2", "arsenic", "dust"]
         pairs = product(conditions.get("smelter", self._table("smelters").smelter), conditions.get("pollutant", every))
         conditions.setdefault("pollutant", every)
-        sets_limit = step.action == "set" and step.value is not None and column.name in ("max_t", "min_capture")
+        sets_figure = step.action == "set" and step.value is not None and column.kind == "number"
         added = []
         for smelter, pollutant in dict.fromkeys(pairs):
-            own = limits[(limits.smelter == smelter) & (limits.pollutant == pollutant)].sort_values("from_year")
+            own = rows[(rows.smelter == smelter) & (rows.pollutant == pollutant)].sort_values("from_year")
             start = step.from_year or min([self._settings["first_year"], *own.from_year])
             for year in {start, step.to_year + 1 if step.to_year else start} - set(own.from_year):
                 if in_force := own[own.from_year < year].tail(1).to_dict("records"):
                     added.append(in_force[0] | {"from_year": year})
-                elif sets_limit:
+                elif sets_figure:
                     added.append({"smelter": smelter, "pollutant": pollutant, "from_year": year, "source": _CHANGED})
-        return _joined(TABLES["emission_limits"], limits, pd.DataFrame(added))
+        return _joined(table, rows, pd.DataFrame(added))
 
 
 def _joined(table: Table, frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:

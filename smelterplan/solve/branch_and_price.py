@@ -28,21 +28,25 @@ def tighten_root(tree: Tree, search: LocalSearch, tolerance: float, enough: Call
 
 def branch_to_target(
     tree: Tree, search: LocalSearch, tolerance: float, target: Callable[[], float], rounds: int = TREE_ROUNDS
-) -> None:
-    """Branch until the bound reaches the target, or is seen not to: the relaxation of some choice lies above it."""
+) -> bool:
+    """Branch until the bound reaches the target, or is seen not to: the relaxation of some choice lies above it.
+
+    Gives whether it stopped only because its rounds were used up.
+    """
     while rounds and tree.bound > target() >= search.relaxed_value() and not search.clock.is_up():
         node = tree.worst_node
         converged = node.bound <= _master_value(node) + tolerance / 2 or node.rounds >= 2 * ROOT_ROUNDS
         if (converged or _master_value(node) > target()) and tree.branch(node):
             continue
         if node.rounds >= 2 * ROOT_ROUNDS:
-            return
+            break
         if converged and _master_value(node) > target():
             if tree.widen_trust_region(node):
                 continue
-            return
+            break
         _round(tree, node, search, tolerance, lambda node=node: node.bound <= target())  # type: ignore[misc]
         rounds -= 1
+    return not rounds
 
 
 def _master_value(node: Node) -> float:

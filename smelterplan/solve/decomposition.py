@@ -3,6 +3,7 @@
 Only the concentrators' supply joins smelters. Drop those rows and charge any price for concentrate instead: no plan
 can lose by that, so the smelters' separate MILPs and the supply's rent add up to a bound (`lagrangian_bound`).
 `master` looks for the prices, or duals, that make this bound least. It only steers: a proof rests on the MILPs alone.
+In the national problem the acid network is one more part, which buys each smelter's acid at a price found likewise.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -12,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.highs import Solution, solve_interior, solve_lp
+from smelterplan.solve.highs import Solution, solve_interior, solve_lp, solve_milp
 from smelterplan.solve.linear import Floats, LinearProgram
 from smelterplan.solve.patterns import Pattern, pattern_of, values_of
 from smelterplan.solve.presolve import live_rows, without_forced
@@ -60,7 +61,9 @@ class Decomposition:
         self._blocks: dict[SmelterPattern, tuple[LinearProgram, sparse.csr_array]] = {}
 
     def _signed(self, duals: Floats) -> Floats:
-        return np.where(self._is_cap, np.maximum(duals, 0), np.minimum(duals, 0))
+        """A cap's price is not negative, and a floor's not positive. An equation is both, and its price is free."""
+        is_floor = np.isfinite(self.supply.row_lower)
+        return np.clip(duals, np.where(is_floor, -np.inf, 0), np.where(self._is_cap, np.inf, 0))
 
     def _priced(self, j: int, duals: Floats) -> LinearProgram:
         return replace(self.parts[j], cost=self.parts[j].cost - duals @ self._uses[j])
@@ -80,7 +83,8 @@ class Decomposition:
                 columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
                 start = start if start is not None and np.allclose(start[columns], values, atol=1e-5) else None
                 share, began = self.clock.left / turns**0.5, self.clock.elapsed
-                found = self.milp(linear.fixed(columns, values), self.clock, precision / len(waiting), start, share)
+                milp = self.milp if self.parts[j].integer.any() else solve_milp
+                found = milp(linear.fixed(columns, values), self.clock, precision / len(waiting), start, share)
                 if found.bound == np.inf and in_time and not fixings:
                     # Its share of the time was too short. One LP more keeps the other smelters' bounds from waste.
                     found = replace(found, bound=solve_lp(linear, Clock()).bound)

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import highspy
 
-from smelterplan.case.case import Case
 from smelterplan.errors import SolveError
 from smelterplan.model.data import Data
-from smelterplan.records import Options, Tables
+from smelterplan.records import Tables
 from smelterplan.solve.highs import load
 from smelterplan.solve.linearisation import fixed_grades
 from smelterplan.solve.problem import Name
@@ -20,9 +19,8 @@ from smelterplan.solve.relaxation import enveloped, relaxed
 from smelterplan.solve.stored_plan import problem_at, streams_in
 
 
-def write_model(case: Case, options: Options, plan: Tables, path: Path, fixed: bool) -> tuple[int, int]:
+def write_model(data: Data, plan: Tables, path: Path, fixed: bool) -> tuple[int, int]:
     """Write the model at the plan's prices in: the relaxation, or with its blends `fixed`. Gives its size."""
-    data = Data(case, options.independent)
     problem = problem_at(data, plan["prices"], "price_in_usd_t", within_limits=True)
     products = [problem.columns[column][1] for column in problem.products.excess]
     if fixed:

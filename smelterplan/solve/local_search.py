@@ -13,7 +13,7 @@ from smelterplan.solve.decomposition import Decomposition, SmelterPattern
 from smelterplan.solve.highs import Solution, solve_lp
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.operations import best_operations
-from smelterplan.solve.patterns import Combination, swapped, with_decisions_fixed
+from smelterplan.solve.patterns import Combination, combination_of, swapped, with_decisions_fixed
 from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 
@@ -62,6 +62,12 @@ class LocalSearch:
         if key not in self._relaxations:
             self._relaxations[key] = solve_lp(relaxed(with_decisions_fixed(problem, combination)), self.clock)
         return self._relaxations[key]
+
+    def offer(self, x: Floats | None) -> None:
+        """Take an exact plan that was found elsewhere, if it gains at all."""
+        if x is not None and (value := float(self.problem.linear.cost @ x)) > self.value:
+            self.best = Incumbent(combination_of(self.problem, x), x, value)
+            self._tried.add(self.best.combination)
 
     def try_combinations(self, combinations: Iterable[Combination | None]) -> bool:
         """Try these, and say whether one is the new best."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from smelterplan.model.data import Data
 from smelterplan.records import Tables
 from smelterplan.solve.linear import Floats, Ints
 from smelterplan.solve.problem import Problem
@@ -70,3 +71,21 @@ def differences(problem: Problem, one: Combination, other: Combination) -> list[
     # Furnaces start and stop with projects and closures, so they are named only when nothing else differs.
     major = {index[-2] for family, index in names if family != "running"}
     return sorted(major or {index[-2] for _, index in names})
+
+
+def simple_combinations(problem: Problem, data: Data, relaxed_x: Floats | None = None) -> list[Combination]:
+    """Decisions that need no MILP: everything as it is, closing what may close, and the relaxation's rounded."""
+
+    def as_it_is(family: str, index: tuple) -> bool:
+        return family != "in_service" and index[-2] in (data.start.ran if family == "running" else data.start.open)
+
+    choices = [
+        combination_where(problem, as_it_is),
+        combination_where(problem, lambda family, i: as_it_is(family, i) and not data.smelters[i[0]].may_close),
+    ]
+    if (x := relaxed_x) is not None:
+        choices.append(combination_of(problem, x))
+        choices.append(
+            combination_where(problem, lambda f, i: x[problem.family(f)[i]] > (0.15 if f == "in_service" else 0.5))
+        )
+    return choices

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from smelterplan.model import tightening
+from smelterplan.model import acid_network, tightening
 from smelterplan.model.concentrate import TOTAL
 from smelterplan.model.data import Data
 from smelterplan.model.rules import Model
@@ -20,6 +20,7 @@ Name = tuple[str, tuple[Any, ...]]
 
 SHARED = -1
 """The smelter number of a row that joins smelters."""
+_SHARED_FAMILIES = ("supply", "acid_delivery")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Problem:
 
     @property
     def shared_rows(self) -> Ints:
-        """The rows that join smelters: the concentrators' supply."""
+        """The rows that join smelters: the concentrators' supply and, in the national problem, the acid delivered."""
         return np.flatnonzero(self.row_smelter == SHARED)
 
     def with_linear(self, linear: LinearProgram) -> Self:
@@ -104,6 +105,13 @@ def with_acid_prices(problem: Problem, data: Data, prices: Floats) -> Problem:
 
 def compile_model(model: Model, data: Data) -> Problem:
     smelter = {j: number for number, j in enumerate(data.smelters)}
+
+    def part_of(family: str, index: tuple[Any, ...]) -> int:
+        """The acid network counts as one more smelter, with no integers."""
+        if family in (*acid_network.VARIABLES, *acid_network.OWN_ROWS):
+            return len(smelter)
+        return SHARED if family in _SHARED_FAMILIES else smelter[index[0]]
+
     variables = list(model.component_data_objects(pyo.Var))
     column = {id(v): number for number, v in enumerate(variables)}
     columns = [(v.parent_component().local_name, v.index()) for v in variables]
@@ -124,7 +132,7 @@ def compile_model(model: Model, data: Data) -> Problem:
             bounds.append(np.array([-np.inf if lower is None else lower, np.inf if upper is None else upper]))
             bounds[-1] = bounds[-1] - form.constant
 
-    objective = generate_standard_repn(model.value_added.expr, quadratic=False)
+    objective = generate_standard_repn(model.objective.expr, quadratic=False)
     cost = np.zeros(len(variables))
     cost[[column[id(v)] for v in objective.linear_vars]] = objective.linear_coefs
     products = [
@@ -155,7 +163,7 @@ def compile_model(model: Model, data: Data) -> Problem:
         products=Products(*np.array(products, dtype=np.int64).T),
         columns=columns,
         rows=rows,
-        column_smelter=np.array([smelter[index[0]] for _, index in columns]),
-        row_smelter=np.array([SHARED if family == "supply" else smelter[index[0]] for family, index in rows]),
+        column_smelter=np.array([part_of(*column) for column in columns]),
+        row_smelter=np.array([part_of(*row) for row in rows]),
         implied=np.array([family in implied for family, _ in rows]),
     )

@@ -7,25 +7,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.case import Case
 from smelterplan.errors import SolveError
 from smelterplan.model.data import Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
-from smelterplan.records import SHADOW_COLUMNS, Options, Tables
+from smelterplan.records import SHADOW_COLUMNS, Tables
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import solve_lp
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.linearisation import first_order
 from smelterplan.solve.patterns import combination_in, with_decisions_fixed
-from smelterplan.solve.problem import SHARED, Name, Problem
+from smelterplan.solve.problem import Name, Problem
 from smelterplan.solve.stored_plan import problem_at, streams_in
 
 Rows = Iterator[tuple[str, str, str, int, float, str]]
 
 
-def shadow_prices(case: Case, options: Options, plan: Tables) -> pd.DataFrame:
+def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
     """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each gate."""
-    data = Data(case, options.independent)
     problem = problem_at(data, plan["smelter_years"], "acid_price_usd_t", within_limits=False)
     problem = with_decisions_fixed(problem, combination_in(problem, plan))
     cost, linear = problem.linear.cost, first_order(problem, streams_in(data, problem, plan, within_limits=False))
@@ -38,7 +36,7 @@ def shadow_prices(case: Case, options: Options, plan: Tables) -> pd.DataFrame:
     stated = np.flatnonzero(~problem.implied)
     dual = dict(zip((problem.rows[r] for r in stated), np.abs(solution.duals), strict=False))
     own = solution.duals.copy()
-    own[np.flatnonzero(problem.row_smelter[stated] == SHARED)] = 0
+    own[[number for number, row in enumerate(stated) if problem.rows[row][0] == "supply"]] = 0
     rows = [*_limits(dual), *_capacities(data, plan, dual), *_gates(data, problem, cost - own @ linear.matrix)]
     table = pd.DataFrame(rows, columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
     opened = plan["smelter_years"].query("open")[["smelter", "year"]]

@@ -18,29 +18,34 @@ def by_smelter_year(data: Data, table: pd.DataFrame, column: str) -> Floats:
 
 
 def problem_at(data: Data, prices: pd.DataFrame, column: str, within_limits: bool) -> Problem:
-    """The problem with acid sold at the prices in this column."""
+    """The problem with acid sold at the prices in this column. The national problem sells none."""
     problem = compile_model(build_model(data, within_limits), data)
-    return with_acid_prices(problem, data, by_smelter_year(data, prices, column))
+    return problem if data.national else with_acid_prices(problem, data, by_smelter_year(data, prices, column))
 
 
 def streams_in(data: Data, problem: Problem, plan: Tables, within_limits: bool) -> Floats:
     """The plan's streams and blends as the model's variables: all that the first-order model reads."""
     x = np.zeros(len(problem.columns))
+
+    def add(family: str, index: tuple, amount: float) -> None:
+        # The plan may be of another case, with furnaces or years that this one lacks.
+        if index in problem.family(family):
+            x[problem.family(family)[index]] += amount
+
     furnaces = {k.furnace: k for rows in data.furnaces.values() for k in rows}
-    feed = {(r.furnace, r.year): r.feed_t / 1e3 for r in plan["furnace_years"].itertuples() if r.feed_t}
+    fed = plan["furnace_years"]
+    feed = {(r.furnace, r.year): r.feed_t / 1e3 for r in fed[fed.furnace.isin(furnaces)].itertuples() if r.feed_t}
     for (name, t), kt in feed.items():
         k = furnaces[name]
-        x[problem.family("total_feed")[k.smelter, t]] += kt
-        x[problem.family("technology_feed")[k.smelter, k.technology, t]] += kt
-        x[problem.family("feed")[k.smelter, name, t]] = kt
+        add("total_feed", (k.smelter, t), kt)
+        add("technology_feed", (k.smelter, k.technology, t), kt)
+        add("feed", (k.smelter, name, t), kt)
     for r in plan["gas_routing"].itertuples():
-        k = furnaces[r.furnace]
-        column = problem.family("routed").get((k.smelter, k.technology, r.stage, r.route, r.year))
-        if column is not None:
-            x[column] += r.share * feed[r.furnace, r.year]
+        if k := furnaces.get(r.furnace):
+            add("routed", (k.smelter, k.technology, r.stage, r.route, r.year), r.share * feed[r.furnace, r.year])
     for r in plan["smelter_years"].query("feed_t > 0").itertuples():
-        for e in ELEMENTS:
+        for e in ELEMENTS if (r.smelter, r.year) in problem.family("total_feed") else ():
             low, high = grade_range(data, r.smelter, e, r.year, within_limits)
             level = (getattr(r, f"{e}_pct") - low) / (high - low) if high > low else 0.0
-            x[problem.family("excess")[r.smelter, e, *TOTAL, r.year]] = level * r.feed_t / 1e3
+            add("excess", (r.smelter, e, *TOTAL, r.year), level * r.feed_t / 1e3)
     return x

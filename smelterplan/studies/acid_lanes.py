@@ -4,16 +4,17 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
+from smelterplan.documents.blocks import Block, Column, Lines, Section, Series, Table
+from smelterplan.errors import UsageError
 from smelterplan.language import terms
 from smelterplan.language.terms import KT_A_YEAR, with_unit
 from smelterplan.language.text import Text, Words
 from smelterplan.report.facts import by_year
-from smelterplan.studies import blocks
+from smelterplan.studies.answer import Answer
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
 
-_LANES_LISTED, _LINES_DRAWN, _LEAST_T = 12, 6, 1.0
+_LANES_IN_ANSWER, _LANES_LISTED, _LINES_DRAWN, _LEAST_T = 3, 12, 6, 1.0
 _LANE = Text("{origin} → {destination}", "{origin} → {destination}")
 _IMPORTS = Text("Imports into {region}", "Importaciones a {region}")
 _EXPORTS = Text("Exports from {region}", "Exportaciones desde {region}")
@@ -22,11 +23,13 @@ Traffic = list[tuple[Words, pd.Series]]
 """Tonnes in each year, the highest peak first."""
 
 
-def acid_lanes(sweep: Sweep) -> Document:
+def acid_lanes(sweep: Sweep) -> Answer:
+    if sweep.options.acid_price is not None:
+        raise UsageError("With a fixed acid price there is no acid market, and so no flows. Leave it out.")
     title = Text("Acid by lane and port", "Ácido por ruta y puerto")
     (result,) = sweep.plan([sweep.point()])
     if not result.has_plan:
-        return blocks.document(sweep, title, [without_plan(result)], [], [result])
+        return Answer(title, [without_plan(result)], None, [], [], [result])
     flows, years = result.run.plan["acid_flows"], sweep.case.years
     region = sweep.case["acid_nodes"].set_index("node").region
     start, end = flows.origin.map(region), flows.destination.map(region)
@@ -50,7 +53,17 @@ def acid_lanes(sweep: Sweep) -> Document:
         Section(Text("Ports", "Puertos"), _blocks(by_port, Text("Trade", "Comercio"), years)),
         Section(Text("Lanes", "Rutas"), _blocks(by_lane, Text("Lane", "Ruta"), years)),
     ]
-    return blocks.document(sweep, title, conclusion, sections, [result])
+    whose = (
+        Text("Peak, in the country's plan", "Máximo, en el plan del país")
+        if sweep.national
+        else Text("Peak, in the market", "Máximo, en el mercado")
+    )
+    table = Table(
+        [Column(""), Column(whose, "k"), Column(Text("In", "En"), "year")],
+        [[name, tonnes.max(), tonnes.idxmax()] for name, tonnes in [*by_port, *by_lane[:_LANES_IN_ANSWER]]],
+        with_unit(Text("The ports and the largest lanes", "Los puertos y las mayores rutas"), KT_A_YEAR),
+    )
+    return Answer(title, conclusion, table, [], sections, [result], {"flows": flows.to_dict("records")})
 
 
 def _traffic(groups: list[tuple[Text, pd.DataFrame]], years: range) -> Traffic:

@@ -1,17 +1,20 @@
-"""The tables and charts that several studies share, and the frame of every study's document."""
+"""The tables and charts that several studies share."""
 
+import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from smelterplan.documents.blocks import Bars, Block, Bullets, Column, Document, Section, Series, Table
+from smelterplan.documents.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.language import terms
+from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words
+from smelterplan.report.decisions import side_by_side
 from smelterplan.studies import attribution
-from smelterplan.studies.folder import POINTS
+from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.points import Difference, Result, difference
-from smelterplan.studies.sentences import caveats, joined
-from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.sentences import value_name
 
 PLAN = Column(Text("Plan", "Plan"))
 DIFFERENCE = Text("Difference", "Diferencia")
@@ -20,23 +23,49 @@ DECIDED = Column(Text("Decided", "Decidido"))
 DISCOUNTED = Text("US$ million, discounted", "Millones de US$ descontados")
 
 
-def document(
-    sweep: Sweep, title: Words, conclusion: Sequence[Words], sections: Sequence[Section], shown: Sequence[Result]
-) -> Document:
-    """`shown` are the results that the conclusion rests on."""
-    settings, options = sweep.case.settings, sweep.options
-    about: list[Words] = [settings.name, terms.year_spans(list(sweep.case.years)), *sweep.scenarios]
-    if options.acid_price is not None:
-        about.append(Text("acid at {price:usd_t}", "ácido a {price:usd_t}")(price=options.acid_price))
-    if options.independent:
-        about.append(Text("independent planning", "planificación independiente"))
-    notes = list(caveats(sweep, shown))
-    return Document(
-        title,
-        [*conclusion, *([joined(notes)] if notes else [])],
-        [*(section for section in sections if section.blocks), *_causes(sweep), _runs(sweep)],
-        joined(about, " · "),
+def answer_table(title: Words, findings: Sequence[Finding], national: bool, style: str = "+m") -> Table:
+    """Each finding's amount and range. In place of an amount that is not known, why."""
+    rows: list[list[Any]] = []
+    for finding in findings:
+        sides = [result for result in (finding.after, finding.before) if result]
+        lacking = next((terms.STATUSES[result.status] for result in sides if not result.has_plan), None)
+        if finding.amount is None or not math.isfinite(finding.amount.change):
+            rows.append([finding.label, lacking, ""])
+        else:
+            unsettled = any(result.run.alternatives for result in sides)
+            rows.append([finding.label, finding.amount.change, _range(finding.amount, unsettled)])
+    whose = (
+        Text("To the country", "Para el país")
+        if national
+        else Text("To the smelters, in the market", "Para las fundiciones, en el mercado")
     )
+    columns = [
+        Column(""),
+        Column(whose, style),
+        Column(Text("Range that the gaps allow", "Rango que admiten las brechas")),
+    ]
+    return Table(columns, rows, with_unit(title, MILLION_USD))
+
+
+def _range(found: Difference, unsettled: bool) -> Words:
+    span = Text("{low:m}\u00a0to\u00a0{high:m}", "{low:m}\u00a0a\u00a0{high:m}")(**vars(found))
+    parts = [span if math.isfinite(found.high - found.low) else Text("none", "ninguno")]
+    parts += [Text("undecided", "sin decidir")] * (not found.decided)
+    parts += [Text("no equilibrium", "sin equilibrio")] * unsettled
+    return joined(parts, "; ")
+
+
+def with_column(table: Table, column: Column, cells: Sequence[Any]) -> Table:
+    rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
+    return replace(table, columns=[*table.columns, column], rows=rows)
+
+
+def choice(title: Words, name: str, sentences: Sequence[Words], a: Result, b: Result) -> Answer:
+    """The answer of a study of two plans. Its one finding is what `b` gains on `a`."""
+    label = Text("“{b}” less “{a}”", "«{b}» menos «{a}»")(a=a.label, b=b.label)
+    findings = [Finding(name, label, difference(a, b), a, b)]
+    table = answer_table(Text("The gain", "La ganancia"), findings, a.point.national)
+    return Answer(title, sentences, table, findings, pair(a, b), [a, b])
 
 
 def millions(values: Iterable[float | None]) -> list[float | None]:
@@ -58,11 +87,17 @@ def named(result: Result) -> Words:
     return result.label if result.has_plan else with_unit(result.label, terms.STATUSES[result.status])
 
 
+def value_and_gap(result: Result, *, npv: bool = False) -> list[float | None]:
+    if not result.has_plan:
+        return [None, None]
+    return [result.run.summary["npv_usd"] if npv else result.value, result.gap if math.isfinite(result.gap) else None]
+
+
 def values(reference: Result, others: Sequence[Result], *, npv: bool = False) -> Table:
     """Each plan's value, and its difference from the first."""
-    key, name = ("npv_usd", terms.NPV) if npv else ("value_added_usd", terms.VALUE_ADDED)
+    name = terms.NPV if npv else value_name(reference.point.national)
     rows = [
-        [named(r), r.run.summary[key], r.run.summary["gap"], *cells(difference(reference, r, npv=npv) if i else None)]
+        [named(r), *value_and_gap(r, npv=npv), *cells(difference(reference, r, npv=npv) if i else None)]
         for i, r in enumerate([reference, *others])
     ]
     columns = [PLAN, Column(name, "m"), Column(terms.GAP, "pct2"), Column(DIFFERENCE, "+m"), *RANGE, DECIDED]
@@ -72,16 +107,7 @@ def values(reference: Result, others: Sequence[Result], *, npv: bool = False) ->
 def decisions(results: Sequence[Result]) -> Section:
     """Investments and closures, side by side."""
     planned = [result for result in results if result.has_plan]
-    closure, sized = Text("{name} closes", "Cierre de {name}"), Text("{year}: {size:0}", "{year}: {size:0}")
-    rows: list[list[Any]] = [
-        [closure(name=name), *(result.closes.get(name) for result in planned)]
-        for name in sorted({name for result in planned for name in result.closes})
-    ]
-    tables = [result.run.plan["investments"].set_index("project") for result in planned]
-    kinds = {name: kind for table in tables for name, kind in table["kind"].items()}
-    for name in sorted(kinds):
-        built = [sized(year=t.year[name], size=t["size"][name]) if name in t.index else None for t in tables]
-        rows.append([with_unit(name, terms.SIZE_UNITS[kinds[name]]), *built])
+    rows = side_by_side([result.decisions for result in planned])
     columns = [Column(Text("Decision", "Decisión")), *(Column(result.label, "year") for result in planned)]
     block: Block = Table(columns, rows, Text("Year, and a project's size", "Año, y tamaño de cada proyecto"))
     if not rows:
@@ -93,7 +119,7 @@ def pair(a: Result, b: Result) -> list[Section]:
     """Two plans side by side, and where their difference comes from."""
     sections = [Section(Text("The two plans", "Los dos planes"), [values(a, [b])])]
     if found := difference(a, b):
-        sections += [_by_source(a, b, found), _by_smelter(a, b)]
+        sections += [_by_source(a, b, found), *([] if a.point.national else [_by_smelter(a, b)])]
     return [*sections, decisions([a, b]), emissions([a, b])]
 
 
@@ -143,43 +169,3 @@ def _by_smelter(a: Result, b: Result) -> Section:
     series = [Series(a.label, millions(before[names])), Series(b.label, millions(after[names]))]
     table = Table(columns, rows, with_unit(terms.VALUE_ADDED, MILLION_USD), strong=[len(names)])
     return Section(Text("By smelter", "Por fundición"), [Bars(terms.VALUE_ADDED, DISCOUNTED, names, series), table])
-
-
-def _causes(sweep: Sweep) -> list[Section]:
-    line = Text("{label}: {cause}", "{label}: {cause}")
-    items = [line(label=named(r), cause=cause) for r in sweep.results.values() for cause in r.run.summary["causes"]]
-    return [Section(Text("Why there is no plan", "Por qué no hay plan (en inglés)"), [Bullets(items)])] if items else []
-
-
-def _runs(sweep: Sweep) -> Section:
-    columns = [
-        PLAN,
-        Column(Text("Status", "Estado")),
-        Column(with_unit(terms.VALUE_ADDED, MILLION_USD), "m"),
-        Column(with_unit(terms.BOUND, MILLION_USD), "m"),
-        Column(terms.GAP, "pct2"),
-        Column(Text("Gap asked for", "Brecha pedida"), "pct2"),
-        Column(Text("Folder", "Carpeta")),
-    ]
-    rows = [
-        [
-            result.label,
-            terms.STATUSES[result.status],
-            *(result.run.summary[key] for key in ("value_added_usd", "bound_usd", "gap")),
-            result.run.options.gap,
-            f"{POINTS}/{result.run.name}",
-        ]
-        for result in sweep.results.values()
-    ]
-    blocks: list[Block] = [
-        Text(
-            "Value added is the present value of smelting, over exporting all the state's concentrate. Each plan "
-            "passed its audit. The best plan at its acid prices is worth between its value and its proven bound, "
-            "and each range follows from those two figures.",
-            "El valor agregado es el valor presente de fundir, sobre el de exportar todo el concentrado público. Cada "
-            "plan aprobó su auditoría. A sus precios del ácido, el mejor plan vale entre su valor y su cota "
-            "demostrada, y cada rango sale de esas dos cifras.",
-        ),
-        Table(columns, rows, Text("The runs", "Las corridas"), folded=True),
-    ]
-    return Section(Text("How to read this", "Cómo leer esto"), blocks)

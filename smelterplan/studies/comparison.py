@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 
-from smelterplan.documents.blocks import Bars, Block, Document, Section
+from smelterplan.documents.blocks import Bars, Block, Section
 from smelterplan.errors import UsageError
-from smelterplan.language import terms
-from smelterplan.language.text import Text, Words
+from smelterplan.language.phrases import dated, exactly, joined
+from smelterplan.language.text import Text, Words, show
+from smelterplan.report.decisions import changes
 from smelterplan.scenarios.apply import scenario_named, scenario_names
 from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
+from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import is_committed, name_among, soonest_years, year_in_horizon
 from smelterplan.studies.points import Point, Result, difference
-from smelterplan.studies.sentences import changes, dated, exactly, joined, ranged, without_plan
+from smelterplan.studies.sentences import ranged, value_name, without_plan
+from smelterplan.studies.sharing import shared
 from smelterplan.studies.sweep import Sweep
 
 COPPER_PRICE = "prices.copper_usd_t"
@@ -28,7 +31,7 @@ def scenario_points(sweep: Sweep, names: Sequence[str]) -> list[Point]:
     return [sweep.scenario(each) for each in combined]
 
 
-def scenarios(sweep: Sweep, names: Sequence[str] = ()) -> Document:
+def scenarios(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     """With no names, every scenario that is not applied already."""
     names = names or [name for name in scenario_names(sweep.case) if name not in sweep.scenarios]
     return _compared(sweep, Text("Scenarios compared", "Comparación de escenarios"), scenario_points(sweep, names))
@@ -41,7 +44,7 @@ def sensitivity(
     vary: str = COPPER_PRICE,
     rows: str | None = None,
     from_year: int | None = None,
-) -> Document:
+) -> Answer:
     """`vary` is `table.column`, and `rows` chooses its rows as a scenario's step does."""
     table, dot, column = vary.partition(".")
     if not dot:
@@ -59,7 +62,7 @@ def sensitivity(
     return _compared(sweep, Text("Sensitivity: {scope}", "Sensibilidad: {scope}")(scope=scope), points)
 
 
-def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = ()) -> Document:
+def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = ()) -> Answer:
     """What it is worth to be able to build furnaces of a technology, at the case's capital cost and at others."""
     case, furnaces = sweep.case, sweep.case["furnaces"]
     name = name_among(technology, case["gas_stages"].technology, "technology")
@@ -74,21 +77,53 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
         points.append(sweep.point(Text("Capital cost × {x}", "Inversión × {x}")(x=exactly(factor)), steps))
     never = sweep.point(Text("Without {name}", "Sin {name}")(name=name), [Step("forbid", rows=p) for p in projects])
     results = sweep.plan(points)
-    free = results[0]
-    unused = free.has_plan and not is_committed(case, projects) and not free.built.keys() & set(projects)
-    (reference,) = sweep.plan_unless_met(free, [(never, unused)])
-    reference, *results = sweep.tighten(reference, results)
-    conclusion = [_adoption(reference, result, projects) for result in results]
-    if not reference.has_plan:
-        conclusion.insert(0, without_plan(reference))
+    free, restricts = results[0], not is_committed(case, projects)
+    unused = free.has_plan and restricts and not free.decisions.built.keys() & set(projects)
+    reference = Result(never, free.run) if unused else sweep.plan([never])[0]
+
+    def within(point: Point, _: Point) -> bool:
+        """A plan without the technology is a plan at any cost of it, and worth the same."""
+        return restricts and point.question == never.question
+
+    reference, *results = shared([reference, *results], within)
+    reference, *results = shared(sweep.tighten(reference, results), within)
+    sentences = [_adoption(reference, result, projects) for result in results]
+    lead = _span(reference, results, Text("Having it is worth", "Tenerla vale"))
     title = Text("What a technology is worth: {name}", "Cuánto vale una tecnología: {name}")(name=name)
-    return blocks.document(sweep, title, conclusion, _sections(reference, results), [reference, *results])
+    return _answer(title, [lead, *sentences], reference, results)
+
+
+def _answer(title: Words, sentences: Sequence[Words], reference: Result, results: Sequence[Result]) -> Answer:
+    findings = [Finding(show(r.label, "en"), r.label, difference(reference, r), reference, r) for r in results]
+    against = Text("The gain on “{label}”", "La ganancia frente a «{label}»")(label=reference.label)
+    table = blocks.answer_table(against, findings, reference.point.national)
+    return Answer(title, sentences, table, findings, _sections(reference, results), [reference, *results])
+
+
+def _span(reference: Result, results: Sequence[Result], what: Text) -> Words:
+    """The least and the greatest difference, in one sentence that starts with `what`."""
+    found = sorted(((d, r.label) for r in results if (d := difference(reference, r))), key=lambda each: each[0].change)
+    if not reference.has_plan:
+        return without_plan(reference)
+    if not found:
+        return Text("No other plan can be compared with it.", "No hay otro plan con que compararlo.")
+    (least, first), (most, last) = found[0], found[-1]
+    if len(found) == 1:
+        one = Text("{what} {amount} under “{label}”.", "{what} {amount} con «{label}».")
+        return one(what=what, amount=ranged(least, "+musd"), label=first)
+    return Text(
+        "{what} between {least:+musd}, under “{first}”, and {most:+musd}, under “{last}”.",
+        "{what} entre {least:+musd}, con «{first}», y {most:+musd}, con «{last}».",
+    )(what=what, least=least.change, first=first, most=most.change, last=last)
 
 
 def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Words:
     if not result.has_plan:
         return without_plan(result)
-    built, gain = {p: year for p, year in result.built.items() if p in projects}, difference(reference, result)
+    built, gain = (
+        {p: year for p, year in result.decisions.built.items() if p in projects},
+        difference(reference, result),
+    )
     parts = [
         Text("{label}: the plan builds {names}.", "{label}: el plan construye {names}.")
         if built
@@ -101,16 +136,18 @@ def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Wor
     return joined(part(label=result.label, names=dated(built)) for part in parts)
 
 
-def _compared(sweep: Sweep, title: Words, points: Sequence[Point]) -> Document:
-    reference, *results = sweep.plan([sweep.point(), *points])
-    reference, *results = sweep.tighten(reference, results)
+def _compared(sweep: Sweep, title: Words, points: Sequence[Point]) -> Answer:
+    reference, *results = sweep.compare([sweep.point(), *points])
     stands = Text(
-        "As the case stands, the plan adds {value:musd}. Each change is measured from that.",
-        "Con el caso tal como está, el plan agrega {value:musd}. Cada cambio se mide desde ahí.",
+        "As the case stands, the plan is worth {value:musd}. Each change is measured from that.",
+        "Con el caso tal como está, el plan vale {value:musd}. Cada cambio se mide desde ahí.",
     )
-    lead = stands(value=reference.value) if reference.has_plan else without_plan(reference)
-    conclusion = [lead, *(_against(reference, result) for result in results)]
-    return blocks.document(sweep, title, conclusion, _sections(reference, results), [reference, *results])
+    sentences = [
+        _span(reference, results, Text("The value of smelting changes by", "El valor de fundir cambia en")),
+        *([stands(value=reference.value)] if reference.has_plan else []),
+        *(_against(reference, result) for result in results),
+    ]
+    return _answer(title, sentences, reference, results)
 
 
 def _against(reference: Result, result: Result) -> Words:
@@ -119,11 +156,15 @@ def _against(reference: Result, result: Result) -> Words:
     found, npv = difference(reference, result), difference(reference, result, npv=True)
     if found is None or npv is None:
         alone = Text(
-            "{label}: value added is {value:musd}, with no plan over the same years to compare it with.",
-            "{label}: el valor agregado es {value:musd}, sin un plan de los mismos años con que compararlo.",
+            "{label}: the plan is worth {value:musd}, with no plan over the same years to compare it with.",
+            "{label}: el plan vale {value:musd}, sin un plan de los mismos años con que compararlo.",
         )
         return alone(label=result.label, value=result.value)
     line = Text("{label}: value added changes by {change}.", "{label}: el valor agregado cambia en {change}.")
+    if reference.point.national:
+        line = Text(
+            "{label}: the national value changes by {change}.", "{label}: el valor nacional cambia en {change}."
+        )
     parts: list[Words] = [line(label=result.label, change=ranged(found, "+musd"))]
     if not found.decided:
         parts.append(Text("Its sign is undecided.", "Su signo no está decidido."))
@@ -132,8 +173,13 @@ def _against(reference: Result, result: Result) -> Words:
             "The value of the state's concentrate moves too, so the NPV changes by {change}.",
             "También cambia el valor del concentrado público, así que el VPN cambia en {change}.",
         )
+        if reference.point.national:
+            moved = Text(
+                "The value of the state's concentrate moves too: with it, the change is {change}.",
+                "También cambia el valor del concentrado público: con él, el cambio es de {change}.",
+            )
         parts.append(moved(change=ranged(npv, "+musd")))
-    if changed := changes(reference, result):
+    if changed := changes(reference.decisions, result.decisions):
         parts.append(Text("The plan {changes}.", "El plan {changes}.")(changes=changed))
     else:
         parts.append(Text("Investments and closures stay the same.", "Las inversiones y los cierres no cambian."))
@@ -147,10 +193,11 @@ def _baseline_moves(a: Result, b: Result) -> bool:
 def _sections(reference: Result, results: Sequence[Result]) -> list[Section]:
     value: list[Block] = [blocks.values(reference, results)]
     if found := [(result.label, change) for result in results if (change := difference(reference, result))]:
-        title = Text("Value added, against “{label}”", "Valor agregado, frente a «{label}»")(label=reference.label)
-        series = blocks.ranged_series(terms.VALUE_ADDED, [change for _, change in found])
+        name = value_name(reference.point.national)
+        title = Text("{name}, against “{label}”", "{name}, frente a «{label}»")(name=name, label=reference.label)
+        series = blocks.ranged_series(name, [change for _, change in found])
         value.insert(0, Bars(title, blocks.DISCOUNTED, [label for label, _ in found], [series], "+1"))
-    if any(_baseline_moves(reference, result) for result in results):
+    if not reference.point.national and any(_baseline_moves(reference, result) for result in results):
         value.append(blocks.values(reference, results, npv=True))
     every = [reference, *results]
     return [Section(Text("Value", "Valor"), value), blocks.decisions(every), blocks.emissions(every)]

@@ -1,18 +1,19 @@
 """One decision, taken both ways: keep or close a smelter; build a project or not."""
 
 from smelterplan.case.start import start_of
-from smelterplan.documents.blocks import Document
 from smelterplan.errors import UsageError
+from smelterplan.language.phrases import dated
 from smelterplan.language.text import Text, Words
 from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
+from smelterplan.studies.answer import Answer
 from smelterplan.studies.arguments import is_committed, name_among, soonest_years, year_in_horizon
 from smelterplan.studies.points import Result
-from smelterplan.studies.sentences import dated, verdict
+from smelterplan.studies.sentences import verdict
 from smelterplan.studies.sweep import Sweep
 
 
-def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Document:
+def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Answer:
     """Open to the end of the horizon, against closed from `year`. All else is planned anew each way."""
     case = sweep.case
     name = name_among(smelter, case["smelters"].smelter, "smelter")
@@ -26,10 +27,9 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Document:
     closing = sweep.point(label, steps if year > case.years[0] else steps[:1])
     keeping = sweep.point(Text("Keep {name}", "Mantener {name}")(**said), [Step("keep", rows=name)])
     (free,) = sweep.plan([sweep.point()])
-    usable = free.has_plan and not is_committed(case, [name])
-    sides = [(closing, usable and free.closes.get(name) == year), (keeping, usable and name not in free.closes)]
-    closed, *rest = sweep.plan_unless_met(free, sides)
-    closed, kept = sweep.tighten(closed, rest)
+    closes = free.decisions.closes.get(name) if free.has_plan else None
+    sides = [(closing, closes == year), (keeping, closes is None)]
+    free, closed, kept = sweep.sides(free, sides, free.has_plan and not is_committed(case, [name]))
     conclusion = verdict(
         closed,
         kept,
@@ -44,14 +44,14 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Document:
     )
     if kept.has_plan:
         conclusion.append(_builds_at(kept, name))
-    if free.has_plan and free.closes.get(name, year) != year:
+    if free.has_plan and free.decisions.closes.get(name, year) != year:
         other = Text(
-            "Left to choose, the plan closes it in {year}, and adds {value:musd}.",
-            "Si puede elegir, el plan la cierra en {year}, y agrega {value:musd}.",
+            "Left to choose, the plan closes it in {year}, and is worth {value:musd}.",
+            "Si puede elegir, el plan la cierra en {year}, y vale {value:musd}.",
         )
-        conclusion.append(other(year=free.closes[name], value=free.value))
+        conclusion.append(other(year=free.decisions.closes[name], value=free.value))
     title = Text("Keep or close {name}", "Mantener o cerrar {name}")(name=name)
-    return blocks.document(sweep, title, conclusion, blocks.pair(closed, kept), [closed, kept])
+    return blocks.choice(title, name, conclusion, closed, kept)
 
 
 def _builds_at(result: Result, smelter: str) -> Words:
@@ -59,11 +59,11 @@ def _builds_at(result: Result, smelter: str) -> Words:
     own = set(investments.project[investments.smelter == smelter])
     if not own:
         return Text("If kept, it builds nothing.", "Si se mantiene, no construye nada.")
-    names = dated({project: year for project, year in result.built.items() if project in own})
+    names = dated({project: year for project, year in result.decisions.built.items() if project in own})
     return Text("If kept, it builds {names}.", "Si se mantiene, construye {names}.")(names=names)
 
 
-def build(sweep: Sweep, project: str, year: int | None = None, size: float | None = None) -> Document:
+def build(sweep: Sweep, project: str, year: int | None = None, size: float | None = None) -> Answer:
     """In service in `year`, against never. Forced with no year, a poor project would be put off and seem harmless."""
     case = sweep.case
     name, soonest = name_among(project, case["projects"].project, "project"), soonest_years(case)
@@ -76,14 +76,12 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
         # A size that cannot be is refused before anything is solved.
         sweep.point("--size", [Step("force", rows=name, value=size)])
     (free,) = sweep.plan([sweep.point()])
-    chosen = free.built.get(name) if free.has_plan else None
+    chosen = free.decisions.built.get(name) if free.has_plan else None
     said = {"name": name, "year": (year := year or chosen or soonest[name])}
     label = Text("With {name} in {year}", "Con {name} en {year}")(**said)
     forced = sweep.point(label, [Step("force", rows=name, from_year=year, value=size)])
-    usable = free.has_plan and not is_committed(case, [name])
-    sides = [(never, usable and chosen is None), (forced, usable and chosen == year and size is None)]
-    without, *rest = sweep.plan_unless_met(free, sides)
-    without, built = sweep.tighten(without, rest)
+    sides = [(never, chosen is None), (forced, chosen == year and size is None)]
+    free, without, built = sweep.sides(free, sides, free.has_plan and not is_committed(case, [name]))
     conclusion = verdict(
         without,
         built,
@@ -95,6 +93,7 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
         ),
     )
     if free.has_plan:
+        chosen = free.decisions.built.get(name)
         conclusion.append(
             Text(
                 "Left to choose, the plan builds it for {year}.", "Si puede elegir, el plan lo construye para {year}."
@@ -103,4 +102,4 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
             else Text("Left to choose, the plan does not build it.", "Si puede elegir, el plan no lo construye.")
         )
     title = Text("Build {name} or not", "Construir {name} o no")(name=name)
-    return blocks.document(sweep, title, conclusion, blocks.pair(without, built), [without, built])
+    return blocks.choice(title, name, conclusion, without, built)

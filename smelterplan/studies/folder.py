@@ -1,18 +1,22 @@
-"""A study's folder: its page, its workbook, and the runs of its points."""
+"""A study's folder: its page, its workbook, its record for programs, and the runs of its points."""
 
-from collections.abc import Iterator
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
+from smelterplan.case.case import Case
 from smelterplan.documents.blocks import Document
 from smelterplan.documents.page import write_page
 from smelterplan.documents.workbook import workbook_of
 from smelterplan.errors import UsageError
-from smelterplan.system.files import write_whole
+from smelterplan.system.files import json_bytes, write_whole
 
-PAGE, WORKBOOK, POINTS = "study.html", "study.xlsx", "points"
+PAGE, WORKBOOK, RECORD, POINTS = "study.html", "study.xlsx", "study.json", "points"
 
 
 def check_folder(folder: Path) -> None:
@@ -42,6 +46,13 @@ def held(folder: Path) -> Iterator[None]:
                 folder.rmdir()
 
 
-def write_study(document: Document, folder: Path, lang: str) -> None:
+def folder_name(case: Case, study: str, asked: Mapping[str, Any]) -> str:
+    """The same question about the same inputs has the same folder."""
+    digest = hashlib.sha256(repr((sorted(asked.items()), case.fingerprint)).encode()).hexdigest()[:8]
+    return "-".join([*re.findall(r"\w+", case.settings.name[:30]), study, digest])
+
+
+def write_study(document: Document, record: Mapping[str, Any], folder: Path, lang: str) -> None:
+    write_whole(folder / RECORD, json_bytes(record))
     write_page(document, folder / PAGE, lang)
     write_whole(folder / WORKBOOK, workbook_of(document, lang))

@@ -1,21 +1,23 @@
 """Joint against independent planning."""
 
-from smelterplan.documents.blocks import Document
+from dataclasses import replace
+
 from smelterplan.language.text import Text
 from smelterplan.studies import attribution, blocks
+from smelterplan.studies.answer import Answer
+from smelterplan.studies.four_gains import four_gains
 from smelterplan.studies.points import difference
 from smelterplan.studies.sentences import verdict
 from smelterplan.studies.sweep import Sweep
 
 
-def joint(sweep: Sweep) -> Document:
+def joint(sweep: Sweep) -> Answer:
     """Independently, each concentrator may ship only to its home smelter."""
     points = [
         sweep.point(Text("Independent planning", "Planificación independiente"), independent=True),
         sweep.point(Text("Joint planning", "Planificación conjunta")),
     ]
-    apart, *rest = sweep.plan(points)
-    apart, together = sweep.tighten(apart, rest)
+    apart, together = sweep.compare(points, within=lambda _, other: not other.options.independent)
     conclusion = verdict(
         apart,
         together,
@@ -23,24 +25,24 @@ def joint(sweep: Sweep) -> Document:
             "Planning the smelters together gains {amount}.", "Planificar las fundiciones en conjunto gana {amount}."
         ),
         a_wins=Text(
-            "The smelters earn {amount} more when planned independently. Only a change in acid prices can do that.",
-            "Las fundiciones ganan {amount} más si se planifican por separado. Solo un cambio en los precios del "
-            "ácido puede causarlo.",
+            "The smelters earn {amount} more when planned independently, which only a change in acid prices can cause.",
+            "Las fundiciones ganan {amount} más si se planifican por separado, lo que solo puede deberse a un cambio "
+            "en los precios del ácido.",
         ),
     )
     if (gain := difference(apart, together)) and gain.decided and gain.change > 0:
-        sources, smelters = (
-            attribution.change_by_source(apart, together),
-            attribution.by_smelter(together) - attribution.by_smelter(apart),
-        )
+        sources = attribution.change_by_source(apart, together)
         most = Text(
-            "The largest gain is in “{gain}”, {gained:+musd}, and the largest loss in “{loss}”, {lost:+musd}. Of the "
-            "smelters, {smelter} gains most: {own:+musd}.",
-            "La mayor ganancia está en «{gain}», {gained:+musd}, y la mayor pérdida en «{loss}», {lost:+musd}. De las "
-            "fundiciones, {smelter} es la que más gana: {own:+musd}.",
+            "The largest gain is in “{gain}”, {gained:+musd}, and the largest loss in “{loss}”, {lost:+musd}.",
+            "La mayor ganancia está en «{gain}», {gained:+musd}, y la mayor pérdida en «{loss}», {lost:+musd}.",
         )
         extremes = {"gain": attribution.SOURCES[sources.idxmax()], "loss": attribution.SOURCES[sources.idxmin()]}
-        figures = {"gained": sources.max(), "lost": sources.min(), "own": smelters.max()}
-        conclusion.append(most(**extremes, **figures, smelter=smelters.idxmax()))
+        conclusion.append(most(**extremes, gained=sources.max(), lost=sources.min()))
+        if not sweep.national:
+            smelters = attribution.by_smelter(together) - attribution.by_smelter(apart)
+            winner = Text(
+                "Of the smelters, {name} gains most: {usd:+musd}.", "De las fundiciones, {name} gana más: {usd:+musd}."
+            )
+            conclusion.append(winner(name=smelters.idxmax(), usd=smelters.max()))
     title = Text("Joint against independent planning", "Planificación conjunta frente a independiente")
-    return blocks.document(sweep, title, conclusion, blocks.pair(apart, together), [apart, together])
+    return replace(blocks.choice(title, "joint", conclusion, apart, together), across_views=four_gains)

@@ -1,26 +1,32 @@
 """A new smelter: whether, when, and the treatment charge or capital cost at which it breaks even."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Table
+from smelterplan.documents.blocks import Block, Column, Lines, Section, Table
 from smelterplan.errors import UsageError
+from smelterplan.language.phrases import exactly, joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words
 from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
+from smelterplan.studies.answer import Answer
 from smelterplan.studies.arguments import candidates, is_committed, name_among, soonest_years
 from smelterplan.studies.attribution import acid_price_effect
 from smelterplan.studies.break_even import BreakEven, Lever, Pair, break_even
 from smelterplan.studies.points import Difference, Point, Result
-from smelterplan.studies.sentences import exactly, joined, ranged, verdict
+from smelterplan.studies.sentences import ranged, verdict
 from smelterplan.studies.sweep import Sweep
 
 LEVERS = ("treatment", "capital")
 
 _GAIN = Text("Gain from building it", "Ganancia por construirla")
+_BREAK_EVEN = {
+    "treatment": Column(Text("Breaks even at a charge of, US$/t", "Cargo de equilibrio, US$/t"), "0"),
+    "capital": Column(Text("Breaks even at this share of its cost", "Fracción de equilibrio de su inversión"), "pct0"),
+}
 _UNCONFIRMED = Text(
     "That figure is extrapolated from the last plans solved, and the true one may lie outside its range: more "
     "--rounds would confirm it.",
@@ -61,7 +67,7 @@ class _Choice:
 
 def new_smelter(
     sweep: Sweep, smelter: str | None = None, year: int | None = None, levers: Sequence[str] = LEVERS, rounds: int = 2
-) -> Document:
+) -> Answer:
     """With no `year`: the one that the plan chooses or, if it builds none, the soonest."""
     case, name = sweep.case, _candidate(sweep, smelter)
     furnaces = _projects(sweep, name, "furnaces").project
@@ -73,14 +79,13 @@ def new_smelter(
     if is_committed(case, [name, *_projects(sweep, name).project]):
         raise UsageError(f"A commitment or a scenario already decides on {name} or its projects. Leave it out.")
     (free,) = sweep.plan([sweep.point()])
-    chosen = free.opens.get(name) if free.has_plan else None
+    chosen = free.decisions.opens.get(name) if free.has_plan else None
     choice = _Choice(sweep, name, year or chosen or soonest)
     sides = [
-        (choice.never(), free.has_plan and chosen is None),
-        (choice.opening(), chosen == choice.year and name not in free.closes),
+        (choice.never(), chosen is None),
+        (choice.opening(), chosen == choice.year and name not in free.decisions.closes),
     ]
-    without, *rest = sweep.plan_unless_met(free, sides)
-    without, built = sweep.tighten(without, rest)
+    free, without, built = sweep.sides(free, sides, free.has_plan)
     said = {"name": name, "year": choice.year}
     conclusion = verdict(
         without,
@@ -88,7 +93,7 @@ def new_smelter(
         b_wins=Text("Opening {name} in {year} gains {amount}.", "Abrir {name} en {year} gana {amount}.")(**said),
         a_wins=Text("Opening {name} in {year} loses {amount}.", "Abrir {name} en {year} pierde {amount}.")(**said),
     )
-    if chosen:
+    if free.has_plan and (chosen := free.decisions.opens.get(name)):
         left = Text("Left to choose, the plan opens it in {year}.", "Si puede elegir, el plan la abre en {year}.")
         conclusion.append(left(year=chosen))
     elif free.has_plan:
@@ -97,17 +102,38 @@ def new_smelter(
             "Si puede elegir, el plan no la abre en ningún año hasta {year}.",
         )
         conclusion.append(left(year=case.years[-1]))
-    sections, shown = blocks.pair(without, built), [without, built]
-    for place, lever in enumerate(levers if without.has_plan and built.has_plan else (), 1):
-        found, words, section = (_treatment if lever == "treatment" else _capital)(choice, (without, built), rounds)
-        extrapolated = found.estimate and not found.confirmed
-        conclusion.append(joined([words, _UNCONFIRMED]) if extrapolated else words)
-        sections.insert(place, section)
-        shown += [result for trial in found.trials for result in trial.pair]
-    if len(shown) > 2 and acid_price_effect(without, built) < -sweep.options.gap * built.scale:
-        conclusion.append(_PRICE_TAKER)
     title = Text("A new smelter: {name}", "Una nueva fundición: {name}")(name=name)
-    return blocks.document(sweep, title, conclusion, sections, shown)
+    answer = blocks.choice(title, name, conclusion, without, built)
+    for place, lever in enumerate(levers if without.has_plan and built.has_plan else (), 1):
+        answer = _with_break_even(
+            answer, place, lever, (_treatment if lever == "treatment" else _capital)(choice, (without, built), rounds)
+        )
+    if (
+        len(answer.shown) > 2
+        and not sweep.national
+        and acid_price_effect(without, built) < -sweep.options.gap * built.scale
+    ):
+        answer = replace(answer, sentences=[*answer.sentences, _PRICE_TAKER])
+    return answer
+
+
+def _with_break_even(answer: Answer, place: int, lever: str, outcome: tuple[BreakEven, Words, Section]) -> Answer:
+    found, words, section = outcome
+    at, low, high = (found.estimate.change, found.estimate.low, found.estimate.high) if found.estimate else (None,) * 3
+    extrapolated = found.estimate and not found.confirmed
+    row = {"lever": lever, "value": at, "low": low, "high": high, "confirmed": found.confirmed}
+    column = _BREAK_EVEN[lever]
+    if extrapolated:
+        column = replace(column, title=with_unit(column.title, Text("extrapolated", "extrapolado")))
+    assert answer.table
+    return replace(
+        answer,
+        sentences=[*answer.sentences, joined([words, _UNCONFIRMED]) if extrapolated else words],
+        table=blocks.with_column(answer.table, column, [at]),
+        sections=[*answer.sections[:place], section, *answer.sections[place:]],
+        shown=[*answer.shown, *(result for trial in found.trials for result in trial.pair)],
+        records={"break_even": [*answer.records.get("break_even", ()), row]},
+    )
 
 
 def _candidate(sweep: Sweep, smelter: str | None) -> str:

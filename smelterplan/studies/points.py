@@ -1,6 +1,7 @@
 """A study's points, their results, and the difference between two."""
 
 import hashlib
+import math
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,10 +11,13 @@ import pandas as pd
 from smelterplan.case.case import Case
 from smelterplan.case.spelling import fold
 from smelterplan.language.text import Words, show
-from smelterplan.records import GAP_FLOOR_USD, Options
-from smelterplan.report.facts import years_of
+from smelterplan.market.who_pays import Valued
+from smelterplan.records import Options, scale_of
+from smelterplan.report.decisions import Decisions, decisions_of
+from smelterplan.report.facts import proof_of
 from smelterplan.runs.folder import Run
 from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
+from smelterplan.solve.gap import gap_of
 
 # Differences below this are the solvers' rounding, though two proofs with no gap at all may seem to decide them.
 _ROUNDING = 1e-6
@@ -28,26 +32,41 @@ class Point:
     options: Options
     scenarios: tuple[str, ...]
     """What was changed, as its run records it."""
+    start: Run | None = None
+    """For a national plan: a run whose plan meets this point, and which it must be no worse than."""
+
+    @property
+    def national(self) -> bool:
+        return self.options.objective == "national"
+
+    @property
+    def question(self) -> tuple[str, bool]:
+        """The same for two points that allow the same plans, whatever their view and gap."""
+        return self.case.fingerprint, self.options.independent
 
     @cached_property
     def key(self) -> str:
-        """The same for two points exactly when they give the same plan."""
+        """The same for two points exactly when either's run answers the other."""
         made_by = [versions().get(package) for package in DECISIVE_VERSIONS]
-        content = repr((self.case.fingerprint, replace(self.options, threads=1), made_by))
+        content = repr((self.case.fingerprint, replace(self.options, threads=1), made_by)) + "national" * self.national
         return hashlib.sha256(content.encode()).hexdigest()[:12]
 
     @property
     def folder_name(self) -> str:
-        words = re.findall(r"[a-z0-9]+", fold(show(self.label, "en")))
+        words = re.findall(r"[a-z0-9]+", "national " * self.national + fold(show(self.label, "en")))
         return f"{'-'.join(words)[:40].strip('-') or 'point'}-{self.key}"
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A point, and a run that answers it: its own, or that of a freer point whose plan happens to meet it."""
+    """A point, and a run that answers it: its own, or that of another point whose plan meets it."""
 
     point: Point
     run: Run
+    known_bound: float | None = None
+    """In place of the run's own bound, once plans and bounds have been passed between points."""
+    freer: frozenset[tuple[str, bool]] = frozenset()
+    """The questions that are known to allow every plan that this one does."""
 
     @property
     def label(self) -> Words:
@@ -63,36 +82,37 @@ class Result:
 
     @property
     def value(self) -> float:
-        """Value added, in US$. Only a result that has a plan has one."""
+        """In US$: the national value or value added, by its view. Only a result that has a plan has one."""
+        return proof_of(self.run)[0]
+
+    @property
+    def value_added(self) -> float:
         return self.run.summary["value_added_usd"]
 
     @property
     def bound(self) -> float:
-        bound = self.run.summary["bound_usd"]
-        return float("inf") if bound is None else max(bound, self.value)
+        bound = proof_of(self.run)[1] if self.known_bound is None else self.known_bound
+        return math.inf if bound is None else max(bound, self.value)
 
     @property
     def scale(self) -> float:
-        """The US$ that a gap is a fraction of."""
-        return max(abs(self.value), GAP_FLOOR_USD)
+        return scale_of(self.value)
+
+    @property
+    def gap(self) -> float:
+        return gap_of(self.value / 1e6, self.bound / 1e6)
+
+    @property
+    def valued(self) -> Valued:
+        return Valued(self.point.case, self.run.plan, self.value_added)
 
     @cached_property
-    def built(self) -> dict[str, int]:
-        """Each project's first year in service."""
-        return dict(self.run.plan["investments"].sort_values(["year", "project"])[["project", "year"]].to_numpy())
-
-    @cached_property
-    def opens(self) -> dict[str, int]:
-        return years_of(self.run, "opens")
-
-    @cached_property
-    def closes(self) -> dict[str, int]:
-        return years_of(self.run, "closes")
+    def decisions(self) -> Decisions:
+        return decisions_of(self.run.case, self.run.plan)
 
     def discounted(self, table: pd.DataFrame, column: str) -> pd.Series:
         """A yearly column, discounted to the first year."""
-        settings = self.run.case.settings
-        return table[column] / (1 + settings.discount_rate) ** (table["year"] - settings.first_year)
+        return table[column] * self.run.case.discount(table["year"])
 
 
 @dataclass(frozen=True)
@@ -110,9 +130,11 @@ class Difference:
 
 
 def difference(a: Result, b: Result, *, npv: bool = False) -> Difference | None:
-    """The value added, or the NPV, of `b` less that of `a`. None unless both have a plan, for the same years."""
+    """The value of `b` less that of `a`; for the `npv`, with their baselines. None unless both plan the same years."""
     if not (a.has_plan and b.has_plan and a.point.case.years == b.point.case.years):
         return None
     shift = b.run.summary["baseline_usd"] - a.run.summary["baseline_usd"] if npv else 0.0
     low, high, noise = b.value - a.bound + shift, b.bound - a.value + shift, _ROUNDING * max(a.scale, b.scale)
+    low = max(low, shift) if b.point.question in a.freer else low
+    high = min(high, shift) if a.point.question in b.freer else high
     return Difference(b.value - a.value + shift, low, high, low > noise or high < -noise)

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from smelterplan.case.case import Case
-from smelterplan.documents.blocks import Bars, Block, Bullets, Column, Document, Section, Table
+from smelterplan.documents.blocks import Bars, Block, Bullets, Column, Section, Table
 from smelterplan.errors import InputError, UsageError
 from smelterplan.language import terms
+from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
-from smelterplan.language.text import Text, Words
+from smelterplan.language.text import Text, Words, show
 from smelterplan.scenarios.apply import apply_steps, makes_decisions, scenario_names
 from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
+from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import soonest_years
 from smelterplan.studies.comparison import scenario_points
 from smelterplan.studies.points import Difference, Point, Result
-from smelterplan.studies.sentences import joined, ranged, without_plan
+from smelterplan.studies.sentences import ranged, value_name, without_plan
 from smelterplan.studies.sweep import Sweep
 
 _HELD = Text("The investments for “{plan}”, under “{world}”", "Las inversiones para «{plan}», bajo «{world}»")
@@ -40,7 +42,7 @@ class _Row:
         return joined((owner.label for owner in self.owners), " = ")
 
 
-def regret(sweep: Sweep, names: Sequence[str] = ()) -> Document:
+def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     """With no names, every scenario that only changes inputs. Operations and closures are planned anew in each."""
     case = sweep.case
     names = names or [n for n in scenario_names(case) if n not in sweep.scenarios and not makes_decisions(case, n)]
@@ -53,7 +55,7 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Document:
     title = Text("Regret", "Arrepentimiento")
     if len(worlds) < 2:
         too_few = Text("Regret needs two scenarios that have a plan.", "Se necesitan dos escenarios que tengan plan.")
-        return blocks.document(sweep, title, [too_few, *left_out], [], planned)
+        return Answer(title, [too_few, *left_out], None, [], [], planned)
     rows, refusals = _held(sweep, worlds)
     columns = [[row.cells[index] for row in rows] for index in range(len(worlds))]
     regrets = [[_regret(cell, column) for cell, column in zip(row.cells, columns, strict=True)] for row in rows]
@@ -68,7 +70,28 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Document:
         Section(Text("Investments that a scenario rules out", "Inversiones que un escenario impide"), refusals),
         blocks.decisions(worlds),
     ]
-    return blocks.document(sweep, title, conclusion, sections, [cell for row in rows for cell in row.cells if cell])
+    findings = [_finding(row, own, most, columns) for row, own, most in zip(rows, regrets, worst, strict=True)]
+    records = [
+        {"investments": show(row.label, "en"), "under": show(world.label, "en"), "value_usd": found.change,
+         "low_usd": found.low, "high_usd": found.high}
+        for row, own in zip(rows, regrets, strict=True)
+        for world, found in zip(worlds, own, strict=True)
+    ]  # fmt: skip
+    caption = Text(
+        "The worst regret of the investments made for each", "El peor arrepentimiento de lo invertido para cada uno"
+    )
+    table = blocks.answer_table(caption, findings, sweep.national, "m")
+    shown = [cell for row in rows for cell in row.cells if cell]
+    return Answer(title, conclusion, table, findings, sections, shown, {"regret": records})
+
+
+def _finding(
+    row: _Row, regrets: Sequence[Difference], worst: Difference, columns: Sequence[Sequence[Result | None]]
+) -> Finding:
+    """Who pays is worked out in the scenario where it does worst: from the best plan there, to its own."""
+    where = max(range(len(regrets)), key=lambda index: regrets[index].change)
+    best = max((cell for cell in columns[where] if cell and cell.has_plan), key=lambda cell: cell.value)
+    return Finding(show(row.label, "en"), row.label, worst, best, row.cells[where])
 
 
 def _held(sweep: Sweep, worlds: Sequence[Result]) -> tuple[list[_Row], list[Block]]:
@@ -168,7 +191,7 @@ def _conclusion(
         for world, found in zip(worlds, own, strict=True)
         if world in row.owners and found.decided
     ]
-    if beaten:
+    if beaten and not worlds[0].point.national:
         own_prices = Text(
             "Under {names}, other investments add more than the scenario's own. Each plan has its own acid prices, so "
             "one that makes less acid can gain at the buyers' cost.",
@@ -216,12 +239,19 @@ def _tables(
         [
             _PLAN,
             Column(Text("Under", "Bajo")),
-            Column(terms.VALUE_ADDED, "m"),
+            Column(value_name(worlds[0].point.national), "m"),
             Column(Text("Regret", "Arrepentimiento"), "m"),
             *ends,
         ],
         [
-            [row.label, world.label, cell.value if cell else None, shown(found), found.low, found.high]
+            [
+                row.label,
+                world.label,
+                cell.value if cell and cell.has_plan else None,
+                shown(found),
+                found.low,
+                found.high,
+            ]
             for row, own in zip(rows, regrets, strict=True)
             for world, cell, found in zip(worlds, row.cells, own, strict=True)
         ],
@@ -229,9 +259,9 @@ def _tables(
         folded=True,
     )
     note = Text(
-        "Regret is the value added lost by having built for one scenario when another comes about. The projects, "
+        "Regret is the value lost by having built for one scenario when another comes about. The projects, "
         "their years and their sizes are held; shipments, furnaces, gas and closures are planned anew.",
-        "El arrepentimiento es el valor agregado que se pierde por construir para un escenario cuando ocurre otro. Se "
+        "El arrepentimiento es el valor que se pierde por construir para un escenario cuando ocurre otro. Se "
         "fijan los proyectos, sus años y sus tamaños; los envíos, hornos, gases y cierres se planifican de nuevo.",
     )
     drawn = [(row.label, most) for row, most in zip(rows, worst, strict=True) if math.isfinite(most.change)]

@@ -1,7 +1,7 @@
 """Planning a study's points: each once, kept in its own run folder, and proven further where that decides something."""
 
 import shutil
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from smelterplan.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.scenarios.steps import Step
 from smelterplan.studies.folder import POINTS
 from smelterplan.studies.points import Point, Result, difference
+from smelterplan.studies.sharing import Meets, Within, never, shared
 from smelterplan.studies.workers import Workers, packed, unpack
 
 AS_IT_STANDS = Text("The case as it stands", "El caso tal como está")
@@ -36,8 +37,14 @@ class Sweep:
     neighbours: Path | None = None
     """A folder of other studies, whose finished points are copied rather than solved again."""
     say: Callable[[Words], None] = lambda _: None
+    starts: Mapping[tuple[str, bool], Run] = field(default_factory=dict)
+    """For the national view: the market's run of each question, which the country's plan must be no worse than."""
     results: dict[str, Result] = field(default_factory=dict, init=False)
     """Every run used, by its point's key, in the order first asked for."""
+
+    @property
+    def national(self) -> bool:
+        return self.options.objective == "national"
 
     def point(self, label: Words = AS_IT_STANDS, steps: Sequence[Step] = (), *, independent: bool = False) -> Point:
         name = show(label, "en")
@@ -58,37 +65,51 @@ class Sweep:
             line = Text(
                 "Plans to solve: {due}; already solved: {kept}", "Planes por resolver: {due}; ya resueltos: {kept}"
             )
+            if self.national:
+                line = Text(
+                    "National plans to solve: {due}; already solved: {kept}",
+                    "Planes nacionales por resolver: {due}; ya resueltos: {kept}",
+                )
             self.say(line(due=len(due), kept=len(paths) - len(due)))
         if due:
             self.workers(list(due), lambda path, error: self._ended(due[path], open_run(path), error))
         self.results |= {key: Result(new[key], _opened(path, new[key].case)) for key, path in paths.items()}
         return [Result(point, self.results[point.key].run) for point in points]
 
-    def plan_unless_met(self, free: Result, sides: Iterable[tuple[Point, bool]]) -> list[Result]:
-        """Points that only restrict `free`, each with whether its plan meets them, and so is theirs with its bound."""
-        sides = list(sides)
-        solved = iter(self.plan([point for point, met in sides if not met]))
-        return [Result(point, free.run) if met else next(solved) for point, met in sides]
+    def sides(self, free: Result, sides: Sequence[tuple[Point, bool]], restrict: bool) -> list[Result]:
+        """`free`, and the two sides of a choice. With each side comes whether the plan of `free` meets it.
+
+        Only if the sides `restrict` it, and loosen nothing, can its plan and its bound stand for them.
+        """
+        solved = iter(self.plan([point for point, met in sides if not (met and restrict)]))
+        first, second = (Result(point, free.run) if met and restrict else next(solved) for point, met in sides)
+
+        def within(_: Point, other: Point) -> bool:
+            return restrict and other.question == free.point.question
+
+        free, first, second = shared([free, first, second], within)
+        return shared([free, *self.tighten(first, [second])], within)
+
+    def compare(self, points: Sequence[Point], within: Within = never, meets: Meets = never) -> list[Result]:
+        """Plan the points, to be compared with the first. `sharing` says what the two functions are."""
+        reference, *others = shared(self.plan(points), within, meets)
+        return shared(self.tighten(reference, others), within, meets)
 
     def tighten(self, reference: Result, others: Sequence[Result]) -> list[Result]:
         """The reference and the others, proven to the finer gap wherever that could decide their difference."""
         results, finer = [reference, *others], self.finer_gap
         if finer is None or finer >= self.options.gap:
             return results
-        close = [other for other in others if _could_be_decided(reference, other, finer)]
-        again = [result for result in [reference, *close] if close and result.run.summary["gap"] > finer]
+        close = [other for other in others if _could_be_decided(reference, other, self.options.gap, finer)]
+        again = [result for result in [reference, *close] if close and result.gap > finer]
         if again:
             line = Text(
                 "A difference is undecided: tightening the gap to {gap:pct2}",
                 "Una diferencia no está decidida: se reduce la brecha a {gap:pct2}",
             )
             self.say(line(gap=finer))
-        tightened = self.plan([replace(r.point, options=replace(r.point.options, gap=finer)) for r in again])
-        better = {
-            old: new
-            for old, new in zip(again, tightened, strict=True)
-            if new.has_plan and new.bound - new.value < old.bound - old.value
-        }
+        points = [replace(r.point, options=replace(r.point.options, gap=finer), start=r.run) for r in again]
+        better = {old: _better(old, new) for old, new in zip(again, self.plan(points), strict=True) if new.has_plan}
         return [better.get(result, result) for result in results]
 
     def _folder_of(self, point: Point) -> Path:
@@ -103,7 +124,10 @@ class Sweep:
             if found := next((other for other in elsewhere if _is_sound(other) and open_run(other).finished), None):
                 unpack(packed(found), path)
             else:
-                inputs = Inputs(point.case, point.options, point.scenarios, point.case.warnings)
+                start = (point.start or self.starts.get(point.question)) if point.national else None
+                inputs = Inputs(
+                    point.case, point.options, point.scenarios, point.case.warnings, start.path if start else None
+                )
                 stages.start_run(path, inputs, stages.estimate_regressions(inputs))
         return path
 
@@ -115,7 +139,12 @@ class Sweep:
             stages.record_failure(run.path, SmelterplanError(str(cause)))
             run = open_run(run.path)
         line = Text("{label}: {status}", "{label}: {status}")
-        if run.has_plan:
+        if run.has_plan and run.is_national:
+            line = Text(
+                "{label}: national value {national_value_usd:musd}, gap {gap:pct2}",
+                "{label}: valor nacional {national_value_usd:musd}, brecha {gap:pct2}",
+            )
+        elif run.has_plan:
             line = Text(
                 "{label}: {status}, value added {value_added_usd:musd}, gap {gap:pct2}",
                 "{label}: {status}, valor agregado {value_added_usd:musd}, brecha {gap:pct2}",
@@ -130,12 +159,19 @@ def _opened(path: Path, case: Case) -> Run:
     return run
 
 
-def _could_be_decided(a: Result, b: Result, gap: float) -> bool:
+def _could_be_decided(a: Result, b: Result, first_gap: float, finer: float) -> bool:
     """Not if a plan missed even the first gap, or if the finer one would still hide a difference this small."""
     found = difference(a, b)
-    if found is None or found.decided or not (a.run.summary["proven"] and b.run.summary["proven"]):
+    if found is None or found.decided or max(a.gap, b.gap) > first_gap + 1e-9:
         return False
-    return abs(found.change) > gap * max(a.scale, b.scale) / 2
+    return abs(found.change) > finer * max(a.scale, b.scale) / 2
+
+
+def _better(old: Result, new: Result) -> Result:
+    """Of two results for one question. In the market, a bound holds only for its own plan's prices."""
+    if new.point.national:
+        return Result(new.point, max(new, old, key=lambda each: each.value).run, min(old.bound, new.bound))
+    return new if new.bound - new.value < old.bound - old.value else old
 
 
 def _is_sound(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """Where a study's runs are solved: in processes here, or on a machine that shares no disk with this one."""
 
 import io
+import os
 import shutil
 import tempfile
 import threading
@@ -22,6 +23,10 @@ Done = Callable[[Path, BaseException | None], None]
 """Told of each run folder when its worker has ended, with whatever stopped it from writing a summary."""
 Work = Callable[[Path, Path, Callable[[], bool]], None]
 Workers = Callable[[Sequence[Path], Done], None]
+
+
+def default_workers() -> int:
+    return min(os.cpu_count() or 1, 4)
 
 
 def plan_point(path: Path, log: Path, cancelled: Callable[[], bool]) -> None:

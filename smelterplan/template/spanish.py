@@ -99,6 +99,11 @@ DESCRIPTIONS = {
     "Most that may be emitted.": "Lo máximo que puede emitirse.",
     "Least share of the amount fed that is kept; not for dust.":
         "Fracción mínima de lo alimentado que se captura; no aplica al polvo.",
+    "Taxes on emissions, and the harm that they do. In each year the latest row in force applies, as a whole.":
+        "Impuestos a las emisiones, y el daño que causan. Cada año rige, completa, la última fila vigente.",
+    "What the smelter pays on a tonne emitted.": "Lo que la fundición paga por tonelada emitida.",
+    "The harm that a tonne does. Only the national value counts it.":
+        "El daño que causa una tonelada. Solo cuenta en el valor nacional.",
     "Price forecasts.": "Proyecciones de precios.",
     "Copper price.": "Precio del cobre.",
     "Treatment charge on concentrate.": "Cargo de tratamiento del concentrado.",
@@ -112,6 +117,7 @@ DESCRIPTIONS = {
     "The node.": "El nodo.",
     "Acid used.": "Ácido consumido.",
     "Acid made, apart from what the plan makes.": "Ácido producido, aparte del que produce el plan.",
+    "The part of the demand that is the state's own.": "La parte de la demanda que es de empresas del Estado.",
     "The lanes that acid may take, each one way.": "Las rutas que puede seguir el ácido, cada una en un sentido.",
     "The node it leaves.": "El nodo del que sale.",
     "The node it reaches.": "El nodo al que llega.",

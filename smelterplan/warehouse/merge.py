@@ -40,7 +40,7 @@ def merge(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFr
         if changed := len(replaced) - len(replaced[figures].merge(new[figures].drop_duplicates())):
             problem = f"{changed:,} of its contracts replace a stored one that has the same identifier"
             warnings.append(Fault(file, problem, "if they are other contracts, give them identifiers of their own"))
-    return pd.concat([kept, _with_old_remarks(table, new, after, old.set_axis(before))], ignore_index=True), warnings
+    return pd.concat([kept, _with_old_cells(table, new, after, old.set_axis(before))], ignore_index=True), warnings
 
 
 def _identities(table: Table, frame: pd.DataFrame) -> pd.MultiIndex:
@@ -53,9 +53,10 @@ def _identities(table: Table, frame: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(frame[figures].assign(copy=frame.groupby(figures, dropna=False).cumcount()))
 
 
-def _with_old_remarks(table: Table, new: pd.DataFrame, identities: pd.MultiIndex, old: pd.DataFrame) -> pd.DataFrame:
-    """The same figures sent again without their source or note are no change."""
+def _with_old_cells(table: Table, new: pd.DataFrame, identities: pd.MultiIndex, old: pd.DataFrame) -> pd.DataFrame:
+    """An optional figure that the file nowhere gives stays. So do the source and note of figures sent again."""
     match = old[~old.index.duplicated()].reindex(identities).set_axis(new.index)
     figures = [name for name in table.names if name not in ("source", "note")]
-    same = (match[figures] == new[figures]).all(axis=1)
+    new = new.assign(**{name: match[name] for name in figures if table[name].optional and new[name].isna().all()})
+    same = ((match[figures] == new[figures]) | (match[figures].isna() & new[figures].isna())).all(axis=1)
     return new.assign(**{name: new[name].mask(same & new[name].isna(), match[name]) for name in ("source", "note")})

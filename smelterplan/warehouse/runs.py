@@ -88,13 +88,15 @@ def _enter(warehouse: duckdb.DuckDBPyConnection, workspace: Path, run: Run) -> b
         "status": summary.get("status") if finished or not run.has_plan else None,
         "delivered_iteration": summary.get("iteration"),
         **{key: summary.get(key) for key in ("stop_reason", "npv_usd", "value_added_usd", "bound_usd", "gap")},
+        "objective": run.options.objective,
+        **{key: summary.get(key) for key in ("national_value_usd", "national_bound_usd")},
         "audit_passed": (summary.get("audit") or {}).get("passed"),
         "smelterplan_version": manifest["versions"].get("smelterplan"),
     }
     row["status"] = row["status"] or "unfinished"
     iterations = [
         [row["run_id"], r.number, r.kind, r.prices_from, r.step, r.price_change_usd_t, r.value_added_usd, r.bound_usd,
-         r.gap, r.seconds]
+         r.gap, r.seconds, r.national_value_usd, r.national_bound_usd]
         for r in run.records
     ]  # fmt: skip
     warehouse.begin()
@@ -105,7 +107,9 @@ def _enter(warehouse: duckdb.DuckDBPyConnection, workspace: Path, run: Run) -> b
         f"INSERT INTO audit.runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
     )
     if iterations:
-        warehouse.executemany("INSERT INTO audit.iterations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", iterations)
+        warehouse.executemany(
+            f"INSERT INTO audit.iterations VALUES ({', '.join('?' * len(iterations[0]))})", iterations
+        )
     warehouse.commit()
     # It may have finished between the reading of its manifest and of its marker.
     return finished and manifest["ended"] is not None

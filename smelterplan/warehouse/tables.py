@@ -5,6 +5,7 @@ import hashlib
 import duckdb
 import pandas as pd
 
+from smelterplan.case.case import content_of
 from smelterplan.case.columns import Table
 from smelterplan.case.database import as_arrow
 from smelterplan.case.frames import loose_table
@@ -18,7 +19,7 @@ def store_typed(warehouse: duckdb.DuckDBPyConnection, vintage: int, table: Table
         f"CREATE OR REPLACE VIEW inputs.{table.name} AS SELECT vintage, t.* EXCLUDE (stored_in) "
         f"FROM typed.{table.name} t JOIN inputs.vintage_tables USING (stored_in) WHERE table_name = '{table.name}'"
     )
-    digest = hashlib.sha256(pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes()).hexdigest()
+    digest = hashlib.sha256(content_of(table.name, frame)).hexdigest()
     query = "SELECT min(stored_in) FROM inputs.vintage_tables WHERE table_name = ? AND content_sha256 = ?"
     stored_in = warehouse.execute(query, [table.name, digest]).fetchall()[0][0]
     if stored_in is None:

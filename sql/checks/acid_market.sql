@@ -26,6 +26,11 @@ SELECT f._file, f._row, 'node', 'the international node has a forecast, but it o
     'remove the row'
 FROM acid_forecast f JOIN acid_nodes USING (node) WHERE kind = 'international' AND (demand_t > 0 OR supply_t > 0);
 
+SELECT _file, _row, 'state_demand_t',
+    'the state''s ' || whole(state_demand_t) || ' t are more than the whole demand, ' || whole(demand_t),
+    'correct one of them: state_demand_t is a part of demand_t, so a change to one may need a change to the other'
+FROM acid_forecast WHERE state_demand_t > demand_t * (1 + 1e-9);
+
 SELECT _file, _row, 'destination', 'the lane leads from ' || origin || ' to itself',
     'remove it: a node serves its own demand at no cost'
 FROM acid_freight WHERE origin = destination AND cost_usd_t <> 0;

@@ -59,6 +59,7 @@ WITH figures AS (
     UNION ALL SELECT _file, 'capacity_nm3_h', capacity_nm3_h, 'Nm3/h' FROM acid_plants
     UNION ALL SELECT _file, 'capacity_nm3_h', capacity_nm3_h, 'Nm3/h' FROM precipitators
     UNION ALL SELECT _file, 'demand_t', demand_t, 'tonnes' FROM acid_forecast
+    UNION ALL SELECT _file, 'state_demand_t', state_demand_t, 'tonnes' FROM acid_forecast
     UNION ALL SELECT _file, 'demand_t', demand_t, 'tonnes' FROM acid_history
     UNION ALL SELECT _file, 'fixed_capex_usd', fixed_capex_usd, 'US$' FROM projects
     UNION ALL SELECT _file, 'fixed_cost_usd', fixed_cost_usd, 'US$' FROM smelters

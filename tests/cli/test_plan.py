@@ -35,11 +35,14 @@ def test_a_run_holds_its_plan_iterations_inputs_and_report(unbroken):
 
 def test_the_terminal_shows_progress_and_a_summary_and_nothing_else(unbroken):
     run, progress, summary = unbroken.run, unbroken.command.err, "".join(unbroken.command.out)
-    (untimed,) = (line for line in progress if not re.match(r" ?\d+:\d\d  ", line))
-    assert untimed.split() == ["US$", "million", "US$/t", "s"]
+    untimed = [" ".join(line.split()) for line in progress if not re.match(r" ?\d+:\d\d  ", line)]
+    assert untimed == ["US$ million US$/t s", "US$ million US$ million s"]
     assert sum("price change" in line and "gap" in line for line in progress) == 1
     rows = [line.split()[-4:] for line in progress if "Iteration" in line]
-    assert [float(row[1]) for row in rows] == pytest.approx([r.price_change_usd_t for r in run.records], abs=0.005)
+    second = [*(r.price_change_usd_t for r in run.records), *(r.national_bound_usd / 1e6 for r in run.national.records)]
+    assert [float(row[1].replace(",", "")) for row in rows] == pytest.approx(second, abs=0.05)
+    assert f"To the country, this plan is worth US${run.summary['national_value_usd'] / 1e6:,.1f} million" in summary
+    assert "The country's best plan" in summary
     value = f"US${run.summary['value_added_usd'] / 1e6:,.1f} million"
     for expected in (run.summary["status"], value, "Closures", "Arsenic (t)", "US$/t", str(run.path)):
         assert expected in summary

@@ -2,23 +2,20 @@ import pytest
 
 from benchmarks.lumpy import least_gap, lumpy_case
 from smelterplan.equilibrium.certificate import conclude
-from tests.support.builder import tiny_case
+from tests.support.flipping import flipping_case
 from tests.support.solved import solved
 
 
 def test_a_plant_that_pays_only_until_it_is_built_is_named():
-    """Its acid takes the price from import parity, where it pays, to export parity, where it does not."""
-    case = tiny_case(
-        furnaces=[{"capacity_t": 1e6}, {"furnace": "Idle", "capacity_t": 0}],
-        concentrate_forecast=[{"production_t": 1e6}],
-        precipitators=[{"capacity_nm3_h": 1e6}],
-        acid_plants=[{"capacity_nm3_h": 10_000}],
-        projects=[{"unit": "AcidPlant", "min_size": 240_000, "max_size": 240_000, "life_years": 1}],
-        validate=False,
-    )
-    outcome = solved(case, threads=1).outcome
+    outcome = solved(flipping_case(), threads=1).outcome
     assert (outcome.status, outcome.stop_reason, outcome.flips) == ("near_equilibrium", "prices_repeat", ("Project",))
     assert outcome.gap > 0.01
+    delivered, other = outcome.alternatives
+    assert (delivered.value_added_usd, delivered.national_value_usd) == (
+        outcome.value_added_usd,
+        outcome.national_value_usd,
+    )
+    assert other.value_added_usd != pytest.approx(delivered.value_added_usd, rel=0.01)
 
 
 @pytest.mark.slow

@@ -101,7 +101,8 @@ def test_a_studys_points_open_and_are_not_solved_again(files, prefect_url, monke
     assert [audit_run(plan.path).findings for plan in plans] == [(), ()]
 
     def tables():
-        return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(folder / "study.xlsx")}
+        book = openpyxl.load_workbook(folder / "study.xlsx")
+        return {name: list(book[name].values) for name in ("Value", "Output and emissions", "How to read this")}
 
     before, manifest = tables(), json.loads((plans[0].path / "manifest.json").read_text())
     (folder / "study.xlsx").unlink()

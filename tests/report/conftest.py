@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 from smelterplan.case.build import input_tables
+from smelterplan.national.views import data_of
 from smelterplan.records import Options
 from smelterplan.report.run import write_report
 from smelterplan.runs.folder import open_run
@@ -22,7 +23,7 @@ HOSTILE = {"Alfa": MARKUP, "Carla": LONG, "II": FORMULA, "Estatal1": RICH, "Zona
 
 def solved(case, **options):
     outcome, history = solve(case, Options(**options))
-    shadows = shadow_prices(case, Options(**options), history[outcome.iteration - 1].plan)
+    shadows = shadow_prices(data_of(case, Options(**options)), history[outcome.iteration - 1].plan)
     return case, Options(**options), outcome, history, shadows
 
 

@@ -6,8 +6,8 @@ import pytest
 from smelterplan.case.build import input_tables
 from smelterplan.cli import main
 from smelterplan.records import Options
-from smelterplan.report.diff import value_range
 from smelterplan.report.table_changes import Cell, compare
+from smelterplan.report.value_changes import value_range
 from smelterplan.runs import writing
 from smelterplan.runs.folder import open_run
 from smelterplan.runs.summary import summary_of_failure

@@ -57,7 +57,7 @@ def test_one_changed_number_in_any_stored_table_is_named(run_copy, monkeypatch):
             assert audit_run(run_copy).findings == (f"{name}: has changed since it was written",)
             changed.add(name.split("/")[0])
         path.write_bytes(original)
-    assert changed == {"inputs", "regressions", "iterations", "plan"}
+    assert changed == {"inputs", "regressions", "iterations", "plan", "national"}
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,13 @@
 import pytest
 from pytest import approx
 
+from smelterplan.national.views import data_of
 from smelterplan.solve.shadow_prices import shadow_prices
 from tests.support.solved import MARGIN, mines, tiny
 
 
 def shadow(result, kind, name=None):
-    table = shadow_prices(result.case, result.options, result.plan)
+    table = shadow_prices(data_of(result.case, result.options), result.plan)
     return table[(table.kind == kind) & (table.year == 2031) & ((table.name == name) | (not name))].value_usd.item()
 
 

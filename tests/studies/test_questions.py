@@ -16,8 +16,9 @@ from smelterplan.studies.folder import write_study
 from smelterplan.studies.joint import joint
 from smelterplan.studies.new_smelter import new_smelter
 from smelterplan.studies.regret import regret
-from smelterplan.studies.standard import standard
-from tests.support.studies import ACID_PER_T, MARGIN, SO2_PER_T, STATE_MARGIN, case_of, said, table
+from smelterplan.studies.standard.question import standard
+from smelterplan.studies.study import conduct
+from tests.support.studies import ACID_PER_T, MARGIN, SO2_PER_T, STATE_MARGIN, case_of, said, table, told
 
 FULL = 100_000 * MARGIN
 NET_CAPITAL = 1 - 0.95 / 1.1
@@ -31,14 +32,16 @@ def near(value):
 
 @pytest.fixture
 def read(tmp_path):
-    """A study's document, once it is seen to print in both languages."""
+    """A study's answer in the market, once its document is seen to print in both languages."""
 
-    def check(document, written=False):
-        assert said(document, "es") != said(document)
-        print_document(document, "es", io.StringIO())
+    def check(question, sweep, *arguments, written=False, **flags):
+        answer = question(sweep, *arguments, **flags)
+        study = conduct(lambda _: answer, sweep, "market")
+        assert told(study, "es") != told(study)
+        print_document(study.document, "es", io.StringIO())
         if written:
-            write_study(document, tmp_path, "es")
-        return document
+            write_study(study.document, study.record, tmp_path, "es")
+        return answer
 
     return check
 
@@ -52,7 +55,7 @@ def test_joint_planning_gains_the_idle_smelter(sweep_of, read, tmp_path):
         concentrate_forecast=TWICE_THE_ORE,
         concentrate_freight=[{}, {"smelter": other, "cost_usd_t": 10}],
     )
-    document = read(joint(sweep_of(case)), written=True)
+    document = read(joint, sweep_of(case), written=True)
     gain = FULL - 1e6
     assert table(document, "The two plans")["Joint planning"][2:] == [near(gain), near(gain), near(gain), True]
     sources = {name: usd for name, (usd,) in table(document, "The difference by source").items() if abs(usd) > 200}
@@ -73,7 +76,7 @@ def test_joint_planning_gains_the_idle_smelter(sweep_of, read, tmp_path):
 
 def test_a_smelter_that_loses_more_than_closing_costs_should_close(sweep_of, read):
     sweep = sweep_of(case_of(smelters=[{"fixed_cost_usd": 20e6, "closure_cost_usd": 1e6}]))
-    document = read(keep(sweep, "SMELTER"))
+    document = read(keep, sweep, "SMELTER")
     assert table(document, "The two plans")["Keep Smelter"][2] == near(FULL - 20e6 + 1e6)
     assert "Closing Smelter in 2030 is better than keeping it open to 2030, by US$1.9 million" in said(document)
     assert len(sweep.results) == 2
@@ -98,14 +101,14 @@ def test_a_project_is_judged_in_its_year(sweep_of, capex, words):
 
 def test_a_standard_cuts_feed_and_then_closes_the_smelter(sweep_of, read):
     case = case_of(furnaces=[{"min_utilisation": 0.3}], emission_limits=[{"max_t": 2000}])
-    document = read(standard(sweep_of(case), "so2", [0.05, 0.75, 0.25]))
+    document = read(standard, sweep_of(case), "so2", [0.05, 0.75, 0.25])
     rows = table(document, "Cost against emissions")
     assert list(rows) == ["The limits in force", "Limits × 0.75", "Limits × 0.25", "Limits × 0.05"]
     assert [row[0] for row in rows.values()] == pytest.approx([1e5 * SO2_PER_T] * 2 + [500, 0], abs=0.1)
     assert [row[3] for row in rows.values()] == [None, near(0), near(FULL - 500 / SO2_PER_T * MARGIN), near(FULL)]
     assert [row[6] for row in rows.values()] == [None, False, True, True]
     assert rows["Limits × 0.25"][7] == near(MARGIN / SO2_PER_T)
-    assert said(document).startswith("The mildest level tried that closes a smelter is “Limits × 0.05”")
+    assert "The mildest level tried that closes a smelter is “Limits × 0.05”" in said(document)
     assert "Whether it costs anything is undecided" in said(document)
     (curve,) = (block for block in document.sections[0].blocks if isinstance(block, Lines))
     assert show(curve.series[0].marks[-1], "en") == "Limits × 0.05: closes Smelter (2030)"
@@ -117,7 +120,7 @@ def test_scaling_a_standard_scales_what_may_escape_and_an_infeasible_level_has_i
         smelters=[{"may_close": False}], furnaces=[{"min_utilisation": 0.3}], emission_limits=[{"min_capture": 0.9}]
     )
     sweep = sweep_of(case)
-    document = read(standard(sweep, "so2", [0.1]))
+    document = read(standard, sweep, "so2", [0.1])
     strict = list(sweep.results.values())[-1].run
     assert strict.case["emission_limits"].min_capture.tolist() == pytest.approx([0.9, 0.99])
     assert strict.summary["scenarios"] == ["so2 at every smelter from 2030: Limits × 0.1"]
@@ -138,7 +141,7 @@ def candidate_case(fixed_cost=0):
 @pytest.mark.slow
 def test_a_new_smelter_breaks_even_where_the_arithmetic_says(sweep_of, read):
     """At the case's prices the least loss is the smallest plant. Each break-even is that of the largest."""
-    document = read(new_smelter(sweep_of(candidate_case()), rounds=2))
+    document = read(new_smelter, sweep_of(candidate_case()), rounds=2)
     loss, charge, share = 175e6 * NET_CAPITAL - FULL / 2, 80 + 2500 * NET_CAPITAL - MARGIN, FULL / 250e6 / NET_CAPITAL
     assert f"Opening New in 2030 loses US${loss / 1e6:.1f} million" in said(document)
     assert "the plan opens it in no year" in said(document)
@@ -161,7 +164,7 @@ def test_a_smelter_that_loses_money_running_has_no_break_even_capital_cost(sweep
 
 @pytest.mark.slow
 def test_the_copper_price_moves_the_npv_far_more_than_value_added(sweep_of, read):
-    document = read(sensitivity(sweep_of(case_of()), [1.25]))
+    document = read(sensitivity, sweep_of(case_of()), [1.25])
     assert table(document, "Value")["Copper price × 1.25"][2] == near(1e5 * 2000 * 0.3 * (0.98 - 0.96))
     assert table(document, "Value", 1)["Copper price × 1.25"][2] == near(1e5 * 2000 * 0.3 * 0.98)
     assert "the NPV changes by +US$58.8 million" in said(document)
@@ -182,7 +185,7 @@ def test_a_technology_is_used_once_it_is_cheap_enough(sweep_of):
 
 def test_ports_carry_the_deficit_and_then_the_surplus(sweep_of, read):
     demand = [{"year": 2030, "demand_t": 150_000}, {"year": 2031, "demand_t": 50_000}, {"node": "Smelter"}]
-    document = read(acid_lanes(sweep_of(case_of(last_year=2031, acid_forecast=demand), acid_price=None, gap=0.01)))
+    document = read(acid_lanes, sweep_of(case_of(last_year=2031, acid_forecast=demand), acid_price=None, gap=0.01))
     made = 1e5 * ACID_PER_T
     assert table(document, "Ports", 1) == {
         "Imports into North": [near(150_000 - made), 0],
@@ -200,7 +203,7 @@ def ore(name, tonnes):
 def test_scenarios_combine_and_another_horizon_is_not_subtracted(sweep_of, read):
     short = {"scenario": "short", "step": 1, "action": "set", "table": "case", "column": "last_year", "value": 2030}
     case = case_of(last_year=2031, scenarios=[ore("lean", 50_000), short])
-    document = read(scenarios(sweep_of(case), ["LEAN", "lean+short"]))
+    document = read(scenarios, sweep_of(case), ["LEAN", "lean+short"])
     rows = table(document, "Value")
     assert rows["lean"][2] == near(-FULL / 2 * (1 + 1 / 1.1))
     assert [rows["lean + short"][0], rows["lean + short"][2]] == [near(FULL / 2), None]
@@ -214,7 +217,7 @@ def test_regret_names_the_middle_way(sweep_of, read):
         projects=[{"capex_usd_per_size": 100 / NET_CAPITAL}],
         scenarios=[ore("more", 140_000), ore("most", 200_000), forced],
     )
-    document = read(regret(sweep_of(case)))
+    document = read(regret, sweep_of(case))
     missed = MARGIN - 100
     assert table(document, "The regret table") == {
         "The case as it stands": [near(0), near(40_000 * missed), near(1e5 * missed), near(1e5 * missed)],
@@ -239,17 +242,17 @@ def test_a_study_tells_of_the_other_side_of_a_flip_and_of_a_gain_from_dearer_aci
         ],
         scenarios=[dear | {"value": 1000}],
     )
-    told = said(read(regret(sweep_of(case, acid_price=None, gap=0.01))))
-    assert "No equilibrium was found for “The case as it stands”, where the plans tried differ on Project" in told
-    assert "from US$138.6 million to US$152.6 million" in told
-    assert "Under The case as it stands, other investments add more" in told
+    words = told(conduct(regret, sweep_of(case, acid_price=None, gap=0.01), "market"))
+    assert "No equilibrium was found for “The case as it stands”, where the plans tried differ on Project" in words
+    assert "from US$138.6 million to US$152.6 million" in words
+    assert "Under The case as it stands, other investments add more" in words
 
 
 @pytest.mark.slow
 def test_investments_that_cannot_meet_a_scenario_never_win(sweep_of, read):
     least = ore("must", 200_000) | {"step": 2, "column": "min_smelted_t"}
     case = case_of(projects=[{"capex_usd_per_size": 5000}], scenarios=[ore("must", 200_000), least])
-    document = read(regret(sweep_of(case)), written=True)
+    document = read(regret, sweep_of(case), written=True)
     assert [show(cell, "en") for cell in table(document, "The regret table")["The case as it stands"][1:]] == [
         "Infeasible"
     ] * 2

@@ -1,6 +1,7 @@
 """Ranges, tightening, and what a sweep keeps."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -14,7 +15,8 @@ from smelterplan.studies.attribution import at_prices_of, by_smelter, change_by_
 from smelterplan.studies.comparison import sensitivity
 from smelterplan.studies.decision import keep
 from smelterplan.studies.points import difference
-from tests.support.studies import ACID_PER_T, MARGIN, SolverHere, case_of, said, table
+from smelterplan.studies.study import conduct
+from tests.support.studies import ACID_PER_T, MARGIN, SolverHere, case_of, said, table, told
 
 
 class WeakProof(SolverHere):
@@ -31,10 +33,10 @@ class WeakProof(SolverHere):
 @pytest.mark.parametrize(
     ("gain", "finer_gap", "runs", "words"),
     [
-        (0.5e6, None, 2, "Undecided. “Keep Smelter” less “Close Smelter in 2030” is +US$0.5 million (the gaps allow "
-         "−US$0.5 million to +US$1.5 million)"),
+        (0.5e6, None, 2, "undecided, since “Keep Smelter” less “Close Smelter in 2030” is +US$0.5 million (the gaps "
+         "allow −US$0.5 million to +US$1.5 million)"),
         (0.5e6, 0.002, 4, "by US$0.5 million (the gaps allow US$0.3 million to US$0.7 million)"),
-        (0.05e6, 0.002, 2, "Undecided"),
+        (0.05e6, 0.002, 2, "It is undecided"),
     ],
 )  # fmt: skip
 def test_a_range_that_includes_zero_is_tightened_or_undecided(sweep_of, monkeypatch, gain, finer_gap, runs, words):
@@ -77,14 +79,15 @@ def test_a_failed_point_sinks_no_other_and_alone_is_solved_again(sweep_of, monke
             return super().answer(work, path, number)
 
     monkeypatch.setattr(workers, "Solver", Fragile)
-    document = sensitivity(sweep_of(case_of()), [0.5, 0.75, 2])
-    assert "these plans failed: Copper price × 0.5 and Copper price × 0.75" in said(document)
-    assert table(document, "Value")["Copper price × 2"][-1] is True
+    question = partial(sensitivity, values=[0.5, 0.75, 2])
+    study = conduct(question, sweep_of(case_of()), "market")
+    assert "these plans failed: Copper price × 0.5 and Copper price × 0.75" in told(study)
+    assert table(study.document, "Value")["Copper price × 2"][-1] is True
 
     solved.clear()
     broken.clear()
     sweep = sweep_of(case_of())
-    assert "failed" not in said(sensitivity(sweep, [0.5, 0.75, 2]))
+    assert "failed" not in told(conduct(question, sweep, "market"))
     assert solved == ["copper-price-0-5", "copper-price-0-75"]
     assert [audit_run(result.run.path).findings for result in sweep.results.values()] == [()] * 4
 

@@ -39,6 +39,7 @@ DEFAULTS = {
                  "life_years": 20},
     "blend_limits": {"smelter": "Smelter", "element": "as"},
     "emission_limits": {"smelter": "Smelter", "pollutant": "so2", "from_year": 2000},
+    "emission_prices": {"smelter": "Smelter", "pollutant": "so2", "from_year": 2000},
     "prices": {"copper_usd_t": 8000, "treatment_usd_t": 80, "refining_usd_t_cu": 180, "acid_import_usd_t": 80,
                "acid_export_usd_t": 20},
     "acid_nodes": {"kind": "consumer", "region": "North"},
@@ -84,7 +85,7 @@ def tiny_inputs(**overrides):
         fill(table, [{"smelter": name, key: unit if name == "Smelter" else f"{name}-{unit}"} for name in names])
     for table in ("gas_stages", "prices"):
         fill(table, [{}])
-    for table in ("projects", "blend_limits", "emission_limits", "commitments", "scenarios"):
+    for table in ("projects", "blend_limits", "emission_limits", "emission_prices", "commitments", "scenarios"):
         fill(table, [])
     own = [{"node": row["smelter"], "kind": "smelter", "region": row["region"]} for row in smelters]
     nodes = fill("acid_nodes", [*own, {"node": "Buyer"}, {"node": "World", "kind": "international", "region": None}])

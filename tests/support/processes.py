@@ -111,3 +111,5 @@ def assert_same_plan(run, other):
     assert run.plan.keys() == other.plan.keys()
     for name, table in run.plan.items():
         assert_frame_equal(table, other.plan[name], check_exact=True, obj=name)
+    if other.national:
+        assert_same_plan(run.national, other.national)

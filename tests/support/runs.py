@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from smelterplan.national.views import data_of
 from smelterplan.pipeline import stages
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.runs import writing
@@ -50,5 +51,5 @@ def store_run(path, case, options, outcome, history, shadows, previous=None):
 def write_run(path, case, options, previous=None):
     """A finished run, made in this process."""
     outcome, history = solve(case, options, previous.plan if previous else None)
-    shadows = shadow_prices(case, options, history[outcome.iteration - 1].plan)
+    shadows = shadow_prices(data_of(case, options), history[outcome.iteration - 1].plan)
     return store_run(path, case, options, outcome, history, shadows, previous)

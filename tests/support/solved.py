@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from smelterplan.audit.plan import audit_plan
 from smelterplan.case.case import Case
-from smelterplan.equilibrium.certificate import conclude, is_last
-from smelterplan.equilibrium.loop import step
+from smelterplan.equilibrium.certificate import is_last
+from smelterplan.national.views import conclude, step
 from smelterplan.records import Options, Outcome
 from tests.support.builder import tiny_case
 
@@ -32,6 +32,10 @@ class Solved:
     def value(self):
         return self.outcome.value_added_usd
 
+    @property
+    def national_value(self):
+        return self.outcome.national_value_usd
+
     def column(self, table, column, **keys):
         rows = self.plan[table]
         for key, value in keys.items():
@@ -54,14 +58,16 @@ def solved(case, previous=None, **options):
     options = Options(**options)
     outcome, history = solve(case, options, previous)
     for iteration in history:
-        figures = {name: getattr(iteration.record, name) for name in ("value_added_usd", "baseline_usd")}
+        figures = {
+            name: getattr(iteration.record, name) for name in ("value_added_usd", "baseline_usd", "national_value_usd")
+        }
         assert [str(finding) for finding in audit_plan(case, iteration.plan, options, **figures)] == []
     return Solved(case, options, outcome, history)
 
 
-def tiny(acid_price=30, independent=False, **overrides):
+def tiny(acid_price=30, independent=False, objective="market", **overrides):
     case = tiny_case(validate=False, **overrides)
-    return solved(case, acid_price=acid_price, independent=independent, gap=0, threads=1)
+    return solved(case, acid_price=acid_price, independent=independent, objective=objective, gap=0, threads=1)
 
 
 def mines(**grades):

@@ -1,11 +1,12 @@
 """The figures of `tiny_case`, worked on paper, and ways to read a study's document."""
 
+from collections import defaultdict
 from contextlib import AbstractContextManager
 from functools import partial
 
-from smelterplan.documents.blocks import Table
+from smelterplan.documents.blocks import Bullets, Table
 from smelterplan.errors import SolveError
-from smelterplan.language.text import show
+from smelterplan.language.text import Text, show
 from smelterplan.runs.folder import open_run
 from tests.support.builder import tiny_case
 
@@ -22,23 +23,33 @@ case_of = partial(tiny_case, validate=False)
 
 class SolverHere(AbstractContextManager):
     def __init__(self, log, cancelled=None):
-        self.history = []
+        self.histories = defaultdict(list)
 
     def answer(self, work, path, number):
-        from smelterplan.equilibrium.loop import step
+        from smelterplan.national.views import step
 
         if work != "step":
             raise SolveError("No study uses shadow prices.")
-        run = open_run(path)
-        self.history.append(step(run.case, run.options, self.history, None))
-        return self.history[-1]
+        run, history = open_run(path), self.histories[path]
+        history.append(step(run.case, run.options, history, run.previous))
+        return history[-1]
 
     def __exit__(self, *_):
         pass
 
 
-def said(document, lang="en"):
-    return " ".join(show(paragraph, lang) for paragraph in document.paragraphs)
+def said(answer, lang="en"):
+    return " ".join(show(sentence, lang) for sentence in answer.sentences)
+
+
+def told(study, lang="en"):
+    """All the words of a study's page, but for its tables."""
+    blocks = [block for section in study.document.sections for block in section.blocks]
+    words = [
+        *study.document.paragraphs,
+        *(item for b in blocks for item in (b.items if isinstance(b, Bullets) else [b])),
+    ]
+    return " ".join(show(each, lang) for each in words if isinstance(each, Text | str))
 
 
 def table(document, section, number=0):

@@ -2,7 +2,7 @@ from functools import cache, partial
 
 import pytest
 
-from smelterplan import api
+from smelterplan.api import plans
 from smelterplan.case import store
 from smelterplan.records import Options
 from smelterplan.studies import workers
@@ -15,7 +15,7 @@ from tests.support.studies import ACID_PRICE, SolverHere
 def solver_here(monkeypatch):
     """The real solver, without the seconds that a process of its own takes to start."""
     monkeypatch.setattr(workers, "Solver", SolverHere)
-    monkeypatch.setattr(api, "Solver", SolverHere)
+    monkeypatch.setattr(plans, "Solver", SolverHere)
     monkeypatch.setattr(store, "open_case", cache(store.open_case))
 
 

@@ -15,7 +15,9 @@ def test_prefect_records_every_stage_and_the_artifacts(unbroken):
     assert {f"iteration-{number}" for number in unbroken.run.numbers} <= set(tasks)
     for stage in ("ingest-and-validate", "estimate-regressions", "audit-plan", "report"):
         assert any(name.startswith(stage) for name in tasks)
+    assert {"national-iteration-1", "national-report"} <= set(tasks)
     assert unbroken.run.summary["status"] in artifacts["summary"]
+    assert "National value" in artifacts["national-summary"]
     assert "is valid" in artifacts["validation"]
     assert artifacts["convergence"].count("price_change_usd_t") == len(unbroken.run.numbers)
 

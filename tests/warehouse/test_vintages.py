@@ -103,3 +103,13 @@ def test_an_older_warehouse_is_migrated_and_a_newer_refused(workspace, monkeypat
         pd.testing.assert_series_equal(list_vintages(workspace).case_name, pd.Series(["small"], name="case_name"))
     with pytest.raises(UsageError, match=r"format 900.*Upgrade"):
         list_vintages(workspace)
+
+
+def test_a_forecast_that_leaves_out_the_states_demand_keeps_it(workspace, tmp_path):
+    header = "node,year,demand_t,supply_t"
+    first, _ = refresh(workspace, 1, drop(tmp_path, acid_forecast=f"{header},state_demand_t\nAlfa,1998,250000,0,90000"))
+    second, _ = refresh(workspace, first, drop(tmp_path, acid_forecast=f"{header}\nAlfa,1998,260000,0"))
+    row = load_vintage(workspace, second)["acid_forecast"].iloc[0]
+    assert (row.demand_t, row.state_demand_t) == (260_000, 90_000)
+    with pytest.raises(InputError, match="the state's 90000 t are more than the whole demand"):
+        refresh(workspace, second, drop(tmp_path, acid_forecast=f"{header}\nAlfa,1998,80000,0"))

@@ -71,7 +71,7 @@ def _table(built: pd.DataFrame) -> Table:
 
 def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
     first, last = run.case.years[0], run.case.years[-1]
-    lives, years = facts.smelter_lives(run), run.plan["smelter_years"]
+    lives, years = facts.smelter_lives(run.case, run.plan), run.plan["smelter_years"]
     narrow, count = width < canvas.HALF, len(lives) + len(built)
     left, pitch = (128, 37) if narrow else (200, _ROW)
     axes = canvas.new_axes(width, pitch * max(count, 1) + 28, left, top=4)

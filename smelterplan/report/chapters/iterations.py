@@ -21,7 +21,8 @@ def chapter(run: Run, lang: str) -> Chapter:
     )
     reason = terms.STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"])
     blocks: list[Part] = [intro(chosen=summary["iteration"], count=len(records), reason=reason)]
-    if run.options.acid_price is None:
+    in_market = run.options.acid_price is None and not run.is_national
+    if in_market:
         blocks.append(
             Text(
                 "A search plans at trial acid prices, and the market then prices that plan's acid. Each plan is valued "
@@ -34,16 +35,26 @@ def chapter(run: Run, lang: str) -> Chapter:
             )
         )
     if len(records) > 1:
-        blocks.append(_charts(records, run.options.acid_price is None, lang))
+        blocks.append(_charts(run, in_market, lang))
     return Chapter(Text("Iterations", "Iteraciones"), [*blocks, _table(run), *_flips(run)])
 
 
-def _charts(records: list[Record], market: bool, lang: str) -> Panels:
+def _value_and_bound(run: Run, record: Record) -> tuple[float | None, float | None]:
+    if run.is_national:
+        return record.national_value_usd, record.national_bound_usd
+    return record.value_added_usd, record.bound_usd
+
+
+def _charts(run: Run, market: bool, lang: str) -> Panels:
+    records, name = run.records, terms.NATIONAL_VALUE if run.is_national else terms.VALUE_ADDED
     x = [record.number for record in records]
-    series = [Series(terms.VALUE_ADDED, [record.value_added_usd / 1e6 for record in records], x)]
-    if any(record.bound_usd is not None for record in records):
-        series.append(Series(terms.BOUND, [None if r.bound_usd is None else r.bound_usd / 1e6 for r in records], x))
-    drawn = [Lines(terms.VALUE_ADDED, terms.ITERATION, terms.MILLION_USD, series, from_zero=False)]
+    columns = zip((name, terms.BOUND), zip(*(_value_and_bound(run, r) for r in records), strict=True), strict=True)
+    series = [
+        Series(title, [None if usd is None else usd / 1e6 for usd in figures], x)
+        for title, figures in columns
+        if any(usd is not None for usd in figures)
+    ]
+    drawn = [Lines(name, terms.ITERATION, terms.MILLION_USD, series, from_zero=False)]
     if market:
         changes = Series(_CHANGE, [record.price_change_usd_t for record in records], x)
         drawn.append(Lines(_CHANGE, terms.ITERATION, terms.USD_T, [changes]))
@@ -56,7 +67,7 @@ def _table(run: Run) -> Table:
         Column(terms.ITERATION),
         Column(Text("Kind", "Tipo")),
         Column(terms.with_unit(_CHANGE, "US$/t"), "2"),
-        Column(terms.with_unit(terms.VALUE_ADDED, terms.MILLION_USD), "m"),
+        Column(terms.with_unit(terms.NATIONAL_VALUE if run.is_national else terms.VALUE_ADDED, terms.MILLION_USD), "m"),
         Column(terms.with_unit(terms.BOUND, terms.MILLION_USD), "m"),
         Column(terms.GAP, "pct2"),
         Column(Text("Seconds", "Segundos"), "1"),
@@ -65,9 +76,8 @@ def _table(run: Run) -> Table:
         [
             r.number,
             terms.STEPS.get(r.kind, r.kind),
-            r.price_change_usd_t,
-            r.value_added_usd,
-            r.bound_usd,
+            None if run.is_national else r.price_change_usd_t,
+            *_value_and_bound(run, r),
             r.gap,
             r.seconds,
         ]
@@ -81,7 +91,7 @@ def _flips(run: Run) -> list[Part]:
     names = run.summary["flips"]
     if not names:
         settled = Text("No decision is flagged as flipping.", "No se señala ninguna decisión inestable.")
-        return [settled] if len(run.numbers) > 1 else []
+        return [settled] if len(run.numbers) > 1 and not run.is_national else []
     chosen = run.summary["iteration"]
     numbers = sorted({*run.numbers[-_COMPARED:], chosen})
     plans = [run.iteration(number).plan for number in numbers]

@@ -1,30 +1,86 @@
-"""The NPV in the paper's lines."""
+"""Where value added comes from, the cash by year, and the NPV in the paper's lines."""
 
+import pandas as pd
+
+from smelterplan.documents import canvas
 from smelterplan.documents.blocks import Bars, Column, Series, Table
-from smelterplan.documents.layout import Chapter
+from smelterplan.documents.canvas import BLUE, GREEN, INK, ORANGE, VERMILION, Key, Picture
+from smelterplan.documents.layout import Chapter, Part
 from smelterplan.language import terms
-from smelterplan.language.text import Text
+from smelterplan.language.text import Text, Words
 from smelterplan.records import MONEY_LINES
+from smelterplan.report import facts
+from smelterplan.report.chapters import yearly
+from smelterplan.report.value_sources import SOURCES, value_sources
 from smelterplan.runs.folder import Run
+
+_NET = Text("Net cash", "Flujo neto")
 
 
 def chapter(run: Run, lang: str) -> Chapter:
-    money, summary, settings = run.plan["money"], run.summary, run.case.settings
-    totals = money.groupby("line").discounted_usd.sum()
-    lines = [line for line in MONEY_LINES if abs(totals.get(line, 0.0)) > 1e-7 * totals.abs().max()]
+    summary, parts = run.summary, value_sources(run.case, run.plan)
     intro = Text(
         "The NPV is {npv:musd}. Exporting all the state's concentrate, with no smelting and no closure costs, would "
         "give {baseline:musd}. The difference is the value added: {added:musd}.",
         "El VPN es de {npv:musd}. Exportar todo el concentrado público, sin fundir y sin costos de cierre, daría "
         "{baseline:musd}. La diferencia es el valor agregado: {added:musd}.",
     )(npv=summary["npv_usd"], baseline=summary["baseline_usd"], added=summary["value_added_usd"])
-    unit = Text("US$ million, discounted to {year}", "millones de US$, descontados a {year}")(year=settings.first_year)
+    unit = Text("US$ million, discounted to {year}", "millones de US$, descontados a {year}")(year=run.case.years[0])
+    totals = parts.groupby("source").discounted_usd.sum()
+    shown = [source for source in SOURCES if abs(totals.get(source, 0.0)) >= 1]
     chart = Bars(
-        Text("Income, costs and investment", "Ingresos, costos e inversiones"),
+        Text("Where value added comes from", "De dónde viene el valor agregado"),
         unit,
-        [terms.MONEY_LINES[line] for line in lines],
-        [Series(terms.NPV, [totals[line] / 1e6 for line in lines])],
+        [*(SOURCES[source] for source in shown), terms.VALUE_ADDED],
+        [Series(terms.VALUE_ADDED, [usd / 1e6 for usd in (*totals[shown], summary["value_added_usd"])])],
     )
+    margin = Text(
+        "The margin on state concentrate is its refined copper, less what the same concentrate would earn as exports.",
+        "El margen del concentrado público es su cobre refinado, menos lo que daría exportar ese mismo concentrado.",
+    )
+    title = Text("Net present value", "Valor presente neto")
+    return Chapter(title, [intro, chart, margin, *_cash(run, parts, lang), _by_line(run, unit)])
+
+
+def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
+    years = run.case.years
+    capital = parts.source.isin(["investment", "closures"])
+    groups = [
+        (
+            Text("Smelting, net of its costs", "Fundición, neta de sus costos"),
+            ~capital & (parts.source != "acid_sales"),
+            BLUE,
+        ),
+        (SOURCES["acid_sales"], parts.source == "acid_sales", GREEN),
+        (Text("Investment", "Inversión"), parts.source == "investment", ORANGE),
+        (SOURCES["closures"], parts.source == "closures", VERMILION),
+    ]
+    flows = [(name, facts.by_year(parts[rows], "usd", years), colour) for name, rows, colour in groups]
+    net = facts.by_year(parts, "usd", years)
+    layers = [(usd / 1e6, colour) for _, usd, colour in flows]
+    drawings = [yearly.stacked(layers, lang, w, h, net / 1e6) for w, h in ((canvas.WIDE, 260), (canvas.NARROW, 220))]
+    keys = [*(Key(name, colour) for name, usd, colour in flows if usd.any()), Key(_NET, INK, "dash")]
+    notes = []
+    if residual := parts.usd[parts.year == years.stop].sum():
+        left = Text(
+            "Value added also counts a residual value of {usd:musd} in {year}, which is not cash.",
+            "El valor agregado incluye además un valor residual de {usd:musd} en {year}, que no es caja.",
+        )
+        notes.append(left(usd=residual, year=years.stop))
+    title = Text(
+        "Cash by year, against exporting all state concentrate", "Caja por año, frente a exportar todo el concentrado"
+    )
+    unit = Text("US$ million, undiscounted", "millones de US$, sin descontar")
+    columns = [Column(terms.YEAR), *(Column(name, "m") for name, _, _ in flows), Column(_NET, "m")]
+    rows = list(zip(years, *(usd for _, usd, _ in flows), net, strict=True))
+    caption = terms.with_unit(Text("The cash in figures", "La caja en cifras"), unit)
+    return [Picture(title, unit, drawings, keys, notes), Table(columns, rows, caption, folded=True)]
+
+
+def _by_line(run: Run, unit: Words) -> Table:
+    money, summary = run.plan["money"], run.summary
+    totals = money.groupby("line").discounted_usd.sum()
+    lines = [line for line in MONEY_LINES if abs(totals.get(line, 0.0)) > 1e-7 * totals.abs().max()]
     owned = money[money.smelter != ""]
     split = owned.pivot_table(index="line", columns="smelter", values="discounted_usd", aggfunc="sum").reindex(lines)
     blank = [""] * split.shape[1]
@@ -40,7 +96,4 @@ def chapter(run: Run, lang: str) -> Chapter:
     ]
     columns = [Column(Text("Line", "Ítem")), *(Column(name, "m") for name in (terms.TOTAL, *split.columns))]
     title = terms.with_unit(Text("By line and smelter", "Por ítem y fundición"), unit)
-    return Chapter(
-        Text("Net present value", "Valor presente neto"),
-        [intro, chart, Table(columns, rows, title, strong=[len(lines), len(lines) + 2])],
-    )
+    return Table(columns, rows, title, strong=[len(lines), len(lines) + 2])

@@ -1,31 +1,26 @@
-"""The Python API: load a case, change it, plan it, and read the plan as DataFrames. docs/python.md has examples."""
+"""Planning a case, and reading the plan as DataFrames."""
 
 import copy
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
-from numbers import Real
-from os import PathLike, fspath
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.build import input_tables
-from smelterplan.case.case import Case, CaseSettings
-from smelterplan.case.schema import SETTINGS, TABLES
+from smelterplan.case.case import Case
 from smelterplan.case.spelling import did_you_mean
-from smelterplan.errors import AuditError, Fault, InfeasibleError, InputError, SolveError, UsageError
-from smelterplan.pipeline.driver import carry_on, claimed_run
+from smelterplan.errors import AuditError, InfeasibleError, SolveError, UsageError
+from smelterplan.pipeline.driver import carry_on_with_views, claimed_run, has_work
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import Solver
-from smelterplan.reading.load import load_case, locate_case
 from smelterplan.records import Options
 from smelterplan.runs.folder import Run, open_run
 from smelterplan.scenarios.apply import apply_scenarios, scenario_named
 from smelterplan.system.files import changed_files, full_disk_explained
 from smelterplan.system.workspace import workspace_path
-from smelterplan.validation.validate import build_case
 
 
 class Plan:
@@ -64,25 +59,10 @@ class Plan:
         """The run folder, which `smelterplan report`, `audit` and `diff` take."""
         return self._run.path
 
-
-def load(source: str | PathLike[str] = "chile") -> Case:
-    """Read and validate a case: a folder, a workbook or a shipped case's name. Raises InputError with every fault."""
-    return load_case(locate_case(fspath(source)))
-
-
-def change(case: Case, /, *scenarios: str, **inputs: pd.DataFrame | float | str) -> Case:
-    """A new case, validated: with the case's own `scenarios` applied in order, then tables and settings replaced.
-
-    `change(case, "capture-98", prices=my_prices, discount_rate=0.1)`. Raises InputError with every fault.
-    """
-    case = apply_scenarios(case, scenarios)
-    if faults := list(_misfits(inputs)):
-        raise InputError(faults)
-    if not inputs:
-        return case
-    settings: dict[str, Any] = asdict(case.settings) | {k: v for k, v in inputs.items() if k not in TABLES}
-    tables = input_tables(case) | {name: table for name, table in inputs.items() if name in TABLES}
-    return build_case(CaseSettings(**settings), tables)
+    @property
+    def national(self) -> "Plan | None":
+        """The country's best plan, if one was made beside this. Raises as `open_plan` does if that failed."""
+        return open_plan(self._run.national.path) if self._run.national else None
 
 
 def plan(
@@ -94,26 +74,39 @@ def plan(
     time_limit: float = 900,
     acid_price: float | None = None,
     independent: bool = False,
+    objective: str = "market",
 ) -> Plan:
     """Plan the case, as `smelterplan plan` does with the flags of these names, and audit the plan.
 
     The run is stored in `out`, or in a new folder of the workspace. After an interruption the same call carries on.
     Raises InfeasibleError with its `causes` if no plan meets the limits, and SmelterplanError for any other failure.
     """
+    case, names, options = checked(case, scenarios, gap, time_limit, acid_price, objective)
+    options = replace(
+        options, independent=bool(independent), objective="national" if objective == "national" else "market"
+    )
+    inputs, workspace = Inputs(case, options, names, case.warnings, both_views=objective == "both"), workspace_path()
+    folder = None if out is None else Path(out).expanduser().resolve()
+    with full_disk_explained(), claimed_run(inputs, workspace, folder) as path:
+        if has_work(path, inputs):
+            with Solver(workspace / "logs" / "solver.log") as solver:
+                carry_on_with_views(path, inputs, solver)
+    return open_plan(path)
+
+
+def checked(
+    case: Case, scenarios: Sequence[str], gap: float, time_limit: float, acid_price: float | None, objective: str
+) -> tuple[Case, tuple[str, ...], Options]:
+    """What a plan and a study are both given: the case with its scenarios applied, their names, and the options."""
     if not isinstance(case, Case):
-        raise TypeError(f"plan takes a Case, and not {type(case).__name__}: use smelterplan.load first")
+        raise TypeError(f"this takes a Case, and not {type(case).__name__}: use smelterplan.load first")
     if not (0 <= gap < 1 and 0 < time_limit < math.inf and abs(acid_price or 0) <= 10_000):
         raise UsageError("gap must be from 0 to below 1, time_limit above 0, and acid_price within ±10,000 US$/t.")
+    if objective not in ("market", "national", "both"):
+        raise UsageError(f"objective must be market, national or both, and not {objective!r}.")
     names = tuple(scenario_named(case, name) for name in ([scenarios] if isinstance(scenarios, str) else scenarios))
-    case, workspace = apply_scenarios(case, names), workspace_path()
     price = None if acid_price is None else float(acid_price)
-    options = Options(float(gap), float(time_limit), acid_price=price, independent=bool(independent))
-    folder = None if out is None else Path(out).expanduser().resolve()
-    with full_disk_explained(), claimed_run(Inputs(case, options, names, case.warnings), workspace, folder) as path:
-        if not open_run(path).finished:
-            with Solver(workspace / "logs" / "solver.log") as solver:
-                carry_on(path, solver)
-    return open_plan(path)
+    return apply_scenarios(case, names), names, Options(float(gap), float(time_limit), acid_price=price)
 
 
 def open_plan(path: str | PathLike[str]) -> Plan:
@@ -126,22 +119,3 @@ def open_plan(path: str | PathLike[str]) -> Plan:
     if not run.has_plan:
         raise SolveError("\n  ".join([f"The run {run.path} failed:", *run.summary["causes"]]))
     return Plan(run)
-
-
-def _misfits(inputs: Mapping[str, Any]) -> Iterator[Fault]:
-    kinds = {column.name: column.kind for column in SETTINGS}
-    for name, value in inputs.items():
-        if name in TABLES:
-            wanted, fits = "a DataFrame", isinstance(value, pd.DataFrame)
-        elif name not in kinds:
-            problem = f"there is no such table or setting{did_you_mean(name, [*TABLES, *kinds])}"
-            yield Fault(name, problem, "use a name from docs/inputs.md")
-            continue
-        elif kinds[name] == "text":
-            wanted, fits = "text", isinstance(value, str)
-        else:
-            whole = kinds[name] == "integer"
-            wanted = "a whole number" if whole else "a number"
-            fits = isinstance(value, Real) and not isinstance(value, bool) and not (whole and value % 1)
-        if not fits:
-            yield Fault(name, f"this is not {wanted}", f"give {wanted}")

@@ -1,0 +1,104 @@
+"""Making a study, and reading its answers as DataFrames."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.api.plans import checked
+from smelterplan.case.case import Case
+from smelterplan.case.spelling import did_you_mean
+from smelterplan.errors import UsageError
+from smelterplan.language.text import locale_of
+from smelterplan.runs.folder import read_json
+from smelterplan.system.files import full_disk_explained
+from smelterplan.system.workspace import workspace_path
+
+# The columns that these tables have even when they are empty.
+_COLUMNS = {
+    "findings": ["objective", "name", "label", "value_usd", "low_usd", "high_usd", "decided"],
+    "who_pays": ["objective", "name", "party", "gain_usd"],
+}
+
+
+class Study:
+    """A finished study, read from its folder. `study["findings"]` gives a table; docs/studies.md lists them."""
+
+    def __init__(self, path: Path, record: dict[str, Any]) -> None:
+        self._path, self._record = path, record
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self.tables:
+            raise KeyError(f"this study has no table {table!r}{did_you_mean(str(table), self.tables)}")
+        rows = self._record[table]
+        frame = pd.DataFrame(rows, columns=None if rows else _COLUMNS.get(table))
+        return frame.astype({name: float for name in frame if name.endswith(("_usd", "_t"))})
+
+    def __repr__(self) -> str:
+        return f"<Study {self._record['study']} of {self._record['case']}, in {self.path}>"
+
+    @property
+    def tables(self) -> list[str]:
+        """The names of its tables."""
+        return [name for name, rows in self._record.items() if isinstance(rows, list) and name != "scenarios"]
+
+    @property
+    def path(self) -> Path:
+        """Its folder, with the page and the workbook. The paths in `study["points"]` start from it."""
+        return self._path
+
+
+def study(
+    case: Case,
+    name: str,
+    /,
+    *,
+    objective: str | None = None,
+    scenarios: Sequence[str] = (),
+    out: str | PathLike[str] | None = None,
+    gap: float = 0.01,
+    tighten_to: float | None = None,
+    time_limit: float = 900,
+    acid_price: float | None = None,
+    workers: int | None = None,
+    lang: str = "en",
+    **flags: Any,
+) -> Study:
+    """Make a study, as `smelterplan study NAME` does with the flags of these names. `flags` are the study's own.
+
+    `study(case, "standard", pollutant="so2", capture=[0.97, 0.98])`. After an interruption the same call carries on.
+    A plan that is infeasible or fails raises nothing: its status is in `points`, and its findings are empty.
+    """
+    # These bring in the charts, which are slow to import, and which a plan does not need.
+    from smelterplan.studies.folder import check_folder, folder_name, held, write_study
+    from smelterplan.studies.questions import question
+    from smelterplan.studies.study import conduct
+    from smelterplan.studies.sweep import Sweep
+    from smelterplan.studies.workers import default_workers, run_here
+
+    views = objective or ("both" if acid_price is None else "market")
+    case, names, options = checked(case, scenarios, gap, time_limit, acid_price, views)
+    finer, count = gap / 5 if tighten_to is None else tighten_to, default_workers() if workers is None else workers
+    if not (0 <= finer < 1 and count >= 1):
+        raise UsageError("tighten_to must be from 0 to below 1, and workers 1 or more.")
+    locale_of(lang)
+    asked, studies = question(name, flags), workspace_path() / "studies"
+    named = folder_name(case, name, {**flags, "solving": (options, views, finer)})
+    check_folder(folder := studies / named if out is None else Path(out).expanduser().resolve())
+    here = partial(run_here, count=count, log=workspace_path() / "logs" / "solver.log")
+    with full_disk_explained(), held(folder):
+        done = conduct(asked, Sweep(case, replace(options, threads=1), folder, here, names, finer, studies), views)
+        write_study(done.document, {"study": name, **done.record}, folder, lang)
+    return open_study(folder)
+
+
+def open_study(path: str | PathLike[str]) -> Study:
+    """A finished study, made here or by a command."""
+    folder = Path(path).expanduser().resolve()
+    if not (folder / "study.json").is_file():
+        raise UsageError(f"{path} has no study.json. Run its study again, which keeps the plans that it has.")
+    return Study(folder, read_json(folder / "study.json"))

@@ -1,0 +1,67 @@
+"""A plan's national value: its value added, without what only passes between Chileans. See docs/two-views.md."""
+
+from functools import lru_cache
+
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.errors import InputError
+from smelterplan.market.supply_cost import SupplyCost
+from smelterplan.records import NATIONAL_TABLES, Tables
+
+
+@lru_cache(maxsize=8)
+def cost_without_smelters(case: Case) -> dict[int, float]:
+    """By year, in US$. Raises InputError, naming the node, if the case has no national value."""
+    return {year: SupplyCost(case, year, {}).usd for year in case.years}
+
+
+def national_value(case: Case, plan: Tables, value_added_usd: float) -> float | None:
+    """None if the lanes do not allow one. `national_lines` then says why."""
+    try:
+        return value_added_usd + float(national_lines(case, plan).discounted_usd.sum())
+    except InputError:
+        return None
+
+
+def national_lines(case: Case, plan: Tables) -> pd.DataFrame:
+    """What is added to value added, by line and year. Raises InputError if there is no national value."""
+    without, money = cost_without_smelters(case), plan["money"]
+    lines = {
+        **{line: -money[money.line == line].groupby("year").usd.sum() for line in ("acid_sales", "emission_taxes")},
+        "damages": -damages(case, plan).groupby("year").usd.sum(),
+        "acid_supply": {year: without[year] - _supply(case, plan, year).usd for year in case.years},
+    }
+    rows = [
+        (line, year, usd, usd * case.discount(year))
+        for line, by_year in lines.items()
+        for year, usd in by_year.items()
+        if usd
+    ]
+    return _table("national_lines", rows)
+
+
+def damages(case: Case, plan: Tables) -> pd.DataFrame:
+    """The plan's `emissions`, each with its `damage_usd_t` and the `usd` of harm that it does."""
+    rates = plan["emissions"].merge(case["emission_prices"], on=["smelter", "pollutant"]).query("from_year <= year")
+    latest = rates.sort_values("from_year").drop_duplicates(["smelter", "pollutant", "year"], keep="last")
+    return latest.assign(usd=latest.emission_t * latest.damage_usd_t.fillna(0))
+
+
+def national_tables(case: Case, plan: Tables) -> tuple[Tables, list[str]]:
+    """The plan's `NATIONAL_TABLES`; or empty ones, and why."""
+    try:
+        lines = national_lines(case, plan)
+    except InputError as error:
+        return {name: _table(name, []) for name in NATIONAL_TABLES}, [str(fault) for fault in error.faults]
+    worth = [(node, year, *usd) for year in case.years for node, *usd in _supply(case, plan, year).worth()]
+    return {"national_lines": lines, "acid_worth": _table("acid_worth", sorted(worth))}, []
+
+
+def _supply(case: Case, plan: Tables, year: int) -> SupplyCost:
+    made = plan["smelter_years"]
+    return SupplyCost(case, year, made[made.year == year].set_index("smelter").acid_t.to_dict())
+
+
+def _table(name: str, rows: list[tuple]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(NATIONAL_TABLES[name])).astype(NATIONAL_TABLES[name])

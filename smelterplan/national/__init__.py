@@ -1,0 +1,1 @@
+"""The plan that is best for the country: one MINLP, with no market loop."""

@@ -1,0 +1,175 @@
+"""The national plan, by branch and price, in iterations that each end in a checkpoint.
+
+The first works at the root, and is often enough. Each later one spends a few rounds on the tree. The objective never
+changes, so the plan only gains and the bound only falls. `step` depends only on the checkpoint before it.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from smelterplan.case.case import Case
+from smelterplan.equilibrium.certificate import price_residual
+from smelterplan.equilibrium.solver_state import SolverState
+from smelterplan.equilibrium.stated_plan import stated_bound, stated_plan
+from smelterplan.errors import SolveError
+from smelterplan.market.national_value import cost_without_smelters
+from smelterplan.model.build import build_model
+from smelterplan.model.data import Data
+from smelterplan.national.stored_tree import nodes_table, tree_from
+from smelterplan.records import Iteration, Options, Outcome, Record, Tables, scale_of
+from smelterplan.solve.branch_and_price import TREE_ROUNDS, branch_to_target, tighten_root
+from smelterplan.solve.clock import Clock
+from smelterplan.solve.decomposition import Decomposition
+from smelterplan.solve.gap import Target, gap_of
+from smelterplan.solve.highs import solve_interior
+from smelterplan.solve.infeasibility import any_plan
+from smelterplan.solve.local_search import LocalSearch, precision_for
+from smelterplan.solve.operations import improved_by_ipopt, with_blends_fixed
+from smelterplan.solve.other_solvers import milp_solver
+from smelterplan.solve.patterns import combination_in, simple_combinations, with_decisions_fixed
+from smelterplan.solve.problem import Problem, compile_model
+from smelterplan.solve.relaxation import relaxed
+from smelterplan.solve.stored_plan import streams_in
+from smelterplan.solve.tree import Tree
+
+ROUNDS = 20
+"""Of the tree, in one iteration."""
+
+
+def national_data(case: Case, options: Options) -> Data:
+    return Data(case, options.independent, cost_without_smelters(case))
+
+
+@lru_cache(maxsize=1)
+def _compiled(case: Case, options: Options) -> tuple[Data, Problem]:
+    data = national_data(case, options)
+    return data, compile_model(build_model(data), data)
+
+
+def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:
+    """The next iteration. `previous` is another run's plan: if it meets this case, the result is no worse."""
+    (data, problem), target = _compiled(case, options), Target(options.gap)
+    clock = Clock(options.time_limit - sum(i.record.seconds for i in history), options.threads)
+    decomposition = Decomposition(problem, milp_solver(options.solver), clock)
+    if history:
+        tree, search, can_go_on = _in_tree(decomposition, target, history[-1])
+    else:
+        (tree, search), can_go_on = _at_root(decomposition, data, target, previous), True
+    if tree.bound <= search.value + target.allowed_excess(search.value):
+        reason = "gap_reached"
+    elif clock.is_up() or (clock.ran_out and not can_go_on):
+        reason = "time_limit"
+    else:
+        reason = "bound_stalled" if not can_go_on else "iteration_limit" * (len(history) * ROUNDS >= TREE_ROUNDS)
+    return _checkpoint(case, options, len(history) + 1, tree, search, reason)
+
+
+def _at_root(
+    decomposition: Decomposition, data: Data, target: Target, previous: Tables | None
+) -> tuple[Tree, LocalSearch]:
+    problem, clock = decomposition.problem, decomposition.clock
+    with clock.stage("relaxation"):
+        relaxation = solve_interior(relaxed(problem), clock)
+    solved = relaxation.x is not None
+    tree = Tree(decomposition, relaxation.duals[problem.shared_rows] if solved else np.zeros(len(problem.shared_rows)))
+    tolerance = target.tolerance(relaxation.value if solved else 0)
+    search = LocalSearch(problem, clock, precision_for(tolerance), None)
+    if solved:
+        tighten_root(tree, search, tolerance)
+    # Some plan must be delivered, so these few LPs run even if the time is up.
+    search.clock = spare = Clock(threads=clock.threads)
+    if clock.ran_out:
+        search.try_combinations(simple_combinations(problem, data, relaxation.x))
+    if previous:
+        decisions = combination_in(problem, previous)
+        search.try_combinations([decisions])
+        as_it_was = streams_in(data, problem, previous, within_limits=True)
+        search.offer(with_blends_fixed(with_decisions_fixed(problem, decisions), as_it_was, spare).x)
+    if search.best is None:
+        if clock.is_up():
+            raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
+        search.offer(any_plan(data, problem, decomposition.milp, clock))
+    search.clock = clock
+    _polish(search)
+    return tree, search
+
+
+def _in_tree(decomposition: Decomposition, target: Target, last: Iteration) -> tuple[Tree, LocalSearch, bool]:
+    """The third result is whether further rounds could help."""
+    state, clock = SolverState.from_tables(last.state), decomposition.clock
+    tree = tree_from(last.state["nodes"], state.pool, decomposition)
+    tolerance = target.tolerance(decomposition.problem.linear.cost @ state.x)
+    search = LocalSearch(decomposition.problem, clock, precision_for(tolerance), None)
+    search.offer(state.x)
+
+    def within_gap_of(value: float) -> float:
+        return value + target.allowed_excess(value)
+
+    for node in tree.nodes:
+        if node.rounds and node.bound > within_gap_of(search.value):
+            tree.solve_master(node)
+    can_go_on = branch_to_target(tree, search, tolerance, lambda: within_gap_of(search.value), ROUNDS)
+    if not can_go_on and tree.bound > within_gap_of(search.value):
+        # The gap asked for is out of reach. The one that is stated should still not be mostly the bound's own slack.
+        can_go_on = branch_to_target(tree, search, tolerance, lambda: within_gap_of(search.relaxed_value()), ROUNDS)
+    if search.improvements:
+        _polish(search)
+    return tree, search, can_go_on
+
+
+def _polish(search: LocalSearch) -> None:
+    assert search.best
+    problem = with_decisions_fixed(search.problem, search.best.combination)
+    search.offer(improved_by_ipopt(problem, search.best.x, search.clock).x)
+
+
+def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: LocalSearch, reason: str) -> Iteration:
+    assert search.best
+    clock = search.clock
+    tree.add_patterns(tree.worst_node, list(enumerate(search.best.combination)))
+    with clock.stage("tables"):
+        plan = stated_plan(case, options, *_compiled(case, options), search.best.x)
+    value = plan.national_value_usd
+    if value is None or abs(value - 1e6 * search.value) > 1e6 * search.precision + 1e-4 * scale_of(value):
+        raise SolveError(f"The model values its plan at US${1e6 * search.value:,.0f}, and the accounts at {value}.")
+    bound = stated_bound(tree.bound, value)
+    record = Record(
+        number=number,
+        kind="search" if number == 1 else "proof",
+        prices_from=None,
+        step=0.0,
+        price_change_usd_t=0.0,
+        value_added_usd=plan.value_added_usd,
+        baseline_usd=plan.baseline_usd,
+        bound_usd=None,
+        gap=None if bound is None else gap_of(value / 1e6, bound / 1e6),
+        seconds=clock.elapsed,
+        timings=dict(clock.timings),
+        national_value_usd=value,
+        national_bound_usd=bound,
+    )
+    state = SolverState(search.best.x, np.zeros(0), list(tree.pool), [], stop_reason=reason)
+    return Iteration(record, plan.tables, {**state.tables(), "nodes": nodes_table(tree)})
+
+
+def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:
+    """The last iteration has the best plan and the least bound."""
+    last = history[-1]
+    record = last.record
+    return Outcome(
+        status="national",
+        stop_reason=SolverState.from_tables(last.state).stop_reason,
+        iteration=record.number,
+        npv_usd=record.value_added_usd + record.baseline_usd,
+        value_added_usd=record.value_added_usd,
+        baseline_usd=record.baseline_usd,
+        bound_usd=None,
+        gap=record.gap,
+        proven=record.gap is not None and record.gap <= options.gap + 1e-9,
+        iterations=len(history),
+        price_residual_usd_t=price_residual(case, last.plan) if options.acid_price is None else None,
+        national_value_usd=record.national_value_usd,
+        national_bound_usd=record.national_bound_usd,
+    )

@@ -1,0 +1,44 @@
+"""Where there is no equilibrium: the plans that alternate, side by side, with none of them given as the answer."""
+
+from string import ascii_uppercase
+from typing import Any
+
+from smelterplan.documents.blocks import Column, Table
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
+from smelterplan.report.country import COUNTRYS_BEST, national_run
+from smelterplan.report.decisions import decisions_of, side_by_side
+from smelterplan.runs.folder import Run
+
+NO_EQUILIBRIUM = Text(
+    "No equilibrium was found: the plans tried each move acid prices so that another pays the smelters better.",
+    "No se halló equilibrio: cada plan probado mueve los precios del ácido de modo que a las fundiciones les conviene "
+    "otro.",
+)
+ONLY_A = Text(
+    "Plan A is the nearest to one, and is the plan stored and detailed. It is not the answer.",
+    "El plan A es el más cercano, y es el que se guarda y se detalla. No es la respuesta.",
+)
+
+
+def alternatives_table(run: Run) -> Table:
+    """Both values of each plan, and the decisions on which they differ."""
+    stated = run.alternatives
+    names: list[Words] = [f"Plan {letter}" for letter in ascii_uppercase[: len(stated)]]
+    decided = [decisions_of(run.case, run.plan_of(each)) for each in stated]
+    values: list[Any] = [vars(each) for each in stated]
+    if best := national_run(run):
+        names.append(COUNTRYS_BEST)
+        decided.append(decisions_of(best.case, best.plan))
+        values.append(best.summary)
+    millions = Text("{usd:m}", "{usd:m}")
+    totals = [
+        [terms.with_unit(name, terms.MILLION_USD), *(millions(usd=each[key]) for each in values)]
+        for name, key in ((terms.VALUE_ADDED, "value_added_usd"), (terms.NATIONAL_VALUE, "national_value_usd"))
+    ]
+    rows = [
+        [name, *(Text("no", "no") if cell is None else cell for cell in cells)]
+        for name, *cells in side_by_side(decided, only_differing=True)
+    ]
+    columns = [Column(Text("Value, or year and size", "Valor, o año y tamaño")), *(Column(n, "year") for n in names)]
+    return Table(columns, [*totals, *rows], Text("The plans that alternate", "Los planes que alternan"), strong=[0, 1])

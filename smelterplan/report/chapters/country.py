@@ -1,0 +1,77 @@
+"""The country's view: from value added to the national value, the country's best plan, and what acid is worth."""
+
+from smelterplan.documents.blocks import Column, Table
+from smelterplan.documents.layout import Chapter, Part
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
+from smelterplan.market.who_pays import Valued, who_pays
+from smelterplan.records import NATIONAL_LINES
+from smelterplan.report.country import COUNTRYS_BEST, national_run, who_pays_blocks
+from smelterplan.report.decisions import decisions_of, side_by_side
+from smelterplan.runs.folder import NATIONAL, Run
+
+_INTRO = Text(
+    "Value added counts dearer acid as a gain, though Chilean mines pay for it. The national value counts acid by the "
+    "imports and freight that it saves instead. It leaves out taxes, takes off the damage that the case puts on "
+    "emissions, and rests on no acid contract.",
+    "El valor agregado cuenta un ácido más caro como ganancia, aunque lo pagan minas chilenas. El valor nacional, en "
+    "cambio, cuenta el ácido por las importaciones y los fletes que ahorra. Excluye los impuestos, descuenta el daño "
+    "que el caso asigna a las emisiones, y no depende de ningún contrato de ácido.",
+)
+
+
+def chapter(run: Run, lang: str) -> Chapter:
+    """For a run that states a national value."""
+    best = national_run(run)
+    plans: dict[Words, Run] = {"Plan A" if run.alternatives else Text("This plan", "Este plan"): run}
+    plans |= {COUNTRYS_BEST: best} if best else {}
+    blocks: list[Part] = [_INTRO, _bridge(plans)]
+    if best:
+        if rows := side_by_side([decisions_of(each.case, each.plan) for each in plans.values()]):
+            columns = [Column(Text("Decision", "Decisión")), *(Column(name, "year") for name in plans)]
+            blocks.append(Table(columns, rows, Text("Year, and a project's size", "Año, y tamaño de cada proyecto")))
+        gains = who_pays(*(Valued(each.case, each.plan, each.summary["value_added_usd"]) for each in (run, best)))
+        if gains is not None:
+            title = Text("If the country's best plan were followed", "Si se siguiera el mejor plan para el país")
+            blocks += who_pays_blocks(run.case, [(Text("Gain", "Ganancia"), gains)], title)
+        own = Text("That plan has a report of its own, in {path}.", "Ese plan tiene su propio informe, en {path}.")
+        blocks.append(own(path=f"{NATIONAL}/report.html"))
+    return Chapter(Text("The country's view", "La mirada del país"), [*blocks, *_worth(run)])
+
+
+def _bridge(plans: dict[Words, Run]) -> Table:
+    lines = [run.plan["national_lines"].groupby("line").discounted_usd.sum() for run in plans.values()]
+    rows = [
+        [terms.VALUE_ADDED, *(run.summary["value_added_usd"] for run in plans.values())],
+        *(
+            [terms.NATIONAL_LINES[line], *(each.get(line, 0.0) for each in lines)]
+            for line in NATIONAL_LINES
+            if any(line in each for each in lines)
+        ),
+        [terms.NATIONAL_VALUE, *(run.summary["national_value_usd"] for run in plans.values())],
+    ]
+    columns = [Column(Text("Line", "Ítem")), *(Column(name, "m") for name in plans)]
+    title = Text("From value added to the national value", "Del valor agregado al valor nacional")
+    return Table(columns, rows, terms.with_unit(title, terms.MILLION_USD), strong=[len(rows) - 1])
+
+
+def _worth(run: Run) -> list[Part]:
+    worth, years = run.plan["acid_worth"], run.case.years
+    titles = {
+        "worth_usd_t": Text(
+            "What one more tonne of acid saves the country", "Lo que ahorra al país una tonelada más de ácido"
+        ),
+        "replacement_usd_t": Text("What one tonne less costs it", "Lo que le cuesta una tonelada menos"),
+    }
+    tables: list[Part] = []
+    for column, title in titles.items():
+        rows = worth.pivot(index="node", columns="year", values=column).itertuples(name=None)
+        columns = [Column(Text("Node", "Nodo")), *(Column(str(year), "0") for year in years)]
+        tables.append(Table(columns, list(rows), terms.with_unit(title, terms.USD_T), folded=bool(tables)))
+    note = Text(
+        "These hold the plan's output as it is. The two differ where a flow is about to start or stop, and a dash "
+        "means that no lane could carry the tonne.",
+        "Ambas cifras mantienen la producción del plan. Difieren donde un flujo está por comenzar o terminar, y un "
+        "guion indica que ninguna ruta podría llevar esa tonelada.",
+    )
+    return [*tables, note]

@@ -1,0 +1,93 @@
+"""What a run says of the country: its plan's national value, and how the country's best plan differs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.documents.blocks import Block, Column, Table
+from smelterplan.errors import SmelterplanError
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
+from smelterplan.market.national_value import national_tables
+from smelterplan.report.decisions import changes, decisions_of
+from smelterplan.runs.folder import NATIONAL, Run
+from smelterplan.runs.resume import damaged_files
+
+COUNTRYS_BEST = Text("The country's best", "El mejor para el país")
+
+
+def national_run(run: Run) -> Run | None:
+    """The country's best plan beside an equilibrium, if there is one, and it is as it was audited."""
+    try:
+        best = run.national
+        return best if best and best.finished and best.has_plan and not damaged_files(best) else None
+    except SmelterplanError:
+        return None
+
+
+def country_lines(run: Run) -> list[Text]:
+    """For a run with a plan. Nothing for one that states no national value because it is from before there was any."""
+    if "national_value_usd" not in run.summary:
+        return []
+    value = run.summary["national_value_usd"]
+    if value is None:
+        none = Text("The plan has no national value. {why}", "El plan no tiene valor nacional. {why}")
+        return [none(why=" ".join(national_tables(run.case, run.plan)[1]))]
+    if run.is_national:
+        return []
+    own = Text("To the country, this plan is worth {usd:musd}.", "Para el país, este plan vale {usd:musd}.")
+    lines = [] if run.alternatives else [own(usd=value)]
+    if best := national_run(run):
+        return [*lines, _against_best(run, best)]
+    if (run.path / NATIONAL).exists():
+        missing = Text(
+            "The country's best plan is not known: its run, in {path}, failed, is unfinished or has been changed.",
+            "No se conoce el mejor plan para el país: su corrida, en {path}, falló, no terminó o fue modificada.",
+        )
+        lines.append(missing(path=f"{NATIONAL}/"))
+    return lines
+
+
+def _against_best(run: Run, best: Run) -> Text:
+    value, summary = run.summary["national_value_usd"], best.summary
+    gain, bound = summary["national_value_usd"] - value, summary["national_bound_usd"]
+    more: Words = Text("{gain:musd} more (with no proven limit)", "{gain:musd} más (sin límite demostrado)")(gain=gain)
+    if bound is not None:
+        more = Text("{gain:musd} more (at most {most:musd})", "{gain:musd} más (a lo sumo {most:musd})")(
+            gain=gain, most=bound - value
+        )
+    if run.alternatives:
+        more = Text("{more} than plan A", "{more} que el plan A")(more=more)
+    if differs := changes(decisions_of(run.case, run.plan), decisions_of(best.case, best.plan)):
+        return Text(
+            "The country's best plan is worth {more}: it {changes}.",
+            "El mejor plan para el país vale {more}: {changes}.",
+        )(more=more, changes=differs)
+    return Text(
+        "The country's best plan has the same investments and closures, and is worth {more}.",
+        "El mejor plan para el país tiene las mismas inversiones y cierres, y vale {more}.",
+    )(more=more)
+
+
+def who_pays_blocks(case: Case, columns: Sequence[tuple[Words, pd.Series]], title: Words) -> list[Block]:
+    """A table of each party's gain, with a column for each change, and how to read it."""
+    rows: list[list[Any]] = [[name, *(gains[party] for _, gains in columns)] for party, name in terms.PARTIES.items()]
+    rows.append([Text("The country", "El país"), *(gains.sum() for _, gains in columns)])
+    header = [Column(Text("Who", "Quién")), *(Column(name, "+m") for name, _ in columns)]
+    note = Text(
+        "A loss is negative. The total rests on no acid contract, but its split rests on the market's prices, and has "
+        "no proven range.",
+        "Una pérdida es negativa. El total no depende de los contratos de ácido, pero su reparto depende de los "
+        "precios de mercado, y no tiene rango demostrado.",
+    )
+    blocks: list[Block] = [Table(header, rows, terms.with_unit(title, terms.MILLION_USD), strong=[len(rows) - 1]), note]
+    if case["acid_forecast"].state_demand_t.isna().all():
+        blocks.append(
+            Text(
+                "The case gives no state_demand_t, so all buyers count as private.",
+                "El caso no indica demanda_estatal_t, así que todos los compradores cuentan como privados.",
+            )
+        )
+    return blocks

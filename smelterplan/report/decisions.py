@@ -1,0 +1,76 @@
+"""What a plan builds, opens and closes, and how two plans differ in that."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from smelterplan.case.case import Case
+from smelterplan.language import terms
+from smelterplan.language.phrases import dated, joined
+from smelterplan.language.text import Text, Words
+from smelterplan.records import Tables
+from smelterplan.report.facts import smelter_lives
+
+_SAME_SIZE = 0.05
+
+
+@dataclass(frozen=True)
+class Decisions:
+    built: dict[str, int]
+    """Each project's first year in service, the earliest first."""
+    sizes: dict[str, float]
+    kinds: dict[str, str]
+    opens: dict[str, int]
+    closes: dict[str, int]
+
+
+def decisions_of(case: Case, plan: Tables) -> Decisions:
+    built = plan["investments"].sort_values(["year", "project"]).set_index("project")
+    lives = smelter_lives(case, plan).set_index("smelter")
+    opens, closes = (lives[event].dropna().astype(int).to_dict() for event in ("opens", "closes"))
+    return Decisions(built.year.to_dict(), built["size"].to_dict(), built.kind.to_dict(), opens, closes)
+
+
+def changes(a: Decisions, b: Decisions) -> Words | None:
+    """The investments and closures of `b` that are not those of `a`. None if there are none."""
+    both = a.built.keys() & b.built.keys()
+    resized = [n for n in b.built if n in both and not math.isclose(a.sizes[n], b.sizes[n], rel_tol=_SAME_SIZE)]
+    closes, built = _without(b.closes, a.closes), _without(b.built, a.built)
+    found = [
+        (Text("closes {names}", "cierra {names}"), dated({n: y for n, y in closes.items() if n not in a.closes})),
+        (Text("keeps {names} open", "mantiene {names}"), [name for name in a.closes if name not in b.closes]),
+        (
+            Text("closes {names} in another year", "cierra {names} en otro año"),
+            dated({name: year for name, year in closes.items() if name in a.closes}),
+        ),
+        (Text("builds {names}", "construye {names}"), dated({n: y for n, y in built.items() if n not in both})),
+        (Text("drops {names}", "descarta {names}"), [name for name in a.built if name not in both]),
+        (Text("moves {names}", "cambia de año {names}"), dated({n: y for n, y in built.items() if n in both})),
+        (Text("resizes {names}", "cambia de tamaño {names}"), resized),
+    ]
+    parts = [text(names=names) for text, names in found if names]
+    return joined(parts, "; ") if parts else None
+
+
+def _without(years: dict[str, int], others: dict[str, int]) -> dict[str, int]:
+    return {name: year for name, year in years.items() if others.get(name) != year}
+
+
+def side_by_side(plans: Sequence[Decisions], only_differing: bool = False) -> list[list[Any]]:
+    """A row for each closure and project of any plan: its name, and each plan's year and size.
+
+    With `only_differing`, not those that every plan makes in the same year.
+    """
+    closure, sized = Text("{name} closes", "Cierre de {name}"), Text("{year}: {size:0}", "{year}: {size:0}")
+    rows: list[list[Any]] = [
+        [closure(name=name), *(plan.closes.get(name) for plan in plans)]
+        for name in sorted({name for plan in plans for name in plan.closes})
+        if not only_differing or len({plan.closes.get(name) for plan in plans}) > 1
+    ]
+    for name, kind in sorted({item for plan in plans for item in plan.kinds.items()}):
+        if only_differing and len({plan.built.get(name) for plan in plans}) == 1:
+            continue
+        built = [sized(year=plan.built[name], size=plan.sizes[name]) if name in plan.built else None for plan in plans]
+        rows.append([terms.with_unit(name, terms.SIZE_UNITS[kind]), *built])
+    return rows

@@ -1,0 +1,105 @@
+"""How the value changed between two runs, in figures and in words."""
+
+from typing import Any
+
+from smelterplan.documents.blocks import Block, Column, Table
+from smelterplan.language.terms import MONEY_LINES, NATIONAL_VALUE
+from smelterplan.language.text import Text, Words
+from smelterplan.report.country import national_run
+from smelterplan.report.facts import proof_of
+from smelterplan.runs.folder import Run
+
+CHANGE = Text("B − A", "B − A")
+
+
+def verdicts(a: Run, b: Run) -> list[Text]:
+    return [_verdict(a, b), *_national_verdict(a, b)]
+
+
+def value_range(a: Run, b: Run) -> tuple[float, float] | None:
+    """Where the best value added of B, less that of A, lies: each is between its run's value and its bound."""
+    if a.summary["bound_usd"] is None or b.summary["bound_usd"] is None:
+        return None
+    return (
+        b.summary["value_added_usd"] - a.summary["bound_usd"],
+        b.summary["bound_usd"] - a.summary["value_added_usd"],
+    )
+
+
+def _verdict(a: Run, b: Run) -> Text:
+    if a.case.years != b.case.years:
+        return Text(
+            "The horizons differ, so the values cannot be compared: each is discounted to its own first year, and "
+            "leaves out what was spent before it.",
+            "Los horizontes difieren, así que los valores no son comparables: cada uno se descuenta a su primer año "
+            "y excluye lo gastado antes.",
+        )
+    change, allowed = b.summary["value_added_usd"] - a.summary["value_added_usd"], value_range(a, b)
+    if a.is_national or b.is_national:
+        return Text("Value added changes by {change:+musd}.", "El valor agregado cambia en {change:+musd}.")(
+            change=change
+        )
+    if allowed is None:
+        return Text(
+            "Value added changes by {change:+musd}. A run has no proven bound, so the true change is undecided.",
+            "El valor agregado cambia en {change:+musd}. Una corrida no tiene cota: el cambio real es incierto.",
+        )(change=change)
+    low, high = allowed
+    figures = Text(
+        "Value added changes by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.",
+        "El valor agregado cambia en {change:+musd}; las brechas admiten de {low:+musd} a {high:+musd}.",
+    )(change=change, low=low, high=high)
+    if low > 0 or high < 0 or (change == 0 and a.manifest["fingerprint"] == b.manifest["fingerprint"]):
+        return figures
+    return Text(
+        "{figures} That includes zero, so which is worth more is undecided: a smaller --gap narrows it.",
+        "{figures} Eso incluye el cero, así que no se sabe cuál vale más: un --gap menor lo acota.",
+    )(figures=figures)
+
+
+def _national_verdict(a: Run, b: Run) -> list[Text]:
+    """Of the two plans themselves and, where both runs have one, of the country's best."""
+    old, new = (run.summary.get("national_value_usd") for run in (a, b))
+    if old is None or new is None or a.case.years != b.case.years:
+        return []
+    own = Text("The national value changes by {change:+musd}.", "El valor nacional cambia en {change:+musd}.")
+    lines = [] if a.is_national and b.is_national else [own(change=new - old)]
+    first, second = (run if run.is_national else national_run(run) for run in (a, b))
+    if first and second:
+        (old, old_bound), (new, new_bound) = proof_of(first), proof_of(second)
+        best = Text(
+            "The country's best plan changes in value by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.",
+            "El mejor plan para el país cambia de valor en {change:+musd}; las brechas admiten de {low:+musd} a "
+            "{high:+musd}.",
+        )
+        if old_bound is None or new_bound is None:
+            best = Text(
+                "The country's best plan changes in value by {change:+musd}, with no proven range.",
+                "El mejor plan para el país cambia de valor en {change:+musd}, sin rango demostrado.",
+            )
+        else:
+            best = best(low=new - old_bound, high=new_bound - old)
+        lines.append(best(change=new - old))
+    return lines
+
+
+def value_tables(a: Run, b: Run) -> list[Block]:
+    comparable = a.case.years == b.case.years
+    columns = [Column(Text("US$ million", "MM US$")), Column("A", "m"), Column("B", "m"), Column(CHANGE, "+m")]
+
+    def row(name: Words, old: float | None, new: float | None) -> list[Any]:
+        return [name, old, new, new - old if comparable and old is not None and new is not None else None]
+
+    totals = {
+        "value_added_usd": Text("Value added", "Valor agregado"),
+        "bound_usd": Text("Its proven bound", "Su cota probada"),
+        "npv_usd": Text("NPV", "VPN"),
+    }
+    if any(run.summary.get("national_value_usd") is not None for run in (a, b)):
+        totals["national_value_usd"] = NATIONAL_VALUE
+    old, new = (run.plan["money"].groupby("line").discounted_usd.sum() for run in (a, b))
+    lines = [row(MONEY_LINES[k], old.get(k, 0.0), new.get(k, 0.0)) for k in MONEY_LINES if k in old or k in new]
+    return [
+        Table(columns, [row(name, a.summary.get(key), b.summary.get(key)) for key, name in totals.items()]),
+        Table(columns, lines, Text("The NPV by line", "El VPN por partida"), folded=True),
+    ]

@@ -1,0 +1,38 @@
+"""Where value added comes from. Copper sales are set against the exports that they forgo, which are nearly as large."""
+
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.language.terms import MONEY_LINES
+from smelterplan.language.text import Text
+from smelterplan.records import Tables
+
+SOURCES = {
+    "state_margin": Text("Margin on state concentrate", "Margen del concentrado público"),
+    **{line: MONEY_LINES[line] for line in ("tolls", "acid_sales", "concentrate_freight")},
+    "operation": Text("Running costs", "Costos de operación"),
+    **{line: MONEY_LINES[line] for line in ("fixed_costs", "emission_taxes", "closures")},
+    "investment": Text("Investment, less its residual value", "Inversión, menos su valor residual"),
+}
+_SOURCE_OF = {
+    "copper_sales": "state_margin",
+    **dict.fromkeys(("smelting", "arsenic_treatment", "precipitator_operation", "acid_plant_operation"), "operation"),
+    **{line: "investment" for line in MONEY_LINES if line.endswith("_investment") or line == "residual_value"},
+}
+
+
+def value_sources(case: Case, plan: Tables) -> pd.DataFrame:
+    """`usd` and `discounted_usd` by `source`, `smelter` and `year`. The discounted sum is the value added."""
+    money = plan["money"][plan["money"].line != "concentrate_exports"]
+    lots = plan["shipments"].merge(case["concentrators"].query("owner == 'state'"), on="concentrator")
+    lots = lots.merge(case["grades"].drop(columns="dry_t"), on="concentrator").merge(case["prices"], on="year")
+    terms = case.settings
+    market_value = (
+        lots.cu_pct / 100 * terms.payable_copper * (lots.copper_usd_t - lots.refining_usd_t_cu)
+        - lots.treatment_usd_t
+        - terms.arsenic_penalty_usd_t_per_pct * (lots.as_pct - terms.arsenic_free_pct).clip(lower=0)
+    )
+    forgone = lots.assign(source="state_margin", usd=(lots.export_cost_usd_t - market_value) * lots.dry_t)
+    earned = money.assign(source=money.line.replace(_SOURCE_OF))
+    parts = pd.concat([table[["source", "smelter", "year", "usd"]] for table in (earned, forgone)], ignore_index=True)
+    return parts.assign(discounted_usd=parts.usd * case.discount(parts.year))

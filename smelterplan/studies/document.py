@@ -1,0 +1,139 @@
+"""A study's document: its answer first, then who pays, each view's details, and what to know before quoting it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
+from smelterplan.language import terms
+from smelterplan.language.phrases import joined
+from smelterplan.language.terms import MILLION_USD, with_unit
+from smelterplan.language.text import Text, Words, show
+from smelterplan.report.country import who_pays_blocks
+from smelterplan.report.facts import proof_of
+from smelterplan.studies import blocks
+from smelterplan.studies.caveats import caveats
+from smelterplan.studies.folder import POINTS
+from smelterplan.studies.sentences import value_name
+from smelterplan.studies.views import View
+
+_LEADS = {
+    "national": Text("For the country: {answer}", "Para el país: {answer}"),
+    "market": Text("For the smelters, in the market: {answer}", "Para las fundiciones, en el mercado: {answer}"),
+}
+_WHOSE_PLANS = {
+    "national": Text("Each party's gain, in the country's plans", "Lo que gana cada uno, en los planes del país"),
+    "market": Text("Each party's gain, in the market's plans", "Lo que gana cada uno, en los planes del mercado"),
+}
+_MEANINGS = {
+    "national": Text(
+        "The national value is the present value of smelting to the country. It counts acid by the imports and freight "
+        "that it saves, and leaves out what only passes between Chileans. The country's best plan is worth between the "
+        "value found and its proven bound.",
+        "El valor nacional es el valor presente de fundir, para el país. Cuenta el ácido por las importaciones y los "
+        "fletes que ahorra, y excluye las transferencias entre chilenos. El mejor plan para el país vale entre el "
+        "valor hallado y su cota demostrada.",
+    ),
+    "market": Text(
+        "Value added is the present value of smelting, over exporting all the state's concentrate. It counts dearer "
+        "acid as a gain, so a stricter rule can seem to cost less. At its own acid prices, the best plan is worth "
+        "between the value found and its proven bound.",
+        "El valor agregado es el valor presente de fundir, sobre el de exportar todo el concentrado público. Cuenta un "
+        "ácido más caro como ganancia, así que una norma más estricta puede parecer más barata. A sus precios del "
+        "ácido, el mejor plan vale entre el valor hallado y su cota demostrada.",
+    ),
+}
+
+
+def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequence[Words]) -> Document:
+    """`across` are the sections that compare the views, and `notes` are caveats."""
+    shown = [result for view in views for result in view.answer.shown]
+    warnings = Bullets([*notes, *caveats([view.sweep for view in views], shown)])
+    sections = [
+        *across,
+        _who_pays(views),
+        *(
+            replace(section, view=terms.VIEWS[view.objective] if len(views) > 1 else "")
+            for view in views
+            for section in _own_sections(view)
+        ),
+        Section(Text("Before you quote this", "Antes de citar esto"), [warnings] if warnings.items else []),
+        _runs(views),
+    ]
+    return Document(
+        views[0].answer.title,
+        [_LEADS[view.objective](answer=view.answer.sentences[0]) for view in views],
+        [section for section in sections if section.blocks],
+        _about(views[0]),
+        _side_by_side([view.answer.table for view in views if view.answer.table]),
+    )
+
+
+def _about(view: View) -> Words:
+    case, options = view.sweep.case, view.sweep.options
+    about: list[Words] = [case.settings.name, terms.year_spans(list(case.years)), *view.sweep.scenarios]
+    if options.acid_price is not None:
+        about.append(Text("acid at {price:usd_t}", "ácido a {price:usd_t}")(price=options.acid_price))
+    if options.independent:
+        about.append(Text("independent planning", "planificación independiente"))
+    return joined(about, " · ")
+
+
+def _side_by_side(tables: Sequence[Table]) -> Table | None:
+    """The first view's table, and then the second's two main columns. A row that only one view has stays apart."""
+    if len(tables) < 2:
+        return tables[0] if tables else None
+    first, second = tables
+    rows: dict[str, list[Any]] = {show(row[0], "en"): [*row, "", ""] for row in first.rows}
+    for name, *cells in second.rows:
+        rows.setdefault(show(name, "en"), [name, *[""] * (len(first.columns) + 1)])[-2:] = cells[:2]
+    return replace(first, columns=[*first.columns, *second.columns[1:3]], rows=list(rows.values()))
+
+
+def _who_pays(views: Sequence[View]) -> Section:
+    tables, notes = [], []
+    for view in views:
+        if columns := [(finding.label, gains) for finding, gains in view.gains]:
+            table, *notes = who_pays_blocks(view.sweep.case, columns, _WHOSE_PLANS[view.objective])
+            tables.append(table)
+    return Section(Text("Who pays", "Quién paga"), [*tables, *notes])
+
+
+def _own_sections(view: View) -> list[Section]:
+    line = Text("{label}: {cause}", "{label}: {cause}")
+    results, details = view.sweep.results.values(), view.answer.sentences[1:]
+    causes = [line(label=blocks.named(r), cause=cause) for r in results for cause in r.run.summary["causes"]]
+    return [
+        Section(Text("In more detail", "Con más detalle"), [Bullets(details)] if details else []),
+        *view.answer.sections,
+        Section(Text("Why there is no plan", "Por qué no hay plan (en inglés)"), [Bullets(causes)] if causes else []),
+    ]
+
+
+def _runs(views: Sequence[View]) -> Section:
+    parts: list[Block] = [_MEANINGS[view.objective] for view in views]
+    parts.append(
+        Text(
+            "Each plan passed its audit, and each range follows from those two figures.",
+            "Cada plan aprobó su auditoría, y cada rango sale de esas dos cifras.",
+        )
+    )
+    for view in views:
+        national = view.sweep.national
+        columns = [
+            blocks.PLAN,
+            Column(Text("Status", "Estado")),
+            Column(with_unit(value_name(national), MILLION_USD), "m"),
+            Column(with_unit(terms.BOUND, MILLION_USD), "m"),
+            Column(terms.GAP, "pct2"),
+            Column(Text("Gap asked for", "Brecha pedida"), "pct2"),
+            Column(Text("Folder", "Carpeta")),
+        ]
+        rows = [
+            [r.label, terms.STATUSES[r.status], *proof_of(r.run), r.run.summary["gap"], r.run.options.gap,
+             f"{POINTS}/{r.run.name}"]
+            for r in view.sweep.results.values()
+        ]  # fmt: skip
+        title = Text("The country's runs", "Las corridas del país") if national else Text("The runs", "Las corridas")
+        parts.append(Table(columns, rows, title, folded=True))
+    return Section(Text("How to read this", "Cómo leer esto"), parts)

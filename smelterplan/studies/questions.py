@@ -1,0 +1,126 @@
+"""Each study by its name, taking the flags of its command as keywords. Both ways in ask through here."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from numbers import Real
+from typing import Any
+
+from smelterplan.case.spelling import did_you_mean
+from smelterplan.errors import UsageError
+from smelterplan.studies import comparison, decision, new_smelter, regret
+from smelterplan.studies.acid_lanes import acid_lanes
+from smelterplan.studies.answer import Answer
+from smelterplan.studies.joint import joint
+from smelterplan.studies.standard.question import standard
+from smelterplan.studies.study import Question
+from smelterplan.studies.sweep import Sweep
+
+Figures = Sequence[float] | float | None
+Names = Sequence[str] | str
+
+
+def _standard(
+    sweep: Sweep,
+    pollutant: str,
+    scale: Figures = None,
+    max_t: Figures = None,
+    capture: Figures = None,
+    smelter: Names = (),
+    from_year: int | None = None,
+) -> Answer:
+    levels, measure = _one_of([0.75, 0.5, 0.25], scale=scale, max_t=max_t, capture=capture)
+    name = _among("pollutant", pollutant, ("so2", "arsenic", "dust"))
+    return standard(
+        sweep, name, levels, "min_capture" if measure == "capture" else measure, _listed(smelter), from_year
+    )
+
+
+def _new_smelter(
+    sweep: Sweep, smelter: str | None = None, year: int | None = None, break_even: str = "both", rounds: int = 2
+) -> Answer:
+    chosen = _among("break_even", break_even, ("both", *new_smelter.LEVERS, "none"))
+    levers = [lever for lever in new_smelter.LEVERS if chosen in (lever, "both")]
+    return new_smelter.new_smelter(sweep, smelter, year, levers, rounds)
+
+
+def _sensitivity(
+    sweep: Sweep,
+    vary: str = comparison.COPPER_PRICE,
+    scale: Figures = None,
+    add: Figures = None,
+    set: Figures = None,
+    rows: str | None = None,
+    from_year: int | None = None,
+) -> Answer:
+    return comparison.sensitivity(sweep, *_one_of([0.75, 1.25], scale=scale, add=add, set=set), vary, rows, from_year)
+
+
+def _technology(sweep: Sweep, technology: str, capital: Figures = 0.5) -> Answer:
+    return comparison.technology(sweep, technology, _figures("capital", capital))
+
+
+def _scenarios(sweep: Sweep, compare: Names = ()) -> Answer:
+    return comparison.scenarios(sweep, _listed(compare))
+
+
+def _regret(sweep: Sweep, compare: Names = ()) -> Answer:
+    return regret.regret(sweep, _listed(compare))
+
+
+QUESTIONS: dict[str, Callable[..., Answer]] = {
+    "joint": joint,
+    "keep": decision.keep,
+    "build": decision.build,
+    "standard": _standard,
+    "new-smelter": _new_smelter,
+    "sensitivity": _sensitivity,
+    "technology": _technology,
+    "flows": acid_lanes,
+    "scenarios": _scenarios,
+    "regret": _regret,
+}
+
+
+def flags_of(study: str) -> list[str]:
+    return list(inspect.signature(QUESTIONS[study]).parameters)[1:]
+
+
+def question(study: str, flags: Mapping[str, Any]) -> Question:
+    """Raises UsageError for a study or a flag that there is not, or a flag that is missing."""
+    name = _among("study", study, list(QUESTIONS))
+    try:
+        inspect.signature(QUESTIONS[name]).bind(None, **flags)
+    except TypeError as error:
+        raise UsageError(
+            f"The study {name} cannot be asked so: {error}. It takes: {', '.join(flags_of(name)) or 'nothing more'}."
+        ) from None
+    return partial(QUESTIONS[name], **flags)
+
+
+def _among(what: str, given: str, allowed: Sequence[str]) -> str:
+    if given not in allowed:
+        raise UsageError(
+            f"{what} cannot be {given!r}{did_you_mean(str(given), allowed)}. Use one of {', '.join(allowed)}."
+        )
+    return given
+
+
+def _listed(given: Any) -> list[Any]:
+    return [] if given is None else [given] if isinstance(given, str | Real) else list(given)
+
+
+def _figures(name: str, given: Figures) -> list[float]:
+    values = _listed(given)
+    if not all(isinstance(value, Real) and math.isfinite(value) for value in values):
+        raise UsageError(f"{name} takes numbers, and not {given!r}.")
+    return [float(value) for value in values]
+
+
+def _one_of(default: list[float], **flags: Figures) -> tuple[list[float], Any]:
+    """The figures of the flag that is given, and its name. With none, `default` is the `scale`."""
+    given = [(figures, name) for name in flags if (figures := _figures(name, flags[name]))]
+    if len(given) > 1:
+        raise UsageError(f"Give only one of {', '.join(flags)}.")
+    return given[0] if given else (default, "scale")

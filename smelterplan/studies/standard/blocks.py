@@ -1,0 +1,148 @@
+"""A standard's tables, and its chart."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from smelterplan.documents.blocks import Block, Bullets, Column, Lines, Section, Table
+from smelterplan.language import terms
+from smelterplan.language.phrases import dated, joined
+from smelterplan.language.terms import MILLION_USD, with_unit
+from smelterplan.language.text import Text, Words
+from smelterplan.studies import blocks
+from smelterplan.studies.answer import Finding
+from smelterplan.studies.points import Difference
+from smelterplan.studies.sentences import value_name
+from smelterplan.studies.standard.levels import Level
+from smelterplan.studies.standard.sentences import closes_sooner
+
+_COST, _STANDARD = Text("Cost", "Costo"), Column(Text("Standard", "Norma"))
+
+
+def answer_table(levels: Sequence[Level], findings: Sequence[Finding], priced: bool) -> Table:
+    reference, *rest = levels
+    table = blocks.answer_table(
+        Text("The cost of each level", "El costo de cada nivel"), findings, reference.result.point.national, "m"
+    )
+    was = reference.emitted_t
+    more = [None if was is None or each.emitted_t is None else each.emitted_t - was for each in rest]
+    table = blocks.with_column(
+        table, Column(Text("Change in emissions (t/year)", "Cambio en emisiones (t/año)"), "+0"), more
+    )
+    for column, cells in _worth(rest, priced):
+        table = blocks.with_column(table, column, cells)
+    return table
+
+
+def _worth(levels: Sequence[Level], priced: bool) -> list[tuple[Column, list[Any]]]:
+    """The columns that say whether each level pays the country."""
+    columns = []
+    if priced or any(level.benefit for level in levels):
+        benefits = [level.benefit if level.cost else None for level in levels]
+        columns.append((Column(Text("Benefit: damage avoided", "Beneficio: daño evitado"), "m"), benefits))
+    if priced:
+        net = Column(Text("The country's net gain", "Ganancia neta del país"), "+m")
+        return [*columns, (net, [level.net_gain for level in levels])]
+    none = Text("avoids none", "no evita nada")
+    cells: list[Any] = [none if level.cost and not level.avoided_t else level.pays_at for level in levels]
+    return [*columns, (Column(Text("Pays at a damage of (US$/t)", "Conviene con un daño de (US$/t)"), "0"), cells)]
+
+
+def sections(levels: Sequence[Level], pollutant: str, year: int, where: Sequence[str], priced: bool) -> list[Section]:
+    scope = Text(
+        "The standard applies from {year} to {where}. Emissions are the yearly mean of all smelters from then on; "
+        "concentrate that is exported instead is smelted abroad, and its emissions are not counted. The cost is the "
+        "value lost, before any damage, and the cost a tonne divides it by the tonnes avoided in all years, "
+        "discounted.",
+        "La norma rige desde {year} para {where}. Las emisiones son la media anual de todas las fundiciones desde "
+        "entonces; el concentrado que pasa a exportarse se funde fuera, y sus emisiones no se cuentan. El costo es el "
+        "valor perdido, antes de todo daño, y el costo por tonelada lo divide por las toneladas evitadas en todos los "
+        "años, descontadas.",
+    )(year=year, where=list(where) or Text("every smelter", "todas las fundiciones"))
+    line = Text("{label}: {change}.", "{label}: {change}.")
+    marks = [line(label=level.result.label, change=level.change) for level in levels if level.change]
+    tables = [_table(levels), *_same_plans(levels[1:], priced)]
+    return [
+        Section(Text("Cost against emissions", "Costo frente a emisiones"), [*_curve(levels), *tables, scope]),
+        Section(
+            Text("What each level changes from the one before", "Qué cambia cada nivel respecto del anterior"),
+            [Bullets(marks)] if marks else [],
+        ),
+        _by_smelter(levels, pollutant),
+        blocks.decisions([level.result for level in levels]),
+    ]
+
+
+def _table(levels: Sequence[Level]) -> Table:
+    national = levels[0].result.point.national
+    value = value_name(national)
+    if national and any(level.benefit for level in levels):
+        value = Text("{value}, before damage", "{value}, antes del daño")(value=value)
+    columns = [
+        _STANDARD,
+        Column(with_unit(Text("Emissions", "Emisiones"), terms.SIZE_UNITS["furnace"]), "0"),
+        Column(value, "m"),
+        Column(terms.GAP, "pct2"),
+        Column(_COST, "+m"),
+        *blocks.RANGE,
+        blocks.DECIDED,
+        Column(Text("US$ a tonne avoided", "US$ por tonelada evitada"), "0"),
+    ]
+    rows = [
+        [
+            blocks.named(each.result),
+            each.emitted_t,
+            *blocks.value_and_gap(each.result),
+            *blocks.cells(each.cost),
+            each.usd_per_t,
+        ]
+        for each in levels
+    ]
+    return Table(columns, rows, with_unit(Text("Value and cost", "Valor y costo"), MILLION_USD))
+
+
+def _same_plans(levels: Sequence[Level], priced: bool) -> list[Table]:
+    """For the market's view."""
+    if levels[0].result.point.national or all(level.country_cost is None for level in levels):
+        return []
+    title = Text("What the same plans cost the country", "Lo que los mismos planes le cuestan al país")
+    rows = [[blocks.named(level.result), level.country_cost] for level in levels]
+    table = Table([_STANDARD, Column(_COST, "+m")], rows, with_unit(title, MILLION_USD))
+    for column, cells in _worth(levels, priced):
+        table = blocks.with_column(table, column, cells)
+    return [table]
+
+
+def _curve(levels: Sequence[Level]) -> list[Block]:
+    zero = Difference(0.0, 0.0, 0.0, False)
+    drawn = [level for level in levels if level.result.has_plan]
+    if not levels[0].result.has_plan or len(drawn) < 2:
+        return []
+    drawn.sort(key=lambda level: -(level.emitted_t or 0.0))
+    marks = [joined(filter(None, [level.result.label, _event(level, levels)]), ": ") for level in drawn]
+    series = blocks.ranged_series(
+        _COST, [level.cost or zero for level in drawn], x=[level.emitted_t for level in drawn], marks=marks
+    )
+    x_title = with_unit(Text("Emissions", "Emisiones"), terms.T_A_YEAR)
+    return [Lines(Text("The cost of each level", "El costo de cada nivel"), x_title, blocks.DISCOUNTED, [series])]
+
+
+def _event(level: Level, levels: Sequence[Level]) -> Words | None:
+    """In short, what the level changes."""
+    if level.change is None:
+        return None
+    planned = [each for each in levels if each.result.has_plan]
+    before = planned[planned.index(level) - 1].result
+    if closed := closes_sooner(before, level.result):
+        return Text("closes {names}", "cierra {names}")(names=dated(closed))
+    return Text("the investments change", "cambian las inversiones")
+
+
+def _by_smelter(levels: Sequence[Level], pollutant: str) -> Section:
+    planned = [level for level in levels if level.result.has_plan]
+    names = sorted({name for level in planned for name, tonnes in level.by_smelter_t.items() if tonnes > 0})
+    rows: list[list[Any]] = [[name, *(level.by_smelter_t[name] for level in planned)] for name in names]
+    columns = [Column(terms.SMELTER), *(Column(level.result.label, "0") for level in planned)]
+    title = with_unit(terms.POLLUTANTS[pollutant], terms.T_A_YEAR)
+    return Section(
+        Text("Emissions by smelter", "Emisiones por fundición"), [Table(columns, rows, title)] if rows else []
+    )

@@ -1,0 +1,73 @@
+"""A level of a standard as a point to plan, and which levels are stricter than which."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.case.case import Case
+from smelterplan.errors import UsageError
+from smelterplan.language.phrases import exactly
+from smelterplan.language.text import Text
+from smelterplan.model.data import SO2_PER_S
+from smelterplan.scenarios.steps import Step
+from smelterplan.studies.points import Point, Result
+from smelterplan.studies.sweep import Sweep
+
+Measure = Literal["scale", "max_t", "min_capture"]
+
+_LABELS = {
+    "scale": Text("Limits × {level}", "Límites × {level}"),
+    "max_t": Text("At most {level} t a year", "Máximo {level} t al año"),
+    "min_capture": Text("Capture of {level}%", "Captura de {level}%"),
+}
+
+
+def level_point(
+    sweep: Sweep, pollutant: str, smelters: Sequence[str], year: int, measure: Measure, level: float
+) -> Point:
+    rows = {"pollutant": [pollutant]} | ({"smelter": list(smelters)} if smelters else {})
+
+    def step(action: str, column: str, value: float) -> Step:
+        return Step(action, "emission_limits", column, rows, from_year=year, value=value)
+
+    steps = [step("set", measure, level)]
+    if measure == "scale":
+        limits = sweep.case["emission_limits"]
+        limits = limits[limits[list(rows)].isin(rows).all(axis=1)]
+        last_before = limits.from_year.where(limits.from_year <= year).groupby(limits.smelter).transform("max")
+        limits = limits[(limits.from_year > year) | (limits.from_year == last_before)]
+        steps = [step("scale", "max_t", level)] if limits.max_t.notna().any() else []
+        if limits.min_capture.notna().any():
+            steps += [step("scale", "min_capture", level), step("add", "min_capture", 1 - level)]
+        if not steps:
+            raise UsageError(f"There is no {pollutant} limit to scale there. Set one with --max-t or --capture.")
+    label = _LABELS[measure]
+    figure = exactly(level * 100 if measure == "min_capture" else level)
+    point = sweep.point(label(level=figure), steps)
+    recorded = f"{pollutant} at {', '.join(smelters) or 'every smelter'} from {year}: {point.scenarios[-1]}"
+    return replace(point, scenarios=(*sweep.scenarios, recorded))
+
+
+def at_least_as_strict(one: Point, other: Point) -> bool:
+    """Of two points that differ only in their limits. A level that is set, and not scaled, may loosen some."""
+    first, second = _in_force(one.case).align(_in_force(other.case))
+    caps, captures = first.max_t.fillna(np.inf), first.min_capture.fillna(0)
+    return bool((caps <= second.max_t.fillna(np.inf)).all() and (captures >= second.min_capture.fillna(0)).all())
+
+
+def meets_limits(result: Result, point: Point) -> bool:
+    plan = result.run.plan
+    rows = plan["emissions"].merge(_in_force(point.case).reset_index()).merge(plan["smelter_years"])
+    fed = rows.feed_t * np.where(rows.pollutant == "so2", SO2_PER_S * rows.s_pct, rows.as_pct) / 100
+    allowed = np.fmin(rows.max_t, (1 - rows.min_capture) * fed)
+    return not (rows.emission_t > allowed * (1 + 1e-7) + 1e-6).any()
+
+
+def _in_force(case: Case) -> pd.DataFrame:
+    """`max_t` and `min_capture`, by smelter, pollutant and year."""
+    rows = case["emission_limits"].merge(pd.DataFrame({"year": case.years}), how="cross").query("from_year <= year")
+    keys = ["smelter", "pollutant", "year"]
+    return rows.sort_values("from_year").drop_duplicates(keys, keep="last").set_index(keys)[["max_t", "min_capture"]]

@@ -1,0 +1,188 @@
+"""A standard's answer in words."""
+
+from collections.abc import Sequence
+
+from smelterplan.language.phrases import dated, joined
+from smelterplan.language.text import Text, Words
+from smelterplan.studies.attribution import acid_price_effect
+from smelterplan.studies.points import Result
+from smelterplan.studies.sentences import ranged, without_plan
+from smelterplan.studies.standard.levels import SAME_EMISSIONS, Level
+
+
+def sentences(levels: Sequence[Level], priced: bool) -> list[Words]:
+    """`priced` is whether the case puts a damage on the pollutant."""
+    reference, *rest = levels
+    costed = [level for level in rest if level.cost]
+    if not costed:
+        return [without_plan(level.result) for level in levels if not level.result.has_plan]
+    lines: list[Words] = [
+        _lead(reference, costed, priced),
+        _first_closure(reference.result, [each.result for each in rest]),
+    ]
+    lines += [_level(reference, level) for level in rest]
+    if priced:
+        lines += _close_calls(costed)
+    if already := reference.result.decisions.closes:
+        closed = Text(
+            "Under the limits in force, the plan already closes {names}.",
+            "Con los límites vigentes, el plan ya cierra {names}.",
+        )
+        lines.append(closed(names=dated(already)))
+    return lines
+
+
+def _lead(reference: Level, costed: Sequence[Level], priced: bool) -> Words:
+    costs = sorted(((each.cost, each.result.label) for each in costed if each.cost), key=lambda each: each[0].change)
+    (least, first), (most, last) = costs[0], costs[-1]
+    clauses: list[Words] = [
+        Text("“{label}” costs {cost}", "«{label}» cuesta {cost}")(label=first, cost=ranged(least))
+        if len(costs) == 1
+        else Text(
+            "The levels cost from {least:musd} (“{first}”) to {most:musd} (“{last}”)",
+            "Los niveles cuestan desde {least:musd} («{first}») hasta {most:musd} («{last}»)",
+        )(least=least.change, first=first, most=most.change, last=last)
+    ]
+    if priced and any(level.net_gain is not None for level in costed):
+        clauses.append(_best(costed))
+    if raising := [level.result.label for level in costed if _raises(reference, level)]:
+        clauses.append(Text("emissions rise under {names}", "las emisiones suben con {names}")(names=_quoted(raising)))
+    if unsettled := [each.result.label for each in (reference, *costed) if each.result.run.alternatives]:
+        none = Text("no equilibrium was found for {names}", "no se halló equilibrio para {names}")
+        clauses.append(none(names=_quoted(unsettled)))
+    return joined([joined(clauses, "; "), "."], "")
+
+
+def _quoted(labels: Sequence[Words]) -> list[Text]:
+    return [Text("“{label}”", "«{label}»")(label=label) for label in labels]
+
+
+def best_level(levels: Sequence[Level]) -> Level | None:
+    """The one that gains the country most. None if the limits in force do as well."""
+    gaining = [level for level in levels if level.net_gain and level.net_gain > 1e-6 * level.result.scale]
+    return max(gaining, key=lambda level: level.net_gain or 0.0, default=None)
+
+
+def _best(costed: Sequence[Level]) -> Text:
+    if best := best_level(costed):
+        return Text(
+            "with the damage avoided, the best level tried is “{label}”, which gains the country {usd:musd}",
+            "con el daño evitado, el mejor nivel probado es «{label}», con el que el país gana {usd:musd}",
+        )(label=best.result.label, usd=best.net_gain)
+    return Text(
+        "no level tried avoids more damage than it costs the country, so the limits in force are best",
+        "ningún nivel probado evita más daño del que le cuesta al país, así que los límites vigentes son los mejores",
+    )
+
+
+def _close_calls(costed: Sequence[Level]) -> list[Words]:
+    """The levels that could be the best, if each cost may lie anywhere in its range. Only national costs have one."""
+    ends = {
+        level: (level.benefit - level.cost.high, level.benefit - level.cost.low)
+        for level in costed
+        if level.cost and level.result.point.national
+    }
+    best = best_level(costed)
+    floor = ends[best][0] if best in ends else 0.0
+    rivals = _quoted(
+        [each.result.label for each, (_, most) in ends.items() if each is not best and most > max(floor, 1e3)]
+    )
+    if floor < 0:
+        rivals.append(Text("the limits in force", "los límites vigentes"))
+    close = Text(
+        "The gaps do not tell the best level from {names}. A smaller --gap may.",
+        "Las brechas no distinguen el mejor nivel de {names}. Un --gap menor podría hacerlo.",
+    )
+    return [close(names=rivals)] if rivals else []
+
+
+def _raises(reference: Level, level: Level) -> bool:
+    return _more(level.emitted_t or 0.0, reference.emitted_t or 0.0)
+
+
+def _more(tonnes: float, than: float) -> bool:
+    return tonnes > than * (1 + SAME_EMISSIONS) + 1e-3
+
+
+def _level(reference: Level, level: Level) -> Words:
+    result, cost = level.result, level.cost
+    if cost is None:
+        return without_plan(result)
+    costs = Text(
+        "“{label}” takes emissions from {before:t} to {after:t} a year, and costs {cost}.",
+        "«{label}» lleva las emisiones de {before:t} a {after:t} al año, y cuesta {cost}.",
+    )
+    parts = [costs(label=result.label, before=reference.emitted_t, after=level.emitted_t, cost=ranged(cost))]
+    if _raises(reference, level):
+        parts.append(_why_more(reference, level))
+    elif where := [name for name, tonnes in level.by_smelter_t.items() if _more(tonnes, reference.by_smelter_t[name])]:
+        parts.append(Text("They rise at {names}.", "Suben en {names}.")(names=where))
+    if result.run.path == reference.result.run.path:
+        parts.append(Text("One plan meets both.", "Un mismo plan cumple ambos."))
+    elif not cost.decided:
+        parts.append(Text("Whether it costs anything is undecided.", "No está decidido si cuesta algo."))
+    elif (
+        not result.point.national and abs(effect := -acid_price_effect(reference.result, result)) > abs(cost.change) / 4
+    ):
+        transfer = Text(
+            "The change in acid prices makes {effect:+musd} of that cost, and only passes between smelters and "
+            "acid buyers.",
+            "El cambio en los precios del ácido explica {effect:+musd} de ese costo, y es solo una transferencia "
+            "entre fundiciones y compradores de ácido.",
+        )
+        parts.append(transfer(effect=effect))
+    if sooner := closes_sooner(reference.result, result):
+        parts.append(Text("It closes {names}.", "Cierra {names}.")(names=dated(sooner)))
+    return joined(parts)
+
+
+def _why_more(reference: Level, level: Level) -> Text:
+    if not _more(level.smelted_t or 0.0, reference.smelted_t or 0.0):
+        return Text("So it raises emissions.", "Es decir, aumenta las emisiones.")
+    return Text(
+        "It raises emissions: the plan smelts {after:t} a year, not {before:t}. A capture rule limits only the share "
+        "that escapes, so a smelter can meet it by adding clean capacity.",
+        "Aumenta las emisiones: el plan funde {after:t} al año, y no {before:t}. Una exigencia de captura limita solo "
+        "la fracción que escapa, así que una fundición puede cumplirla agregando capacidad limpia.",
+    )(before=reference.smelted_t, after=level.smelted_t)
+
+
+def most_to_gain(reference: Result, priced_in: Result, harm_usd: float) -> list[Words]:
+    """`priced_in` is the national plan with the damage counted, and `harm_usd` is the reference's damage."""
+    if not priced_in.has_plan:
+        return []
+    before = reference.value - harm_usd
+    return [
+        Text(
+            "A plan that weighed the damage itself, as under a tax equal to it, would gain the country {gain:musd}. No "
+            "stricter standard can gain more than {most:musd}.",
+            "Un plan que ponderara el daño mismo, como con un impuesto igual a él, le haría ganar al país {gain:musd}. "
+            "Ninguna norma más estricta puede ganar más de {most:musd}.",
+        )(gain=priced_in.value - before, most=priced_in.bound - before)
+    ]
+
+
+def closes_sooner(before: Result, after: Result) -> dict[str, int]:
+    return {
+        name: year
+        for name, year in after.decisions.closes.items()
+        if year < before.decisions.closes.get(name, year + 1)
+    }
+
+
+def _first_closure(reference: Result, results: Sequence[Result]) -> Words:
+    for result in results:
+        if not result.has_plan:
+            return Text(
+                "From the mildest level on, the standard closes no smelter before “{label}”, which has no plan.",
+                "Desde el nivel más suave, la norma no cierra fundiciones antes de «{label}», que no tiene plan.",
+            )(label=result.label)
+        if sooner := closes_sooner(reference, result):
+            return Text(
+                "The mildest level tried that closes a smelter is “{label}”: {names}.",
+                "El nivel más suave de los probados que cierra una fundición es «{label}»: {names}.",
+            )(label=result.label, names=dated(sooner))
+    return Text(
+        "No level tried closes a smelter that would otherwise run.",
+        "Ningún nivel probado cierra una fundición que de otro modo operaría.",
+    )

@@ -1,0 +1,53 @@
+"""A study in its views: asking the question of each, and putting the answers together, the country's first."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from smelterplan.documents.blocks import Document
+from smelterplan.errors import InputError
+from smelterplan.language.text import Text, Words
+from smelterplan.market.national_value import cost_without_smelters
+from smelterplan.studies.answer import Answer
+from smelterplan.studies.document import document_of
+from smelterplan.studies.record import record_of
+from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.views import View
+
+Question = Callable[[Sweep], Answer]
+
+
+@dataclass(frozen=True)
+class Study:
+    document: Document
+    record: dict[str, Any]
+    """The content of study.json."""
+    statuses: set[str]
+    """Those of all its runs."""
+
+
+def conduct(question: Question, market: Sweep, objective: str) -> Study:
+    """`market` is the sweep of the market's view. That is planned first, so that the country's plans can better it."""
+    notes: list[Words] = []
+    if objective != "market":
+        try:
+            cost_without_smelters(market.case)
+        except InputError as error:
+            if objective == "national":
+                raise
+            only = Text("Only the market's view is given. {why}", "Solo se da la mirada del mercado. {why}")
+            objective, notes = "market", [only(why=" ".join(map(str, error.faults)))]
+    views: list[View] = []
+    if objective != "national":
+        views.append(View(market, question(market)))
+    if objective != "market":
+        starts = {result.point.question: result.run for result in market.results.values() if result.has_plan}
+        national = replace(market, options=replace(market.options, objective="national"), starts=starts)
+        views.insert(0, View(national, question(national)))
+    return _together(views, notes)
+
+
+def _together(views: Sequence[View], notes: Sequence[Words]) -> Study:
+    sections, records = views[0].answer.across_views([view.answer for view in views])
+    statuses = {result.status for view in views for result in view.sweep.results.values()}
+    return Study(document_of(views, sections, notes), record_of(views) | dict(records), statuses)
