@@ -197,14 +197,14 @@ def _workers(args: argparse.Namespace, workspace: Path) -> Iterator["Workers"]:
     with prefect_server(workspace) as server:
 
         def work(paths: Sequence[Path], done: "Done") -> None:
-            from smelterplan.flows import study
+            from smelterplan.flows.study import sweep_here, sweep_on_dask
             from smelterplan.studies.workers import default_workers
 
             server.wait()
             if args.dask:
-                study.sweep_on_dask(paths, done, args.dask)
+                sweep_on_dask(paths, done, args.dask)
             else:
                 count = args.workers or default_workers()
-                study.sweep_here(paths, done, count, workspace / "logs" / "solver.log")
+                sweep_here(paths, done, count, workspace / "logs" / "solver.log")
 
         yield work

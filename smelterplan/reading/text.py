@@ -56,7 +56,10 @@ def read_text(file: str, content: bytes, header_score: Callable[[Sequence[str]],
 
     def score(delimiter: str) -> int:
         rows = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter, skipinitialspace=True)
-        return max(map(header_score, islice(rows, 100)), default=0)
+        # Cut at its decimal commas, a row of figures between tabs could pass for headers that end in a year.
+        return max(
+            (header_score([cell for cell in row if "\t" not in cell.strip()]) for row in islice(rows, 100)), default=0
+        )
 
     return _grid(file, text, max(",;\t|", key=score))
 

@@ -79,9 +79,10 @@ def test_finished_points_survive_an_interruption(serial):
 @pytest.mark.slow
 def test_each_point_is_a_run_that_audit_and_report_accept(serial):
     paths = finished(serial[0])
-    assert sorted(open_run(path).summary["status"] for path in paths) == ["equilibrium", "equilibrium", "infeasible"]
+    statuses = sorted(open_run(path).summary["status"] for path in paths)
+    assert statuses == sorted(["equilibrium", "infeasible", "national"] * 2)
     assert len(open_run(sorted(paths)[1]).plan["shadow_prices"])
-    for path in sorted(paths)[:2]:
+    for path in sorted(paths)[:4]:
         assert [main(["audit", str(path)]), main(["report", str(path)])] == [0, 0]
 
 

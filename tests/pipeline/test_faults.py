@@ -169,7 +169,7 @@ def test_a_full_disk_at_each_kind_of_write(cli, short_path, unbroken, tmp_path, 
         assert not list((tmp_path / "run").rglob("*.partial"))
     state.update(at=None, full=False)
     code, printed = cli(*arguments)
-    assert (code, "Iteration 1" in printed) == (0, False)
+    assert (code, "Iteration 1" in printed.split("for the country")[0]) == (0, False)
     assert_recovered(open_run(tmp_path / "run"), unbroken)
 
 

@@ -244,3 +244,14 @@ def test_one_long_text_in_many_cells_counts_in_full(tmp_path, monkeypatch, endin
     path, frame = tmp_path / f"prices.{ending}", pd.DataFrame({"note": ["x" * 10_000] * 50})
     frame.to_parquet(path) if ending == "parquet" else frame.to_excel(path, engine="xlsxwriter")
     assert "unpacks to more than the limit" in faults_of(path)
+
+
+def test_tabs_between_figures_with_decimal_commas_that_look_like_years(tmp_path):
+    figures = ("copper_usd_t", "treatment_usd_t", "refining_usd_t_cu", "acid_import_usd_t", "acid_export_usd_t")
+    text = "variable\t2030\t2031\n" + "".join(f"{name}\t2145,5\t2030,5\n" for name in figures)
+    assert table_of(tmp_path / "prices.csv", text).copper_usd_t.tolist() == [2145.5, 2030.5]
+
+
+def test_years_across_that_name_no_figure_hold_the_one_that_is_needed(tmp_path):
+    table = table_of(tmp_path / "acid_forecast.csv", "node,supply_t,2030,2031\nBuyer,0,5,6\n")
+    assert (table.demand_t.tolist(), table.state_demand_t.count()) == ([5, 6], 0)

@@ -125,8 +125,7 @@ def test_scaling_a_standard_scales_what_may_escape_and_an_infeasible_level_has_i
     assert strict.case["emission_limits"].min_capture.tolist() == pytest.approx([0.9, 0.99])
     assert strict.summary["scenarios"] == ["so2 at every smelter from 2030: Limits × 0.1"]
     assert "“Limits × 0.1” is infeasible" in said(document)
-    (causes,) = (section.blocks[0] for section in document.sections if "Why" in show(section.title, "en"))
-    assert "Smelter" in show(causes.items[0], "en")
+    assert "Limits × 0.1 (Infeasible): Smelter, 2030: lower" in told(conduct(lambda _: document, sweep, "market"))
 
 
 def candidate_case(fixed_cost=0):
