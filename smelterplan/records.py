@@ -32,7 +32,7 @@ PLAN_TABLES: dict[str, dict[str, str]] = {
     "smelter_years": {
         "smelter": "str", "year": "int64", "open": "bool", "acid_t": "float64", "acid_price_usd_t": "float64",
         "copper_t": "float64", "so2_t": "float64", "arsenic_t": "float64", "dust_t": "float64", "feed_t": "float64",
-        "cu_pct": "float64", "s_pct": "float64", "as_pct": "float64",
+        "cu_pct": "float64", "s_pct": "float64", "as_pct": "float64", "idle": "bool",
     },
     "emissions": {
         "smelter": "str", "pollutant": "str", "year": "int64", "emission_t": "float64", "limit_t": "float64",
@@ -60,10 +60,14 @@ MONEY_LINES = (
     "concentrate_exports",
     "tolls",
     "acid_sales",
+    "smelting_credits",
     "concentrate_freight",
     "smelting",
     "arsenic_treatment",
     "fixed_costs",
+    "overhauls",
+    "idling",
+    "restarts",
     "precipitator_operation",
     "acid_plant_operation",
     "emission_taxes",
@@ -169,3 +173,10 @@ class Outcome:
 def scale_of(value_usd: float) -> float:
     """The US$ that a gap is a fraction of."""
     return max(abs(value_usd), GAP_FLOOR_USD)
+
+
+def with_idle(plan: Tables) -> dict[str, pd.DataFrame]:
+    """A plan that was stored before smelters could idle has no such column."""
+    if "smelter_years" not in plan or "idle" in plan["smelter_years"]:
+        return dict(plan)
+    return {**plan, "smelter_years": plan["smelter_years"].assign(idle=False)}

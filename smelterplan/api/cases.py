@@ -49,6 +49,8 @@ def _misfits(inputs: Mapping[str, Any]) -> Iterator[Fault]:
             continue
         elif kinds[name] == "text":
             wanted, fits = "text", isinstance(value, str)
+        elif kinds[name] == "bool":
+            wanted, fits = "True or False", isinstance(value, bool)
         else:
             whole = kinds[name] == "integer"
             wanted = "a whole number" if whole else "a number"

@@ -71,6 +71,11 @@ def agree(stated: object, expected: object, floor: float) -> bool:
     return abs(stated - expected) <= floor + RELATIVE * abs(expected)
 
 
+def given(cell: float, otherwise: float = 0.0) -> float:
+    """An optional input."""
+    return otherwise if math.isnan(cell) else cell
+
+
 def shown(value: object) -> str:
     if isinstance(value, float):
         return "empty" if math.isnan(value) else f"{value + 0.0:,.12g}"
@@ -121,12 +126,21 @@ class Books:
     def discount(self, year: int) -> float:
         return (1 + self.case.settings.discount_rate) ** (self.years.start - year)
 
+    def is_idle(self, smelter: str, year: int) -> bool:
+        """As the plan says; or, before the horizon, as the case does."""
+        if year < self.years.start:
+            return smelter in self.start.idle
+        return self.stated["smelter_years"][smelter, year].idle
+
+    def calendar(self, column: str, smelter: str, year: int, otherwise: float) -> float:
+        row = self.inputs("smelter_calendar", "smelter", "year").get((smelter, year))
+        return given(getattr(row, column), otherwise) if row else otherwise
+
     def emission_price(self, column: str, smelter: str, pollutant: str, year: int) -> float:
         """The tax or the damage on a tonne, from the latest row in force. An empty cell is none."""
         rows = self.inputs("emission_prices", "smelter", "pollutant", "from_year")
         in_force = [key for key in rows if key[:2] == (smelter, pollutant) and key[2] <= year]
-        price = getattr(rows[max(in_force)], column) if in_force else math.nan
-        return 0.0 if math.isnan(price) else price
+        return given(getattr(rows[max(in_force)], column)) if in_force else 0.0
 
     def report(self, table: str, key: Key, column: str, problem: str) -> None:
         self.findings.append(finding(table, key, column, problem))

@@ -61,6 +61,7 @@ def check_blends(books: Books) -> dict[Key, Blend]:
         shipped = "the concentrate shipped to it"
         books.at_most("smelter_years", key, "feed_t", blend.feed_t, blend.shipped_t, shipped)
         books.at_least("smelter_years", key, "feed_t", blend.feed_t, blend.shipped_t, shipped)
+        books.at_most("smelter_years", key, "feed_t", blend.feed_t, books.smelters[key[0]].max_feed_t, "its max_feed_t")
         books.expect("smelter_years", key, feed_t=blend.feed_t, copper_t=blend.copper_t)
         for element in _ELEMENTS:
             stated = getattr(books.stated["smelter_years"][key], f"{element}_pct")

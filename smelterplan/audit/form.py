@@ -59,7 +59,7 @@ def _names(case: Case) -> dict[str, Collection[object]]:
 
 
 def _money_names(case: Case) -> dict[str, Collection[object]]:
-    """Concentrate exports belong to no smelter, and the residual value to the year after the last."""
+    """Concentrate exports belong to no smelter, and residual values and deferred closures to the year after."""
     return {"smelter": {"", *case["smelters"].smelter}, "year": range(case.years.start, case.years.stop + 1)}
 
 

@@ -1,12 +1,12 @@
-"""Which furnaces run and how hard, and which smelters are open or close."""
+"""Which furnaces run and how hard, and which smelters are open, idle or closed."""
 
 import pandas as pd
 
 from smelterplan.audit.books import Books, Key
-from smelterplan.audit.investments import Investment
+from smelterplan.audit.investments import Capacity, Investment
 
 
-def check_furnaces(books: Books, investments: list[Investment], capacity: dict[Key, float]) -> None:
+def check_furnaces(books: Books, investments: list[Investment], capacity: Capacity) -> None:
     for name, furnace in books.furnaces.items():
         entries = {built.year for built in investments if built.project.unit == name}
         upgrades = [built for built in investments if built.project.replaces == name]
@@ -14,10 +14,12 @@ def check_furnaces(books: Books, investments: list[Investment], capacity: dict[K
         for year in books.years:
             key = name, year
             row = books.stated["furnace_years"][key]
-            books.expect("furnace_years", key, capacity_t=capacity[key])
+            books.expect("furnace_years", key, capacity_t=capacity.whole[key])
             if row.running:
-                books.at_most("furnace_years", key, "feed_t", row.feed_t, capacity[key], "its capacity")
-                least = furnace.min_utilisation * capacity[key]
+                idle = books.is_idle(furnace.smelter, year)
+                most, limit = (0.0, "the feed of an idle smelter") if idle else (capacity.usable[key], "its capacity")
+                books.at_most("furnace_years", key, "feed_t", row.feed_t, most, limit)
+                least = furnace.min_utilisation * most
                 books.at_least("furnace_years", key, "feed_t", row.feed_t, least, "its min_utilisation")
                 if name in books.start.retired:
                     problem = "runs, but was replaced, or its smelter closed, before the horizon"
@@ -59,8 +61,20 @@ def check_smelters(books: Books) -> tuple[set[Key], set[Key]]:
                 books.report("smelter_years", key, "open", "is open, against the commitment `close`")
             if not is_open and year in kept:
                 books.report("smelter_years", key, "open", "is not open, against the commitment `keep`")
+            if books.is_idle(name, year):
+                _check_idle(books, key, is_open)
             was_open = is_open
     return opened, closures
+
+
+def _check_idle(books: Books, key: Key, is_open: bool) -> None:
+    name, year = key
+    if not is_open:
+        books.report("smelter_years", key, "idle", "is idle, but is not open")
+    if pd.isna(books.smelters[name].idle_cost_usd):
+        books.report("smelter_years", key, "idle", "is idle, but has no idle_cost_usd")
+    if (keep := books.commitments.get(("keep", name))) and (pd.isna(keep.year) or year <= keep.year):
+        books.report("smelter_years", key, "idle", "is idle, against the commitment `keep`")
 
 
 def _committed_years(books: Books, smelter: str) -> tuple[range, range]:

@@ -9,6 +9,7 @@ from typing import Any
 from smelterplan.audit.books import Books, Key, above, agree, floor_of, shown
 from smelterplan.audit.concentrate import Blend
 from smelterplan.audit.form import POLLUTANTS
+from smelterplan.audit.investments import Capacity, Investment
 
 # For each tonne of sulfur.
 _SO2_T = 64.066 / 32.065
@@ -35,11 +36,12 @@ class Gas:
     """By smelter, pollutant and year."""
 
 
-def check_gas(books: Books, blends: dict[Key, Blend], capacity: dict[Key, float]) -> Gas:
+def check_gas(books: Books, investments: list[Investment], blends: dict[Key, Blend], capacity: Capacity) -> Gas:
     gas = Gas()
     stages = books.inputs("gas_stages", "technology", "stage")
     _check_shares(books, stages)
     _follow_routes(books, stages, blends, gas)
+    _check_replaced(books, investments)
     _check_precipitators(books, gas, capacity)
     _check_acid_plants(books, gas, capacity)
     _check_emissions(books, gas, blends)
@@ -95,21 +97,28 @@ def _follow_routes(books: Books, stages: dict[Key, Any], blends: dict[Key, Blend
         gas.emitted_t[smelter, "dust", year] += dust
 
 
-def _check_precipitators(books: Books, gas: Gas, capacity: dict[Key, float]) -> None:
+def _check_replaced(books: Books, investments: list[Investment]) -> None:
+    for key, row in books.stated["gas_routing"].items():
+        replaced = any(built.project.replaces == row.route and built.year <= row.year for built in investments)
+        if row.route in books.acid_plants and (replaced or row.route in books.start.retired):
+            books.at_most("gas_routing", key, "share", row.share, 0.0, "the share of an acid plant that is replaced")
+
+
+def _check_precipitators(books: Books, gas: Gas, capacity: Capacity) -> None:
     for (name, precipitator), year in product(books.precipitators.items(), books.years):
         cleaned = gas.cleaned_nm3[precipitator.smelter, year]
-        most = capacity[name, year] * books.smelters[precipitator.smelter].hours_per_year
+        most = capacity.usable[name, year] * books.smelters[precipitator.smelter].hours_per_year
         books.at_most("gas_routing", ("", "", "", year), "gas_nm3", cleaned, most, f"the capacity of {name}")
 
 
-def _check_acid_plants(books: Books, gas: Gas, capacity: dict[Key, float]) -> None:
+def _check_acid_plants(books: Books, gas: Gas, capacity: Capacity) -> None:
     for key, row in books.stated["acid_plant_years"].items():
         plant = books.acid_plants[row.acid_plant]
         volume = gas.volume_nm3[key] = gas.routed_nm3[key] + row.air_nm3
         acid = gas.plant_acid_t[key] = gas.sulfur_t[key] * plant.conversion * _ACID_T
         gas.acid_t[plant.smelter, row.year] += acid
-        books.expect("acid_plant_years", key, volume_nm3=volume, capacity_nm3_h=capacity[key], acid_t=acid)
-        most = capacity[key] * books.smelters[plant.smelter].hours_per_year
+        books.expect("acid_plant_years", key, volume_nm3=volume, capacity_nm3_h=capacity.whole[key], acid_t=acid)
+        most = capacity.usable[key] * books.smelters[plant.smelter].hours_per_year
         books.at_most("acid_plant_years", key, "volume_nm3", volume, most, "its capacity")
 
         so2, rounding = gas.sulfur_t[key] * _SO2_NM3, floor_of("volume_nm3")

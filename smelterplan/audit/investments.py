@@ -1,11 +1,11 @@
 """Projects: their sizes, timing, commitments and cost, and the capacity that they give."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from smelterplan.audit.books import Books, Key, agree, floor_of, shown
+from smelterplan.audit.books import Books, Key, agree, floor_of, given, shown
 
 
 @dataclass(frozen=True)
@@ -36,18 +36,42 @@ def check_investments(books: Books) -> list[Investment]:
         capex = 0.0 if sunk else project.fixed_capex_usd + project.capex_usd_per_size * row.size
         paid = row.year - project.lead_years
         books.expect("investments", key, smelter=smelter, unit=project.unit, kind=kind, paid_year=paid, capex_usd=capex)
+        if books.is_idle(smelter, row.year):
+            books.report("investments", key, "year", f"it enters service in {row.year}, when {smelter} is idle")
         investments.append(Investment(project, row.year, row.size, smelter, kind, capex))
     _check_commitments(books)
+    _check_budgets(books, investments)
     return investments
 
 
-def capacities(books: Books, investments: list[Investment]) -> dict[Key, float]:
+class Capacity(NamedTuple):
     """By unit and year."""
-    capacity = {(unit, year): float(listed) for unit, listed in books.start.capacity.items() for year in books.years}
+
+    whole: dict[Key, float]
+    usable: dict[Key, float]
+    """With only a project's share in its first year, and only for the share of the year that is available."""
+
+
+def capacities(books: Books, investments: list[Investment]) -> Capacity:
+    whole = {(unit, year): float(listed) for unit, listed in books.start.capacity.items() for year in books.years}
+    ready = dict(whole)
     for built in investments:
         for year in range(built.year, books.years.stop):
-            capacity[built.project.unit, year] += built.size
-    return capacity
+            whole[built.project.unit, year] += built.size
+            share = given(built.project.first_year_share, 1.0) if year == built.year else 1.0
+            ready[built.project.unit, year] += share * built.size
+    units = books.furnaces | books.precipitators | books.acid_plants
+    usable = {
+        (u, year): size * books.calendar("availability", units[u].smelter, year, 1.0)
+        for (u, year), size in ready.items()
+    }
+    return Capacity(whole, usable)
+
+
+def _check_budgets(books: Books, investments: list[Investment]) -> None:
+    for (first, last), budget in books.inputs("budgets", "from_year", "to_year").items():
+        paid = sum(built.capex_usd for built in investments if first <= built.year - built.project.lead_years <= last)
+        books.at_most("investments", (), "capex_usd", paid, budget.max_capex_usd, f"the budget for {first} to {last}")
 
 
 def _check_choice(books: Books, key: Key, row: Any, project: Any) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
-from smelterplan.audit.books import Books, Key
+from smelterplan.audit.books import Books, Key, given
 from smelterplan.audit.concentrate import Blend
 from smelterplan.audit.gas import Gas
-from smelterplan.audit.investments import Investment
+from smelterplan.audit.investments import Capacity, Investment
 
 Entry = tuple[str, str, int, float]
 """Line, smelter, year and US$. Costs are negative."""
@@ -18,6 +18,7 @@ Entry = tuple[str, str, int, float]
 def check_money(
     books: Books,
     investments: list[Investment],
+    capacity: Capacity,
     blends: dict[Key, Blend],
     gas: Gas,
     opened: set[Key],
@@ -30,7 +31,7 @@ def check_money(
         *exportable,
         *concentrate.shipped(blends),
         *_operation(books, blends, gas),
-        *(("fixed_costs", name, year, -books.smelters[name].fixed_cost_usd) for name, year in opened),
+        *_standing(books, capacity, opened),
         *(("closures", name, year, -books.smelters[name].closure_cost_usd) for name, year in closures),
         *_capital(books, investments),
     ]
@@ -69,7 +70,9 @@ class _Concentrate:
             mine, blend = self._concentrators[name], blends[smelter, year]
             copper = row.dry_t * self._grades[name].cu_pct / 100
             recovered = blend.copper_t * copper / blend.contents_t["cu"] if blend.contents_t["cu"] > 0 else 0.0
-            sales = recovered * (self._prices[year].copper_usd_t - self._books.smelters[smelter].refining_cost_usd_t_cu)
+            price = self._prices[year].copper_usd_t + given(self._prices[year].cathode_premium_usd_t)
+            sales = recovered * (price - self._books.smelters[smelter].refining_cost_usd_t_cu)
+            yield "smelting_credits", smelter, year, given(mine.smelting_credit_usd_t) * row.dry_t
             if mine.owner == "state":
                 yield "copper_sales", smelter, year, sales
                 yield "concentrate_exports", "", year, -(self._value(mine, year) - mine.export_cost_usd_t) * row.dry_t
@@ -85,11 +88,29 @@ class _Concentrate:
         return payable - price.treatment_usd_t - penalty
 
 
+def _standing(books: Books, capacity: Capacity, opened: set[Key]) -> Iterator[Entry]:
+    """What open smelters cost, whatever they smelt."""
+    for (name, year), row in books.stated["furnace_years"].items():
+        furnace = books.furnaces[name]
+        if row.running and not books.is_idle(furnace.smelter, year):
+            by_size = given(furnace.fixed_cost_usd_per_t) * capacity.whole[name, year]
+            yield "fixed_costs", furnace.smelter, year, -furnace.fixed_cost_usd - by_size
+    for name, year in opened:
+        smelter = books.smelters[name]
+        if books.is_idle(name, year):
+            yield "idling", name, year, -given(smelter.idle_cost_usd)
+        else:
+            yield "fixed_costs", name, year, -smelter.fixed_cost_usd
+            yield "overhauls", name, year, -books.calendar("extra_cost_usd", name, year, 0.0)
+            yield "restarts", name, year, -given(smelter.restart_cost_usd) * books.is_idle(name, year - 1)
+        if books.case.settings.closure_at_horizon and year == books.years[-1]:
+            yield "closures", name, year + 1, -smelter.closure_cost_usd
+
+
 def _operation(books: Books, blends: dict[Key, Blend], gas: Gas) -> Iterator[Entry]:
     for (name, year), row in books.stated["furnace_years"].items():
         furnace = books.furnaces[name]
         yield "smelting", furnace.smelter, year, -furnace.cost_usd_t * row.feed_t
-        yield "fixed_costs", furnace.smelter, year, -furnace.fixed_cost_usd * row.running
     for (name, year), blend in blends.items():
         arsenic = blend.feed_t * blend.grade("as")
         yield "arsenic_treatment", name, year, -books.smelters[name].arsenic_cost_usd_t_as * arsenic

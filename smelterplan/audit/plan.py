@@ -12,7 +12,7 @@ from smelterplan.audit.money import check_money
 from smelterplan.audit.national import LINE_FLOOR_USD, check_national_lines, national_lines
 from smelterplan.audit.prices import check_prices
 from smelterplan.case.case import Case
-from smelterplan.records import Options, Tables
+from smelterplan.records import Options, Tables, with_idle
 
 __all__ = ["Finding", "audit_plan"]
 
@@ -30,6 +30,7 @@ def audit_plan(
 
     The totals are checked if they are given. A plan whose tables are malformed gets those findings alone.
     """
+    plan = with_idle(plan)
     if malformed := list(check_form(case, plan, options)):
         return malformed
     books = Books(case, plan, options)
@@ -39,9 +40,9 @@ def audit_plan(
     opened, closures = check_smelters(books)
     check_shipments(books)
     blends = check_blends(books)
-    gas = check_gas(books, blends, capacity)
+    gas = check_gas(books, investments, blends, capacity)
     check_prices(books, gas.acid_t)
-    value_added, baseline = check_money(books, investments, blends, gas, opened, closures)
+    value_added, baseline = check_money(books, investments, capacity, blends, gas, opened, closures)
     national = math.nan
     if national_value_usd is not None or "national_lines" in plan:
         lines = national_lines(books, gas)

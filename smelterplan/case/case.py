@@ -25,6 +25,8 @@ class CaseSettings:
     arsenic_free_pct: float
     arsenic_penalty_usd_t_per_pct: float
     assay_years: int
+    closure_at_horizon: bool = field(default=False, repr=False)
+    """Stored fingerprints hash the repr, so it is left out of that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ class Case:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content. File format, dialect and row order do not change it."""
-        digest = hashlib.sha256(repr(self.settings).encode())
+        digest = hashlib.sha256(repr(self.settings).encode() + b"closure" * self.settings.closure_at_horizon)
         for name, table in sorted(self._tables.items()):
             if len(table):
                 digest.update(name.encode())

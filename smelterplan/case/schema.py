@@ -19,7 +19,7 @@ NAMES: dict[str, tuple[tuple[str, str], ...]] = {
 
 COMMITTED = {
     **dict.fromkeys(("build", "built", "forbid"), "project"),
-    **dict.fromkeys(("keep", "close", "closed"), "smelter"),
+    **dict.fromkeys(("keep", "close", "closed", "idle"), "smelter"),
     "stopped": "furnace",
 }
 """The kind of name that each commitment takes."""
@@ -50,6 +50,8 @@ SETTINGS = (
            "Penalty for each percentage point of arsenic above that."),
     Column("assay_years", "años_ensayes", "integer", "Calendar years of assays that make a grade.", "years",
            low=1, high=300),
+    Column("closure_at_horizon", "cierre_al_final", "bool",
+           "Whether a smelter still open at the end is charged its closure a year later. No, if empty.", optional=True),
 )
 READING_SETTINGS = (
     Column("format_version", "versión_formato", "integer", "The case format; 1 if absent.", optional=True,
@@ -67,6 +69,8 @@ _TABLES = (
         choice("owner", "propietario", "Whose concentrate it is.", state="estatal, estado", private="privada, privado"),
         label("home_smelter", "fundición_propia", "Its only smelter under independent planning.", "smelter", True),
         amount("export_cost_usd_t", "costo_exportación_usd_t", "US$/t", "Cost of exporting its concentrate."),
+        added(signed("smelting_credit_usd_t", "crédito_fundición_usd_t", "US$/t",
+                     "Earned on a tonne smelted: gold and silver that an export is not paid for.")),
     ),
     table(
         "concentrate_assays", "ensayes_concentrado", "Assays, one row a lot. Grades are their weighted mean.", "",
@@ -99,6 +103,11 @@ _TABLES = (
         Column("may_close", "puede_cerrar", "bool", "Whether the plan may close it."),
         amount("refining_cost_usd_t_cu", "costo_refinación_usd_t_cu", "US$/t Cu", "Cost of refining its copper."),
         amount("arsenic_cost_usd_t_as", "costo_arsénico_usd_t_as", "US$/t As", "Cost of the arsenic fed."),
+        added(amount("max_feed_t", "alimentación_máxima_t", "dry t/year",
+                     "The most the site takes, whatever is built.")),
+        added(amount("idle_cost_usd", "costo_inactiva_usd", "US$/year",
+                     "Cost of a year idle, in place of all fixed costs. If empty, it cannot idle.")),
+        added(amount("restart_cost_usd", "costo_reinicio_usd", "US$", "Paid when it operates after an idle year.")),
     ),
     table(
         "furnaces", "hornos", "Furnaces, existing and candidate.", "furnace",
@@ -110,6 +119,8 @@ _TABLES = (
         fraction("copper_recovery", "recuperación_cobre", "Share of the copper fed that it recovers."),
         amount("cost_usd_t", "costo_usd_t", "US$/t", "Cost of the concentrate smelted."),
         amount("fixed_cost_usd", "costo_fijo_usd", "US$/year", "Cost of running."),
+        added(amount("fixed_cost_usd_per_t", "costo_fijo_usd_por_t", "US$/year per t",
+                     "A further cost of running, for each tonne of its whole capacity.")),
     ),
     table(
         "gas_stages", "etapas_gas", "The gas that each technology gives, by stage.", "technology stage",
@@ -149,7 +160,23 @@ _TABLES = (
                low=0, high=100),
         Column("life_years", "años_vida_útil", "number", "Years over which it depreciates.", "years",
                low=0, high=1000, above_low=True),
-        label("replaces", "reemplaza", "For an upgrade: the furnace that then stops.", "furnace", True),
+        label("replaces", "reemplaza", "The furnace or acid plant, of the same kind, that then stops.", "unit", True),
+        added(fraction("first_year_share", "fracción_primer_año",
+                       "Share of its size that counts in its first year; all, if empty.")),
+    ),
+    table(
+        "budgets", "presupuestos", "Limits on what is paid for projects. Their years may overlap.", "from_year to_year",
+        _FROM_YEAR,
+        year("to_year", "hasta_año", "The last year it applies."),
+        amount("max_capex_usd", "inversión_máxima_usd", "US$", "The most paid in those years, undiscounted."),
+        optional=True,
+    ),
+    table(
+        "smelter_calendar", "calendario_fundiciones", "Shutdowns, overhauls and sustaining investment.", "smelter year",
+        _SMELTER, _YEAR,
+        fraction("availability", "disponibilidad", "Share of the year in which it can run; all, if empty.", True),
+        amount("extra_cost_usd", "costo_adicional_usd", "US$", "Paid in that year if it operates.", optional=True),
+        optional=True,
     ),
     table(
         "blend_limits", "límites_mezcla", "Limits on the grades of each smelter's blend.", "smelter element",
@@ -183,6 +210,8 @@ _TABLES = (
         signed("refining_usd_t_cu", "cargo_refinación_usd_t_cu", "US$/t Cu", "Refining charge."),
         signed("acid_import_usd_t", "ácido_importación_usd_t", "US$/t", "Price of imported acid."),
         signed("acid_export_usd_t", "ácido_exportación_usd_t", "US$/t", "Price of exported acid."),
+        added(signed("cathode_premium_usd_t", "premio_cátodo_usd_t", "US$/t Cu",
+                     "Added to the price of the copper that smelters recover.")),
     ),
     table(
         "acid_nodes", "nodos_ácido", "The places where acid is made or used.", "node",
@@ -227,7 +256,7 @@ _TABLES = (
     table(
         "commitments", "compromisos", "What is already decided or done.", "action name",
         choice("action", "acción", "The commitment.", build="construir", built="construido", forbid="prohibir",
-               keep="mantener", close="cerrar", closed="cerrada", stopped="detenido"),
+               keep="mantener", close="cerrar", closed="cerrada", idle="inactiva, paralizada", stopped="detenido"),
         label("name", "nombre", "The project, smelter or furnace."),
         year("year", "año", "A project's first year in service; the last year kept, or the first closed.", True),
         amount("size", "tamaño", "t/year or Nm3/h", "A project's size.", optional=True),

@@ -17,7 +17,7 @@ MAX_HORIZON_YEARS = 100
 
 def typed_settings(values: Mapping[str, Any]) -> CaseSettings:
     """With each figure in its declared type, so that 25 and 25.0 make the same case."""
-    types: dict[str, Any] = {"integer": int, "number": float, "text": str}
+    types: dict[str, Any] = {"integer": int, "number": float, "text": str, "bool": bool}
     return CaseSettings(**{column.name: types[column.kind](values.get(column.name, "")) for column in SETTINGS})
 
 

@@ -14,9 +14,11 @@ class Start:
     ran: frozenset[str]
     """Furnaces that ran the year before the horizon."""
     retired: frozenset[str]
-    """Furnaces that can never run: already replaced, or in a smelter that has closed."""
+    """Furnaces and acid plants that can never run: already replaced, or furnaces in a smelter that has closed."""
     open: frozenset[str]
     """Smelters that were open the year before the horizon."""
+    idle: frozenset[str]
+    """Those of them that were idle."""
 
 
 def start_of(case: Case) -> Start:
@@ -34,10 +36,12 @@ def start_of(case: Case) -> Start:
     stopped = set(commitments["name"][commitments.action == "stopped"])
     retired = {*projects.replaces[finished["name"]].dropna(), *furnaces.furnace[furnaces.smelter.isin(closed)]}
     ran = {furnace for furnace in furnaces.furnace if capacity[furnace] > 0} - retired - stopped
+    opened = frozenset(furnaces.smelter[furnaces.furnace.isin(ran)])
     return Start(
         capacity=capacity,
         finished=frozenset(finished["name"]),
         ran=frozenset(ran),
         retired=frozenset(retired),
-        open=frozenset(furnaces.smelter[furnaces.furnace.isin(ran)]),
+        open=opened,
+        idle=opened & set(commitments["name"][commitments.action == "idle"]),
     )

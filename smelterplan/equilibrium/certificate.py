@@ -23,7 +23,7 @@ def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outc
     status: Status = "fixed_price" if fixed else "equilibrium" if proven else "near_equilibrium"
     flips = {name for iteration in history for name in SolverState.from_tables(iteration.state).flips}
     if not proven and stop_reason in ("time_limit", "iteration_limit"):
-        flips |= {name for last in history[-3:] for name, _ in _decisions(last.plan) ^ _decisions(chosen.plan)}
+        flips |= {name for last in history[-3:] for name, *_ in _decisions(last.plan) ^ _decisions(chosen.plan)}
     return Outcome(
         status=status,
         stop_reason=stop_reason,
@@ -69,6 +69,8 @@ def price_residual(case: Case, plan: Tables) -> float:
     return float(abs(stated["acid_price_usd_t"].to_numpy(float) - cleared).mean())
 
 
-def _decisions(plan: Tables) -> frozenset[tuple[str, int]]:
-    built, opened = plan["investments"][["project", "year"]], plan["smelter_years"].query("open")[["smelter", "year"]]
+def _decisions(plan: Tables) -> frozenset[tuple[str, int, bool]]:
+    """Each project's year, and each smelter's years open, with whether it is idle."""
+    built = plan["investments"][["project", "year"]].assign(idle=False)
+    opened = plan["smelter_years"].query("open")[["smelter", "year", "idle"]]
     return frozenset(row for table in (built, opened) for row in table.itertuples(index=False, name=None))

@@ -77,8 +77,9 @@ class PricedModel:
         feed = solution.x[self.problem.numbers("total_feed")].reshape(self.acid.shape).sum(axis=0)
         extra_usd = ((solution.prices - tree_prices) * solution.acid_t).sum(axis=0)
         gain = self.discount * extra_usd / 1e6 / np.maximum(feed, 1)
-        years = [index[-1] - self.data.years[0] for family, index in self.problem.rows if family == "supply"]
-        duals = tree.root.best_duals + np.where(np.abs(tree.root.best_duals) > 1e-4, gain[years], 0)
+        shared = (self.problem.rows[row] for row in self.problem.shared_rows)
+        moves = [gain[index[-1] - self.data.years[0]] if family == "supply" else 0.0 for family, index in shared]
+        duals = tree.root.best_duals + np.where(np.abs(tree.root.best_duals) > 1e-4, moves, 0)
         return SolverState(solution.x, duals, list(tree.pool), list(tree.root.patterns))
 
 

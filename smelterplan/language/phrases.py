@@ -1,6 +1,6 @@
 """Putting messages, names and figures together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from smelterplan.language.text import Text, Words
 
@@ -13,7 +13,7 @@ def joined(parts: Iterable[Words], between: str = " ") -> Words:
     return Text(template, template, fields)
 
 
-def dated(years: dict[str, int]) -> list[Words]:
+def dated(years: Mapping[str, int | str]) -> list[Words]:
     return [_DATED(name=name, year=year) for name, year in years.items()]
 
 

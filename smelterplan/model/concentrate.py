@@ -9,6 +9,7 @@ from typing import Any
 
 from smelterplan.model.data import ELEMENTS, Data
 from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
+from smelterplan.model.smelters import operating
 
 Stream = tuple[str, str, str]
 """(technology, stage, route) for a gas route; (technology, "", "") for a technology's feed; or as below."""
@@ -39,7 +40,8 @@ def add(model: Model, data: Data, within_limits: bool) -> None:
     model.total_feed = variable(
         {
             (j, t): min(
-                sum(data.max_capacity(k.furnace, t) for k in data.usable_furnaces(j, t)),
+                sum(model.feed[j, k.furnace, t].ub for k in data.usable_furnaces(j, t)),
+                data.smelters[j].max_feed_t / 1e3 if within_limits else math.inf,
                 sum(data.production_kt(lane.concentrator, t) for lane in data.sources(j, t)),
             )
             for j, t in data.smelter_years
@@ -49,7 +51,7 @@ def add(model: Model, data: Data, within_limits: bool) -> None:
         (j, e, t): grade_range(data, j, e, t, within_limits) for j, t in data.smelter_years for e in ELEMENTS
     }
     model.level = variable(dict.fromkeys(model.ranges, 1))
-    add_families(model, data, supply, feed_balance)
+    add_families(model, data, supply, feed_balance, site_limit)
 
 
 def add_blend(model: Model, data: Data, streams: dict[tuple[Any, ...], Any]) -> None:
@@ -69,7 +71,7 @@ def content(model: Model, j: str, e: str, stream: Stream, t: int) -> Expression:
 
 
 def supply(model: Model, data: Data) -> Rows:
-    """min_smelted_t ≤ Σ shipments ≤ production_t. These are the only rows that join smelters."""
+    """min_smelted_t ≤ Σ shipments ≤ production_t. These rows join smelters."""
     shipped: dict[tuple[str, int], list[Any]] = {(m, t): [] for m in data.concentrators for t in data.years}
     for (_, m, t), shipment in model.shipment.items():
         shipped[m, t].append(shipment)
@@ -87,6 +89,13 @@ def feed_balance(model: Model, data: Data) -> Rows:
         total = model.total_feed[j, t]
         yield (j, "in", t), total == sum(model.shipment[j, lane.concentrator, t] for lane in data.sources(j, t))
         yield (j, "out", t), total == sum(model.feed[j, k.furnace, t] for k in data.usable_furnaces(j, t))
+
+
+def site_limit(model: Model, data: Data) -> Rows:
+    """total feed ≤ max_feed_t, whatever is built."""
+    for (j, t), feed in model.total_feed.items():
+        if math.isfinite(most := data.smelters[j].max_feed_t):
+            yield (j, t), feed <= most / 1e3 * operating(model, j, t)
 
 
 def blend_grade(model: Model, data: Data) -> Rows:

@@ -53,6 +53,7 @@ class Project:
     lead_years: int
     life_years: float
     forced: bool
+    first_year_share: float
 
 
 class Data:
@@ -65,11 +66,15 @@ class Data:
         self.settings = case.settings
         self.years, self.discount = case.years, case.discount
         self.start = start_of(case)
-        self.smelters = _by(case["smelters"], "smelter")
-        self.concentrators = _by(case["concentrators"], "concentrator")
+        self.smelters = _by(case["smelters"].fillna({"max_feed_t": math.inf, "restart_cost_usd": 0}), "smelter")
+        self.concentrators = _by(case["concentrators"].fillna({"smelting_credit_usd_t": 0}), "concentrator")
+        self._calendar = _by(
+            case["smelter_calendar"].fillna({"availability": 1, "extra_cost_usd": 0}), "smelter", "year"
+        )
+        self.budgets = _by(case["budgets"], "from_year", "to_year")
         self.forecast = _by(case["concentrate_forecast"], "concentrator", "year")
-        self.prices = _by(case["prices"], "year")
-        self.furnaces = _grouped(case["furnaces"], "smelter")
+        self.prices = _by(case["prices"].fillna({"cathode_premium_usd_t": 0}), "year")
+        self.furnaces = _grouped(case["furnaces"].fillna({"fixed_cost_usd_per_t": 0}), "smelter")
         self.stages = _grouped(case["gas_stages"], "technology")
         self.precipitator = _by(case["precipitators"], "smelter")
         self.acid_plants = _grouped(case["acid_plants"], "smelter")
@@ -117,7 +122,7 @@ class Data:
                     name=row.project,
                     smelter=smelter,
                     unit=row.unit,
-                    kind="upgrade" if replaces else kind,
+                    kind="upgrade" if replaces and kind == "furnace" else kind,
                     replaces=replaces,
                     years=years,
                     min_size=_open_or(size, row.min_size),
@@ -127,6 +132,7 @@ class Data:
                     lead_years=row.lead_years,
                     life_years=row.life_years,
                     forced=promise is not None,
+                    first_year_share=_open_or(row.first_year_share, 1.0),
                 )
             )
         return projects
@@ -147,6 +153,20 @@ class Data:
         row = self.concentrators[m]
         return self.market_value(m, t) - (row.export_cost_usd_t if row.owner == "state" else 0.0)
 
+    def copper_price(self, j: str, t: int) -> float:
+        """What a smelter gets for a tonne recovered: the price and the cathode premium, less its cost of refining."""
+        prices = self.prices[t]
+        return prices.copper_usd_t + prices.cathode_premium_usd_t - self.smelters[j].refining_cost_usd_t_cu
+
+    def may_idle(self, j: str) -> bool:
+        return not math.isnan(self.smelters[j].idle_cost_usd)
+
+    def availability(self, j: str, t: int) -> float:
+        return self._calendar[j, t].availability if (j, t) in self._calendar else 1.0
+
+    def extra_cost(self, j: str, t: int) -> float:
+        return self._calendar[j, t].extra_cost_usd if (j, t) in self._calendar else 0.0
+
     def production_kt(self, m: str, t: int) -> float:
         return self.forecast[m, t].production_t / 1e3
 
@@ -157,6 +177,10 @@ class Data:
     def projects_by(self, unit: str, t: int) -> list[Project]:
         """The unit's projects that can be in service in year t."""
         return [p for p in self.unit_projects[unit] if p.years[0] <= t]
+
+    def ramping(self, unit: str, t: int) -> list[Project]:
+        """The unit's projects that could enter service in year t, with less than their whole size."""
+        return [p for p in self.unit_projects[unit] if t in p.years and p.first_year_share < 1]
 
     def max_capacity(self, unit: str, t: int) -> float:
         """The most a unit can have in year t, in thousands of its own capacity unit."""
@@ -177,7 +201,8 @@ class Data:
         return groups
 
     def usable_plants(self, j: str, t: int) -> list[Row]:
-        return [a for a in self.acid_plants[j] if self.max_capacity(a.acid_plant, t) > 0]
+        plants = (a for a in self.acid_plants[j] if a.acid_plant not in self.start.retired)
+        return [a for a in plants if self.max_capacity(a.acid_plant, t) > 0]
 
     def routes(self, j: str, t: int) -> list[str]:
         """Where a capturable stage's gas can go."""

@@ -2,19 +2,21 @@
 
 import pyomo.environ as pyo
 
-from smelterplan.model.capacity import enters
 from smelterplan.model.concentrate import TOTAL, content, furnace_stream
-from smelterplan.model.data import POLLUTANTS, Data, Project
+from smelterplan.model.data import POLLUTANTS, Data, Project, Row
 from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.model.furnaces import whole_capacity, works
 from smelterplan.model.gas import gas, plant_acid
+from smelterplan.model.projects import capital_cost
 from smelterplan.model.rules import Expression, Model
+from smelterplan.model.smelters import operating
 
 
 def add(model: Model, data: Data) -> None:
     """Acid prices are left out: they change at each iteration, and the solver adds them as costs of `acid`."""
     operation = sum(data.discount(t) * margin(model, data, j, t) for j, t in data.smelter_years)
     investment = sum(net_capital_cost(model, data, p, t) for p in data.projects for t in p.years)
-    model.objective = pyo.Objective(expr=operation - investment, sense=pyo.maximize)
+    model.objective = pyo.Objective(expr=operation - investment - deferred_closures(model, data), sense=pyo.maximize)
 
 
 def margin(model: Model, data: Data, j: str, t: int) -> Expression:
@@ -22,11 +24,8 @@ def margin(model: Model, data: Data, j: str, t: int) -> Expression:
     smelter, furnaces = data.smelters[j], data.usable_furnaces(j, t)
     copper = sum(k.copper_recovery * content(model, j, "cu", furnace_stream(k.furnace), t) for k in furnaces)
     thousands = (
-        (data.prices[t].copper_usd_t - smelter.refining_cost_usd_t_cu) * copper
-        - sum(
-            (lane.cost_usd_t + data.value_forgone(lane.concentrator, t)) * model.shipment[j, lane.concentrator, t]
-            for lane in data.sources(j, t)
-        )
+        data.copper_price(j, t) * copper
+        - sum(delivered_cost(data, lane, t) * model.shipment[j, lane.concentrator, t] for lane in data.sources(j, t))
         - sum(k.cost_usd_t * model.feed[j, k.furnace, t] for k in furnaces)
         - smelter.arsenic_cost_usd_t_as * content(model, j, "as", TOTAL, t)
         - data.precipitator[j].cost_usd_knm3 * gas(model, data, j, t, data.routes(j, t)[1:])
@@ -35,15 +34,41 @@ def margin(model: Model, data: Data, j: str, t: int) -> Expression:
             for a in data.usable_plants(j, t)
         )
     )
-    fixed = (
-        sum(k.fixed_cost_usd * model.running[j, k.furnace, t] for k in furnaces)
-        + smelter.fixed_cost_usd * model.open[j, t]
-        + smelter.closure_cost_usd * model.closure[j, t]
-    )
     emitted = sum(
         cost * TONNES_PER_UNIT[p] * model.emission[j, p, t] for p in POLLUTANTS if (cost := data.emission_cost(j, p, t))
     )
-    return thousands / 1e3 - (fixed + emitted) / 1e6
+    return thousands / 1e3 - (fixed_costs(model, data, j, t) + emitted) / 1e6
+
+
+def delivered_cost(data: Data, lane: Row, t: int) -> float:
+    """US$/t: the freight and the value forgone, less the credit for smelting it."""
+    m = lane.concentrator
+    return lane.cost_usd_t + data.value_forgone(m, t) - data.concentrators[m].smelting_credit_usd_t
+
+
+def fixed_costs(model: Model, data: Data, j: str, t: int) -> Expression:
+    """US$ that do not depend on the feed: of operating, of standing idle, of restarting and of closing."""
+    smelter = data.smelters[j]
+    furnaces = sum(
+        k.fixed_cost_usd * works(model, j, k.furnace, t)
+        + 1e3 * k.fixed_cost_usd_per_t * whole_capacity(model, data, j, k.furnace, t)
+        for k in data.usable_furnaces(j, t)
+    )
+    return (
+        furnaces
+        + (smelter.fixed_cost_usd + data.extra_cost(j, t)) * operating(model, j, t)
+        + (smelter.idle_cost_usd * model.idle[j, t] if data.may_idle(j) else 0)
+        + (smelter.restart_cost_usd * model.restart[j, t] if (j, t) in model.restart else 0)
+        + smelter.closure_cost_usd * model.closure[j, t]
+    )
+
+
+def deferred_closures(model: Model, data: Data) -> Expression:
+    """With `closure_at_horizon`, staying open to the end puts the closure off by a year, and does not escape it."""
+    if not data.settings.closure_at_horizon:
+        return 0
+    owed = sum(smelter.closure_cost_usd / 1e6 * model.open[j, data.years[-1]] for j, smelter in data.smelters.items())
+    return data.discount(data.years.stop) * owed
 
 
 def residual_share(data: Data, p: Project, t: int) -> float:
@@ -53,5 +78,5 @@ def residual_share(data: Data, p: Project, t: int) -> float:
 
 def net_capital_cost(model: Model, data: Data, p: Project, t: int) -> Expression:
     """The cost of entering service in t, paid `lead_years` before, less its residual value after the horizon."""
-    cost = p.fixed_capex_usd / 1e6 * enters(model, p, t) + p.capex_usd_per_size / 1e3 * model.size[p.smelter, p.name, t]
-    return (data.discount(t - p.lead_years) - residual_share(data, p, t) * data.discount(data.years.stop)) * cost
+    factor = data.discount(t - p.lead_years) - residual_share(data, p, t) * data.discount(data.years.stop)
+    return factor * capital_cost(model, p, t)

@@ -6,6 +6,7 @@ from smelterplan.model.concentrate import TOTAL, content
 from smelterplan.model.data import POLLUTANTS, SO2_PER_S, Data
 from smelterplan.model.gas import splits
 from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
+from smelterplan.model.smelters import operating
 
 TONNES_PER_UNIT = {"so2": 1e3, "arsenic": 1.0, "dust": 1.0}
 """Emissions are in kt of SO2, but in t of the others, which keeps small limits clear of the solvers' tolerances."""
@@ -39,11 +40,11 @@ def emission_balance(model: Model, data: Data) -> Rows:
 
 
 def emission_cap(model: Model, data: Data) -> Rows:
-    """emission ≤ max_t. Scaling the cap by `open` changes no plan, and tightens the relaxation."""
+    """emission ≤ max_t. Scaling the cap by `operating` changes no plan, and tightens the relaxation."""
     for (j, pollutant, t), emission in model.emission.items():
         limit = data.limit(j, pollutant, t)
         if limit and not math.isnan(limit.max_t):
-            yield (j, pollutant, t), emission <= limit.max_t / TONNES_PER_UNIT[pollutant] * model.open[j, t]
+            yield (j, pollutant, t), emission <= limit.max_t / TONNES_PER_UNIT[pollutant] * operating(model, j, t)
 
 
 def min_capture(model: Model, data: Data) -> Rows:

@@ -7,10 +7,11 @@ applies to volume, sulfur, arsenic and dust alike, and volume and dust are linea
 from collections.abc import Iterator
 from typing import Any
 
-from smelterplan.model.capacity import added
 from smelterplan.model.concentrate import Stream, content
 from smelterplan.model.data import ACID_PER_S, NM3_PER_T_S, VENT, Data, Row
+from smelterplan.model.projects import added, in_service, not_ready
 from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
+from smelterplan.model.smelters import operating
 
 
 def splits(data: Data, j: str, t: int) -> Iterator[tuple[Row, str, Stream]]:
@@ -60,6 +61,7 @@ def add(model: Model, data: Data) -> None:
         acid_plant_capacity,
         so2_window,
         acid_output,
+        plant_replacement,
     )
 
 
@@ -73,9 +75,14 @@ def gas(model: Model, data: Data, j: str, t: int, routes: list[str]) -> Expressi
 
 
 def _yearly_capacity(model: Model, data: Data, j: str, unit: str, t: int) -> Expression:
-    # Listed capacity counts only while the smelter is open. That changes no plan, and tightens the relaxation.
-    hourly = data.start.capacity[unit] / 1e3 * model.open[j, t] + added(model, data, unit, t)
-    return data.smelters[j].hours_per_year / 1e3 * hourly
+    # Listed capacity counts only while the smelter operates. That changes no plan, and tightens the relaxation.
+    listed = data.start.capacity[unit] / 1e3 * operating(model, j, t)
+    return _hours(data, j, t) * (listed + added(model, data, unit, t) - not_ready(model, data, unit, t))
+
+
+def _hours(data: Data, j: str, t: int) -> float:
+    """In thousands."""
+    return data.availability(j, t) * data.smelters[j].hours_per_year / 1e3
 
 
 def technology_balance(model: Model, data: Data) -> Rows:
@@ -117,6 +124,22 @@ def acid_plant_capacity(model: Model, data: Data) -> Rows:
     """volume ≤ capacity × hours."""
     for (j, a, t), volume in model.volume.items():
         yield (j, a, t), volume <= _yearly_capacity(model, data, j, a, t)
+
+
+def plant_replacement(model: Model, data: Data) -> Rows:
+    """A replaced acid plant takes no gas once the project that converts it is in service."""
+    for p in data.projects:
+        for t in (t for t in data.years if t >= p.years[0] and (p.smelter, p.replaces, t) in model.volume):
+            j, plant, remains = p.smelter, str(p.replaces), 1 - in_service(model, p, t)
+            yield (
+                (j, p.name, "", "", t),
+                model.volume[j, plant, t] <= _hours(data, j, t) * data.max_capacity(plant, t) * remains,
+            )
+            # A stage with no volume could still pass through it.
+            for stage, route, stream in splits(data, j, t):
+                if route == plant and not stage.gas_nm3_t:
+                    routed = model.routed[j, *stream, t]
+                    yield (j, p.name, *stream[:2], t), routed <= routed.ub * remains
 
 
 def so2_window(model: Model, data: Data) -> Rows:

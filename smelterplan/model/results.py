@@ -28,6 +28,7 @@ class _SmelterYear:
     feed_t: float
     grade_pct: dict[str, float]
     emitted_t: dict[str, float]
+    idle: bool = False
     acid_t: float = 0.0
     copper_t: float = 0.0
 
@@ -40,9 +41,8 @@ class Results:
 
     def __init__(self, data: Data, values: Values) -> None:
         self.data = data
-        self._values = {
-            name: values(name) for name in ("in_service", "size", "shipment", "running", "feed", "routed", "air")
-        }
+        decided = ("in_service", "size", "shipment", "running", "idle", "feed", "routed", "air")
+        self._values = {name: values(name) for name in decided}
         self._rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
         self._money: dict[tuple[str, str, int], float] = defaultdict(float)
         self._capacity = {(unit, t): size for unit, size in data.start.capacity.items() for t in data.years}
@@ -71,6 +71,7 @@ class Results:
                     *y.emitted_t.values(),
                     y.feed_t,
                     *y.grade_pct.values(),
+                    y.idle,
                 )
                 for key, y in self._years.items()
             ],
@@ -105,30 +106,45 @@ class Results:
         data, smelter = self.data, self.data.smelters[j]
         running = {k.furnace: self._values["running"].get((j, k.furnace, t), 0) > 0.5 for k in data.furnaces[j]}
         lanes = [(lane, self._tonnes("shipment", j, lane.concentrator, t)) for lane in data.sources(j, t)]
-        lanes = [(lane, tonnes) for lane, tonnes in lanes if tonnes and any(running.values())]
+        is_open, idle = any(running.values()), self._values["idle"].get((j, t), 0) > 0.5
+        lanes = [(lane, tonnes) for lane, tonnes in lanes if tonnes and is_open and not idle]
         feed = sum(tonnes for _, tonnes in lanes)
         held = {e: sum(data.grade[lane.concentrator, e] * tonnes for lane, tonnes in lanes) for e in ELEMENTS}
         grade = {e: amount / feed if feed else math.nan for e, amount in held.items()}
-        year = self._years[j, t] = _SmelterYear(any(running.values()), feed, grade, dict.fromkeys(POLLUTANTS, 0.0))
+        year = self._years[j, t] = _SmelterYear(is_open, feed, grade, dict.fromkeys(POLLUTANTS, 0.0), idle)
         gas: dict[str, float] = defaultdict(float)
         sulfur: dict[str, float] = defaultdict(float)
         for k in data.furnaces[j]:
             tonnes = self._tonnes("feed", j, k.furnace, t) if running[k.furnace] and feed else 0.0
             self._rows["furnace_years"].append((k.furnace, t, running[k.furnace], tonnes, self._capacity[k.furnace, t]))
             self._money["smelting", j, t] -= k.cost_usd_t * tonnes
-            self._money["fixed_costs", j, t] -= k.fixed_cost_usd * running[k.furnace]
+            fixed = k.fixed_cost_usd + k.fixed_cost_usd_per_t * self._capacity[k.furnace, t]
+            self._money["fixed_costs", j, t] -= fixed * (running[k.furnace] and not idle)
             if tonnes:
                 year.copper_t += k.copper_recovery * grade["cu"] / 100 * tonnes
                 self._furnace_gas(k, t, tonnes, gas, sulfur)
         self._acid_plants(j, t, gas, sulfur)
         self._concentrate(j, t, lanes)
         self._emissions(j, t)
-        was_open = self._years[j, t - 1].open if t > data.years[0] else j in data.start.open
-        self._money["closures", j, t] -= smelter.closure_cost_usd * (was_open and not year.open)
-        self._money["fixed_costs", j, t] -= smelter.fixed_cost_usd * year.open
+        self._standing(j, t)
         self._money["arsenic_treatment", j, t] -= smelter.arsenic_cost_usd_t_as * year.fed("as")
         cleaned = sum(nm3 for route, nm3 in gas.items() if route != VENT)
         self._money["precipitator_operation", j, t] -= data.precipitator[j].cost_usd_knm3 * cleaned / 1e3
+
+    def _standing(self, j: str, t: int) -> None:
+        """What it costs to operate, stand idle, restart or close."""
+        data, smelter, year, before = self.data, self.data.smelters[j], self._years[j, t], self._years.get((j, t - 1))
+        was_open, was_idle = (before.open, before.idle) if before else (j in data.start.open, j in data.start.idle)
+        if year.idle:
+            self._money["idling", j, t] -= smelter.idle_cost_usd
+        elif year.open:
+            self._money["fixed_costs", j, t] -= smelter.fixed_cost_usd
+            self._money["overhauls", j, t] -= data.extra_cost(j, t)
+            self._money["restarts", j, t] -= smelter.restart_cost_usd * was_idle
+        elif was_open:
+            self._money["closures", j, t] -= smelter.closure_cost_usd
+        if year.open and t == data.years[-1] and data.settings.closure_at_horizon:
+            self._money["closures", j, t + 1] -= smelter.closure_cost_usd
 
     def _tonnes(self, name: str, *index: Any) -> float:
         kt = self._values[name].get(index, 0.0)
@@ -162,11 +178,12 @@ class Results:
     def _concentrate(self, j: str, t: int, lanes: list[tuple[Row, float]]) -> None:
         """Recovered copper is shared between state and private concentrate as the copper fed is."""
         data, year = self.data, self._years[j, t]
-        sales = year.copper_t * (data.prices[t].copper_usd_t - data.smelters[j].refining_cost_usd_t_cu)
+        sales = year.copper_t * data.copper_price(j, t)
         for lane, tonnes in lanes:
             m = lane.concentrator
             self._rows["shipments"].append((m, j, t, tonnes))
             self._money["concentrate_freight", j, t] -= lane.cost_usd_t * tonnes
+            self._money["smelting_credits", j, t] += data.concentrators[m].smelting_credit_usd_t * tonnes
             own = sales * data.grade[m, "cu"] / 100 * tonnes / year.fed("cu") if year.fed("cu") else 0.0
             if data.concentrators[m].owner == "state":
                 self._money["copper_sales", j, t] += own

@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from smelterplan.model.capacity import in_service
 from smelterplan.model.concentrate import TOTAL, Stream
 from smelterplan.model.data import SO2_PER_S, Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
 from smelterplan.model.gas import splits
+from smelterplan.model.projects import in_service, paid
 from smelterplan.model.rules import Model, Rows, add_families
+from smelterplan.model.smelters import operating
 
 
 def element_balance(model: Model, data: Data) -> Rows:
@@ -28,10 +29,10 @@ def element_balance(model: Model, data: Data) -> Rows:
 
 
 def shipment_needs_open(model: Model, data: Data) -> Rows:
-    """shipment ≤ production × open."""
+    """shipment ≤ production × operating."""
     for (j, m, t), shipment in model.shipment.items():
         if data.production_kt(m, t) < model.total_feed[j, t].ub:
-            yield (j, m, t), shipment <= data.production_kt(m, t) * model.open[j, t]
+            yield (j, m, t), shipment <= data.production_kt(m, t) * operating(model, j, t)
 
 
 def gas_needs_plant(model: Model, data: Data) -> Rows:
@@ -83,7 +84,16 @@ def release_keeps_blend(model: Model, data: Data) -> Rows:
                 yield (j, name, "low", t), tonnes - excess <= most * (1 - level)
 
 
-FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant, release_keeps_blend)
+def own_budget(model: Model, data: Data) -> Rows:
+    """No one smelter spends more than a budget. A price on the budget alone would not tell its MILP that."""
+    for (first, last), row in data.budgets.items():
+        for j in data.smelters:
+            own = [p for p in data.projects if p.smelter == j]
+            yield (j, first, last), paid(model, own, first, last) <= row.max_capex_usd / 1e6
+
+
+FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant, release_keeps_blend, own_budget)
+REPEATING_LIMITS = (release_keeps_blend, own_budget)
 
 
 def add(model: Model, data: Data) -> None:

@@ -42,10 +42,12 @@ def move_horizon(case: Case, previous: Run, first_year: int | None = None) -> tu
     rows = _own_rows(case, first)
     rows = _with_projects(rows, case, previous, first, notes)
     rows = _with_closures(rows, case, previous, first, notes)
+    rows = _with_idle(rows, case, previous, first)
     template = case["commitments"]
     commitments = pd.DataFrame(rows, columns=template.columns).astype(template.dtypes.to_dict())
     settings = replace(own, first_year=first, last_year=last)
-    return build_case(settings, {**input_tables(case), "commitments": commitments}), notes
+    changed = {"commitments": commitments, "budgets": _budgets_left(case, rows, first, notes)}
+    return build_case(settings, input_tables(case) | changed), notes
 
 
 def _last_year(case: Case, first: int, notes: list[str]) -> int:
@@ -71,7 +73,7 @@ def _own_rows(case: Case, first: int) -> list[Row]:
     moved = first > case.settings.first_year
     rows = []
     for row in case["commitments"].to_dict("records"):
-        if moved and (row["action"] == "stopped" or (row["action"] == "keep" and row["year"] < first)):
+        if moved and (row["action"] in ("stopped", "idle") or (row["action"] == "keep" and row["year"] < first)):
             continue
         if moved and row["action"] == "close" and not row["year"] >= first:
             row = {**row, "action": "closed", "year": None}
@@ -146,6 +148,37 @@ def _with_closures(rows: list[Row], case: Case, previous: Run, first: int, notes
         *(_derived("closed", name) for name in sorted(closed)),
         *(_derived("stopped", name) for name in sorted(stopped)),
     ]
+
+
+def _with_idle(rows: list[Row], case: Case, previous: Run, first: int) -> list[Row]:
+    """Smelters that were `idle` in the year before `first`, unless the case had them operate or close."""
+    idle = {row["name"] for row in _carried(previous) if row["action"] == "idle"}
+    if first > previous.case.settings.first_year:
+        smelters = previous.plan["smelter_years"]
+        idle = set(smelters.smelter[smelters.idle & (smelters.year == first - 1)])
+    own = case["commitments"]
+    kept = own["name"][(own.action == "keep") & ~(own.year < first - 1) & (first > case.settings.first_year)]
+    settled = {row["name"] for row in rows if row["action"] in ("idle", "closed")} | set(kept)
+    return [*rows, *(_derived("idle", name) for name in sorted((idle & set(case["smelters"].smelter)) - settled))]
+
+
+def _budgets_left(case: Case, rows: list[Row], first: int, notes: list[str]) -> pd.DataFrame:
+    """Each budget, less the cost of the projects that are now taken as paid from it. The case's own `built` are not."""
+    own, projects, budgets = case["commitments"], case["projects"].set_index("project"), case["budgets"].copy()
+    sunk = set(own["name"][own.action == "built"])
+    built = [row for row in rows if row["action"] == "built" and row["name"] not in sunk and pd.notna(row["size"])]
+    paid = [
+        (row["year"] - project.lead_years, project.fixed_capex_usd + project.capex_usd_per_size * row["size"])
+        for row, project in zip(built, projects.loc[[row["name"] for row in built]].itertuples(), strict=True)
+    ]
+    for budget in budgets[budgets.to_year >= first].itertuples():
+        if spent := sum(usd for year, usd in paid if budget.from_year <= year <= budget.to_year):
+            # What the solver's rounding leaves of a spent budget would be taken for a figure in the wrong unit.
+            left = budget.max_capex_usd - spent if spent < budget.max_capex_usd * (1 - 1e-6) else 0.0
+            budgets.loc[budget.Index, ["max_capex_usd", "source"]] = left, "derived: less what was paid as planned"
+            span = f"{budget.from_year} to {budget.to_year}"
+            notes.append(f"Of the budget for {span}, US${spent:,.0f} is taken as spent, which leaves US${left:,.0f}.")
+    return budgets
 
 
 def _derived(action: str, name: str, year: float | None = None, size: float | None = None) -> Row:

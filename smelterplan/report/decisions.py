@@ -1,7 +1,7 @@
-"""What a plan builds, opens and closes, and how two plans differ in that."""
+"""What a plan builds, opens, idles and closes, and how two plans differ in that."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words
 from smelterplan.records import Tables
-from smelterplan.report.facts import smelter_lives
+from smelterplan.report.facts import idle_years, smelter_lives
 
 _SAME_SIZE = 0.05
 
@@ -23,17 +23,20 @@ class Decisions:
     kinds: dict[str, str]
     opens: dict[str, int]
     closes: dict[str, int]
+    idles: dict[str, str]
+    """Each smelter's idle years, as text."""
 
 
 def decisions_of(case: Case, plan: Tables) -> Decisions:
     built = plan["investments"].sort_values(["year", "project"]).set_index("project")
     lives = smelter_lives(case, plan).set_index("smelter")
     opens, closes = (lives[event].dropna().astype(int).to_dict() for event in ("opens", "closes"))
-    return Decisions(built.year.to_dict(), built["size"].to_dict(), built.kind.to_dict(), opens, closes)
+    idles = {name: terms.year_spans(years) for name, years in idle_years(plan).items()}
+    return Decisions(built.year.to_dict(), built["size"].to_dict(), built.kind.to_dict(), opens, closes, idles)
 
 
 def changes(a: Decisions, b: Decisions) -> Words | None:
-    """The investments and closures of `b` that are not those of `a`. None if there are none."""
+    """The investments, idle years and closures of `b` that are not those of `a`. None if there are none."""
     both = a.built.keys() & b.built.keys()
     resized = [n for n in b.built if n in both and not math.isclose(a.sizes[n], b.sizes[n], rel_tol=_SAME_SIZE)]
     closes, built = _without(b.closes, a.closes), _without(b.built, a.built)
@@ -44,6 +47,11 @@ def changes(a: Decisions, b: Decisions) -> Words | None:
             Text("closes {names} in another year", "cierra {names} en otro año"),
             dated({name: year for name, year in closes.items() if name in a.closes}),
         ),
+        (Text("idles {names}", "deja inactiva {names}"), dated(_without(b.idles, a.idles))),
+        (
+            Text("never idles {names}", "nunca deja inactiva {names}"),
+            [name for name in a.idles if name not in b.idles and name not in closes],
+        ),
         (Text("builds {names}", "construye {names}"), dated({n: y for n, y in built.items() if n not in both})),
         (Text("drops {names}", "descarta {names}"), [name for name in a.built if name not in both]),
         (Text("moves {names}", "cambia de año {names}"), dated({n: y for n, y in built.items() if n in both})),
@@ -53,12 +61,12 @@ def changes(a: Decisions, b: Decisions) -> Words | None:
     return joined(parts, "; ") if parts else None
 
 
-def _without(years: dict[str, int], others: dict[str, int]) -> dict[str, int]:
+def _without(years: Mapping[str, Any], others: Mapping[str, Any]) -> dict[str, Any]:
     return {name: year for name, year in years.items() if others.get(name) != year}
 
 
 def side_by_side(plans: Sequence[Decisions], only_differing: bool = False) -> list[list[Any]]:
-    """A row for each closure and project of any plan: its name, and each plan's year and size.
+    """A row for each closure, idle smelter and project of any plan: its name, and each plan's year and size.
 
     With `only_differing`, not those that every plan makes in the same year.
     """
@@ -67,6 +75,11 @@ def side_by_side(plans: Sequence[Decisions], only_differing: bool = False) -> li
         [closure(name=name), *(plan.closes.get(name) for plan in plans)]
         for name in sorted({name for plan in plans for name in plan.closes})
         if not only_differing or len({plan.closes.get(name) for plan in plans}) > 1
+    ]
+    rows += [
+        [Text("{name} idle", "{name} inactiva")(name=name), *(plan.idles.get(name) for plan in plans)]
+        for name in sorted({name for plan in plans for name in plan.idles})
+        if not only_differing or len({plan.idles.get(name) for plan in plans}) > 1
     ]
     for name, kind in sorted({item for plan in plans for item in plan.kinds.items()}):
         if only_differing and len({plan.built.get(name) for plan in plans}) == 1:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from smelterplan.case.schema import TABLES
 from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
-from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER
+from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, year_spans
 from smelterplan.language.text import Text, Words
-from smelterplan.report.facts import years_of
+from smelterplan.report.facts import idle_years, years_of
 from smelterplan.report.table_changes import compare
 from smelterplan.report.value_changes import CHANGE, value_tables, verdicts
 from smelterplan.runs.folder import Run
@@ -137,10 +137,22 @@ def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
                 for years, gone in zip(closures, past, strict=True)
             )  # fmt: skip
             rows.append([name, *states])
+    rows += _idling(a, b)
     if not rows:
         return [], [Text("The same.", "Iguales.")]
     columns = [Column(Text("Project or smelter", "Proyecto o fundición")), Column("A"), Column("B")]
-    return [row[0] for row in rows], [Table(columns, rows)]
+    return list(dict.fromkeys(row[0] for row in rows)), [Table(columns, rows)]
+
+
+def _idling(a: Run, b: Run) -> list[list[Any]]:
+    """A row for each smelter whose idle years differ, of the years that both runs plan."""
+    shared = set(a.case.years) & set(b.case.years)
+    idle, never = Text("idle in {years}", "inactiva en {years}"), Text("never idle", "nunca inactiva")
+    old, new = ({j: year_spans([*shared & {*years}]) for j, years in idle_years(run.plan).items()} for run in (a, b))
+    spans = {name: (old.get(name, ""), new.get(name, "")) for name in sorted({*old, *new})}
+    return [
+        [j, *(idle(years=years) if years else never for years in both)] for j, both in spans.items() if len({*both}) > 1
+    ]
 
 
 def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:

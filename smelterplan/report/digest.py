@@ -3,11 +3,11 @@
 import pandas as pd
 
 from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
-from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit
+from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit, year_spans
 from smelterplan.language.text import Text, Words
 from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table
 from smelterplan.report.country import country_lines
-from smelterplan.report.facts import proof_of, years_of
+from smelterplan.report.facts import idle_years, operating, proof_of, years_of
 from smelterplan.runs.folder import NATIONAL, Run
 
 _EMISSIONS = Text(
@@ -136,13 +136,15 @@ def _investments(run: Run) -> list[Block]:
 def _closures(run: Run) -> list[Block]:
     closes = Text("{smelter} is closed from {year}", "{smelter} queda cerrada desde {year}")
     items = [closes(smelter=smelter, year=year) for smelter, year in years_of(run, "closes").items()]
-    return [Bullets(items) if items else Text("No smelter closes.", "Ninguna fundición cierra.")]
+    idles = Text("{smelter} is idle in {years}", "{smelter} queda inactiva en {years}")
+    idle = [idles(smelter=smelter, years=year_spans(years)) for smelter, years in idle_years(run.plan).items()]
+    none: list[Block] = [] if items else [Text("No smelter closes.", "Ninguna fundición cierra.")]
+    return [*none, Bullets([*items, *idle])] if items or idle else none
 
 
 def _emissions(run: Run) -> list[Block]:
     """For each smelter that runs: the year that uses most of its limit or, with no limit, emits most."""
-    smelters = run.plan["smelter_years"]
-    emissions = run.plan["emissions"].merge(smelters[smelters.open][["smelter", "year"]])
+    emissions = run.plan["emissions"].merge(operating(run.plan)[["smelter", "year"]])
     if emissions.empty:
         return [Text("No smelter runs.", "Ninguna fundición opera.")]
     emissions["used"] = (emissions.emission_t / emissions.limit_t.where(emissions.limit_t > 0)).round(4)
@@ -160,8 +162,7 @@ def _emissions(run: Run) -> list[Block]:
 def _prices(run: Run) -> list[Block]:
     if run.options.acid_price is not None:
         return [Text("Fixed at {price:usd_t}.", "Fijo en {price:usd_t}.")(price=run.options.acid_price)]
-    smelters = run.plan["smelter_years"]
-    prices = smelters[smelters.open].groupby("smelter").acid_price_usd_t.agg(["min", "mean", "max"])
+    prices = operating(run.plan).groupby("smelter").acid_price_usd_t.agg(["min", "mean", "max"])
     columns = [
         Column(SMELTER),
         Column(Text("Lowest (US$/t)", "Mínimo (US$/t)"), "1"),

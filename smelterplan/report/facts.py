@@ -1,4 +1,4 @@
-"""What a plan comes to: which smelters open and close, and which limits bind."""
+"""What a plan comes to: which smelters open, idle and close, and which limits bind."""
 
 import pandas as pd
 
@@ -29,18 +29,28 @@ def years_of(run: Run, event: str) -> dict[str, int]:
     }
 
 
+def idle_years(plan: Tables) -> dict[str, list[int]]:
+    """Of each smelter that is ever idle."""
+    idle = plan["smelter_years"].query("idle").sort_values("year")
+    return {str(name): years.tolist() for name, years in idle.groupby("smelter").year}
+
+
+def operating(plan: Tables) -> pd.DataFrame:
+    """The rows of `smelter_years` that are open and not idle."""
+    return plan["smelter_years"].query("open and not idle")
+
+
 def working_smelters(run: Run) -> list[str]:
-    years = run.plan["smelter_years"]
-    return sorted(years.smelter[years.open].unique())
+    return sorted(operating(run.plan).smelter.unique())
 
 
 def limits(run: Run) -> pd.DataFrame:
-    """The limits on open smelters, by year, with whether each is `over` or `binds`, and its `value_usd` a tonne."""
+    """The limits on operating smelters, with whether each is `over` or `binds`, and its `value_usd` a tonne."""
     plan = run.plan
-    table = plan["emissions"].dropna(subset="limit_t").merge(plan["smelter_years"][["smelter", "year", "open"]])
+    table = plan["emissions"].dropna(subset="limit_t").merge(operating(plan)[["smelter", "year"]])
     values = plan["shadow_prices"].rename(columns={"kind": "pollutant"})
     keys = ["smelter", "pollutant", "year"]
-    table = table[table.open].merge(values[[*keys, "value_usd"]], how="left", on=keys)
+    table = table.merge(values[[*keys, "value_usd"]], how="left", on=keys)
     return table.assign(
         over=table.emission_t > table.limit_t * (1 + _OVER_LIMIT) + _OVER_LIMIT,
         binds=table.emission_t >= table.limit_t * (1 - _AT_LIMIT),

@@ -14,6 +14,7 @@ from smelterplan.report.cards import Card, cards_of
 from smelterplan.report.country import country_lines
 from smelterplan.runs.folder import Run
 
+_IDLES = Text("It idles {which}.", "Deja inactiva {which}.")
 _NO_PLAN = {
     "infeasible": Text(
         "No plan meets every limit of this case.", "Ningún plan cumple todas las restricciones de este caso."
@@ -37,15 +38,16 @@ def headline(run: Run) -> Headline:
     if not run.has_plan:
         return Headline([_NO_PLAN[run.summary["status"]]], [], None, [])
     lives, investments = facts.smelter_lives(run.case, run.plan), run.plan["investments"]
-    cards = cards_of(run)
+    cards, when = cards_of(run), Text("{name} in {years}", "{name} en {years}")
+    idle = [when(name=name, years=terms.year_spans(years)) for name, years in facts.idle_years(run.plan).items()]
     if run.alternatives:
         return Headline([NO_EQUILIBRIUM], cards, None, [], [ONLY_A, *country_lines(run)], alternatives_table(run))
     return Headline(
-        lead=[_building(investments), *_changes(lives)],
+        lead=[_building(investments), *_changes(lives), *([_IDLES(which=idle)] if idle else [])],
         cards=cards,
         country=country_lines(run),
         builds=_builds(investments) if len(investments) else None,
-        smelters=_smelters(lives, run.case.settings.last_year),
+        smelters=_smelters(lives, idle, run.case.settings.last_year),
     )
 
 
@@ -119,12 +121,13 @@ def _builds(investments: pd.DataFrame) -> Table:
     return Table(columns, [*rows, [terms.TOTAL, "", investments.capex_usd.sum()]], strong=[len(rows)])
 
 
-def _smelters(lives: pd.DataFrame, last_year: int) -> list[Text]:
+def _smelters(lives: pd.DataFrame, idle: list[Text], last_year: int) -> list[Text]:
     groups = [
         (Text("Closing: {names}.", "Cierre: {names}."), _dated(lives, "closes")),
+        (Text("Idle: {names}.", "Inactiva: {names}."), idle),
         (Text("Opening: {names}.", "Apertura: {names}."), _dated(lives, "opens")),
         (
-            Text("Open to the end of {year}: {names}.", "En operación hasta fines de {year}: {names}."),
+            Text("Open to the end of {year}: {names}.", "Abierta hasta fines de {year}: {names}."),
             list(lives.smelter[lives.was_open & lives.closes.isna()]),
         ),
         (

@@ -23,7 +23,11 @@ def _amount(en: str, es: str, unit: Words, number_format: str = WHOLE) -> Field:
     return Field(with_unit(Text(en, es), unit), number_format)
 
 
-_CONCENTRATE = Text("Concentrate", "Concentrado")
+_OTHER_KINDS = {
+    "concentrate": Text("Concentrate", "Concentrado"),
+    "site": Text("Site limit", "Límite del sitio"),
+    "budget": Text("Budget", "Presupuesto"),
+}
 
 SHEETS = {
     "investments": Text("Investments", "Inversiones"),
@@ -55,9 +59,7 @@ FIELDS = {
     "destination": Field(terms.DESTINATION),
     "unit": Field(Text("Unit", "Equipo")),
     "name": Field(Text("Name", "Nombre")),
-    "kind": Field(
-        Text("Kind", "Tipo"), codes={**terms.KINDS, **terms.POLLUTANTS, **terms.STEPS, "concentrate": _CONCENTRATE}
-    ),
+    "kind": Field(Text("Kind", "Tipo"), codes={**terms.KINDS, **terms.POLLUTANTS, **terms.STEPS, **_OTHER_KINDS}),
     "route": Field(Text("Route", "Ruta"), codes=terms.ROUTES),
     "pollutant": Field(terms.POLLUTANT, codes=terms.POLLUTANTS),
     "line": Field(Text("Line", "Ítem"), codes=terms.MONEY_LINES),
@@ -68,7 +70,8 @@ FIELDS = {
     "year": Field(terms.YEAR, PLAIN),
     "service_year": Field(Text("Year in service", "Año de puesta en marcha"), PLAIN),
     "paid_year": Field(Text("Year paid", "Año de pago"), PLAIN),
-    "open": Field(Text("Open", "En operación")),
+    "open": Field(Text("Open", "Abierta")),
+    "idle": Field(Text("Idle", "Inactiva")),
     "running": Field(Text("Running", "En operación")),
     "size": Field(Text("Size", "Tamaño"), WHOLE),
     "size_unit": Field(Text("Size's unit", "Unidad del tamaño"), codes=terms.SIZE_UNITS),

@@ -9,13 +9,16 @@ from smelterplan.records import Tables
 
 SOURCES = {
     "state_margin": Text("Margin on state concentrate", "Margen del concentrado público"),
-    **{line: MONEY_LINES[line] for line in ("tolls", "acid_sales", "concentrate_freight")},
+    **{line: MONEY_LINES[line] for line in ("tolls", "acid_sales", "smelting_credits", "concentrate_freight")},
     "operation": Text("Running costs", "Costos de operación"),
-    **{line: MONEY_LINES[line] for line in ("fixed_costs", "emission_taxes", "closures")},
+    **{line: MONEY_LINES[line] for line in ("fixed_costs", "overhauls")},
+    "idling": Text("Idling and restarts", "Inactividad y reinicios"),
+    **{line: MONEY_LINES[line] for line in ("emission_taxes", "closures")},
     "investment": Text("Investment, less its residual value", "Inversión, menos su valor residual"),
 }
 _SOURCE_OF = {
     "copper_sales": "state_margin",
+    "restarts": "idling",
     **dict.fromkeys(("smelting", "arsenic_treatment", "precipitator_operation", "acid_plant_operation"), "operation"),
     **{line: "investment" for line in MONEY_LINES if line.endswith("_investment") or line == "residual_value"},
 }

@@ -10,7 +10,7 @@ import pandas as pd
 
 from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
-from smelterplan.records import NATIONAL_TABLES, PLAN_TABLES, Alternative, Iteration, Options, Record, Tables
+from smelterplan.records import NATIONAL_TABLES, PLAN_TABLES, Alternative, Iteration, Options, Record, Tables, with_idle
 
 FORMAT_VERSION = 1
 
@@ -66,7 +66,7 @@ class Run:
         if self.summary["status"] in ("infeasible", "failed"):
             raise UsageError(f"The run {self.path} has no plan: its status is {self.summary['status']}.")
         names = [*PLAN_TABLES, "shadow_prices", *(NATIONAL_TABLES if "national_value_usd" in self.summary else ())]
-        return {name: read_table(self.path / "plan" / f"{name}.parquet") for name in names}
+        return with_idle({name: read_table(self.path / "plan" / f"{name}.parquet") for name in names})
 
     @property
     def is_national(self) -> bool:
@@ -90,7 +90,7 @@ class Run:
     def previous(self) -> Tables | None:
         """The earlier run's plan that this one started from, if it is a re-plan."""
         folder = self.path / "previous"
-        return {file.stem: read_table(file) for file in sorted(folder.glob("[!.]*.parquet"))} or None
+        return with_idle({file.stem: read_table(file) for file in sorted(folder.glob("[!.]*.parquet"))}) or None
 
     @cached_property
     def regressions(self) -> Tables:
@@ -124,9 +124,9 @@ class Run:
 
         return Iteration(
             record=record,
-            plan={name: read_table(folder / f"{name}.parquet") for name in PLAN_TABLES},
+            plan=with_idle({name: read_table(folder / f"{name}.parquet") for name in PLAN_TABLES}),
             state=tables(STATE_PREFIX),
-            response=tables(RESPONSE_PREFIX),
+            response=with_idle(tables(RESPONSE_PREFIX)),
         )
 
 

@@ -108,8 +108,16 @@ class CaseEditor:
             conditions = conditions_of(step, table, smelters)
             if set(conditions) <= {"smelter", "pollutant"}:
                 frame = self._cut_at_years(step, table, frame, conditions, column)
+        elif table.name == "smelter_calendar":
+            conditions = conditions_of(step, table, pd.concat([frame, self._table("smelters")[["smelter"]]]))
+            frame = self._with_every_year(step, frame, conditions) if step.action == "set" else frame
         else:
             conditions = conditions_of(step, table, frame)
+            if table.name == "budgets" and step.from_year and step.to_year:
+                # Both years name one budget, which `set` makes if the case lacks it.
+                conditions |= {"from_year": [step.from_year], "to_year": [step.to_year]}
+                span = pd.DataFrame([{"from_year": step.from_year, "to_year": step.to_year, "source": _CHANGED}])
+                frame = _with_absent(table, frame, span) if step.action == "set" else frame
         chosen = _in_years(step, table, frame)
         for name, values in conditions.items():
             chosen &= frame[name].isin(values)
@@ -121,6 +129,15 @@ class CaseEditor:
         frame[column.name] = after = loose_column(column, after)
         _mark(frame, chosen & ~((before == after).fillna(False) | (before.isna() & after.isna())))
         self._changed[table.name] = frame
+
+    def _with_every_year(self, step: Step, calendar: pd.DataFrame, conditions: dict[str, list[Any]]) -> pd.DataFrame:
+        """Most years have no row, so those of the step are given one."""
+        years = range(
+            int(step.from_year or self._settings["first_year"]), int(step.to_year or self._settings["last_year"]) + 1
+        )
+        keys = product(conditions.get("smelter", self._table("smelters").smelter), conditions.get("year", years))
+        rows = pd.DataFrame(keys, columns=["smelter", "year"]).assign(source=_CHANGED)
+        return _with_absent(TABLES["smelter_calendar"], calendar, rows)
 
     def _cut_at_years(
         self, step: Step, table: Table, rows: pd.DataFrame, conditions: dict[str, list[Any]], column: Column
@@ -144,6 +161,10 @@ class CaseEditor:
 
 def _joined(table: Table, frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([frame, loose_table(table, added)], ignore_index=True)
+
+
+def _with_absent(table: Table, frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    return _joined(table, frame, rows).drop_duplicates(list(table.keys), ignore_index=True)
 
 
 def _in_years(step: Step, table: Table, frame: pd.DataFrame) -> pd.Series:

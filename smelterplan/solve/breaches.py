@@ -16,6 +16,7 @@ class _Limit(NamedTuple):
     stated: float | None = None
     """None for a decision, which has no figure."""
     upward: bool = False
+    yearly: bool = True
 
 
 def element_of(name: str) -> str:
@@ -36,7 +37,7 @@ def causes_of(data: Data, problem: Problem, x: Floats, breaches: dict[Name, floa
         if limit.stated is not None:
             needed = _rounded((max if limit.upward else min)(years.values()), limit.upward)
             change = f"{'raise' if limit.upward else 'lower'} {change} from {limit.stated:,.10g} to {needed:,.10g}"
-        lines.append(f"{limit.owner}, {when}: {change}.")
+        lines.append(f"{limit.owner}, {when}: {change}." if limit.yearly else f"{limit.owner}: {change}.")
     return sorted(lines)
 
 
@@ -45,6 +46,13 @@ def _need(data: Data, problem: Problem, x: Floats, row: Name, amount: float) -> 
     if family == "supply":
         stated = data.forecast[j, t].min_smelted_t
         return _Limit(j, "min_smelted_t in concentrate_forecast", stated), stated - 1e3 * amount
+    if family == "budget":
+        stated = data.budgets[j, t].max_capex_usd
+        budget = _Limit(f"The budget for {j} to {t}", "max_capex_usd in budgets", stated, upward=True, yearly=False)
+        return budget, stated + 1e6 * amount
+    if family == "site_limit":
+        stated = data.smelters[j].max_feed_t
+        return _Limit(j, "max_feed_t in smelters", stated, upward=True), stated + 1e3 * amount
     if family == "stay_open" and what == ["may_close"]:
         return _Limit(j, "let it close (may_close in smelters)"), 0
     if family in ("stay_open", "stay_closed", "project_committed"):

@@ -1,6 +1,6 @@
 """Dantzig-Wolfe decomposition of the relaxation, by smelter.
 
-Only the concentrators' supply joins smelters. Drop those rows and charge any price for concentrate instead: no plan
+Only the concentrators' supply and the budgets join smelters. Drop those rows and charge any price for them: no plan
 can lose by that, so the smelters' separate MILPs and the supply's rent add up to a bound (`lagrangian_bound`).
 `master` looks for the prices, or duals, that make this bound least. It only steers: a proof rests on the MILPs alone.
 In the national problem the acid network is one more part, which buys each smelter's acid at a price found likewise.

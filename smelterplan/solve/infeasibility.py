@@ -53,6 +53,10 @@ def _cost(data: Data, problem: Problem, row: Name) -> float | None:
         return DECISION_COST
     if family == "supply":
         return 1e5 / data.forecast[j, t].min_smelted_t if what[0] == "min_smelted" else None
+    if family == "budget":
+        return 100 / max(data.budgets[j, t].max_capex_usd / 1e6, 1.0)
+    if family == "site_limit":
+        return 100 / max(data.smelters[j].max_feed_t / 1e3, 1.0)
     if family not in ("emission_cap", "min_capture", "blend_limit"):
         return None
     element = element_of(what[0])
@@ -68,8 +72,8 @@ def _cost(data: Data, problem: Problem, row: Name) -> float | None:
 
 
 def _elastic(data: Data) -> tuple[Problem, list[Name]]:
-    problem = compile_model(build_model(data, within_blend_limits=False), data)
-    problem = problem.without_rows(tightening.release_keeps_blend.__name__)  # They repeat limits, with no slack.
+    problem = compile_model(build_model(data, within_limits=False), data)
+    problem = problem.without_rows(*(family.__name__ for family in tightening.REPEATING_LIMITS))
     costs = {r: cost for r, row in enumerate(problem.rows) if (cost := _cost(data, problem, row)) is not None}
     numbers, linear = np.array(list(costs), dtype=np.int64), problem.linear
     signs = np.where(np.isfinite(linear.row_upper[numbers]), -1.0, 1.0)

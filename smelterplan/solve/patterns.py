@@ -1,4 +1,4 @@
-"""A pattern is one smelter's integer decisions over the whole horizon: what it builds, runs and closes."""
+"""A pattern is one smelter's integer decisions over the whole horizon: what it builds, runs, idles and closes."""
 
 from collections.abc import Callable
 
@@ -24,7 +24,7 @@ def values_of(pattern: Pattern) -> Floats:
 
 def integer_columns(problem: Problem) -> list[Ints]:
     """By smelter, the columns that its pattern fixes."""
-    integer = np.sort(np.concatenate([problem.numbers(name) for name in ("in_service", "running", "open")]))
+    integer = np.sort(np.concatenate([problem.numbers(name) for name in ("in_service", "running", "open", "idle")]))
     return [integer[problem.column_smelter[integer] == j] for j in range(problem.column_smelter.max() + 1)]
 
 
@@ -41,14 +41,15 @@ def combination_in(problem: Problem, plan: Tables) -> Combination:
     """A stored plan's decisions. Its final year stands for any that follow."""
     built = plan["investments"].set_index("project").year.to_dict()
     running = plan["furnace_years"].set_index(["furnace", "year"]).running.to_dict()
-    opened = plan["smelter_years"].set_index(["smelter", "year"]).open.to_dict()
+    smelters = plan["smelter_years"].set_index(["smelter", "year"])
+    states = {"running": running, "open": smelters.open.to_dict(), "idle": smelters.idle.to_dict()}
     last = plan["smelter_years"].year.max()
 
     def chosen(family: str, index: tuple) -> bool:
         *_, name, year = index
         if family == "in_service":
             return built.get(name, np.inf) <= year
-        return (running if family == "running" else opened).get((name, min(year, last)), False)
+        return states[family].get((name, min(year, last)), False)
 
     return combination_where(problem, chosen)
 
@@ -74,15 +75,17 @@ def differences(problem: Problem, one: Combination, other: Combination) -> list[
 
 
 def simple_combinations(problem: Problem, data: Data, relaxed_x: Floats | None = None) -> list[Combination]:
-    """Decisions that need no MILP: everything as it is, closing what may close, and the relaxation's rounded."""
+    """Decisions that need no MILP: all as it is; closing or idling what may; and the relaxation's, rounded."""
 
     def as_it_is(family: str, index: tuple) -> bool:
-        return family != "in_service" and index[-2] in (data.start.ran if family == "running" else data.start.open)
+        return index[-2] in {"running": data.start.ran, "open": data.start.open}.get(family, ())
 
     choices = [
         combination_where(problem, as_it_is),
         combination_where(problem, lambda family, i: as_it_is(family, i) and not data.smelters[i[0]].may_close),
     ]
+    if problem.family("idle"):
+        choices.append(combination_where(problem, lambda f, i: as_it_is("open" if f == "idle" else f, i)))
     if (x := relaxed_x) is not None:
         choices.append(combination_of(problem, x))
         choices.append(

@@ -20,7 +20,7 @@ Name = tuple[str, tuple[Any, ...]]
 
 SHARED = -1
 """The smelter number of a row that joins smelters."""
-_SHARED_FAMILIES = ("supply", "acid_delivery")
+_SHARED_FAMILIES = ("supply", "budget", "acid_delivery")
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Problem:
 
     @property
     def shared_rows(self) -> Ints:
-        """The rows that join smelters: the concentrators' supply and, in the national problem, the acid delivered."""
+        """The rows that join smelters: concentrators' supply, budgets and the national problem's acid."""
         return np.flatnonzero(self.row_smelter == SHARED)
 
     def with_linear(self, linear: LinearProgram) -> Self:
@@ -74,9 +74,9 @@ class Problem:
         vars(problem)["_families"] = self._families
         return problem
 
-    def without_rows(self, family: str) -> Self:
-        kept = np.array([name != family for name, _ in self.rows])
-        rows = [row for row in self.rows if row[0] != family]
+    def without_rows(self, *families: str) -> Self:
+        kept = np.array([name not in families for name, _ in self.rows])
+        rows = [row for row in self.rows if row[0] not in families]
         linear, smelters, implied = self.linear.only_rows(kept), self.row_smelter[kept], self.implied[kept]
         return replace(self, linear=linear, rows=rows, row_smelter=smelters, implied=implied)
 

@@ -39,8 +39,9 @@ def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
     own[[number for number, row in enumerate(stated) if problem.rows[row][0] == "supply"]] = 0
     rows = [*_limits(dual), *_capacities(data, plan, dual), *_gates(data, problem, cost - own @ linear.matrix)]
     table = pd.DataFrame(rows, columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
-    opened = plan["smelter_years"].query("open")[["smelter", "year"]]
-    table = table.merge(opened).sort_values(list(SHADOW_COLUMNS)[:4], ignore_index=True)
+    operating = plan["smelter_years"].query("open and not idle")[["smelter", "year"]]
+    budgets = pd.DataFrame(_budgets(data, dual), columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
+    table = pd.concat([table.merge(operating), budgets]).sort_values(list(SHADOW_COLUMNS)[:4], ignore_index=True)
     return table.assign(value_usd=(table.value_usd / table.year.map(data.discount).astype(float)).round(6) + 0.0)
 
 
@@ -53,8 +54,15 @@ def _limits(dual: dict[Name, float]) -> Rows:
         yield pollutant, j, pollutant, t, value, "t"
 
 
+def _budgets(data: Data, dual: dict[Name, float]) -> Rows:
+    """Each is stated in the first of its years that is planned."""
+    for first, last in data.budgets:
+        if ("budget", (first, last)) in dual:
+            yield "budget", "", f"{first}-{last}", max(first, data.years[0]), dual["budget", (first, last)], "US$"
+
+
 def _capacities(data: Data, plan: Tables, dual: dict[Name, float]) -> Rows:
-    """A furnace's figure is net of the higher minimum feed that comes with more capacity, and so can be negative."""
+    """A furnace's figure is net of the higher minimum feed and fixed cost of more capacity, and so can be negative."""
     running = {(r.furnace, r.year) for r in plan["furnace_years"].itertuples() if r.running}
     built = {(r.acid_plant, r.year) for r in plan["acid_plant_years"].itertuples() if r.capacity_nm3_h > 0}
     for j, t in data.smelter_years:
@@ -62,11 +70,14 @@ def _capacities(data: Data, plan: Tables, dual: dict[Name, float]) -> Rows:
             if (k.furnace, t) in running:
                 index = j, k.furnace, t
                 value = dual["furnace_capacity", index] - k.min_utilisation * dual["min_utilisation", index]
-                yield "furnace", j, k.furnace, t, 1e3 * value, "t"
+                fixed = data.discount(t) * k.fixed_cost_usd_per_t
+                yield "furnace", j, k.furnace, t, 1e3 * data.availability(j, t) * value - fixed, "t"
+        if ("site_limit", (j, t)) in dual:
+            yield "site", j, j, t, 1e3 * dual["site_limit", (j, t)], "t"
         units = [("acid_plant", a.acid_plant) for a in data.acid_plants[j] if (a.acid_plant, t) in built]
         for kind, unit in [("precipitator", data.precipitator[j].precipitator), *units]:
             value = dual.get((f"{kind}_capacity", (j, unit, t)), 0.0)
-            yield kind, j, unit, t, data.smelters[j].hours_per_year * value, "Nm3/h"
+            yield kind, j, unit, t, data.availability(j, t) * data.smelters[j].hours_per_year * value, "Nm3/h"
 
 
 def _gates(data: Data, problem: Problem, gain: Floats) -> Rows:

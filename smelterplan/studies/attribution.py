@@ -15,7 +15,7 @@ SOURCES = {
     **value_sources.SOURCES,
     "damages": Text("Damage from emissions", "Daño por emisiones"),
 }
-_SELDOM = ("emission_taxes", "damages")
+_SELDOM = ("smelting_credits", "overhauls", "idling", "emission_taxes", "damages")
 
 
 def by_smelter(result: Result) -> pd.Series:
@@ -46,7 +46,7 @@ def _own_sources(result: Result) -> pd.Series:
 
 
 def _in_order(change: pd.Series) -> pd.Series:
-    """Taxes and damage, which most cases lack, are listed only if they change."""
+    """Sources that many cases lack are listed only if they change."""
     return change[[name for name in SOURCES if name in change and (change[name] or name not in _SELDOM)]]
 
 

@@ -28,7 +28,8 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Answer:
     keeping = sweep.point(Text("Keep {name}", "Mantener {name}")(**said), [Step("keep", rows=name)])
     (free,) = sweep.plan([sweep.point()])
     closes = free.decisions.closes.get(name) if free.has_plan else None
-    sides = [(closing, closes == year), (keeping, closes is None)]
+    idles = free.decisions.idles.get(name) if free.has_plan else None
+    sides = [(closing, closes == year and not idles), (keeping, closes is None and not idles)]
     free, closed, kept = sweep.sides(free, sides, free.has_plan and not is_committed(case, [name]))
     conclusion = verdict(
         closed,
@@ -50,6 +51,14 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None) -> Answer:
             "Si puede elegir, el plan la cierra en {year}, y vale {value:musd}.",
         )
         conclusion.append(other(year=free.decisions.closes[name], value=free.value))
+    if free.has_plan and name in free.decisions.idles:
+        third = Text(
+            "Keeping it means operating every year. Left to choose, the plan idles it in {years}, and is worth "
+            "{value:musd}.",
+            "Mantenerla significa operar todos los años. Si puede elegir, el plan la deja inactiva en {years}, y vale "
+            "{value:musd}.",
+        )
+        conclusion.append(third(years=free.decisions.idles[name], value=free.value))
     title = Text("Keep or close {name}", "Mantener o cerrar {name}")(name=name)
     return blocks.choice(title, name, conclusion, closed, kept)
 

@@ -85,7 +85,7 @@ def four_gains(answers: Sequence[Answer]) -> tuple[list[Section], Mapping[str, R
 
 def _by_gain(result: Result) -> pd.Series:
     sources, trade = national_sources(result), _trade_saved(result)
-    scale = sources[["investment", "fixed_costs", "closures"]].sum()
+    scale = sources[["investment", "fixed_costs", "overhauls", "idling", "closures"]].sum()
     concentrate = sources.sum() - scale - sources["acid_supply"]
     return pd.Series([scale, concentrate, sources["acid_supply"] - trade, trade], list(GAINS))
 

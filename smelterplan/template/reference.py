@@ -30,9 +30,10 @@ _AFTER = {
 | `build` | a project | It must be built, and is charged as usual. `year` and `size` are fixed if given. |
 | `built` | a project | Paid for before the horizon: no cost or residual value counts. Needs `year` and `size`. |
 | `forbid` | a project | It may not be built. |
-| `keep` | a smelter | It is open in every year up to `year` (the last, if empty). A candidate is open in that year. |
+| `keep` | a smelter | It operates each year up to `year` (the last, if empty). A candidate is open by then. |
 | `close` | a smelter | Not open from `year` on (the first, if empty), whatever `may_close` says. Closure is charged. |
 | `closed` | a smelter | It closed before the horizon. It costs nothing, and never opens again. |
+| `idle` | a smelter | It was idle in the year before the horizon, so operating again costs its restart. |
 | `stopped` | a furnace | It did not run in the year before the horizon. |
 """,
     "scenarios": "\n[Studies](studies.md) explains the actions.\n",

@@ -87,7 +87,6 @@ DESCRIPTIONS = {
     "The first year it could be in service.": "El primer año en que podría operar.",
     "Years from payment to service.": "Años entre el pago y la puesta en marcha.",
     "Years over which it depreciates.": "Años en que se deprecia.",
-    "For an upgrade: the furnace that then stops.": "En una mejora de tecnología: el horno que deja de operar.",
     "Limits on the grades of each smelter's blend.": "Límites a las leyes de la mezcla de cada fundición.",
     "The element.": "El elemento.",
     "Lowest grade.": "Ley mínima.",
@@ -104,6 +103,31 @@ DESCRIPTIONS = {
     "What the smelter pays on a tonne emitted.": "Lo que la fundición paga por tonelada emitida.",
     "The harm that a tonne does. Only the national value counts it.":
         "El daño que causa una tonelada. Solo cuenta en el valor nacional.",
+    "Whether a smelter still open at the end is charged its closure a year later. No, if empty.":
+        "Si a una fundición abierta al final se le carga su cierre un año después. No, si se deja vacío.",
+    "Earned on a tonne smelted: gold and silver that an export is not paid for.":
+        "Se gana por tonelada fundida: oro y plata que no se pagan al exportar.",
+    "The most the site takes, whatever is built.": "Lo máximo que admite el sitio, se construya lo que se construya.",
+    "Cost of a year idle, in place of all fixed costs. If empty, it cannot idle.":
+        "Costo de un año inactiva, en lugar de todo costo fijo. Si se deja vacío, no puede estar inactiva.",
+    "Paid when it operates after an idle year.": "Se paga cuando opera tras un año inactiva.",
+    "A further cost of running, for each tonne of its whole capacity.":
+        "Otro costo de operar, por cada tonelada de toda su capacidad.",
+    "The furnace or acid plant, of the same kind, that then stops.":
+        "El horno o la planta de ácido, del mismo tipo, que deja de operar.",
+    "Share of its size that counts in its first year; all, if empty.":
+        "Fracción de su tamaño que cuenta en su primer año; todo, si se deja vacío.",
+    "Limits on what is paid for projects. Their years may overlap.":
+        "Límites a lo que se paga por proyectos. Sus años pueden traslaparse.",
+    "The last year it applies.": "El último año en que rige.",
+    "The most paid in those years, undiscounted.": "Lo máximo pagado en esos años, sin descontar.",
+    "Shutdowns, overhauls and sustaining investment.":
+        "Detenciones, mantenciones mayores e inversión de continuidad.",
+    "Share of the year in which it can run; all, if empty.":
+        "Fracción del año en que puede operar; todo, si se deja vacío.",
+    "Paid in that year if it operates.": "Se paga ese año si opera.",
+    "Added to the price of the copper that smelters recover.":
+        "Se suma al precio del cobre que recuperan las fundiciones.",
     "Price forecasts.": "Proyecciones de precios.",
     "Copper price.": "Precio del cobre.",
     "Treatment charge on concentrate.": "Cargo de tratamiento del concentrado.",
@@ -152,6 +176,7 @@ DESCRIPTIONS = {
 # fmt: on
 
 UNITS = {
+    "US$/year per t": "US$/año por t",
     "US$/1,000 Nm3": "US$/1.000 Nm3",
     "fraction": "fracción",
     "percent": "porcentaje",

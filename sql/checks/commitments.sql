@@ -1,5 +1,5 @@
 SELECT _file, _row, 'year', action || ' takes no year', 'empty the cell'
-FROM commitments WHERE action IN ('forbid', 'stopped') AND year IS NOT NULL;
+FROM commitments WHERE action IN ('forbid', 'idle', 'stopped') AND year IS NOT NULL;
 
 SELECT _file, _row, 'size', action || ' takes no size', 'empty the cell'
 FROM commitments WHERE action NOT IN ('build', 'built') AND size IS NOT NULL;
@@ -35,10 +35,18 @@ FROM commitments CROSS JOIN settings WHERE action IN ('keep', 'close') AND year 
 SELECT a._file, a._row, 'action', printf('%s %s contradicts %s in row %d', a.action, name, b.action, b._row),
     'keep one of the two'
 FROM commitments a JOIN commitments b USING (name) CROSS JOIN settings
-WHERE a.action || ' ' || b.action IN ('build built', 'build forbid', 'built forbid', 'keep closed', 'close closed')
+WHERE a.action || ' ' || b.action IN ('build built', 'build forbid', 'built forbid', 'keep closed', 'close closed',
+        'idle closed')
     OR (a.action = 'keep' AND b.action = 'close' AND coalesce(a.year, last_year) >= coalesce(b.year, first_year));
 
 SELECT p._file, p._row, 'name', p.name || ' must be built, but its smelter ' || u.smelter || ' has closed',
     'remove one of the two commitments'
 FROM committed_projects p JOIN units u USING (unit) JOIN commitments c ON c.name = u.smelter AND c.action = 'closed'
 WHERE p.action = 'build';
+
+SELECT _file, _row, 'name', name || ' had no furnace before the horizon, so it cannot have been idle', 'remove the row'
+FROM commitments c
+WHERE action = 'idle' AND name IN (SELECT smelter FROM smelters) AND NOT EXISTS (
+    FROM furnaces f WHERE f.smelter = c.name
+        AND (capacity_t > 0 OR furnace IN (SELECT unit FROM committed_projects WHERE year < first_year))
+);

@@ -30,3 +30,17 @@ SELECT _file, min(_row), 'sulfur_share',
     printf('the stages of %s carry only %g of the sulfur fed', technology, sum(sulfur_share)),
     'check that no stage is missing, and that the technology is spelt alike in all its rows'
 FROM gas_stages GROUP BY _file, technology HAVING sum(sulfur_share) < 0.8;
+
+SELECT _file, _row, 'restart_cost_usd', smelter || ' has no idle_cost_usd, so it never idles and never restarts',
+    'give it an idle_cost_usd, or empty this cell'
+FROM smelters
+WHERE restart_cost_usd > 0 AND idle_cost_usd IS NULL
+    AND smelter NOT IN (SELECT name FROM commitments WHERE action = 'idle');
+
+SELECT _file, min(_row) FILTER (cathode_premium_usd_t IS NULL), 'cathode_premium_usd_t',
+    'there is a premium in other years, but none in ' || years_text(list(year) FILTER (cathode_premium_usd_t IS NULL)),
+    'fill it in, with 0 if there is none'
+FROM prices JOIN horizon USING (year) GROUP BY _file HAVING count(cathode_premium_usd_t) BETWEEN 1 AND count(*) - 1;
+
+SELECT _file, _row, 'from_year', 'this budget starts after the forecasts end, so it limits nothing', 'check its years'
+FROM budgets WHERE from_year > (SELECT max(year) FROM prices);

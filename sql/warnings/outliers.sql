@@ -64,6 +64,11 @@ WITH figures AS (
     UNION ALL SELECT _file, 'fixed_capex_usd', fixed_capex_usd, 'US$' FROM projects
     UNION ALL SELECT _file, 'fixed_cost_usd', fixed_cost_usd, 'US$' FROM smelters
     UNION ALL SELECT _file, 'closure_cost_usd', closure_cost_usd, 'US$' FROM smelters
+    UNION ALL SELECT _file, 'idle_cost_usd', idle_cost_usd, 'US$' FROM smelters
+    UNION ALL SELECT _file, 'restart_cost_usd', restart_cost_usd, 'US$' FROM smelters
+    UNION ALL SELECT _file, 'max_feed_t', max_feed_t, 'tonnes' FROM smelters
+    UNION ALL SELECT _file, 'extra_cost_usd', extra_cost_usd, 'US$' FROM smelter_calendar
+    UNION ALL SELECT _file, 'max_capex_usd', max_capex_usd, 'US$' FROM budgets
 )
 SELECT _file, NULL, figure, 'its largest figure is only ' || whole(max(amount)) || ' ' || unit,
     'if the column is in thousands or millions, convert it'
@@ -79,3 +84,7 @@ FROM (
     FROM concentrate_assays GROUP BY _file, concentrator
 ) CROSS JOIN settings
 WHERE year - before >= greatest(assay_years, 2);
+
+SELECT _file, _row, 'fixed_cost_usd_per_t', whole(fixed_cost_usd_per_t) || ' US$ a year is a great deal for one tonne',
+    'if it is the cost of the whole furnace, put it in fixed_cost_usd'
+FROM furnaces WHERE fixed_cost_usd_per_t > 5000;

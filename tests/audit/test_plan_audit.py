@@ -2,6 +2,7 @@
 
 import ast
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -107,6 +108,19 @@ TIGHTER_CASES = {
     "closed": (commit("closed", "Smelter"), "its smelter closed, before the horizon"),
     "closed costs nothing": (commit("closed", "Old"), "(line closures, smelter Old, year 2030), usd: is -4,000,000"),
     "stopped": (commit("stopped", "Furnace"), "runs, but did not run the year before"),
+    "site": ({"smelters": {0: {"max_feed_t": 149_000}}}, "feed_t: 150,000 is above its max_feed_t, 149,000"),
+    "ramp-up": ({"projects": {0: {"first_year_share": 0.9}}}, "feed_t: 150,000 is above its capacity, 144,000"),
+    "ramp-up of gas": ({"projects": {2: {"first_year_share": 0.5}}}, "is above its capacity, 280,000,000"),
+    "shutdown": ({"smelter_calendar": [{"availability": 0.99}]}, "feed_t: 100,000 is above its capacity, 99,000"),
+    "shutdown of gas": ({"smelter_calendar": [{"availability": 0.99}]}, "is above its capacity, 198,000,000"),
+    "budget": ({"budgets": [{"to_year": 2030, "max_capex_usd": 16e6}]},
+               "17,000,000 is above the budget for 2030 to 2030, 16,000,000"),
+    "converted plant": ({"projects": {2: {"replaces": "AcidPlant"}}}, "the share of an acid plant that is replaced"),
+    "premium": ({"prices": [{"cathode_premium_usd_t": 100}]}, "(line copper_sales, smelter Smelter, year 2030), usd"),
+    "credit": ({"concentrators": {0: {"smelting_credit_usd_t": 10}}}, "line smelting_credits"),
+    "fixed cost by size": ({"furnaces": {1: {"fixed_cost_usd_per_t": 2}}}, "and the decisions give -630,000"),
+    "overhaul": ({"smelter_calendar": [{"extra_cost_usd": 1e6}]}, "line overhauls"),
+    "restart cost": (commit("idle", "Smelter") | {"smelters": {0: {"restart_cost_usd": 1e6}}}, "line restarts"),
 }
 BROKEN_DECISIONS = {
     "balance": (("shipments", 0, {"dry_t": 60_001}), "100,000 is below the concentrate shipped to it, 100,001"),
@@ -126,6 +140,10 @@ BROKEN_DECISIONS = {
     "negative shipment": (("shipments", 0, {"dry_t": -1}), "dry_t: is negative"),
     "infinite money": (("money", 0, {"usd": math.inf}), "usd: is infinite"),
     "unknown name": (("shipments", 0, {"concentrator": "Nowhere"}), "concentrator: 'Nowhere' is unknown"),
+    "feed when idle": (("smelter_years", 0, {"idle": True}), "100,000 is above the feed of an idle smelter"),
+    "may not idle": (("smelter_years", 0, {"idle": True}), "is idle, but has no idle_cost_usd"),
+    "idle when closed": (("smelter_years", 2, {"idle": True}), "is idle, but is not open"),
+    "built when idle": (("smelter_years", 1, {"idle": True}), "it enters service in 2031, when Smelter is idle"),
     "price in": (("prices", 0, {"price_in_usd_t": 31}), "price_in_usd_t: is 31, and the decisions give 30"),
 }
 # fmt: on
@@ -243,7 +261,7 @@ def test_a_one_year_case_with_empty_tables():
     exports = (0.3 * 0.96 * 7820 - 80 - 50) * 100_000
     rows = {
         "furnace_years": [("Furnace", 2030, False, 0, 100_000)],
-        "smelter_years": [("Smelter", 2030, False, 0, 30, 0, 0, 0, 0, 0, None, None, None)],
+        "smelter_years": [("Smelter", 2030, False, 0, 30, 0, 0, 0, 0, 0, None, None, None, False)],
         "emissions": [("Smelter", pollutant, 2030, 0, None) for pollutant in ("so2", "arsenic", "dust")],
         "money": [("concentrate_exports", "", 2030, exports, exports)],
         "prices": [("Smelter", 2030, 30, 30)],
@@ -263,3 +281,15 @@ def test_nothing_is_shared_with_the_optimisation_model(package):
     barred = ("pyomo", "smelterplan.model", "smelterplan.solve", "smelterplan.equilibrium")
     assert "smelterplan.case.case" in imported
     assert not [name for name in imported if name.startswith(barred)]
+
+
+def test_a_smelter_that_is_kept_may_not_idle():
+    case = worked_case(smelters={0: {"idle_cost_usd": 1e5}}, **commit("keep", "Smelter"))
+    assert_found(findings(case, edited(worked_plan(), "smelter_years", 0, idle=True)), "is idle, against the commit")
+
+
+def test_the_closure_that_is_deferred_must_be_charged():
+    case = worked_case(smelters={0: {"closure_cost_usd": 1e6}})
+    assert findings(case, worked_plan()) == []
+    deferring = replace(case, settings=replace(case.settings, closure_at_horizon=True))
+    assert_found(findings(deferring, worked_plan()), "line closures, smelter Smelter, year 2032")

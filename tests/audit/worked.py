@@ -134,9 +134,10 @@ def worked_plan(prices=None):
                              ("OldPlant", 2030, 0, 0, 100_000, 0), ("OldPlant", 2031, 0, 0, 100_000, 0)],
         "smelter_years": [
             *(("Smelter", year, True, ACID_T[year], prices["Smelter", year], copper, SO2_T[year], ARSENIC_T[year],
-               DUST_T[year], feed, 26, 34, 0.3)
+               DUST_T[year], feed, 26, 34, 0.3, False)
               for year, copper, feed in ((2030, 25_480, 100_000), (2031, 38_610, 150_000))),
-            *(("Old", year, False, 0, prices["Old", year], 0, 0, 0, 0, 0, NAN, NAN, NAN) for year in (2030, 2031)),
+            *(("Old", year, False, 0, prices["Old", year], 0, 0, 0, 0, 0, NAN, NAN, NAN, False)
+              for year in (2030, 2031)),
         ],
         "emissions": [("Smelter", "so2", 2030, SO2_T[2030], 0.3 * 34_000 * SO2),
                       ("Smelter", "so2", 2031, SO2_T[2031], 30_000),

@@ -1,73 +1,18 @@
 """Seeded random cases: every plan passes the audit, and SCIP's global optimum lies between it and its bound."""
 
-import numpy as np
 import pytest
 
 from benchmarks.rivals import scip
 from smelterplan.errors import InfeasibleError
-from tests.support.builder import tiny_case
+from tests.support.random_cases import random_case
 from tests.support.solved import solved
 
 pytestmark = pytest.mark.slow
 
 
-def random_case(seed, years):
-    random = np.random.default_rng(seed)
-
-    def between(low, high):
-        return float(random.uniform(low, high))
-
-    def maybe(rows, chance=0.6):
-        return [row for row in rows if random.random() < chance]
-
-    smelters, mines = ["A", "B"], ["M1", "M2", "M3"]
-    # fmt: off
-    return tiny_case(
-        validate=False,
-        last_year=2029 + years,
-        arsenic_penalty_usd_t_per_pct=between(0, 60),
-        smelters=[{"smelter": j, "fixed_cost_usd": between(0, 9e7), "closure_cost_usd": between(0, 3e7),
-                   "may_close": random.random() < 0.7} for j in smelters],
-        concentrators=[{"concentrator": m, "owner": random.choice(["state", "private"])} for m in mines],
-        concentrate_assays=[{"concentrator": m, "cu_pct": between(22, 38), "s_pct": between(26, 36),
-                             "as_pct": between(0.02, 1)} for m in mines],
-        concentrate_forecast=[{"concentrator": m, "year": 2030 + t, "production_t": between(3e5, 9e5),
-                               "min_smelted_t": 1e5 * (random.random() < 0.1)} for m in mines for t in range(years)],
-        concentrate_freight=maybe([{"concentrator": m, "smelter": j, "cost_usd_t": between(0, 40)}
-                                   for m in mines for j in smelters], 0.9),
-        furnaces=[{"furnace": j + name, "smelter": j, "technology": technology, "min_utilisation": between(0, 0.7),
-                   "capacity_t": between(3e5, 9e5) * (name == "old" and random.random() < 0.85),
-                   "copper_recovery": between(0.965, 0.99), "fixed_cost_usd": between(0, 8e6)}
-                  for j in smelters for name, technology in (("old", "reverb"), ("new", "flash"))],
-        gas_stages=[{"technology": "reverb", "gas_nm3_t": between(2500, 5000), "sulfur_share": 0.4},
-                    {"technology": "reverb", "stage": "converter", "gas_nm3_t": 1100, "sulfur_share": 0.5,
-                     "arsenic_share": 0.1},
-                    {"gas_nm3_t": between(1200, 2200)},
-                    {"stage": "leaks", "sulfur_share": 0.03, "arsenic_share": 0.02, "capturable": False}],
-        precipitators=[{"precipitator": j + "esp", "smelter": j, "capacity_nm3_h": between(1e5, 4e5),
-                        "cost_usd_knm3": 0.3} for j in smelters],
-        acid_plants=[{"acid_plant": j + "acid", "smelter": j, "capacity_nm3_h": between(5e4, 3e5) * (j == "A"),
-                      "so2_min_pct": between(4, 7), "so2_max_pct": between(8, 12), "cost_usd_knm3": 2}
-                     for j in smelters],
-        projects=maybe([{"project": j + unit + "+", "unit": j + unit, "min_size": between(2e4, 1e5),
-                         "max_size": between(2e5, 9e5), "fixed_capex_usd": between(0, 5e7),
-                         "capex_usd_per_size": between(50, 400), "lead_years": int(random.integers(2)),
-                         "life_years": between(2, 20),
-                         "replaces": j + "old" if unit == "new" and random.random() < 0.5 else None}
-                        for j in smelters for unit in ("old", "new", "esp", "acid")]),
-        blend_limits=maybe([{"smelter": j, "max_pct": between(0.3, 0.9)} for j in smelters], 0.4),
-        emission_limits=maybe([row | {"smelter": j, "from_year": int(random.integers(2029, 2032))} for j in smelters
-                               for row in ({"max_t": between(3e4, 3e5), "min_capture": between(0, 0.8)},
-                                           {"pollutant": "arsenic", "max_t": between(100, 2000)},
-                                           {"pollutant": "dust", "max_t": between(2000, 9000)})]),
-        acid_forecast=[{"node": "A"}, {"node": "B"}, {"node": "Buyer", "demand_t": between(3e5, 2e6)}],
-    )
-    # fmt: on
-
-
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_global_optimum_lies_between_plan_and_bound(seed):
-    case = random_case(seed, years=1 + seed % 2)
+    case = random_case(seed, years=1 + seed % 2, further=seed >= 8)
     exact = scip(case, seconds=4)
     try:
         outcome = solved(case, acid_price=30, threads=1).outcome
@@ -82,7 +27,7 @@ def test_the_global_optimum_lies_between_plan_and_bound(seed):
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_the_status_in_the_market_is_true(seed):
     try:
-        outcome = solved(random_case(seed, years=3), threads=1).outcome
+        outcome = solved(random_case(seed, years=3, further=seed % 2), threads=1).outcome
     except InfeasibleError as error:
         assert error.causes
         return

@@ -108,8 +108,18 @@ def test_small_and_each_iteration_depends_only_on_the_checkpoint_before(small, m
 
 
 @pytest.mark.slow
+def test_small_with_the_further_economics_in_both_views():
+    case, reference = load_case(ROOT / "tests" / "cases" / "small-economics"), REFERENCE["small-economics"]
+    fixed = solved(case, acid_price=30).outcome
+    assert 0.997 * reference["best_known_usd"] <= fixed.value_added_usd <= reference["bound_usd"]
+    assert fixed.bound_usd >= reference["best_known_usd"] and fixed.proven
+    assert fixed.baseline_usd == pytest.approx(reference["baseline_usd"], abs=1)
+    agrees(solved(case, objective="national", gap=0.015).outcome, reference["national"])
+
+
+@pytest.mark.slow
 def test_chile_as_it_was_first_released():
-    case, reference = load_case(ROOT / "data" / "chile"), REFERENCE["chile at 64616c3"]
+    case, reference = load_case(ROOT / "tests" / "cases" / "chile-64616c3"), REFERENCE["chile at 64616c3"]
     base, strict = (solved(each, objective="national") for each in (case, apply_scenarios(case, ["capture-98"])))
     agrees(base.outcome, reference["national"])
     agrees(strict.outcome, reference["national, capture-98"])

@@ -24,8 +24,8 @@ def variant(case, commitments=(), **tables):
     return build_case(replace(case.settings, last_year=2001), tables, validate=False)
 
 
-def planned(case, builds=(), stops=None):
-    """A last plan that builds (project, year, size), and stops the named furnaces from their year on."""
+def planned(case, builds=(), stops=None, idle=()):
+    """A last plan that builds (project, year, size), stops furnaces from their year on, and idles (smelter, year)."""
     start, projects, furnaces = start_of(case), case["projects"].set_index("project"), case["furnaces"]
     investments = pd.DataFrame(builds, columns=["project", "year", "size"])
     investments["paid_year"] = [year - projects.lead_years[name] for name, year, _ in builds]
@@ -37,6 +37,7 @@ def planned(case, builds=(), stops=None):
             rows.append((furnace, smelter, year, running, start.capacity[furnace] + added))
     years = pd.DataFrame(rows, columns=["furnace", "smelter", "year", "running", "capacity_t"])
     smelters = years.groupby(["smelter", "year"], as_index=False).agg(open=("running", "any"))
+    smelters["idle"] = [key in idle for key in zip(smelters.smelter, smelters.year, strict=True)]
     plan = {"investments": investments, "furnace_years": years, "smelter_years": smelters}
     return SimpleNamespace(name="last", case=case, plan=plan)
 
@@ -138,3 +139,23 @@ def test_a_sunk_cost_is_not_charged_again(small, tmp_path):
     assert (sunk.year, sunk["size"], sunk.capex_usd) == (2000, pytest.approx(2e5), 0)
     assert second.plan["money"].query("line == 'furnace_investment' and smelter == 'Alfa'").empty
     assert audit_run(second.path).findings == ()
+
+
+def test_a_smelter_that_was_idle_starts_idle_until_it_has_operated(small):
+    case = variant(small)
+    moved, _ = move_horizon(case, planned(case, idle=[("Alfa", 1998), ("Carla", 1999)]), 2000)
+    assert commitments(moved) == {("idle", "Carla")}
+    assert commitments(move_horizon(case, planned(moved), 2000)[0]) == {("idle", "Carla")}
+    assert commitments(move_horizon(case, planned(moved), 2001)[0]) == set()
+
+
+def test_a_budget_is_less_what_was_paid_from_it(small):
+    budgets = pd.DataFrame({"from_year": [1998, 2000], "to_year": [2001, 2001], "max_capex_usd": [9e8, 5e8]})
+    case = variant(small, budgets=budgets)
+    esp = case["projects"].set_index("project").loc["Alfa-build-esp"]
+    moved, notes = move_horizon(case, planned(case, [("Alfa-build-esp", 1999, 20000)]), 2000)
+    spent = esp.fixed_capex_usd + 20000 * esp.capex_usd_per_size
+    assert moved["budgets"].max_capex_usd.tolist() == [9e8 - spent, 5e8]
+    assert notes == [
+        f"Of the budget for 1998 to 2001, US${spent:,.0f} is taken as spent, which leaves US${9e8 - spent:,.0f}."
+    ]

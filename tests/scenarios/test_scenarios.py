@@ -174,3 +174,11 @@ def test_every_scenarios_faults_are_told_at_once():
         check_scenarios(case)
     places = [fault.file.removeprefix("scenarios, scenario ") for fault in raised.value.faults]
     assert places == ["'a', step 1", "'a', step 2", "'b', step 2"]
+
+
+def test_a_step_makes_the_shutdowns_and_the_budget_that_it_sets(case):
+    shut = changed(case, Step("set", "smelter_calendar", "availability", "smelter=Ñuble", 2031, 2032, 0.5))
+    rows = shut["smelter_calendar"][["smelter", "year", "availability"]]
+    assert rows.to_numpy().tolist() == [["Ñuble", 2031, 0.5], ["Ñuble", 2032, 0.5]]
+    capped = changed(case, Step("set", "budgets", "max_capex_usd", None, 2030, 2032, 5e6))
+    assert capped["budgets"][["from_year", "to_year", "max_capex_usd"]].to_numpy().tolist() == [[2030, 2032, 5e6]]

@@ -59,3 +59,15 @@ def test_a_candidate_that_must_be_open_too_early():
         furnaces=[{"capacity_t": 0}], projects=[{"lead_years": 3}], commitments=[{"action": "keep", "name": "Smelter"}]
     )
     assert found == ("Smelter, 2030: drop the commitment to keep it open.",)
+
+
+def test_a_budget_that_a_committed_project_exceeds():
+    found = causes(
+        projects=[{}], commitments=[{"action": "build", "name": "Project"}], budgets=[{"max_capex_usd": 4e5}]
+    )
+    assert found == ("The budget for 2030 to 2100: raise max_capex_usd in budgets from 400,000 to 1,000,000.",)
+
+
+def test_a_site_that_is_smaller_than_the_least_feed():
+    found = causes(**MUST_RUN | {"smelters": [{"may_close": False, "max_feed_t": 40_000}]})
+    assert found == ("Smelter, 2030: raise max_feed_t in smelters from 40,000 to 50,000.",)

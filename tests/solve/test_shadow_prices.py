@@ -22,6 +22,8 @@ def shadow(result, kind, name=None):
         ("furnace", "furnaces", {"capacity_t": 150_000}, "capacity_t"),
         ("precipitator", "precipitators", {"capacity_nm3_h": 10_000}, "capacity_nm3_h"),
         ("acid_plant", "acid_plants", {"capacity_nm3_h": 10_000}, "capacity_nm3_h"),
+        ("site", "smelters", {"max_feed_t": 80_000}, "max_feed_t"),
+        ("furnace", "furnaces", {"capacity_t": 150_000, "fixed_cost_usd_per_t": 30}, "capacity_t"),
     ],
 )
 def test_limits_and_capacities(kind, table, row, column):
@@ -57,3 +59,9 @@ def test_concentrate_that_is_not_shipped_is_priced_by_what_forcing_it_in_costs()
     inputs["concentrate_forecast"][1]["min_smelted_t"] = 100
     lost = (before.value - tiny(**inputs).value) / (1 + 1 / 1.1) / 100
     assert shadow(before, "concentrate", "Other") == approx(0.3 * 0.96 * 7820 - 180 + 200 - lost, abs=0.01)
+
+
+def test_a_budget_is_priced_by_what_one_more_dollar_would_earn():
+    inputs = {"last_year": 2031, "projects": [{"earliest_year": 2031}], "concentrate_forecast": [{"production_t": 2e5}]}
+    before, after = (tiny(**inputs, budgets=[{"from_year": 2031, "max_capex_usd": usd}]) for usd in (4e6, 4.1e6))
+    assert shadow(before, "budget") == approx(1.1 * (after.value - before.value) / 1e5)

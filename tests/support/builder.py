@@ -48,6 +48,8 @@ DEFAULTS = {
     "acid_contracts": {"region": "North", "quantity_t": 1000},
     "acid_history": {"region": "North"},
     "acid_price_history": {},
+    "budgets": {"from_year": 2030, "to_year": 2100},
+    "smelter_calendar": {"smelter": "Smelter", "year": 2030},
     "commitments": {},
     "scenarios": {},
 }
@@ -85,7 +87,16 @@ def tiny_inputs(**overrides):
         fill(table, [{"smelter": name, key: unit if name == "Smelter" else f"{name}-{unit}"} for name in names])
     for table in ("gas_stages", "prices"):
         fill(table, [{}])
-    for table in ("projects", "blend_limits", "emission_limits", "emission_prices", "commitments", "scenarios"):
+    for table in (
+        "projects",
+        "blend_limits",
+        "emission_limits",
+        "emission_prices",
+        "budgets",
+        "smelter_calendar",
+        "commitments",
+        "scenarios",
+    ):
         fill(table, [])
     own = [{"node": row["smelter"], "kind": "smelter", "region": row["region"]} for row in smelters]
     nodes = fill("acid_nodes", [*own, {"node": "Buyer"}, {"node": "World", "kind": "international", "region": None}])

@@ -38,8 +38,8 @@ BROKEN = {
                       {"project": "e", "min_size": 5, "max_size": 4}],
          "concentrate_forecast": [{"min_smelted_t": 100_001}], "concentrate_freight": []},
         ["Bare has no furnace", "Other has no precipitator", "second precipitator", "also the name of a precipitator",
-         "Stack is the name of a gas route", "unknown unit 'Furnac'", "Far is in Other", "Stack is no furnace",
-         "d would replace the furnace that it builds", "min_size 5 is above", "100001 must be smelted", "no lane to a"],
+         "Stack is the name of a gas route", "unknown unit 'Furnac'", "Far is in Other", "of the kind acid",
+         "d would replace the unit that it builds", "min_size 5 is above", "100001 must be smelted", "no lane to a"],
     ),
     "market": (
         {"smelters": TWO, "last_year": 2033, "prices": [{"year": 2030, "acid_export_usd_t": 90}],

@@ -5,7 +5,7 @@ from matplotlib.patches import Rectangle
 
 from smelterplan.documents import canvas
 from smelterplan.documents.blocks import Column, Table
-from smelterplan.documents.canvas import BLUE, GREY, ORANGE, VERMILION, Key, Picture
+from smelterplan.documents.canvas import BLUE, GREY, ORANGE, PURPLE, VERMILION, Key, Picture
 from smelterplan.documents.layout import Chapter, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, show
@@ -19,6 +19,7 @@ _KEYS = [
     Key(Text("In service", "En servicio"), BLUE),
     Key(Text("Closure", "Cierre"), VERMILION, "✖"),
 ]
+_IDLE = Key(Text("Idle", "Inactiva"), PURPLE)
 _ROW = 25
 
 
@@ -29,9 +30,12 @@ def chapter(run: Run, lang: str) -> Chapter:
     title = Text(
         "When each smelter runs and each project is built", "Cuándo opera cada fundición y se ejecuta cada proyecto"
     )
-    blocks: list[Part] = [Picture(title, "", drawings, _KEYS, x_title=terms.YEAR)]
+    keys = [_KEYS[0], *([_IDLE] if facts.idle_years(run.plan) else []), *_KEYS[1:]]
+    blocks: list[Part] = [Picture(title, "", drawings, keys, x_title=terms.YEAR)]
     if built.empty:
-        return Chapter(_TITLE, [Text("The plan builds nothing.", "El plan no construye nada."), *blocks])
+        return Chapter(
+            _TITLE, [Text("The plan builds nothing.", "El plan no construye nada."), *blocks, *_budgets(run)]
+        )
     blocks.append(_table(built))
     commitments = run.case["commitments"]
     if imposed := sorted(set(built.project) & set(commitments["name"][commitments.action.isin(["build", "built"])])):
@@ -40,7 +44,35 @@ def chapter(run: Run, lang: str) -> Chapter:
             "Fijados por el caso, no elegidos por el plan: {names}. Lo pagado antes del horizonte no se cuenta.",
         )
         blocks.append(note(names=imposed))
-    return Chapter(_TITLE, blocks)
+    return Chapter(_TITLE, [*blocks, *_budgets(run)])
+
+
+def _budgets(run: Run) -> list[Part]:
+    built, years = run.plan["investments"], run.case.years
+    worth = run.plan["shadow_prices"].query("kind == 'budget'").set_index("name").value_usd
+    rows = [
+        [
+            f"{row.from_year}–{row.to_year}",
+            row.max_capex_usd,
+            built.capex_usd[built.paid_year.between(row.from_year, row.to_year)].sum(),
+            worth.get(f"{row.from_year}-{row.to_year}"),
+        ]
+        for row in run.case["budgets"].itertuples()
+        if row.from_year <= years[-1] and row.to_year >= years[0]
+    ]
+    columns = [
+        Column(Text("Years", "Años")),
+        Column(terms.with_unit(Text("Budget", "Presupuesto"), terms.MILLION_USD), "m"),
+        Column(terms.with_unit(Text("Paid", "Pagado"), terms.MILLION_USD), "m"),
+        Column(Text("A dollar more would add (US$)", "Un dólar más agregaría (US$)"), "2"),
+    ]
+    note = Text(
+        "That last figure is for larger sizes of the same projects. A budget that has room left may still rule out a "
+        "whole project.",
+        "Esa última cifra es para tamaños mayores de los mismos proyectos. Un presupuesto con holgura puede, aun así, "
+        "impedir un proyecto completo.",
+    )
+    return [Table(columns, rows, Text("Budgets", "Presupuestos")), note] if rows else []
 
 
 def _table(built: pd.DataFrame) -> Table:
@@ -96,6 +128,8 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
             canvas.rules(axes, [row - 0.5], across=True)
         if len(open_years):
             bar(open_years.min(), open_years.max() + 1, GREY, 15)
+        for year in years.year[(years.smelter == life.smelter) & years.idle]:
+            bar(year, year + 1, PURPLE, 15)
         if pd.notna(life.closes):
             axes.plot(life.closes, row, "X", color=VERMILION, markersize=11, clip_on=False)
         elif not life.ever_open:

@@ -106,7 +106,7 @@ def _flips(run: Run) -> list[Part]:
                     terms.year_spans(list(built.year[built.project == name])) or Text("not built", "no se hace")
                 )
             elif name in smelters:
-                open_years = list(years.year[(years.smelter == name) & years.open])
+                open_years = list(years.year[(years.smelter == name) & years.open & ~years.idle])
                 cells.append(terms.year_spans(open_years) or Text("not open", "no opera"))
             else:
                 cells.append("")
@@ -114,7 +114,7 @@ def _flips(run: Run) -> list[Part]:
     titles = [Text("{n} (the plan)", "{n} (el plan)")(n=n) if n == chosen else str(n) for n in numbers]
     note = Text(
         "These decisions differ between the last iterations, so treat them as open. The table gives, by iteration, a "
-        "project's year in service or a smelter's years open.",
+        "project's year in service or a smelter's years operating.",
         "Estas decisiones difieren entre las últimas iteraciones, así que deben tratarse como abiertas. La tabla da, "
         "por iteración, el año de puesta en marcha de un proyecto o los años de operación de una fundición.",
     )

@@ -61,12 +61,19 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
     drawings = [yearly.stacked(layers, lang, w, h, net / 1e6) for w, h in ((canvas.WIDE, 260), (canvas.NARROW, 220))]
     keys = [*(Key(name, colour) for name, usd, colour in flows if usd.any()), Key(_NET, INK, "dash")]
     notes = []
-    if residual := parts.usd[parts.year == years.stop].sum():
+    after = parts[parts.year == years.stop].groupby("source").usd.sum()
+    if residual := after.get("investment"):
         left = Text(
             "Value added also counts a residual value of {usd:musd} in {year}, which is not cash.",
             "El valor agregado incluye además un valor residual de {usd:musd} en {year}, que no es caja.",
         )
         notes.append(left(usd=residual, year=years.stop))
+    if owed := after.get("closures"):
+        deferred = Text(
+            "It charges {usd:musd} in {year} for closing the smelters that are still open.",
+            "Se cargan {usd:musd} en {year} por el cierre de las fundiciones que siguen abiertas.",
+        )
+        notes.append(deferred(usd=-owed, year=years.stop))
     title = Text(
         "Cash by year, against exporting all state concentrate", "Caja por año, frente a exportar todo el concentrado"
     )
