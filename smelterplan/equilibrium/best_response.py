@@ -6,10 +6,12 @@ this. A better plan that it meets on the way shows that no such proof exists.
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from smelterplan.equilibrium.priced_model import PricedModel, PricedSolution
 from smelterplan.equilibrium.settling import settle
 from smelterplan.equilibrium.solver_state import SolverState
-from smelterplan.solve.branch_and_price import TREE_ROUNDS, branch_to_target, tighten_root
+from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.linear import Floats
@@ -17,8 +19,7 @@ from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.patterns import Combination
 from smelterplan.solve.tree import Tree
 
-TIGHTENING_WORK = 50_000
-"""Rounds times variables, spent on the bound of a plan whose proof has failed."""
+ROUNDS_AFTER_FAILURE = 4
 
 
 class BestResponseCheck:
@@ -31,7 +32,7 @@ class BestResponseCheck:
         self.plan = model.price(state.x, clock)
         self.tolerance = model.target.tolerance(self.plan.value)
         self.price_taker = self.search_at(self.plan.prices, self.plan)
-        self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock), state.duals, bound)
+        self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock, state.cuts), state.duals, bound)
         self.tree.pool = dict.fromkeys(state.pool)
         self.tree.add_patterns(self.tree.root, [*state.active, *enumerate(self.plan.combination)])
 
@@ -72,17 +73,28 @@ class BestResponseCheck:
         with clock.reserving(0.7 * reserve):
             return settle(model, search.best.x, clock)
 
-    def prove(self) -> None:
-        """Lower the bound to the target, unless a best response shows that it cannot get there."""
+    @property
+    def refuted(self) -> bool:
+        """Whether a best response gains more than the gap, so that no proof exists."""
+        return self.price_taker.value > self.target
+
+    def prove(self, patient: bool) -> None:
+        """Lower the bound to the target, unless a best response shows that it cannot get there.
+
+        A response that gains nearly the gap makes the proof very long. Unless `patient`, that ends it too.
+        """
         tree, search, tolerance = self.tree, self.price_taker, self.tolerance
         if not tree.root.rounds and tree.bound > search.value + tolerance:
             tighten_root(tree, search, tolerance, lambda: bool(self.model.market) and self.proven)
-        if not self.proven:
-            search.try_combinations(self.visited)
-            search.hill_climb(tree.decomposition, tree.pool)
-            branch_to_target(tree, search, tolerance, lambda: self.target)
+        if self.proven:
+            return
+        search.try_combinations(self.visited)
+        search.hill_climb(tree.decomposition, tree.pool)
+        near = 0.0 if patient else tolerance / 2
+        branch_to_target(
+            tree, search, tolerance, lambda: self.target if search.value + near <= self.target else -np.inf
+        )
         if not self.proven:
             # The gap will be stated, and compared with others, so it should not be mostly the bound's own looseness.
             excess = self.model.target.allowed_excess(self.plan.value)
-            rounds = min(TIGHTENING_WORK // len(self.plan.x), TREE_ROUNDS)
-            branch_to_target(tree, search, tolerance, lambda: search.relaxed_value() + excess, rounds)
+            branch_to_target(tree, search, tolerance, lambda: search.value + excess, ROUNDS_AFTER_FAILURE)

@@ -27,16 +27,25 @@ class Candidate:
     best_response: Combination
 
 
+def with_flips(check: BestResponseCheck) -> SolverState:
+    """The state after a failed proof, with the decisions that the best response would change."""
+    best, state = check.price_taker.best, check.state_with(check.plan)
+    assert best
+    flips = tuple(differences(check.model.problem, check.plan.combination, best.combination))
+    return replace(state, flips=flips, response=best.x if flips and check.refuted else None)
+
+
 def after_failed_proof(
     check: BestResponseCheck, least_gap: float, bounded: Sequence[Combination], reserve: float
 ) -> SolverState:
-    """Name the decisions that flip, and pick a candidate that may beat `least_gap`. The `bounded` have had a proof."""
-    model, price_taker, state = check.model, check.price_taker, check.state_with(check.plan)
+    """That state, with a candidate that may beat `least_gap`. The `bounded` have had a proof."""
+    model, price_taker, state = check.model, check.price_taker, with_flips(check)
     if not (price_taker.improvements and price_taker.best):
         return state
+    if not state.flips and check.plan.combination not in bounded:
+        # Only the blends are better.
+        return replace(state, next_candidate=settle(model, price_taker.best.x, check.clock).x)
     failed = Candidate(check.plan, gap_of(check.plan.value, price_taker.value), price_taker.best.combination)
-    flips = tuple(differences(model.problem, check.plan.combination, failed.best_response))
-    state = replace(state, flips=flips, response=price_taker.best.x if failed.gap > model.options.gap else None)
     gaining = [found.combination for found in sorted(price_taker.improvements, key=lambda found: -found.value)]
     # A candidate's bound will lie about as far above its best response as this plan's does.
     looseness = gap_of(price_taker.value, check.tree.bound)

@@ -13,7 +13,7 @@ import numpy as np
 
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.best_response import BestResponseCheck
-from smelterplan.equilibrium.candidates import after_failed_proof
+from smelterplan.equilibrium.candidates import after_failed_proof, with_flips
 from smelterplan.equilibrium.first_iteration import first_plan, starting_prices
 from smelterplan.equilibrium.priced_model import PricedModel, priced_model_of
 from smelterplan.equilibrium.settling import settle
@@ -64,7 +64,7 @@ def _at_fixed_price(
     known = history[-1].record.bound_usd
     check = BestResponseCheck(model, last, [], np.inf if known is None else known / 1e6, clock)
     if not check.proven:
-        check.prove()
+        check.prove(patient=True)
     best = check.price_taker.best
     plan = settle(model, best.x, clock) if best and check.price_taker.improvements else check.plan
     return replace(check.state_with(plan), stop_reason="fixed_price"), check.tree.bound
@@ -79,21 +79,34 @@ def _in_market(
     searching = not gaps and len(history) < SEARCHES
     if searching and (better := check.better_plan(_reserve(model.options))):
         return check.state_with(better), np.inf
-    check.prove()
-    bound = check.tree.bound
-    if check.proven:
-        reason = "prices_settled" if searching or gaps else "iteration_limit"
-        return replace(check.state_with(check.plan), stop_reason=reason), bound
-    bounded = [combination for combination, i in zip(visited, history, strict=True) if i.record.gap is not None]
-    least_gap = min([gap_of(check.plan.value, bound), *gaps])
-    state = after_failed_proof(check, least_gap, bounded, _reserve(model.options))
+    check.prove(patient=False)
+    if not check.proven:
+        state, reason = _after_failure(check, history, gaps)
+        if not reason or check.refuted:
+            return replace(state, stop_reason=reason), check.tree.bound
+        # No other plan is left to try, and nothing shows that this one cannot be proven.
+        check.prove(patient=True)
+        if not check.proven:
+            state = with_flips(check)
+            return replace(state, stop_reason="prices_repeat" if state.flips else "prices_settled"), check.tree.bound
+    reason = "prices_settled" if searching or gaps else "iteration_limit"
+    return replace(check.state_with(check.plan), stop_reason=reason), check.tree.bound
+
+
+def _after_failure(
+    check: BestResponseCheck, history: Sequence[Iteration], gaps: list[float]
+) -> tuple[SolverState, str]:
+    """The state, with the next candidate if there is one; and why the loop would end, if it would."""
+    bounded = [c for c, i in zip(check.visited, history, strict=True) if i.record.gap is not None]
+    least_gap, reserve = min([gap_of(check.plan.value, check.tree.bound), *gaps]), _reserve(check.model.options)
+    state = after_failed_proof(check, least_gap, bounded, reserve)
     if not len(state.next_candidate):
-        return replace(state, stop_reason="prices_repeat" if state.flips else "prices_settled"), bound
-    if clock.left < _reserve(model.options) / 2:
-        clock.ran_out = True
+        return state, "prices_repeat" if state.flips else "prices_settled"
+    if check.clock.left < reserve / 2:
+        check.clock.ran_out = True
     elif len(gaps) + 1 < PROOFS:
-        return state, bound
-    return replace(state, stop_reason="iteration_limit"), bound
+        return state, ""
+    return state, "iteration_limit"
 
 
 def _checkpoint(

@@ -80,7 +80,7 @@ class PricedModel:
         shared = (self.problem.rows[row] for row in self.problem.shared_rows)
         moves = [gain[index[-1] - self.data.years[0]] if family == "supply" else 0.0 for family, index in shared]
         duals = tree.root.best_duals + np.where(np.abs(tree.root.best_duals) > 1e-4, moves, 0)
-        return SolverState(solution.x, duals, list(tree.pool), list(tree.root.patterns))
+        return SolverState(solution.x, duals, list(tree.pool), list(tree.root.patterns), tree.decomposition.cuts)
 
 
 @lru_cache(maxsize=2)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.records import Tables
+from smelterplan.solve.pieces import Cuts, merged
 
 # Each array's table. These names are part of the run format.
 _ARRAYS = {"x": "x", "duals": "duals", "next_candidate": "rival"}
@@ -22,6 +23,7 @@ class SolverState:
     """Every smelter pattern met so far."""
     active: list[tuple[int, bytes]]
     """Those of them that the master was using."""
+    cuts: Cuts = field(default_factory=dict)
     next_candidate: np.ndarray = field(default_factory=lambda: np.zeros(0))
     """After a failed proof: a plan that may be nearer to equilibrium, to be tried next."""
     flips: tuple[str, ...] = ()
@@ -34,9 +36,11 @@ class SolverState:
 
     def tables(self) -> Tables:
         patterns = [(j, pattern.hex(), (j, pattern) in self.active) for j, pattern in self.pool]
+        cuts = [(*level, point) for level, points in self.cuts.items() for point in points]
         return {
             **{table: pd.DataFrame({"value": getattr(self, name)}) for name, table in _ARRAYS.items()},
             "patterns": pd.DataFrame(patterns, columns=["smelter", "pattern", "active"]),
+            "cuts": pd.DataFrame(cuts, columns=["smelter", "element", "year", "level"]),
             "flips": pd.DataFrame({"name": pd.Series(self.flips, dtype="str")}),
             "verdict": pd.DataFrame({"stop_reason": [self.stop_reason], "cut_short": [self.cut_short]}),
         }
@@ -44,7 +48,12 @@ class SolverState:
     @classmethod
     def from_tables(cls, state: Tables) -> Self:
         rows = [(int(j), bytes.fromhex(text), active) for j, text, active in state["patterns"].itertuples(index=False)]
+        cuts: Cuts = {}
+        # Runs from before ranges were cut have no such table.
+        for j, element, year, point in state["cuts"].itertuples(index=False) if "cuts" in state else ():
+            cuts = merged(cuts, {(j, element, int(year)): (point,)})
         return cls(
+            cuts=cuts,
             **{name: state[table]["value"].to_numpy(float) for name, table in _ARRAYS.items()},
             pool=[(j, pattern) for j, pattern, _ in rows],
             active=[(j, pattern) for j, pattern, active in rows if active],

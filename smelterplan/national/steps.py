@@ -19,7 +19,7 @@ from smelterplan.model.build import build_model
 from smelterplan.model.data import Data
 from smelterplan.national.stored_tree import nodes_table, tree_from
 from smelterplan.records import Iteration, Options, Outcome, Record, Tables, scale_of
-from smelterplan.solve.branch_and_price import TREE_ROUNDS, branch_to_target, tighten_root
+from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import Target, gap_of
@@ -52,7 +52,8 @@ def step(case: Case, options: Options, history: Sequence[Iteration], previous: T
     """The next iteration. `previous` is another run's plan: if it meets this case, the result is no worse."""
     (data, problem), target = _compiled(case, options), Target(options.gap)
     clock = Clock(options.time_limit - sum(i.record.seconds for i in history), options.threads)
-    decomposition = Decomposition(problem, milp_solver(options.solver), clock)
+    cuts = SolverState.from_tables(history[-1].state).cuts if history else {}
+    decomposition = Decomposition(problem, milp_solver(options.solver), clock, cuts)
     if history:
         tree, search, can_go_on = _in_tree(decomposition, target, history[-1])
     else:
@@ -62,7 +63,7 @@ def step(case: Case, options: Options, history: Sequence[Iteration], previous: T
     elif clock.is_up() or (clock.ran_out and not can_go_on):
         reason = "time_limit"
     else:
-        reason = "bound_stalled" if not can_go_on else "iteration_limit" * (len(history) * ROUNDS >= TREE_ROUNDS)
+        reason = "" if can_go_on else "bound_stalled"
     return _checkpoint(case, options, len(history) + 1, tree, search, reason)
 
 
@@ -111,9 +112,6 @@ def _in_tree(decomposition: Decomposition, target: Target, last: Iteration) -> t
         if node.rounds and node.bound > within_gap_of(search.value):
             tree.solve_master(node)
     can_go_on = branch_to_target(tree, search, tolerance, lambda: within_gap_of(search.value), ROUNDS)
-    if not can_go_on and tree.bound > within_gap_of(search.value):
-        # The gap asked for is out of reach. The one that is stated should still not be mostly the bound's own slack.
-        can_go_on = branch_to_target(tree, search, tolerance, lambda: within_gap_of(search.relaxed_value()), ROUNDS)
     if search.improvements:
         _polish(search)
     return tree, search, can_go_on
@@ -150,7 +148,7 @@ def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: L
         national_value_usd=value,
         national_bound_usd=bound,
     )
-    state = SolverState(search.best.x, np.zeros(0), list(tree.pool), [], stop_reason=reason)
+    state = SolverState(search.best.x, np.zeros(0), list(tree.pool), [], tree.decomposition.cuts, stop_reason=reason)
     return Iteration(record, plan.tables, {**state.tables(), "nodes": nodes_table(tree)})
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from smelterplan.solve.decomposition import Decomposition, SmelterPattern
 from smelterplan.solve.tree import Node, Tree
 
-_FIGURES = ("bound", "dual_bound", "rounds", "trust_radius")
+_FIGURES = ("bound", "dual_bound", "rounds", "trust_radius", "stuck")
 
 
 def nodes_table(tree: Tree) -> pd.DataFrame:

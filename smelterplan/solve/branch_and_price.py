@@ -3,54 +3,73 @@
 A round at a node solves each smelter's MILP at the current concentrate prices. That gives a bound, and new patterns.
 The local search tries them for a better plan, and the master LP mixes them to find the next prices. Once rounds
 cannot lower a node's bound enough, it is split on a decision that the mixture leaves fractional. Every plan lies in
-some node, so the greatest of their bounds is a proof.
+some node, so the greatest of their bounds is a proof. Where the relaxation of the decisions themselves lies too high,
+the grades' ranges are cut.
 
 `tolerance` is in million US$: a smaller gain in the bound is not worth a round.
 """
 
+import math
 from collections.abc import Callable
 
+from smelterplan.solve.closing import cut_down, solve_whole
 from smelterplan.solve.local_search import LocalSearch
-from smelterplan.solve.tree import Node, Tree
+from smelterplan.solve.tree import Node, Tree, heaviest_of
 
 ROOT_ROUNDS = 12
-TREE_ROUNDS = 200
+SMALL = 2000
+"""With no more variables than this, one MILP over all smelters is quicker than a tree."""
 
 
 def tighten_root(tree: Tree, search: LocalSearch, tolerance: float, enough: Callable[[], bool] = lambda: False) -> None:
     """Work at the root until more rounds could lower its bound by `tolerance` at most."""
     root = tree.root
+
+    def done() -> bool:
+        # Rounds on cut ranges are slow, so they are not spent on a plan that is within the gap already.
+        return enough() or root.bound <= search.value + tolerance * (4 if tree.decomposition.cuts else 1)
+
     for _ in range(ROOT_ROUNDS):
-        _round(tree, root, search, tolerance, lambda: enough() or root.bound <= search.value + tolerance)
-        if search.clock.is_up() or enough() or root.bound <= max(search.value, _master_value(root)) + tolerance:
+        _round(tree, root, search, tolerance, done)
+        if search.clock.is_up() or done() or root.bound <= _master_value(root) + tolerance:
             return
 
 
 def branch_to_target(
-    tree: Tree, search: LocalSearch, tolerance: float, target: Callable[[], float], rounds: int = TREE_ROUNDS
+    tree: Tree, search: LocalSearch, tolerance: float, target: Callable[[], float], rounds: float = math.inf
 ) -> bool:
-    """Branch until the bound reaches the target, or is seen not to: the relaxation of some choice lies above it.
-
-    Gives whether it stopped only because its rounds were used up.
-    """
-    while rounds and tree.bound > target() >= search.relaxed_value() and not search.clock.is_up():
-        node = tree.worst_node
-        converged = node.bound <= _master_value(node) + tolerance / 2 or node.rounds >= 2 * ROOT_ROUNDS
-        if (converged or _master_value(node) > target()) and tree.branch(node):
+    """Lower the bound to the target, unless a plan is found above it. Gives whether only the rounds ran out."""
+    while rounds and tree.bound > target() >= search.value and not search.clock.is_up():
+        node, room = tree.worst_node, target() - search.value
+        precision = max(min(tolerance, room / 2), search.precision)
+        if node.stuck or len(search.problem.columns) <= SMALL:
+            if not solve_whole(tree, node, search, precision, target):
+                break
+        elif _divide(tree, node, search, precision, target):
             continue
-        if node.rounds >= 2 * ROOT_ROUNDS:
-            break
-        if converged and _master_value(node) > target():
-            if tree.widen_trust_region(node):
-                continue
-            break
-        _round(tree, node, search, tolerance, lambda node=node: node.bound <= target())  # type: ignore[misc]
+        else:
+            _round(tree, node, search, precision, lambda node=node: node.bound <= target())  # type: ignore[misc]
         rounds -= 1
     return not rounds
 
 
+def _divide(tree: Tree, node: Node, search: LocalSearch, tolerance: float, target: Callable[[], float]) -> bool:
+    """Cut or branch where more rounds would not do, or mark the node as stuck. False if a round is the next step."""
+    spent, above = node.rounds >= 2 * ROOT_ROUNDS, _master_value(node) > target()
+    converged = spent or node.bound <= _master_value(node) + tolerance / 2
+    if above and cut_down(tree, search, heaviest_of(node), lambda: (search.value + target()) / 2):
+        tree.solve_master(node)
+        return True
+    if (converged or above) and tree.branch(node):
+        return True
+    if spent or (converged and above):
+        node.stuck = spent or not tree.widen_trust_region(node)
+        return True
+    return False
+
+
 def _master_value(node: Node) -> float:
-    return node.master.value if node.master else -float("inf")
+    return node.master.value if node.master else -math.inf
 
 
 def _round(tree: Tree, node: Node, search: LocalSearch, tolerance: float, done: Callable[[], bool]) -> None:
@@ -58,7 +77,24 @@ def _round(tree: Tree, node: Node, search: LocalSearch, tolerance: float, done: 
     if done():
         return
     search.hill_climb(tree.decomposition, tree.pool)
+    _cut_for_best(tree, node, search, tolerance)
     if search.best:
         tree.add_patterns(node, list(enumerate(search.best.combination)))
     if not done() and search.try_combinations([tree.solve_master(node)]):
         search.hill_climb(tree.decomposition, tree.pool)
+
+
+def _cut_for_best(tree: Tree, node: Node, search: LocalSearch, tolerance: float) -> None:
+    """Cuts slow every later step, so they wait until the best plan's false grades are much of the gap."""
+    if search.best is None:
+        return
+    cost = tree.decomposition.problem.linear.cost
+
+    def value() -> float:
+        """The search may have an objective of its own."""
+        assert search.best
+        return float(cost @ search.best.x[: len(cost)])
+
+    slack = tree.decomposition.relaxation_of(search.best.combination)[1].value - value()
+    if slack > max(2.5 * tolerance, (node.bound - value()) / 3):
+        cut_down(tree, search, search.best.combination, lambda: value() + 2 * tolerance)

@@ -15,10 +15,10 @@ from scipy import sparse
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_interior, solve_lp, solve_milp
 from smelterplan.solve.linear import Floats, LinearProgram
-from smelterplan.solve.patterns import Pattern, pattern_of, values_of
+from smelterplan.solve.patterns import Combination, Pattern, pattern_of, values_of, with_decisions_fixed
+from smelterplan.solve.pieces import Cuts, SplitRelaxation, merged, split_relaxation
 from smelterplan.solve.presolve import live_rows, without_forced
 from smelterplan.solve.problem import Problem
-from smelterplan.solve.relaxation import relaxed
 
 MilpSolver = Callable[[LinearProgram, Clock, float, Floats | None, float], Solution]
 SmelterPattern = tuple[int, Pattern]
@@ -48,17 +48,34 @@ class MasterSolution:
 
 
 class Decomposition:
-    def __init__(self, problem: Problem, milp: MilpSolver, clock: Clock) -> None:
+    def __init__(self, problem: Problem, milp: MilpSolver, clock: Clock, cuts: Cuts | None = None) -> None:
         self.problem, self.milp, self.clock = problem, milp, clock
         self.smelters = range(problem.column_smelter.max() + 1)
         self.supply = problem.linear.only_rows(problem.shared_rows)
-        self.parts = [relaxed(problem.part(j)) for j in self.smelters]
-        self._uses = [self.supply.matrix[:, problem.column_smelter == j] for j in self.smelters]
+        self._own = [problem.part(j) for j in self.smelters]
         self._is_cap = np.isfinite(self.supply.row_upper)
         self._seconds = dict.fromkeys(self.smelters, 0.0)
-        self._starts: dict[int, Floats] = {}
         self._solved: dict[tuple, Solution] = {}
         self._blocks: dict[SmelterPattern, tuple[LinearProgram, sparse.csr_array]] = {}
+        self._relaxations: dict[Combination, tuple[SplitRelaxation, Solution]] = {}
+        self.cuts: Cuts = cuts or {}
+        self.parts = {j: self._part(j) for j in self.smelters}
+
+    def _part(self, j: int) -> LinearProgram:
+        return split_relaxation(self._own[j], self.cuts).linear
+
+    def _use(self, j: int) -> sparse.csr_array:
+        """A part's terms in the shared rows."""
+        use = self.supply.matrix[:, self.problem.column_smelter == j]
+        return sparse.csr_array((use.data, use.indices, use.indptr), shape=(use.shape[0], len(self.parts[j].cost)))
+
+    def cut(self, more: Cuts) -> None:
+        """Cut these grades' ranges further, and forget what was worked out for their smelters."""
+        self.cuts, self._relaxations = merged(self.cuts, more), {}
+        changed = {j for j in self.smelters if more.keys() & self._own[j].family("level").keys()}
+        self.parts |= {j: self._part(j) for j in changed}
+        self._solved = {key: found for key, found in self._solved.items() if key[0] not in changed}
+        self._blocks = {key: block for key, block in self._blocks.items() if key[0] not in changed}
 
     def _signed(self, duals: Floats) -> Floats:
         """A cap's price is not negative, and a floor's not positive. An equation is both, and its price is free."""
@@ -66,10 +83,15 @@ class Decomposition:
         return np.clip(duals, np.where(is_floor, -np.inf, 0), np.where(self._is_cap, np.inf, 0))
 
     def _priced(self, j: int, duals: Floats) -> LinearProgram:
-        return replace(self.parts[j], cost=self.parts[j].cost - duals @ self._uses[j])
+        return replace(self.parts[j], cost=self.parts[j].cost - duals @ self._use(j))
 
-    def lagrangian_bound(self, duals: Floats, fixings: Fixings, precision: float) -> LagrangianBound:
-        """A proven bound under these fixings, within `precision` of the best that these duals give."""
+    def lagrangian_bound(
+        self, duals: Floats, fixings: Fixings, precision: float, starts: Mapping[int, Pattern]
+    ) -> LagrangianBound:
+        """A proven bound under these fixings, within `precision` of the best that these duals give.
+
+        A smelter's MILP starts from its pattern in `starts`, with the best operations at these duals.
+        """
         duals, in_time = self._signed(duals), not self.clock.is_up()
         # The slowest go first, so that the threads end together. The order changes no result.
         waiting = sorted(self.smelters, key=lambda j: (-self._seconds[j], -self.parts[j].matrix.nnz))
@@ -79,10 +101,10 @@ class Decomposition:
             key = j, duals.tobytes(), tuple(sorted(own.items())), precision
             turns = -(-(len(waiting) - waiting.index(j)) // self.clock.threads)
             if key not in self._solved:
-                linear, start = self._priced(j, duals), self._starts.get(j)
+                linear, began = self._priced(j, duals), self.clock.elapsed
                 columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
-                start = start if start is not None and np.allclose(start[columns], values, atol=1e-5) else None
-                share, began = self.clock.left / turns**0.5, self.clock.elapsed
+                start = self._with_pattern(linear, starts[j]).x if starts.get(j) else None
+                share = self.clock.left / turns**0.5
                 milp = self.milp if self.parts[j].integer.any() else solve_milp
                 found = milp(linear.fixed(columns, values), self.clock, precision / len(waiting), start, share)
                 if found.bound == np.inf and in_time and not fixings:
@@ -93,18 +115,28 @@ class Decomposition:
 
         with self.clock.stage("smelter_milps"):
             solutions = dict(sorted(zip(waiting, self.clock.map(solve, waiting), strict=True)))
-        self._starts |= {j: s.x for j, s in solutions.items() if s.x is not None}
         patterns = [None if s.x is None else pattern_of(s.x[self.parts[j].integer]) for j, s in solutions.items()]
         if any(s.infeasible for s in solutions.values()):
             return LagrangianBound(-np.inf, patterns)
         rent = duals @ np.where(self._is_cap, self.supply.row_upper, self.supply.row_lower)
         return LagrangianBound(float(rent + sum(s.bound for s in solutions.values())), patterns)
 
+    def relaxation_of(self, combination: Combination) -> tuple[SplitRelaxation, Solution]:
+        """The whole relaxation with these decisions, and its solution. No branching takes the bound below that."""
+        if combination not in self._relaxations:
+            split = split_relaxation(with_decisions_fixed(self.problem, combination), self.cuts)
+            with self.clock.stage("relaxation"):
+                solve = solve_interior if split.pieces else solve_lp
+                self._relaxations[combination] = split, solve(split.linear, self.clock)
+        return self._relaxations[combination]
+
     def pattern_value(self, column: SmelterPattern, duals: Floats) -> float:
         """What one pattern earns at most, with concentrate at these prices."""
         j, pattern = column
-        linear = self._priced(j, self._signed(duals))
-        return solve_lp(linear.fixed(linear.integer, values_of(pattern)), self.clock).bound
+        return self._with_pattern(self._priced(j, self._signed(duals)), pattern).bound
+
+    def _with_pattern(self, linear: LinearProgram, pattern: Pattern) -> Solution:
+        return solve_lp(linear.fixed(linear.integer, values_of(pattern)), self.clock)
 
     def master(self, columns: Sequence[SmelterPattern], centre: Floats, radius: float) -> MasterSolution | None:
         """The best mixture of these patterns, each with operations of its own.
@@ -154,6 +186,7 @@ class Decomposition:
             homogeneous = replace(
                 linear.only_columns(free), row_lower=linear.row_lower - side, row_upper=linear.row_upper - side
             )
-            use = sparse.hstack([self._uses[j][:, free], sparse.csr_array((self._uses[j] @ constants)[:, None])])
+            use = self._use(j)
+            use = sparse.hstack([use[:, free], sparse.csr_array((use @ constants)[:, None])])
             self._blocks[column] = homogeneous.with_columns(np.array([linear.cost @ constants]), 1, matrix=scaled), use
         return self._blocks[column]

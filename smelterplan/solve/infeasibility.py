@@ -25,7 +25,9 @@ from smelterplan.solve.tree import Tree
 
 DECISION_COST = 1e5
 """Undoing a decision that the planner imposed costs as much as breaking a limit a thousandfold: it comes last."""
+CHEAP_PROMISE = 0.001
 NOTHING = 1e-6
+_DECISIONS = ("stay_open", "stay_closed", "project_committed")
 
 
 def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Floats:
@@ -36,20 +38,48 @@ def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Fl
         if bound == -np.inf:
             raise InfeasibleError(["No change of a limit would do. Look for commitments that contradict each other."])
         raise SolveError("No plan was found, nor the reason why. Raise --time-limit.")
-    breaches = {row: amount for row, amount in zip(rows, nearest.x[-len(rows) :], strict=False) if amount > NOTHING}
+    breaches = _breaches(rows, nearest)
     if not breaches and (x := _with_same_shipments(problem, nearest, clock)) is not None:
         return x
     causes = causes_of(data, elastic, nearest.x, breaches)
     if bound < -NOTHING:
+        if other := _other_way(data, elastic, rows, breaches, milp, clock):
+            causes.append(" ".join(["Or instead:", *other]))
         raise InfeasibleError(causes)
     listed = "".join(f"\n  {cause}" for cause in causes)
     raise SolveError(f"No plan was found, though one is not ruled out. The nearest needs these changes:{listed}")
 
 
+def _breaches(rows: list[Name], plan: Incumbent) -> dict[Name, float]:
+    return {row: amount for row, amount in zip(rows, plan.x[-len(rows) :], strict=False) if amount > NOTHING}
+
+
+def _other_way(
+    data: Data, elastic: Problem, rows: list[Name], breaches: dict[Name, float], milp: MilpSolver, clock: Clock
+) -> list[str]:
+    """The other side of a conflict: the limits to ease if promises were broken, or else the promises to give up.
+
+    The promises are the planner's decisions and `min_smelted_t`. Leave to close is not offered unless it is needed.
+    """
+    cost, upper, first = elastic.linear.cost.copy(), elastic.linear.upper.copy(), len(elastic.columns) - len(rows)
+    promises = {first + n: row for n, row in enumerate(rows) if row[0] in (*_DECISIONS, "supply")}
+    offered = [column for column, row in promises.items() if row[1][1] != "may_close"]
+    if broken := breaches.keys() & promises.values():
+        upper[list(promises)] = 0
+    elif offered:
+        cost[offered] = -CHEAP_PROMISE
+    else:
+        return []
+    plan, _ = _least_breach(elastic.with_linear(replace(elastic.linear, cost=cost, upper=upper)), milp, clock)
+    if plan is None or not (broken or (plan.x[offered] > NOTHING).any()):
+        return []
+    return causes_of(data, elastic, plan.x, _breaches(rows, plan))
+
+
 def _cost(data: Data, problem: Problem, row: Name) -> float | None:
     """The cost of a unit of slack: 1 for each percent of the limit. None for a row that may not be broken."""
     family, (j, *what, t) = row
-    if family in ("stay_open", "stay_closed", "project_committed"):
+    if family in _DECISIONS:
         return DECISION_COST
     if family == "supply":
         return 1e5 / data.forecast[j, t].min_smelted_t if what[0] == "min_smelted" else None
@@ -99,7 +129,7 @@ def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Inc
     search = LocalSearch(elastic, clock, precision_for(tolerance), None)
     with clock.reserving(min(0.1 * clock.left, 10)):
         tighten_root(tree, search, tolerance, lambda: tree.bound - search.value <= -0.01 * tree.bound)
-        branch_to_target(tree, search, tolerance, lambda: -2 * NOTHING, rounds=20)
+        branch_to_target(tree, search, tolerance, lambda: -2 * NOTHING)
     if search.best is None:
         return None, tree.bound
     best = search.best

@@ -10,12 +10,11 @@ import numpy as np
 
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition, SmelterPattern
-from smelterplan.solve.highs import Solution, solve_lp
+from smelterplan.solve.highs import Solution
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.operations import best_operations
+from smelterplan.solve.operations import best_operations, improved_by_ipopt, operations_from
 from smelterplan.solve.patterns import Combination, combination_of, swapped, with_decisions_fixed
 from smelterplan.solve.problem import Problem
-from smelterplan.solve.relaxation import relaxed
 
 
 @dataclass(frozen=True)
@@ -45,23 +44,13 @@ class LocalSearch:
     ) -> None:
         self.problem, self.clock, self.precision, self.best = problem, clock, precision, best
         self.improvements: list[Incumbent] = []
-        self._tried = {*barred, *([best.combination] if best else [])}
-        self._relaxations: dict[tuple[int, Combination], Solution] = {}
+        self._barred = set(barred)
+        self._tried = {*self._barred, *([best.combination] if best else [])}
         self._screened: dict[Combination, set[SmelterPattern]] = {}
 
     @property
     def value(self) -> float:
         return self.best.value if self.best else -np.inf
-
-    def relaxed_value(self) -> float:
-        """What the relaxation makes of the best plan's decisions. No branching takes the bound below it."""
-        return self._relaxation(self.problem, self.best.combination).value if self.best else -np.inf
-
-    def _relaxation(self, problem: Problem, combination: Combination) -> Solution:
-        key = id(problem), combination
-        if key not in self._relaxations:
-            self._relaxations[key] = solve_lp(relaxed(with_decisions_fixed(problem, combination)), self.clock)
-        return self._relaxations[key]
 
     def offer(self, x: Floats | None) -> None:
         """Take an exact plan that was found elsewhere, if it gains at all."""
@@ -79,10 +68,22 @@ class LocalSearch:
                 lambda c: best_operations(with_decisions_fixed(self.problem, c), self.clock, self.precision, to_beat),
                 fresh,
             )
-        results = zip(fresh, plans, strict=True)
-        better = [
-            Incumbent(c, plan.x, plan.value) for c, plan in results if plan.x is not None and plan.value > to_beat
-        ]
+        return self._keep(zip(fresh, plans, strict=True), to_beat)
+
+    def try_blends(self, combination: Combination, x: Floats, value: float) -> Floats | None:
+        """Seek a plan from the blends of a relaxed solution worth `value`. Gives it, whether or not it is the best."""
+        problem = with_decisions_fixed(self.problem, combination)
+        with self.clock.stage("search"):
+            plan = operations_from(problem, x, value, self.clock, self.precision)
+        if plan.x is None:
+            plan = improved_by_ipopt(problem, x[: len(problem.columns)], self.clock)
+        if combination not in self._barred or (self.best and combination == self.best.combination):
+            self._tried.add(combination)
+            self._keep([(combination, plan)], self.value + self.precision)
+        return plan.x
+
+    def _keep(self, plans: Iterable[tuple[Combination, Solution]], to_beat: float) -> bool:
+        better = [Incumbent(c, plan.x, plan.value) for c, plan in plans if plan.x is not None and plan.value > to_beat]
         self.improvements += better
         if better:
             self.best = max(better, key=lambda found: found.value)
@@ -105,10 +106,10 @@ class LocalSearch:
         if not columns:
             return []
         with self.clock.stage("search"):
-            base = self._relaxation(decomposition.problem, best.combination)
+            split, base = decomposition.relaxation_of(best.combination)
             if base.x is None:
                 return columns
-            duals = base.duals[decomposition.problem.shared_rows]
+            duals = base.duals[split.shared_rows]
             asked = [*enumerate(best.combination), *columns]
             values = self.clock.map(lambda c: decomposition.pattern_value(c, duals), asked)
         worth = dict(zip(asked, values, strict=True))

@@ -22,7 +22,13 @@ def best_operations(problem: Problem, clock: Clock, precision: float, to_beat: f
     relaxation = solve_lp(relaxed(problem), clock)
     if relaxation.x is None or relaxation.value <= to_beat:
         return Solution()
-    x, value = relaxation.x, relaxation.value
+    return operations_from(problem, relaxation.x, relaxation.value, clock, precision, to_beat)
+
+
+def operations_from(
+    problem: Problem, x: Floats, value: float, clock: Clock, precision: float, to_beat: float = -np.inf
+) -> Solution:
+    """The same, from the blends of a relaxed solution that is worth `value`."""
     for _ in range(STEPS):
         step = solve_lp(linearised(problem, x), clock)
         if step.x is None:

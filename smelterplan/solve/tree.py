@@ -7,6 +7,7 @@ import numpy as np
 from smelterplan.solve.decomposition import Decomposition, Fixings, MasterSolution, SmelterPattern
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import Combination, integer_columns, values_of
+from smelterplan.solve.pieces import Cuts
 
 IN_USE = 1e-3
 """The weight above which a pattern counts as part of the mixture."""
@@ -28,6 +29,8 @@ class Node:
     master: MasterSolution | None = None
     rounds: int = 0
     trust_radius: float = FIRST_RADIUS
+    stuck: bool = False
+    """Whether rounds, cuts and branching have all failed to lower its bound."""
 
 
 class Tree:
@@ -38,6 +41,8 @@ class Tree:
         self.nodes = [self.root]
         self.pool: dict[SmelterPattern, None] = {}
         """Every pattern met, in order."""
+        self.cut_from: dict[Combination, float] = {}
+        """What the relaxation of these decisions was worth before the last cuts that were made for them."""
 
     @property
     def bound(self) -> float:
@@ -50,7 +55,8 @@ class Tree:
     def solve_smelters(self, node: Node, precision: float) -> Combination | None:
         """Tighten a node's bound by a round of smelter MILPs, and give their joint choice."""
         duals = node.master.duals if node.master else node.best_duals
-        lagrangian = self.decomposition.lagrangian_bound(duals, node.fixings, precision)
+        starts = dict(enumerate(heaviest_of(node)) if node.master else list(node.patterns))
+        lagrangian = self.decomposition.lagrangian_bound(duals, node.fixings, precision, starts)
         node.rounds += 1
         if node.master and np.isfinite(node.dual_bound):
             # Look further while the master predicts the bound well, and nearer when it does not.
@@ -79,8 +85,13 @@ class Tree:
         idle = {pattern: 0 if master.weights[pattern] > IN_USE else n + 1 for pattern, n in node.patterns.items()}
         # Idle patterns slow the master, but they hold its duals in place: they stay longer as rounds go by.
         node.patterns = {pattern: n for pattern, n in idle.items() if n <= max(1, node.rounds - 2)}
-        heaviest = dict(sorted(master.weights, key=master.weights.__getitem__))
-        return tuple(heaviest[j] for j in smelters)
+        return heaviest_of(node)
+
+    def cut(self, more: Cuts) -> None:
+        """The bounds so far still hold, but the masters and the best duals were those of a looser relaxation."""
+        self.decomposition.cut(more)
+        for node in self.nodes:
+            node.master, node.rounds, node.trust_radius = None, min(node.rounds, 1), FIRST_RADIUS
 
     def widen_trust_region(self, node: Node) -> bool:
         """Only if the master is at its boundary. Duals that start near zero may be a hundred radii from the best."""
@@ -117,6 +128,13 @@ class Tree:
         years = max(doubts.values(), key=lambda found: round(sum(doubt for doubt, _ in found), 3))
         weight = np.cumsum([doubt for doubt, _ in years])
         return years[int(np.searchsorted(weight, weight[-1] / 2))][1]
+
+
+def heaviest_of(node: Node) -> Combination:
+    """Each smelter's heaviest pattern in the master's mixture."""
+    assert node.master
+    heaviest = dict(sorted(node.master.weights, key=node.master.weights.__getitem__))
+    return tuple(heaviest[j] for j in sorted(heaviest))
 
 
 def _obeys(pattern: SmelterPattern, fixings: Fixings) -> bool:

@@ -12,7 +12,7 @@ from smelterplan.market.national_value import national_tables
 from smelterplan.national import steps
 from smelterplan.reading.load import load_case
 from smelterplan.scenarios.apply import apply_scenarios
-from smelterplan.solve import clock
+from smelterplan.solve import branch_and_price, clock
 from tests.conftest import ROOT
 from tests.support.builder import tiny_case
 from tests.support.solved import ACID_T, COPPER_MARGIN, MARGIN, SO2, solved, tiny
@@ -98,6 +98,7 @@ def agrees(outcome, reference):
 @pytest.mark.slow
 def test_small_and_each_iteration_depends_only_on_the_checkpoint_before(small, monkeypatch):
     monkeypatch.setattr(steps, "ROUNDS", 3)
+    monkeypatch.setattr(branch_and_price, "SMALL", 0)
     result = solved(small, objective="national", gap=0.005)
     agrees(result.outcome, REFERENCE["small"]["national"])
     earlier = result.history[:-1]
@@ -114,7 +115,7 @@ def test_small_with_the_further_economics_in_both_views():
     assert 0.997 * reference["best_known_usd"] <= fixed.value_added_usd <= reference["bound_usd"]
     assert fixed.bound_usd >= reference["best_known_usd"] and fixed.proven
     assert fixed.baseline_usd == pytest.approx(reference["baseline_usd"], abs=1)
-    agrees(solved(case, objective="national", gap=0.015).outcome, reference["national"])
+    agrees(solved(case, objective="national").outcome, reference["national"])
 
 
 @pytest.mark.slow

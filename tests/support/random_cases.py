@@ -5,8 +5,11 @@ import numpy as np
 from tests.support.builder import tiny_case
 
 
-def random_case(seed, years, further=False):
-    """Two smelters and three mines. With `further`, it also draws idling, budgets and the like."""
+def random_case(seed, years, further=False, tight=False):
+    """Two smelters and three mines. With `further`, it also draws idling, budgets and the like.
+
+    With `tight`, arsenic caps bind hard, smelters have little reason to close, and more must be smelted.
+    """
     random = np.random.default_rng(seed)
 
     def between(low, high):
@@ -75,5 +78,13 @@ def random_case(seed, years, further=False):
             "commitments": maybe([{"action": "idle", "name": row["smelter"]}
                                for row in inputs["furnaces"] if row["capacity_t"]], 0.3),
         }
+    if tight:
+        limits = [row for row in inputs["emission_limits"] if row.get("pollutant") != "arsenic"]
+        caps = [{"smelter": j, "pollutant": "arsenic", "max_t": between(30, 400)} for j in smelters]
+        inputs["emission_limits"] = limits + caps
+        for row in inputs["smelters"]:
+            row["fixed_cost_usd"] /= 10
+        for row in maybe(inputs["concentrate_forecast"], 0.2):
+            row["min_smelted_t"] = between(0, 1e5)
     # fmt: on
     return tiny_case(validate=False, **inputs)
