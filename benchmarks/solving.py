@@ -20,22 +20,28 @@ from generate import CASES, generate
 from measure import COMMAND, measure
 
 TEN, TWENTY = CASES / "ten-years", CASES / "twenty-years"
-FIXED = ["--acid-price", "30"]
+FIXED, MARKET, NATIONAL = ["--acid-price", "30"], ["--objective", "market"], ["--objective", "national"]
+TIGHT_SEEDS = range(201, 206)
 # No tuning was done on these seeds.
 RUNS: dict[str, tuple[Path | str | dict, list[str]]] = {
-    "ten-years": (TEN, []),
+    "ten-years": (TEN, MARKET),
     "ten-years at 30": (TEN, FIXED),
-    "twenty-years": (TWENTY, []),
+    "ten-years, national": (TEN, NATIONAL),
+    "twenty-years": (TWENTY, MARKET),
     "twenty-years at 30": (TWENTY, FIXED),
     "ten-years at 30, gap 0.002": (TEN, [*FIXED, "--gap", "0.002"]),
-    **{f"start price {price}": (TEN, [f"--start-price={price}"]) for price in (-20, 30, 120)},
-    "time limit 15": (TEN, ["--time-limit", "15"]),
-    "chile": ("chile", []),
-    **{f"seed {seed}": ({"seed": seed}, ["--time-limit", "240"]) for seed in (101, 102)},
-    **{f"seed {seed}, arsenic x0.6": ({"seed": seed, "arsenic": 0.6}, ["--time-limit", "240"]) for seed in (103, 104)},
+    **{f"start price {price}": (TEN, [*MARKET, f"--start-price={price}"]) for price in (-20, 30, 120)},
+    "time limit 15": (TEN, [*MARKET, "--time-limit", "15"]),
+    "chile, both views": ("chile", []),
     "scale x1": ({"seed": 105}, FIXED),
     "scale x10 concentrators": ({"seed": 105, "concentrators": 10}, FIXED),
     "scale x10 contracts and assays": ({"seed": 105, "records": 10}, FIXED),
+    **{
+        f"caps x{share}, seed {seed}, {view}": ({"seed": seed, "arsenic": share}, [*flags, "--time-limit", "300"])
+        for share in (0.25, 0.1)
+        for seed in TIGHT_SEEDS
+        for view, flags in (("at 30", FIXED), ("national", NATIONAL))
+    },
 }
 
 
@@ -56,7 +62,8 @@ def product(name: str, folder: Path) -> float:
     for checkpoint in run.glob("iterations/*/checkpoint.json"):
         timings.update(json.loads(checkpoint.read_text())["record"]["timings"])
     status = f"{summary['status']}, {summary['stop_reason']}, {summary['iterations']} iterations"
-    result = {"value": summary["value_added_usd"] / 1e6, "gap": summary["gap"], "status": status, "timings": timings}
+    value = "national_value_usd" if summary["status"] == "national" else "value_added_usd"
+    result = {"value": summary[value] / 1e6, "gap": summary["gap"], "status": status, "timings": timings}
     show(name, seconds, megabytes, result)
     return seconds
 
@@ -74,11 +81,11 @@ def main() -> None:
     args = parser.parse_args()
     rivals = any(word in "rivals" for word in args.only)
     names = [
-        n for n in RUNS if any(word in n for word in args.only) or (rivals and RUNS[n] in ((TEN, []), (TEN, FIXED)))
+        n for n in RUNS if any(word in n for word in args.only) or (rivals and RUNS[n] in ((TEN, MARKET), (TEN, FIXED)))
     ]
     memory = psutil.virtual_memory().total / 2**30
     print(f"{platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, Python {platform.python_version()}\n")
-    print("| run | s | value added, US$ million | gap | MB | ending | where the seconds went |\n" + "|---" * 7 + "|")
+    print("| run | s | value, US$ million | gap | MB | ending | where the seconds went |\n" + "|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as scratch:
         seconds = {name: product(name, Path(scratch) / str(n)) for n, name in enumerate(names)}
         if rivals:

@@ -9,7 +9,7 @@ from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.errors import SolveError
 from smelterplan.market.clearing import ENTRY_ACID_PER_T
 from smelterplan.records import Tables
-from smelterplan.solve.branch_and_price import tighten_root
+from smelterplan.solve.branch_and_price import explore_root, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.highs import solve_interior
@@ -47,7 +47,10 @@ def first_plan(
     if relaxation:
         with clock.reserving(1.3 * reserve):
             search.try_combinations([combination_in(model.problem, previous)] if previous else [])
-            tighten_root(tree, search, tolerance)
+            if model.market:
+                explore_root(tree, search, tolerance)
+            else:
+                tighten_root(tree, search, tolerance)
     if clock.ran_out:
         # Some plan must be delivered, so these few LPs run even if the time is up.
         search.clock = Clock(threads=clock.threads)

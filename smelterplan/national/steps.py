@@ -76,18 +76,21 @@ def _at_root(
     solved = relaxation.x is not None
     tree = Tree(decomposition, relaxation.duals[problem.shared_rows] if solved else np.zeros(len(problem.shared_rows)))
     tolerance = target.tolerance(relaxation.value if solved else 0)
-    search = LocalSearch(problem, clock, precision_for(tolerance), None)
-    if solved:
-        tighten_root(tree, search, tolerance)
-    # Some plan must be delivered, so these few LPs run even if the time is up.
-    search.clock = spare = Clock(threads=clock.threads)
-    if clock.ran_out:
-        search.try_combinations(simple_combinations(problem, data, relaxation.x))
+    # Some plan must be delivered, so the few LPs on the spare clock run even if the time is up.
+    spare = Clock(threads=clock.threads)
+    search = LocalSearch(problem, spare, precision_for(tolerance), None)
     if previous:
         decisions = combination_in(problem, previous)
         search.try_combinations([decisions])
         as_it_was = streams_in(data, problem, previous, within_limits=True)
         search.offer(with_blends_fixed(with_decisions_fixed(problem, decisions), as_it_was, spare).x)
+        tree.add_patterns(tree.root, list(enumerate(decisions)) if search.best else [])
+    search.clock = clock
+    if solved:
+        tighten_root(tree, search, tolerance)
+    if clock.ran_out:
+        search.clock = spare
+        search.try_combinations(simple_combinations(problem, data, relaxation.x))
     if search.best is None:
         if clock.is_up():
             raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")

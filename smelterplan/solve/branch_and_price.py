@@ -17,6 +17,8 @@ from smelterplan.solve.local_search import LocalSearch
 from smelterplan.solve.tree import Node, Tree, heaviest_of
 
 ROOT_ROUNDS = 12
+ROUGH_ROUNDS = 2
+MILP_SHARE = 1 / 3
 SMALL = 2000
 """With no more variables than this, one MILP over all smelters is quicker than a tree."""
 
@@ -32,6 +34,14 @@ def tighten_root(tree: Tree, search: LocalSearch, tolerance: float, enough: Call
     for _ in range(ROOT_ROUNDS):
         _round(tree, root, search, tolerance, done)
         if search.clock.is_up() or done() or root.bound <= _master_value(root) + tolerance:
+            return
+
+
+def explore_root(tree: Tree, search: LocalSearch, tolerance: float) -> None:
+    """A few rough rounds, for patterns and a plan. It is for prices that will change, at which no bound is of use."""
+    for number in range(1, ROOT_ROUNDS + 1):
+        _round(tree, tree.root, search, tolerance, lambda: tree.bound <= search.value + tolerance, 2 * tolerance)
+        if search.clock.is_up() or tree.bound <= search.value + tolerance or (search.best and number >= ROUGH_ROUNDS):
             return
 
 
@@ -72,8 +82,11 @@ def _master_value(node: Node) -> float:
     return node.master.value if node.master else -math.inf
 
 
-def _round(tree: Tree, node: Node, search: LocalSearch, tolerance: float, done: Callable[[], bool]) -> None:
-    search.try_combinations([tree.solve_smelters(node, tolerance / 3)])
+def _round(
+    tree: Tree, node: Node, search: LocalSearch, tolerance: float, done: Callable[[], bool], precision: float = 0
+) -> None:
+    """The MILPs together are solved to `precision`, or else to a share of the tolerance."""
+    search.try_combinations([tree.solve_smelters(node, precision or MILP_SHARE * tolerance)])
     if done():
         return
     search.hill_climb(tree.decomposition, tree.pool)
