@@ -18,7 +18,6 @@ from smelterplan.solve.tree import Node, Tree, heaviest_of
 
 ROOT_ROUNDS = 12
 ROUGH_ROUNDS = 2
-MILP_SHARE = 1 / 3
 SMALL = 2000
 """With no more variables than this, one MILP over all smelters is quicker than a tree."""
 
@@ -85,8 +84,9 @@ def _master_value(node: Node) -> float:
 def _round(
     tree: Tree, node: Node, search: LocalSearch, tolerance: float, done: Callable[[], bool], precision: float = 0
 ) -> None:
-    """The MILPs together are solved to `precision`, or else to a share of the tolerance."""
-    search.try_combinations([tree.solve_smelters(node, precision or MILP_SHARE * tolerance)])
+    """The MILPs together are solved to `precision` at best. While the bound has far to fall, less will do."""
+    to_fall = node.bound - node.master.value if node.master and math.isfinite(node.bound) else 0
+    search.try_combinations([tree.solve_smelters(node, max(precision, tolerance / 3, to_fall / 2))])
     if done():
         return
     search.hill_climb(tree.decomposition, tree.pool)
@@ -110,4 +110,6 @@ def _cut_for_best(tree: Tree, node: Node, search: LocalSearch, tolerance: float)
 
     slack = tree.decomposition.relaxation_of(search.best.combination)[1].value - value()
     if slack > max(2.5 * tolerance, (node.bound - value()) / 3):
-        cut_down(tree, search, search.best.combination, lambda: value() + 2 * tolerance)
+        # A plan far below the bound will soon be replaced, so it gets only the cuts that matter most.
+        far = (node.bound - value()) / 5 if math.isfinite(node.bound) else 0
+        cut_down(tree, search, search.best.combination, lambda: value() + max(2 * tolerance, far))
