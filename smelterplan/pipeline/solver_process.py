@@ -3,14 +3,10 @@
 import gc
 import os
 import traceback
-from dataclasses import replace
 from functools import cache
 
 from smelterplan.errors import SmelterplanError, SolveError
 from smelterplan.system.children import end_process_tree, received_from, send, take_pipes
-
-EQUILIBRIUM_SHARE = 0.75
-"""Of the time limit, when the national plan is to follow. A long proof would otherwise leave it nothing."""
 
 
 def main() -> None:
@@ -31,10 +27,7 @@ def main() -> None:
         try:
             run = opened(path)
             if work == "step":
-                history = [iteration(run, n) for n in range(1, number)]
-                share = EQUILIBRIUM_SHARE if run.manifest.get("both_views") else 1
-                options = replace(run.options, time_limit=share * run.options.time_limit)
-                result = step(run.case, options, history, run.previous)
+                result = step(run.case, run.options, [iteration(run, n) for n in range(1, number)], run.previous)
             else:
                 result = shadow_prices(data_of(run.case, run.options), iteration(run, number).plan)
         except SmelterplanError as error:
