@@ -86,7 +86,7 @@ def _round(
 ) -> None:
     """The MILPs together are solved to `precision` at best. While the bound has far to fall, less will do."""
     to_fall = node.bound - node.master.value if node.master and math.isfinite(node.bound) else 0
-    search.try_combinations([tree.solve_smelters(node, max(precision, tolerance / 3, to_fall / 2))])
+    search.try_combinations([tree.solve_smelters(node, max(precision, tolerance / 3, to_fall / 6))])
     if done():
         return
     search.hill_climb(tree.decomposition, tree.pool)
