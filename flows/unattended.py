@@ -6,6 +6,7 @@ from pathlib import Path
 from prefect import flow
 
 from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveError, UsageError
+from smelterplan.language.messages import chosen_language, translated, user_language
 from smelterplan.refresh.inbox import SETTLE_SECONDS
 from smelterplan.refresh.loading import replanning_turn, replans_owed, settle_replan
 from smelterplan.system.files import full_disk_explained
@@ -31,21 +32,24 @@ def refresh(
     files: list[Path] | None = None,
     settle_seconds: float = SETTLE_SECONDS,
     wait: bool = False,
+    accept: bool = False,
+    partial: bool = False,
 ) -> list[Path]:
     """Load `files`, or what is in the inbox, and re-plan if that changes anything. Returns the new runs.
 
     If another refresh or re-plan is under way, the inbox is left for the next time, unless `wait` is set.
+    `accept` and `partial` are the flags of `smelterplan refresh`.
     """
     home = workspace_path(workspace)
     with full_disk_explained(), replanning_turn(home, wait=wait or bool(files)) as our_turn:
         if not our_turn:
             return []
-        intake = tasks.load_new_files(home, case_name, files or [], settle_seconds)
+        intake = tasks.load_new_files(home, case_name, files or [], settle_seconds, accept=accept, partial=partial)
         for line in intake.lines():
-            print(line, file=sys.stderr)
+            print(translated(line, user_language()), file=sys.stderr)
         runs = [_replan(home, name) for name in replans_owed(home)]
     if intake.rejected:
-        raise UsageError(f"Some files were set aside, with their faults, in {home / 'inbox' / 'rejected'}.")
+        raise UsageError(f"Some files were set aside, with their faults, in {home / 'inbox'}.")
     return runs
 
 
@@ -54,7 +58,7 @@ def _replan(workspace: Path, case_name: str, year: int | None = None) -> Path:
     from smelterplan.refresh.replan import replan_request
 
     try:
-        run = plan(replan_request(workspace, case_name, year=year))
+        run = plan(replan_request(workspace, case_name, year=year, lang=chosen_language()))
     except (InputError, UsageError, InfeasibleError, SolveError, AuditError):
         # These would only happen again. After a kill, a full disk or a busy warehouse the re-plan is still owed.
         settle_replan(workspace, case_name)

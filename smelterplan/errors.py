@@ -39,6 +39,13 @@ class InputError(SmelterplanError):
         return "\n".join([f"{count} fault{'s' * (count != 1)} in the input:", *(f"  {f}" for f in self.faults)])
 
 
+class HeldError(InputError):
+    """A refresh whose figures look like the old ones in another unit."""
+
+    def __str__(self) -> str:
+        return "\n".join(["The refresh is held, and the vintage in force stays:", *(f"  {f}" for f in self.faults)])
+
+
 class UsageError(SmelterplanError):
     """A request that cannot be carried out as it was given."""
 

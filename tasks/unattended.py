@@ -9,13 +9,15 @@ from smelterplan.tasks.uncached import task
 
 
 @task(name="load-new-files")
-def load_new_files(workspace: Path, case_name: str | None, files: list[Path], settle_seconds: float) -> loading.Intake:
+def load_new_files(
+    workspace: Path, case_name: str | None, files: list[Path], settle_seconds: float, **choices: bool
+) -> loading.Intake:
     """`files`, or with none the inbox."""
     try:
         intake = (
-            loading.load_files(workspace, case_name, files)
+            loading.load_files(workspace, case_name, files, **choices)
             if files
-            else loading.load_inbox(workspace, case_name, settle_seconds)
+            else loading.load_inbox(workspace, case_name, settle_seconds, **choices)
         )
     except InputError as error:
         publish_text("validation", "The new files are refused", [error])

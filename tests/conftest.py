@@ -7,6 +7,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 pytest_plugins = ["tests.support.run_fixtures", "tests.support.study_fixtures"]
 
+# The tests read English messages, whatever the language of the machine.
+os.environ["LC_MESSAGES"] = "C"
+os.environ.pop("SMELTERPLAN_LANG", None)
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):

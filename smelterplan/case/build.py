@@ -9,6 +9,7 @@ from smelterplan.case.case import Case, CaseSettings
 from smelterplan.case.database import in_memory, sql_files
 from smelterplan.case.frames import canonical
 from smelterplan.case.schema import TABLES
+from smelterplan.case.spelling import fold
 from smelterplan.errors import Fault
 
 
@@ -29,3 +30,11 @@ def assemble(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], warning
         for name, query in sql_files("aggregate").items():
             frames[name] = database.sql(query).to_arrow_table().to_pandas()
     return Case(settings, frames, tuple(warnings))
+
+
+def grades_of(settings: CaseSettings, assays: pd.DataFrame) -> pd.DataFrame:
+    """The aggregate `grades`, from lots that need not have been validated."""
+    lots = assays[["concentrator", "date", "dry_t", "cu_pct", "s_pct", "as_pct"]].dropna().drop_duplicates()
+    lots = lots.assign(concentrator=lots.concentrator.map(fold))
+    with in_memory({"settings": pd.DataFrame([asdict(settings)]), "concentrate_assays": lots}) as database:
+        return database.sql(sql_files("aggregate")["grades"]).to_arrow_table().to_pandas()

@@ -18,11 +18,14 @@ _FIRST_WORDS = {
 SOURCE_KINDS = (*_FIRST_WORDS, "unlabelled")
 
 
+def source_kind(source: str) -> str:
+    return next((kind for kind, words in _FIRST_WORDS.items() if re.match(rf"({words})\b", fold(source))), "unlabelled")
+
+
 def source_counts(case: Case) -> pd.DataFrame:
     """Columns `table`, `kind` and `rows`. A row that states none of the four kinds is `unlabelled`."""
     counts: Counter[tuple[str, str]] = Counter()
     for name in TABLES:
         for source, rows in case[name]["source"].fillna("").value_counts().items():
-            kinds = (kind for kind, words in _FIRST_WORDS.items() if re.match(rf"({words})\b", fold(source)))
-            counts[name, next(kinds, "unlabelled")] += rows
+            counts[name, source_kind(source)] += rows
     return pd.DataFrame([(*key, rows) for key, rows in sorted(counts.items())], columns=["table", "kind", "rows"])

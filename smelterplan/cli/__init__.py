@@ -7,10 +7,15 @@ import argparse
 import gc
 import importlib
 import os
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
+from smelterplan.cli.flags import add_lang
+from smelterplan.cli.speech import Parser, in_own_language
 from smelterplan.errors import SmelterplanError
+from smelterplan.language.messages import LANGUAGE_SETTING
 
 COMMANDS = {
     "plan": "plan a case: investments, operations and acid prices, audited",
@@ -22,10 +27,12 @@ COMMANDS = {
     "diff": "say what changed between two runs",
     "runs": "list the runs in the workspace",
     "refresh": "load new files as a vintage, and re-plan if they change anything",
+    "map": "draft how a publisher's workbook feeds a case",
     "serve": "start a local Prefect server and worker, with the deployments",
     "export": "write an iteration's model as MPS or LP",
     "spatial": "solve Samuelson's spatial price equilibrium",
 }
+_WITH_OWN_LANG = ("plan", "init", "study", "report", "diff")
 
 
 class _Version(argparse.Action):
@@ -37,7 +44,7 @@ class _Version(argparse.Action):
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="smelterplan",
         description="Plan copper smelters' investments and operations, in equilibrium with the acid market.",
         epilog="Exit codes: 0 done; 1 failed audit or internal error; 2 bad input or usage; 3 infeasible; "
@@ -51,6 +58,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         if name == chosen:
             module = importlib.import_module(f"{__name__}.{name}")
             module.configure(command)
+            if name not in _WITH_OWN_LANG:
+                add_lang(command)
             command.set_defaults(command=module.run)
     return parser
 
@@ -59,11 +68,32 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The libraries make millions of objects that all stay. Looking for garbage less often shortens start-up.
     gc.set_threshold(100_000)
     words = list(sys.argv[1:] if argv is None else argv)
-    args = _parser(words[0] if words else None).parse_args(words)
+    with _language_of(words):
+        return _run(_parser(words[0] if words else None).parse_args(words))
+
+
+@contextmanager
+def _language_of(words: Sequence[str]) -> Iterator[None]:
+    """`--lang` becomes the setting, before the rest is parsed: help, errors and child processes all follow it."""
+    asked, before = (
+        re.findall(r"(?:^|\0)--lang[\0=](e[ns])(?=\0|$)", "\0".join(words)),
+        os.environ.get(LANGUAGE_SETTING),
+    )
+    if asked:
+        os.environ[LANGUAGE_SETTING] = asked[-1]
+    try:
+        yield
+    finally:
+        os.environ.pop(LANGUAGE_SETTING, None)
+        if before is not None:
+            os.environ[LANGUAGE_SETTING] = before
+
+
+def _run(args: argparse.Namespace) -> int:
     try:
         return int(args.command(args))
     except KeyboardInterrupt:
-        print("Interrupted. Run the same command to carry on.", file=sys.stderr)
+        print(in_own_language("Interrupted. Run the same command to carry on."), file=sys.stderr)
         return 130
     except BrokenPipeError:
         # The reader has gone, as with `| head`. Python would otherwise fail again when it flushes at exit.
@@ -72,5 +102,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (SmelterplanError, OSError) as error:
         if os.environ.get("SMELTERPLAN_DEBUG"):
             raise
-        print(f"smelterplan: {error}", file=sys.stderr)
+        print(f"smelterplan: {in_own_language(str(error))}", file=sys.stderr)
         return error.exit_code if isinstance(error, SmelterplanError) else 1

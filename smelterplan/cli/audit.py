@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from smelterplan.cli.flags import add_workspace, run_path
+from smelterplan.cli.speech import say
 
 FINDINGS_SHOWN = 50
 
@@ -20,21 +21,21 @@ def run(args: argparse.Namespace) -> int:
     audit = audit_run(run_path(args.run, args.workspace))
     run, findings = audit.run, audit.findings
     if findings:
-        print(f"{run.path} FAILS its audit. Findings: {len(findings)}.")
+        say(f"{run.path} FAILS its audit. Findings: {len(findings)}.")
         for finding in findings[:FINDINGS_SHOWN]:
-            print(f"  {printable(finding)}")
+            say(f"  {printable(finding)}")
         if len(findings) > FINDINGS_SHOWN:
-            print(f"  and {len(findings) - FINDINGS_SHOWN} more")
+            say(f"  and {len(findings) - FINDINGS_SHOWN} more")
         return 1
-    print(f"{run.path} passes its audit.")
-    print(f"  Files that have their hashes: {audit.files}.")
-    print(f"  Iterations recomputed, each with prices that follow from those before: {audit.iterations}.")
+    say(f"{run.path} passes its audit.")
+    say(f"  Files that have their hashes: {audit.files}.")
+    say(f"  Iterations recomputed, each with prices that follow from those before: {audit.iterations}.")
     if not run.finished:
-        print("  The run is unfinished, so there is no delivered plan to audit.")
+        say("  The run is unfinished, so there is no delivered plan to audit.")
     elif not run.has_plan:
-        print(f"  The run's status is {run.summary['status']}, so there is no plan to audit.")
+        say(f"  The run's status is {run.summary['status']}, so there is no plan to audit.")
     else:
-        print(f"  The plan and the summary are those of iteration {run.summary['iteration']}: {run.summary['status']}.")
+        say(f"  The plan and the summary are those of iteration {run.summary['iteration']}: {run.summary['status']}.")
     if run.national:
-        print(f"  The run in {run.national.path} passes the same checks.")
+        say(f"  The run in {run.national.path} passes the same checks.")
     return 0

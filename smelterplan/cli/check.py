@@ -18,5 +18,5 @@ def run(args: argparse.Namespace) -> int:
 
     case = load_case(locate_case(args.case))
     check_scenarios(case)
-    print_document(check_document(case, estimate(case)))
+    print_document(check_document(case, estimate(case)), args.lang)
     return 0

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from smelterplan.cli.flags import add_workspace, run_path
+from smelterplan.cli.speech import say
 from smelterplan.errors import UsageError
 
 
@@ -36,6 +37,6 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"{stored.path} has no iteration {number}; it has {len(stored.numbers)}.")
     data = data_of(stored.case, stored.options)
     rows, columns = write_model(data, stored.iteration(number).plan, args.out, args.fixed_grades)
-    print(f"Wrote iteration {number} to {args.out}: {rows:,} rows, {columns:,} columns.")
-    print(f"It maximises {'the national value' if stored.is_national else 'value added'}, in US$ million.")
+    say(f"Wrote iteration {number} to {args.out}: {rows:,} rows, {columns:,} columns.")
+    say(f"It maximises {'the national value' if stored.is_national else 'value added'}, in US$ million.")
     return 0

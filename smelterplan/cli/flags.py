@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from smelterplan.language.messages import user_language
+
 
 def number(kind: type, wanted: str, allowed: Callable[[Any], bool]) -> Callable[[str], Any]:
     """An argument type for a finite number that is `allowed`."""
@@ -41,7 +43,12 @@ def add_workspace(parser: argparse.ArgumentParser) -> None:
 
 
 def add_lang(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--lang", choices=("en", "es"), default="en", help="the language of the results (default: en)")
+    parser.add_argument(
+        "--lang",
+        choices=("en", "es"),
+        default=user_language(),
+        help="the language of messages and results (default: SMELTERPLAN_LANG, or the system's)",
+    )
 
 
 def add_objective(parser: Any) -> None:

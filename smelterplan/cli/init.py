@@ -4,6 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from smelterplan.cli.speech import say
 from smelterplan.errors import UsageError
 
 
@@ -40,6 +41,6 @@ def run(args: argparse.Namespace) -> int:
         else:
             whole.rename(path)
     shown = f'"{args.path}"' if " " in str(args.path) else args.path
-    print(f"Wrote the case {case.settings.name} to {args.path}. Edit it, and then run:")
-    print(f"  smelterplan check {shown}\n  smelterplan plan {shown}")
+    say(f"Wrote the case {case.settings.name} to {args.path}. Edit it, and then run:")
+    say(f"  smelterplan check {shown}\n  smelterplan plan {shown}")
     return 0

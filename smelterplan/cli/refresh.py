@@ -4,7 +4,9 @@ import argparse
 from pathlib import Path
 
 from smelterplan.cli.flags import add_workspace
+from smelterplan.cli.speech import say
 from smelterplan.errors import UsageError
+from smelterplan.language.messages import chosen_language
 from smelterplan.system.workspace import workspace_path
 
 
@@ -14,15 +16,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="new forecasts, prices, contracts or assays, named as their tables (default: the workspace's inbox)",
+        help="new forecasts, prices, contracts or assays, named as their tables; or a publisher's workbook "
+        "(default: the workspace's inbox)",
     )
     parser.add_argument("--case", metavar="NAME", help="the name of the case, if the workspace holds several")
+    parser.add_argument("--dry-run", action="store_true", help="show what would change, and store nothing")
+    parser.add_argument(
+        "--accept",
+        action="store_true",
+        help="load figures that look like a change of unit; with no FILE, those that were last held",
+    )
+    parser.add_argument(
+        "--partial", action="store_true", help="in every table, keep the rows that the files do not mention"
+    )
     add_workspace(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.cli.plan import show_result
-    from smelterplan.refresh.inbox import dropped, inbox_of
+    from smelterplan.refresh.inbox import dropped, inbox_of, last_held
     from smelterplan.refresh.loading import may_owe_replan
     from smelterplan.server.connection import prefect_server
 
@@ -30,18 +42,35 @@ def run(args: argparse.Namespace) -> int:
     for file in args.files:
         if not file.is_file():
             raise UsageError(f"{file} is not a file.")
-    if not (args.files or dropped(inbox_of(workspace)) or may_owe_replan(workspace)):
-        print(f"The inbox is empty: {inbox_of(workspace)}")
+    inbox = inbox_of(workspace)
+    files = args.files or dropped(inbox) or (last_held(inbox) if args.accept else [])
+    if not (files or (may_owe_replan(workspace) and not args.dry_run)):
+        say(f"The inbox is empty: {inbox}")
         return 0
+    if args.dry_run:
+        return _dry_run(args, workspace, files)
     with prefect_server(workspace) as server:
         from smelterplan.flows.unattended import refresh
         from smelterplan.refresh.replan import vintage_in_force
 
         vintage_in_force(workspace, args.case)
         server.wait()
-        runs = refresh(workspace, args.case, [file.resolve() for file in args.files], wait=True)
+        given = [file.resolve() for file in args.files]
+        runs = refresh(workspace, args.case, given, wait=True, accept=args.accept, partial=args.partial)
     for path in runs:
-        show_result(path)
+        show_result(path, chosen_language())
     if not runs:
-        print("Nothing has changed, so no re-plan was started.")
+        say("Nothing has changed, so no re-plan was started.")
+    return 0
+
+
+def _dry_run(args: argparse.Namespace, workspace: Path, files: list[Path]) -> int:
+    from smelterplan.documents.terminal import print_document
+    from smelterplan.refresh.replan import vintage_in_force
+    from smelterplan.report.preview import preview_document
+    from smelterplan.warehouse.vintages import preview
+
+    _, vintage = vintage_in_force(workspace, args.case)
+    before, after, doubts = preview(workspace, vintage, files, args.partial)
+    print_document(preview_document(before, after, vintage, [] if args.accept else doubts), args.lang)
     return 0

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from smelterplan.cli import flags
+from smelterplan.cli.speech import say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,5 +20,5 @@ def run(args: argparse.Namespace) -> int:
     stored = open_run(flags.run_path(args.run, args.workspace))
     for each in [stored, *([stored.national] if stored.national and stored.national.finished else [])]:
         write_report(each, args.lang)
-        print(f"Wrote {each.path / PAGE}\nWrote {each.path / WORKBOOK}")
+        say(f"Wrote {each.path / PAGE}\nWrote {each.path / WORKBOOK}")
     return 0

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from smelterplan.cli.flags import add_workspace
+from smelterplan.cli.speech import say
 from smelterplan.system.workspace import workspace_path
 
 
@@ -22,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
 
     workspace = workspace_path(args.workspace)
     if not (workspace / FILE_NAME).exists():
-        print(f"The workspace {workspace} holds nothing yet. `smelterplan plan` makes the first run.")
+        say(f"The workspace {workspace} holds nothing yet. `smelterplan plan` makes the first run.")
         return 0
     if args.vintages:
         vintages = list_vintages(workspace)

@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from smelterplan.cli.flags import add_workspace, number
+from smelterplan.cli.speech import say
 from smelterplan.errors import SmelterplanError, UsageError
 from smelterplan.system.workspace import workspace_path
 
@@ -29,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
             _serve(workspace, args.port)
     except Timeout:
         raise UsageError(f"Another `smelterplan serve` is running on the workspace {workspace}.") from None
-    print("Stopped. A re-plan that was under way carries on the next time it is due.")
+    say("Stopped. A re-plan that was under way carries on the next time it is due.")
     return 0
 
 
@@ -42,17 +43,17 @@ def _serve(workspace: Path, port: int) -> None:
     if not deployments.exists():
         deployments.write_bytes(files("smelterplan.flows").joinpath("prefect.yaml").read_bytes())
     with prefect_server(workspace, port=port) as server, ExitStack() as stack:
-        print("Starting Prefect's server and worker.", flush=True)
+        say("Starting Prefect's server and worker.")
         server.wait()
         env = {"SMELTERPLAN_HOME": str(workspace), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
         worker = start_child("smelterplan.server.worker_process", str(deployments), log=log, env=env)
         stack.callback(stop_child, worker)
         deployed = read_line(worker, f"{deployments} could not be deployed. See {log}.")
-        print(f"Deployed from {deployments}: {deployed}")
-        print(f"Inbox: {inbox_of(workspace)}")
-        print(f"Prefect's pages: {server.url.removesuffix('/api')}")
-        print(f"For other commands: PREFECT_API_URL={server.url}")
-        print("Serving. Ctrl-C stops it.", flush=True)
+        say(f"Deployed from {deployments}: {deployed}")
+        say(f"Inbox: {inbox_of(workspace)}")
+        say(f"Prefect's pages: {server.url.removesuffix('/api')}")
+        say(f"For other commands: PREFECT_API_URL={server.url}")
+        say("Serving. Ctrl-C stops it.")
         assert server.child
         while worker.poll() is None and server.child.poll() is None:
             time.sleep(0.5)

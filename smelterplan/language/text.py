@@ -13,6 +13,7 @@ from babel.lists import format_list
 from babel.numbers import NumberPattern, parse_pattern
 
 from smelterplan.errors import UsageError
+from smelterplan.language.messages import translated
 
 LOCALES = {"en": "en_US", "es": "es_CL"}
 UNKNOWN = "–"
@@ -113,3 +114,9 @@ def _pattern(pattern: str) -> NumberPattern:
 def printable(text: str) -> str:
     """Without the control characters that would drive a terminal or spoil a file."""
     return "".join(" " if c < " " or "\x7f" <= c <= "\x9f" or "\u202a" <= c <= "\u202e" else c for c in text)
+
+
+def in_both(message: str) -> Text:
+    """A fault, a warning or a cause, which is stored in English."""
+    english, spanish = (translated(message, lang).replace("{", "{{").replace("}", "}}") for lang in ("en", "es"))
+    return Text(english, spanish)

@@ -82,11 +82,13 @@ def _read(
         return placed(frame, declared.name) if len(faults) == known else None
     try:
         raw = lay_out(declared, read_grid(Path(given).expanduser(), declared), faults)
+        warnings: list[Fault] = []
+        frame = typed_table(raw, style, faults, warnings)
     except InputError as error:
         faults += error.faults
         return None
-    raws[raw.file] = raw
-    return typed_table(raw, style, faults)
+    raws[raw.file] = replace(raw, warnings=tuple(warnings))
+    return frame
 
 
 def _at(rows: pd.DataFrame, column: str, problems: list[tuple[str, str]]) -> list[Fault]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from smelterplan.case.case import Case
 from smelterplan.errors import InputError
 from smelterplan.language.terms import STEPS
-from smelterplan.language.text import Text, Words, printable, show
+from smelterplan.language.text import Text, Words, in_both, printable, show
 from smelterplan.records import Record
 
 _WARNINGS_SHOWN = 5
@@ -37,7 +37,7 @@ class Progress:
 
     def warn(self, *warnings: object) -> None:
         for warning in warnings[:_WARNINGS_SHOWN]:
-            self.say(Text("Warning: {text}", "Advertencia: {text}")(text=str(warning)))
+            self.say(Text("Warning: {text}", "Advertencia: {text}")(text=in_both(str(warning))))
         if len(warnings) > _WARNINGS_SHOWN:
             more = Text("{n} more warnings will be in summary.json", "Otras {n} advertencias quedarán en summary.json")
             self.say(more(n=len(warnings) - _WARNINGS_SHOWN))
@@ -108,9 +108,8 @@ class Progress:
             "Warning: the equilibrium stands, but there is no national plan. {why}",
             "Advertencia: el equilibrio se entrega, pero no hay plan nacional. {why}",
         )
-        self.say(
-            line(why=" ".join(map(str, error.faults)) if isinstance(error, InputError) else str(error) or repr(error))
-        )
+        causes = error.faults if isinstance(error, InputError) else [str(error) or repr(error)]
+        self.say(line(why=" ".join(show(in_both(str(cause)), self.lang) for cause in causes)))
 
     def restarted(self) -> None:
         line = Text(

@@ -6,18 +6,25 @@ from pathlib import Path
 
 import pandas as pd
 
+from smelterplan.case.build import grades_of
 from smelterplan.case.case import Case, CaseSettings
+from smelterplan.case.columns import percent
 from smelterplan.case.frames import FILE, ROW
 from smelterplan.case.names import unify_names
 from smelterplan.case.schema import TABLES
 from smelterplan.errors import Fault, InputError
 from smelterplan.reading.cells import Style, read_cells
 from smelterplan.reading.complaints import Complaints
+from smelterplan.reading.conversion import convert, in_concentrate
 from smelterplan.reading.files import SETTINGS, read_sources
 from smelterplan.reading.grid import Grid
 from smelterplan.reading.layout import RawTable, lay_out
+from smelterplan.reading.margins import without_totals
+from smelterplan.reading.own_names import in_own_names
 from smelterplan.reading.settings import read_settings
 from smelterplan.validation.validate import validated
+
+_MOISTURE = percent("moisture_pct", "humedad_pct", "Water in a wet tonne.")
 
 
 @dataclass
@@ -32,24 +39,41 @@ class Batch:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    others: list[Path] = field(default_factory=list)
+    """In a refresh: workbooks that hold no table of ours, and may be a publisher's."""
+
+    def settle(self, settings: CaseSettings | None, stored: Mapping[str, pd.DataFrame]) -> None:
+        """What needs the other tables: drop the rows of totals, and turn fine copper into concentrate."""
+        known = {**stored, **self.tables}
+        self.tables = {name: without_totals(TABLES[name], frame, known) for name, frame in self.tables.items()}
+        raw, forecast = self.raw.get("concentrate_forecast"), self.tables.get("concentrate_forecast")
+        fine = [each for each in raw.conversions if each.unit.basis == "fine"] if raw else []
+        if fine and settings and forecast is not None and "concentrate_assays" in known:
+            lots = pd.concat(
+                [tables["concentrate_assays"] for tables in (stored, self.tables) if "concentrate_assays" in tables]
+            )
+            grades = grades_of(settings, lots)
+            for each in fine:
+                rows = forecast[ROW].isin(each.rows)
+                forecast.loc[rows, each.column] = in_concentrate(forecast[each.column], forecast.concentrator, grades)
 
     def case(self, settings: CaseSettings | None, tables: Mapping[str, pd.DataFrame]) -> Case:
         """The case that `tables` make. Raises InputError with this batch's faults and theirs."""
-        by_file = {raw.file: raw for raw in self.raw.values()}
-        case = validated(
-            settings,
-            unify_names(tables),
-            files={name: raw.file for name, raw in self.raw.items()},
-            found=self.faults,
-            relocate=lambda fault: by_file[fault.file].relocate(fault) if fault.file in by_file else fault,
-        )
-        return replace(case, warnings=(*self.warnings, *case.warnings))
+        files = {name: raw.file for name, raw in self.raw.items()}
+        case = validated(settings, unify_names(tables), files=files, found=self.faults, relocate=self.reworded)
+        return replace(case, warnings=(*map(self.reworded, self.warnings), *case.warnings))
+
+    def reworded(self, fault: Fault) -> Fault:
+        """With the place and the names that the user's own files have."""
+        own = [raw for raw in self.raw.values() if raw.file == fault.file]
+        fault = in_own_names(fault, [*self.raw.values(), *own])
+        return own[0].relocate(fault) if own else fault
 
 
-def read_batch(paths: Sequence[Path], style: Style) -> Batch:
+def read_batch(paths: Sequence[Path], style: Style, refreshing: bool = False) -> Batch:
     """Read all that can be read, and note every fault. Settings among the files take the place of `style`."""
     batch = Batch(style)
-    sources, failed = read_sources(paths, batch.faults)
+    sources, failed = read_sources(paths, batch.faults, batch.others if refreshing else None)
     batch.present = set(sources) | failed
     batch.files = {name: (source.file, source.sha256) for name, source in sources.items()}
     for name in sorted(sources, key=lambda name: name != SETTINGS):
@@ -58,18 +82,23 @@ def read_batch(paths: Sequence[Path], style: Style) -> Batch:
             batch.settings, batch.style = read_settings(source.file, source.content, batch.faults)
             continue
         try:
-            raw = batch.raw[name] = lay_out(TABLES[name], source.content, batch.faults)
+            raw = batch.raw[name] = lay_out(TABLES[name], source.content, batch.faults, refreshing)
+            batch.tables[name] = typed_table(raw, batch.style, batch.faults, batch.warnings)
         except InputError as error:
             batch.faults += error.faults
-            continue
-        batch.tables[name] = typed_table(raw, batch.style, batch.faults)
-        batch.warnings += raw.warnings
     return batch
 
 
-def typed_table(raw: RawTable, style: Style, faults: list[Fault]) -> pd.DataFrame:
-    """Loose and placed (see `case.frames`). A cell that cannot be read adds to `faults`, and is left empty."""
+def typed_table(raw: RawTable, style: Style, faults: list[Fault], warnings: list[Fault]) -> pd.DataFrame:
+    """Loose and placed (see `case.frames`). A cell that cannot be read adds to `faults`, and is left empty.
+
+    Raises InputError if a whole column cannot be read as it is stated.
+    """
     columns = {column: raw.cells[column.name] for column in raw.table.columns}
+    if raw.moisture is not None:
+        columns[_MOISTURE] = raw.moisture
     typed = pd.DataFrame(read_cells(columns, style, Complaints(raw.file, faults)))
+    moisture = None if raw.moisture is None else typed.pop(_MOISTURE.name)
+    warnings += dict.fromkeys([*raw.warnings, *convert(raw.table, raw.file, typed, raw.conversions, moisture)])
     places = {FILE: pd.Series(raw.file, typed.index, dtype="str"), ROW: typed.index.astype("int64")}
     return typed.assign(**places).reset_index(drop=True)

@@ -12,6 +12,7 @@ from smelterplan.reading.complaints import Complaints
 from smelterplan.reading.dates import read_dates
 from smelterplan.reading.grid import NO_VALUE, STORED
 from smelterplan.reading.numbers import read_numbers
+from smelterplan.reading.years import as_years
 
 TRUE = ("true", "verdadero", "sí", "yes", "1", "v", "t", "s", "y")
 FALSE = ("false", "falso", "no", "0", "f", "n")
@@ -31,6 +32,9 @@ class Style:
 def read_cells(columns: Mapping[Column, pd.Series], style: Style, complaints: Complaints) -> dict[str, pd.Series]:
     columns = {column: _without_failed_formulas(column, cells, complaints) for column, cells in columns.items()}
     numeric = {column: cells for column, cells in columns.items() if column.kind in ("number", "integer")}
+    numeric |= {
+        column: as_years(column, cells, complaints) for column, cells in numeric.items() if column.unit == "year"
+    }
     values = read_numbers(numeric, style.decimal_mark, complaints)
     for column, cells in columns.items():
         if column.kind == "date":

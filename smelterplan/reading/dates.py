@@ -30,7 +30,7 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 def read_dates(column: Column, cells: pd.Series, setting: str | None, complaints: Complaints) -> pd.Series:
     """The column's dates. What the file shows of its order comes first; `setting` settles it when it shows none."""
     days = cells.str.removeprefix(STORED).str.replace(_TIME, "", regex=True)
-    readings = {text: _readings(text) for text in days.unique()}
+    readings = {text: readings_of(text) for text in days.unique()}
     votes = {
         "day-first": sum(bool(day and not month) for day, month in readings.values()),
         "month-first": sum(bool(month and not day) for day, month in readings.values()),
@@ -63,13 +63,16 @@ def read_dates(column: Column, cells: pd.Series, setting: str | None, complaints
     return pd.Series(list(chosen.values()), list(chosen), dtype=column.dtype).reindex(days).set_axis(days.index)
 
 
-def _readings(text: str) -> tuple[date | None, date | None]:
+def readings_of(text: str) -> tuple[date | None, date | None]:
     """The date read day first, and month first. They are the same where the order does not come into it."""
     if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
         return (_EXCEL_EPOCH + timedelta(int(text[:5])),) * 2
     words = re.sub(r"(?<=\d)(st|nd|rd|th|ro|o|°)\b", "", _WEEKDAY.sub("", fold(text)))
     parts = [part for part in re.findall(r"[0-9]+|[^\W\d]+", words) if part not in ("de", "del", "of")]
-    if re.fullmatch("[0-9]{8}", text):
+    if re.fullmatch("[0-9]{3,4}(19|20)[0-9]{2}", text):
+        # As Customs writes them. No month is 19 or 20, so this is never year first. Excel drops a leading zero.
+        parts = [text[:-6], text[-6:-4], text[-4:]]
+    elif re.fullmatch("[0-9]{8}", text):
         parts = [text[:4], text[4:6], text[6:]]
     if len(parts) != 3:
         return None, None

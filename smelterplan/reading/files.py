@@ -11,7 +11,7 @@ from smelterplan.case.schema import TABLES
 from smelterplan.case.spelling import did_you_mean, slug
 from smelterplan.errors import Fault, InputError
 from smelterplan.reading.grid import Grid, check_size, refusal
-from smelterplan.reading.layout import header_score
+from smelterplan.reading.headers import header_score
 from smelterplan.reading.parquet import read_parquet
 from smelterplan.reading.settings import Entry, settings_score, sheet_entries, toml_entries
 from smelterplan.reading.text import read_text
@@ -19,7 +19,7 @@ from smelterplan.reading.workbook import read_workbook
 
 SETTINGS = "case"
 SETTINGS_NAMES = ("case", "caso", "settings", "configuración", "parámetros")
-TEXT, PARQUET, WORKBOOK = (".csv", ".tsv", ".txt", ".tab"), (".parquet", ".pq"), (".xlsx", ".xlsm")
+TEXT, PARQUET, WORKBOOK = (".csv", ".tsv", ".txt", ".tab"), (".parquet", ".pq"), (".xlsx", ".xlsm", ".xls", ".ods")
 DOCUMENTS = (".md", ".rst", ".pdf", ".doc", ".docx", ".html", ".png", ".jpg", ".py", ".ipynb", ".r")
 NOTES = ("readme", "léeme", "license", "licence", "licencia", "notes", "notas", "sources", "fuentes")
 
@@ -37,6 +37,10 @@ class Source:
     file: str
     sha256: str
     content: Grid | list[Entry]
+
+
+class NoTablesError(InputError):
+    """A workbook that has no sheet of a table. It may be a publisher's."""
 
 
 def table_named(text: str) -> str | None:
@@ -59,8 +63,13 @@ def _is_remark(name: str) -> bool:
     return name.startswith("_") or slug(name) in map(slug, NOTES)
 
 
-def read_sources(paths: Sequence[Path], faults: list[Fault]) -> tuple[dict[str, Source], set[str]]:
-    """The sources by what they hold, and what is there but could not be read."""
+def read_sources(
+    paths: Sequence[Path], faults: list[Fault], others: list[Path] | None = None
+) -> tuple[dict[str, Source], set[str]]:
+    """The sources by what they hold, and what is there but could not be read.
+
+    Workbooks with no sheet of a table are added to `others`, if that is given.
+    """
     sources: dict[str, Source] = {}
     failed: set[str] = set()
     for path in paths:
@@ -71,6 +80,9 @@ def read_sources(paths: Sequence[Path], faults: list[Fault]) -> tuple[dict[str, 
                     failed.add(source.holds)
                 sources[source.holds] = source
         except InputError as error:
+            if isinstance(error, NoTablesError) and others is not None:
+                others.append(path)
+                continue
             faults += error.faults
             named = table_named(path.stem)
             whole = path.suffix.lower() in WORKBOOK and named in (None, SETTINGS)
@@ -84,7 +96,7 @@ def read_grid(path: Path, table: Table) -> Grid:
     file, ending = path.name, path.suffix.lower()
     if ending not in (*TEXT, *PARQUET, *WORKBOOK):
         raise _wrong_kind(file)
-    content = _content(path)
+    content = content_of(path)
     if ending in TEXT:
         return read_text(file, content, partial(header_score, table))
     if ending in PARQUET:
@@ -101,7 +113,7 @@ def _wrong_kind(file: str) -> InputError:
     return refusal(file, "this kind of file is not read", "save it as one .xlsx, .csv or .parquet file")
 
 
-def _content(path: Path) -> bytes:
+def content_of(path: Path) -> bytes:
     try:
         check_size(path.name, size=path.stat().st_size)
         return path.read_bytes()
@@ -117,11 +129,11 @@ def _unknown(file: str, what: str, name: str) -> Fault:
 
 def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
     file, ending, named = path.name, path.suffix.lower(), table_named(path.stem)
-    if named is None and ending not in (*WORKBOOK, ".xls", ".xlsb", ".ods"):
+    if named is None and ending not in (*WORKBOOK, ".xlsb"):
         raise InputError([_unknown(file, "file", file.split(".")[0])])
     if path.is_dir() or ending not in (*TEXT, *WORKBOOK, *((".toml",) if named == SETTINGS else PARQUET)):
         raise _wrong_kind(file)
-    content = _content(path)
+    content = content_of(path)
     digest = hashlib.sha256(content).hexdigest()
     if ending == ".toml":
         yield Source(SETTINGS, file, digest, toml_entries(file, content))
@@ -139,7 +151,19 @@ def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
 
 def _sheets(file: str, named: str | None, content: bytes, faults: list[Fault]) -> list[tuple[str, Grid]]:
     """A sheet goes by its own name. The only sheet of a workbook that is named for a table may have any other."""
-    sheets = read_workbook(file, content, lambda name: not _is_remark(name))
+    others: list[str] = []
+
+    def wanted(name: str) -> bool:
+        if not (named or table_named(name) or _is_remark(name)):
+            others.append(name)
+        return not _is_remark(name) and name not in others
+
+    sheets = read_workbook(file, content, wanted)
+    if others and not sheets:
+        problem = f"neither it nor any of its sheets is named after a table{did_you_mean(others[0], _SPELLINGS)}"
+        fix = "name it after its table; or, if it is a publisher's, see `smelterplan map` and load it with `refresh`"
+        raise NoTablesError([Fault(file, problem, fix)])
+    sheets |= read_workbook(file, content, others.__contains__, rows=200) if others else {}
     sheets = {name: grid for name, grid in sheets.items() if len(grid.cells) or table_named(name)}
     if not sheets:
         raise refusal(file, "the workbook holds no table", "fill it in, with a header even if there are no rows")

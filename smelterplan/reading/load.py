@@ -25,6 +25,7 @@ def load_case(path: Path | str) -> Case:
 def read_case(path: Path) -> tuple[Case, Batch]:
     """The case, and its files as they were read."""
     batch = read_batch(_files_of(path), Style())
+    batch.settle(batch.settings, {})
     tables = dict(batch.tables)
     if SETTINGS not in batch.present:
         fix = f"add {SETTINGS_FILE}, or a sheet named {SETTINGS}; `smelterplan init` writes an example"

@@ -54,12 +54,12 @@ def read_text(file: str, content: bytes, header_score: Callable[[Sequence[str]],
     if stated := re.match(r'"?sep=([,;\t|])"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
         return _grid(file, text[stated.end() :], stated[1])
 
-    def score(delimiter: str) -> int:
-        rows = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter, skipinitialspace=True)
+    def score(delimiter: str) -> tuple[int, bool]:
+        lines = io.StringIO(text[:100_000], newline="")
+        rows = list(islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 100))
         # Cut at its decimal commas, a row of figures between tabs could pass for headers that end in a year.
-        return max(
-            (header_score([cell for cell in row if "\t" not in cell.strip()]) for row in islice(rows, 100)), default=0
-        )
+        scores = (header_score([cell for cell in row if not re.search("[\t;]", cell.strip())]) for row in rows)
+        return max(scores, default=0), any(len(row) > 1 and not row[0] for row in rows)
 
     return _grid(file, text, max(",;\t|", key=score))
 

@@ -1,85 +1,63 @@
-"""Tables with years across the columns, as forecasts are published."""
+"""Years as headers and as cells: with a mark, as `2030 (p)`, or as a date."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import Any
+from datetime import date
 
 import pandas as pd
 
-from smelterplan.case.columns import Table
-from smelterplan.case.spelling import did_you_mean, fold, quoted
-from smelterplan.errors import Fault, InputError
-from smelterplan.reading.grid import STORED, plain, refusal
+from smelterplan.case.columns import Column
+from smelterplan.case.spelling import fold, quoted
+from smelterplan.errors import InputError
+from smelterplan.reading.complaints import Complaints
+from smelterplan.reading.dates import readings_of
+from smelterplan.reading.grid import STORED, plain
+from smelterplan.reading.units import units_in
 
-Places = dict[tuple[int, str], tuple[int | None, str | None]]
-"""For a gathered row and a declared column: the row and the header of its cell in the file."""
-
-_YEAR = re.compile(r"(?:(.*?)[\s_:(-]+)??((?:19|2[01])\d\d|[12]\.\d\d\d)(?:[.,]0+)?(?:\)| ?\(?[ep*]\)?|[\s_:-]+(.+))?")
+_YEAR = r"((?:19|2[01])\d\d|[12]\.\d\d\d)(?:[.,]0+)?"
+_MARK = re.compile(
+    r"\(?(\*+|†|[a-z]|\d/|[a-z]/|(proy|proj|est|prel|prov|prev|real|rev|fore|actual|plan|ppto|presup)[a-z]*\.?)\)?"
+    r"|[(\[][^\d()]{1,20}[)\]]|\(\d\d?\)"
+)
+_HEADER = re.compile(rf"(?:(.*?)[\s_:(-]+)??{_YEAR}(?![\d.,])\)?[\s_:-]*(.*)")
 
 
 def year_header(text: str) -> tuple[int, str] | None:
-    """The year in a header, and the figure named beside it: `2030`, `2030 (e)`, `demand_t 2030`."""
-    match = _YEAR.fullmatch(plain(text))
-    return (int(match[2].replace(".", "")), match[1] or match[3] or "") if match else None
+    """The year in a header, and what stands beside it that is no mere mark: `demand_t 2030`, `2030 (kt)`."""
+    text = re.sub("[¹²³⁴⁵⁶⁷⁸⁹]+$", "*", plain(text))
+    if re.fullmatch(r"\d{4}-(01-01|12-31)|(01[-/]01|31[-/]12)[-/]\d{4}", text):
+        return int(max(re.split("[-/]", text), key=len)), ""
+    if not (match := _HEADER.fullmatch(text)):
+        return None
+    before, after = match[1] or "", match[3]
+    after = "" if _MARK.fullmatch(fold(after)) and not units_in(after) else after
+    before = "" if fold(before) in ("ano", "year") else before
+    return int(match[2].replace(".", "")), f"{before} {after}".strip()
 
 
-def gather_years(
-    table: Table,
-    file: str,
-    labels: pd.DataFrame,
-    body: pd.DataFrame,
-    rest: Mapping[int, str],
-    column_named: Callable[[str], str | None],
-) -> tuple[pd.DataFrame, Places, dict[int, str]]:
-    """One row for each key and year, where its cells came from, and the headers that are still unexplained.
+def bare_year(text: str) -> int | None:
+    found = year_header(text)
+    return found[0] if found and not found[1] else None
 
-    `labels` are the columns with a declared name, and `rest` the other headers. A label holds for all its row's years.
-    """
-    figures = [c.name for c in table.columns if c.kind == "number" and c.name not in labels]
-    years = {}
-    for position, text in rest.items():
-        if (found := year_header(text)) and (not found[1] or column_named(found[1]) in figures):
-            years[position] = (found[0], column_named(found[1]))
-    others = {position: text for position, text in rest.items() if position not in years}
-    variable = next((p for p in others if any(column_named(cell) in figures for cell in body[p].unique())), None)
-    others.pop(-1 if variable is None else variable, None)
-    required = [name for name in figures if not table[name].optional]
-    if variable is None and len(required) != 1 and not all(figure for _, figure in years.values()):
-        fix = f"add a column `variable` that names each row's figure: {', '.join(figures)}"
-        raise refusal(file, "years run across the columns, but nothing says which figure each row holds", fix)
 
-    keys = [key for key in table.keys if key in labels]
-    rows: dict[tuple, dict[str, Any]] = {}
-    places: Places = {}
-    faults = []
-    for row, label in labels.to_dict("index").items():
-        stated = required[0] if variable is None and required else None
-        if variable is not None and (stated := column_named(text := body[variable][row])) not in figures:
-            problem = f"unknown figure {quoted(plain(text))}{did_you_mean(text, figures)}"
-            faults.append(Fault(file, problem, f"use one of {', '.join(figures)}", row, rest[variable] or None))
-            continue
-        for position, (year, own) in years.items():
-            if not (cell := body[position][row]) or not (figure := own or stated):
-                continue
-            key = (*(fold(label[name]) for name in keys), year)
-            gathered = rows.setdefault(key, {"number": len(rows) + 1_000_000_000, "year": f"{STORED}{year}"})
-            number = gathered["number"]
-            if figure in gathered:
-                problem = f"duplicate key: this {figure} is also in row {places[number, figure][0]}"
-                faults.append(Fault(file, problem, "keep one", row, rest[position]))
-            for name in ("", *table.names):
-                shown = name if name in labels else f"{rest[position]} ({name})" if name in figures else rest[position]
-                places.setdefault((number, name), (row, shown if name else None))
-            gathered[figure], places[number, figure] = cell, (row, rest[position])
-            for name, value in label.items():
-                earlier = gathered.get(name) or value
-                differs = name not in keys and value and value != earlier
-                if differs and table[name].kind != "text":
-                    faults.append(Fault(file, f"{name} differs between the rows of one key", "give one value", row))
-                gathered[name] = f"{earlier}; {value}" if differs else earlier
-    if faults:
-        raise InputError(dict.fromkeys(faults))
-    held = {figure for _, figure in years.values()} if all(figure for _, figure in years.values()) else set(figures)
-    names = [*labels.columns, "year", *(figure for figure in figures if figure in held)]
-    cells = pd.DataFrame(list(rows.values()), [row["number"] for row in rows.values()], names)
-    return cells.astype("str").fillna(""), places, others
+def as_years(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Series:
+    """A column of years, without their marks. Dates count if each is the same day of its year."""
+    odd = [cell for cell in cells.unique() if not re.fullmatch(r"[-+]?[\d.,]*", plain(cell))]
+    if not odd:
+        return cells
+    dates = {cell: day for cell in odd if (day := readings_of(cell.split()[0])[0] or month_of(cell))}
+    years = {cell: year for cell in odd if (year := bare_year(cell))}
+    if len({(day.month, day.day) for day in dates.values()}) > 1:
+        complaints.add(
+            column,
+            cells[cells.isin(list(dates))].head(1),
+            lambda cell: f"{quoted(cell)} is one of several dates, but this table has one row a year",
+            "give each year once: the mean of its months for a price, and their sum for tonnes",
+        )
+        raise InputError([complaints.faults.pop()])
+    years |= {cell: day.year for cell, day in dates.items()}
+    return cells.replace({cell: f"{STORED}{year}" for cell, year in years.items()})
+
+
+def month_of(cell: str) -> date | None:
+    """`ene-2024` or `2024-01`."""
+    return readings_of(f"{cell}-01" if cell[:4].isdigit() else f"01-{cell}")[0]

@@ -1,5 +1,6 @@
-"""The inbox: a folder where new files are dropped. Each ends in `loaded/` or, with its report, in `rejected/`."""
+"""The inbox: a folder where new files are dropped. Each ends in `loaded/`, `rejected/` or `held/`."""
 
+import shutil
 import signal
 import sys
 import time
@@ -7,7 +8,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from smelterplan.errors import InputError
+from smelterplan.errors import HeldError, InputError
+from smelterplan.language.messages import translated, user_language
 
 SETTLE_SECONDS = 10.0
 PATIENCE_SECONDS = 120.0
@@ -28,7 +30,7 @@ def dropped(inbox: Path) -> list[Path]:
         path
         for path in sorted(inbox.iterdir())
         if not path.name.startswith((".", "~$"))
-        and path.name.lower() not in (*_CLUTTER, "loaded", "rejected")
+        and path.name.lower() not in (*_CLUTTER, "loaded", "rejected", "held")
         and path.suffix.lower() not in _UNDER_WAY
     ]
 
@@ -83,12 +85,26 @@ def _being_written(path: Path) -> bool:
 
 
 def put_away(files: Sequence[Path], error: InputError | None = None) -> Path:
-    """Move files from the inbox to a new folder in `loaded/`, or with their error's report to one in `rejected/`."""
+    """Move files from the inbox to a new folder in `loaded/`, or set them aside with their error's report."""
     stamp = datetime.now().strftime("%Y%m%d-%H%M%S-%f")
-    folder = files[0].parent / ("rejected" if error else "loaded") / stamp
+    folder = files[0].parent / ("held" if isinstance(error, HeldError) else "rejected" if error else "loaded") / stamp
     folder.mkdir(parents=True)
     if error:
-        (folder / "faults.txt").write_text(f"{error}\n", encoding="utf-8")
+        (folder / "faults.txt").write_text(f"{translated(str(error), user_language())}\n", encoding="utf-8")
     for file in files:
         file.rename(folder / (f"dropped-{file.name}" if file.name == "faults.txt" else file.name))
     return folder
+
+
+def last_held(inbox: Path) -> list[Path]:
+    """The files of the last refresh that was held."""
+    folders = sorted((inbox / "held").glob("*/"))
+    return [path for path in sorted(folders[-1].iterdir()) if path.name != "faults.txt"] if folders else []
+
+
+def release_held(inbox: Path) -> None:
+    """Put them back in the inbox, unless newer files are there."""
+    if not dropped(inbox) and (files := last_held(inbox)):
+        for file in files:
+            file.rename(inbox / file.name)
+        shutil.rmtree(files[0].parent)

@@ -46,28 +46,35 @@ def replanning_turn(workspace: Path, *, wait: bool) -> Iterator[bool]:
         yield turn is not None
 
 
-def load_files(workspace: Path, case_name: str | None, files: Sequence[Path]) -> Intake:
-    """Merge files into the vintage in force. Raises InputError, and then that vintage stays in force."""
+def load_files(workspace: Path, case_name: str | None, files: Sequence[Path], **choices: bool) -> Intake:
+    """Merge files into the vintage in force. Raises InputError, and then that vintage stays in force.
+
+    `choices` are those of `vintages.refresh`.
+    """
     from smelterplan.refresh.replan import vintage_in_force
     from smelterplan.warehouse.vintages import refresh
 
     name, base = vintage_in_force(workspace, case_name)
     # Noted before the merge: after a kill, the same files would change nothing, and the re-plan would be forgotten.
     _write_bases(workspace, {name: base, **_bases(workspace)})
-    vintage, changed = refresh(workspace, base, list(files))
+    vintage, changed = refresh(workspace, base, list(files), **choices)
     return Intake(tuple(file.name for file in files), vintage, changed)
 
 
-def load_inbox(workspace: Path, case_name: str | None, settle_seconds: float = inbox.SETTLE_SECONDS) -> Intake:
+def load_inbox(
+    workspace: Path, case_name: str | None, settle_seconds: float = inbox.SETTLE_SECONDS, **choices: bool
+) -> Intake:
     """Load what is whole in the inbox. Bad files are set aside, and the rest are loaded without them."""
     folder = inbox.inbox_of(workspace)
+    if choices.get("accept"):
+        inbox.release_held(folder)
     files = inbox.wait_until_whole(folder, settle_seconds)
     if not files:
         return Intake(waiting=tuple(path.name for path in inbox.dropped(folder)))
     rejected: list[str] = []
     while files:
         try:
-            intake = load_files(workspace, case_name, files)
+            intake = load_files(workspace, case_name, files, **choices)
         except InputError as error:
             bad = [file for file in files if any(f.file.startswith(file.name) for f in error.faults)] or files
             rejected.append(

@@ -6,37 +6,47 @@ from smelterplan.case.case import Case
 from smelterplan.case.schema import TABLES
 from smelterplan.case.sources import SOURCE_KINDS, source_counts
 from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words, in_both
 from smelterplan.market.regression import Regressions
 
 _TERMS = {
     "delta": ("delta (US$/t)", 1),
-    "epsilon": ("epsilon", 1),
-    "gamma": ("gamma (US$/t per million t)", 1e6),
+    "epsilon": (Text("epsilon", "épsilon"), 1),
+    "gamma": (Text("gamma (US$/t per million t)", "gamma (US$/t por millón de t)"), 1e6),
 }
+_NOUNS = {
+    "concentrator": ("concentradora", "concentradoras"),
+    "smelter": ("fundición", "fundiciones"),
+    "furnace": ("horno", "hornos"),
+    "project": ("proyecto", "proyectos"),
+    "warning": ("advertencia", "advertencias"),
+}
+_KINDS = dict(zip(SOURCE_KINDS, ("publicadas", "derivadas", "supuestas", "sintéticas", "sin rótulo"), strict=True))
+_OWNERS = {"state": Text("state", "estatal"), "private": Text("private", "privada")}
+_ERROR = Column(Text("Std. error", "Error estándar"), "3")
 
 
 def check_document(case: Case, regressions: Regressions) -> Document:
     settings = case.settings
-    warnings = [str(warning) for warning in (*case.warnings, *regressions.warnings)]
+    warnings = [in_both(str(warning)) for warning in (*case.warnings, *regressions.warnings)]
     sections = [
-        Section("National acid price", _national(regressions)),
-        Section("Regional acid prices", _regional(regressions)),
-        Section("Concentrate grades", [_grades(case)]),
+        Section(Text("National acid price", "Precio nacional del ácido"), _national(regressions)),
+        Section(Text("Regional acid prices", "Precios regionales del ácido"), _regional(regressions)),
+        Section(Text("Concentrate grades", "Leyes del concentrado"), [_grades(case)]),
     ]
+    verdict = Text("The case {name} is valid.", "El caso {name} es válido.")
     if warnings:
-        sections.append(Section("Warnings", [Bullets(warnings)]))
-    verdict = f"The case {settings.name} is valid" + (
-        f", with {_count(len(warnings), 'warning')}." if warnings else "."
-    )
-    counts = ", ".join(
-        _count(len(case[f"{name}s"]), name) for name in ("concentrator", "smelter", "furnace", "project")
-    )
-    subtitle = f"{settings.first_year} to {settings.last_year}: {counts}"
-    return Document(settings.name, [*_sources(case), verdict], sections, subtitle)
+        sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(warnings)]))
+        verdict = Text("The case {name} is valid, with {count}.", "El caso {name} es válido, con {count}.")
+    counts = joined([_count(len(case[f"{name}s"]), name) for name in _NOUNS if name != "warning"], ", ")
+    years = Text("{first} to {last}: {counts}", "{first} a {last}: {counts}")
+    told = [*_sources(case), verdict(name=settings.name, count=_count(len(warnings), "warning"))]
+    return Document(settings.name, told, sections, years(first=case.years[0], last=case.years[-1], counts=counts))
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+def _count(number: int, noun: str) -> Text:
+    return Text(f"{{n:0}} {noun}{'s' * (number != 1)}", f"{{n:0}} {_NOUNS[noun][number != 1]}")(n=number)
 
 
 def _national(regressions: Regressions) -> list[Block]:
@@ -48,38 +58,52 @@ def _national(regressions: Regressions) -> list[Block]:
         for label, scale in [_TERMS[row.parameter]]
     ]
     r_squared = table.r_squared.iloc[0]
+    fit = Text("Fitted to {n} years, {first} to {last}.{r}", "Ajustada a {n} años, de {first} a {last}.{r}")
+    quality = "" if math.isnan(r_squared) else Text(" R² is {r:4}.", " El R² es {r:4}.")(r=r_squared)
     return [
-        "price = delta + epsilon × international price + gamma × (demand − supply)",
-        Table([Column("Coefficient"), Column("Estimate", "3"), Column("Std. error", "3")], rows),
-        f"Fitted to {len(years)} years, {years.min()} to {years.max()}."
-        + ("" if math.isnan(r_squared) else f" R² is {r_squared:.4f}."),
+        Text(
+            "price = delta + epsilon × international price + gamma × (demand − supply)",
+            "precio = delta + épsilon × precio internacional + gamma × (demanda − oferta)",
+        ),
+        Table([Column(Text("Coefficient", "Coeficiente")), Column(Text("Estimate", "Estimación"), "3"), _ERROR], rows),
+        fit(n=len(years), first=years.min(), last=years.max(), r=quality),
     ]
 
 
 def _regional(regressions: Regressions) -> list[Block]:
     table = regressions.table().query("equation == 'regional'")
-    columns = [Column("beta (US$/t)", "3"), Column("Std. error", "3"), Column("R² (uncentred)", "3"), Column("Years")]
+    fit = [_ERROR, Column(Text("R² (uncentred)", "R² (no centrado)"), "3"), Column(Text("Years", "Años"))]
     rows = table[["region", "estimate", "standard_error", "r_squared", "observations"]].itertuples(index=False)
     return [
-        "price − national price = beta × (demand/supply − national demand/supply)",
-        Table([Column("Region"), *columns], list(rows)),
+        Text(
+            "price − national price = beta × (demand/supply − national demand/supply)",
+            "precio − precio nacional = beta × (demanda/oferta − demanda/oferta nacional)",
+        ),
+        Table([Column(Text("Region", "Región")), Column("beta (US$/t)", "3"), *fit], list(rows)),
     ]
 
 
 def _grades(case: Case) -> Table:
     grades = case["concentrators"][["concentrator", "owner"]].merge(case["grades"])
-    columns = [Column("Cu (%)", "2"), Column("S (%)", "2"), Column("As (%)", "3"), Column("Assayed (dry t)", "0")]
-    return Table([Column("Concentrator"), Column("Owner"), *columns], list(grades.itertuples(index=False)))
+    names = [Column(Text("Concentrator", "Concentradora")), Column(Text("Owner", "Propietario"))]
+    figures = [Column("Cu (%)", "2"), Column("S (%)", "2"), Column("As (%)", "3")]
+    assayed = Column(Text("Assayed (dry t)", "Ensayado (t secas)"), "0")
+    rows = [(name, _OWNERS[owner], *rest) for name, owner, *rest in grades.itertuples(index=False)]
+    return Table([*names, *figures, assayed], rows)
 
 
-def _sources(case: Case) -> list[str]:
+def _sources(case: Case) -> list[Words]:
     counts = source_counts(case)
     rows = counts.groupby("kind").rows.sum()
-    kinds = ", ".join(f"{rows[kind]:,} {kind}" for kind in SOURCE_KINDS if kind in rows)
-    told = [f"{sum(len(case[name]) for name in TABLES):,} rows. By source: {kinds}."]
+    kinds = [Text(f"{{n:0}} {kind}", f"{{n:0}} {_KINDS[kind]}")(n=rows[kind]) for kind in SOURCE_KINDS if kind in rows]
+    total = Text("{n:0} rows. By source: {kinds}.", "{n:0} filas. Por fuente: {kinds}.")
+    told: list[Words] = [total(n=sum(len(case[name]) for name in TABLES), kinds=joined(kinds, ", "))]
     if synthetic := counts.query("table == 'acid_contracts' and kind == 'synthetic'").rows.sum():
-        told.append(
-            f"Synthetic acid contracts: {synthetic:,} of {len(case['acid_contracts']):,}. They are not observed sales, "
-            "so a good fit to them proves nothing. Put your own in acid_contracts."
+        line = Text(
+            "Synthetic acid contracts: {n:0} of {all:0}. They are not observed sales, so a good fit to them proves "
+            "nothing. Put your own in acid_contracts.",
+            "Contratos de ácido sintéticos: {n:0} de {all:0}. No son ventas observadas, así que un buen ajuste a ellos "
+            "no prueba nada. Ponga los suyos en contratos_ácido.",
         )
+        told.append(line(n=synthetic, all=len(case["acid_contracts"])))
     return told

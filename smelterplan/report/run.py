@@ -5,7 +5,7 @@ from smelterplan.documents.layout import Chapter
 from smelterplan.documents.page import render_html
 from smelterplan.errors import AuditError
 from smelterplan.language import terms
-from smelterplan.language.text import Text, locale_of
+from smelterplan.language.text import Text, in_both, locale_of, show
 from smelterplan.report.chapters import (
     acid,
     concentrate,
@@ -56,7 +56,7 @@ def _page(run: Run, lang: str) -> str:
         if run.summary.get("national_value_usd") is not None:
             chapters.insert(_CHAPTERS.index(money.chapter) + 1, country.chapter(run, lang))
     else:
-        why = Chapter(Text("Why", "Causas (en inglés)"), [Bullets(run.summary["causes"])])
+        why = Chapter(Text("Why", "Causas"), [Bullets(list(map(in_both, run.summary["causes"])))])
         chapters = [why, provenance.chapter(run, lang)]
     settings = run.case.settings
     return render_html(
@@ -65,7 +65,7 @@ def _page(run: Run, lang: str) -> str:
         lang,
         name=settings.name,
         years=terms.year_spans(list(run.case.years)),
-        description=settings.description,
+        description=show(in_both(settings.description), lang),
         circumstances=circumstances(run),
         top=headline(run),
         chapters=chapters,

@@ -33,6 +33,8 @@ class Changes:
 
 def compare(before: pd.DataFrame, after: pd.DataFrame, keys: Sequence[str]) -> Changes:
     """Rows are matched by `keys`. With none, a row is either the same in every column, or removed and added."""
+    if before.empty or after.empty:
+        return Changes(len(after), len(before), 0, (), ())
     shared = [column for column in before.columns if column in after.columns]
     keys = list(keys) or shared
     # Equal keys are matched in turn, so that a repeated row counts as often as it stands.

@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 
 from smelterplan.documents.tables import is_number
 from smelterplan.language import terms
-from smelterplan.language.text import Text, printable, show
+from smelterplan.language.text import Text, in_both, printable, show
 from smelterplan.records import NATIONAL_TABLES
 from smelterplan.report.chapters import provenance
 from smelterplan.report.country import COUNTRYS_BEST, national_run
@@ -114,8 +114,8 @@ def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
         (Text("The plan", "El plan"), [*circumstances(run), *top.lead, *top.country]),
         *((card.title, [stop(figure=card.figure), *card.lines]) for card in top.cards),
         (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
-        *((Text("Cause", "Causa"), [cause]) for cause in run.summary["causes"]),
-        *((Text("Warning", "Advertencia"), [warning]) for warning in run.summary["warnings"]),
+        *((Text("Cause", "Causa"), [in_both(cause)]) for cause in run.summary["causes"]),
+        *((Text("Warning", "Advertencia"), [in_both(warning)]) for warning in run.summary["warnings"]),
     ]
 
 

@@ -8,7 +8,7 @@ from smelterplan.documents.blocks import Block, Bullets, Column, Document, Secti
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
-from smelterplan.language.text import Text, Words, show
+from smelterplan.language.text import Text, Words, in_both, show
 from smelterplan.report.country import who_pays_blocks
 from smelterplan.report.facts import proof_of
 from smelterplan.studies import blocks
@@ -102,11 +102,11 @@ def _who_pays(views: Sequence[View]) -> Section:
 def _own_sections(view: View) -> list[Section]:
     line = Text("{label}: {cause}", "{label}: {cause}")
     results, details = view.sweep.results.values(), view.answer.sentences[1:]
-    causes = [line(label=blocks.named(r), cause=cause) for r in results for cause in r.run.summary["causes"]]
+    causes = [line(label=blocks.named(r), cause=in_both(cause)) for r in results for cause in r.run.summary["causes"]]
     return [
         Section(Text("In more detail", "Con más detalle"), [Bullets(details)] if details else []),
         *view.answer.sections,
-        Section(Text("Why there is no plan", "Por qué no hay plan (en inglés)"), [Bullets(causes)] if causes else []),
+        Section(Text("Why there is no plan", "Por qué no hay plan"), [Bullets(causes)] if causes else []),
     ]
 
 

@@ -172,6 +172,27 @@ DESCRIPTIONS = {
     "The last year it applies to.": "El último año al que se aplica.",
     "The number to set, scale by or add.": "El número que se fija, por el que se multiplica o que se suma.",
     "The value, when it is not a number.": "El valor, cuando no es un número.",
+    "Which blocks of a publisher's workbook feed which figures.":
+        "Qué bloques de un libro publicado alimentan qué cifras.",
+    "How a title of its sheets starts.": "Cómo empieza un título de sus hojas.",
+    "How its corner cell starts. If empty, it is the sheet's first block.":
+        "Cómo empieza la celda de su esquina. Si queda vacía, es el primer bloque de la hoja.",
+    "The table that it feeds. If empty, it is not read.": "La tabla que alimenta. Si queda vacía, no se lee.",
+    "The column that it feeds.": "La columna que alimenta.",
+    "The unit of its figures, if the sheet states none.": "La unidad de sus cifras, si la hoja no la indica.",
+    "The first year that it feeds.": "El primer año que alimenta.",
+    "For nominal prices: the year of the case's money.": "Para precios nominales: el año de la moneda del caso.",
+    "The yearly inflation that brings them to that year.": "La inflación anual que los lleva a ese año.",
+    "What a publisher's names are in the case. Parts of one name add up.":
+        "Qué son en el caso los nombres publicados. Las partes de un nombre se suman.",
+    "The block.": "El bloque.",
+    "The publisher's name, or * for all those not listed.": "El nombre publicado, o * para todos los no listados.",
+    "The case's name; in a table of prices, any word. If empty, it is left out.":
+        "El nombre en el caso; en una tabla de precios, cualquier palabra. Si queda vacío, se omite.",
+    "The part of the published figure that is taken; all, if empty.":
+        "La parte de la cifra publicada que se toma; toda, si queda vacía.",
+    "Later years get the mean of this many of its last years.":
+        "Los años posteriores reciben el promedio de esta cantidad de sus últimos años.",
 }
 # fmt: on
 

@@ -31,11 +31,16 @@ def write_folder(case: Case, folder: Path, lang: str = "en") -> None:
     settings = settings_toml(case.settings, decimal_mark="comma" if spanish else "point")
     (folder / SETTINGS_FILE).write_text(settings, encoding="utf-8")
     for table in TABLES.values():
-        # Without the byte-order mark, Excel garbles accents.
-        with (folder / f"{_name(table, lang)}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-            writer = csv.writer(file, delimiter=";" if spanish else ",")
-            writer.writerow(_name(column, lang) for column in table.columns)
-            writer.writerows([_text(value, spanish) for value in row] for row in _rows(table, case[table.name], lang))
+        write_csv(table, case[table.name], folder, lang)
+
+
+def write_csv(table: Table, frame: pd.DataFrame, folder: Path, lang: str) -> None:
+    spanish = lang == "es"
+    # Without the byte-order mark, Excel garbles accents.
+    with (folder / f"{_name(table, lang)}.csv").open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file, delimiter=";" if spanish else ",")
+        writer.writerow(_name(column, lang) for column in table.columns)
+        writer.writerows([_text(value, spanish) for value in row] for row in _rows(table, frame, lang))
 
 
 def write_workbook(case: Case, path: Path, lang: str = "en") -> None:

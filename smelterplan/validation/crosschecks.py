@@ -129,7 +129,8 @@ def _unknown_names(database: _Database, absent: set[str]) -> Iterator[Fault]:
         for query in _runnable(script, absent):
             rows, count = database.fetch(query)
             names = sorted(name for (name,) in database.connection.execute(known).fetchall()) if rows else []
-            fix = f"correct the name, or add it to {' or '.join(home for home, _ in NAMES[kind])}"
+            homes = " or ".join(home for home, _ in NAMES[kind])
+            fix = f"correct the name; or, if it is a new one and no sum of others, add it to {homes}"
             faults = [
                 Fault(file, f"unknown {kind} {quoted(name)}{did_you_mean(name, names)}", fix, row, column)
                 for file, row, name in rows

@@ -1,6 +1,7 @@
 """Validation: every cell, then every relation between rows and tables."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict
 
 import pandas as pd
@@ -65,9 +66,22 @@ def validated(
     cells = {(fault.file, fault.row, fault.column) for fault in faults if fault.row}
     faults += [fault for fault in crossed if (fault.file, fault.row, fault.column) not in cells]
     if faults or settings is None:
-        raise InputError(_in_order(faults, relocate))
+        raise InputError(_in_order(_without_consequences(faults), relocate, first={fault.file for fault in found}))
     return assemble(settings, tables, _in_order(warnings, relocate))
 
 
-def _in_order(faults: Sequence[Fault], relocate: Callable[[Fault], Fault]) -> list[Fault]:
-    return sorted(dict.fromkeys(map(relocate, faults)), key=lambda fault: (fault.file, fault.row or 0))
+def _without_consequences(faults: Sequence[Fault]) -> list[Fault]:
+    """A misspelt name or an unreadable year also leaves a row missing. To add that row would count it twice."""
+    unread = {fault.file for fault in faults if fault.column == "year" and fault.row}
+    meant = {(f.file, name) for f in faults for name in re.findall(r"did you mean '(.*)'\?", f.problem)}
+
+    def follows(fault: Fault) -> bool:
+        is_missing_row = fault.column == "year" and not fault.row
+        return is_missing_row and (fault.file in unread or (fault.file, fault.problem.split(" has no row")[0]) in meant)
+
+    return [fault for fault in faults if not follows(fault)]
+
+
+def _in_order(faults: Sequence[Fault], relocate: Callable[[Fault], Fault], first: Collection[str] = ()) -> list[Fault]:
+    """By file and row. The `first` files could not all be read, which may be the cause of the others' faults."""
+    return sorted(dict.fromkeys(map(relocate, faults)), key=lambda f: (f.file not in first, f.file, f.row or 0))

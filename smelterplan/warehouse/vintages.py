@@ -14,16 +14,14 @@ import pandas as pd
 from smelterplan.case.build import assemble
 from smelterplan.case.case import Case, CaseSettings
 from smelterplan.case.frames import placed
-from smelterplan.case.names import unify_names
 from smelterplan.case.schema import TABLES
 from smelterplan.case.settings import refuse_newer, settings_toml, typed_settings
-from smelterplan.errors import Fault, UsageError
-from smelterplan.reading.batch import Batch, read_batch
+from smelterplan.errors import Fault, HeldError, InputError, UsageError
+from smelterplan.reading.batch import Batch
 from smelterplan.reading.cells import Style
-from smelterplan.reading.files import SETTINGS
 from smelterplan.reading.load import read_case
 from smelterplan.warehouse.connection import FILE_NAME, connect
-from smelterplan.warehouse.merge import merge
+from smelterplan.warehouse.refreshing import Merged, merged
 from smelterplan.warehouse.tables import read_typed, store_raw, store_typed
 
 
@@ -33,23 +31,36 @@ def ingest(workspace: Path, case_path: Path | str) -> tuple[int, Case]:
     return _store(workspace, case, batch, None), case
 
 
-def refresh(workspace: Path, base: int, files: Sequence[Path]) -> tuple[int, bool]:
-    """Merge files into a vintage. Gives the resulting vintage, and whether its content differs from `base`."""
+def refresh(
+    workspace: Path, base: int, files: Sequence[Path], *, accept: bool = False, partial: bool = False
+) -> tuple[int, bool]:
+    """Merge files into a vintage. Gives the resulting vintage, and whether its content differs from `base`.
+
+    Raises HeldError if they look like a change of unit, unless told to `accept` them.
+    """
+    before, style, found = _merged(workspace, base, files, partial)
+    if found.doubts and not accept:
+        raise HeldError(found.doubts)
+    case = found.case()
+    if case.fingerprint == before.fingerprint:
+        _keep_style(workspace, base, before.settings, style, found.batch.style)
+        return base, False
+    return _store(workspace, case, found.batch, base), True
+
+
+def preview(workspace: Path, base: int, files: Sequence[Path], partial: bool) -> tuple[Case, Case, list[Fault]]:
+    """The vintage, what a refresh would make of it, and why that would be held. Nothing is stored."""
+    before, _, found = _merged(workspace, base, files, partial)
+    try:
+        return before, found.case(), found.doubts
+    except InputError as error:
+        raise (HeldError(found.doubts) if found.doubts else error) from None
+
+
+def _merged(workspace: Path, base: int, files: Sequence[Path], partial: bool) -> tuple[Case, Style, Merged]:
     settings, style, stored, _ = _read(workspace, base)
     old = {name: placed(frame, f"{name} of vintage {base}") for name, frame in stored.items()}
-    batch = read_batch([Path(file) for file in files], style)
-    tables = {name: frame for name, frame in old.items() if name not in batch.present}
-    for name, new in unify_names(batch.tables, old).items():
-        tables[name], warnings = merge(TABLES[name], unify_names({name: old[name]}, old | batch.tables)[name], new)
-        batch.warnings += warnings
-    if batch.settings and batch.settings.name != settings.name:
-        problem = f"these are the settings of the case {batch.settings.name!r}, not of {settings.name!r}"
-        batch.faults.append(Fault(batch.files[SETTINGS][0], problem, "load another case with `smelterplan plan`"))
-    case = batch.case(batch.settings or settings, tables)
-    if case.fingerprint == assemble(settings, stored).fingerprint:
-        _keep_style(workspace, base, settings, style, batch.style)
-        return base, False
-    return _store(workspace, case, batch, base), True
+    return assemble(settings, stored), style, merged(settings, style, old, files, partial)
 
 
 def load_vintage(workspace: Path, vintage: int) -> Case:

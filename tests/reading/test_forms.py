@@ -128,8 +128,7 @@ def test_a_fault_among_years_across_names_its_own_cell(tmp_path):
         ("emission_limits", LIMITS.replace("min_capture", "máximo_t"), "max_t is there twice"),
         ("emission_limits", "", "it is empty"),
         ("emission_limits", f"{LIMITS}A;so2;2020;5;\n{LIMITS}B;so2;2020;5;", "row 3: this row repeats the header"),
-        ("emission_limits", f"{LIMITS};;año;kt/año;%\nA;so2;2020;5;", "row 2: this row holds units"),
-        ("acid_forecast", "node;variable;2030\n;;(miles de t)\nA;demand_t;1", "row 2: this row holds units"),
+        ("emission_limits", f"{LIMITS};;año;kt/mes;\nA;so2;2020;5;", "row 2: max_t is stated in 'kt/mes'"),
         ("emission_limits", f"{SOURCED}A,so2,2020,,0,95,,", "row 2, column min_capture: '0,95' could be one number"),
         ("emission_limits", f"{SOURCED}A,so2,2020,,0,95", "'0,95' could be one number or two, as the row has fewer"),
         ("emission_limits", f"{SOURCED}A,so2,2020,25,000,,,\nB,so2,2020,,0.9,,", "column max_t: '25,000' could be"),
@@ -147,7 +146,6 @@ def test_a_fault_among_years_across_names_its_own_cell(tmp_path):
         ("acid_freight", "origin,destination\nA,B", "cost_usd_t is missing"),
         ("acid_forecast", "node;2030;2031\nA;1;2", "nothing says which figure"),
         ("acid_forecast", "node;variable;2030\nA;demand_t;1\nA;demand_t;2", "duplicate key"),
-        ("acid_forecast", "node;variable;2030;Total\nA;demand_t;1;1", "unknown column 'Total'"),
     ],
 )
 def test_refusals(tmp_path, name, content, told):
@@ -165,9 +163,9 @@ def test_a_table_may_have_no_rows(tmp_path):
 
 
 @pytest.mark.parametrize("content", [f"En miles de toneladas\n{LANES}", f"{LANES}Nota: cifras en miles"])
-def test_a_title_or_footnote_in_thousands_is_warned_of(tmp_path, content):
+def test_a_unit_that_no_figure_could_be_in_is_warned_of(tmp_path, content):
     (warning,) = batch_of(tmp_path / "acid_freight.csv", content).warnings
-    assert "says 'miles'" in warning.problem
+    assert "says 'miles" in warning.problem
 
 
 @pytest.mark.parametrize("rows", ["A,cu,27,35", "A,cu,27,35,2024,", "A,cu,27,35,,,\nB,cu,26.5,35,,,"])
@@ -222,7 +220,7 @@ def test_unknown_sheets_and_damaged_files_are_refused(tmp_path):
     assert (fault.file, "did you mean 'precios'" in fault.problem) == ("data.xlsx, sheet precio", True)
     assert "cannot be read as a workbook" in faults_of(path, path.read_bytes()[:900])
     assert "cannot be read as a Parquet" in faults_of(tmp_path / "prices.parquet", b"PAR1")
-    assert "save it as one .xlsx" in faults_of(tmp_path / "prices.xls", b"x")
+    assert "save it as one .xlsx" in faults_of(tmp_path / "prices.xlsb", b"x")
 
 
 def test_limits_of_size(tmp_path, monkeypatch):

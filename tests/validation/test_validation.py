@@ -119,7 +119,7 @@ def test_a_column_in_thousands_and_a_mistyped_assay_year_are_warned_of():
 def test_a_stage_lost_to_a_misspelt_technology_is_warned_of():
     (warning,) = tiny_case(
         gas_stages=[{}, {"technology": "flahs", "stage": "fugitive", "sulfur_share": 0.05}],
-        emission_limits=[{"max_t": 5}],
+        emission_limits=[{"max_t": 5000}],
     ).warnings
     assert (warning.row, warning.problem) == (3, "the stages of flahs carry only 0.05 of the sulfur fed")
 
@@ -162,12 +162,12 @@ def test_the_faults_of_a_folder_are_told_once_each_and_all_at_once(small_path, t
     with pytest.raises(InputError) as error:
         load_case(folder)
     assert [(fault.file, fault.row, fault.column) for fault in error.value.faults] == [
-        ("acid_nodes.csv", 8, "region"),
         *[("case.toml", None, None)] * 2,
         ("emission_limit.csv", None, None),
         ("emission_limits.csv", None, None),
         ("furnaces.csv", 2, "Capacidad (t)"),
         ("prices.csv", None, None),
+        ("acid_nodes.csv", 8, "region"),
     ]
 
 

@@ -56,7 +56,7 @@ def test_the_merge_rules(workspace, small, small_path, tmp_path):
         concentrate_assays="\n".join([*lots[:3], lots[2]]),
         emission_limits="smelter,pollutant,from_year,max_t\nAlfa,so2,1998,5",
     )
-    assert refresh(workspace, 1, files) == (2, True)
+    assert refresh(workspace, 1, files, accept=True) == (2, True)
     assert refresh(workspace, 2, files) == (2, False)
     case = load_vintage(workspace, 2)
     grown = {
@@ -77,7 +77,7 @@ def test_a_bad_file_leaves_the_warehouse_as_it_was(workspace, tmp_path):
     before = (workspace / FILE_NAME).read_bytes()
     files = drop(tmp_path, acid_forecast="node,year,demand_t,supply_t\nAlpha,1999,1,0\nAlfa,1999,1,0\nalfa,1999,,0")
     with pytest.raises(InputError) as error:
-        refresh(workspace, 1, files)
+        refresh(workspace, 1, files, accept=True)
     assert [(fault.file, fault.row) for fault in error.value.faults] == [
         ("acid_forecast.csv", row) for row in (2, 4, 4)
     ]

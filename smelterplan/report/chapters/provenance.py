@@ -6,7 +6,7 @@ from smelterplan.case.sources import source_counts
 from smelterplan.documents.blocks import Bullets, Column, Table
 from smelterplan.documents.layout import Chapter, Panels, Part
 from smelterplan.language import terms
-from smelterplan.language.text import Text, Words
+from smelterplan.language.text import Text, Words, in_both
 from smelterplan.runs.folder import Run
 
 
@@ -15,13 +15,18 @@ def chapter(run: Run, lang: str) -> Chapter:
     if findings := (run.summary["audit"] or {}).get("findings"):
         blocks.append(Bullets(findings))
     if warnings := run.summary["warnings"]:
-        title = Text("Warnings: {n}", "Advertencias (en inglés): {n}")(n=len(warnings))
+        title = Text("Warnings: {n}", "Advertencias: {n}")(n=len(warnings))
         blocks.append(
-            Table([Column(Text("Warning", "Advertencia"))], [[w] for w in warnings], title, folded=len(warnings) > 10)
+            Table(
+                [Column(Text("Warning", "Advertencia"))],
+                [[in_both(w)] for w in warnings],
+                title,
+                folded=len(warnings) > 10,
+            )
         )
     if description := run.case.settings.description:
         blocks.append(
-            Text("The case describes itself: “{text}”", "El caso se describe así: «{text}»")(text=description)
+            Text("The case describes itself: “{text}”", "El caso se describe así: «{text}»")(text=in_both(description))
         )
     blocks.append(_sources(run))
     if run.summary["synthetic_contracts"]:

@@ -1,0 +1,57 @@
+"""What `refresh --dry-run` shows: old beside new, and whether the refresh would be held."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from smelterplan.case.case import Case
+from smelterplan.case.schema import TABLES
+from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
+from smelterplan.errors import Fault
+from smelterplan.language.text import Text, in_both
+from smelterplan.report.table_changes import Cell, compare
+
+CELLS_SHOWN = 10
+
+_COLUMNS = [
+    Column(Text(*title))
+    for title in (("Row", "Fila"), ("Column", "Columna"), ("In force", "Vigente"), ("New", "Nuevo"))
+]
+
+
+def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[Fault]) -> Document:
+    sections = [Section(name, blocks) for name in TABLES if (blocks := _changes(name, before, after))]
+    old, new = asdict(before.settings), asdict(after.settings)
+    if settings := [("", name, old[name], new[name]) for name in old if old[name] != new[name]]:
+        sections.append(Section(Text("Settings", "Parámetros"), [Table(_COLUMNS, settings)]))
+    verdict = Text(
+        "A refresh would load this, and re-plan.", "Una actualización cargaría esto, y volvería a planificar."
+    )
+    if doubts:
+        verdict = Text("A refresh would be held.", "Una actualización quedaría retenida.")
+    elif not sections:
+        verdict = Text("A refresh would change nothing.", "Una actualización no cambiaría nada.")
+    if told := [in_both(str(fault)) for fault in (*doubts, *after.warnings)]:
+        sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(told)]))
+    title = Text("Dry run on {name}, vintage {n}", "Ensayo sobre {name}, versión {n}")
+    stored = Text("Nothing was stored.", "No se guardó nada.")
+    return Document(title(name=before.settings.name, n=vintage), [verdict, stored], sections)
+
+
+def _changes(name: str, before: Case, after: Case) -> list[Block]:
+    old, new = (case[name].drop(columns=["source", "note"]) for case in (before, after))
+    if old.equals(new) or not (changes := compare(old, new, TABLES[name].keys)):
+        return []
+    counts = Text(
+        "Rows: {changed:0} changed, {added:0} added, {removed:0} removed.",
+        "Filas: {changed:0} cambian, {added:0} se agregan, {removed:0} se quitan.",
+    )(changed=changes.changed, added=changes.added, removed=changes.removed)
+    largest = sorted(changes.cells, key=_size, reverse=True)[:CELLS_SHOWN]
+    rows = [(cell.row, cell.column, cell.before, cell.after) for cell in largest]
+    return [counts, Table(_COLUMNS, rows, Text("The largest changes", "Los mayores cambios"))] if rows else [counts]
+
+
+def _size(cell: Cell) -> float:
+    if not (isinstance(cell.before, float) and isinstance(cell.after, float)) or math.isnan(cell.before + cell.after):
+        return 1.0
+    return abs(cell.after - cell.before) / max(abs(cell.after), abs(cell.before))
