@@ -21,7 +21,7 @@ from measure import COMMAND, measure
 
 TEN, TWENTY = CASES / "ten-years", CASES / "twenty-years"
 FIXED, MARKET, NATIONAL = ["--acid-price", "30"], ["--objective", "market"], ["--objective", "national"]
-TIGHT_SEEDS = range(301, 306)
+TIGHT_SEEDS = range(401, 406)
 # No tuning was done on these seeds.
 RUNS: dict[str, tuple[Path | str | dict, list[str]]] = {
     "ten-years": (TEN, MARKET),
@@ -38,8 +38,8 @@ RUNS: dict[str, tuple[Path | str | dict, list[str]]] = {
     "scale x10 contracts and assays": ({"seed": 105, "records": 10}, FIXED),
     **{
         f"caps x{share}, seed {seed}, {view}": ({"seed": seed, "arsenic": share}, [*flags, "--time-limit", "150"])
-        for share in (0.25, 0.1)
         for seed in TIGHT_SEEDS
+        for share in (0.25, 0.1)
         for view, flags in (("at 30", FIXED), ("national", NATIONAL))
     },
 }

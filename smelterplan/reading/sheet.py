@@ -69,7 +69,7 @@ class Sheet:
             filled = body[corner][body[corner] != ""]
             holds_years = filled.head(20).map(lambda cell: bool(year_header(cell))).mean() > 0.5
             key = "year" if holds_years else next((key for key in missing if key != "year"), None)
-            if key in missing and (holds_years or not filled.str.fullmatch(r"\W?[\d.,]{3,}").all()):
+            if key in missing and (holds_years or not filled.str.fullmatch(r"\W?[\d.,]+").all()):
                 self.named[corner] = key
                 missing.remove(key)
                 del rest[corner], others[corner]

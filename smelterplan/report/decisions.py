@@ -44,7 +44,7 @@ def changes(a: Decisions, b: Decisions) -> Words | None:
         (Text("closes {names}", "cierra {names}"), dated({n: y for n, y in closes.items() if n not in a.closes})),
         (Text("keeps {names} open", "mantiene {names}"), [name for name in a.closes if name not in b.closes]),
         (
-            Text("closes {names} in another year", "cierra {names} en otro año"),
+            Text("moves the closure of {names}", "mueve el cierre de {names}"),
             dated({name: year for name, year in closes.items() if name in a.closes}),
         ),
         (Text("idles {names}", "deja inactiva {names}"), dated(_without(b.idles, a.idles))),

@@ -12,6 +12,7 @@ from smelterplan.language.text import Text, in_both
 from smelterplan.report.table_changes import Cell, compare
 
 CELLS_SHOWN = 10
+CELLS_COMPARED = 5000
 
 _COLUMNS = [
     Column(Text(*title))
@@ -40,14 +41,16 @@ def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[F
 
 def _changes(name: str, before: Case, after: Case) -> list[Block]:
     old, new = (case[name].drop(columns=["source", "note"]) for case in (before, after))
-    if old.equals(new) or not (changes := compare(old, new, TABLES[name].keys)):
+    if old.equals(new) or not (changes := compare(old, new, TABLES[name].keys, CELLS_COMPARED)):
         return []
     counts = Text(
         "Rows: {changed:0} changed, {added:0} added, {removed:0} removed.",
         "Filas: {changed:0} cambian, {added:0} se agregan, {removed:0} se quitan.",
     )(changed=changes.changed, added=changes.added, removed=changes.removed)
-    largest = sorted(changes.cells, key=_size, reverse=True)[:CELLS_SHOWN]
-    rows = [(cell.row, cell.column, cell.before, cell.after) for cell in largest]
+    # A name whose years all change alike would otherwise fill the table.
+    largest = {(cell.row.split(", ")[0], cell.column): cell for cell in sorted(changes.cells, key=_size)}
+    shown = sorted(largest.values(), key=_size, reverse=True)[:CELLS_SHOWN]
+    rows = [(cell.row, cell.column, _exact(cell.before), _exact(cell.after)) for cell in shown]
     return [counts, Table(_COLUMNS, rows, Text("The largest changes", "Los mayores cambios"))] if rows else [counts]
 
 
@@ -55,3 +58,10 @@ def _size(cell: Cell) -> float:
     if not (isinstance(cell.before, float) and isinstance(cell.after, float)) or math.isnan(cell.before + cell.after):
         return 1.0
     return abs(cell.after - cell.before) / max(abs(cell.after), abs(cell.before))
+
+
+def _exact(value: object) -> object:
+    """With enough digits to tell old from new."""
+    if isinstance(value, float) and abs(value) < 1000:
+        return (Text("{x:2}", "{x:2}") if abs(value) >= 1 else Text("{x:4}", "{x:4}"))(x=value)
+    return value

@@ -31,7 +31,7 @@ class Changes:
         return bool(self.added or self.removed or self.changed)
 
 
-def compare(before: pd.DataFrame, after: pd.DataFrame, keys: Sequence[str]) -> Changes:
+def compare(before: pd.DataFrame, after: pd.DataFrame, keys: Sequence[str], most: int = _CELLS_KEPT) -> Changes:
     """Rows are matched by `keys`. With none, a row is either the same in every column, or removed and added."""
     if before.empty or after.empty:
         return Changes(len(after), len(before), 0, (), ())
@@ -48,7 +48,7 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, keys: Sequence[str]) -> C
         if differs.any():
             changed |= differs
             columns.append(column)
-            for index in both.index[differs][:_CELLS_KEPT]:
+            for index in both.index[differs][:most]:
                 row = ", ".join(str(both.at[index, key]) for key in keys)
                 cells.append(Cell(row, column, old[index], new[index]))
     sides = joined["_side"].value_counts()

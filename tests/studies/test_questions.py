@@ -114,6 +114,13 @@ def test_a_standard_cuts_feed_and_then_closes_the_smelter(sweep_of, read):
     assert show(curve.series[0].marks[-1], "en") == "Limits × 0.05: closes Smelter (2030)"
 
 
+def test_a_smelter_left_idle_to_the_end_is_said_to_stop(sweep_of, read):
+    smelters = [{"idle_cost_usd": 1e5, "closure_cost_usd": 9e7}]
+    case = case_of(smelters=smelters, furnaces=[{"min_utilisation": 0.3}], emission_limits=[{"max_t": 2000}])
+    told = said(read(standard, sweep_of(case), "so2", [0.05]))
+    assert "stops a smelter is “Limits × 0.05”: it leaves Smelter (2030) idle to the end" in told
+
+
 @pytest.mark.slow
 def test_scaling_a_standard_scales_what_may_escape_and_an_infeasible_level_has_its_cause(sweep_of, read):
     case = case_of(

@@ -170,6 +170,15 @@ def closes_sooner(before: Result, after: Result) -> dict[str, int]:
     }
 
 
+def _idle_for_good(before: Result, after: Result) -> dict[str, int]:
+    """The first year from which each smelter never operates again, if it is idle in the last and was not `before`."""
+    years, last = after.run.plan["smelter_years"], after.point.case.years[-1]
+    operating = set(before.run.plan["smelter_years"].query(f"year == {last} and open and not idle").smelter)
+    worked = years[~years.idle].groupby("smelter").year.max()
+    idle = years.smelter[years.idle & (years.year == last)]
+    return {name: int(worked.get(name, years.year.min() - 1)) + 1 for name in idle if name in operating}
+
+
 def _first_closure(reference: Result, results: Sequence[Result]) -> Words:
     for result in results:
         if not result.has_plan:
@@ -182,6 +191,12 @@ def _first_closure(reference: Result, results: Sequence[Result]) -> Words:
                 "The mildest level tried that closes a smelter is “{label}”: {names}.",
                 "El nivel más suave de los probados que cierra una fundición es «{label}»: {names}.",
             )(label=result.label, names=dated(sooner))
+        if stopped := _idle_for_good(reference, result):
+            return Text(
+                "The mildest level tried that stops a smelter is “{label}”: it leaves {names} idle to the end.",
+                "El nivel más suave de los probados que detiene una fundición es «{label}»: deja a {names} sin operar "
+                "hasta el final.",
+            )(label=result.label, names=dated(stopped))
     return Text(
         "No level tried closes a smelter that would otherwise run.",
         "Ningún nivel probado cierra una fundición que de otro modo operaría.",
