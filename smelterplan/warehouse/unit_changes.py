@@ -28,7 +28,10 @@ def unit_changes(table: Table, old: pd.DataFrame, merged: pd.DataFrame) -> Itera
         return
     for name in (column.name for column in table.columns if column.kind == "number"):
         before = _references(table, old, new, name)
-        ratios = (new[name] / before).abs().replace([0, np.inf], np.nan).dropna()
+        ratios = new[name] / before
+        # No unit turns a sign, so that is left to the range checks, where a figure cannot be negative.
+        ratios = ratios.abs() if name in _MAY_VANISH else ratios[ratios > 0]
+        ratios = ratios.replace([0, np.inf], np.nan).dropna()
         if len(odd := _odd(table, name, new, old, ratios[ratios != 1])):
             row = odd.sort_values().index[len(odd) // 2]
             who = ", ".join(f"{v:g}" if isinstance(v, float) else str(v) for v in new.loc[row, _names(table)])
