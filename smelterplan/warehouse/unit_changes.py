@@ -50,7 +50,7 @@ def _references(table: Table, old: pd.DataFrame, new: pd.DataFrame, name: str) -
     """For each new row, the figure that it replaces; or the usual one of the same name; or of the whole column."""
     old, found = old[old[name].fillna(0) != 0], pd.Series(np.nan, new.index)
     owners = [key for key in _names(table) if table[key].kind != "integer" and key != "contract"]
-    for keys in (table.keys if table.name != "acid_contracts" else (), owners):
+    for keys in (table.keys, owners):
         if keys:
             usual = old[name].groupby(_identity(old, list(keys))).median()
             found = found.fillna(_identity(new, list(keys)).map(usual))
