@@ -9,7 +9,7 @@ from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveErr
 from smelterplan.language.messages import chosen_language, translated, user_language
 from smelterplan.refresh.inbox import SETTLE_SECONDS
 from smelterplan.refresh.loading import replanning_turn, replans_owed, settle_replan
-from smelterplan.system.files import full_disk_explained
+from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.workspace import workspace_path
 from smelterplan.tasks import unattended as tasks
 from smelterplan.tasks.artifacts import publish_text
@@ -41,7 +41,7 @@ def refresh(
     `accept` and `partial` are the flags of `smelterplan refresh`.
     """
     home = workspace_path(workspace)
-    with full_disk_explained(), replanning_turn(home, wait=wait or bool(files)) as our_turn:
+    with system_errors_explained(), replanning_turn(home, wait=wait or bool(files)) as our_turn:
         if not our_turn:
             return []
         intake = tasks.load_new_files(home, case_name, files or [], settle_seconds, accept=accept, partial=partial)

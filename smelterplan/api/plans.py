@@ -19,7 +19,8 @@ from smelterplan.pipeline.solver import Solver
 from smelterplan.records import Options
 from smelterplan.runs.folder import Run, open_run
 from smelterplan.scenarios.apply import apply_scenarios, scenario_named
-from smelterplan.system.files import changed_files, full_disk_explained
+from smelterplan.system.failures import system_errors_explained
+from smelterplan.system.files import changed_files
 from smelterplan.system.workspace import workspace_path
 
 
@@ -87,7 +88,7 @@ def plan(
     )
     inputs, workspace = Inputs(case, options, names, case.warnings, both_views=objective == "both"), workspace_path()
     folder = None if out is None else Path(out).expanduser().resolve()
-    with full_disk_explained(), claimed_run(inputs, workspace, folder) as path:
+    with system_errors_explained(), claimed_run(inputs, workspace, folder) as path:
         if has_work(path, inputs):
             with Solver(workspace / "logs" / "solver.log") as solver:
                 carry_on_with_views(path, inputs, solver)

@@ -15,7 +15,7 @@ from smelterplan.case.spelling import did_you_mean
 from smelterplan.errors import UsageError
 from smelterplan.language.text import locale_of
 from smelterplan.runs.folder import read_json
-from smelterplan.system.files import full_disk_explained
+from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.workspace import workspace_path
 
 # The columns that these tables have even when they are empty.
@@ -90,7 +90,7 @@ def study(
     named = folder_name(case, name, {**flags, "solving": (options, views, finer)})
     check_folder(folder := studies / named if out is None else Path(out).expanduser().resolve())
     here = partial(run_here, count=count, log=workspace_path() / "logs" / "solver.log")
-    with full_disk_explained(), held(folder):
+    with system_errors_explained(), held(folder):
         done = conduct(asked, Sweep(case, replace(options, threads=1), folder, here, names, finer, studies), views)
         write_study(done.document, {"study": name, **done.record}, folder, lang)
     return open_study(folder)

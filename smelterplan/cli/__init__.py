@@ -14,8 +14,10 @@ from contextlib import contextmanager
 
 from smelterplan.cli.flags import add_lang
 from smelterplan.cli.speech import Parser, in_own_language
+from smelterplan.cli.streams import prepare_streams
 from smelterplan.errors import SmelterplanError
 from smelterplan.language.messages import LANGUAGE_SETTING
+from smelterplan.system.failures import system_errors_explained
 
 COMMANDS = {
     "plan": "plan a case: investments, operations and acid prices, audited",
@@ -31,6 +33,7 @@ COMMANDS = {
     "serve": "start a local Prefect server and worker, with the deployments",
     "export": "write an iteration's model as MPS or LP",
     "spatial": "solve Samuelson's spatial price equilibrium",
+    "doctor": "check the installation and the workspace, and say what to mend",
 }
 _WITH_OWN_LANG = ("plan", "init", "study", "report", "diff")
 
@@ -67,6 +70,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     # The libraries make millions of objects that all stay. Looking for garbage less often shortens start-up.
     gc.set_threshold(100_000)
+    prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
     with _language_of(words):
         return _run(_parser(words[0] if words else None).parse_args(words))
@@ -91,7 +95,8 @@ def _language_of(words: Sequence[str]) -> Iterator[None]:
 
 def _run(args: argparse.Namespace) -> int:
     try:
-        return int(args.command(args))
+        with system_errors_explained():
+            return int(args.command(args))
     except KeyboardInterrupt:
         print(in_own_language("Interrupted. Run the same command to carry on."), file=sys.stderr)
         return 130

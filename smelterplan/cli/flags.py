@@ -2,10 +2,12 @@
 
 import argparse
 import math
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from smelterplan.cli.speech import in_own_language
 from smelterplan.language.messages import user_language
 
 
@@ -49,6 +51,19 @@ def add_lang(parser: argparse.ArgumentParser) -> None:
         default=user_language(),
         help="the language of messages and results (default: SMELTERPLAN_LANG, or the system's)",
     )
+
+
+def add_open(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--open", action="store_true", help="open the page in the browser when it is written")
+
+
+def open_page(page: Path) -> None:
+    import webbrowser
+
+    from smelterplan.system.paths import ordinary
+
+    if not webbrowser.open(Path(ordinary(str(page.resolve()))).as_uri()):
+        print(in_own_language(f"No browser could be started. Open {page} yourself."), file=sys.stderr)
 
 
 def add_objective(parser: Any) -> None:

@@ -1,7 +1,8 @@
 """`smelterplan init`: write a case to start from."""
 
 import argparse
-import tempfile
+import shutil
+import uuid
 from pathlib import Path
 
 from smelterplan.cli.speech import say
@@ -23,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.reading.load import load_case, locate_case
+    from smelterplan.system.files import rename
     from smelterplan.template.write import write_folder, write_workbook
 
     path, ending = args.path.expanduser().resolve(), args.path.suffix.lower()
@@ -31,15 +33,16 @@ def run(args: argparse.Namespace) -> int:
     if ending in (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".parquet", ".toml"):
         raise UsageError(f"A case cannot be written as {ending}. Name a folder, or a workbook ending in .xlsx.")
     case = load_case(locate_case(args.case))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path if path.exists() else path.parent, prefix=".init-") as scratch:
-        whole = Path(scratch) / path.name
+    # Not tempfile's folder, which on Windows would leave the case to its owner alone.
+    scratch = (path if path.exists() else path.parent) / f".init-{uuid.uuid4().hex[:8]}"
+    scratch.mkdir(parents=True)
+    try:
+        whole = scratch / path.name
         (write_workbook if ending == ".xlsx" else write_folder)(case, whole, args.lang)
-        if path.exists():
-            for file in list(whole.iterdir()):
-                file.rename(path / file.name)
-        else:
-            whole.rename(path)
+        for part in list(whole.iterdir()) if path.exists() else [whole]:
+            rename(part, path / part.relative_to(whole))
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
     shown = f'"{args.path}"' if " " in str(args.path) else args.path
     say(f"Wrote the case {case.settings.name} to {args.path}. Edit it, and then run:")
     say(f"  smelterplan check {shown}\n  smelterplan plan {shown}")

@@ -12,9 +12,11 @@ from smelterplan.cli.flags import (
     add_case,
     add_lang,
     add_objective,
+    add_open,
     add_workspace,
     number,
     objective_of,
+    open_page,
     run_path,
 )
 from smelterplan.errors import AuditError, InfeasibleError, UsageError
@@ -47,6 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--first-year", type=YEAR, metavar="YEAR", help="with --previous: move on; what it did before is committed")
     add("--solver", default="highs", metavar="NAME", help="a MILP solver that Pyomo knows (default: highs)")
     add("--strict", action="store_true", help="exit 4 if the plan is not proven within the gap")
+    add_open(parser)
     add_lang(parser)
     add_workspace(parser)
     parser.epilog = "After an interruption, the same command carries on from the last checkpoint."
@@ -55,13 +58,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from smelterplan.pipeline.progress import Progress
     from smelterplan.server.connection import prefect_server
-    from smelterplan.system.files import full_disk_explained
 
     if args.first_year is not None and args.previous is None:
         raise UsageError("--first-year needs --previous RUN, whose plan says what was decided before that year.")
     workspace = workspace_path(args.workspace)
     request = _request(args, workspace)
-    with full_disk_explained(), prefect_server(workspace) as server:
+    with prefect_server(workspace) as server:
         Progress(args.lang).starting()
         # Prefect reads its settings on import. The slow imports also fill the seconds that the server takes to start.
         from smelterplan.flows.plan import plan
@@ -70,7 +72,12 @@ def run(args: argparse.Namespace) -> int:
         great_expectations.import_now()
         server.wait()
         path = plan(request)
-    return show_result(path, args.lang, strict=args.strict)
+    code = show_result(path, args.lang, strict=args.strict)
+    if args.open:
+        from smelterplan.report.run import PAGE
+
+        open_page(path / PAGE)
+    return code
 
 
 def _request(args: argparse.Namespace, workspace: Path) -> "Request":

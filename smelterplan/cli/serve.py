@@ -1,6 +1,8 @@
 """`smelterplan serve`: a Prefect server and worker on loopback, with the deployments."""
 
 import argparse
+import os
+import secrets
 import signal
 import time
 from contextlib import ExitStack, suppress
@@ -16,6 +18,9 @@ from smelterplan.system.workspace import workspace_path
 def configure(parser: argparse.ArgumentParser) -> None:
     port = number(int, "a port from 0 to 65535", lambda value: 0 <= value <= 65535)
     parser.add_argument("--port", type=port, default=4200, help="on 127.0.0.1; 0 takes a free one (default: 4200)")
+    parser.add_argument(
+        "--make-password", action="store_true", help="guard the server with a new password, and show it"
+    )
     add_workspace(parser)
 
 
@@ -27,22 +32,22 @@ def run(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with FileLock(workspace / ".serve.lock", blocking=False), suppress(KeyboardInterrupt):
-            _serve(workspace, args.port)
+            _serve(workspace, args.port, f"smelterplan:{secrets.token_urlsafe(18)}" if args.make_password else None)
     except Timeout:
         raise UsageError(f"Another `smelterplan serve` is running on the workspace {workspace}.") from None
     say("Stopped. A re-plan that was under way carries on the next time it is due.")
     return 0
 
 
-def _serve(workspace: Path, port: int) -> None:
+def _serve(workspace: Path, port: int, password: str | None) -> None:
     from smelterplan.refresh.inbox import inbox_of
-    from smelterplan.server.connection import prefect_server, read_line
+    from smelterplan.server.connection import PASSWORD_SETTING, prefect_server, read_line
     from smelterplan.system.children import start_child, stop_child
 
     deployments, log = workspace / "prefect.yaml", workspace / "logs" / "worker.log"
     if not deployments.exists():
         deployments.write_bytes(files("smelterplan.flows").joinpath("prefect.yaml").read_bytes())
-    with prefect_server(workspace, port=port) as server, ExitStack() as stack:
+    with prefect_server(workspace, port=port, password=password) as server, ExitStack() as stack:
         say("Starting Prefect's server and worker.")
         server.wait()
         env = {"SMELTERPLAN_HOME": str(workspace), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
@@ -53,6 +58,10 @@ def _serve(workspace: Path, port: int) -> None:
         say(f"Inbox: {inbox_of(workspace)}")
         say(f"Prefect's pages: {server.url.removesuffix('/api')}")
         say(f"For other commands: PREFECT_API_URL={server.url}")
+        if password:
+            say(f"The password, for the pages and for other commands: PREFECT_API_AUTH_STRING={password}")
+        elif not os.environ.get(PASSWORD_SETTING):
+            say("It has no password: anyone logged in to this machine can run code as you. --make-password sets one.")
         say("Serving. Ctrl-C stops it.")
         assert server.child
         while worker.poll() is None and server.child.poll() is None:

@@ -16,9 +16,11 @@ from smelterplan.cli.flags import (
     add_case,
     add_lang,
     add_objective,
+    add_open,
     add_workspace,
     number,
     objective_of,
+    open_page,
 )
 from smelterplan.errors import InfeasibleError, UsageError
 from smelterplan.system.workspace import workspace_path
@@ -35,7 +37,7 @@ _ROUNDS = number(int, "a whole number from 0 to 20", lambda value: 0 <= value <=
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 # The flags that change neither the question nor its answer.
-_INCIDENTAL = ("case", "out", "workers", "dask", "lang", "workspace", "command")
+_INCIDENTAL = ("case", "out", "workers", "dask", "lang", "open", "workspace", "command")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -112,6 +114,7 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
     one_of("--workers", type=_WORKERS, metavar="N", help="plans solved at once (default: one a core, up to 4)")
     one_of("--dask", metavar="ADDRESS", help="solve on this Dask scheduler's workers instead")
     parser.add_argument("--out", type=Path, metavar="DIR", help="the study's folder (default: one in the workspace)")
+    add_open(parser)
     add_lang(parser)
     add_workspace(parser)
     parser.epilog = "After an interruption, the same command keeps the finished plans and carries on."
@@ -119,11 +122,10 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.reading.load import load_case, locate_case
-    from smelterplan.system.files import full_disk_explained
 
     _refuse_early(args)
     source, workspace = locate_case(args.case), workspace_path(args.workspace)
-    with full_disk_explained(), _workers(args, workspace) as workers:
+    with _workers(args, workspace) as workers:
         from smelterplan.documents.terminal import print_document
         from smelterplan.language.text import Text, show
         from smelterplan.pipeline.progress import Progress
@@ -148,10 +150,15 @@ def run(args: argparse.Namespace) -> int:
         with held(folder):
             asked = question(args.study, {flag: getattr(args, flag) for flag in flags_of(args.study)})
             study = conduct(asked, sweep, objective_of(args))
-            write_study(study.document, {"study": args.study, **study.record}, folder, args.lang)
-    print_document(study.document, args.lang)
+            # The answer is shown even if a file cannot be written.
+            try:
+                write_study(study.document, {"study": args.study, **study.record}, folder, args.lang)
+            finally:
+                print_document(study.document, args.lang)
     where = Text("Files: {names}, in {path}", "Archivos: {names}, en {path}")
     print(show(where(names=[PAGE, WORKBOOK, RECORD], path=str(folder)), args.lang))
+    if args.open:
+        open_page(folder / PAGE)
     return 1 if "failed" in study.statuses else InfeasibleError.exit_code if study.statuses == {"infeasible"} else 0
 
 

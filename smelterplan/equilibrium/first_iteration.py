@@ -6,7 +6,6 @@ import pandas as pd
 from smelterplan.equilibrium.priced_model import PricedModel, PricedSolution
 from smelterplan.equilibrium.settling import settle
 from smelterplan.equilibrium.solver_state import SolverState
-from smelterplan.errors import SolveError
 from smelterplan.market.clearing import ENTRY_ACID_PER_T
 from smelterplan.records import Tables
 from smelterplan.solve.branch_and_price import explore_root, tighten_root
@@ -55,8 +54,6 @@ def first_plan(
         # Some plan must be delivered, so these few LPs run even if the time is up.
         search.clock = Clock(threads=clock.threads)
         search.try_combinations(simple_combinations(model.problem, model.data, relaxation.x if relaxation else None))
-    if search.best is None and clock.is_up():
-        raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
     x = search.best.x if search.best else any_plan(model.data, problem, model.milp, clock)
     with clock.reserving(reserve):
         solution = settle(model, x, clock)

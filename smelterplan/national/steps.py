@@ -92,8 +92,6 @@ def _at_root(
         search.clock = spare
         search.try_combinations(simple_combinations(problem, data, relaxation.x))
     if search.best is None:
-        if clock.is_up():
-            raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
         search.offer(any_plan(data, problem, decomposition.milp, clock))
     search.clock = clock
     _polish(search)

@@ -24,7 +24,7 @@ from smelterplan.records import Outcome, Record
 from smelterplan.runs.folder import MANIFEST, NATIONAL, SUMMARY, UNFINISHED, open_run
 from smelterplan.runs.resume import Identity, claim_folder, hold, reopen
 from smelterplan.runs.writing import mark_finished
-from smelterplan.system.files import full_disk_explained
+from smelterplan.system.failures import system_errors_explained
 from smelterplan.warehouse.runs import catch_up, note
 
 
@@ -67,7 +67,7 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
         except SmelterplanError as error:
             progress.warn(f"The run is stored, and the next plan or `smelterplan runs` will list it. {error}")
 
-    with full_disk_explained(), Solver(workspace / "logs" / "solver.log", on_restart=progress.restarted) as solver:
+    with system_errors_explained(), Solver(workspace / "logs" / "solver.log", on_restart=progress.restarted) as solver:
         progress.reading()
         inputs = stages.ingest(request)
         progress.validated(inputs.case, inputs.vintage, inputs.warnings)

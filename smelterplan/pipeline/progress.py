@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from smelterplan.case.case import Case
@@ -46,6 +47,12 @@ class Progress:
         self.say(Text("Starting Prefect", "Iniciando Prefect"))
 
     def reading(self) -> None:
+        if find_spec("cyipopt") is None:
+            line = Text(
+                "Ipopt is not installed: blends are found by LP steps alone. The gap is proven all the same",
+                "Ipopt no está instalado: las mezclas se buscan solo con pasos lineales. La brecha se prueba igual",
+            )
+            self.say(line)
         self.say(Text("Reading and validating the case", "Leyendo y validando el caso"))
 
     def validated(self, case: Case, vintage: int | None, warnings: Sequence[object]) -> None:
@@ -111,11 +118,16 @@ class Progress:
         causes = error.faults if isinstance(error, InputError) else [str(error) or repr(error)]
         self.say(line(why=" ".join(show(in_both(str(cause)), self.lang) for cause in causes)))
 
-    def restarted(self) -> None:
+    def restarted(self, overran: bool) -> None:
         line = Text(
             "The solver's process died. A new one goes on from the last checkpoint",
             "El proceso de cálculo murió. Otro sigue desde el último punto de control",
         )
+        if overran:
+            line = Text(
+                "The solver's process overran the time limit, and was ended. A new one states the best plan so far",
+                "El proceso de cálculo excedió el tiempo límite, y se terminó. Otro entrega el mejor plan hasta ahora",
+            )
         self.say(line)
 
     def audited(self) -> None:

@@ -17,6 +17,14 @@ from smelterplan.system.children import received_from, send, start_child, stop_c
 # The solver runs its own threads, and a sum's rounding must not depend on the number of cores.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
+GRACE_SECONDS = 45.0
+"""Beyond the time limit and a tenth: for imports, for compiling the model, and for the LPs that some plan needs."""
+_POLL_SECONDS = 0.1
+
+
+class SolverOverranError(SolveError):
+    """The process did not answer in time, and was ended. Asking again starts a new one."""
+
 
 class SolverDiedError(SolveError):
     """The process ended without an answer. Asking again starts a new one."""
@@ -30,29 +38,36 @@ class Solver:
     """The process starts with the block, and imports its libraries while the parent works."""
 
     def __init__(
-        self, log: Path, cancelled: Callable[[], bool] = lambda: False, on_restart: Callable[[], None] = lambda: None
+        self,
+        log: Path,
+        cancelled: Callable[[], bool] = lambda: False,
+        on_restart: Callable[[bool], None] = lambda overran: None,
     ) -> None:
         self._log, self._cancelled, self._on_restart = log, cancelled, on_restart
+        self._overran = False
 
     def __enter__(self) -> Self:
         self._start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        stop_child(self._child, grace=1.0)
+        stop_child(self._child, grace=0.5)
 
     def _start(self) -> None:
         self._child: subprocess.Popen = start_child(f"{__package__}.solver_process", log=self._log, env=_ONE_THREAD)
         self._answers = received_from(self._child.stdout)
 
-    def answer(self, work: Literal["step", "shadow_prices"], run: Path, number: int) -> Any:
-        """Have the process do this work for an iteration of a run, and wait for it."""
-        if self._child.returncode is not None:  # It died during the last request.
-            self._on_restart()
+    def answer(
+        self, work: Literal["step", "last_step", "shadow_prices"], run: Path, number: int, seconds: float
+    ) -> Any:
+        """Have the process do this work for an iteration of a run, and wait. It should take `seconds` at most."""
+        if self._child.returncode is not None:  # It ended during the last request.
+            self._on_restart(self._overran)
             self._start()
+        self._overran = False
         with suppress(OSError):  # If the process is dead, its answers end.
             send(self._child.stdin, (work, run, number))
-        result = self._next_answer()
+        result = self._next_answer(1.1 * seconds + GRACE_SECONDS)
         if result is None:
             stop_child(self._child)
             raise SolverDiedError(
@@ -63,8 +78,15 @@ class Solver:
             raise result
         return result
 
-    def _next_answer(self) -> Any:
-        while not self._cancelled():
+    def _next_answer(self, seconds: float) -> Any:
+        """Short waits let Ctrl-C through on Windows. Counting them leaves out any time that the machine slept."""
+        waited = 0.0
+        while waited < seconds:
+            if self._cancelled():
+                raise CancelledError("The run was cancelled.")
             with suppress(queue.Empty):
-                return self._answers.get(timeout=0.1)
-        raise CancelledError("The run was cancelled.")
+                return self._answers.get(timeout=_POLL_SECONDS)
+            waited += _POLL_SECONDS
+        self._overran = True
+        stop_child(self._child, grace=0)
+        raise SolverOverranError(f"The solver's process gave no answer in time, and was ended; its log is {self._log}.")

@@ -3,6 +3,7 @@
 import gc
 import os
 import traceback
+from dataclasses import replace
 from functools import cache
 
 from smelterplan.errors import SmelterplanError, SolveError
@@ -26,10 +27,11 @@ def main() -> None:
         result: object
         try:
             run = opened(path)
-            if work == "step":
-                result = step(run.case, run.options, [iteration(run, n) for n in range(1, number)], run.previous)
-            else:
+            if work == "shadow_prices":
                 result = shadow_prices(data_of(run.case, run.options), iteration(run, number).plan)
+            else:
+                options = replace(run.options, time_limit=0.0) if work == "last_step" else run.options
+                result = step(run.case, options, [iteration(run, n) for n in range(1, number)], run.previous)
         except SmelterplanError as error:
             result = error
         except Exception as error:

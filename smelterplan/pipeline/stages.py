@@ -17,13 +17,15 @@ from smelterplan.market.national_value import national_tables
 from smelterplan.market.regression import Regressions, estimate
 from smelterplan.national.views import conclude
 from smelterplan.pipeline.inputs import Inputs
-from smelterplan.pipeline.solver import Solver
+from smelterplan.pipeline.solver import Solver, SolverOverranError
 from smelterplan.records import SHADOW_COLUMNS, Outcome, Record
 from smelterplan.report.diff import diff_runs
 from smelterplan.runs import writing
 from smelterplan.runs.audit import alternatives_findings
-from smelterplan.runs.folder import SUMMARY, open_run
+from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
+
+_SHADOW_SECONDS = 60.0
 
 
 class PlanRejectedError(AuditError):
@@ -59,9 +61,20 @@ def next_iteration(path: Path) -> int | None:
 
 def iterate(path: Path, number: int, solver: Solver) -> tuple[Record, int | None]:
     """Solve an iteration from the checkpoints before it, and store its own. Gives its figures, and the next number."""
-    iteration = solver.answer("step", path, number)
-    writing.write_checkpoint(open_run(path), iteration)
+    run = open_run(path)
+    left = _seconds_left(run)
+    try:
+        iteration = solver.answer("step", path, number, left)
+    except SolverOverranError:
+        # A step with no time ends the loop, with the plan in hand or else a plain one.
+        iteration = solver.answer("last_step", path, number, 0)
+        iteration = replace(iteration, record=replace(iteration.record, seconds=left + iteration.record.seconds))
+    writing.write_checkpoint(run, iteration)
     return iteration.record, None if is_last(iteration) else number + 1
+
+
+def _seconds_left(run: Run) -> float:
+    return max(run.options.time_limit - sum(record.seconds for record in run.records), 0.0)
 
 
 def audit(path: Path) -> Outcome:
@@ -78,7 +91,7 @@ def audit(path: Path) -> Outcome:
 
 
 def shadow_prices(path: Path, outcome: Outcome, solver: Solver) -> pd.DataFrame:
-    return solver.answer("shadow_prices", path, outcome.iteration)
+    return solver.answer("shadow_prices", path, outcome.iteration, _SHADOW_SECONDS)
 
 
 def deliver(path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings: list[str]) -> Path:
@@ -95,8 +108,7 @@ def deliver(path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings:
 def national_inputs(path: Path, inputs: Inputs) -> Inputs:
     """For the national plan of a delivered equilibrium: the same case, and the time that the equilibrium has left."""
     run = open_run(path)
-    left = max(run.options.time_limit - sum(record.seconds for record in run.records), 0.0)
-    options = replace(run.options, objective="national", time_limit=left, start_price=None)
+    options = replace(run.options, objective="national", time_limit=_seconds_left(run), start_price=None)
     return replace(inputs, options=options, previous=path, both_views=False)
 
 

@@ -83,7 +83,9 @@ def read_batch(paths: Sequence[Path], style: Style, refreshing: bool = False) ->
             continue
         try:
             raw = batch.raw[name] = lay_out(TABLES[name], source.content, batch.faults, refreshing)
-            batch.tables[name] = typed_table(raw, batch.style, batch.faults, batch.warnings)
+            batch.tables[name] = typed_table(
+                raw, replace(batch.style, from_1904=source.content.from_1904), batch.faults, batch.warnings
+            )
         except InputError as error:
             batch.faults += error.faults
     return batch

@@ -27,6 +27,7 @@ class Style:
 
     decimal_mark: str | None = None
     date_order: str | None = None
+    from_1904: bool = False
 
 
 def read_cells(columns: Mapping[Column, pd.Series], style: Style, complaints: Complaints) -> dict[str, pd.Series]:
@@ -38,7 +39,7 @@ def read_cells(columns: Mapping[Column, pd.Series], style: Style, complaints: Co
     values = read_numbers(numeric, style.decimal_mark, complaints)
     for column, cells in columns.items():
         if column.kind == "date":
-            values[column.name] = read_dates(column, cells, style.date_order, complaints)
+            values[column.name] = read_dates(column, cells, style.date_order, complaints, style.from_1904)
         elif column not in numeric:
             values[column.name] = _read_words(column, cells.str.removeprefix(STORED), complaints)
     return {column.name: loose_column(column, values[column.name]) for column in columns}

@@ -27,10 +27,12 @@ _TIME = r"(?i)(T|,?\s+)\d\d?:\d\d(:\d\d([.,]\d+)?)?(.?[ap]\.?.?m\.?)?\s*(Z|UTC|[
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
-def read_dates(column: Column, cells: pd.Series, setting: str | None, complaints: Complaints) -> pd.Series:
+def read_dates(
+    column: Column, cells: pd.Series, setting: str | None, complaints: Complaints, from_1904: bool = False
+) -> pd.Series:
     """The column's dates. What the file shows of its order comes first; `setting` settles it when it shows none."""
     days = cells.str.removeprefix(STORED).str.replace(_TIME, "", regex=True)
-    readings = {text: readings_of(text) for text in days.unique()}
+    readings = {text: readings_of(text, from_1904) for text in days.unique()}
     votes = {
         "day-first": sum(bool(day and not month) for day, month in readings.values()),
         "month-first": sum(bool(month and not day) for day, month in readings.values()),
@@ -63,10 +65,10 @@ def read_dates(column: Column, cells: pd.Series, setting: str | None, complaints
     return pd.Series(list(chosen.values()), list(chosen), dtype=column.dtype).reindex(days).set_axis(days.index)
 
 
-def readings_of(text: str) -> tuple[date | None, date | None]:
+def readings_of(text: str, from_1904: bool = False) -> tuple[date | None, date | None]:
     """The date read day first, and month first. They are the same where the order does not come into it."""
     if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
-        return (_EXCEL_EPOCH + timedelta(int(text[:5])),) * 2
+        return ((date(1904, 1, 1) if from_1904 else _EXCEL_EPOCH) + timedelta(int(text[:5])),) * 2
     words = re.sub(r"(?<=\d)(st|nd|rd|th|ro|o|°)\b", "", _WEEKDAY.sub("", fold(text)))
     parts = [part for part in re.findall(r"[0-9]+|[^\W\d]+", words) if part not in ("de", "del", "of")]
     if re.fullmatch("[0-9]{3,4}(19|20)[0-9]{2}", text):

@@ -16,6 +16,7 @@ from smelterplan.reading.parquet import read_parquet
 from smelterplan.reading.settings import Entry, settings_score, sheet_entries, toml_entries
 from smelterplan.reading.text import read_text
 from smelterplan.reading.workbook import read_workbook
+from smelterplan.system.files import is_held
 
 SETTINGS = "case"
 SETTINGS_NAMES = ("case", "caso", "settings", "configuración", "parámetros")
@@ -119,7 +120,8 @@ def content_of(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         problem = f"it cannot be opened ({error.strerror})"
-        raise refusal(path.name, problem, "check its path and its permissions") from error
+        fix = "close it in Excel, or plan a copy" if is_held(path) else "check its path and its permissions"
+        raise refusal(path.name, problem, fix) from error
 
 
 def _unknown(file: str, what: str, name: str) -> Fault:

@@ -37,6 +37,8 @@ class Grid:
     merges: Sequence[Merge] = ()
     commas: np.ndarray | None = None
     """Where commas part the cells: how many do so in each row of the file."""
+    from_1904: bool = False
+    """Whether its workbook numbers the days from 1904, as Excel for the Mac once did."""
 
 
 def refusal(file: str, problem: str, fix: str, row: int | None = None) -> InputError:

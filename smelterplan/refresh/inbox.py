@@ -5,11 +5,13 @@ import signal
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
 from smelterplan.errors import HeldError, InputError
 from smelterplan.language.messages import translated, user_language
+from smelterplan.system.files import is_held, rename
 
 SETTLE_SECONDS = 10.0
 PATIENCE_SECONDS = 120.0
@@ -39,12 +41,15 @@ def wait_until_whole(inbox: Path, settle: float = SETTLE_SECONDS, patience: floa
     """The dropped files, once none has changed for `settle` seconds and none is open for writing.
 
     Files dropped together are loaded together. If one is still arriving after `patience` seconds, none is given.
+    One that is open in Excel is not arriving: it is left for the next time, and the others go on.
     """
     deadline = time.monotonic() + patience
     seen, since = _sizes_and_times(inbox), time.monotonic()
     while seen:
-        if time.monotonic() - since >= settle and not any(_being_written(path) for path in seen):
-            return list(seen)
+        if time.monotonic() - since >= settle:
+            busy = [path for path in seen if _being_written(path)]
+            if all(map(_in_an_editor, busy)):
+                return [path for path in seen if path not in busy]
         if time.monotonic() >= deadline:
             break
         time.sleep(0.1)
@@ -65,22 +70,30 @@ def _sizes_and_times(inbox: Path) -> dict[Path, tuple[int, int]]:
 
 
 def _being_written(path: Path) -> bool:
-    """Whether a stalled copy still has the file open. False where the system cannot tell."""
+    """Whether a stalled copy, or any other program, has the file open. False where the system cannot tell."""
     if not path.is_file():
         return False
-    try:
-        if sys.platform == "win32":
-            path.rename(path)
-        elif sys.platform == "linux":
-            import fcntl
+    if sys.platform != "linux":
+        return is_held(path)
+    import fcntl
 
-            # A read lease is refused while anyone has the file open for writing. Should a writer come during the
-            # instant that we hold it, we are told by a signal, so name one that is ignored.
-            with path.open("rb") as file:
-                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
-                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    try:
+        # A read lease is refused while anyone has the file open for writing. Should a writer come during the
+        # instant that we hold it, we are told by a signal, so name one that is ignored.
+        with path.open("rb") as file:
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
     except OSError as error:
-        return isinstance(error, PermissionError if sys.platform == "win32" else BlockingIOError)
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _in_an_editor(path: Path) -> bool:
+    """Of an open file. Excel and LibreOffice leave a mark beside it; and Excel lets it be read, as no copy does."""
+    if any(path.with_name(mark).exists() for mark in (f"~${path.name}", f".~lock.{path.name}#")):
+        return True
+    with suppress(OSError), path.open("rb"):
+        return sys.platform == "win32"
     return False
 
 
@@ -92,7 +105,7 @@ def put_away(files: Sequence[Path], error: InputError | None = None) -> Path:
     if error:
         (folder / "faults.txt").write_text(f"{translated(str(error), user_language())}\n", encoding="utf-8")
     for file in files:
-        file.rename(folder / (f"dropped-{file.name}" if file.name == "faults.txt" else file.name))
+        rename(file, folder / (f"dropped-{file.name}" if file.name == "faults.txt" else file.name))
     return folder
 
 
@@ -106,5 +119,5 @@ def release_held(inbox: Path) -> None:
     """Put them back in the inbox, unless newer files are there."""
     if not dropped(inbox) and (files := last_held(inbox)):
         for file in files:
-            file.rename(inbox / file.name)
+            rename(file, inbox / file.name)
         shutil.rmtree(files[0].parent)

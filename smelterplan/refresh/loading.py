@@ -27,7 +27,9 @@ class Intake:
     def lines(self) -> list[str]:
         lines = list(self.rejected)
         if self.waiting:
-            lines.append(f"{', '.join(self.waiting)}: still being copied, and left for the next refresh.")
+            lines.append(
+                f"{', '.join(self.waiting)}: still being copied or open in Excel, and left for the next refresh."
+            )
         if self.loaded:
             result = f"loaded as vintage {self.vintage}" if self.changed else f"nothing new for vintage {self.vintage}"
             lines.append(f"{', '.join(self.loaded)}: {result}.")
@@ -69,8 +71,7 @@ def load_inbox(
     if choices.get("accept"):
         inbox.release_held(folder)
     files = inbox.wait_until_whole(folder, settle_seconds)
-    if not files:
-        return Intake(waiting=tuple(path.name for path in inbox.dropped(folder)))
+    waiting = tuple(path.name for path in inbox.dropped(folder) if path not in files)
     rejected: list[str] = []
     while files:
         try:
@@ -83,8 +84,8 @@ def load_inbox(
             files = [file for file in files if file not in bad]
         else:
             inbox.put_away(files)
-            return Intake(intake.loaded, intake.vintage, intake.changed, tuple(rejected))
-    return Intake(rejected=tuple(rejected))
+            return Intake(intake.loaded, intake.vintage, intake.changed, tuple(rejected), waiting)
+    return Intake(rejected=tuple(rejected), waiting=waiting)
 
 
 def may_owe_replan(workspace: Path) -> bool:

@@ -46,8 +46,9 @@ def write_report(run: Run, lang: str = "en") -> None:
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
         raise AuditError(f"No report was written: {run.path / name} {problem}. `smelterplan audit` says more.")
     page, workbook = _page(run, lang), workbook_of(run, lang)
-    write_whole(run.path / PAGE, page.encode())
+    # The workbook goes first: if Excel holds it, the page stays as it was with it.
     write_whole(run.path / WORKBOOK, workbook)
+    write_whole(run.path / PAGE, page.encode())
 
 
 def _page(run: Run, lang: str) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
 from smelterplan.records import NATIONAL_TABLES, PLAN_TABLES, Alternative, Iteration, Options, Record, Tables, with_idle
+from smelterplan.system.paths import with_room
 
 FORMAT_VERSION = 1
 
@@ -22,6 +23,10 @@ UNFINISHED = "UNFINISHED"
 STATE_PREFIX, RESPONSE_PREFIX = "state_", "response_"
 NATIONAL = "national"
 """The folder, inside an equilibrium's, of the country's best plan for the same case."""
+ROOM_IN_RUN = 90
+"""The characters that the path of a run's deepest file may add to its folder's."""
+ROOM_FOR_RUN = 70 + ROOM_IN_RUN
+"""The same, with the folder's own name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +137,7 @@ class Run:
 
 def open_run(path: Path | str) -> Run:
     """Open a run folder, finished or not. Raises UsageError if it is not one, or is in a newer format."""
-    folder = Path(path).expanduser().resolve()
+    folder = with_room(Path(path).expanduser().resolve(), ROOM_IN_RUN)
     if not (folder / MANIFEST).is_file():
         if (folder / SUMMARY).is_file() and (folder / "inputs").is_dir():
             raise AuditError(f"{folder / MANIFEST} is missing. Restore it from a copy of the run.")

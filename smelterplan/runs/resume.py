@@ -14,9 +14,20 @@ from filelock import FileLock, Timeout
 from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, SmelterplanError, UsageError
 from smelterplan.records import Options
-from smelterplan.runs.folder import CHECKPOINT, MANIFEST, SUMMARY, UNFINISHED, Run, open_run, read_json
+from smelterplan.runs.folder import (
+    CHECKPOINT,
+    MANIFEST,
+    ROOM_FOR_RUN,
+    ROOM_IN_RUN,
+    SUMMARY,
+    UNFINISHED,
+    Run,
+    open_run,
+    read_json,
+)
 from smelterplan.runs.writing import DECISIVE_VERSIONS, seal_of, starting_hashes, versions, write_sealed
-from smelterplan.system.files import changed_files
+from smelterplan.system.files import changed_files, remove, rename
+from smelterplan.system.paths import with_room
 
 LOCK = ".lock"
 
@@ -56,6 +67,7 @@ def _setting(value: Any) -> str:
 def claim_folder(workspace: Path, out: Path | None, identity: Identity, held: ExitStack) -> Path:
     """The folder for this run, locked for as long as `held` is open: `out`, or its own unfinished run, or a new one."""
     if out is not None:
+        out = with_room(out, ROOM_IN_RUN)
         check_out(out)
         out.mkdir(parents=True, exist_ok=True)
         finished = (out / MANIFEST).exists() and not (out / UNFINISHED).exists()
@@ -67,7 +79,8 @@ def claim_folder(workspace: Path, out: Path | None, identity: Identity, held: Ex
                 f"{out} holds {state}, and it is not the one asked for: {'; '.join(differences)}. Choose another --out."
             )
         return out
-    return _own_unfinished(workspace / "runs", identity, held) or _new_folder(workspace / "runs", identity, held)
+    runs = with_room(workspace / "runs", ROOM_FOR_RUN)
+    return _own_unfinished(runs, identity, held) or _new_folder(runs, identity, held)
 
 
 def check_out(out: Path) -> None:
@@ -130,7 +143,7 @@ def reopen(run: Run, warnings: list[str] | None = None) -> list[str]:
         raise AuditError(f"The run {run.path} cannot be carried on: {name} {problem}. Remove it, or use another --out.")
     if warnings is not None and warnings != run.manifest.get("warnings"):
         write_sealed(run.path / MANIFEST, {**run.manifest, "warnings": warnings})
-    (run.path / SUMMARY).unlink(missing_ok=True)
+    remove(run.path / SUMMARY)
     shutil.rmtree(run.path / "plan", ignore_errors=True)
     for expected, number in enumerate(run.numbers, start=1):
         faults = checkpoint_faults(run, expected)
@@ -160,4 +173,4 @@ def _set_aside(run: Run, numbers: list[int]) -> None:
     folder = run.path / "damaged" / datetime.now().strftime("%Y%m%d-%H%M%S-%f")
     folder.mkdir(parents=True)
     for number in reversed(numbers):
-        run.checkpoint_path(number).rename(folder / run.checkpoint_path(number).name)
+        rename(run.checkpoint_path(number), folder / run.checkpoint_path(number).name)

@@ -27,7 +27,7 @@ from smelterplan.runs.folder import (
     Run,
     open_run,
 )
-from smelterplan.system.files import hash_files, json_bytes, whole_folder, write_whole
+from smelterplan.system.files import hash_files, json_bytes, remove, whole_folder, write_whole
 
 STARTING_FOLDERS = ("inputs", "previous", "regressions")
 HASHED_FOLDERS = (*STARTING_FOLDERS, "iterations", "plan")
@@ -133,7 +133,7 @@ def end_run(run: Run, summary: Mapping[str, Any], plan: Tables | None = None) ->
 
 
 def mark_finished(path: Path) -> None:
-    (path / UNFINISHED).unlink(missing_ok=True)
+    remove(path / UNFINISHED)
 
 
 def starting_hashes(run: Run) -> dict[str, str]:

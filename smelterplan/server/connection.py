@@ -3,16 +3,22 @@
 Prefect reads its settings when it is imported, so import it only inside `prefect_server`.
 """
 
+import hashlib
 import os
 import subprocess
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from platformdirs import user_state_path
+
 from smelterplan.errors import SmelterplanError, UsageError
 from smelterplan.internals.prefect import send_what_is_left
-from smelterplan.system.children import start_child, stop_child
+from smelterplan.server.proxies import proxy_settings
+from smelterplan.system.children import line_from, start_child, stop_child
+from smelterplan.system.paths import is_on_network
 
+PASSWORD_SETTING = "PREFECT_SERVER_API_AUTH_STRING"
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -51,37 +57,55 @@ class Server:
     def _check_health(self) -> None:
         from prefect.client.orchestration import get_client
 
-        with get_client(sync_client=True) as client:
-            error = client.api_healthcheck()
-        if error is not None:
+        try:
+            with get_client(sync_client=True) as client:
+                # The first answers at once if nothing is there, but needs no password.
+                if error := client.api_healthcheck():
+                    raise error
+                client.hello()
+        except Exception as error:
+            if getattr(getattr(error, "response", None), "status_code", None) in (401, 403):
+                raise UsageError(
+                    "The Prefect server that PREFECT_API_URL names wants a password, or another one. "
+                    "Set PREFECT_API_AUTH_STRING to name:password, here or in your Prefect profile."
+                ) from error
             raise UsageError(
                 f"The Prefect server that PREFECT_API_URL names does not answer ({error}). "
                 "Start it, or unset PREFECT_API_URL to use the embedded one."
-            )
+            ) from error
+
+
+def prefect_home(workspace: Path) -> Path:
+    """Where our own server keeps its history. Its database cannot be on a network drive."""
+    if not is_on_network(workspace):
+        return workspace / "prefect"
+    name = hashlib.sha256(os.fsencode(workspace)).hexdigest()[:12]
+    return user_state_path("smelterplan", appauthor=False) / f"prefect-{name}"
 
 
 @contextmanager
-def prefect_server(workspace: Path, *, port: int | None = None) -> Iterator[Server]:
+def prefect_server(workspace: Path, *, port: int | None = None, password: str | None = None) -> Iterator[Server]:
     """Point Prefect at a server for the length of the block, and return at once.
 
     With a `port` (0 for any), it is always our own server, and a full one: with the scheduler and the web pages.
+    Another's server is reached with the user's own Prefect profile.
     """
-    home, log = workspace / "prefect", workspace / "logs" / "server.log"
+    log = workspace / "logs" / "server.log"
     url = os.environ.get("PREFECT_API_URL", "").strip() if port is None else ""
     with ExitStack() as stack:
         child = None
-        if url:
-            stack.enter_context(_environment({"PREFECT_HOME": os.environ.get("PREFECT_HOME", str(home))}))
-        else:
+        stack.enter_context(_environment(proxy_settings(url or "http://127.0.0.1")))
+        if not url:
+            home = prefect_home(workspace)
             # The workspace has its own database: a setting meant for another server must not redirect it.
             stack.enter_context(_environment({"PREFECT_HOME": str(home), "PREFECT_PROFILE": "ephemeral"}))
-            stack.enter_context(_environment(_past_any_proxy()))
+            if password := password or os.environ.get(PASSWORD_SETTING):
+                stack.enter_context(_environment({PASSWORD_SETTING: password, "PREFECT_API_AUTH_STRING": password}))
             arguments = ("embedded", "0") if port is None else ("full", str(port))
             home.mkdir(parents=True, exist_ok=True)
             child = start_child("smelterplan.server.server_process", *arguments, log=log, env=NO_TELEMETRY)
-            stack.callback(stop_child, child)
+            stack.callback(stop_child, child, grace=1.0)
             url = read_line(child, _STOPPED.format(log))
-        home.mkdir(parents=True, exist_ok=True)
         quiet = {} if os.environ.get("SMELTERPLAN_DEBUG") else _QUIET
         stack.enter_context(_environment({**NO_TELEMETRY, **quiet, "PREFECT_API_URL": url}))
         yield Server(url, child, log, stack)
@@ -89,19 +113,12 @@ def prefect_server(workspace: Path, *, port: int | None = None) -> Iterator[Serv
 
 def read_line(child: subprocess.Popen, if_it_died: str) -> str:
     """A child's next word: the server says its address, then `ready`. Any child may say `refused:` and why."""
-    assert child.stdout
-    line = child.stdout.readline().decode().strip()
+    line = line_from(child.stdout)
     if line.startswith("refused:"):
         raise UsageError(line.removeprefix("refused:").strip())
     if not line:
         raise SmelterplanError(if_it_died)
     return line
-
-
-def _past_any_proxy() -> dict[str, str]:
-    listed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-    hosts = listed if listed == "*" else ",".join(filter(None, [listed, "127.0.0.1"]))
-    return {"no_proxy": hosts, "NO_PROXY": hosts}
 
 
 @contextmanager

@@ -12,15 +12,18 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_cache_path
 
+from smelterplan.errors import UsageError
 from smelterplan.internals.prefect import migrate_database
 from smelterplan.system.files import write_whole
 
 FILE_NAME = "prefect.db"
+MIGRATED = "migrated"
+"""A file with the version of Prefect that last migrated it."""
 
 
 async def prepare_database(home: Path) -> None:
     """Make or migrate it, once for each version of Prefect, and one server at a time."""
-    database, migrated, installed = home / FILE_NAME, home / "migrated", version("prefect")
+    database, migrated, installed = home / FILE_NAME, home / MIGRATED, version("prefect")
     cached = user_cache_path("smelterplan", appauthor=False) / f"empty-prefect-{installed}.db"
     with FileLock(home / "migrating.lock"):
         if not (migrated.exists() and database.exists()):
@@ -32,8 +35,14 @@ async def prepare_database(home: Path) -> None:
                 await migrate_database()
                 with suppress(OSError), FileLock(cached.with_suffix(".lock")):
                     _copy_if_sound(database, cached)
-        elif migrated.read_text() != installed:
-            await migrate_database()
+        elif (made_by := migrated.read_text()) != installed:
+            try:
+                await migrate_database()
+            except Exception as error:  # Prefect cannot undo the migrations of a newer version.
+                raise UsageError(
+                    f"Prefect {installed} cannot use the history that Prefect {made_by} left in {home}. "
+                    "Upgrade Prefect, or remove that folder: it holds no inputs and no plans."
+                ) from error
         else:
             return
         write_whole(migrated, installed.encode())

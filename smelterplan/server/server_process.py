@@ -9,13 +9,14 @@ import time
 from pathlib import Path
 from typing import BinaryIO
 
+from smelterplan.errors import UsageError
 from smelterplan.internals.prefect import server_app
 from smelterplan.server.database import FILE_NAME, prepare_database
 from smelterplan.system.children import die_with_parent, say, take_pipes
 
 HOST = "127.0.0.1"
 LAST_WRITES_SECONDS = 0.3
-"""Time to store the last task states. Nothing else needs a shutdown: SQLite keeps its file whole."""
+"""Time to store the last task states and events. Nothing else needs a shutdown: SQLite keeps its file whole."""
 
 
 def main(full: bool, port: int) -> None:
@@ -29,6 +30,8 @@ def main(full: bool, port: int) -> None:
     address = f"http://{HOST}:{listener.getsockname()[1]}"
     say(to_parent, f"{address}/api")
     home = Path(os.environ["PREFECT_HOME"])
+    # The database is named in a URL, where a folder's % or ? would be misread.
+    os.chdir(home)
     os.environ.update(_settings(home, address, full))
     # Starting makes millions of objects that all stay, so collecting meanwhile only costs time.
     gc.disable()
@@ -38,9 +41,10 @@ def main(full: bool, port: int) -> None:
 def _settings(home: Path, address: str, full: bool) -> dict[str, str]:
     return {
         "PREFECT_API_URL": f"{address}/api",
-        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / FILE_NAME}",
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{FILE_NAME}",
         "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": str(LAST_WRITES_SECONDS / 4),
         "PREFECT_SERVER_UI_ENABLED": str(full),
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
@@ -53,7 +57,11 @@ def _settings(home: Path, address: str, full: bool) -> dict[str, str]:
 async def _serve(listener: socket.socket, home: Path, full: bool, to_parent: BinaryIO) -> None:
     import uvicorn
 
-    await prepare_database(home)
+    try:
+        await prepare_database(home)
+    except UsageError as error:
+        say(to_parent, f"refused: {error}")
+        return
     server = uvicorn.Server(uvicorn.Config(server_app(full=full), log_level="warning"))
     serving = asyncio.create_task(server.serve([listener]))
     while not server.started and not serving.done():

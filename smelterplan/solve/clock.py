@@ -17,6 +17,8 @@ class Clock:
         self.timings: dict[str, float] = defaultdict(float)
         self.ran_out = False
         """Whether a deadline has cut any work short. Until one does, no result depends on the time."""
+        self.solver_error = ""
+        """How HiGHS last failed, if it has. One failed solve proves nothing and stops nothing, but may explain much."""
         self._started = monotonic()
         self._deadline = self._started + seconds
         self._stage = "other"

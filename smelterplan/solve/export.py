@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import unicodedata
 from collections.abc import Iterable
+from contextlib import chdir
 from pathlib import Path
 
 import highspy
@@ -36,12 +37,14 @@ def write_model(data: Data, plan: Tables, path: Path, fixed: bool) -> tuple[int,
         highs.passColName(number, name)
     for number, name in enumerate(_labels(rows)):
         highs.passRowName(number, name)
-    # HiGHS takes the format from a lower-case suffix, and does not say why a path cannot be written.
+    # HiGHS takes the format from a lower-case suffix, and does not say why a path cannot be written. On Windows it
+    # cannot open one with an accent, so it is given a bare name.
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder) / f"model{path.suffix.lower()}"
-        if highs.writeModel(str(scratch)) == highspy.HighsStatus.kError:
-            raise SolveError("HiGHS could not write the model.")
-        shutil.copyfile(scratch, path)
+        name = f"model{path.suffix.lower()}"
+        with chdir(folder):
+            if highs.writeModel(name) == highspy.HighsStatus.kError:
+                raise SolveError("HiGHS could not write the model.")
+        shutil.copyfile(Path(folder) / name, path)
     return len(rows), len(problem.columns)
 
 

@@ -108,7 +108,8 @@ def _run(
         solution.col_value = start
         highs.setSolution(solution)
     if not clock.is_up():
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError:
+            clock.solver_error = highs.modelStatusToString(highs.getModelStatus())
         clock.ran_out |= highs.getModelStatus() == Status.kTimeLimit
     return highs
 

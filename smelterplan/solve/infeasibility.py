@@ -32,12 +32,14 @@ _DECISIONS = ("stay_open", "stay_closed", "project_committed")
 
 def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Floats:
     """Some plan of a problem whose search found none. Raises InfeasibleError, with the causes, if there is none."""
+    if clock.is_up():
+        raise _no_plan(clock, "The time limit was reached before any plan was found. Raise --time-limit.")
     elastic, rows = _elastic(data)
     nearest, bound = _least_breach(elastic, milp, clock)
     if nearest is None:
         if bound == -np.inf:
             raise InfeasibleError(["No change of a limit would do. Look for commitments that contradict each other."])
-        raise SolveError("No plan was found, nor the reason why. Raise --time-limit.")
+        raise _no_plan(clock, "No plan was found, nor the reason why. Raise --time-limit.")
     breaches = _breaches(rows, nearest)
     if not breaches and (x := _with_same_shipments(problem, nearest, clock)) is not None:
         return x
@@ -48,6 +50,15 @@ def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Fl
         raise InfeasibleError(causes)
     listed = "".join(f"\n  {cause}" for cause in causes)
     raise SolveError(f"No plan was found, though one is not ruled out. The nearest needs these changes:{listed}")
+
+
+def _no_plan(clock: Clock, for_want_of_time: str) -> SolveError:
+    if not clock.solver_error:
+        return SolveError(for_want_of_time)
+    return SolveError(
+        f"No plan was found, because HiGHS failed ({clock.solver_error}). Look for an input that is out by many orders "
+        "of magnitude, and run `smelterplan doctor`."
+    )
 
 
 def _breaches(rows: list[Name], plan: Incumbent) -> dict[Name, float]:

@@ -1,8 +1,8 @@
 """Ipopt on the exact model with its integers fixed. The only nonlinear rows are products, so derivatives are exact."""
 
 from dataclasses import replace
+from functools import cache
 
-import cyipopt
 import numpy as np
 from scipy import sparse
 
@@ -22,6 +22,16 @@ _OPTIONS = {
     "bound_push": 1e-4,
     "bound_frac": 1e-4,
 }
+
+
+@cache
+def has_ipopt() -> bool:
+    """Some Pythons and machines have no wheel for it."""
+    try:
+        import cyipopt  # noqa: F401
+    except (ImportError, OSError):
+        return False
+    return True
 
 
 class _Bilinear:
@@ -60,6 +70,8 @@ class _Bilinear:
 
 def improve_locally(problem: Problem, x: Floats, clock: Clock) -> Floats:
     """Ipopt's last point from `x`. It is within Ipopt's tolerances at best, so it is not yet a plan."""
+    import cyipopt
+
     p = problem.products
     linear = without_forced(problem.linear.only_rows(~problem.implied))
     empty = linear.upper[p.tonnes] == 0

@@ -63,6 +63,15 @@ class LinearProgram:
         integer[columns] = False
         return replace(self, lower=lower, upper=upper, integer=integer)
 
+    def allows(self, x: Floats, tolerance: float = 1e-4) -> bool:
+        """Whether `x` is a solution. A row may be out by `tolerance` of the size of its terms."""
+        rows, slack = self.matrix @ x, tolerance * (1 + abs(self.matrix) @ np.abs(x))
+        return bool(
+            ((self.row_lower - slack <= rows) & (rows <= self.row_upper + slack)).all()
+            and (np.abs(x - np.clip(x, self.lower, self.upper)) <= tolerance * (1 + np.abs(x))).all()
+            and (np.abs(x - np.round(x))[self.integer] <= tolerance).all()
+        )
+
     def continuous(self) -> Self:
         return replace(self, integer=np.zeros_like(self.integer))
 

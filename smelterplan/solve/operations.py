@@ -8,7 +8,7 @@ import numpy as np
 
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_lp
-from smelterplan.solve.ipopt import improve_locally
+from smelterplan.solve.ipopt import has_ipopt, improve_locally
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.linearisation import fixed_grades, linearised
 from smelterplan.solve.problem import Problem
@@ -49,7 +49,7 @@ def with_blends_fixed(problem: Problem, x: Floats, clock: Clock) -> Solution:
 def improved_by_ipopt(problem: Problem, x: Floats, clock: Clock) -> Solution:
     """The plan with the blends that Ipopt finds from `x`. For the main thread only: MUMPS is not thread-safe."""
     with clock.stage("ipopt"):
-        if clock.is_up():
+        if clock.is_up() or not has_ipopt():
             return Solution()
         start = np.r_[x, np.zeros(len(problem.linear.cost) - len(x))]
         return with_blends_fixed(problem, improve_locally(problem, start, clock), clock)

@@ -1,8 +1,15 @@
-"""The smelters' MILPs on any solver that Pyomo knows. The LPs stay with HiGHS."""
+"""The smelters' MILPs on any solver that Pyomo knows. The LPs stay with HiGHS.
+
+Pyomo's interfaces differ in what they report: CBC's gives a bound with the wrong sign, a fractional point as a
+solution, and "infeasible" when it merely ran out of time. So each solution is checked against the rows, and a bound is
+taken only where it is known to be true. HiGHS proves whatever is left open, from the other solver's solution.
+"""
 
 import logging
+import math
 import threading
-from typing import Any
+from subprocess import TimeoutExpired
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -14,15 +21,28 @@ from smelterplan.solve.decomposition import MilpSolver
 from smelterplan.solve.highs import Solution, solve_milp
 from smelterplan.solve.linear import Floats, LinearProgram
 
-# Each solver's names for the absolute and the relative gap. Any other keeps its defaults.
-_GAP_OPTIONS = {
-    "gurobi": ("MIPGapAbs", "MIPGap"),
-    "cplex": ("mip_tolerances_absmipgap", "mip_tolerances_mipgap"),
-    "xpress": ("mipabsstop", "miprelstop"),
-    "scip": ("limits/absgap", "limits/gap"),
-    "cbc": ("allowableGap", "ratioGap"),
-    "highs": ("mip_abs_gap", "mip_rel_gap"),
+
+class _OptionNames(NamedTuple):
+    absolute_gap: str
+    relative_gap: str
+    seconds: str | None = None
+    """For the interfaces that pass over Pyomo's own `timelimit`."""
+    threads: str | None = None
+    """For HiGHS, which fails when one process asks it for two different numbers of threads."""
+
+
+# By a part of the solver's name. Any other keeps its defaults.
+_OPTIONS = {
+    "gurobi": _OptionNames("MIPGapAbs", "MIPGap", "TimeLimit"),
+    "cplex": _OptionNames("mip_tolerances_absmipgap", "mip_tolerances_mipgap", "timelimit"),
+    "xpress": _OptionNames("mipabsstop", "miprelstop", "timelimit"),
+    "scip": _OptionNames("limits/absgap", "limits/gap"),
+    "cbc": _OptionNames("allowableGap", "ratioGap"),
+    "highs": _OptionNames("mip_abs_gap", "mip_rel_gap", threads="threads"),
 }
+TRUE_BOUNDS = ("highs", "appsi_highs", "scip_direct", "gurobi", "gurobi_direct", "cplex_direct")
+"""The interfaces whose `upper_bound` is the solver's own proven bound, at a time limit too."""
+_NO_SOLUTION = ("infeasible", "infeasibleOrUnbounded", "maxTimeLimit", "intermediateNonInteger")
 # Pyomo redirects the process's output while it solves, so two solves at once can deadlock.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -51,7 +71,16 @@ def milp_solver(name: str) -> MilpSolver:
         linear: LinearProgram, clock: Clock, absolute_gap: float, start: Floats | None, seconds: float
     ) -> Solution:
         with _ONE_AT_A_TIME:
-            return Solution() if clock.is_up() else _solve(name, linear, clock, absolute_gap, min(seconds, clock.left))
+            if clock.is_up():
+                return Solution()
+            end = clock.elapsed + min(seconds, clock.left)
+            found = _solve(name, linear, clock, absolute_gap, end)
+        if np.isfinite(found.bound) or clock.elapsed >= end:
+            return found
+        own = solve_milp(
+            linear, clock, absolute_gap, start if found.x is None else found.x, max(end - clock.elapsed, 0)
+        )
+        return own if own.value >= found.value else Solution(found.x, found.value, _if_sound(own.bound, found.value))
 
     return solve
 
@@ -75,27 +104,36 @@ def _pyomo_model(linear: LinearProgram) -> Any:
     return model
 
 
-def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, seconds: float) -> Solution:
+def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, end: float) -> Solution:
+    """What can be trusted of this solver's answer, by the moment `end` of the clock."""
     model, solver = _pyomo_model(linear), pyo.SolverFactory(name)
-    names = next((names for family, names in _GAP_OPTIONS.items() if family in name), ())
-    options = dict(zip(names, (absolute_gap, 0.0), strict=False))
-    results = solver.solve(model, load_solutions=False, options=options, timelimit=int(np.ceil(min(seconds, 1e6))))
+    seconds = math.ceil(min(max(end - clock.elapsed, 1), 1e6))
+    names = next((names for family, names in _OPTIONS.items() if family in name), ())
+    options = {option: value for option, value in zip(names, (absolute_gap, 0.0, seconds, 1), strict=False) if option}
+    try:
+        results = solver.solve(model, load_solutions=False, options=options, timelimit=seconds)
+    except TimeoutExpired:  # Pyomo has ended a solver that overran.
+        clock.ran_out = True
+        return Solution()
+    except Exception as error:  # Each solver has errors of its own, such as for a licence that limits the size.
+        raise SolveError(f"The solver {name} failed ({error}). Mend that, or plan without --solver.") from error
     condition = results.solver.termination_condition
-    if condition in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
-        return Solution(bound=-np.inf)
-    clock.ran_out |= condition == TerminationCondition.maxTimeLimit
-    if not len(results.solution):
-        if condition == TerminationCondition.maxTimeLimit:
+    clock.ran_out |= condition == TerminationCondition.maxTimeLimit or clock.elapsed >= end
+    if not len(results.solution) or condition == TerminationCondition.infeasible:
+        if condition in _NO_SOLUTION or clock.elapsed >= end:
             return Solution()
         raise SolveError(f"The solver {name} ended with {condition}, and no solution.")
     results.solver.status = pyo.SolverStatus.ok
     model.solutions.load_from(results)
     x = np.array([low if v.value is None else v.value for v, low in zip(model.x.values(), linear.lower, strict=True)])
+    if not linear.allows(x):
+        return Solution()
     value = float(linear.cost @ x)
-    # Solvers differ in which field holds the bound of a maximum, and in its sign. An unclear one is not used.
-    stated = [b for b in (results.problem.upper_bound, results.problem.lower_bound) if isinstance(b, int | float)]
-    near = [b for b in stated if np.isfinite(b) and abs(b - value) <= 1e-6 * max(1, abs(value))]
-    if near and len(stated) == 2 and max(stated) >= near[0]:
-        return Solution(x, value, max(value, *stated))
-    proven = condition == TerminationCondition.optimal and options
-    return Solution(x, value, value + absolute_gap if proven else np.inf)
+    return Solution(x, value, _if_sound(results.problem.upper_bound, value) if name in TRUE_BOUNDS else np.inf)
+
+
+def _if_sound(bound: object, value: float) -> float:
+    """A bound below a solution's value is none. Solvers write "no bound" as 1e20 or more."""
+    if isinstance(bound, int | float) and value - 1e-6 * max(1, abs(value)) <= bound < 1e19:
+        return max(bound, value)
+    return np.inf

@@ -14,7 +14,9 @@ from smelterplan.documents.blocks import Document
 from smelterplan.documents.page import write_page
 from smelterplan.documents.workbook import workbook_of
 from smelterplan.errors import UsageError
+from smelterplan.runs.folder import ROOM_FOR_RUN
 from smelterplan.system.files import json_bytes, write_whole
+from smelterplan.system.paths import with_room
 
 PAGE, WORKBOOK, RECORD, POINTS = "study.html", "study.xlsx", "study.json", "points"
 
@@ -52,7 +54,12 @@ def folder_name(case: Case, study: str, asked: Mapping[str, Any]) -> str:
     return "-".join([*re.findall(r"\w+", case.settings.name[:30]), study, digest])
 
 
+def points_of(folder: Path) -> Path:
+    return with_room(folder / POINTS, ROOM_FOR_RUN)
+
+
 def write_study(document: Document, record: Mapping[str, Any], folder: Path, lang: str) -> None:
+    """The workbook goes first: if Excel holds it, the other two stay as they were with it."""
+    write_whole(folder / WORKBOOK, workbook_of(document, lang))
     write_whole(folder / RECORD, json_bytes(record))
     write_page(document, folder / PAGE, lang)
-    write_whole(folder / WORKBOOK, workbook_of(document, lang))

@@ -7,6 +7,7 @@ from typing import Any
 
 from smelterplan.language.text import show
 from smelterplan.studies.answer import Finding
+from smelterplan.studies.folder import POINTS
 from smelterplan.studies.views import View
 
 FORMAT_VERSION = 1
@@ -37,7 +38,7 @@ def _points(view: View) -> Iterator[dict[str, Any]]:
     """Of the runs that a point has had, the one that the answer uses."""
     results = {show(result.label, "en"): result for result in (*view.sweep.results.values(), *view.answer.shown)}
     for label, result in results.items():
-        path = result.run.path.relative_to(view.sweep.folder.resolve()).as_posix()
+        path = f"{POINTS}/{result.run.name}"
         yield {"label": label, "path": path, **{key: result.run.summary.get(key) for key in _SUMMARY_KEYS}}
 
 

@@ -16,7 +16,7 @@ from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.resume import damaged_files
 from smelterplan.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.scenarios.steps import Step
-from smelterplan.studies.folder import POINTS
+from smelterplan.studies.folder import points_of
 from smelterplan.studies.points import Point, Result, difference
 from smelterplan.studies.sharing import Meets, Within, never, shared
 from smelterplan.studies.workers import Workers, packed, unpack
@@ -114,15 +114,17 @@ class Sweep:
 
     def _folder_of(self, point: Point) -> Path:
         """The point's run: as an earlier command left it, or copied from another study, or newly started."""
-        path = next((self.folder / POINTS).glob(f"[!.]*-{point.key}"), self.folder / POINTS / point.folder_name)
+        points = points_of(self.folder)
+        path = next(points.glob(f"[!.]*-{point.key}"), points / point.folder_name)
         if path.exists() and not _is_sound(path):
             line = Text("{path} is damaged, and is solved again", "{path} está dañada, y se resuelve de nuevo")
             self.say(line(path=str(path)))
             shutil.rmtree(path)
         if not path.exists():
-            elsewhere = sorted(self.neighbours.glob(f"*/{POINTS}/[!.]*-{point.key}")) if self.neighbours else []
+            studies = sorted(self.neighbours.glob("*/")) if self.neighbours else []
+            elsewhere = (run for study in studies for run in points_of(study).glob(f"[!.]*-{point.key}"))
             if found := next((other for other in elsewhere if _is_sound(other) and open_run(other).finished), None):
-                unpack(packed(found), path)
+                unpack(packed(open_run(found).path), path)
             else:
                 start = (point.start or self.starts.get(point.question)) if point.national else None
                 inputs = Inputs(

@@ -7,7 +7,7 @@ import tempfile
 import threading
 import zipfile
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from contextvars import copy_context
 from pathlib import Path
@@ -18,6 +18,7 @@ from smelterplan.pipeline.solver import Solver
 from smelterplan.runs.folder import open_run
 from smelterplan.runs.resume import reopen
 from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
+from smelterplan.system.files import rename
 
 Done = Callable[[Path, BaseException | None], None]
 """Told of each run folder when its worker has ended, with whatever stopped it from writing a summary."""
@@ -41,8 +42,10 @@ def run_here(paths: Sequence[Path], done: Done, *, count: int, log: Path, work: 
     stop, pool = threading.Event(), ThreadPoolExecutor(count)
     try:
         futures = {pool.submit(copy_context().run, work, path, log, stop.is_set): path for path in paths}
-        for future in as_completed(futures):
-            done(futures[future], future.exception())
+        while futures:
+            # On Windows, Ctrl-C cannot end a wait that has no limit.
+            for future in wait(futures, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                done(futures.pop(future), future.exception())
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
@@ -64,8 +67,8 @@ def unpack(content: bytes, path: Path) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         archive.extractall(new)
     if path.exists():
-        path.rename(old)
-    new.rename(path)
+        rename(path, old)
+    rename(new, path)
     shutil.rmtree(old, ignore_errors=True)
 
 

@@ -31,14 +31,14 @@ def start_child(module: str, *arguments: str, log: Path, env: Mapping[str, str] 
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env={**os.environ, **(env or {})},
+            env={**os.environ, "PYTHONIOENCODING": "utf-8", **(env or {})},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
 
 def stop_child(child: subprocess.Popen, grace: float = 5.0) -> None:
-    """Close the child's input and wait for it to go; after `grace` seconds, kill it."""
+    """Close the child's input and wait for it to go; after `grace` seconds, kill it and all that it started."""
     assert child.stdin and child.stdout
     with suppress(OSError):
         child.stdin.close()
@@ -46,6 +46,8 @@ def stop_child(child: subprocess.Popen, grace: float = 5.0) -> None:
         with suppress(subprocess.TimeoutExpired):
             child.wait(grace)
     finally:
+        if child.poll() is None:
+            _kill_descendants(child.pid)
         child.kill()
         child.wait()
         child.stdout.close()
@@ -71,6 +73,21 @@ def received_from(pipe: Any, at_end: Callable[[], object] = lambda: None) -> que
 
     threading.Thread(target=listen, daemon=True).start()
     return messages
+
+
+def line_from(pipe: Any) -> str:
+    """The next line that `say` puts in the pipe. A thread reads it, since on Windows Ctrl-C cannot end a read."""
+    lines: list[bytes] = []
+
+    def listen() -> None:
+        with suppress(OSError, ValueError):
+            lines.append(pipe.readline())
+
+    reader = threading.Thread(target=listen, daemon=True)
+    reader.start()
+    while reader.is_alive():
+        reader.join(0.1)
+    return b"".join(lines).decode().strip()
 
 
 def take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -104,10 +121,15 @@ def die_with_parent(from_parent: BinaryIO, last_words: Callable[[], object] | No
 def end_process_tree() -> NoReturn:
     """End this process at once, and every process that it started."""
     try:
-        import psutil
-
-        for descendant in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                descendant.kill()
+        _kill_descendants(os.getpid())
     finally:
         os._exit(0)
+
+
+def _kill_descendants(pid: int) -> None:
+    import psutil
+
+    with suppress(psutil.Error):
+        for descendant in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                descendant.kill()

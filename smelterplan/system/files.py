@@ -5,14 +5,16 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from smelterplan.errors import SmelterplanError
-
 PARTIAL = ".partial"
+PATIENCE_SECONDS = 3.0
+"""How long a virus scanner, an indexer or OneDrive may hold a file that has just been written."""
 
 
 def sha256(path: Path) -> str:
@@ -46,14 +48,50 @@ def _plain(value: Any) -> Any:
     return value.item()
 
 
+def rename(source: Path, target: Path) -> None:
+    """In one step, and in the place of any file that is there."""
+    _patiently(lambda: source.replace(target), source, target)
+
+
+def remove(path: Path) -> None:
+    """A file, if it is there."""
+    _patiently(lambda: path.unlink(missing_ok=True), path, path)
+
+
+def _patiently(change: Callable[[], object], source: Path, target: Path) -> None:
+    """Windows refuses to rename, replace or remove a file that any program has open, or a folder with one in it."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        try:
+            change()
+            return
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EBUSY):
+                raise
+            if time.monotonic() >= deadline:
+                raise OSError(errno.EBUSY, error.strerror, str(target if target.exists() else source)) from error
+        time.sleep(0.1)
+
+
+def is_held(path: Path) -> bool:
+    """On Windows, whether any program has this file open. Other systems let us change a file that is open."""
+    if sys.platform == "win32":
+        try:
+            path.rename(path)
+        except OSError as error:
+            return error.winerror in (32, 33)  # ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION
+    return False
+
+
 def write_whole(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{path.name}{PARTIAL}")
     try:
         partial.write_bytes(content)
         _flush(partial)
-        partial.replace(path)
+        rename(partial, path)
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
     _flush(path.parent)
 
 
@@ -67,7 +105,7 @@ def whole_folder(path: Path) -> Iterator[Path]:
         yield partial
         for file in [*partial.iterdir(), partial]:
             _flush(file)
-        partial.rename(path)
+        rename(partial, path)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
     _flush(path.parent)
@@ -87,15 +125,3 @@ def _sync(descriptor: int) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
-
-
-@contextmanager
-def full_disk_explained() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise
-        raise SmelterplanError(
-            f"The disk is full ({error}). What was finished is kept: free some space, and run the same command again."
-        ) from error

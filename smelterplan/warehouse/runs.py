@@ -12,8 +12,9 @@ from typing import Any
 import duckdb
 
 from smelterplan.errors import SmelterplanError
-from smelterplan.runs.folder import MANIFEST, SUMMARY, Run, open_run
+from smelterplan.runs.folder import MANIFEST, ROOM_IN_RUN, SUMMARY, Run, open_run
 from smelterplan.system.files import write_whole
+from smelterplan.system.paths import ordinary, with_room
 from smelterplan.warehouse.connection import connect
 
 
@@ -31,7 +32,7 @@ def catch_up(workspace: Path) -> None:
     with connect(workspace) as warehouse:
         for file in notes:
             try:
-                path = workspace / file.read_bytes().decode()
+                path = with_room(workspace / file.read_bytes().decode(), ROOM_IN_RUN)
                 if not (path / MANIFEST).exists():
                     _forget(warehouse, _stored_path(workspace, path))
                     file.unlink()
@@ -57,6 +58,7 @@ def _notes(workspace: Path) -> Path:
 
 
 def _stored_path(workspace: Path, run: Path) -> str:
+    workspace, run = Path(ordinary(str(workspace))), Path(ordinary(str(run)))
     return (run.relative_to(workspace) if run.is_relative_to(workspace) else run).as_posix()
 
 

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 
+from smelterplan.errors import UsageError
 from smelterplan.server import database
 
 
@@ -60,3 +61,15 @@ def test_a_database_that_a_kill_left_half_made_is_replaced(prepare, tmp_path):
     (tmp_path / "a").mkdir()
     (tmp_path / "a" / database.FILE_NAME).write_text("half")
     assert prepare("a") == (True, [])
+
+
+def test_a_newer_prefects_history_is_named_and_kept(prepare, tmp_path, monkeypatch):
+    async def refuse():
+        raise RuntimeError("Can't locate revision")
+
+    prepare("a")
+    (tmp_path / "a" / database.MIGRATED).write_text("99.0")
+    monkeypatch.setattr(database, "migrate_database", refuse)
+    with pytest.raises(UsageError, match=r"that Prefect 99\.0 left in .* remove that folder"):
+        asyncio.run(database.prepare_database(tmp_path / "a"))
+    assert (tmp_path / "a" / database.FILE_NAME).exists()

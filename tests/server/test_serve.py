@@ -30,7 +30,7 @@ def test_a_schedule_fires_and_a_dropped_forecast_becomes_a_run_with_its_diff(wor
     (workspace / "prefect.yaml").write_text(yaml.safe_dump(deployments))
     with Command("serve", "--port", 0, workspace=workspace) as serve:
         serve.until_it_says("Serving")
-        assert "audit/weekly, refresh/inbox, replan/monthly" in serve.output
+        assert "audit/weekly, refresh/inbox, replan/monthly" in serve.output and "no password" in serve.output
         url = re.search(r"PREFECT_API_URL=(http://127\.0\.0\.1:\d+/api)", serve.output)[1]
 
         def more_demand(table):

@@ -25,7 +25,7 @@ class SolverHere(AbstractContextManager):
     def __init__(self, log, cancelled=None):
         self.histories = defaultdict(list)
 
-    def answer(self, work, path, number):
+    def answer(self, work, path, number, seconds):
         from smelterplan.national.views import step
 
         if work != "step":

@@ -1,0 +1,1 @@
+"""What `smelterplan doctor` looks at. It changes nothing, connects to nothing, and shows no password."""
