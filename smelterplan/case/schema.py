@@ -279,6 +279,12 @@ _TABLES = (
         optional=True,
     ),
     table(
+        "futures", "futuros", "The futures that `study hedge` weighs, unless it is given others.", "future",
+        label("future", "futuro", "A scenario; several, joined by +; or base, for the case as it stands."),
+        fraction("weight", "peso", "How likely it is taken to be. The weights add up to 1."),
+        optional=True,
+    ),
+    table(
         "published_blocks", "bloques_publicados", "Which blocks of a publisher's workbook feed which figures.", "block",
         label("block", "bloque", "Its name."),
         Column("title", "título", "text", "How a title of its sheets starts."),

@@ -24,7 +24,7 @@ _FIX = "state the unit in the file, or convert the figures; if they are right, r
 def unit_changes(table: Table, old: pd.DataFrame, merged: pd.DataFrame) -> Iterator[Fault]:
     """A fault for each column that looks so, with an old figure beside its new one."""
     new = merged[~merged[FILE].isin(old[FILE].unique())]
-    if table.name in ("scenarios", "published_blocks", "published_names") or new.empty:
+    if table.name in ("scenarios", "futures", "published_blocks", "published_names") or new.empty:
         return
     for name in (column.name for column in table.columns if column.kind == "number"):
         before = _references(table, old, new, name)
