@@ -75,13 +75,13 @@ def study(
     """
     # These bring in the charts, which are slow to import, and which a plan does not need.
     from smelterplan.studies.folder import check_folder, folder_name, held, write_study
-    from smelterplan.studies.questions import question
+    from smelterplan.studies.questions import question, views_of
     from smelterplan.studies.study import conduct
     from smelterplan.studies.sweep import Sweep
     from smelterplan.studies.workers import default_workers, run_here
 
-    views = objective or ("both" if acid_price is None else "market")
-    case, names, options = checked(case, scenarios, gap, time_limit, acid_price, views)
+    case, names, options = checked(case, scenarios, gap, time_limit, acid_price, objective or "both")
+    views = views_of(name, objective, acid_price)
     finer, count = gap / 5 if tighten_to is None else tighten_to, default_workers() if workers is None else workers
     if not (0 <= finer < 1 and count >= 1):
         raise UsageError("tighten_to must be from 0 to below 1, and workers 1 or more.")
@@ -89,9 +89,10 @@ def study(
     asked, studies = question(name, flags), workspace_path() / "studies"
     named = folder_name(case, name, {**flags, "solving": (options, views, finer)})
     check_folder(folder := studies / named if out is None else Path(out).expanduser().resolve())
-    here = partial(run_here, count=count, log=workspace_path() / "logs" / "solver.log")
+    here = partial(run_here, count=count, log=(log := workspace_path() / "logs" / "solver.log"))
+    sweep = Sweep(case, replace(options, threads=1), folder, here, names, finer, studies, threads=count, log=log)
     with system_errors_explained(), held(folder):
-        done = conduct(asked, Sweep(case, replace(options, threads=1), folder, here, names, finer, studies), views)
+        done = conduct(asked, sweep, views)
         write_study(done.document, {"study": name, **done.record}, folder, lang)
     return open_study(folder)
 

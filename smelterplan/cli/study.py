@@ -19,7 +19,6 @@ from smelterplan.cli.flags import (
     add_open,
     add_workspace,
     number,
-    objective_of,
     open_page,
 )
 from smelterplan.errors import InfeasibleError, UsageError
@@ -34,6 +33,7 @@ _AMOUNT = number(float, "a number of 0 or more", lambda value: value >= 0)
 _NUMBER = number(float, "a number", lambda _: True)
 _WORKERS = number(int, "a whole number from 1 to 256", lambda value: 1 <= value <= 256)
 _ROUNDS = number(int, "a whole number from 0 to 20", lambda value: 0 <= value <= 20)
+_COUNT = number(int, "a whole number of 0 or more", lambda value: value >= 0)
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 # The flags that change neither the question nor its answer.
@@ -97,6 +97,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = study("regret", "each scenario's investments under every other, and the least worst regret").add_argument
     add("--compare", nargs="+", default=[], metavar="NAME", help="scenarios (default: all that only change inputs)")
 
+    add = study("margins", "how firm each decision is, and what would reverse it").add_argument
+    add("--confirm", type=_COUNT, default=2, metavar="N", help="reversals to confirm by planning again (default: 2)")
+
+    add = study("hedge", "one set of early decisions for several futures").add_argument
+    add(
+        "--futures",
+        nargs="+",
+        default=[],
+        metavar="NAME=W",
+        help="scenarios or base, with weights (default: the case's)",
+    )
+    add("--learn-in", type=YEAR, metavar="YEAR", help="when the future is known (default: after the longest lead time)")
+
     for command in commands:
         _add_common(command)
 
@@ -132,9 +145,10 @@ def run(args: argparse.Namespace) -> int:
         from smelterplan.records import Options
         from smelterplan.scenarios.apply import apply_scenarios, scenario_named
         from smelterplan.studies.folder import PAGE, RECORD, WORKBOOK, folder_name, held, write_study
-        from smelterplan.studies.questions import flags_of, question
+        from smelterplan.studies.questions import flags_of, question, views_of
         from smelterplan.studies.study import conduct
         from smelterplan.studies.sweep import Sweep
+        from smelterplan.studies.workers import default_workers
 
         progress = Progress(args.lang)
         progress.reading()
@@ -147,9 +161,10 @@ def run(args: argparse.Namespace) -> int:
         options = Options(args.gap, args.time_limit, acid_price=args.acid_price, solver=args.solver, threads=1)
         finer = args.gap / 5 if args.tighten_to is None else args.tighten_to
         sweep = Sweep(case, options, folder, workers, scenarios, finer, studies, progress.say)
+        sweep.threads, sweep.log = args.workers or default_workers(), workspace / "logs" / "solver.log"
         with held(folder):
             asked = question(args.study, {flag: getattr(args, flag) for flag in flags_of(args.study)})
-            study = conduct(asked, sweep, objective_of(args))
+            study = conduct(asked, sweep, views_of(args.study, args.objective, args.acid_price))
             # The answer is shown even if a file cannot be written.
             try:
                 write_study(study.document, {"study": args.study, **study.record}, folder, args.lang)

@@ -43,8 +43,7 @@ class BestResponseCheck:
     @property
     def target(self) -> float:
         """The bound that would prove the plan. With the price fixed, the plan is the best found so far."""
-        value = self.plan.value if self.model.market else self.price_taker.value
-        return value + self.model.target.allowed_excess(value)
+        return self.model.target.proving(self.plan.value if self.model.market else self.price_taker.value)
 
     @property
     def proven(self) -> bool:

@@ -76,10 +76,18 @@ STOP_REASONS = {
     "fixed_price": Text("a fixed price needs no market loop", "un precio fijo no requiere iterar con el mercado"),
     "gap_reached": Text("the gap asked for was proven", "se demostró la brecha pedida"),
     "bound_stalled": Text("the bound could be lowered no further", "no se pudo bajar más la cota"),
+    "hedged": Text("it is one future of a hedge", "es uno de los futuros de una cobertura"),
     "time_limit": Text("the time allowed ran out", "se agotó el tiempo disponible"),
     "iteration_limit": Text("the most iterations allowed were made", "se llegó al máximo de iteraciones"),
 }
 STEPS = {"search": Text("Search", "Búsqueda"), "proof": Text("Proof", "Demostración")}
+SOURCE_OF_ONE = {
+    "published": Text("published", "publicado"),
+    "derived": Text("derived", "derivado"),
+    "assumed": Text("assumed", "supuesto"),
+    "synthetic": Text("synthetic", "sintético"),
+    "unlabelled": Text("no source", "sin fuente"),
+}
 SOURCES = {
     "published": Text("Published", "Publicados"),
     "derived": Text("Derived", "Derivados"),

@@ -7,8 +7,6 @@ changes, so the plan only gains and the bound only falls. `step` depends only on
 from collections.abc import Sequence
 from functools import lru_cache
 
-import numpy as np
-
 from smelterplan.case.case import Case
 from smelterplan.equilibrium.certificate import price_residual
 from smelterplan.equilibrium.solver_state import SolverState
@@ -17,25 +15,20 @@ from smelterplan.errors import SolveError
 from smelterplan.market.national_value import cost_without_smelters
 from smelterplan.model.build import build_model
 from smelterplan.model.data import Data
-from smelterplan.national.stored_tree import nodes_table, tree_from
+from smelterplan.national.rounds import in_tree, polish, relaxed_root, state_of, stop_reason, taken_up
 from smelterplan.records import Iteration, Options, Outcome, Record, Tables, scale_of
-from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
+from smelterplan.solve.branch_and_price import tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import Target, gap_of
-from smelterplan.solve.highs import solve_interior
 from smelterplan.solve.infeasibility import any_plan
 from smelterplan.solve.local_search import LocalSearch, precision_for
-from smelterplan.solve.operations import improved_by_ipopt, with_blends_fixed
+from smelterplan.solve.operations import with_blends_fixed
 from smelterplan.solve.other_solvers import milp_solver
 from smelterplan.solve.patterns import combination_in, simple_combinations, with_decisions_fixed
 from smelterplan.solve.problem import Problem, compile_model
-from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.stored_plan import streams_in
 from smelterplan.solve.tree import Tree
-
-ROUNDS = 20
-"""Of the tree, in one iteration."""
 
 
 def national_data(case: Case, options: Options) -> Data:
@@ -55,15 +48,11 @@ def step(case: Case, options: Options, history: Sequence[Iteration], previous: T
     cuts = SolverState.from_tables(history[-1].state).cuts if history else {}
     decomposition = Decomposition(problem, milp_solver(options.solver), clock, cuts)
     if history:
-        tree, search, can_go_on = _in_tree(decomposition, target, history[-1])
+        tree, search = taken_up(decomposition, target, history[-1].state)
+        can_go_on = in_tree(tree, search, target)
     else:
         (tree, search), can_go_on = _at_root(decomposition, data, target, previous), True
-    if tree.bound <= search.value + target.allowed_excess(search.value):
-        reason = "gap_reached"
-    elif clock.is_up() or (clock.ran_out and not can_go_on):
-        reason = "time_limit"
-    else:
-        reason = "" if can_go_on else "bound_stalled"
+    reason = stop_reason(tree, search, target, can_go_on)
     return _checkpoint(case, options, len(history) + 1, tree, search, reason)
 
 
@@ -71,10 +60,8 @@ def _at_root(
     decomposition: Decomposition, data: Data, target: Target, previous: Tables | None
 ) -> tuple[Tree, LocalSearch]:
     problem, clock = decomposition.problem, decomposition.clock
-    with clock.stage("relaxation"):
-        relaxation = solve_interior(relaxed(problem), clock)
+    tree, relaxation = relaxed_root(decomposition)
     solved = relaxation.x is not None
-    tree = Tree(decomposition, relaxation.duals[problem.shared_rows] if solved else np.zeros(len(problem.shared_rows)))
     tolerance = target.tolerance(relaxation.value if solved else 0)
     # Some plan must be delivered, so the few LPs on the spare clock run even if the time is up.
     spare = Clock(threads=clock.threads)
@@ -94,40 +81,13 @@ def _at_root(
     if search.best is None:
         search.offer(any_plan(data, problem, decomposition.milp, clock))
     search.clock = clock
-    _polish(search)
+    polish(search)
     return tree, search
-
-
-def _in_tree(decomposition: Decomposition, target: Target, last: Iteration) -> tuple[Tree, LocalSearch, bool]:
-    """The third result is whether further rounds could help."""
-    state, clock = SolverState.from_tables(last.state), decomposition.clock
-    tree = tree_from(last.state["nodes"], state.pool, decomposition)
-    tolerance = target.tolerance(decomposition.problem.linear.cost @ state.x)
-    search = LocalSearch(decomposition.problem, clock, precision_for(tolerance), None)
-    search.offer(state.x)
-
-    def within_gap_of(value: float) -> float:
-        return value + target.allowed_excess(value)
-
-    for node in tree.nodes:
-        if node.rounds and node.bound > within_gap_of(search.value):
-            tree.solve_master(node)
-    can_go_on = branch_to_target(tree, search, tolerance, lambda: within_gap_of(search.value), ROUNDS)
-    if search.improvements:
-        _polish(search)
-    return tree, search, can_go_on
-
-
-def _polish(search: LocalSearch) -> None:
-    assert search.best
-    problem = with_decisions_fixed(search.problem, search.best.combination)
-    search.offer(improved_by_ipopt(problem, search.best.x, search.clock).x)
 
 
 def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: LocalSearch, reason: str) -> Iteration:
     assert search.best
     clock = search.clock
-    tree.add_patterns(tree.worst_node, list(enumerate(search.best.combination)))
     with clock.stage("tables"):
         plan = stated_plan(case, options, *_compiled(case, options), search.best.x)
     value = plan.national_value_usd
@@ -149,8 +109,7 @@ def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: L
         national_value_usd=value,
         national_bound_usd=bound,
     )
-    state = SolverState(search.best.x, np.zeros(0), list(tree.pool), [], tree.decomposition.cuts, stop_reason=reason)
-    return Iteration(record, plan.tables, {**state.tables(), "nodes": nodes_table(tree)})
+    return Iteration(record, plan.tables, state_of(tree, search, reason))
 
 
 def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:

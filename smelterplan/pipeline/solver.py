@@ -21,6 +21,9 @@ GRACE_SECONDS = 45.0
 """Beyond the time limit and a tenth: for imports, for compiling the model, and for the LPs that some plan needs."""
 _POLL_SECONDS = 0.1
 
+Work = Literal["step", "last_step", "shadow_prices", "jobs"]
+"""`solver_process` has a function for each."""
+
 
 class SolverOverranError(SolveError):
     """The process did not answer in time, and was ended. Asking again starts a new one."""
@@ -57,16 +60,14 @@ class Solver:
         self._child: subprocess.Popen = start_child(f"{__package__}.solver_process", log=self._log, env=_ONE_THREAD)
         self._answers = received_from(self._child.stdout)
 
-    def answer(
-        self, work: Literal["step", "last_step", "shadow_prices"], run: Path, number: int, seconds: float
-    ) -> Any:
-        """Have the process do this work for an iteration of a run, and wait. It should take `seconds` at most."""
+    def answer(self, work: Work, *arguments: object, seconds: float) -> Any:
+        """Have the process do this work, and wait for it. It should take `seconds` at most."""
         if self._child.returncode is not None:  # It ended during the last request.
             self._on_restart(self._overran)
             self._start()
         self._overran = False
         with suppress(OSError):  # If the process is dead, its answers end.
-            send(self._child.stdin, (work, run, number))
+            send(self._child.stdin, (work, arguments))
         result = self._next_answer(1.1 * seconds + GRACE_SECONDS)
         if result is None:
             stop_child(self._child)

@@ -2,12 +2,41 @@
 
 import gc
 import os
+import pickle
 import traceback
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
 
 from smelterplan.errors import SmelterplanError, SolveError
 from smelterplan.system.children import end_process_tree, received_from, send, take_pipes
+
+
+def _works() -> dict[str, Callable[..., object]]:
+    from smelterplan.choices.job import run_jobs
+    from smelterplan.national import views
+    from smelterplan.runs.folder import Run, open_run
+    from smelterplan.solve.shadow_prices import shadow_prices
+
+    # Everything is read back from the run folder, so a resumed run sees exactly what an unbroken one sees.
+    opened, iteration = cache(open_run), cache(Run.iteration)
+
+    def step(path: Path, number: int, **changes: Any) -> object:
+        run = opened(path)
+        history = [iteration(run, n) for n in range(1, number)]
+        return views.step(run.case, replace(run.options, **changes), history, run.previous)
+
+    def prices(path: Path, number: int) -> object:
+        run = opened(path)
+        return shadow_prices(views.data_of(run.case, run.options), iteration(run, number).plan)
+
+    def jobs(packed: bytes, threads: int) -> object:
+        """They come packed, since unpacking imports libraries, which the listening thread must not do."""
+        return run_jobs(pickle.loads(packed), threads)
+
+    return {"step": step, "last_step": partial(step, time_limit=0.0), "shadow_prices": prices, "jobs": jobs}
 
 
 def main() -> None:
@@ -15,23 +44,13 @@ def main() -> None:
     from_parent, to_parent = take_pipes()
     requests = received_from(from_parent, at_end=end_process_tree)
 
-    # Only now, so that this process ends with its parent even during these slow imports.
-    from smelterplan.national.views import data_of, step
-    from smelterplan.runs.folder import Run, open_run
-    from smelterplan.solve.shadow_prices import shadow_prices
-
-    # Everything is read back from the run folder, so a resumed run sees exactly what an unbroken one sees.
-    opened, iteration = cache(open_run), cache(Run.iteration)
+    # Only now, so that this process ends with its parent even during the slow imports.
+    works = _works()
     while True:
-        work, path, number = requests.get()
+        work, arguments = requests.get()
         result: object
         try:
-            run = opened(path)
-            if work == "shadow_prices":
-                result = shadow_prices(data_of(run.case, run.options), iteration(run, number).plan)
-            else:
-                options = replace(run.options, time_limit=0.0) if work == "last_step" else run.options
-                result = step(run.case, options, [iteration(run, n) for n in range(1, number)], run.previous)
+            result = works[work](*arguments)
         except SmelterplanError as error:
             result = error
         except Exception as error:

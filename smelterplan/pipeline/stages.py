@@ -64,10 +64,10 @@ def iterate(path: Path, number: int, solver: Solver) -> tuple[Record, int | None
     run = open_run(path)
     left = _seconds_left(run)
     try:
-        iteration = solver.answer("step", path, number, left)
+        iteration = solver.answer("step", path, number, seconds=left)
     except SolverOverranError:
         # A step with no time ends the loop, with the plan in hand or else a plain one.
-        iteration = solver.answer("last_step", path, number, 0)
+        iteration = solver.answer("last_step", path, number, seconds=0)
         iteration = replace(iteration, record=replace(iteration.record, seconds=left + iteration.record.seconds))
     writing.write_checkpoint(run, iteration)
     return iteration.record, None if is_last(iteration) else number + 1
@@ -91,7 +91,7 @@ def audit(path: Path) -> Outcome:
 
 
 def shadow_prices(path: Path, outcome: Outcome, solver: Solver) -> pd.DataFrame:
-    return solver.answer("shadow_prices", path, outcome.iteration, _SHADOW_SECONDS)
+    return solver.answer("shadow_prices", path, outcome.iteration, seconds=_SHADOW_SECONDS)
 
 
 def deliver(path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings: list[str]) -> Path:

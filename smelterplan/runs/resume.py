@@ -134,6 +134,13 @@ def damaged_files(run: Run) -> dict[str, str]:
     return damaged if sealed else {**damaged, MANIFEST: "has changed since it was written"}
 
 
+def is_sound(path: Path) -> bool:
+    try:
+        return not damaged_files(open_run(path))
+    except SmelterplanError:
+        return False
+
+
 def reopen(run: Run, warnings: list[str] | None = None) -> list[str]:
     """Make an unfinished run ready to go on from its last whole checkpoint. Returns what was found damaged.
 

@@ -21,6 +21,10 @@ class Target:
         """How far above this value a bound may lie and still prove it."""
         return self.gap * _scale(value)
 
+    def proving(self, value: float) -> float:
+        """The highest bound that proves this value."""
+        return value + self.allowed_excess(value)
+
     def tolerance(self, value: float) -> float:
         """How near its best a bound or a plan is taken. A loose gap still gets a good plan, and a zero one ends."""
         return min(max(self.gap / 4, 1e-5), 0.01) * _scale(value)

@@ -4,6 +4,8 @@ Each LP is the model's tangent at the last solution. The final one has the blend
 its solution is exact.
 """
 
+import threading
+
 import numpy as np
 
 from smelterplan.solve.clock import Clock
@@ -15,6 +17,8 @@ from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 
 STEPS = 8
+# Its linear solver, MUMPS, is not thread-safe.
+_ONE_IPOPT = threading.Lock()
 
 
 def best_operations(problem: Problem, clock: Clock, precision: float, to_beat: float = -np.inf) -> Solution:
@@ -47,9 +51,11 @@ def with_blends_fixed(problem: Problem, x: Floats, clock: Clock) -> Solution:
 
 
 def improved_by_ipopt(problem: Problem, x: Floats, clock: Clock) -> Solution:
-    """The plan with the blends that Ipopt finds from `x`. For the main thread only: MUMPS is not thread-safe."""
+    """The plan with the blends that Ipopt finds from `x`."""
     with clock.stage("ipopt"):
         if clock.is_up() or not has_ipopt():
             return Solution()
         start = np.r_[x, np.zeros(len(problem.linear.cost) - len(x))]
-        return with_blends_fixed(problem, improve_locally(problem, start, clock), clock)
+        with _ONE_IPOPT:
+            point = improve_locally(problem, start, clock)
+        return with_blends_fixed(problem, point, clock)

@@ -23,6 +23,12 @@ DECIDED = Column(Text("Decided", "Decidido"))
 DISCOUNTED = Text("US$ million, discounted", "Millones de US$ descontados")
 
 
+def whose(national: bool) -> Text:
+    if national:
+        return Text("To the country", "Para el país")
+    return Text("To the smelters, in the market", "Para las fundiciones, en el mercado")
+
+
 def answer_table(title: Words, findings: Sequence[Finding], national: bool, style: str = "+m") -> Table:
     """Each finding's amount and range. In place of an amount that is not known, why."""
     rows: list[list[Any]] = []
@@ -34,14 +40,9 @@ def answer_table(title: Words, findings: Sequence[Finding], national: bool, styl
         else:
             unsettled = any(result.run.alternatives for result in sides)
             rows.append([finding.label, finding.amount.change, _range(finding.amount, unsettled)])
-    whose = (
-        Text("To the country", "Para el país")
-        if national
-        else Text("To the smelters, in the market", "Para las fundiciones, en el mercado")
-    )
     columns = [
         Column(""),
-        Column(whose, style),
+        Column(whose(national), style),
         Column(Text("Range that the gaps allow", "Rango que admiten las brechas")),
     ]
     return Table(columns, rows, with_unit(title, MILLION_USD))

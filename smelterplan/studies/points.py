@@ -20,7 +20,7 @@ from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
 from smelterplan.solve.gap import gap_of
 
 # Differences below this are the solvers' rounding, though two proofs with no gap at all may seem to decide them.
-_ROUNDING = 1e-6
+ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +134,7 @@ def difference(a: Result, b: Result, *, npv: bool = False) -> Difference | None:
     if not (a.has_plan and b.has_plan and a.point.case.years == b.point.case.years):
         return None
     shift = b.run.summary["baseline_usd"] - a.run.summary["baseline_usd"] if npv else 0.0
-    low, high, noise = b.value - a.bound + shift, b.bound - a.value + shift, _ROUNDING * max(a.scale, b.scale)
+    low, high, noise = b.value - a.bound + shift, b.bound - a.value + shift, ROUNDING * max(a.scale, b.scale)
     low = max(low, shift) if b.point.question in a.freer else low
     high = min(high, shift) if a.point.question in b.freer else high
     return Difference(b.value - a.value + shift, low, high, low > noise or high < -noise)

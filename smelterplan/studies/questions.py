@@ -12,7 +12,9 @@ from smelterplan.errors import UsageError
 from smelterplan.studies import comparison, decision, new_smelter, regret
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.answer import Answer
+from smelterplan.studies.hedge.question import hedge
 from smelterplan.studies.joint import joint
+from smelterplan.studies.margins.question import margins
 from smelterplan.studies.standard.question import standard
 from smelterplan.studies.study import Question
 from smelterplan.studies.sweep import Sweep
@@ -69,6 +71,12 @@ def _regret(sweep: Sweep, compare: Names = ()) -> Answer:
     return regret.regret(sweep, _listed(compare))
 
 
+def _margins(sweep: Sweep, confirm: int = 2) -> Answer:
+    if not (isinstance(confirm, int) and confirm >= 0):
+        raise UsageError(f"confirm takes a whole number of 0 or more, and not {confirm!r}.")
+    return margins(sweep, confirm)
+
+
 QUESTIONS: dict[str, Callable[..., Answer]] = {
     "joint": joint,
     "keep": decision.keep,
@@ -80,11 +88,22 @@ QUESTIONS: dict[str, Callable[..., Answer]] = {
     "flows": acid_lanes,
     "scenarios": _scenarios,
     "regret": _regret,
+    "margins": _margins,
+    "hedge": hedge,
 }
 
 
 def flags_of(study: str) -> list[str]:
     return list(inspect.signature(QUESTIONS[study]).parameters)[1:]
+
+
+def views_of(study: str, objective: str | None, acid_price: float | None) -> str:
+    """The objective that a study is made with. A hedge has one view: the country's, or that of one acid price."""
+    if study != "hedge":
+        return objective or ("both" if acid_price is None else "market")
+    if objective == "market" and acid_price is None:
+        raise UsageError("A hedge has no market equilibrium. Give --acid-price, or leave --objective out.")
+    return "national" if acid_price is None or objective == "national" else "market"
 
 
 def question(study: str, flags: Mapping[str, Any]) -> Question:

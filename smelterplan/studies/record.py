@@ -8,6 +8,7 @@ from typing import Any
 from smelterplan.language.text import show
 from smelterplan.studies.answer import Finding
 from smelterplan.studies.folder import POINTS
+from smelterplan.studies.points import Result
 from smelterplan.studies.views import View
 
 FORMAT_VERSION = 1
@@ -25,9 +26,8 @@ def record_of(views: Sequence[View]) -> dict[str, Any]:
                 for finding, gains in view.gains
                 for party, usd in gains.items()
             ),
-            **view.answer.records,
         }
-        for name, rows in own.items():
+        for name, rows in (*own.items(), *view.answer.records.items()):
             tables[name] += [{"objective": view.objective, **{key: _plain(row[key]) for key in row}} for row in rows]
     sweep = views[0].sweep
     about = {"format_version": FORMAT_VERSION, "case": sweep.case.settings.name, "scenarios": list(sweep.scenarios)}
@@ -37,9 +37,12 @@ def record_of(views: Sequence[View]) -> dict[str, Any]:
 def _points(view: View) -> Iterator[dict[str, Any]]:
     """Of the runs that a point has had, the one that the answer uses."""
     results = {show(result.label, "en"): result for result in (*view.sweep.results.values(), *view.answer.shown)}
-    for label, result in results.items():
-        path = f"{POINTS}/{result.run.name}"
-        yield {"label": label, "path": path, **{key: result.run.summary.get(key) for key in _SUMMARY_KEYS}}
+    return map(point_row, results.values())
+
+
+def point_row(result: Result) -> dict[str, Any]:
+    place = {"label": show(result.label, "en"), "path": f"{POINTS}/{result.run.name}"}
+    return place | {key: result.run.summary.get(key) for key in _SUMMARY_KEYS}
 
 
 def _finding(finding: Finding) -> dict[str, Any]:

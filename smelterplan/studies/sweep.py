@@ -13,7 +13,7 @@ from smelterplan.pipeline import stages
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.records import Options
 from smelterplan.runs.folder import SUMMARY, Run, open_run
-from smelterplan.runs.resume import damaged_files
+from smelterplan.runs.resume import is_sound
 from smelterplan.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.scenarios.steps import Step
 from smelterplan.studies.folder import points_of
@@ -39,6 +39,9 @@ class Sweep:
     say: Callable[[Words], None] = lambda _: None
     starts: Mapping[tuple[str, bool], Run] = field(default_factory=dict)
     """For the national view: the market's run of each question, which the country's plan must be no worse than."""
+    threads: int = 1
+    """For solving that is not a run. That is done on this machine, and writes to `log`."""
+    log: Path | None = None
     results: dict[str, Result] = field(default_factory=dict, init=False)
     """Every run used, by its point's key, in the order first asked for."""
 
@@ -116,14 +119,14 @@ class Sweep:
         """The point's run: as an earlier command left it, or copied from another study, or newly started."""
         points = points_of(self.folder)
         path = next(points.glob(f"[!.]*-{point.key}"), points / point.folder_name)
-        if path.exists() and not _is_sound(path):
+        if path.exists() and not is_sound(path):
             line = Text("{path} is damaged, and is solved again", "{path} está dañada, y se resuelve de nuevo")
             self.say(line(path=str(path)))
             shutil.rmtree(path)
         if not path.exists():
             studies = sorted(self.neighbours.glob("*/")) if self.neighbours else []
             elsewhere = (run for study in studies for run in points_of(study).glob(f"[!.]*-{point.key}"))
-            if found := next((other for other in elsewhere if _is_sound(other) and open_run(other).finished), None):
+            if found := next((other for other in elsewhere if is_sound(other) and open_run(other).finished), None):
                 unpack(packed(open_run(found).path), path)
             else:
                 start = (point.start or self.starts.get(point.question)) if point.national else None
@@ -174,10 +177,3 @@ def _better(old: Result, new: Result) -> Result:
     if new.point.national:
         return Result(new.point, max(new, old, key=lambda each: each.value).run, min(old.bound, new.bound))
     return new if new.bound - new.value < old.bound - old.value else old
-
-
-def _is_sound(path: Path) -> bool:
-    try:
-        return not damaged_files(open_run(path))
-    except SmelterplanError:
-        return False

@@ -1,5 +1,6 @@
 """The figures of `tiny_case`, worked on paper, and ways to read a study's document."""
 
+import pickle
 from collections import defaultdict
 from contextlib import AbstractContextManager
 from functools import partial
@@ -26,8 +27,11 @@ class SolverHere(AbstractContextManager):
         self.histories = defaultdict(list)
 
     def answer(self, work, path, number, seconds):
+        from smelterplan.choices.job import run_jobs
         from smelterplan.national.views import step
 
+        if work == "jobs":
+            return run_jobs(pickle.loads(path), number)
         if work != "step":
             raise SolveError("No study uses shadow prices.")
         run, history = open_run(path), self.histories[path]

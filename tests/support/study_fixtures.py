@@ -5,7 +5,7 @@ import pytest
 from smelterplan.api import plans
 from smelterplan.case import store
 from smelterplan.records import Options
-from smelterplan.studies import workers
+from smelterplan.studies import jobs, workers
 from smelterplan.studies.sweep import Sweep
 from smelterplan.studies.workers import run_here
 from tests.support.studies import ACID_PRICE, SolverHere
@@ -15,6 +15,7 @@ from tests.support.studies import ACID_PRICE, SolverHere
 def solver_here(monkeypatch):
     """The real solver, without the seconds that a process of its own takes to start."""
     monkeypatch.setattr(workers, "Solver", SolverHere)
+    monkeypatch.setattr(jobs, "Solver", SolverHere)
     monkeypatch.setattr(plans, "Solver", SolverHere)
     monkeypatch.setattr(store, "open_case", cache(store.open_case))
 

@@ -1,0 +1,182 @@
+"""The best plan, and the best with one decision taken the other way.
+
+At fixed concentrate prices the bound is a sum over smelters. A decision is one smelter's, so one MILP bounds its other
+side, and that smelter's new pattern among the others' old ones gives a plan. Only where these leave the question open
+is the other side planned in full.
+"""
+
+import copy
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import numpy as np
+
+from smelterplan.audit.plan import audit_plan
+from smelterplan.choices.job import Found
+from smelterplan.choices.search import at_root, bound_without_plan, holding, offer_known, prices_and_cuts
+from smelterplan.choices.setting import Setting, compiled
+from smelterplan.equilibrium.solver_state import SolverState
+from smelterplan.equilibrium.stated_plan import stated_bound
+from smelterplan.errors import AuditError
+from smelterplan.market.national_value import national_lines
+from smelterplan.national.rounds import in_tree, polish, state_of
+from smelterplan.records import Options, Tables
+from smelterplan.solve.clock import Clock
+from smelterplan.solve.decomposition import Decomposition, LagrangianBound
+from smelterplan.solve.gap import Target
+from smelterplan.solve.local_search import LocalSearch, precision_for
+from smelterplan.solve.other_solvers import milp_solver
+from smelterplan.solve.patterns import combination_in, combination_of, integer_columns, swapped
+from smelterplan.solve.stored_plan import streams_in
+
+SCREENED = "screened"
+"""The stop reason of a side that one smelter's MILP settled."""
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A project built within the horizon, or a smelter open in its last year."""
+
+    name: str
+    smelter: str
+    is_project: bool
+
+    def taken_in(self, plan: Tables) -> bool:
+        if self.is_project:
+            return self.name in set(plan["investments"].project)
+        years = plan["smelter_years"]
+        return bool(years.open[(years.smelter == self.name) & (years.year == years.year.max())].any())
+
+
+@dataclass(frozen=True, eq=False)
+class BestPlan:
+    """From plans that are known. Every range holds its gap, so it is taken on towards the `finer` one."""
+
+    setting: Setting
+    finer: float
+    origin: str
+    """Names the plans that it starts from."""
+    plans: Sequence[Tables] = field(repr=False)
+    state: Tables | None = field(default=None, repr=False)
+    """That of a run in the same setting."""
+    bound_usd: float = field(default=np.inf, repr=False)
+
+    @property
+    def options(self) -> Options:
+        return self.setting.options
+
+    def run(self, clock: Clock, last: Found | None) -> Found:
+        search = _search(self.setting, {}, self.finer, self.plans, clock)
+        duals, cuts = prices_and_cuts(self.state) if self.state else (None, {})
+        tolerance = Target(self.finer).tolerance(search.value if search.best else 0)
+        tree = at_root(search, replace(self.options, gap=self.finer), tolerance, duals, cuts, self.bound_usd / 1e6)
+        if search.best is None:
+            return Found(bound_without_plan(tree))
+        # The root's prices give a bound on every plan, which those of a later node would not do as well.
+        state = state_of(tree, search, "")
+        while in_tree(tree, search, Target(self.options.gap)):
+            pass
+        return replace(_audited(self.setting, search, tree.bound), state=state)
+
+
+@dataclass(frozen=True, eq=False)
+class OtherSide:
+    """The best plan that takes a decision, or does not."""
+
+    best: BestPlan
+    decision: Decision
+    taken: bool
+    found: Found = field(repr=False)
+    """What `best` found."""
+    soonest: bool = False
+    """A project is in service as soon as it can be. That is only screened."""
+
+    @property
+    def options(self) -> Options:
+        return self.best.options
+
+    def run(self, clock: Clock, last: Found | None) -> Found:
+        setting, finer, (plan,) = self.best.setting, self.best.finer, self.found.plans
+        if (column := self._column()) is None:
+            return Found(-np.inf)
+        problem, to_beat = compiled(setting)[1], setting.value_of(plan) / 1e6
+        tolerance, smelter = Target(finer).tolerance(to_beat), int(problem.column_smelter[column])
+        place = smelter, int(np.searchsorted(integer_columns(problem)[smelter], column))
+        screen = _screen(self.found, setting, {place: int(self.taken)}, tolerance, clock)
+        if screen.bound == -np.inf:
+            return Found(-np.inf, stop_reason=SCREENED)
+        bound, pattern = min(screen.bound, self.found.bound_usd / 1e6), screen.patterns[smelter]
+        known = [each for each in self.best.plans if self.decision.taken_in(each) == self.taken and not self.soonest]
+        search = _search(setting, {column: self.taken}, finer, known, clock, to_beat)
+        search.try_combinations([swapped(combination_in(problem, plan.tables), smelter, pattern)] if pattern else [])
+
+        def gap_needed(bound: float) -> float:
+            return self.options.gap if bound < to_beat else finer
+
+        if search.best and (self.soonest or bound <= Target(gap_needed(bound)).proving(search.value)):
+            return replace(_audited(setting, search, bound), stop_reason=SCREENED)
+        if self.soonest:
+            return Found(1e6 * bound, stop_reason=SCREENED)
+        options = replace(self.options, gap=gap_needed(bound))
+        tolerance = Target(options.gap).tolerance(to_beat)
+        tree = at_root(search, options, tolerance, *prices_and_cuts(self.found.state), bound)
+        if search.best is None:
+            return Found(bound_without_plan(tree), stop_reason="time_limit")
+        while in_tree(tree, search, Target(self.options.gap)):
+            pass
+        # One stretch more, if a bound within the finer gap of this plan would decide.
+        if tree.bound >= to_beat > search.value + Target(finer).allowed_excess(to_beat) / 2:
+            in_tree(tree, search, Target(finer))
+        polish(search)
+        return _audited(setting, search, tree.bound)
+
+    def _column(self) -> int | None:
+        """None for a project that cannot be built."""
+        (data, problem), decision = compiled(self.best.setting), self.decision
+        if not decision.is_project:
+            return problem.family("open")[decision.name, data.years[-1]]
+        years = next((p.years for p in data.projects if p.name == decision.name), None)
+        return years and problem.family("in_service")[decision.smelter, decision.name, years[0 if self.soonest else -1]]
+
+
+def _search(
+    setting: Setting, held: dict[int, bool], finer: float, plans: Sequence[Tables], clock: Clock, scale: float = 0
+) -> LocalSearch:
+    with _ONE_AT_A_TIME:
+        data, problem = compiled(setting)
+    known = [(combination_in(problem, plan), streams_in(data, problem, plan, within_limits=True)) for plan in plans]
+    search = LocalSearch(holding(problem, held) if held else problem, clock, 0, None)
+    offer_known(search, known)
+    search.precision = precision_for(Target(finer).tolerance(search.value if search.best else scale))
+    return search
+
+
+def _screen(best: Found, setting: Setting, fixings: dict, tolerance: float, clock: Clock) -> LagrangianBound:
+    """The other smelters' MILPs are solved once for all decisions: a copy of the decomposition remembers them."""
+    duals, cuts = prices_and_cuts(best.state)
+    with _ONE_AT_A_TIME:
+        decomposition = copy.copy(_decomposition(setting, tuple(cuts.items())))
+        decomposition.clock = clock
+        starts = dict(enumerate(combination_of(decomposition.problem, SolverState.from_tables(best.state).x)))
+        decomposition.lagrangian_bound(duals, {}, tolerance / 3, starts)
+    return decomposition.lagrangian_bound(duals, fixings, tolerance / 3, {})
+
+
+@lru_cache(maxsize=4)
+def _decomposition(setting: Setting, cuts: tuple) -> Decomposition:
+    return Decomposition(compiled(setting)[1], milp_solver(setting.options.solver), Clock(), dict(cuts))
+
+
+def _audited(setting: Setting, search: LocalSearch, bound: float) -> Found:
+    assert search.best
+    plan = setting.state(search.best.x)
+    if setting.prices is None:
+        plan = replace(plan, tables={**plan.tables, "national_lines": national_lines(setting.case, plan.tables)})
+    totals = {"value_added_usd": plan.value_added_usd, "national_value_usd": plan.national_value_usd}
+    if findings := audit_plan(setting.case, plan.tables, setting.options, **totals):
+        raise AuditError("\n".join(["The audit fails:", *map(str, findings[:20])]))
+    stated = stated_bound(bound, setting.value_of(plan))
+    return Found(np.inf if stated is None else stated, [plan], "time_limit" if search.clock.ran_out else "gap_reached")

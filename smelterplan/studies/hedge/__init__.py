@@ -1,0 +1,1 @@
+"""One set of early decisions for several weighted futures."""

@@ -1,0 +1,132 @@
+"""The tables and the chart of `study hedge`."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from smelterplan.case.schema import TABLES
+from smelterplan.case.sources import SOURCE_KINDS, source_kind
+from smelterplan.choices.job import Found
+from smelterplan.documents.blocks import Bars, Block, Column, Section, Series, Table
+from smelterplan.language import terms
+from smelterplan.language.terms import MILLION_USD, with_unit
+from smelterplan.language.text import Text
+from smelterplan.report.decisions import side_by_side
+from smelterplan.studies import blocks
+from smelterplan.studies.folder import POINTS
+from smelterplan.studies.hedge import words
+from smelterplan.studies.hedge.plans import Hedging
+from smelterplan.studies.points import Result
+
+_FUTURE = Column(Text("Future", "Futuro"))
+_WEIGHT = Column(Text("Weight", "Peso"), "pct")
+_HEDGED = Text("The hedged plan", "El plan con cobertura")
+_OWN = Text("Had it been known", "Si se hubiera sabido")
+
+
+class Outcome(NamedTuple):
+    """A row of study.json's `futures`. `unhedged_usd` is −inf with no plan."""
+
+    future: str
+    weight: float
+    hedged_usd: float
+    unhedged_usd: float
+    own_best_usd: float
+
+
+def outcomes(hedging: Hedging, results: Sequence[Result], unhedged: Sequence[Found]) -> list[Outcome]:
+    """A hedged or an unhedged plan is a plan of its future too, and may be the best that is known of it."""
+    found = []
+    for n, future in enumerate(hedging.futures):
+        held = max(map(hedging.settings[n].value_of, unhedged[n].plans), default=-math.inf)
+        best = max(hedging.own[n].value, results[n].value, held)
+        found.append(Outcome(future.name, future.weight, results[n].value, held, best))
+    return found
+
+
+def sections(hedging: Hedging, results: Sequence[Result], found: Sequence[Outcome], from_case: bool) -> list[Section]:
+    return [
+        Section(Text("Sign now", "Firmar ahora"), _now(results[0], hedging.learn_in)),
+        Section(Text("Wait on", "Dejar para después"), list(_later(hedging, results))),
+        Section(
+            Text("The outcome in each future", "El resultado en cada futuro"),
+            _outcomes(hedging, results, found, from_case),
+        ),
+    ]
+
+
+def _now(result: Result, year: int) -> list[Block]:
+    line = Text(
+        "Before {year}, in every future, the plan {early}.", "Antes de {year}, en todos los futuros, el plan {early}."
+    )(year=year, early=words.done_early(result, year))
+    paid = result.run.plan["investments"].query("paid_year < @year and capex_usd > 0").sort_values("paid_year")
+    columns = [
+        Column(Text("Project", "Proyecto")),
+        Column(Text("Paid in", "Se paga en"), "year"),
+        Column(Text("In service", "En servicio"), "year"),
+        Column(Text("Size", "Tamaño"), "0"),
+        Column(with_unit(Text("Cost", "Costo"), MILLION_USD), "m"),
+    ]
+    rows = [
+        [with_unit(row.project, terms.SIZE_UNITS[row.kind]), row.paid_year, row.year, row.size, row.capex_usd]
+        for row in paid.itertuples()
+    ]
+    return [line, Table(columns, rows)] if rows else [line]
+
+
+def _later(hedging: Hedging, results: Sequence[Result]) -> Iterator[Block]:
+    year, names = hedging.learn_in, [future.name for future in hedging.futures]
+    if year > results[0].point.case.years[-1]:
+        return
+    columns = [Column(Text("If in {year} it proves to be", "Si en {year} resulta ser")(year=year)), _WEIGHT]
+    rows = [[f.name, f.weight, words.done_later(r, year)] for f, r in zip(hedging.futures, results, strict=True)]
+    yield Table([*columns, Column(Text("Then the plan", "Entonces el plan"))], rows)
+    under = [Column(name) for name in names]
+    if signs := list(_signs(hedging)):
+        title = Text(
+            "How to tell them apart: the mean of each input that differs, from {year}",
+            "Cómo distinguirlos: el promedio de cada dato que difiere, desde {year}",
+        )
+        yield Table([Column(Text("Input", "Dato")), *under], signs, title(year=year))
+    if decided := side_by_side([result.decisions for result in results]):
+        columns = [Column(Text("Decision", "Decisión")), *(Column(name, "year") for name in names)]
+        yield Table(columns, decided, Text("Year, and a project's size", "Año, y tamaño de cada proyecto"))
+
+
+def _signs(hedging: Hedging) -> Iterator[list[Any]]:
+    cases = [future.point.case for future in hedging.futures]
+    for name, table in TABLES.items():
+        frames = [case[name] for case in cases]
+        if "year" in table.keys and name != "acid_history" and name != "acid_price_history":
+            frames = [frame[frame.year.between(hedging.learn_in, cases[0].years[-1])] for frame in frames]
+        for column in (column for column in table.columns if column.kind == "number"):
+            means = [float(frame[column.name].mean()) for frame in frames]
+            if len({f"{mean:.6g}" for mean in means}) > 1:
+                both = Text("{en}", "{es}")(en=f"{name}: {column.name}", es=f"{table.spanish}: {column.spanish}")
+                yield [both, *means]
+
+
+def _outcomes(hedging: Hedging, results: Sequence[Result], found: Sequence[Outcome], from_case: bool) -> list[Block]:
+    alone = Text("With the start made for {future}", "Con el inicio hecho para {future}")
+    titles = [_HEDGED, alone(future=found[hedging.weightiest].future), _OWN]
+    figures = list(zip(*(outcome[2:] for outcome in found), strict=True))
+    series = [Series(title, blocks.millions(own)) for title, own in zip(titles, figures, strict=True)]
+    chart = Bars(
+        Text("Value in each future", "Valor en cada futuro"), blocks.DISCOUNTED, [o.future for o in found], series
+    )
+    rows: list[list[Any]] = [[*outcome, outcome.own_best_usd - outcome.hedged_usd] for outcome in found]
+    means = [hedging.mean(own) for own in figures]
+    rows.append([Text("Weighted mean", "Promedio ponderado"), 1.0, *means, means[2] - means[0]])
+    regret = Column(Text("Regret of the hedged plan", "Arrepentimiento con cobertura"), "m")
+    columns = [_FUTURE, _WEIGHT, *(Column(title, "m") for title in titles), regret]
+    table = Table(
+        columns, rows, with_unit(Text("Value in each future", "Valor en cada futuro"), MILLION_USD), [len(found)]
+    )
+    kinds = map(source_kind, hedging.sweep.case["futures"].source.fillna("")) if from_case else ["assumed"]
+    note = Text(
+        "Source of the weights: {kind}. The answer rests on them: try others with --futures.",
+        "Origen de los pesos: {kind}. La respuesta depende de ellos: pruebe otros con --futures.",
+    )(kind=terms.SOURCE_OF_ONE[max(kinds, key=SOURCE_KINDS.index)])
+    runs = [[outcome.future, f"{POINTS}/{result.run.name}"] for outcome, result in zip(found, results, strict=True)]
+    title = Text("The hedged plan's audited runs", "Las corridas auditadas del plan con cobertura")
+    return [chart, table, note, Table([_FUTURE, Column(Text("Folder", "Carpeta"))], runs, title, folded=True)]

@@ -1,0 +1,105 @@
+"""`study hedge`: what to sign now, when the future is known only later."""
+
+import math
+from collections.abc import Sequence
+
+from smelterplan.choices.job import Found
+from smelterplan.errors import AuditError, InfeasibleError, SolveError
+from smelterplan.language.text import Text
+from smelterplan.records import scale_of
+from smelterplan.studies.answer import Answer, Finding
+from smelterplan.studies.blocks import answer_table
+from smelterplan.studies.hedge import blocks, words
+from smelterplan.studies.hedge.futures import Asked, Future, check_shared, futures_of, year_of_learning
+from smelterplan.studies.hedge.plans import Hedging, same_early_decisions
+from smelterplan.studies.hedge.runs import hedged_run
+from smelterplan.studies.jobs import jobs_of
+from smelterplan.studies.points import ROUNDING, Difference, Result
+from smelterplan.studies.record import point_row
+from smelterplan.studies.sweep import Sweep
+
+
+class NoHedgeError(InfeasibleError):
+    def __str__(self) -> str:
+        return "\n  ".join(["No one set of early decisions meets every future.", *self.causes])
+
+
+def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Answer:
+    asked = futures_of(sweep, futures)
+    year = year_of_learning(asked[0].point.case, learn_in)
+    check_shared(asked, year)
+    with jobs_of(sweep) as solve:
+        own = sweep.plan([future.point for future in asked])
+        _refuse_any_without_plan(asked, own)
+        hedging = Hedging(sweep, asked, own, year, solve)
+        likeliest = own[hedging.weightiest].run
+        unhedged = hedging.held(likeliest.plan, likeliest.manifest["run_id"])
+        found = hedging.hedged([each.plans[0] for each in unhedged] if all(each.plans for each in unhedged) else [])
+        if found.impossible:
+            names = ", ".join(future.name for future in hedging.in_conflict())
+            raise NoHedgeError([f"These futures need different decisions before {year}: {names}."])
+    if not found.plans:
+        raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
+    if not all(same_early_decisions(found.plans[0].tables, plan.tables, year) for plan in found.plans):
+        raise AuditError("The hedge fails its audit: its futures do not share their early decisions.")
+    results = [
+        hedged_run(sweep.folder, future.name, alone, plan, value, year)
+        for future, alone, plan, value in zip(asked, own, found.plans, hedging.values(found.plans), strict=True)
+    ]
+    outcomes = blocks.outcomes(hedging, results, unhedged)
+    findings = _findings(hedging, outcomes, found, unhedged)
+    return Answer(
+        Text("What to sign now, and what to wait on", "Qué firmar ahora, y qué dejar para después"),
+        words.sentences(hedging, results, unhedged, *(finding.amount for finding in findings if finding.amount)),
+        answer_table(Text("The hedged plan", "El plan con cobertura"), findings, sweep.national, "m"),
+        findings,
+        blocks.sections(hedging, results, outcomes, from_case=not futures),
+        own,
+        {
+            "points": [point_row(r) | {"future": f.name, "hedged": True} for f, r in zip(asked, results, strict=True)],
+            "futures": [outcome._asdict() | {"learn_in": year} for outcome in outcomes],
+        },
+    )
+
+
+def _refuse_any_without_plan(futures: Sequence[Future], own: Sequence[Result]) -> None:
+    def causes(status: str) -> list[str]:
+        without = [(future, result) for future, result in zip(futures, own, strict=True) if result.status == status]
+        return [
+            line
+            for future, result in without
+            for line in (f"The future {future.name} has no plan, even by itself:", *result.run.summary["causes"])
+        ]
+
+    if infeasible := causes("infeasible"):
+        raise NoHedgeError(infeasible)
+    if failed := causes("failed"):
+        raise SolveError("\n  ".join(failed))
+
+
+def _findings(
+    hedging: Hedging, outcomes: Sequence[blocks.Outcome], found: Found, unhedged: Sequence[Found]
+) -> list[Finding]:
+    """Neither value can be negative: knowing allows every hedged plan, and the unhedged plan is one of those."""
+    value = hedging.mean([outcome.hedged_usd for outcome in outcomes])
+    bound, noise = max(found.bound_usd, value), ROUNDING * scale_of(value)
+    foresight = hedging.mean([outcome.own_best_usd for outcome in outcomes])
+    foresight_bound = max(hedging.mean([result.bound for result in hedging.own]), foresight)
+    held = hedging.mean([outcome.unhedged_usd for outcome in outcomes])
+    held_bound = hedging.mean([each.bound_usd for each in unhedged])
+
+    def gain(change: float, low: float, high: float) -> Difference:
+        # With one future, or nothing to decide before it is known, all three plans are the same.
+        if len(outcomes) == 1 or hedging.learn_in == hedging.own[0].point.case.years[0]:
+            return Difference(0.0, 0.0, 0.0, True)
+        return Difference(max(change, 0.0), max(low, 0.0), max(high, 0.0), low > noise)
+
+    hedging_gain = gain(value - held, value - held_bound, bound - held)
+    if math.isinf(held) and not any(each.impossible for each in unhedged):
+        hedging_gain = Difference(math.nan, hedging_gain.low, math.inf, hedging_gain.decided)
+    amounts = {
+        "expected": Difference(value, value, bound, math.isfinite(bound)),
+        "value_of_hedging": hedging_gain,
+        "value_of_knowing": gain(foresight - value, foresight - bound, foresight_bound - value),
+    }
+    return [Finding(name, words.FINDINGS[name], amount, None, None) for name, amount in amounts.items()]

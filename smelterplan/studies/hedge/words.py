@@ -1,0 +1,101 @@
+"""What `study hedge` says."""
+
+import math
+from collections.abc import Sequence
+
+from smelterplan.choices.job import Found
+from smelterplan.language import terms
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words
+from smelterplan.records import scale_of
+from smelterplan.report.decisions import Decisions, changes
+from smelterplan.report.facts import idle_years
+from smelterplan.studies.hedge.plans import Hedging, same_early_decisions
+from smelterplan.studies.points import Difference, Result
+from smelterplan.studies.sentences import ranged
+
+FINDINGS = {
+    "expected": Text("Expected value", "Valor esperado"),
+    "value_of_hedging": Text("Value of hedging", "Valor de cubrirse"),
+    "value_of_knowing": Text("Value of knowing", "Valor de saber"),
+}
+_NOTHING = Decisions({}, {}, {}, {}, {}, {})
+_NO_CHANGE = Text("builds, idles and closes nothing", "no construye, paraliza ni cierra nada")
+
+
+def early_part(result: Result, learn_in: int) -> Decisions:
+    """What is paid for, opened, closed or idled before that year."""
+    plan, whole = result.run.plan, result.decisions
+    paid = set(plan["investments"].project[plan["investments"].paid_year < learn_in])
+    built = {name: year for name, year in whole.built.items() if name in paid}
+    opens, closes = ({j: t for j, t in years.items() if t < learn_in} for years in (whole.opens, whole.closes))
+    idle = {name: [year for year in years if year < learn_in] for name, years in idle_years(plan).items()}
+    idles = {name: terms.year_spans(years) for name, years in idle.items() if years}
+    return Decisions(built, whole.sizes, whole.kinds, opens, closes, idles)
+
+
+def done_early(result: Result, learn_in: int) -> Words:
+    return changes(_NOTHING, early_part(result, learn_in)) or _NO_CHANGE
+
+
+def done_later(result: Result, learn_in: int) -> Words:
+    return changes(early_part(result, learn_in), result.decisions) or _NO_CHANGE
+
+
+def sentences(
+    hedging: Hedging,
+    results: Sequence[Result],
+    unhedged: Sequence[Found],
+    expected: Difference,
+    hedging_gain: Difference,
+    knowing: Difference,
+) -> list[Words]:
+    year = hedging.learn_in
+    answer = Text(
+        "Until the future is known in {year}, the best plan {early}. Its expected value is {value:musd}, and it "
+        "yields from {worst:musd} to {best:musd}.",
+        "Hasta conocer el futuro en {year}, el mejor plan {early}. Su valor esperado es de {value:musd}, y rinde de "
+        "{worst:musd} a {best:musd}.",
+    )
+    values = [result.value for result in results]
+    lines: list[Words] = [
+        answer(
+            year=year, early=done_early(results[0], year), value=expected.change, worst=min(values), best=max(values)
+        ),
+        _hedging(hedging, results[0], unhedged, hedging_gain),
+        Text(
+            "Knowing the future today would be worth {amount}. No better forecast can be worth more.",
+            "Conocer hoy el futuro valdría {amount}. Ningún pronóstico mejor puede valer más.",
+        )(amount=ranged(knowing)),
+    ]
+    if (gap := (expected.high - expected.low) / scale_of(expected.low)) > hedging.sweep.options.gap + 1e-9:
+        warning = Text(
+            "Warning: it is not proven within the gap asked for, but within {gap:pct2}.",
+            "Advertencia: no se demostró dentro de la brecha pedida, sino dentro de {gap:pct2}.",
+        )
+        lines[0] = joined([lines[0], warning(gap=gap)])
+    return lines
+
+
+def _hedging(hedging: Hedging, hedged: Result, unhedged: Sequence[Found], gain: Difference) -> Words:
+    alone, year = hedging.own[hedging.weightiest], hedging.learn_in
+    said = {"future": hedging.futures[hedging.weightiest].name, "early": done_early(alone, year), "year": year}
+    if lost := [future.name for future, each in zip(hedging.futures, unhedged, strict=True) if each.impossible]:
+        return Text(
+            "The plan made for “{future}” alone {early} before {year}, and then no plan can meet {names}.",
+            "El plan hecho solo para «{future}» {early} antes de {year}, y entonces ningún plan cumple {names}.",
+        )(names=lost, **said)
+    if same_early_decisions(alone.run.plan, hedged.run.plan, year):
+        return Text(
+            "The plan made for “{future}” alone starts the same way. No other start can gain more than {most:musd}.",
+            "El plan hecho solo para «{future}» empieza igual. Ningún otro inicio puede ganar más de {most:musd}.",
+        )(most=gain.high, **said)
+    if math.isnan(gain.change):
+        return Text(
+            "The value of hedging is not known: time ran out on a future with the start made for “{future}”.",
+            "No se conoce el valor de cubrirse: se acabó el tiempo en un futuro con el inicio hecho para «{future}».",
+        )(**said)
+    return Text(
+        "Hedging gains {amount} on the plan made for “{future}” alone, which {early} before {year}.",
+        "Cubrirse gana {amount} sobre el plan hecho solo para «{future}», que {early} antes de {year}.",
+    )(amount=ranged(gain), **said)

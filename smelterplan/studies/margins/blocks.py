@@ -1,0 +1,120 @@
+"""The tables and charts of `study margins`."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from smelterplan.documents.blocks import Bars, Block, Column, Section, Series, Table
+from smelterplan.language.terms import MILLION_USD, SOURCE_OF_ONE, with_unit
+from smelterplan.language.text import Text, Words
+from smelterplan.report.decisions import changes
+from smelterplan.studies import blocks
+from smelterplan.studies.margins import words
+from smelterplan.studies.margins.levers import LEVERS
+from smelterplan.studies.margins.margin import Margin
+from smelterplan.studies.margins.reversals import CONFIRMED, HELD, Reversal
+
+_DECISION = Column(Text("Decision", "Decisión"))
+_MARGIN = Text("Margin", "Margen")
+_MOST_CHARTS = 4
+_FARTHEST_DRAWN = 2.0
+
+
+def answer_table(found: Sequence[Margin], national: bool) -> Table:
+    def verdict(margin: Margin) -> Words:
+        text = Text("{verdict} ({low:m}\u00a0to\u00a0{high:m})", "{verdict} ({low:m}\u00a0a\u00a0{high:m})")
+        if margin.is_forced:
+            text = Text("{verdict}: no other choice", "{verdict}: no hay otra opción")
+        return text(verdict=words.VERDICTS[margin.verdict], low=margin.amount.low, high=margin.amount.high)
+
+    columns = [_DECISION, Column(blocks.whose(national), "+m"), Column(Text("Proven range", "Rango demostrado"))]
+    rows = [[words.label(margin), margin.amount.change, verdict(margin)] for margin in found]
+    return Table(columns, rows, with_unit(Text("What taking it is worth", "Lo que vale tomarla"), MILLION_USD))
+
+
+def margins(found: Sequence[Margin]) -> Section:
+    drawn = [margin for margin in found if math.isfinite(margin.amount.change)]
+    series = blocks.ranged_series(_MARGIN, [margin.amount for margin in drawn])
+    title = Text("The best plan with it, less the best without it", "El mejor plan con ella, menos el mejor sin ella")
+    chart = Bars(title, blocks.DISCOUNTED, [words.label(margin) for margin in drawn], [series], "+1")
+    columns = [
+        _DECISION,
+        Column(Text("The plan takes it", "El plan la toma")),
+        Column(with_unit(_MARGIN, MILLION_USD), "+m"),
+        Column(Text("Otherwise, the plan", "Si no, el plan")),
+    ]
+    rows = [[words.label(margin), margin.taken, margin.amount.change, _otherwise(margin)] for margin in found]
+    table = Table(columns, rows, Text("With each decision reversed", "Con cada decisión invertida"))
+    return Section(Text("The margins", "Los márgenes"), [chart, table] if drawn else [table])
+
+
+def _otherwise(margin: Margin) -> Words | None:
+    if margin.rivals:
+        return changes(margin.ours[0].decisions, margin.rivals[0].decisions)
+    if margin.is_forced:
+        return Text("cannot meet the case", "no puede cumplir el caso")
+    return Text("was not found in the time allowed", "no se halló en el tiempo disponible")
+
+
+def reversals(found: Mapping[Margin, Sequence[Reversal]]) -> Section:
+    title = Text("What would have to be true", "Qué tendría que ocurrir")
+    ranked = sorted((own for own in found.values() if own), key=lambda own: abs(own[0].share))
+    note = Text(
+        "Each figure is the change in one input at which the other side draws level, with the plans found held as they "
+        "are. Costs are those of the decision's own smelter, and prices move by the same amount in every year. Only "
+        "the figures marked ✓ were confirmed by planning again: elsewhere, a plan not yet found may reverse the "
+        "decision sooner, or defend it longer. A dash means that no change of a likely size reverses it.",
+        "Cada cifra es el cambio en un dato con el que la otra opción empata, sin modificar los planes hallados. Los "
+        "costos son los de la propia fundición, y los precios cambian igual en todos los años. Solo las cifras con ✓ "
+        "se confirmaron replanificando: en las demás, un plan aún no hallado podría revertir antes la decisión, o "
+        "sostenerla más. Un guion indica que ningún cambio de tamaño verosímil la revierte.",
+    )
+    return Section(title, [_nearest(ranked), *_charts(ranked), _every_input(found), note] if ranked else [])
+
+
+def _nearest(ranked: Sequence[Sequence[Reversal]]) -> Table:
+    columns = [
+        _DECISION,
+        Column(Text("Input", "Dato")),
+        Column(Text("Change", "Cambio")),
+        Column(Text("Of its present size", "De su valor actual"), "+pct"),
+        Column(Text("The input is", "El dato es")),
+        Column(Text("Check", "Comprobación")),
+    ]
+    rows = [
+        [
+            words.label(r.margin),
+            r.lever.name,
+            words.change_of(r),
+            r.share,
+            SOURCE_OF_ONE[r.source],
+            words.CHECKS[r.check],
+        ]
+        for r, *_ in ranked
+    ]
+    return Table(columns, rows, Text("The figure to go and find first", "El dato que conviene buscar primero"))
+
+
+def _every_input(found: Mapping[Margin, Sequence[Reversal]]) -> Table:
+    def cell(reversal: Reversal) -> Words:
+        mark = " ✓" if reversal.check == CONFIRMED else ""
+        return Text("{change}{mark}", "{change}{mark}")(change=words.change_of(reversal), mark=mark)
+
+    rows = []
+    for margin, own in found.items():
+        cells = {each.lever.key: cell(each) for each in own}
+        rows.append([words.label(margin), *(cells.get(lever.key) for lever in LEVERS)])
+    title = Text("The change that reverses each decision", "El cambio que revierte cada decisión")
+    return Table([_DECISION, *(Column(lever.name) for lever in LEVERS)], rows, title)
+
+
+def _charts(ranked: Sequence[Sequence[Reversal]]) -> list[Block]:
+    """One for each of the decisions that reverse most easily. Those that reverse together share the first's."""
+    charts: dict[object, Block] = {}
+    axis = Text("Change, % of the input's present size", "Cambio, en % del valor actual del dato")
+    for own in sorted(ranked, key=lambda own: own[0].check == HELD):
+        if near := [each for each in own if abs(each.share) <= _FARTHEST_DRAWN]:
+            title = Text("What would reverse “{label}”", "Qué revertiría «{label}»")(label=words.label(own[0].margin))
+            names = [with_unit(each.lever.name, SOURCE_OF_ONE[each.source]) for each in near]
+            bars = Bars(title, axis, names, [Series(axis, [100 * each.share for each in near])], "+1")
+            charts.setdefault((own[0].lever.key, own[0].pair), bars)
+    return list(charts.values())[:_MOST_CHARTS]

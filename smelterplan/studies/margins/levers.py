@@ -1,0 +1,191 @@
+"""The main inputs: how a plan that is held gains or loses with each, and how to change it in the case.
+
+Costs are those of the decision's own smelter. Prices move by the same amount in every year.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.case.sources import SOURCE_KINDS, source_kind
+from smelterplan.choices.setting import Setting
+from smelterplan.language.text import Text
+from smelterplan.scenarios.apply import apply_steps
+from smelterplan.scenarios.steps import Step
+from smelterplan.solve.linear import Floats
+from smelterplan.studies.margins.margin import Plan, decisions_in
+
+Values = Callable[[float], Floats]
+"""The plans' values in US$, when the input has changed by this much."""
+
+
+@dataclass(frozen=True)
+class _Cost:
+    """It changes by a share of itself."""
+
+    key: str
+    name: Text
+    lines: tuple[str, ...]
+    columns: dict[str, tuple[str, ...]]
+    unit = "share"
+
+    def span(self, setting: Setting) -> tuple[float, float]:
+        return -1, 10
+
+    def level(self, setting: Setting) -> float:
+        return 1.0
+
+    def values(self, plans: Sequence[Plan], smelter: str) -> Values:
+        def amount(money: pd.DataFrame) -> float:
+            return money.discounted_usd[money.line.isin(self.lines) & (money.smelter == smelter)].sum()
+
+        return _straight(plans, [amount(plan.tables["money"]) for plan in plans])
+
+    def changed(self, setting: Setting, smelter: str, change: float) -> Setting:
+        steps = [
+            Step("scale", table, column, {key: sorted(set(rows[key]))}, value=1 + change)
+            for table, key, rows in self._rows(setting, smelter)
+            for column in self.columns[table]
+            if rows[column].notna().any()
+        ]
+        return _with(setting, steps)
+
+    def source(self, setting: Setting, smelter: str) -> str:
+        return _weakest([source for *_, rows in self._rows(setting, smelter) for source in rows.source])
+
+    def _rows(self, setting: Setting, smelter: str) -> Iterator[tuple[str, str, pd.DataFrame]]:
+        projects = [d.name for d in decisions_in(setting.case) if d.is_project and d.smelter == smelter]
+        for table in self.columns:
+            key, names = ("project", projects) if table == "projects" else ("smelter", [smelter])
+            yield table, key, setting.case[table][setting.case[table][key].isin(names)]
+
+
+@dataclass(frozen=True)
+class _Price:
+    """It changes in US$/t, and a plan gains that on each tonne of `earned_on`.
+
+    A tonne of acid saves the country a tonne of imports, or adds one to exports. So that holds in both views.
+    """
+
+    key: str
+    name: Text
+    earned_on: str
+    columns: tuple[str, ...]
+    most: float
+    unit = "usd_t"
+
+    def span(self, setting: Setting) -> tuple[float, float]:
+        return -self.most, self.most
+
+    def level(self, setting: Setting) -> float:
+        """Its mean size, with the years weighted as their money is."""
+        prices = self._held(setting)
+        yearly = self._rows(setting)[self.columns[0]].fillna(0) if prices is None else prices.mean(axis=0)
+        return float(np.average(np.abs(yearly), weights=setting.case.discount(np.array(setting.case.years))))
+
+    def values(self, plans: Sequence[Plan], smelter: str) -> Values:
+        years = [plan.tables["smelter_years"] for plan in plans]
+        return _straight(plans, [each[self.earned_on] @ plans[0].setting.case.discount(each.year) for each in years])
+
+    def changed(self, setting: Setting, smelter: str, change: float) -> Setting:
+        if (prices := self._held(setting)) is not None:
+            return replace(setting, prices=prices + change)
+        steps = [
+            Step("set", "prices", column, from_year=int(year), to_year=int(year), value=price + change)
+            for column in self.columns
+            for year, price in self._rows(setting)[["year", column]].fillna(0).to_numpy().tolist()
+        ]
+        return _with(setting, steps)
+
+    def source(self, setting: Setting, smelter: str) -> str:
+        if self._held(setting) is None:
+            return _weakest(self._rows(setting).dropna(subset=self.columns[0]).source)
+        # The market's prices come from the contracts. One price for every place and year is the user's own.
+        return _weakest(setting.case["acid_contracts"].source.unique()) if np.ptp(self._held(setting)) else "assumed"
+
+    def _held(self, setting: Setting) -> Floats | None:
+        return setting.prices if self.earned_on == "acid_t" else None
+
+    def _rows(self, setting: Setting) -> pd.DataFrame:
+        prices = setting.case["prices"]
+        return prices[prices.year.isin(setting.case.years)].sort_values("year")
+
+
+@dataclass(frozen=True)
+class _Rate:
+    key: str
+    name: Text
+    unit = "rate"
+
+    def span(self, setting: Setting) -> tuple[float, float]:
+        return -self.level(setting), 0.3
+
+    def level(self, setting: Setting) -> float:
+        return setting.case.settings.discount_rate
+
+    def values(self, plans: Sequence[Plan], smelter: str) -> Values:
+        """They include the value of exporting all concentrate, which is the same for every plan."""
+        setting, cash = plans[0].setting, pd.DataFrame([_cash(plan) for plan in plans]).fillna(0)
+        flows, years = cash.to_numpy(), cash.columns.to_numpy(float) - setting.case.settings.first_year
+        return lambda change: flows @ (1 + self.level(setting) + change) ** -years
+
+    def changed(self, setting: Setting, smelter: str, change: float) -> Setting:
+        return _with(setting, [Step("set", "case", "discount_rate", value=self.level(setting) + change)])
+
+    def source(self, setting: Setting, smelter: str) -> str:
+        """A setting has no source, and a rate is always a choice."""
+        return "assumed"
+
+
+Lever = _Cost | _Price | _Rate
+
+LEVERS: tuple[Lever, ...] = (
+    _Cost(
+        "capital",
+        Text("Capital cost", "Costo de capital"),
+        (*(f"{kind}_investment" for kind in ("furnace", "upgrade", "precipitator", "acid_plant")), "residual_value"),
+        {"projects": ("fixed_capex_usd", "capex_usd_per_size")},
+    ),
+    _Price("treatment", Text("Treatment charge", "Cargo de tratamiento"), "feed_t", ("treatment_usd_t",), 1000),
+    _Price("acid", Text("Acid price", "Precio del ácido"), "acid_t", ("acid_import_usd_t", "acid_export_usd_t"), 1000),
+    _Cost(
+        "operating",
+        Text("Operating cost", "Costo de operación"),
+        ("smelting", "fixed_costs", "overhauls", "idling", "restarts", "arsenic_treatment", "precipitator_operation",
+         "acid_plant_operation"),
+        {
+            "smelters": ("fixed_cost_usd", "idle_cost_usd", "restart_cost_usd", "arsenic_cost_usd_t_as"),
+            "furnaces": ("cost_usd_t", "fixed_cost_usd", "fixed_cost_usd_per_t"),
+            "precipitators": ("cost_usd_knm3",),
+            "acid_plants": ("cost_usd_knm3", "cost_usd_t"),
+            "smelter_calendar": ("extra_cost_usd",),
+        },
+    ),
+    _Cost("closure", Text("Closure cost", "Costo de cierre"), ("closures",), {"smelters": ("closure_cost_usd",)}),
+    _Price("premium", Text("Cathode premium", "Premio del cátodo"), "copper_t", ("cathode_premium_usd_t",), 3000),
+    _Rate("discount_rate", Text("Discount rate", "Tasa de descuento")),
+)  # fmt: skip
+
+
+def _straight(plans: Sequence[Plan], slopes: Sequence[float]) -> Values:
+    values, gains = np.array([plan.value for plan in plans]), np.array(slopes)
+    return lambda change: values + change * gains
+
+
+def _cash(plan: Plan) -> pd.Series:
+    """The undiscounted US$ of each year, in the plan's view."""
+    setting, money = plan.setting, plan.tables["money"].groupby("year").usd.sum()
+    if setting.prices is None:
+        return money.add(plan.tables["national_lines"].groupby("year").usd.sum(), fill_value=0)
+    return money.add(pd.Series(setting.further_sales(plan.stated), list(setting.case.years)), fill_value=0)
+
+
+def _with(setting: Setting, steps: Sequence[Step]) -> Setting:
+    return replace(setting, case=apply_steps(setting.case, steps, "study margins"))
+
+
+def _weakest(sources: Sequence[object]) -> str:
+    kinds = [source_kind(source if isinstance(source, str) else "") for source in sources]
+    return max(kinds, key=SOURCE_KINDS.index, default="unlabelled")

@@ -1,0 +1,85 @@
+"""A decision's margin, from all the plans found and the bounds on its two sides."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from smelterplan.case.case import Case
+from smelterplan.choices.job import Found
+from smelterplan.choices.margins import Decision
+from smelterplan.choices.setting import Setting
+from smelterplan.equilibrium.stated_plan import StatedPlan
+from smelterplan.records import Tables, scale_of
+from smelterplan.report.decisions import Decisions, decisions_of
+from smelterplan.studies.points import ROUNDING, Difference
+
+FIRM_YES, CLOSE_CALL, FIRM_NO = VERDICTS = ("firm_yes", "close_call", "firm_no")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    setting: Setting
+    stated: StatedPlan
+
+    @property
+    def tables(self) -> Tables:
+        return self.stated.tables
+
+    @cached_property
+    def value(self) -> float:
+        return self.setting.value_of(self.stated)
+
+    @cached_property
+    def decisions(self) -> Decisions:
+        return decisions_of(self.setting.case, self.tables)
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    decision: Decision
+    taken: bool
+    """By the best plan found."""
+    ours: Sequence[Plan]
+    """The plans found on that side, the best first."""
+    rivals: Sequence[Plan]
+    """Those on the other."""
+    amount: Difference
+    """With it, less without it. It is infinite if a side is proven to have no plan, and NaN if it has none yet."""
+    other_side: Found
+
+    @property
+    def verdict(self) -> str:
+        return CLOSE_CALL if not self.amount.decided else FIRM_YES if self.amount.low > 0 else FIRM_NO
+
+    @property
+    def is_forced(self) -> bool:
+        return math.isinf(self.amount.change)
+
+
+def decisions_in(case: Case) -> list[Decision]:
+    """Every smelter, and every project that has not been paid for."""
+    units = {
+        unit: smelter
+        for kind in ("furnace", "precipitator", "acid_plant")
+        for unit, smelter in case[f"{kind}s"][[kind, "smelter"]].to_numpy()
+    }
+    sunk = set(case["commitments"].query("action == 'built'")["name"])
+    projects = [
+        Decision(p.project, units[p.unit], True) for p in case["projects"].itertuples() if p.project not in sunk
+    ]
+    return [*(Decision(name, name, False) for name in case["smelters"].smelter), *projects]
+
+
+def margin_of(decision: Decision, plans: Sequence[Plan], best: Found, other_side: Found) -> Margin:
+    """`best` bounds every plan, and `other_side` those that decide otherwise than its own."""
+    ranked = sorted(plans, key=lambda plan: -plan.value)
+    sides = {taken: [plan for plan in ranked if decision.taken_in(plan.tables) == taken] for taken in (True, False)}
+    values = {taken: side[0].value if side else -math.inf for taken, side in sides.items()}
+    first = decision.taken_in(best.plans[0].tables)
+    bounds = {first: best.bound_usd, not first: other_side.bound_usd}
+    low, high = values[True] - max(bounds[False], values[False]), max(bounds[True], values[True]) - values[False]
+    change = values[True] - values[False] if all(sides.values()) or other_side.impossible else math.nan
+    noise, taken = ROUNDING * scale_of(ranked[0].value), decision.taken_in(ranked[0].tables)
+    amount = Difference(change, low, high, low > noise or high < -noise)
+    return Margin(decision, taken, sides[taken], sides[not taken], amount, other_side)

@@ -1,0 +1,124 @@
+"""`study margins`: what each project and smelter is worth to the plan."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from smelterplan.choices.margins import SCREENED, BestPlan, Decision, OtherSide
+from smelterplan.choices.setting import Setting
+from smelterplan.errors import SolveError
+from smelterplan.language.text import Text, show
+from smelterplan.report.decisions import changes
+from smelterplan.studies.answer import Answer, Finding
+from smelterplan.studies.jobs import Solve, jobs_of
+from smelterplan.studies.margins import blocks, words
+from smelterplan.studies.margins.margin import CLOSE_CALL, VERDICTS, Margin, Plan, decisions_in, margin_of
+from smelterplan.studies.margins.reversals import Reversal, confirmed, reversals_of
+from smelterplan.studies.points import Result
+from smelterplan.studies.sentences import without_plan
+from smelterplan.studies.sweep import Sweep
+
+_TITLE = Text("How firm each decision is", "Qué tan firme es cada decisión")
+
+
+def margins(sweep: Sweep, confirm: int) -> Answer:
+    """The nearest reversal is planned again for `confirm` decisions: those that the least change reverses."""
+    with jobs_of(sweep) as solve:
+        (result,) = sweep.plan([sweep.point()])
+        if not result.has_plan:
+            return Answer(_TITLE, [without_plan(result)], None, [], [], [result])
+        first = _first_job(sweep, result)
+        found = _margins(sweep, first, solve)
+        reversals = {margin: reversals_of(margin) for margin in found if _matters(sweep, margin)}
+        nearest = sorted((own[0] for own in reversals.values() if own), key=lambda each: abs(each.share))
+        if nearest := _distinct(nearest)[:confirm]:
+            line = Text("Reversals to confirm by planning again: {n}", "Cambios por confirmar replanificando: {n}")
+            sweep.say(line(n=len(nearest)))
+        checked = confirmed(nearest, first, solve)
+    reversals = {margin: [checked.get(each, each) for each in own] for margin, own in reversals.items()}
+    return Answer(
+        _TITLE,
+        words.sentences(found, reversals, result),
+        blocks.answer_table(found, sweep.national),
+        [_finding(margin) for margin in found],
+        [blocks.margins(found), blocks.reversals(reversals)],
+        [result],
+        {"reversals": [_record(each) for own in reversals.values() for each in own]},
+    )
+
+
+def _first_job(sweep: Sweep, result: Result) -> BestPlan:
+    """In the market, the delivered plan's acid prices are held. Plans are stated with no sales, to need no market."""
+    run, prices = result.run, None
+    if not sweep.national:
+        stated = run.plan["smelter_years"].pivot(index="smelter", columns="year", values="acid_price_usd_t")
+        prices = stated.loc[sweep.case["smelters"].smelter].to_numpy(float)
+    setting = Setting(sweep.case, replace(sweep.options, acid_price=0.0), prices)
+    finer = sweep.options.gap if sweep.finer_gap is None else min(sweep.finer_gap, sweep.options.gap)
+    state = run.iteration(run.summary["iteration"]).state
+    return BestPlan(setting, finer, run.manifest["run_id"], [run.plan], state, result.bound)
+
+
+def _margins(sweep: Sweep, first: BestPlan, solve: Solve) -> list[Margin]:
+    decisions = decisions_in(sweep.case)
+    sweep.say(Text("Decisions to take the other way: {n}", "Decisiones por tomar al revés: {n}")(n=len(decisions)))
+    (best,) = solve([first])
+    if not best.plans:
+        raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
+    sides = [OtherSide(first, each, not each.taken_in(best.plans[0].tables), best) for each in decisions]
+    # A poor project is best put off to the last year. Other inputs would have it built soon, if at all.
+    soonest = [replace(side, soonest=True) for side in sides if side.taken and _is_furnace(sweep, side.decision)]
+    found = solve([*sides, *soonest])
+    plans = [Plan(first.setting, plan) for each in (best, *found) for plan in each.plans]
+    own = [margin_of(decision, plans, best, other) for decision, other in zip(decisions, found, strict=False)]
+    return sorted(own, key=lambda m: (VERDICTS.index(m.verdict), m.decision.is_project, -_size(m)))
+
+
+def _size(margin: Margin) -> float:
+    return margin.amount.high if math.isnan(margin.amount.change) else margin.amount.change
+
+
+def _is_furnace(sweep: Sweep, decision: Decision) -> bool:
+    units = sweep.case["projects"].set_index("project").unit
+    return decision.is_project and units[decision.name] in set(sweep.case["furnaces"].furnace)
+
+
+def _matters(sweep: Sweep, margin: Margin) -> bool:
+    """It is close, or it is costly: a smelter, a furnace, or a project that the plan pays for."""
+    costly = not margin.decision.is_project or margin.taken or _is_furnace(sweep, margin.decision)
+    return bool(margin.rivals) and (costly or margin.verdict == CLOSE_CALL)
+
+
+def _distinct(reversals: Sequence[Reversal]) -> list[Reversal]:
+    """A new smelter and its projects reverse together, and one of them tells for all."""
+    first: dict[object, Reversal] = {}
+    for each in reversals:
+        first.setdefault((each.lever.key, each.pair), each)
+    return list(first.values())
+
+
+def _finding(margin: Margin) -> Finding:
+    otherwise = changes(margin.ours[0].decisions, margin.rivals[0].decisions) if margin.rivals else None
+    more = {
+        "kind": "project" if margin.decision.is_project else "smelter",
+        "verdict": margin.verdict,
+        "taken": margin.taken,
+        "forced": margin.is_forced,
+        "screened": margin.other_side.stop_reason == SCREENED,
+        "otherwise": otherwise and show(otherwise, "en"),
+    }
+    return Finding(margin.decision.name, words.label(margin), margin.amount, None, None, more)
+
+
+def _record(reversal: Reversal) -> dict[str, Any]:
+    return {
+        "name": reversal.margin.decision.name,
+        "input": reversal.lever.key,
+        "change": reversal.change,
+        "unit": reversal.lever.unit,
+        "share": reversal.share,
+        "source": reversal.source,
+        "check": reversal.check,
+        "replanned_usd": reversal.replanned and reversal.replanned.change,
+    }

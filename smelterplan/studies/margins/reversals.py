@@ -1,0 +1,91 @@
+"""What would have to be true: the change in one input at which a decision's other side draws level.
+
+It is first worked out with the plans held. Other plans may do better there, so the nearest are then planned again.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from smelterplan.choices.margins import BestPlan, OtherSide
+from smelterplan.errors import InputError
+from smelterplan.records import scale_of
+from smelterplan.studies.jobs import Solve, key_of
+from smelterplan.studies.margins.levers import LEVERS, Lever
+from smelterplan.studies.margins.margin import Margin, Plan, margin_of
+from smelterplan.studies.points import ROUNDING, Difference
+
+HELD, CONFIRMED, SOONER, LATER = "held", "confirmed", "reverses_sooner", "reverses_later"
+
+
+@dataclass(frozen=True, eq=False)
+class Reversal:
+    margin: Margin
+    lever: Lever
+    change: float
+    """In the lever's unit."""
+    share: float
+    """The change as a share of the input's present size, so that inputs can be compared. Infinite if that is 0."""
+    source: str
+    pair: tuple[Plan, Plan]
+    """The plans that draw level."""
+    check: str = HELD
+    replanned: Difference | None = None
+    """The margin there, if it was planned again."""
+
+
+def reversals_of(margin: Margin) -> list[Reversal]:
+    """The nearest first. An input that no change within its span reverses is left out."""
+    found = [_reversal(margin, lever) for lever in LEVERS] if margin.rivals else []
+    return sorted(filter(None, found), key=lambda reversal: abs(reversal.share))
+
+
+def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
+    """Each side is worth as much as the best of its plans, so a rival that is not the best today may overtake first."""
+    plans, ours, smelter = [*margin.ours, *margin.rivals], len(margin.ours), margin.decision.smelter
+    setting, values, noise = plans[0].setting, lever.values(plans, smelter), ROUNDING * scale_of(plans[0].value)
+
+    def lead(change: float) -> float:
+        """Rounding reverses nothing."""
+        at = values(change)
+        return at[:ours].max() - at[ours:].max() + noise
+
+    crossings = []
+    for end in lever.span(setting):
+        trials = end * np.r_[0, np.geomspace(1e-4, 1, 100)]
+        if first := next((n for n, change in enumerate(trials) if lead(change) < 0), None):
+            crossings.append(brentq(lead, trials[first - 1], trials[first]))
+    if not crossings:
+        return None
+    change, level = min(crossings, key=abs), lever.level(setting)
+    pair = margin.ours[values(change)[:ours].argmax()], margin.rivals[values(change)[ours:].argmax()]
+    share = change / level if level else math.copysign(math.inf, change)
+    return Reversal(margin, lever, change, share, lever.source(setting, smelter), pair)
+
+
+def confirmed(reversals: Sequence[Reversal], first: BestPlan, solve: Solve) -> dict[Reversal, Reversal]:
+    """Those that could be planned again at their change, each with what came of it."""
+    jobs = {}
+    for each in reversals:
+        with suppress(InputError):  # The case may not allow the input so far.
+            setting = each.lever.changed(first.setting, each.margin.decision.smelter, each.change)
+            origin = f"{key_of(first)} {each.margin.decision}"
+            jobs[each] = BestPlan(setting, first.finer, origin, [plan.tables for plan in each.pair])
+    sides = {
+        each: OtherSide(job, each.margin.decision, not each.margin.decision.taken_in(best.plans[0].tables), best)
+        for (each, job), best in zip(jobs.items(), solve(list(jobs.values())), strict=True)
+        if best.plans
+    }
+    results = {}
+    for (each, side), other in zip(sides.items(), solve(list(sides.values())), strict=True):
+        plans = [Plan(side.best.setting, plan) for plan in (*side.found.plans, *other.plans)]
+        if len(plans) == 2:
+            anew = margin_of(each.margin.decision, plans, side.found, other)
+            level = abs(anew.amount.change) <= max(first.finer, ROUNDING * 10) * scale_of(anew.ours[0].value)
+            check = CONFIRMED if level else LATER if anew.taken == each.margin.taken else SOONER
+            results[each] = replace(each, check=check, replanned=anew.amount)
+    return results

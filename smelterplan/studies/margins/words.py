@@ -1,0 +1,116 @@
+"""What `study margins` says."""
+
+from collections.abc import Mapping, Sequence
+
+from smelterplan.language.phrases import joined
+from smelterplan.language.terms import SOURCE_OF_ONE
+from smelterplan.language.text import Text, Words
+from smelterplan.report.decisions import changes
+from smelterplan.studies.margins.margin import CLOSE_CALL, FIRM_NO, FIRM_YES, Margin
+from smelterplan.studies.margins.reversals import CONFIRMED, HELD, LATER, SOONER, Reversal
+from smelterplan.studies.points import Result
+from smelterplan.studies.sentences import ranged
+
+VERDICTS = {
+    FIRM_YES: Text("firm yes", "sí, con firmeza"),
+    CLOSE_CALL: Text("close call", "decisión estrecha"),
+    FIRM_NO: Text("firm no", "no, con firmeza"),
+}
+CHECKS = {
+    HELD: Text("not planned again", "sin replanificar"),
+    CONFIRMED: Text("confirmed by planning again", "confirmado al replanificar"),
+    SOONER: Text("planned again, a smaller change reverses it", "al replanificar, basta un cambio menor"),
+    LATER: Text("planned again, it takes a greater change", "al replanificar, hace falta un cambio mayor"),
+}
+_CHANGES = {
+    "share": Text("{x:+pct}", "{x:+pct}"),
+    "usd_t": Text("{x:+1}\u00a0US$/t", "{x:+1}\u00a0US$/t"),
+    "rate": Text("{points:+1}\u00a0points", "{points:+1}\u00a0puntos"),
+}
+
+
+def label(margin: Margin) -> Text:
+    text = Text("Build {name}", "Construir {name}")
+    if not margin.decision.is_project:
+        text = Text("{name} open in {last}", "{name} abierta en {last}")
+    return text(name=margin.decision.name, last=margin.ours[0].setting.case.years[-1])
+
+
+def change_of(reversal: Reversal) -> Text:
+    return _CHANGES[reversal.lever.unit](x=reversal.change, points=100 * reversal.change)
+
+
+def is_token(margin: Margin) -> bool:
+    """Whether the best way to take a rejected project is in the last year, when nearly all its cost comes back."""
+    if margin.taken or not (margin.decision.is_project and margin.rivals):
+        return False
+    return margin.rivals[0].decisions.built[margin.decision.name] == margin.ours[0].setting.case.years[-1]
+
+
+def sentences(
+    margins: Sequence[Margin], reversals: Mapping[Margin, Sequence[Reversal]], delivered: Result
+) -> list[Words]:
+    close = [margin for margin in margins if margin.verdict == CLOSE_CALL]
+    real, tokens = ([margin for margin in close if is_token(margin) == token] for token in (False, True))
+    lines = [_answer(margins, real, tokens)]
+    ranked = sorted(
+        (own[0] for own in reversals.values() if own), key=lambda each: (each.check == HELD, abs(each.share))
+    )
+    for each in ranked[:3]:
+        line = Text(
+            "“{label}” is worth {amount}. The least change that reverses it: {input} ({source}), {change}; {check}.",
+            "«{label}» vale {amount}. El menor cambio que lo revierte: {input} ({source}), {change}; {check}.",
+        )
+        said = {"input": each.lever.name, "source": SOURCE_OF_ONE[each.source], "check": CHECKS[each.check]}
+        lines.append(
+            line(label=label(each.margin), amount=ranged(each.margin.amount, "+musd"), change=change_of(each), **said)
+        )
+    if any(map(is_token, margins)):
+        lines.append(
+            Text(
+                "A poor project loses least in the last year, when most of its cost comes back as residual value. So "
+                "its margin is the least that it would lose. `study build` prices it for a year of your choice.",
+                "Un mal proyecto pierde menos en el último año, cuando casi todo su costo vuelve como valor residual. "
+                "Por eso su margen es lo mínimo que perdería. `study build` lo valora para el año que usted elija.",
+            )
+        )
+    best = margins[0].ours[0]
+    if any(margin.taken != margin.decision.taken_in(delivered.run.plan) for margin in margins):
+        better = Text(
+            "A plan worth {gain:musd} more than the delivered one was found on the way. It {changes}.",
+            "En el camino se halló un plan que vale {gain:musd} más que el entregado. Ese plan {changes}.",
+        )
+        lines.append(better(gain=best.value - delivered.value, changes=changes(delivered.decisions, best.decisions)))
+    if not delivered.point.national:
+        lines.append(
+            Text(
+                "Acid prices are held at those of the delivered plan, so a margin leaves out the decision's effect on "
+                "them.",
+                "Los precios del ácido se mantienen en los del plan entregado, así que un margen no incluye el efecto "
+                "de la decisión sobre ellos.",
+            )
+        )
+    return lines
+
+
+def _answer(margins: Sequence[Margin], close: Sequence[Margin], tokens: Sequence[Margin]) -> Words:
+    def quoted(chosen: Sequence[Margin]) -> list[Words]:
+        return [Text("“{label}”", "«{label}»")(label=label(margin)) for margin in chosen]
+
+    yes, no = ([margin for margin in margins if margin.verdict == verdict] for verdict in (FIRM_YES, FIRM_NO))
+    closing = [m for m in no if not m.decision.is_project and m.decision.name in m.ours[0].decisions.closes]
+    parts = [
+        Text("{firm} of {all} decisions are firm.", "{firm} de {all} decisiones son firmes.")(
+            firm=len(yes) + len(no), all=len(margins)
+        ),
+        *[Text("Yes to {names}.", "Sí a {names}.")(names=quoted(yes))] * bool(yes),
+        *[Text("No to {names}.", "No a {names}.")(names=quoted(closing))] * bool(closing),
+        *[Text("Close calls: {names}.", "Decisiones estrechas: {names}.")(names=quoted(close))] * bool(close),
+    ]
+    if tokens:
+        line = Text(
+            "Projects that are close only because they lose next to nothing if built in the last year: {n}.",
+            "Proyectos estrechos solo porque casi no pierden si se construyen en el último año: {n}.",
+        )
+        parts.append(line(n=len(tokens)))
+    return joined(parts)

@@ -1,0 +1,112 @@
+"""Margins and their reversals: worked on paper, and against trying every choice."""
+
+import math
+import shutil
+from itertools import product
+
+import pytest
+from pytest import approx
+
+from smelterplan.choices import job
+from smelterplan.studies.margins.question import margins
+from tests.national.test_brute_force import best_of, priced_case
+from tests.support.studies import ACID_PER_T, MARGIN, case_of, said
+
+EXPANSION = {"min_size": 50_000, "max_size": 50_000, "life_years": 1, "source": "published: a quotation"}
+
+
+def by_name(answer):
+    return {finding.name: finding for finding in answer.findings}
+
+
+def reversals(answer, name):
+    return {row["input"]: row for row in answer.records["reversals"] if row["name"] == name}
+
+
+def expanding(capex, **more):
+    """The furnace can take 50,000 t more, for one year's margin."""
+    projects = [EXPANSION | {"capex_usd_per_size": capex}]
+    return case_of(concentrate_forecast=[{"production_t": 150_000}], projects=projects, **more)
+
+
+@pytest.mark.parametrize(("capex", "verdict"), [(100, "firm_yes"), (300, "firm_no"), (MARGIN, "close_call")])
+def test_a_project_is_worth_its_margin_less_its_cost(sweep_of, capex, verdict):
+    found = by_name(margins(sweep_of(expanding(capex)), 0))["Project"]
+    assert (found.amount.change, found.more["verdict"]) == (approx(50_000 * (MARGIN - capex), abs=200), verdict)
+    assert found.amount.low <= found.amount.change <= found.amount.high
+
+
+@pytest.mark.parametrize("objective", ["market", "national"])
+def test_each_input_reverses_it_where_planning_again_finds_the_sides_level(sweep_of, objective):
+    from smelterplan.studies.jobs import jobs_of
+    from smelterplan.studies.margins import question
+    from smelterplan.studies.margins.reversals import confirmed, reversals_of
+
+    smelters = [{"fixed_cost_usd": 4.2e7, "closure_cost_usd": 2e7}]
+    sweep = sweep_of(expanding(100, last_year=2031, smelters=smelters), objective=objective)
+    with jobs_of(sweep) as solve:
+        first = question._first_job(sweep, *sweep.plan([sweep.point()]))
+        (smelter,) = (each for each in question._margins(sweep, first, solve) if each.decision.name == "Smelter")
+        held = reversals_of(smelter)
+        checked = {each.lever.key: each for each in confirmed(held, first, solve).values()}
+    assert checked.keys() >= {"treatment", "acid", "operating", "closure", "premium"}
+    assert {each.check for each in checked.values()} == {"confirmed"}
+
+
+def test_the_reversals_of_a_project_on_paper(sweep_of):
+    answer = margins(sweep_of(expanding(300)), 5)
+    found, short = reversals(answer, "Project"), 300 - MARGIN
+    assert {key: row["change"] for key, row in found.items()} == approx(
+        {"capital": -short / 300, "treatment": short, "acid": short / ACID_PER_T, "premium": short / (0.3 * 0.98)},
+        rel=1e-3,
+    )
+    assert (found["capital"]["source"], found["capital"]["check"], found["acid"]["check"]) == (
+        "published", "confirmed", "held",
+    )  # fmt: skip
+    assert "Capital cost (published)" in said(answer) and "confirmado al replanificar" in said(answer, "es")
+
+
+def test_the_discount_rate_that_reverses_a_project_is_its_rate_of_return(sweep_of):
+    projects = [EXPANSION | {"capex_usd_per_size": MARGIN / 1.15, "lead_years": 1}]
+    case = case_of(last_year=2031, concentrate_forecast=[{"production_t": 150_000}], projects=projects)
+    assert reversals(margins(sweep_of(case), 0), "Project")["discount_rate"]["change"] == approx(0.05, abs=1e-4)
+
+
+def test_what_is_no_choice_is_firm_and_has_no_figure(sweep_of):
+    case = expanding(100, smelters=[{"may_close": False}], commitments=[{"action": "forbid", "name": "Project"}])
+    found = by_name(margins(sweep_of(case), 2))
+    assert [(f.amount.change, f.amount.decided, f.more["forced"]) for f in found.values()] == [
+        (math.inf, True, True), (-math.inf, True, True),
+    ]  # fmt: skip
+
+
+def test_it_carries_on_from_its_checkpoints_and_solves_a_damaged_one_again(sweep_of, monkeypatch):
+    first, solved = margins(sweep := sweep_of(expanding(300)), 1), []
+    lost, damaged, *_ = sorted((sweep.folder / "checkpoints").iterdir())
+    shutil.rmtree(lost)
+    next(damaged.glob("*.parquet")).write_bytes(b"cut short")
+    run_jobs = job.run_jobs
+    monkeypatch.setattr(job, "run_jobs", lambda jobs, threads: (solved.extend(jobs), run_jobs(jobs, threads))[1])
+    again = margins(sweep_of(expanding(300)), 1)
+    assert (len(solved), again.findings, again.records) == (2, first.findings, first.records)
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])
+def test_every_margin_is_that_of_trying_every_choice(sweep_of, seed):
+    case = priced_case(seed)
+    names, projects = list(case["smelters"].smelter), case["projects"].set_index("project")
+    values = {each: best_of(case, each) for each in product(("close", "stay", "build"), repeat=len(names))}
+    sweep = sweep_of(case, objective="national", acid_price=None)
+    sweep.threads = 2
+    found = by_name(margins(sweep, 0))
+    for n, name in enumerate(names):
+        close, stay, build = (
+            max(v for each, v in values.items() if each[n] == choice) for choice in ("close", "stay", "build")
+        )
+        capex = projects.capex_usd_per_size[f"P{name}"] * projects.max_size[f"P{name}"]
+        for decision, margin in (
+            (name, max(stay, build) - close),
+            (f"P{name}", max(build, close - capex) - max(close, stay)),
+        ):
+            amount = found[decision].amount
+            assert (amount.change, amount.low, amount.high) == approx((margin,) * 3, abs=3000), decision
