@@ -92,7 +92,7 @@ class OtherSide:
     found: Found = field(repr=False)
     """What `best` found."""
     soonest: bool = False
-    """A project is in service as soon as it can be. That is only screened."""
+    """The project is in service as soon as it can be, and its smelter operates no less. That is only screened."""
 
     @property
     def options(self) -> Options:
@@ -104,13 +104,15 @@ class OtherSide:
             return Found(-np.inf)
         problem, to_beat = compiled(setting)[1], setting.value_of(plan) / 1e6
         tolerance, smelter = Target(finer).tolerance(to_beat), int(problem.column_smelter[column])
-        place = smelter, int(np.searchsorted(integer_columns(problem)[smelter], column))
-        screen = _screen(self.found, setting, {place: int(self.taken)}, tolerance, clock)
+        held = {column: self.taken} | (self._operating() if self.soonest else {})
+        places = np.searchsorted(integer_columns(problem)[smelter], list(held)).tolist()
+        fixings = {(smelter, place): int(value) for place, value in zip(places, held.values(), strict=True)}
+        screen = _screen(self.found, setting, fixings, tolerance, clock)
         if screen.bound == -np.inf:
             return Found(-np.inf, stop_reason=SCREENED)
         bound, pattern = min(screen.bound, self.found.bound_usd / 1e6), screen.patterns[smelter]
         known = [each for each in self.best.plans if self.decision.taken_in(each) == self.taken and not self.soonest]
-        search = _search(setting, {column: self.taken}, finer, known, clock, to_beat)
+        search = _search(setting, held, finer, known, clock, to_beat)
         search.try_combinations([swapped(combination_in(problem, plan.tables), smelter, pattern)] if pattern else [])
 
         def gap_needed(bound: float) -> float:
@@ -132,6 +134,17 @@ class OtherSide:
             in_tree(tree, search, Target(finer))
         polish(search)
         return _audited(setting, search, tree.bound)
+
+    def _operating(self) -> dict[int, bool]:
+        """Or else a rival that merely closes sooner would seem to win for the sake of its project."""
+        problem, years = compiled(self.best.setting)[1], self.found.plans[0].tables["smelter_years"]
+        own = years[(years.smelter == self.decision.smelter) & years.open & ~years.idle]
+        return {
+            problem.family(family)[key]: family == "open"
+            for family in ("open", "idle")
+            for key in zip(own.smelter, own.year, strict=True)
+            if key in problem.family(family)
+        }
 
     def _column(self) -> int | None:
         """None for a project that cannot be built."""

@@ -8,7 +8,10 @@ import pytest
 from pytest import approx
 
 from smelterplan.choices import job
+from smelterplan.studies.jobs import jobs_of
+from smelterplan.studies.margins import question
 from smelterplan.studies.margins.question import margins
+from smelterplan.studies.margins.reversals import confirmed, reversals_of
 from tests.national.test_brute_force import best_of, priced_case
 from tests.support.studies import ACID_PER_T, MARGIN, case_of, said
 
@@ -38,10 +41,6 @@ def test_a_project_is_worth_its_margin_less_its_cost(sweep_of, capex, verdict):
 
 @pytest.mark.parametrize("objective", ["market", "national"])
 def test_each_input_reverses_it_where_planning_again_finds_the_sides_level(sweep_of, objective):
-    from smelterplan.studies.jobs import jobs_of
-    from smelterplan.studies.margins import question
-    from smelterplan.studies.margins.reversals import confirmed, reversals_of
-
     smelters = [{"fixed_cost_usd": 4.2e7, "closure_cost_usd": 2e7}]
     sweep = sweep_of(expanding(100, last_year=2031, smelters=smelters), objective=objective)
     with jobs_of(sweep) as solve:
@@ -110,3 +109,24 @@ def test_every_margin_is_that_of_trying_every_choice(sweep_of, seed):
         ):
             amount = found[decision].amount
             assert (amount.change, amount.low, amount.high) == approx((margin,) * 3, abs=3000), decision
+
+
+def test_where_another_plan_does_better_the_change_is_corrected(sweep_of):
+    """Today its least size loses least. Once a tonne pays at all, its greatest size covers the fixed cost sooner."""
+    project = EXPANSION | {"min_size": 40_000, "fixed_capex_usd": 2e6, "capex_usd_per_size": 300}
+    case = case_of(concentrate_forecast=[{"production_t": 150_000}], projects=[project])
+    capital = reversals(margins(sweep_of(case), 5), "Project")["capital"]
+    assert (capital["change"], capital["check"]) == (approx(MARGIN / 340 - 1, rel=1e-3), "confirmed")
+
+
+def test_a_project_is_not_said_to_win_by_an_early_closure_that_it_does_not_cause(sweep_of):
+    """Built at once, the new furnace is so dear to run that its smelter would close."""
+    furnaces = [{}, {"furnace": "Dear", "capacity_t": 0, "cost_usd_t": 400}]
+    projects = [{"unit": "Dear", "min_size": 100_000, "replaces": "Furnace"}]
+    case = case_of(last_year=2032, furnaces=furnaces, projects=projects, smelters=[{"fixed_cost_usd": 1e7}])
+    sweep = sweep_of(case)
+    with jobs_of(sweep) as solve:
+        first = question._first_job(sweep, *sweep.plan([sweep.point()]))
+        (project,) = (each for each in question._margins(sweep, first, solve) if each.decision.is_project)
+    (soonest,) = (plan.decisions for plan in project.rivals if plan.decisions.built == {"Project": 2030})
+    assert soonest.closes == {}

@@ -11,7 +11,7 @@ from smelterplan.studies import blocks
 from smelterplan.studies.margins import words
 from smelterplan.studies.margins.levers import LEVERS
 from smelterplan.studies.margins.margin import Margin
-from smelterplan.studies.margins.reversals import CONFIRMED, HELD, Reversal
+from smelterplan.studies.margins.reversals import CONFIRMED, HELD, REFUTED, Reversal
 
 _DECISION = Column(Text("Decision", "Decisión"))
 _MARGIN = Text("Margin", "Margen")
@@ -96,7 +96,7 @@ def _nearest(ranked: Sequence[Sequence[Reversal]]) -> Table:
 
 def _every_input(found: Mapping[Margin, Sequence[Reversal]]) -> Table:
     def cell(reversal: Reversal) -> Words:
-        mark = " ✓" if reversal.check == CONFIRMED else ""
+        mark = {CONFIRMED: " ✓", REFUTED: " ✗"}.get(reversal.check, "")
         return Text("{change}{mark}", "{change}{mark}")(change=words.change_of(reversal), mark=mark)
 
     rows = []
@@ -112,7 +112,7 @@ def _charts(ranked: Sequence[Sequence[Reversal]]) -> list[Block]:
     charts: dict[object, Block] = {}
     axis = Text("Change, % of the input's present size", "Cambio, en % del valor actual del dato")
     for own in sorted(ranked, key=lambda own: own[0].check == HELD):
-        if near := [each for each in own if abs(each.share) <= _FARTHEST_DRAWN]:
+        if near := [each for each in own if abs(each.share) <= _FARTHEST_DRAWN and each.check != REFUTED]:
             title = Text("What would reverse “{label}”", "Qué revertiría «{label}»")(label=words.label(own[0].margin))
             names = [with_unit(each.lever.name, SOURCE_OF_ONE[each.source]) for each in near]
             bars = Bars(title, axis, names, [Series(axis, [100 * each.share for each in near])], "+1")

@@ -120,5 +120,4 @@ def _record(reversal: Reversal) -> dict[str, Any]:
         "share": reversal.share,
         "source": reversal.source,
         "check": reversal.check,
-        "replanned_usd": reversal.replanned and reversal.replanned.change,
     }

@@ -17,9 +17,10 @@ from smelterplan.records import scale_of
 from smelterplan.studies.jobs import Solve, key_of
 from smelterplan.studies.margins.levers import LEVERS, Lever
 from smelterplan.studies.margins.margin import Margin, Plan, margin_of
-from smelterplan.studies.points import ROUNDING, Difference
+from smelterplan.studies.points import ROUNDING
 
-HELD, CONFIRMED, SOONER, LATER = "held", "confirmed", "reverses_sooner", "reverses_later"
+HELD, CONFIRMED, CORRECTED, REFUTED = "held", "confirmed", "corrected", "refuted"
+ROUNDS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +35,6 @@ class Reversal:
     pair: tuple[Plan, Plan]
     """The plans that draw level."""
     check: str = HELD
-    replanned: Difference | None = None
-    """The margin there, if it was planned again."""
 
 
 def reversals_of(margin: Margin) -> list[Reversal]:
@@ -68,7 +67,16 @@ def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
 
 
 def confirmed(reversals: Sequence[Reversal], first: BestPlan, solve: Solve) -> dict[Reversal, Reversal]:
-    """Those that could be planned again at their change, each with what came of it."""
+    """What came of each. Where the sides are not level when planned again, the new plans correct the change."""
+    results = {each: each for each in reversals}
+    for _ in range(ROUNDS):
+        due = {now: each for each, now in results.items() if now.check in (HELD, CORRECTED)}
+        for now, anew in _planned_again(list(due), first, solve).items():
+            results[due[now]] = _judged(now, anew, first.finer)
+    return results
+
+
+def _planned_again(reversals: Sequence[Reversal], first: BestPlan, solve: Solve) -> dict[Reversal, Margin]:
     jobs = {}
     for each in reversals:
         with suppress(InputError):  # The case may not allow the input so far.
@@ -80,12 +88,21 @@ def confirmed(reversals: Sequence[Reversal], first: BestPlan, solve: Solve) -> d
         for (each, job), best in zip(jobs.items(), solve(list(jobs.values())), strict=True)
         if best.plans
     }
-    results = {}
+    margins = {}
     for (each, side), other in zip(sides.items(), solve(list(sides.values())), strict=True):
-        plans = [Plan(side.best.setting, plan) for plan in (*side.found.plans, *other.plans)]
-        if len(plans) == 2:
-            anew = margin_of(each.margin.decision, plans, side.found, other)
-            level = abs(anew.amount.change) <= max(first.finer, ROUNDING * 10) * scale_of(anew.ours[0].value)
-            check = CONFIRMED if level else LATER if anew.taken == each.margin.taken else SOONER
-            results[each] = replace(each, check=check, replanned=anew.amount)
-    return results
+        if other.plans:
+            plans = [Plan(side.best.setting, plan) for plan in (*side.found.plans, *other.plans)]
+            margins[each] = margin_of(each.margin.decision, plans, side.found, other)
+    return margins
+
+
+def _judged(reversal: Reversal, anew: Margin, finer: float) -> Reversal:
+    """The sides are level if they differ by less than the finer gap."""
+    if abs(anew.amount.change) <= max(finer, 10 * ROUNDING) * scale_of(anew.ours[0].value):
+        return replace(reversal, check=CONFIRMED)
+    if (further := _reversal(anew, reversal.lever)) is None:
+        return replace(reversal, check=REFUTED)
+    # A cost's further change is a share of what the first change left of it.
+    change = reversal.change + further.change * (1 + reversal.change if reversal.lever.unit == "share" else 1)
+    share = reversal.share * change / reversal.change
+    return replace(reversal, change=change, share=share, pair=further.pair, check=CORRECTED)

@@ -7,7 +7,7 @@ from smelterplan.language.terms import SOURCE_OF_ONE
 from smelterplan.language.text import Text, Words
 from smelterplan.report.decisions import changes
 from smelterplan.studies.margins.margin import CLOSE_CALL, FIRM_NO, FIRM_YES, Margin
-from smelterplan.studies.margins.reversals import CONFIRMED, HELD, LATER, SOONER, Reversal
+from smelterplan.studies.margins.reversals import CONFIRMED, CORRECTED, HELD, REFUTED, Reversal
 from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import ranged
 
@@ -19,8 +19,8 @@ VERDICTS = {
 CHECKS = {
     HELD: Text("not planned again", "sin replanificar"),
     CONFIRMED: Text("confirmed by planning again", "confirmado al replanificar"),
-    SOONER: Text("planned again, a smaller change reverses it", "al replanificar, basta un cambio menor"),
-    LATER: Text("planned again, it takes a greater change", "al replanificar, hace falta un cambio mayor"),
+    CORRECTED: Text("corrected by planning again, not confirmed", "corregido al replanificar, sin confirmar"),
+    REFUTED: Text("wrong: planned again, the sides are not level there", "erróneo: al replanificar, ahí no empatan"),
 }
 _CHANGES = {
     "share": Text("{x:+pct}", "{x:+pct}"),
