@@ -152,7 +152,9 @@ class OtherSide:
         if not decision.is_project:
             return problem.family("open")[decision.name, data.years[-1]]
         years = next((p.years for p in data.projects if p.name == decision.name), None)
-        return years and problem.family("in_service")[decision.smelter, decision.name, years[0 if self.soonest else -1]]
+        if years is None:
+            return None
+        return problem.family("in_service")[decision.smelter, decision.name, years[0 if self.soonest else -1]]
 
 
 def _search(

@@ -100,10 +100,10 @@ class _Price:
         return _with(setting, steps)
 
     def source(self, setting: Setting, smelter: str) -> str:
-        if self._held(setting) is None:
+        if (prices := self._held(setting)) is None:
             return _weakest(self._rows(setting).dropna(subset=self.columns[0]).source)
         # The market's prices come from the contracts. One price for every place and year is the user's own.
-        return _weakest(setting.case["acid_contracts"].source.unique()) if np.ptp(self._held(setting)) else "assumed"
+        return _weakest(setting.case["acid_contracts"].source.unique()) if np.ptp(prices) else "assumed"
 
     def _held(self, setting: Setting) -> Floats | None:
         return setting.prices if self.earned_on == "acid_t" else None

@@ -61,7 +61,7 @@ def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
     if not crossings:
         return None
     change, level = min(crossings, key=abs), lever.level(setting)
-    pair = margin.ours[values(change)[:ours].argmax()], margin.rivals[values(change)[ours:].argmax()]
+    pair = margin.ours[int(values(change)[:ours].argmax())], margin.rivals[int(values(change)[ours:].argmax())]
     share = change / level if level else math.copysign(math.inf, change)
     return Reversal(margin, lever, change, share, lever.source(setting, smelter), pair)
 
