@@ -158,6 +158,8 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_table(serial, quest
     ],
 )
 def test_bad_usage_is_exit_2(arguments, message, capsys):
+    if "--dask" in arguments:
+        pytest.importorskip("prefect_dask")
     assert main(["study", *arguments]) == 2
     assert message in capsys.readouterr().err
 

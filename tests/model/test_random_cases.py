@@ -2,12 +2,13 @@
 
 import pytest
 
-from benchmarks.rivals import scip
 from smelterplan.errors import InfeasibleError
 from tests.support.random_cases import random_case
 from tests.support.solved import solved
 
 pytestmark = pytest.mark.slow
+
+scip = pytest.importorskip("benchmarks.rivals").scip
 
 
 @pytest.mark.parametrize("seed", range(20))

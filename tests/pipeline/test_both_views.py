@@ -57,10 +57,10 @@ def test_the_countrys_plan_is_a_run_inside_the_equilibriums(tmp_path):
 
 def test_a_national_plan_that_fails_leaves_the_equilibrium_and_is_tried_again(tmp_path, monkeypatch):
     class Fragile(SolverHere):
-        def answer(self, work, path, number):
+        def answer(self, work, path, number, seconds):
             if path.name == "national":
                 raise SolveError("The solver gave up.")
-            return super().answer(work, path, number)
+            return super().answer(work, path, number, seconds)
 
     asked = {"objective": "both", "out": tmp_path / "run"}
     monkeypatch.setattr(plans, "Solver", Fragile)

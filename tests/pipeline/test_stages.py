@@ -40,12 +40,12 @@ class Dying(SolverHere):
         super().__init__(None)
         self.deaths, self.asked = deaths, []
 
-    def answer(self, work, path, number):
+    def answer(self, work, path, number, seconds):
         self.asked += [number] * (work == "step")
         if number == 2 and self.deaths:
             self.deaths -= 1
             raise SolverDiedError("It died.")
-        return super().answer(work, path, number)
+        return super().answer(work, path, number, seconds)
 
 
 def test_an_iteration_whose_process_dies_is_tried_once_more(tmp_path):

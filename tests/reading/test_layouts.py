@@ -6,7 +6,6 @@ import zipfile
 from datetime import date
 
 import pytest
-import xlwt
 
 from smelterplan.reading import xlsx
 from tests.support.reader import batch_of, faults_of, table_of, workbook
@@ -111,6 +110,7 @@ def test_a_long_sheet_is_read_as_a_short_one_is(tmp_path, monkeypatch):
 
 
 def test_xls_with_a_date_and_a_percentage(tmp_path):
+    xlwt = pytest.importorskip("xlwt")
     book = xlwt.Workbook()
     sheet, formats = book.add_sheet("Hoja1"), {1: "dd-mm-yyyy", 3: "0.0%"}
     for column, (name, value) in enumerate(zip(*ASSAYS, strict=True)):
