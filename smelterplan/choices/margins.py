@@ -91,8 +91,10 @@ class OtherSide:
     taken: bool
     found: Found = field(repr=False)
     """What `best` found."""
-    soonest: bool = False
-    """The project is in service as soon as it can be, and its smelter operates no less. That is only screened."""
+    in_earnest: bool = False
+    """The best way to take a poor side is often a token, in the last year. In earnest, a project is in service as soon
+    as it can be, a smelter that stays open operates, and one that closes does so at once. That is only screened.
+    """
 
     @property
     def options(self) -> Options:
@@ -104,23 +106,23 @@ class OtherSide:
             return Found(-np.inf)
         problem, to_beat = compiled(setting)[1], setting.value_of(plan) / 1e6
         tolerance, smelter = Target(finer).tolerance(to_beat), int(problem.column_smelter[column])
-        held = {column: self.taken} | (self._operating() if self.soonest else {})
+        held = {column: self.taken} | (self._operating() if self.in_earnest and self.taken else {})
         places = np.searchsorted(integer_columns(problem)[smelter], list(held)).tolist()
         fixings = {(smelter, place): int(value) for place, value in zip(places, held.values(), strict=True)}
         screen = _screen(self.found, setting, fixings, tolerance, clock)
         if screen.bound == -np.inf:
             return Found(-np.inf, stop_reason=SCREENED)
         bound, pattern = min(screen.bound, self.found.bound_usd / 1e6), screen.patterns[smelter]
-        known = [each for each in self.best.plans if self.decision.taken_in(each) == self.taken and not self.soonest]
+        known = [each for each in self.best.plans if self.decision.taken_in(each) == self.taken and not self.in_earnest]
         search = _search(setting, held, finer, known, clock, to_beat)
         search.try_combinations([swapped(combination_in(problem, plan.tables), smelter, pattern)] if pattern else [])
 
         def gap_needed(bound: float) -> float:
             return self.options.gap if bound < to_beat else finer
 
-        if search.best and (self.soonest or bound <= Target(gap_needed(bound)).proving(search.value)):
+        if search.best and (self.in_earnest or bound <= Target(gap_needed(bound)).proving(search.value)):
             return replace(_audited(setting, search, bound), stop_reason=SCREENED)
-        if self.soonest:
+        if self.in_earnest:
             return Found(1e6 * bound, stop_reason=SCREENED)
         options = replace(self.options, gap=gap_needed(bound))
         tolerance = Target(options.gap).tolerance(to_beat)
@@ -136,9 +138,10 @@ class OtherSide:
         return _audited(setting, search, tree.bound)
 
     def _operating(self) -> dict[int, bool]:
-        """Or else a rival that merely closes sooner would seem to win for the sake of its project."""
+        """Its smelter operates no less. Or else a rival that merely closes sooner would seem to win by its project."""
         problem, years = compiled(self.best.setting)[1], self.found.plans[0].tables["smelter_years"]
-        own = years[(years.smelter == self.decision.smelter) & years.open & ~years.idle]
+        at_the_end = (years.year == years.year.max()) & (not self.decision.is_project)
+        own = years[(years.smelter == self.decision.smelter) & (years.open & ~years.idle | at_the_end)]
         return {
             problem.family(family)[key]: family == "open"
             for family in ("open", "idle")
@@ -150,11 +153,11 @@ class OtherSide:
         """None for a project that cannot be built."""
         (data, problem), decision = compiled(self.best.setting), self.decision
         if not decision.is_project:
-            return problem.family("open")[decision.name, data.years[-1]]
+            return problem.family("open")[decision.name, data.years[0 if self.in_earnest and not self.taken else -1]]
         years = next((p.years for p in data.projects if p.name == decision.name), None)
         if years is None:
             return None
-        return problem.family("in_service")[decision.smelter, decision.name, years[0 if self.soonest else -1]]
+        return problem.family("in_service")[decision.smelter, decision.name, years[0 if self.in_earnest else -1]]
 
 
 def _search(

@@ -130,3 +130,10 @@ def test_a_project_is_not_said_to_win_by_an_early_closure_that_it_does_not_cause
         (project,) = (each for each in question._margins(sweep, first, solve) if each.decision.is_project)
     (soonest,) = (plan.decisions for plan in project.rivals if plan.decisions.built == {"Project": 2030})
     assert soonest.closes == {}
+
+
+def test_a_smelter_best_kept_open_by_idling_is_still_reversed_by_a_price(sweep_of):
+    smelters = [{"fixed_cost_usd": 100_000 * (MARGIN + 40), "idle_cost_usd": 1e6}]
+    answer = margins(sweep_of(case_of(smelters=smelters)), 0)
+    assert by_name(answer)["Smelter"].amount.change == approx(-1e6)
+    assert reversals(answer, "Smelter")["treatment"]["change"] == approx(40, rel=1e-3)

@@ -62,11 +62,11 @@ def reversals(found: Mapping[Margin, Sequence[Reversal]]) -> Section:
         "Each figure is the change in one input at which the other side draws level, with the plans found held as they "
         "are. Costs are those of the decision's own smelter, and prices move by the same amount in every year. Only "
         "the figures marked ✓ were confirmed by planning again: elsewhere, a plan not yet found may reverse the "
-        "decision sooner, or defend it longer. A dash means that no change of a likely size reverses it.",
+        "decision sooner, or defend it longer. A dash means that no plan found overtakes on that input.",
         "Cada cifra es el cambio en un dato con el que la otra opción empata, sin modificar los planes hallados. Los "
         "costos son los de la propia fundición, y los precios cambian igual en todos los años. Solo las cifras con ✓ "
         "se confirmaron replanificando: en las demás, un plan aún no hallado podría revertir antes la decisión, o "
-        "sostenerla más. Un guion indica que ningún cambio de tamaño verosímil la revierte.",
+        "sostenerla más. Un guion indica que ningún plan hallado gana por ese dato.",
     )
     return Section(title, [_nearest(ranked), *_charts(ranked), _every_input(found), note] if ranked else [])
 

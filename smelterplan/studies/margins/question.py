@@ -67,9 +67,9 @@ def _margins(sweep: Sweep, first: BestPlan, solve: Solve) -> list[Margin]:
     if not best.plans:
         raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
     sides = [OtherSide(first, each, not each.taken_in(best.plans[0].tables), best) for each in decisions]
-    # A poor project is best put off to the last year. Other inputs would have it built soon, if at all.
-    soonest = [replace(side, soonest=True) for side in sides if side.taken and _is_furnace(sweep, side.decision)]
-    found = solve([*sides, *soonest])
+    # Other inputs would reverse a costly decision in earnest, if at all.
+    costly = [s for s in sides if not s.decision.is_project or (s.taken and _is_furnace(sweep, s.decision))]
+    found = solve([*sides, *(replace(side, in_earnest=True) for side in costly)])
     plans = [Plan(first.setting, plan) for each in (best, *found) for plan in each.plans]
     own = [margin_of(decision, plans, best, other) for decision, other in zip(decisions, found, strict=False)]
     return sorted(own, key=lambda m: (VERDICTS.index(m.verdict), m.decision.is_project, -_size(m)))

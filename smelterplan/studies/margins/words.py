@@ -54,8 +54,16 @@ def sentences(
     real, tokens = ([margin for margin in close if is_token(margin) == token] for token in (False, True))
     lines = [_answer(margins, real, tokens)]
     ranked = sorted(
-        (own[0] for own in reversals.values() if own), key=lambda each: (each.check == HELD, abs(each.share))
+        (own[0] for own in reversals.values() if own and own[0].check != REFUTED), key=lambda each: abs(each.share)
     )
+    if ranked:
+        easiest = Text(
+            "The easiest to reverse is “{label}”: {input} {change}.",
+            "La más fácil de revertir es «{label}»: {input} {change}.",
+        )
+        lines[0] = joined(
+            [lines[0], easiest(label=label(ranked[0].margin), input=ranked[0].lever.name, change=change_of(ranked[0]))]
+        )
     for each in ranked[:3]:
         line = Text(
             "“{label}” is worth {amount}. The least change that reverses it: {input} ({source}), {change}; {check}.",
@@ -107,6 +115,8 @@ def _answer(margins: Sequence[Margin], close: Sequence[Margin], tokens: Sequence
         *[Text("No to {names}.", "No a {names}.")(names=quoted(closing))] * bool(closing),
         *[Text("Close calls: {names}.", "Decisiones estrechas: {names}.")(names=quoted(close))] * bool(close),
     ]
+    if rejected := sum(margin.decision.is_project for margin in no):
+        parts.append(Text("Projects firmly rejected: {n}.", "Proyectos descartados con firmeza: {n}.")(n=rejected))
     if tokens:
         line = Text(
             "Projects that are close only because they lose next to nothing if built in the last year: {n}.",
