@@ -281,7 +281,7 @@ _TABLES = (
     table(
         "futures", "futuros", "The futures that `study hedge` weighs, unless it is given others.", "future",
         label("future", "futuro", "A scenario; several, joined by +; or base, for the case as it stands."),
-        fraction("weight", "peso", "How likely it is taken to be. The weights add up to 1."),
+        fraction("weight", "ponderación", "How likely it is taken to be. The weights add up to 1."),
         optional=True,
     ),
     table(

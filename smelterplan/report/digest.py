@@ -9,6 +9,7 @@ from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives
 from smelterplan.report.country import country_lines
 from smelterplan.report.facts import idle_years, operating, proof_of, years_of
 from smelterplan.runs.folder import NATIONAL, Run
+from smelterplan.system.paths import ordinary
 
 _EMISSIONS = Text(
     "Emissions against limits, each in its tightest year", "Emisiones frente al límite, en el año de menor holgura"
@@ -111,7 +112,9 @@ def _caveats(run: Run) -> list[Words]:
 def _files(run: Run) -> Text:
     written = ("report.html", "plan.xlsx", "diff.html", "summary.json", f"{NATIONAL}/report.html")
     names = [name for name in written if (run.path / name).exists()]
-    return Text("Files in {path}: {names}", "Archivos en {path}: {names}")(names=", ".join(names), path=str(run.path))
+    return Text("Files in {path}: {names}", "Archivos en {path}: {names}")(
+        names=", ".join(names), path=ordinary(str(run.path))
+    )
 
 
 def _investments(run: Run) -> list[Block]:

@@ -31,7 +31,7 @@ DESCRIPTIONS = {
         "Los futuros que pondera `study hedge`, si no se le indican otros.",
     "A scenario; several, joined by +; or base, for the case as it stands.":
         "Un escenario; varios, unidos por +; o base, para el caso tal como está.",
-    "How likely it is taken to be. The weights add up to 1.": "Qué tan probable se considera. Los pesos suman 1.",
+    "How likely it is taken to be. The weights add up to 1.": "Qué tan probable se considera. Entre todos suman 1.",
     "Assays, one row a lot. Grades are their weighted mean.":
         "Ensayes, una fila por lote. Las leyes son su promedio ponderado.",
     "The concentrator.": "La planta concentradora.",

@@ -102,7 +102,8 @@ def _signs(hedging: Hedging) -> Iterator[list[Any]]:
         for column in (column for column in table.columns if column.kind == "number"):
             means = [float(frame[column.name].mean()) for frame in frames]
             if len({f"{mean:.6g}" for mean in means}) > 1:
-                both = Text("{en}", "{es}")(en=f"{name}: {column.name}", es=f"{table.spanish}: {column.spanish}")
+                # Declared names hold no braces.
+                both = Text(f"{name}: {column.name}", f"{table.spanish}: {column.spanish}")
                 yield [both, *means]
 
 
