@@ -22,7 +22,8 @@ def awkward():
 @pytest.mark.parametrize(("write", "name", "lang"), [(write_folder, "a", "es"), (write_workbook, "a.xlsx", "es")])
 def test_a_template_is_the_same_case(awkward, tmp_path, write, name, lang):
     write(awkward, tmp_path / name, lang)
-    assert load_case(tmp_path / name).fingerprint == awkward.fingerprint
+    read = load_case(tmp_path / name)
+    assert (read.fingerprint, len(read.warnings)) == (awkward.fingerprint, len(awkward.warnings))
 
 
 def test_a_workbook_has_units_and_drop_downs_and_no_formulas(awkward, tmp_path):
