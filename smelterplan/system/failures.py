@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from smelterplan.errors import SmelterplanError
+from smelterplan.system.files import IN_USE_ON_WINDOWS
 from smelterplan.system.paths import WINDOWS_LIMIT
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -31,7 +32,7 @@ def _explained(error: OSError) -> str | None:
         )
     if path is None:
         return None
-    if error.errno == errno.EBUSY or getattr(error, "winerror", None) in (32, 33):
+    if error.errno == errno.EBUSY or getattr(error, "winerror", None) in IN_USE_ON_WINDOWS:
         return (
             f"{path} is open in Excel or another program, or is read-only, and is left as it was. "
             "What was finished is kept: close it, and run the same command again."

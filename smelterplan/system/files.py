@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 PARTIAL = ".partial"
+IN_USE_ON_WINDOWS = (32, 33)
+"""ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION."""
 PATIENCE_SECONDS = 3.0
 """How long a virus scanner, an indexer or OneDrive may hold a file that has just been written."""
 
@@ -76,10 +78,16 @@ def _patiently(change: Callable[[], object], source: Path, target: Path) -> None
 def is_held(path: Path) -> bool:
     """On Windows, whether any program has this file open. Other systems let us change a file that is open."""
     if sys.platform == "win32":
-        try:
-            path.rename(path)
-        except OSError as error:
-            return error.winerror in (32, 33)  # ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION
+        import ctypes
+
+        # Ask to read it with nobody else. Python's own `open` cannot, and does not pass on Windows' code.
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        kernel.CreateFileW.restype = ctypes.c_ssize_t
+        generic_read, share_nothing, open_existing = 0x80000000, 0, 3
+        handle = kernel.CreateFileW(str(path), generic_read, share_nothing, None, open_existing, 0, None)
+        if handle == -1:
+            return ctypes.get_last_error() in IN_USE_ON_WINDOWS
+        kernel.CloseHandle(ctypes.c_ssize_t(handle))
     return False
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import subprocess
 import sys
 from collections import namedtuple
@@ -60,6 +61,8 @@ def test_a_held_warehouse_is_not_called_damaged_in_any_language(tmp_path, monkey
     with connection.connect(tmp_path):
         pass
     monkeypatch.setattr(connection, "WAIT_SECONDS", 0)
+    if sys.platform == "win32":
+        monkeypatch.setattr(connection, "_HELD", re.compile("no words of ours"))
     script = "import duckdb, sys; session = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
     with subprocess.Popen(
         [sys.executable, "-c", script, tmp_path / connection.FILE_NAME], stdin=-1, stdout=-1
