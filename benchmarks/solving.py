@@ -33,6 +33,12 @@ RUNS: dict[str, tuple[Path | str | dict, list[str]]] = {
     **{f"start price {price}": (TEN, [*MARKET, f"--start-price={price}"]) for price in (-20, 30, 120)},
     "time limit 15": (TEN, [*MARKET, "--time-limit", "15"]),
     "chile, both views": ("chile", []),
+    **{
+        f"{name} at 30, {ipopt}": (case, FIXED)
+        for name, case in (("seed 106", {"seed": 106}), ("tight seed 405", {"seed": 405, "arsenic": 0.25}))
+        for ipopt in ("with Ipopt", "without Ipopt")
+    },
+    "ten-years, without Ipopt": (TEN, MARKET),
     "scale x1": ({"seed": 105}, FIXED),
     "scale x10 concentrators": ({"seed": 105, "concentrators": 10}, FIXED),
     "scale x10 contracts and assays": ({"seed": 105, "records": 10}, FIXED),
@@ -57,7 +63,13 @@ def product(name: str, folder: Path) -> float:
     case, flags = RUNS[name]
     case = generate(folder / "case", **case) if isinstance(case, dict) else case
     run = folder / "run"
-    seconds, megabytes = measure([*COMMAND, "plan", str(case), "--out", str(run), "--workspace", str(folder), *flags])
+    env = {}
+    if "without Ipopt" in name:
+        folder.mkdir(exist_ok=True)
+        (folder / "cyipopt.py").write_text("raise ImportError")
+        env = {"PYTHONPATH": str(folder)}
+    command = [*COMMAND, "plan", str(case), "--out", str(run), "--workspace", str(folder), *flags]
+    seconds, megabytes = measure(command, env)
     summary, timings = json.loads((run / "summary.json").read_text()), Counter[str]()
     for checkpoint in run.glob("iterations/*/checkpoint.json"):
         timings.update(json.loads(checkpoint.read_text())["record"]["timings"])

@@ -10,6 +10,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -31,6 +32,12 @@ from smelterplan.solve.other_solvers import milp_solver
 from smelterplan.solve.patterns import combination_in, combination_of, integer_columns, swapped
 from smelterplan.solve.stored_plan import streams_in
 
+Manner = Literal["best", "in_earnest", "at_last"]
+"""The best way to take a poor side is often a token, in the last year. Other inputs would call for other ways.
+
+`in_earnest`: a project is in service as soon as it can be, an open smelter operates, and one that closes does so at
+once. `at_last`: a smelter operates until it closes, in the last year. These two are only screened.
+"""
 SCREENED = "screened"
 """The stop reason of a side that one smelter's MILP settled."""
 _ONE_AT_A_TIME = threading.Lock()
@@ -91,10 +98,7 @@ class OtherSide:
     taken: bool
     found: Found = field(repr=False)
     """What `best` found."""
-    in_earnest: bool = False
-    """The best way to take a poor side is often a token, in the last year. In earnest, a project is in service as soon
-    as it can be, a smelter that stays open operates, and one that closes does so at once. That is only screened.
-    """
+    manner: Manner = "best"
 
     @property
     def options(self) -> Options:
@@ -102,62 +106,75 @@ class OtherSide:
 
     def run(self, clock: Clock, last: Found | None) -> Found:
         setting, finer, (plan,) = self.best.setting, self.best.finer, self.found.plans
-        if (column := self._column()) is None:
+        if not (held := self._held()):
             return Found(-np.inf)
         problem, to_beat = compiled(setting)[1], setting.value_of(plan) / 1e6
-        tolerance, smelter = Target(finer).tolerance(to_beat), int(problem.column_smelter[column])
-        held = {column: self.taken} | (self._operating() if self.in_earnest and self.taken else {})
+        smelter = int(problem.column_smelter[next(iter(held))])
         places = np.searchsorted(integer_columns(problem)[smelter], list(held)).tolist()
         fixings = {(smelter, place): int(value) for place, value in zip(places, held.values(), strict=True)}
-        screen = _screen(self.found, setting, fixings, tolerance, clock)
+        screen = _screen(self.found, setting, fixings, Target(finer).tolerance(to_beat), clock)
         if screen.bound == -np.inf:
             return Found(-np.inf, stop_reason=SCREENED)
         bound, pattern = min(screen.bound, self.found.bound_usd / 1e6), screen.patterns[smelter]
-        known = [each for each in self.best.plans if self.decision.taken_in(each) == self.taken and not self.in_earnest]
-        search = _search(setting, held, finer, known, clock, to_beat)
+        known = [each for each in self.best.plans if self.decision.taken_in(each) == self.taken]
+        search = _search(setting, held, finer, known if self.manner == "best" else [], clock, to_beat)
         search.try_combinations([swapped(combination_in(problem, plan.tables), smelter, pattern)] if pattern else [])
 
-        def gap_needed(bound: float) -> float:
-            return self.options.gap if bound < to_beat else finer
+        def needed(bound: float) -> Target:
+            """The finer gap, if the margin is undecided and not so small that this too would hide it."""
+            could_tell = bound >= to_beat and abs(to_beat - search.value) > Target(finer).allowed_excess(to_beat) / 2
+            return Target(finer if could_tell else self.options.gap)
 
-        if search.best and (self.in_earnest or bound <= Target(gap_needed(bound)).proving(search.value)):
-            return replace(_audited(setting, search, bound), stop_reason=SCREENED)
-        if self.in_earnest:
-            return Found(1e6 * bound, stop_reason=SCREENED)
-        options = replace(self.options, gap=gap_needed(bound))
-        tolerance = Target(options.gap).tolerance(to_beat)
+        if self.manner != "best" or (search.best and bound <= needed(bound).proving(search.value)):
+            return replace(
+                _audited(setting, search, bound) if search.best else Found(1e6 * bound), stop_reason=SCREENED
+            )
+        options, tolerance = replace(self.options, gap=needed(bound).gap), needed(bound).tolerance(to_beat)
         tree = at_root(search, options, tolerance, *prices_and_cuts(self.found.state), bound)
         if search.best is None:
             return Found(bound_without_plan(tree), stop_reason="time_limit")
         while in_tree(tree, search, Target(self.options.gap)):
             pass
-        # One stretch more, if a bound within the finer gap of this plan would decide.
-        if tree.bound >= to_beat > search.value + Target(finer).allowed_excess(to_beat) / 2:
-            in_tree(tree, search, Target(finer))
+        # The finer gap gets one stretch, since no number of them may reach it.
+        in_tree(tree, search, needed(tree.bound))
         polish(search)
         return _audited(setting, search, tree.bound)
 
-    def _operating(self) -> dict[int, bool]:
-        """Its smelter operates no less. Or else a rival that merely closes sooner would seem to win by its project."""
-        problem, years = compiled(self.best.setting)[1], self.found.plans[0].tables["smelter_years"]
-        at_the_end = (years.year == years.year.max()) & (not self.decision.is_project)
-        own = years[(years.smelter == self.decision.smelter) & (years.open & ~years.idle | at_the_end)]
-        return {
-            problem.family(family)[key]: family == "open"
-            for family in ("open", "idle")
-            for key in zip(own.smelter, own.year, strict=True)
-            if key in problem.family(family)
-        }
+    def _held(self) -> dict[int, bool]:
+        """The columns that say so, all of one smelter. There are none for a project that cannot be built."""
+        (data, problem), decision, earnest = compiled(self.best.setting), self.decision, self.manner == "in_earnest"
+        j, last = decision.smelter, data.years[-1]
+        plan = self.found.plans[0].tables["smelter_years"]
+        operating = set(plan.year[(plan.smelter == j) & plan.open & ~plan.idle])
+        if decision.is_project:
+            years = next((p.years for p in data.projects if p.name == decision.name), None)
+            if years is None:
+                return {}
+            column = problem.family("in_service")[j, decision.name, years[0 if earnest else -1]]
+        else:
+            column = problem.family("open")[j, data.years[0] if earnest and not self.taken else last]
+            operating |= {last}
+        if self.manner == "at_last":
+            operating = set(data.years[:-1])
+        elif not (earnest and self.taken):
+            operating = set()
+        # In earnest its smelter operates no less. Or else a rival that merely closes sooner would seem to win.
+        keys = [(family, (j, t)) for family in ("open", "idle") for t in sorted(operating)]
+        held = {problem.family(f)[key]: f == "open" for f, key in keys if key in problem.family(f)}
+        return {column: self.taken} | held
 
-    def _column(self) -> int | None:
-        """None for a project that cannot be built."""
-        (data, problem), decision = compiled(self.best.setting), self.decision
-        if not decision.is_project:
-            return problem.family("open")[decision.name, data.years[0 if self.in_earnest and not self.taken else -1]]
-        years = next((p.years for p in data.projects if p.name == decision.name), None)
-        if years is None:
-            return None
-        return problem.family("in_service")[decision.smelter, decision.name, years[0 if self.in_earnest else -1]]
+
+def sides_of(best: BestPlan, found: Found, decision: Decision, costly: bool) -> list[OtherSide]:
+    """The jobs for a decision. The first bounds its other side. A `costly` one gets plans for other inputs too."""
+    plan = found.plans[0].tables
+    first = OtherSide(best, decision, not decision.taken_in(plan), found)
+    sides = [first]
+    if costly and (first.taken or not decision.is_project):
+        sides.append(replace(first, manner="in_earnest"))
+    years_open = plan["smelter_years"].open[plan["smelter_years"].smelter == decision.name]
+    if first.taken and not decision.is_project and 0 < years_open.sum() < len(years_open) - 1:
+        sides.append(replace(first, taken=False, manner="at_last"))
+    return sides
 
 
 def _search(

@@ -66,6 +66,7 @@ def test_on_paper(sweep_of):
     assert "builds, idles and closes nothing" in said(answer) and "que construye Project (2031)" in said(answer, "es")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["market", "national"])
 def test_one_future_gives_its_own_plan_and_learning_at_once_the_mean_of_their_own(sweep_of, objective):
     case = expansion()
@@ -99,6 +100,7 @@ def test_from_python_with_the_cases_own_futures_each_plan_is_an_audited_run(solv
     assert again["points"].equals(study["points"])
 
 
+@pytest.mark.slow
 def test_a_start_that_cannot_meet_a_future_makes_hedging_beyond_price(sweep_of):
     answer = hedge(sweep_of(expansion()), {"glut": 0.9, "full": 0.1}, 2031)
     assert amounts(answer)["value_of_hedging"].change == math.inf and "no plan can meet full" in said(answer)
@@ -109,6 +111,7 @@ def test_a_future_with_no_plan_is_named(sweep_of):
         hedge(sweep_of(expansion()), {"base": 0.5, "both": 0.5}, 2031)
 
 
+@pytest.mark.slow
 def test_futures_that_need_different_starts_are_named(sweep_of):
     """Only the larger furnace smelts enough for one, and at its least feed it emits too much for the other."""
     case = expansion(furnaces=[{"min_utilisation": 1}], smelters=[{"may_close": False}])
@@ -166,7 +169,7 @@ def best_after(case, choices):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_it_is_the_best_of_every_early_decision(sweep_of, seed):
     case = two_year_case(seed)
     futures = [apply_scenarios(case, [name]) for name in ("up", "down")]

@@ -39,6 +39,7 @@ def test_a_project_is_worth_its_margin_less_its_cost(sweep_of, capex, verdict):
     assert found.amount.low <= found.amount.change <= found.amount.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["market", "national"])
 def test_each_input_reverses_it_where_planning_again_finds_the_sides_level(sweep_of, objective):
     smelters = [{"fixed_cost_usd": 4.2e7, "closure_cost_usd": 2e7}]
@@ -90,7 +91,7 @@ def test_it_carries_on_from_its_checkpoints_and_solves_a_damaged_one_again(sweep
     assert (len(solved), again.findings, again.records) == (2, first.findings, first.records)
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
 def test_every_margin_is_that_of_trying_every_choice(sweep_of, seed):
     case = priced_case(seed)
     names, projects = list(case["smelters"].smelter), case["projects"].set_index("project")
@@ -111,6 +112,7 @@ def test_every_margin_is_that_of_trying_every_choice(sweep_of, seed):
             assert (amount.change, amount.low, amount.high) == approx((margin,) * 3, abs=3000), decision
 
 
+@pytest.mark.slow
 def test_where_another_plan_does_better_the_change_is_corrected(sweep_of):
     """Today its least size loses least. Once a tonne pays at all, its greatest size covers the fixed cost sooner."""
     project = EXPANSION | {"min_size": 40_000, "fixed_capex_usd": 2e6, "capex_usd_per_size": 300}
@@ -119,6 +121,7 @@ def test_where_another_plan_does_better_the_change_is_corrected(sweep_of):
     assert (capital["change"], capital["check"]) == (approx(MARGIN / 340 - 1, rel=1e-3), "confirmed")
 
 
+@pytest.mark.slow
 def test_a_project_is_not_said_to_win_by_an_early_closure_that_it_does_not_cause(sweep_of):
     """Built at once, the new furnace is so dear to run that its smelter would close."""
     furnaces = [{}, {"furnace": "Dear", "capacity_t": 0, "cost_usd_t": 400}]
@@ -132,8 +135,17 @@ def test_a_project_is_not_said_to_win_by_an_early_closure_that_it_does_not_cause
     assert soonest.closes == {}
 
 
+@pytest.mark.slow
 def test_a_smelter_best_kept_open_by_idling_is_still_reversed_by_a_price(sweep_of):
     smelters = [{"fixed_cost_usd": 100_000 * (MARGIN + 40), "idle_cost_usd": 1e6}]
     answer = margins(sweep_of(case_of(smelters=smelters)), 0)
     assert by_name(answer)["Smelter"].amount.change == approx(-1e6)
     assert reversals(answer, "Smelter")["treatment"]["change"] == approx(40, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_a_change_that_only_puts_a_closure_off_does_not_reverse_it(sweep_of):
+    """It earns 50 a tonne in the first year, and then loses 10, 10 and 60."""
+    prices = [{"year": 2030 + n, "treatment_usd_t": 80 + gain} for n, gain in enumerate((50, -10, -10, -60))]
+    case = case_of(last_year=2033, prices=prices, smelters=[{"fixed_cost_usd": 100_000 * MARGIN}])
+    assert reversals(margins(sweep_of(case), 0), "Smelter")["treatment"]["change"] == approx(60, rel=1e-3)

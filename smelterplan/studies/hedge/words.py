@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from smelterplan.case.start import start_of
 from smelterplan.choices.job import Found
 from smelterplan.language import terms
-from smelterplan.language.phrases import joined
+from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words
 from smelterplan.records import scale_of
 from smelterplan.report.decisions import Decisions, changes
@@ -35,7 +36,10 @@ def early_part(result: Result, learn_in: int) -> Decisions:
 
 
 def done_early(result: Result, learn_in: int) -> Words:
-    return changes(_NOTHING, early_part(result, learn_in)) or _NO_CHANGE
+    operating = result.run.plan["smelter_years"].query("open and not idle and year < @learn_in")
+    restarts = operating[operating.smelter.isin(start_of(result.point.case).idle)].groupby("smelter").year.min()
+    restarted = [Text("restarts {names}", "reinicia {names}")(names=dated(restarts.to_dict()))] * bool(len(restarts))
+    return joined([*restarted, changes(_NOTHING, early_part(result, learn_in)) or _NO_CHANGE], "; ")
 
 
 def done_later(result: Result, learn_in: int) -> Words:

@@ -7,11 +7,12 @@ from functools import cached_property
 
 from smelterplan.case.case import Case
 from smelterplan.choices.job import Found
-from smelterplan.choices.margins import Decision
+from smelterplan.choices.margins import BestPlan, Decision, sides_of
 from smelterplan.choices.setting import Setting
 from smelterplan.equilibrium.stated_plan import StatedPlan
 from smelterplan.records import Tables, scale_of
 from smelterplan.report.decisions import Decisions, decisions_of
+from smelterplan.studies.jobs import Solve
 from smelterplan.studies.points import ROUNDING, Difference
 
 FIRM_YES, CLOSE_CALL, FIRM_NO = VERDICTS = ("firm_yes", "close_call", "firm_no")
@@ -71,7 +72,24 @@ def decisions_in(case: Case) -> list[Decision]:
     return [*(Decision(name, name, False) for name in case["smelters"].smelter), *projects]
 
 
-def margin_of(decision: Decision, plans: Sequence[Plan], best: Found, other_side: Found) -> Margin:
+def is_large(case: Case, decision: Decision) -> bool:
+    """A smelter, or a furnace."""
+    units = case["projects"].set_index("project").unit
+    return not decision.is_project or units[decision.name] in set(case["furnaces"].furnace)
+
+
+def margins_of(asked: Sequence[tuple[BestPlan, Found, Decision]], solve: Solve) -> list[Margin]:
+    """Each decision, given a best plan's job and what that found. A plan counts for every margin of its setting."""
+    sides = [sides_of(job, best, decision, is_large(job.setting.case, decision)) for job, best, decision in asked]
+    jobs = [side for own in sides for side in own]
+    found = dict(zip(jobs, solve(jobs), strict=True))
+    plans = {job: [Plan(job.setting, *best.plans)] for job, best, _ in asked}
+    for side, each in found.items():
+        plans[side.best] += [Plan(side.best.setting, plan) for plan in each.plans]
+    return [_margin(first.decision, plans[first.best], first.found, found[first]) for first, *_ in sides]
+
+
+def _margin(decision: Decision, plans: Sequence[Plan], best: Found, other_side: Found) -> Margin:
     """`best` bounds every plan, and `other_side` those that decide otherwise than its own."""
     ranked = sorted(plans, key=lambda plan: -plan.value)
     sides = {taken: [plan for plan in ranked if decision.taken_in(plan.tables) == taken] for taken in (True, False)}

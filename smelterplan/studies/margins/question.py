@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from smelterplan.choices.margins import SCREENED, BestPlan, Decision, OtherSide
+from smelterplan.choices.margins import SCREENED, BestPlan
 from smelterplan.choices.setting import Setting
 from smelterplan.errors import SolveError
 from smelterplan.language.text import Text, show
@@ -13,8 +13,8 @@ from smelterplan.report.decisions import changes
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.jobs import Solve, jobs_of
 from smelterplan.studies.margins import blocks, words
-from smelterplan.studies.margins.margin import CLOSE_CALL, VERDICTS, Margin, Plan, decisions_in, margin_of
-from smelterplan.studies.margins.reversals import Reversal, confirmed, reversals_of
+from smelterplan.studies.margins.margin import CLOSE_CALL, VERDICTS, Margin, decisions_in, is_large, margins_of
+from smelterplan.studies.margins.reversals import Reversal, confirmed, nearest_first, reversals_of
 from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
@@ -31,12 +31,12 @@ def margins(sweep: Sweep, confirm: int) -> Answer:
         first = _first_job(sweep, result)
         found = _margins(sweep, first, solve)
         reversals = {margin: reversals_of(margin) for margin in found if _matters(sweep, margin)}
-        nearest = sorted((own[0] for own in reversals.values() if own), key=lambda each: abs(each.share))
+        nearest = nearest_first(own[0] for own in reversals.values() if own)
         if nearest := _distinct(nearest)[:confirm]:
             line = Text("Reversals to confirm by planning again: {n}", "Cambios por confirmar replanificando: {n}")
             sweep.say(line(n=len(nearest)))
         checked = confirmed(nearest, first, solve)
-    reversals = {margin: [checked.get(each, each) for each in own] for margin, own in reversals.items()}
+    reversals = {margin: nearest_first(checked.get(each, each) for each in own) for margin, own in reversals.items()}
     return Answer(
         _TITLE,
         words.sentences(found, reversals, result),
@@ -66,12 +66,7 @@ def _margins(sweep: Sweep, first: BestPlan, solve: Solve) -> list[Margin]:
     (best,) = solve([first])
     if not best.plans:
         raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
-    sides = [OtherSide(first, each, not each.taken_in(best.plans[0].tables), best) for each in decisions]
-    # Other inputs would reverse a costly decision in earnest, if at all.
-    costly = [s for s in sides if not s.decision.is_project or (s.taken and _is_furnace(sweep, s.decision))]
-    found = solve([*sides, *(replace(side, in_earnest=True) for side in costly)])
-    plans = [Plan(first.setting, plan) for each in (best, *found) for plan in each.plans]
-    own = [margin_of(decision, plans, best, other) for decision, other in zip(decisions, found, strict=False)]
+    own = margins_of([(first, best, decision) for decision in decisions], solve)
     return sorted(own, key=lambda m: (VERDICTS.index(m.verdict), m.decision.is_project, -_size(m)))
 
 
@@ -79,14 +74,9 @@ def _size(margin: Margin) -> float:
     return margin.amount.high if math.isnan(margin.amount.change) else margin.amount.change
 
 
-def _is_furnace(sweep: Sweep, decision: Decision) -> bool:
-    units = sweep.case["projects"].set_index("project").unit
-    return decision.is_project and units[decision.name] in set(sweep.case["furnaces"].furnace)
-
-
 def _matters(sweep: Sweep, margin: Margin) -> bool:
     """It is close, or it is costly: a smelter, a furnace, or a project that the plan pays for."""
-    costly = not margin.decision.is_project or margin.taken or _is_furnace(sweep, margin.decision)
+    costly = margin.taken or is_large(sweep.case, margin.decision)
     return bool(margin.rivals) and (costly or margin.verdict == CLOSE_CALL)
 
 

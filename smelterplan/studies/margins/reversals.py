@@ -4,19 +4,19 @@ It is first worked out with the plans held. Other plans may do better there, so 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
-from smelterplan.choices.margins import BestPlan, OtherSide
+from smelterplan.choices.margins import BestPlan
 from smelterplan.errors import InputError
 from smelterplan.records import scale_of
 from smelterplan.studies.jobs import Solve, key_of
 from smelterplan.studies.margins.levers import LEVERS, Lever
-from smelterplan.studies.margins.margin import Margin, Plan, margin_of
+from smelterplan.studies.margins.margin import Margin, Plan, margins_of
 from smelterplan.studies.points import ROUNDING
 
 HELD, CONFIRMED, CORRECTED, REFUTED = "held", "confirmed", "corrected", "refuted"
@@ -40,7 +40,11 @@ class Reversal:
 def reversals_of(margin: Margin) -> list[Reversal]:
     """The nearest first. An input that no change within its span reverses is left out."""
     found = [_reversal(margin, lever) for lever in LEVERS] if margin.rivals else []
-    return sorted(filter(None, found), key=lambda reversal: abs(reversal.share))
+    return nearest_first(filter(None, found))
+
+
+def nearest_first(reversals: Iterable[Reversal]) -> list[Reversal]:
+    return sorted(reversals, key=lambda each: (each.check == REFUTED, abs(each.share)))
 
 
 def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
@@ -83,17 +87,10 @@ def _planned_again(reversals: Sequence[Reversal], first: BestPlan, solve: Solve)
             setting = each.lever.changed(first.setting, each.margin.decision.smelter, each.change)
             origin = f"{key_of(first)} {each.margin.decision}"
             jobs[each] = BestPlan(setting, first.finer, origin, [plan.tables for plan in each.pair])
-    sides = {
-        each: OtherSide(job, each.margin.decision, not each.margin.decision.taken_in(best.plans[0].tables), best)
-        for (each, job), best in zip(jobs.items(), solve(list(jobs.values())), strict=True)
-        if best.plans
-    }
-    margins = {}
-    for (each, side), other in zip(sides.items(), solve(list(sides.values())), strict=True):
-        if other.plans:
-            plans = [Plan(side.best.setting, plan) for plan in (*side.found.plans, *other.plans)]
-            margins[each] = margin_of(each.margin.decision, plans, side.found, other)
-    return margins
+    found = zip(jobs.items(), solve(list(jobs.values())), strict=True)
+    asked = {each: (job, best, each.margin.decision) for (each, job), best in found if best.plans}
+    margins = zip(asked, margins_of(list(asked.values()), solve), strict=True)
+    return {each: margin for each, margin in margins if margin.rivals}
 
 
 def _judged(reversal: Reversal, anew: Margin, finer: float) -> Reversal:
