@@ -35,7 +35,7 @@ from smelterplan.solve.stored_plan import streams_in
 Manner = Literal["best", "in_earnest", "at_last"]
 """The best way to take a poor side is often a token, in the last year. Other inputs would call for other ways.
 
-`in_earnest`: a project is in service as soon as it can be, an open smelter operates, and one that closes does so at
+`in_earnest`: a project is in service as soon as it can be, an open smelter never idles, and one that closes does so at
 once. `at_last`: a smelter operates until it closes, in the last year. These two are only screened.
 """
 SCREENED = "screened"
@@ -153,7 +153,7 @@ class OtherSide:
             column = problem.family("in_service")[j, decision.name, years[0 if earnest else -1]]
         else:
             column = problem.family("open")[j, data.years[0] if earnest and not self.taken else last]
-            operating |= {last}
+            operating = {t for t in data.years if t >= min(operating, default=last)}
         if self.manner == "at_last":
             operating = set(data.years[:-1])
         elif not (earnest and self.taken):

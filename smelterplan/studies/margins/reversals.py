@@ -86,7 +86,7 @@ def _planned_again(reversals: Sequence[Reversal], first: BestPlan, solve: Solve)
         with suppress(InputError):  # The case may not allow the input so far.
             setting = each.lever.changed(first.setting, each.margin.decision.smelter, each.change)
             origin = f"{key_of(first)} {each.margin.decision}"
-            jobs[each] = BestPlan(setting, first.finer, origin, [plan.tables for plan in each.pair])
+            jobs[each] = BestPlan(setting, first.options.gap, origin, [plan.tables for plan in each.pair])
     found = zip(jobs.items(), solve(list(jobs.values())), strict=True)
     asked = {each: (job, best, each.margin.decision) for (each, job), best in found if best.plans}
     margins = zip(asked, margins_of(list(asked.values()), solve), strict=True)
