@@ -11,6 +11,7 @@ from pathlib import Path
 from smelterplan.choices.job import Found, Job
 from smelterplan.equilibrium.stated_plan import StatedPlan
 from smelterplan.errors import AuditError
+from smelterplan.language.text import Text
 from smelterplan.pipeline.solver import Solver
 from smelterplan.records import Tables
 from smelterplan.runs.folder import CHECKPOINT, ROOM_IN_RUN, read_json, read_table
@@ -48,6 +49,9 @@ def jobs_of(sweep: Sweep) -> Iterator[Solve]:
                     ):
                         _write(paths[job], each)
                         found[job] = each
+                    if len(jobs) > size or stretch > 1:
+                        done = sum(bool(each and each.stop_reason) for each in found.values())
+                        sweep.say(Text("Done: {done} of {all}", "Listos: {done} de {all}")(done=done, all=len(jobs)))
             return [each for job in jobs if (each := found[job])]
 
         yield solve

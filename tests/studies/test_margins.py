@@ -149,3 +149,17 @@ def test_a_change_that_only_puts_a_closure_off_does_not_reverse_it(sweep_of):
     prices = [{"year": 2030 + n, "treatment_usd_t": 80 + gain} for n, gain in enumerate((50, -10, -10, -60))]
     case = case_of(last_year=2033, prices=prices, smelters=[{"fixed_cost_usd": 100_000 * MARGIN}])
     assert reversals(margins(sweep_of(case), 0), "Smelter")["treatment"]["change"] == approx(60, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_a_larger_smelter_that_would_reopen_first_does_not_hide_a_reversal(sweep_of):
+    case = case_of(
+        smelters=[
+            {"fixed_cost_usd": 100_000 * (MARGIN + 40)},
+            {"smelter": "B", "fixed_cost_usd": 200_000 * (MARGIN + 10)},
+        ],
+        furnaces=[{}, {"furnace": "B-Furnace", "smelter": "B", "capacity_t": 200_000, "min_utilisation": 1}],
+        concentrate_forecast=[{"production_t": 300_000}],
+    )
+    answer = margins(sweep_of(case), 0)
+    assert [reversals(answer, name)["treatment"]["change"] for name in ("Smelter", "B")] == approx([40, 10], rel=1e-3)

@@ -22,6 +22,8 @@ FIRM_YES, CLOSE_CALL, FIRM_NO = VERDICTS = ("firm_yes", "close_call", "firm_no")
 class Plan:
     setting: Setting
     stated: StatedPlan
+    varied: str = ""
+    """The smelter whose decision was reversed to find it."""
 
     @property
     def tables(self) -> Tables:
@@ -85,7 +87,7 @@ def margins_of(asked: Sequence[tuple[BestPlan, Found, Decision]], solve: Solve) 
     found = dict(zip(jobs, solve(jobs), strict=True))
     plans = {job: [Plan(job.setting, *best.plans)] for job, best, _ in asked}
     for side, each in found.items():
-        plans[side.best] += [Plan(side.best.setting, plan) for plan in each.plans]
+        plans[side.best] += [Plan(side.best.setting, plan, side.decision.smelter) for plan in each.plans]
     return [_margin(first.decision, plans[first.best], first.found, found[first]) for first, *_ in sides]
 
 

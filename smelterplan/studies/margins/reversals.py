@@ -48,8 +48,15 @@ def nearest_first(reversals: Iterable[Reversal]) -> list[Reversal]:
 
 
 def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
-    """Each side is worth as much as the best of its plans, so a rival that is not the best today may overtake first."""
-    plans, ours, smelter = [*margin.ours, *margin.rivals], len(margin.ours), margin.decision.smelter
+    """Each side is worth as much as the best of its plans, so a rival that is not the best today may overtake first.
+
+    Plans that vary another smelter are left out: both sides could do as they do, but only one would be seen to.
+    """
+    smelter = margin.decision.smelter
+    own, rivals = (
+        [side[0], *(p for p in side[1:] if p.varied in ("", smelter))] for side in (margin.ours, margin.rivals)
+    )
+    plans, ours = [*own, *rivals], len(own)
     setting, values, noise = plans[0].setting, lever.values(plans, smelter), ROUNDING * scale_of(plans[0].value)
 
     def lead(change: float) -> float:
@@ -65,7 +72,7 @@ def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
     if not crossings:
         return None
     change, level = min(crossings, key=abs), lever.level(setting)
-    pair = margin.ours[int(values(change)[:ours].argmax())], margin.rivals[int(values(change)[ours:].argmax())]
+    pair = own[int(values(change)[:ours].argmax())], rivals[int(values(change)[ours:].argmax())]
     share = change / level if level else math.copysign(math.inf, change)
     return Reversal(margin, lever, change, share, lever.source(setting, smelter), pair)
 
