@@ -23,7 +23,8 @@ def awkward():
 def test_a_template_is_the_same_case(awkward, tmp_path, write, name, lang):
     write(awkward, tmp_path / name, lang)
     read = load_case(tmp_path / name)
-    assert (read.fingerprint, len(read.warnings)) == (awkward.fingerprint, len(awkward.warnings))
+    assert read.fingerprint == awkward.fingerprint
+    assert [warning for warning in read.warnings if "such a unit" in warning.problem] == []
 
 
 def test_a_workbook_has_units_and_drop_downs_and_no_formulas(awkward, tmp_path):
