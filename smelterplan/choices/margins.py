@@ -180,8 +180,7 @@ def sides_of(best: BestPlan, found: Found, decision: Decision, costly: bool) -> 
 def _search(
     setting: Setting, held: dict[int, bool], finer: float, plans: Sequence[Tables], clock: Clock, scale: float = 0
 ) -> LocalSearch:
-    with _ONE_AT_A_TIME:
-        data, problem = compiled(setting)
+    data, problem = compiled(setting)
     known = [(combination_in(problem, plan), streams_in(data, problem, plan, within_limits=True)) for plan in plans]
     search = LocalSearch(holding(problem, held) if held else problem, clock, 0, None)
     offer_known(search, known)

@@ -1,5 +1,6 @@
 """A case with one objective: the national value, or value added at acid prices that stay as they are."""
 
+import threading
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -13,6 +14,8 @@ from smelterplan.national.views import data_of
 from smelterplan.records import Options
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.problem import Problem, compile_model, with_acid_prices
+
+_COMPILING = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +54,14 @@ class Setting:
         return (years["acid_t"].to_numpy(float) * (self.prices - years["acid_price_usd_t"].to_numpy(float))).sum(axis=0)
 
 
-@lru_cache(maxsize=8)
 def compiled(setting: Setting) -> tuple[Data, Problem]:
+    """Once, however many threads ask."""
+    with _COMPILING:
+        return _compiled(setting)
+
+
+@lru_cache(maxsize=8)
+def _compiled(setting: Setting) -> tuple[Data, Problem]:
     data = data_of(setting.case, setting.options)
     problem = compile_model(build_model(data), data)
     return data, problem if setting.prices is None else with_acid_prices(problem, data, setting.prices)

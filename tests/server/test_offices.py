@@ -11,6 +11,7 @@ import pytest
 
 from smelterplan.server.proxies import proxy_settings
 from tests.support.processes import Command
+from tests.support.runs import dearer_copper, edit_csv
 
 PROXIES = ("http_proxy", "https_proxy", "all_proxy", "no_proxy")
 
@@ -50,6 +51,9 @@ def test_with_a_remote_server_only_the_exemptions_are_tidied(office):
 def test_a_plan_behind_a_proxy_in_an_odd_folder_keeps_its_last_events(office, short_path, tmp_path):
     workspace = tmp_path / ("100%ca [año] #1 $HOME 'x'" + " ¿qué pasa?" * (sys.platform != "win32"))
     with Command("plan", short_path, "--acid-price", 30, workspace=workspace) as command:
+        assert command.finish() == 0, command.output
+    prices = edit_csv(short_path / "prices.csv", dearer_copper, to=workspace / "prices.csv")
+    with Command("refresh", prices, "--dry-run", workspace=workspace) as command:
         assert command.finish() == 0, command.output
     with Command("runs", workspace=workspace) as command:
         assert (command.finish(), "fixed_price" in command.output) == (0, True), command.output

@@ -11,7 +11,7 @@ from smelterplan.studies import blocks
 from smelterplan.studies.margins import words
 from smelterplan.studies.margins.levers import LEVERS
 from smelterplan.studies.margins.margin import Margin
-from smelterplan.studies.margins.reversals import CONFIRMED, HELD, REFUTED, Reversal
+from smelterplan.studies.margins.reversals import CONFIRMED, HELD, REFUTED, Reversal, nearest_first
 
 _DECISION = Column(Text("Decision", "Decisión"))
 _MARGIN = Text("Margin", "Margen")
@@ -57,7 +57,7 @@ def _otherwise(margin: Margin) -> Words | None:
 
 def reversals(found: Mapping[Margin, Sequence[Reversal]]) -> Section:
     title = Text("What would have to be true", "Qué tendría que ocurrir")
-    ranked = sorted((own for own in found.values() if own), key=lambda own: abs(own[0].share))
+    ranked = [found[each.margin] for each in nearest_first(own[0] for own in found.values() if own)]
     note = Text(
         "Each figure is the change in one input at which the other side draws level, with the plans found held as they "
         "are. Costs are those of the decision's own smelter, and prices move by the same amount in every year. Only "

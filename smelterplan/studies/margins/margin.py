@@ -59,6 +59,18 @@ class Margin:
     def is_forced(self) -> bool:
         return math.isinf(self.amount.change)
 
+    @property
+    def is_token(self) -> bool:
+        """Whether the best way to take a rejected project is in the last year, when nearly all its cost comes back."""
+        if self.taken or not (self.decision.is_project and self.rivals):
+            return False
+        return self.rivals[0].decisions.built[self.decision.name] == self.ours[0].setting.case.years[-1]
+
+    @cached_property
+    def is_minor(self) -> bool:
+        """A small project that is of interest only as a token."""
+        return self.is_token and not is_large(self.ours[0].setting.case, self.decision)
+
 
 def decisions_in(case: Case) -> list[Decision]:
     """Every smelter, and every project that has not been paid for."""

@@ -44,7 +44,7 @@ def reversals_of(margin: Margin) -> list[Reversal]:
 
 
 def nearest_first(reversals: Iterable[Reversal]) -> list[Reversal]:
-    return sorted(reversals, key=lambda each: (each.check == REFUTED, abs(each.share)))
+    return sorted(reversals, key=lambda each: (each.check == REFUTED, each.margin.is_minor, abs(each.share)))
 
 
 def _reversal(margin: Margin, lever: Lever) -> Reversal | None:

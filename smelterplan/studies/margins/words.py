@@ -7,7 +7,7 @@ from smelterplan.language.terms import SOURCE_OF_ONE
 from smelterplan.language.text import Text, Words
 from smelterplan.report.decisions import changes
 from smelterplan.studies.margins.margin import CLOSE_CALL, FIRM_NO, FIRM_YES, Margin
-from smelterplan.studies.margins.reversals import CONFIRMED, CORRECTED, HELD, REFUTED, Reversal
+from smelterplan.studies.margins.reversals import CONFIRMED, CORRECTED, HELD, REFUTED, Reversal, nearest_first
 from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import ranged
 
@@ -40,22 +40,13 @@ def change_of(reversal: Reversal) -> Text:
     return _CHANGES[reversal.lever.unit](x=reversal.change, points=100 * reversal.change)
 
 
-def is_token(margin: Margin) -> bool:
-    """Whether the best way to take a rejected project is in the last year, when nearly all its cost comes back."""
-    if margin.taken or not (margin.decision.is_project and margin.rivals):
-        return False
-    return margin.rivals[0].decisions.built[margin.decision.name] == margin.ours[0].setting.case.years[-1]
-
-
 def sentences(
     margins: Sequence[Margin], reversals: Mapping[Margin, Sequence[Reversal]], delivered: Result
 ) -> list[Words]:
     close = [margin for margin in margins if margin.verdict == CLOSE_CALL]
-    real, tokens = ([margin for margin in close if is_token(margin) == token] for token in (False, True))
+    real, tokens = ([margin for margin in close if margin.is_token == token] for token in (False, True))
     lines = [_answer(margins, real, tokens)]
-    ranked = sorted(
-        (own[0] for own in reversals.values() if own and own[0].check != REFUTED), key=lambda each: abs(each.share)
-    )
+    ranked = nearest_first(own[0] for own in reversals.values() if own and own[0].check != REFUTED)
     if ranked:
         easiest = Text(
             "The easiest to reverse is “{label}”: {input} {change}.",
@@ -73,7 +64,7 @@ def sentences(
         lines.append(
             line(label=label(each.margin), amount=ranged(each.margin.amount, "+musd"), change=change_of(each), **said)
         )
-    if any(map(is_token, margins)):
+    if any(margin.is_token for margin in margins):
         lines.append(
             Text(
                 "A poor project loses least in the last year, when most of its cost comes back as residual value. So "
