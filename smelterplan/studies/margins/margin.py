@@ -97,7 +97,7 @@ def margins_of(asked: Sequence[tuple[BestPlan, Found, Decision]], solve: Solve) 
     sides = [sides_of(job, best, decision, is_large(job.setting.case, decision)) for job, best, decision in asked]
     jobs = [side for own in sides for side in own]
     found = dict(zip(jobs, solve(jobs), strict=True))
-    plans = {job: [Plan(job.setting, *best.plans)] for job, best, _ in asked}
+    plans = {job: [Plan(job.setting, best.plans[0])] for job, best, _ in asked}
     for side, each in found.items():
         plans[side.best] += [Plan(side.best.setting, plan, side.decision.smelter) for plan in each.plans]
     return [_margin(first.decision, plans[first.best], first.found, found[first]) for first, *_ in sides]
