@@ -9,7 +9,7 @@ import pytest
 from smelterplan.audit.plan import audit_plan
 from smelterplan.errors import InfeasibleError
 from smelterplan.market.national_value import national_tables
-from smelterplan.national import steps
+from smelterplan.national import rounds, steps
 from smelterplan.reading.load import load_case
 from smelterplan.scenarios.apply import apply_scenarios
 from smelterplan.solve import branch_and_price, clock
@@ -97,7 +97,7 @@ def agrees(outcome, reference):
 
 @pytest.mark.slow
 def test_small_and_each_iteration_depends_only_on_the_checkpoint_before(small, monkeypatch):
-    monkeypatch.setattr(steps, "ROUNDS", 3)
+    monkeypatch.setattr(rounds, "ROUNDS", 3)
     monkeypatch.setattr(branch_and_price, "SMALL", 0)
     result = solved(small, objective="national", gap=0.005)
     agrees(result.outcome, REFERENCE["small"]["national"])

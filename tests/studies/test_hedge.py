@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -12,10 +13,13 @@ from pytest import approx
 import smelterplan as sp
 from benchmarks.lumpy import lumpy_case
 from smelterplan.case.build import input_tables
+from smelterplan.choices import search
 from smelterplan.errors import InfeasibleError, InputError, UsageError
+from smelterplan.national import rounds
 from smelterplan.runs.audit import audit_run
 from smelterplan.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.scenarios.steps import Step
+from smelterplan.studies.hedge.plans import Hedging
 from smelterplan.studies.hedge.question import hedge
 from smelterplan.validation.validate import build_case
 from tests.conftest import ROOT
@@ -104,6 +108,21 @@ def test_from_python_with_the_cases_own_futures_each_plan_is_an_audited_run(solv
 def test_a_start_that_cannot_meet_a_future_makes_hedging_beyond_price(sweep_of):
     answer = hedge(sweep_of(expansion()), {"glut": 0.9, "full": 0.1}, 2031)
     assert amounts(answer)["value_of_hedging"].change == math.inf and "no plan can meet full" in said(answer)
+
+
+@pytest.mark.slow
+def test_a_hedge_that_needs_the_tree_goes_on_from_each_checkpoint(sweep_of, monkeypatch):
+    """With no work at the root but one round, and one round a stretch."""
+    asked = two_year_case(1), {"up": 0.4, "down": 0.6}, 2031
+    whole = amounts(hedge(sweep_of(asked[0], "whole", objective="national"), *asked[1:]))["expected"]
+    monkeypatch.setattr(search, "tighten_root", lambda tree, *_: tree.solve_smelters(tree.root, 100))
+    monkeypatch.setattr(rounds, "ROUNDS", 1)
+    monkeypatch.setattr(Hedging, "_job", lambda *given, job=Hedging._job: replace(job(*given), bound_usd=math.inf))
+    sweep = sweep_of(asked[0], "in stretches", objective="national")
+    found = amounts(hedge(sweep, *asked[1:]))["expected"]
+    assert list(sweep.folder.glob("checkpoints/*-002")) and (found.low, found.high) == approx(
+        (whole.low,) * 2, abs=3000
+    )
 
 
 def test_a_future_with_no_plan_is_named(sweep_of):

@@ -22,8 +22,8 @@ from tests.support.studies import ACID_PER_T, MARGIN, SolverHere, case_of, said,
 class WeakProof(SolverHere):
     """Proves no more than it is asked to."""
 
-    def answer(self, work, path, number):
-        found = super().answer(work, path, number)
+    def answer(self, work, path, number, seconds):
+        found = super().answer(work, path, number, seconds)
         gap = open_run(path).options.gap * 0.999
         bound = found.record.value_added_usd + gap * GAP_FLOOR_USD
         return replace(found, record=replace(found.record, gap=gap, bound_usd=bound))
@@ -71,12 +71,12 @@ def test_a_failed_point_sinks_no_other_and_alone_is_solved_again(sweep_of, monke
     solved, broken = [], {"0-5": SolveError("The solver gave up."), "0-75": ZeroDivisionError()}
 
     class Fragile(SolverHere):
-        def answer(self, work, path, number):
+        def answer(self, work, path, number, seconds):
             for name, error in broken.items():
                 if name in path.name[:-12]:
                     raise error
             solved.extend([path.name[:-13]] * (work == "step" and number == 1))
-            return super().answer(work, path, number)
+            return super().answer(work, path, number, seconds)
 
     monkeypatch.setattr(workers, "Solver", Fragile)
     question = partial(sensitivity, values=[0.5, 0.75, 2])

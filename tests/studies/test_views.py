@@ -90,8 +90,8 @@ def test_a_stricter_level_never_costs_less_though_a_milder_one_is_solved_badly(s
     class Careless(SolverHere):
         """Finds a poor plan for the milder level, and proves little of the stricter."""
 
-        def answer(self, work, path, number):
-            found = super().answer(work, path, number)
+        def answer(self, work, path, number, seconds):
+            found = super().answer(work, path, number, seconds)
             value, bound = found.record.national_value_usd, found.record.national_bound_usd
             if "most-800" in path.name:
                 value /= 2
