@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -20,6 +21,11 @@ SOURCE_KINDS = (*_FIRST_WORDS, "unlabelled")
 
 def source_kind(source: str) -> str:
     return next((kind for kind, words in _FIRST_WORDS.items() if re.match(rf"({words})\b", fold(source))), "unlabelled")
+
+
+def weakest_kind(sources: Iterable[object]) -> str:
+    kinds = [source_kind(source if isinstance(source, str) else "") for source in sources]
+    return max(kinds, key=SOURCE_KINDS.index, default="unlabelled")
 
 
 def source_counts(case: Case) -> pd.DataFrame:

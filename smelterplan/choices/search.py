@@ -63,7 +63,7 @@ def at_root(
     decomposition = Decomposition(search.problem, milp_solver(options.solver), search.clock, cuts)
     if duals is None:
         tree, relaxation = relaxed_root(decomposition)
-        tree.root.bound = min(bound, relaxation.bound) if relaxation.infeasible else bound
+        tree.root.bound = -np.inf if relaxation.infeasible else bound
     else:
         tree = Tree(decomposition, duals, bound)
     tree.add_patterns(tree.root, list(enumerate(search.best.combination)) if search.best else [])

@@ -9,14 +9,14 @@ import importlib
 import os
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from smelterplan.cli.flags import add_lang
 from smelterplan.cli.speech import Parser, in_own_language
 from smelterplan.cli.streams import prepare_streams
 from smelterplan.errors import SmelterplanError
 from smelterplan.language.messages import LANGUAGE_SETTING
+from smelterplan.system.environment import environment
 from smelterplan.system.failures import system_errors_explained
 
 COMMANDS = {
@@ -72,25 +72,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(100_000)
     prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
-    with _language_of(words):
+    with environment(_language_of(words)):
         return _run(_parser(words[0] if words else None).parse_args(words))
 
 
-@contextmanager
-def _language_of(words: Sequence[str]) -> Iterator[None]:
+def _language_of(words: Sequence[str]) -> dict[str, str]:
     """`--lang` becomes the setting, before the rest is parsed: help, errors and child processes all follow it."""
-    asked, before = (
-        re.findall(r"(?:^|\0)--lang[\0=](e[ns])(?=\0|$)", "\0".join(words)),
-        os.environ.get(LANGUAGE_SETTING),
-    )
-    if asked:
-        os.environ[LANGUAGE_SETTING] = asked[-1]
-    try:
-        yield
-    finally:
-        os.environ.pop(LANGUAGE_SETTING, None)
-        if before is not None:
-            os.environ[LANGUAGE_SETTING] = before
+    asked = re.findall(r"(?:^|\0)--lang[\0=](e[ns])(?=\0|$)", "\0".join(words))
+    return {LANGUAGE_SETTING: asked[-1]} if asked else {}
 
 
 def _run(args: argparse.Namespace) -> int:

@@ -6,7 +6,7 @@ Prefect reads its settings when it is imported, so import it only inside `prefec
 import hashlib
 import os
 import subprocess
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from smelterplan.errors import SmelterplanError, UsageError
 from smelterplan.internals.prefect import send_what_is_left
 from smelterplan.server.proxies import proxy_settings
 from smelterplan.system.children import line_from, start_child, stop_child
+from smelterplan.system.environment import environment
 from smelterplan.system.paths import is_on_network
 
 PASSWORD_SETTING = "PREFECT_SERVER_API_AUTH_STRING"
@@ -94,20 +95,20 @@ def prefect_server(workspace: Path, *, port: int | None = None, password: str | 
     url = os.environ.get("PREFECT_API_URL", "").strip() if port is None else ""
     with ExitStack() as stack:
         child = None
-        stack.enter_context(_environment(proxy_settings(url or "http://127.0.0.1")))
+        stack.enter_context(environment(proxy_settings(url or "http://127.0.0.1")))
         if not url:
             home = prefect_home(workspace)
             # The workspace has its own database: a setting meant for another server must not redirect it.
-            stack.enter_context(_environment({"PREFECT_HOME": str(home), "PREFECT_PROFILE": "ephemeral"}))
+            stack.enter_context(environment({"PREFECT_HOME": str(home), "PREFECT_PROFILE": "ephemeral"}))
             if password := password or os.environ.get(PASSWORD_SETTING):
-                stack.enter_context(_environment({PASSWORD_SETTING: password, "PREFECT_API_AUTH_STRING": password}))
+                stack.enter_context(environment({PASSWORD_SETTING: password, "PREFECT_API_AUTH_STRING": password}))
             arguments = ("embedded", "0") if port is None else ("full", str(port))
             home.mkdir(parents=True, exist_ok=True)
             child = start_child("smelterplan.server.server_process", *arguments, log=log, env=NO_TELEMETRY)
             stack.callback(stop_child, child, grace=1.0)
             url = read_line(child, _STOPPED.format(log))
         quiet = {} if os.environ.get("SMELTERPLAN_DEBUG") else _QUIET
-        stack.enter_context(_environment({**NO_TELEMETRY, **quiet, "PREFECT_API_URL": url}))
+        stack.enter_context(environment({**NO_TELEMETRY, **quiet, "PREFECT_API_URL": url}))
         yield Server(url, child, log, stack)
 
 
@@ -119,17 +120,3 @@ def read_line(child: subprocess.Popen, if_it_died: str) -> str:
     if not line:
         raise SmelterplanError(if_it_died)
     return line
-
-
-@contextmanager
-def _environment(values: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value

@@ -40,7 +40,7 @@ _OPTIONS = {
     "cbc": _OptionNames("allowableGap", "ratioGap"),
     "highs": _OptionNames("mip_abs_gap", "mip_rel_gap", threads="threads"),
 }
-TRUE_BOUNDS = ("highs", "appsi_highs", "scip_direct", "gurobi", "gurobi_direct", "cplex_direct")
+_TRUE_BOUNDS = ("appsi_highs", "scip_direct", "gurobi", "gurobi_direct", "cplex_direct")
 """The interfaces whose `upper_bound` is the solver's own proven bound, at a time limit too."""
 _NO_SOLUTION = ("infeasible", "infeasibleOrUnbounded", "maxTimeLimit", "intermediateNonInteger")
 # Pyomo redirects the process's output while it solves, so two solves at once can deadlock.
@@ -129,7 +129,7 @@ def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, 
     if not linear.allows(x):
         return Solution()
     value = float(linear.cost @ x)
-    return Solution(x, value, _if_sound(results.problem.upper_bound, value) if name in TRUE_BOUNDS else np.inf)
+    return Solution(x, value, _if_sound(results.problem.upper_bound, value) if name in _TRUE_BOUNDS else np.inf)
 
 
 def _if_sound(bound: object, value: float) -> float:

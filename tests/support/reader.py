@@ -38,3 +38,9 @@ def workbook(path, sheets, formats=None, merged=()):
             sheet.merge_cells(cells)
     book.save(path)
     return path
+
+
+def csv_files(folder, **tables):
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    return [folder / f"{name}.csv" for name in tables]

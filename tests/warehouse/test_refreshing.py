@@ -1,7 +1,5 @@
 """Refreshes of part of a table, refreshes that are held, and a publisher's workbook."""
 
-import shutil
-
 import pytest
 
 from smelterplan.cli import main
@@ -9,24 +7,7 @@ from smelterplan.errors import HeldError, InputError
 from smelterplan.reading.load import shipped_case
 from smelterplan.refresh.loading import load_inbox
 from smelterplan.warehouse.vintages import ingest, list_vintages, load_vintage, preview, refresh
-from tests.support.reader import workbook
-
-
-@pytest.fixture(scope="module")
-def loaded(tmp_path_factory, small_path):
-    ingest(folder := tmp_path_factory.mktemp("loaded"), small_path)
-    return folder
-
-
-@pytest.fixture
-def workspace(loaded, tmp_path):
-    return shutil.copytree(loaded, tmp_path / "workspace")
-
-
-def files(folder, **tables):
-    for name, text in tables.items():
-        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
-    return [folder / f"{name}.csv" for name in tables]
+from tests.support.reader import csv_files, workbook
 
 
 def refreshed(workspace, paths, **choices):
@@ -39,7 +20,7 @@ def production(small, factor, title=""):
 
 
 def test_one_column_for_some_years(workspace, tmp_path, small):
-    case = refreshed(workspace, files(tmp_path, precios="año;cobre_usd_t\n1998;2600\n1999;2700\n1950;500"))
+    case = refreshed(workspace, csv_files(tmp_path, precios="año;cobre_usd_t\n1998;2600\n1999;2700\n1950;500"))
     prices, others = case["prices"], ["year", "treatment_usd_t", "acid_import_usd_t"]
     assert prices.copper_usd_t.tolist() == [2600, 2700, *small["prices"].copper_usd_t[2:]]
     assert prices[others].equals(small["prices"][others])
@@ -47,23 +28,23 @@ def test_one_column_for_some_years(workspace, tmp_path, small):
 
 
 def test_one_column_of_any_table_and_some_of_its_rows(workspace, tmp_path, small):
-    case = refreshed(workspace, files(tmp_path, smelters="smelter,fixed_cost_usd\ncarla,9000000"))
+    case = refreshed(workspace, csv_files(tmp_path, smelters="smelter,fixed_cost_usd\ncarla,9000000"))
     assert case["smelters"].fixed_cost_usd.tolist() == [small["smelters"].fixed_cost_usd[0], 9e6]
-    limit = files(tmp_path, emission_limits="smelter,pollutant,from_year,max_t\nCarla,so2,2003,30000")
+    limit = csv_files(tmp_path, emission_limits="smelter,pollutant,from_year,max_t\nCarla,so2,2003,30000")
     assert len(refreshed(workspace, limit, partial=True)["emission_limits"]) == len(small["emission_limits"])
 
 
 def test_stated_thousands_and_fine_copper_are_converted(workspace, tmp_path, small):
     before, grade = small["concentrate_forecast"].production_t[1], small["grades"].cu_pct[0]
-    thousands = files(tmp_path, concentrate_forecast=production(small, 1.1e-3, "(Miles de TM)\n"))
+    thousands = csv_files(tmp_path, concentrate_forecast=production(small, 1.1e-3, "(Miles de TM)\n"))
     assert refreshed(workspace, thousands)["concentrate_forecast"].production_t[1] == pytest.approx(1.1 * before)
-    copper = files(tmp_path, concentrate_forecast="(Miles de TM de cobre fino)\n;1999\nEstatal1;500")
+    copper = csv_files(tmp_path, concentrate_forecast="(Miles de TM de cobre fino)\n;1999\nEstatal1;500")
     assert refreshed(workspace, copper)["concentrate_forecast"].production_t[1] == pytest.approx(5e7 / grade)
 
 
 @pytest.mark.parametrize("factor", [1e-3, 1e3, 0.3])
 def test_unstated_thousands_kilograms_and_fine_copper_are_held(workspace, tmp_path, small, factor):
-    new = files(tmp_path, concentrate_forecast=production(small, factor))
+    new = csv_files(tmp_path, concentrate_forecast=production(small, factor))
     with pytest.raises(HeldError, match=r"production_t looks like a change of unit: \w+, 1999 would go from"):
         refresh(workspace, 1, new)
     assert len(list_vintages(workspace)) == 1
@@ -82,12 +63,12 @@ def test_unstated_thousands_kilograms_and_fine_copper_are_held(workspace, tmp_pa
     ],
 )
 def test_real_news_goes_through(workspace, tmp_path, tables, held):
-    assert bool(preview(workspace, 1, files(tmp_path, **tables), partial=False)[2]) == held
+    assert bool(preview(workspace, 1, csv_files(tmp_path, **tables), partial=False)[2]) == held
 
 
 def test_the_inbox_holds_a_file_until_it_is_accepted_and_a_dry_run_stores_nothing(workspace, small, capsys):
     (inbox := workspace / "inbox").mkdir()
-    files(inbox, concentrate_forecast=production(small, 1e-3))
+    csv_files(inbox, concentrate_forecast=production(small, 1e-3))
     assert main(["refresh", "--dry-run", "--workspace", str(workspace), "--lang", "es"]) == 0
     shown = " ".join(capsys.readouterr().out.split())
     assert "quedaría retenida" in shown and "1.554.400" in shown and "parece un cambio de unidad" in shown
@@ -110,7 +91,7 @@ def yearbook(path, *more, sheet="Tabla 7"):
 
 
 def test_a_publishers_names_are_renamed_added_taken_in_part_and_held(workspace, tmp_path):
-    refresh(workspace, 1, files(tmp_path, published_blocks=BLOCKS, published_names=NAMES))
+    refresh(workspace, 1, csv_files(tmp_path, published_blocks=BLOCKS, published_names=NAMES))
     vintage, _ = refresh(workspace, 2, [yearbook(tmp_path / "anuario.xlsx", sheet="Tabla 9")])
     rows = load_vintage(workspace, vintage)["concentrate_forecast"].set_index("concentrator")
     assert rows.production_t["Estatal1"].tolist() == [1_500_000, 1_400_000, *[1_450_000] * 4]

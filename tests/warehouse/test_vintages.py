@@ -1,5 +1,4 @@
 import hashlib
-import shutil
 
 import pandas as pd
 import pytest
@@ -8,24 +7,7 @@ from smelterplan.errors import InputError, UsageError
 from smelterplan.warehouse import migrate, vintages
 from smelterplan.warehouse.connection import FILE_NAME, connect
 from smelterplan.warehouse.vintages import ingest, list_vintages, load_vintage, refresh
-
-
-@pytest.fixture(scope="module")
-def loaded(tmp_path_factory, small_path):
-    folder = tmp_path_factory.mktemp("loaded")
-    assert ingest(folder, small_path)[0] == 1
-    return folder
-
-
-@pytest.fixture
-def workspace(loaded, tmp_path):
-    return shutil.copytree(loaded, tmp_path / "workspace")
-
-
-def drop(folder, **tables):
-    for name, text in tables.items():
-        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
-    return [folder / f"{name}.csv" for name in tables]
+from tests.support.reader import csv_files
 
 
 def ask(workspace, query):
@@ -49,7 +31,7 @@ def test_raw_and_typed_rows_are_stored_once_with_their_file(workspace, small, sm
 @pytest.mark.slow
 def test_the_merge_rules(workspace, small, small_path, tmp_path):
     lots = (small_path / "concentrate_assays.csv").read_text().splitlines()
-    files = drop(
+    files = csv_files(
         tmp_path,
         proyección_ácido="nodo;variable;1999;2004\nALFA;demanda_t;7;8\nALFA;oferta_t;0;0",
         acid_contracts="contract,date,region,quantity_t,price_usd_t\nc0001,1986-05-04,i,1,50\nNew,1997-01-01,II,2,50",
@@ -75,7 +57,9 @@ def test_the_merge_rules(workspace, small, small_path, tmp_path):
 
 def test_a_bad_file_leaves_the_warehouse_as_it_was(workspace, tmp_path):
     before = (workspace / FILE_NAME).read_bytes()
-    files = drop(tmp_path, acid_forecast="node,year,demand_t,supply_t\nAlpha,1999,1,0\nAlfa,1999,1,0\nalfa,1999,,0")
+    files = csv_files(
+        tmp_path, acid_forecast="node,year,demand_t,supply_t\nAlpha,1999,1,0\nAlfa,1999,1,0\nalfa,1999,,0"
+    )
     with pytest.raises(InputError) as error:
         refresh(workspace, 1, files, accept=True)
     assert [(fault.file, fault.row) for fault in error.value.faults] == [
@@ -90,7 +74,7 @@ def test_a_failure_while_storing_leaves_no_vintage(workspace, tmp_path, monkeypa
 
     monkeypatch.setattr(vintages, "store_raw", fail)
     with pytest.raises(KeyboardInterrupt):
-        refresh(workspace, 1, drop(tmp_path, acid_price_history="year,international_usd_t\n1986,51"))
+        refresh(workspace, 1, csv_files(tmp_path, acid_price_history="year,international_usd_t\n1986,51"))
     assert ask(workspace, "SELECT DISTINCT stored_in FROM typed.acid_price_history") == [(1,)]
     assert list_vintages(workspace).vintage.tolist() == [1]
 
@@ -107,9 +91,11 @@ def test_an_older_warehouse_is_migrated_and_a_newer_refused(workspace, monkeypat
 
 def test_a_forecast_that_leaves_out_the_states_demand_keeps_it(workspace, tmp_path):
     header = "node,year,demand_t,supply_t"
-    first, _ = refresh(workspace, 1, drop(tmp_path, acid_forecast=f"{header},state_demand_t\nAlfa,1998,250000,0,90000"))
-    second, _ = refresh(workspace, first, drop(tmp_path, acid_forecast=f"{header}\nAlfa,1998,260000,0"))
+    first, _ = refresh(
+        workspace, 1, csv_files(tmp_path, acid_forecast=f"{header},state_demand_t\nAlfa,1998,250000,0,90000")
+    )
+    second, _ = refresh(workspace, first, csv_files(tmp_path, acid_forecast=f"{header}\nAlfa,1998,260000,0"))
     row = load_vintage(workspace, second)["acid_forecast"].iloc[0]
     assert (row.demand_t, row.state_demand_t) == (260_000, 90_000)
     with pytest.raises(InputError, match="the state's 90000 t are more than the whole demand"):
-        refresh(workspace, second, drop(tmp_path, acid_forecast=f"{header}\nAlfa,1998,80000,0"))
+        refresh(workspace, second, csv_files(tmp_path, acid_forecast=f"{header}\nAlfa,1998,80000,0"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from smelterplan.case.schema import TABLES
-from smelterplan.case.sources import SOURCE_KINDS, source_kind
+from smelterplan.case.sources import weakest_kind
 from smelterplan.choices.job import Found
 from smelterplan.documents.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.language import terms
@@ -123,11 +123,11 @@ def _outcomes(hedging: Hedging, results: Sequence[Result], found: Sequence[Outco
     table = Table(
         columns, rows, with_unit(Text("Value in each future", "Valor en cada futuro"), MILLION_USD), [len(found)]
     )
-    kinds = map(source_kind, hedging.sweep.case["futures"].source.fillna("")) if from_case else ["assumed"]
+    kind = weakest_kind(hedging.sweep.case["futures"].source) if from_case else "assumed"
     note = Text(
         "Source of the weights: {kind}. The answer rests on them: try others with --futures.",
         "Origen de los pesos: {kind}. La respuesta depende de ellos: pruebe otros con --futures.",
-    )(kind=terms.SOURCE_OF_ONE[max(kinds, key=SOURCE_KINDS.index)])
+    )(kind=terms.SOURCE_OF_ONE[kind])
     runs = [[outcome.future, f"{POINTS}/{result.run.name}"] for outcome, result in zip(found, results, strict=True)]
     title = Text("The hedged plan's audited runs", "Las corridas auditadas del plan con cobertura")
     return [chart, table, note, Table([_FUTURE, Column(Text("Folder", "Carpeta"))], runs, title, folded=True)]

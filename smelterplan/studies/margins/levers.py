@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.sources import SOURCE_KINDS, source_kind
+from smelterplan.case.sources import weakest_kind
 from smelterplan.choices.setting import Setting
 from smelterplan.language.text import Text
 from smelterplan.scenarios.apply import apply_steps
@@ -53,7 +53,7 @@ class _Cost:
         return _with(setting, steps)
 
     def source(self, setting: Setting, smelter: str) -> str:
-        return _weakest([source for *_, rows in self._rows(setting, smelter) for source in rows.source])
+        return weakest_kind([source for *_, rows in self._rows(setting, smelter) for source in rows.source])
 
     def _rows(self, setting: Setting, smelter: str) -> Iterator[tuple[str, str, pd.DataFrame]]:
         projects = [d.name for d in decisions_in(setting.case) if d.is_project and d.smelter == smelter]
@@ -101,9 +101,9 @@ class _Price:
 
     def source(self, setting: Setting, smelter: str) -> str:
         if (prices := self._held(setting)) is None:
-            return _weakest(self._rows(setting).dropna(subset=self.columns[0]).source)
+            return weakest_kind(self._rows(setting).dropna(subset=self.columns[0]).source)
         # The market's prices come from the contracts. One price for every place and year is the user's own.
-        return _weakest(setting.case["acid_contracts"].source.unique()) if np.ptp(prices) else "assumed"
+        return weakest_kind(setting.case["acid_contracts"].source.unique()) if np.ptp(prices) else "assumed"
 
     def _held(self, setting: Setting) -> Floats | None:
         return setting.prices if self.earned_on == "acid_t" else None
@@ -184,8 +184,3 @@ def _cash(plan: Plan) -> pd.Series:
 
 def _with(setting: Setting, steps: Sequence[Step]) -> Setting:
     return replace(setting, case=apply_steps(setting.case, steps, "study margins"))
-
-
-def _weakest(sources: Sequence[object]) -> str:
-    kinds = [source_kind(source if isinstance(source, str) else "") for source in sources]
-    return max(kinds, key=SOURCE_KINDS.index, default="unlabelled")
