@@ -11,8 +11,8 @@ from smelterplan.records import Tables
 from smelterplan.solve.branch_and_price import explore_root, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
-from smelterplan.solve.highs import solve_interior
 from smelterplan.solve.infeasibility import any_plan
+from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.patterns import combination_in, simple_combinations

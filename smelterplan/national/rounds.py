@@ -8,7 +8,8 @@ from smelterplan.records import Tables
 from smelterplan.solve.branch_and_price import branch_to_target
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import Target
-from smelterplan.solve.highs import Solution, solve_interior
+from smelterplan.solve.highs import Solution
+from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.operations import improved_by_ipopt
 from smelterplan.solve.patterns import with_decisions_fixed

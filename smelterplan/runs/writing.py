@@ -36,8 +36,8 @@ DECISIVE_VERSIONS = ("smelterplan", "highspy")
 """Another version of one of these may give another plan."""
 
 _PACKAGES = (
-    "smelterplan", "highspy", "cyipopt-wheels", "cyipopt", "pyomo", "numpy", "scipy", "pandas", "pyarrow", "duckdb",
-    "statsmodels", "great-expectations", "prefect",
+    "smelterplan", "highspy", "piqp", "cyipopt-wheels", "cyipopt", "pyomo", "numpy", "scipy", "pandas", "pyarrow",
+    "duckdb", "statsmodels", "great-expectations", "prefect",
 )  # fmt: skip
 
 

@@ -12,8 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from smelterplan.solve.branch_and_bound import Experience, branch_and_bound
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.highs import Solution, solve_interior, solve_lp, solve_milp
+from smelterplan.solve.highs import Solution, solve_lp, solve_milp
+from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.linear import Floats, LinearProgram
 from smelterplan.solve.patterns import Combination, Pattern, pattern_of, values_of, with_decisions_fixed
 from smelterplan.solve.pieces import Cuts, SplitRelaxation, merged, split_relaxation
@@ -86,11 +88,16 @@ class Decomposition:
         return replace(self.parts[j], cost=self.parts[j].cost - duals @ self._use(j))
 
     def lagrangian_bound(
-        self, duals: Floats, fixings: Fixings, precision: float, starts: Mapping[int, Pattern]
+        self,
+        duals: Floats,
+        fixings: Fixings,
+        precision: float,
+        starts: Mapping[int, Pattern],
+        experience: Mapping[int, Experience] | None = None,
     ) -> LagrangianBound:
         """A proven bound under these fixings, within `precision` of the best that these duals give.
 
-        A smelter's MILP starts from its pattern in `starts`, with the best operations at these duals.
+        A smelter's MILP starts from its pattern in `starts`, and uses and adds to its `experience`.
         """
         duals, in_time = self._signed(duals), not self.clock.is_up()
         # The slowest go first, so that the threads end together. The order changes no result.
@@ -103,10 +110,9 @@ class Decomposition:
             if key not in self._solved:
                 linear, began = self._priced(j, duals), self.clock.elapsed
                 columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
-                start = self._with_pattern(linear, starts[j]).x if starts.get(j) else None
-                share = self.clock.left / turns**0.5
-                milp = self.milp if self.parts[j].integer.any() else solve_milp
-                found = milp(linear.fixed(columns, values), self.clock, precision / len(waiting), start, share)
+                share, learnt = self.clock.left / turns**0.5, experience[j] if experience else Experience()
+                held = replace(linear.fixed(columns, values), integer=linear.integer)
+                found = self._solve_part(held, precision / len(waiting), starts.get(j), share, learnt)
                 if found.bound == np.inf and in_time and not fixings:
                     # Its share of the time was too short. One LP more keeps the other smelters' bounds from waste.
                     found = replace(found, bound=solve_lp(linear, Clock()).bound)
@@ -120,6 +126,13 @@ class Decomposition:
             return LagrangianBound(-np.inf, patterns)
         rent = duals @ np.where(self._is_cap, self.supply.row_upper, self.supply.row_lower)
         return LagrangianBound(float(rent + sum(s.bound for s in solutions.values())), patterns)
+
+    def _solve_part(
+        self, linear: LinearProgram, gap: float, first: Pattern | None, seconds: float, experience: Experience
+    ) -> Solution:
+        if self.milp is solve_milp or not linear.integer.any():
+            return branch_and_bound(linear, self.clock, gap, values_of(first) if first else None, seconds, experience)
+        return self.milp(linear, self.clock, gap, self._with_pattern(linear, first).x if first else None, seconds)
 
     def relaxation_of(self, combination: Combination) -> tuple[SplitRelaxation, Solution]:
         """The whole relaxation with these decisions, and its solution. No branching takes the bound below that."""

@@ -1,7 +1,7 @@
 """HiGHS, given sparse arrays directly. Every option that the project sets is here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import highspy
@@ -12,6 +12,7 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.linear import Floats, LinearProgram
 
 Status = highspy.HighsModelStatus
+Basis = highspy.HighsBasis
 
 # A smelter's MILP is small: sub-MIPs, strong branching, restarts and cuts below the root cost more than they save.
 _SMALL_MILP = {
@@ -26,8 +27,13 @@ _SMALL_MILP = {
     "mip_pool_soft_limit": 1,
     "mip_lp_age_limit": 2,
 }
-# Duals from the middle of the optimal face price concentrate far better than those at a vertex.
-_INTERIOR = {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-5, "ipm_iteration_limit": 200}
+# For a program that is scaled already, and solved again after a small change: Devex pricing, and no perturbation.
+_WARM = {
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
+_DUAL, _PRIMAL = 1, 4
 
 
 @dataclass(frozen=True)
@@ -44,23 +50,50 @@ class Solution:
 
 
 def solve_lp(linear: LinearProgram, clock: Clock) -> Solution:
-    """An optimal vertex. The iteration limit ends a stalled solve at the same point on any machine."""
-    highs = _run(linear.continuous(), clock, {"simplex_iteration_limit": 2000 + 2 * linear.matrix.shape[0]})
+    """An optimal vertex."""
+    highs = _run(linear.continuous(), clock, _iteration_limit(linear))
     if highs.getModelStatus() != Status.kOptimal:
         return _nothing(highs)
     solution, value = highs.getSolution(), highs.getObjectiveValue()
     return Solution(np.array(solution.col_value), value, value, np.array(solution.row_dual))
 
 
-def solve_interior(linear: LinearProgram, clock: Clock) -> Solution:
-    """A nearly optimal interior point. It guides the search, and proves nothing."""
-    highs = _run(linear.continuous(), clock, _INTERIOR)
-    solution, info = highs.getSolution(), highs.getInfo()
-    # Undoing the presolve without a basis can leave the status unknown, though the point is good.
-    usable = highs.getModelStatus() in (Status.kOptimal, Status.kUnknown) and info.max_primal_infeasibility < 1e-2
-    if not (usable and solution.value_valid and solution.dual_valid):
-        return solve_lp(linear, clock)
-    return Solution(np.array(solution.col_value), highs.getObjectiveValue(), np.inf, np.array(solution.row_dual))
+class WarmLp:
+    """A MILP's relaxation, solved again and again with other limits on the integers, for `seconds` in all."""
+
+    def __init__(self, linear: LinearProgram, clock: Clock, seconds: float) -> None:
+        # HiGHS stops at a cutoff only when it minimises.
+        self._highs, self._clock = load(replace(linear.continuous(), cost=-linear.cost)), clock
+        self._highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
+        _set(self._highs, {**_WARM, **_iteration_limit(linear), "threads": 1, "time_limit": min(clock.left, seconds)})
+        self._integers, self._is_first = np.flatnonzero(linear.integer).astype(np.int32), True
+
+    def solve(self, lower: Floats, upper: Floats, basis: Basis | None, cutoff: float) -> Solution:
+        """An optimum above `cutoff`, or only a bound. That is infinite if the solve fails."""
+        highs = self._highs
+        highs.changeColsBounds(len(lower), self._integers, lower, upper)
+        # A basis is refused if grades' ranges have been cut since.
+        has_basis = basis is not None and highs.setBasis(basis) == highspy.HighsStatus.kOk
+        # A first basis comes from other costs, so it is still feasible. Later ones come from other limits.
+        method = _PRIMAL if self._is_first and has_basis else _DUAL
+        _set(highs, {"simplex_strategy": method, "objective_bound": -cutoff})
+        self._is_first = False
+        if not _ran(highs, self._clock):
+            return Solution()
+        if highs.getModelStatus() in (Status.kUnknown, Status.kIterationLimit):
+            highs.clearSolver()
+            _ran(highs, self._clock)
+        if highs.getModelStatus() == Status.kObjectiveBound:
+            return Solution(bound=cutoff)
+        if highs.getModelStatus() != Status.kOptimal:
+            return _nothing(highs)
+        value = -highs.getObjectiveValue()
+        return (
+            Solution(np.array(highs.getSolution().col_value), value, value) if value > cutoff else Solution(bound=value)
+        )
+
+    def basis(self) -> Basis:
+        return self._highs.getBasis()
 
 
 def solve_milp(
@@ -100,18 +133,34 @@ def _run(
     seconds: float = np.inf,
 ) -> highspy.Highs:
     highs = load(linear)
-    for name, value in {**options, "threads": 1, "time_limit": min(clock.left, seconds)}.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SolveError(f"This version of HiGHS does not take the option {name} = {value}.")
+    _set(highs, {**options, "threads": 1, "time_limit": min(clock.left, seconds)})
     if start is not None:
         solution = highspy.HighsSolution()
         solution.col_value = start
         highs.setSolution(solution)
-    if not clock.is_up():
-        if highs.run() == highspy.HighsStatus.kError:
-            clock.solver_error = highs.modelStatusToString(highs.getModelStatus())
-        clock.ran_out |= highs.getModelStatus() == Status.kTimeLimit
+    _ran(highs, clock)
     return highs
+
+
+def _iteration_limit(linear: LinearProgram) -> dict[str, int]:
+    """It ends a stalled solve at the same point on any machine."""
+    return {"simplex_iteration_limit": 2000 + 2 * linear.matrix.shape[0]}
+
+
+def _set(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolveError(f"This version of HiGHS does not take the option {name} = {value}.")
+
+
+def _ran(highs: highspy.Highs, clock: Clock) -> bool:
+    """Solve, unless the time is up. Gives whether that was done without an error."""
+    if clock.is_up():
+        return False
+    if failed := highs.run() == highspy.HighsStatus.kError:
+        clock.solver_error = highs.modelStatusToString(highs.getModelStatus())
+    clock.ran_out |= highs.getModelStatus() == Status.kTimeLimit
+    return not failed
 
 
 def _nothing(highs: highspy.Highs) -> Solution:

@@ -14,7 +14,8 @@ from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
 from smelterplan.solve.breaches import causes_of, element_of
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition, MilpSolver
-from smelterplan.solve.highs import solve_interior, solve_lp
+from smelterplan.solve.highs import solve_lp
+from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import Incumbent, LocalSearch, precision_for
 from smelterplan.solve.operations import best_operations, improved_by_ipopt, with_blends_fixed

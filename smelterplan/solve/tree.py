@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from smelterplan.solve.branch_and_bound import Experience
 from smelterplan.solve.decomposition import Decomposition, Fixings, MasterSolution, SmelterPattern
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.patterns import Combination, integer_columns, values_of
@@ -45,6 +46,7 @@ class Tree:
         """Every pattern met, in order."""
         self.cut_from: dict[Combination, float] = {}
         """What the relaxation of these decisions was worth before the last cuts that were made for them."""
+        self.experience = {j: Experience() for j in decomposition.smelters}
 
     @property
     def bound(self) -> float:
@@ -58,7 +60,7 @@ class Tree:
         """Tighten a node's bound by a round of smelter MILPs, and give their joint choice."""
         duals = node.master.duals if node.master else node.best_duals
         starts = dict(enumerate(heaviest_of(node)) if node.master else list(node.patterns))
-        lagrangian = self.decomposition.lagrangian_bound(duals, node.fixings, precision, starts)
+        lagrangian = self.decomposition.lagrangian_bound(duals, node.fixings, precision, starts, self.experience)
         node.rounds += 1
         if node.master and np.isfinite(node.dual_bound):
             # Look further while the master predicts the bound well, and nearer when it does not.
