@@ -71,10 +71,10 @@ def _relaxed_equilibrium(
     problem = model.with_price_response(prices, acid_t, model.slopes(acid_t, clock))
     for _ in range(2 if model.market else 1):
         with clock.stage("relaxation"):
-            interior = solve_interior(relaxed(problem), clock)
+            interior = solve_interior(relaxed(problem), clock, model.problem.shared_rows)
         if interior.x is None:
             break
-        solution, duals = model.price(interior.x, clock), interior.duals[model.problem.shared_rows]
+        solution, duals = model.price(interior.x, clock), interior.duals
         problem = model.with_price_response(solution.prices, solution.acid_t, model.slopes(solution.acid_t, clock))
     return duals, solution, problem
 

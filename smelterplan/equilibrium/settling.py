@@ -7,7 +7,7 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import solve_lp
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.linearisation import linearised
-from smelterplan.solve.operations import improved_by_ipopt, with_blends_fixed
+from smelterplan.solve.operations import improved_by_ipopt, polished, with_blends_fixed
 from smelterplan.solve.patterns import with_decisions_fixed
 from smelterplan.solve.problem import Problem
 
@@ -21,11 +21,17 @@ def settle(model: PricedModel, plan: Floats, clock: Clock, polish: bool = True) 
     problem = _around(model, solution, slopes)
     with clock.stage("settling"):
         best = with_blends_fixed(problem, solution.x, clock)
-    if polish or best.x is None:
-        best = max(best, improved_by_ipopt(problem, solution.x, clock), key=lambda found: found.value)
+    if best.x is None:
+        best = improved_by_ipopt(problem, solution.x, clock)
+    elif polish:
+        best = max(best, polished(problem, best.x, clock, _precision(model, start)), key=lambda found: found.value)
     if best.x is None or (model.market is None and best.value < start.value):
         return start
     return model.price(best.x, clock)
+
+
+def _precision(model: PricedModel, solution: PricedSolution) -> float:
+    return model.target.tolerance(solution.value) / 200
 
 
 def _around(model: PricedModel, solution: PricedSolution, slopes: Floats) -> Problem:
@@ -35,7 +41,7 @@ def _around(model: PricedModel, solution: PricedSolution, slopes: Floats) -> Pro
 
 def _steps(model: PricedModel, solution: PricedSolution, clock: Clock) -> tuple[PricedSolution, Floats]:
     """A solution that a further step barely changes, and the slopes there. It need not be an exact plan."""
-    precision, slopes = model.target.tolerance(solution.value) / 200, model.slopes(solution.acid_t, clock)
+    precision, slopes = _precision(model, solution), model.slopes(solution.acid_t, clock)
     last = np.full(len(model.discount), np.inf)
     for _ in range(STEPS):
         with clock.stage("settling"):

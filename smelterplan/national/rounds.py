@@ -11,7 +11,7 @@ from smelterplan.solve.gap import Target
 from smelterplan.solve.highs import Solution
 from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.local_search import LocalSearch, precision_for
-from smelterplan.solve.operations import improved_by_ipopt
+from smelterplan.solve.operations import polished
 from smelterplan.solve.patterns import with_decisions_fixed
 from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.tree import Tree
@@ -24,8 +24,8 @@ def relaxed_root(decomposition: Decomposition) -> tuple[Tree, Solution]:
     """A new tree, which starts from the concentrate prices of the relaxation; and that relaxation's solution."""
     problem, clock = decomposition.problem, decomposition.clock
     with clock.stage("relaxation"):
-        relaxation = solve_interior(relaxed(problem), clock)
-    duals = np.zeros(len(problem.shared_rows)) if relaxation.x is None else relaxation.duals[problem.shared_rows]
+        relaxation = solve_interior(relaxed(problem), clock, problem.shared_rows)
+    duals = np.zeros(len(problem.shared_rows)) if relaxation.x is None else relaxation.duals
     return Tree(decomposition, duals), relaxation
 
 
@@ -54,7 +54,7 @@ def in_tree(tree: Tree, search: LocalSearch, target: Target) -> bool:
 def polish(search: LocalSearch) -> None:
     assert search.best
     problem = with_decisions_fixed(search.problem, search.best.combination)
-    search.offer(improved_by_ipopt(problem, search.best.x, search.clock).x)
+    search.offer(polished(problem, search.best.x, search.clock, search.precision / 8).x)
 
 
 def stop_reason(tree: Tree, search: LocalSearch, target: Target, can_go_on: bool) -> str:

@@ -51,6 +51,9 @@ def branch_to_target(
     while rounds and tree.bound > target() >= search.value and not search.clock.is_up():
         node, room = tree.worst_node, target() - search.value
         precision = max(min(tolerance, room / 2), search.precision)
+        if _master_value(node) < target():
+            # Rounds alone may get there, if the MILPs' own gaps leave room.
+            precision = min(precision, max(target() - _master_value(node), precision / 4))
         if node.stuck or len(search.problem.columns) <= SMALL:
             if not solve_whole(tree, node, search, precision, target):
                 break

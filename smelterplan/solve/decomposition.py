@@ -17,7 +17,13 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_lp, solve_milp
 from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.linear import Floats, LinearProgram
-from smelterplan.solve.patterns import Combination, Pattern, pattern_of, values_of, with_decisions_fixed
+from smelterplan.solve.patterns import (
+    Combination,
+    Pattern,
+    pattern_of,
+    values_of,
+    with_decisions_fixed,
+)
 from smelterplan.solve.pieces import Cuts, SplitRelaxation, merged, split_relaxation
 from smelterplan.solve.presolve import live_rows, without_forced
 from smelterplan.solve.problem import Problem
@@ -43,6 +49,8 @@ class LagrangianBound:
 class MasterSolution:
     value: float
     """About the least bound that duals near these could give. It steers the work, and proves nothing."""
+    expected: float
+    """The bound that its own duals would give, if the MILPs found no better pattern."""
     weights: dict[SmelterPattern, float]
     duals: Floats
     at_trust_boundary: bool
@@ -132,24 +140,22 @@ class Decomposition:
     ) -> Solution:
         if self.milp is solve_milp or not linear.integer.any():
             return branch_and_bound(linear, self.clock, gap, values_of(first) if first else None, seconds, experience)
-        return self.milp(linear, self.clock, gap, self._with_pattern(linear, first).x if first else None, seconds)
+        start = solve_lp(_with_pattern(linear, first), self.clock).x if first else None
+        return self.milp(linear, self.clock, gap, start, seconds)
 
     def relaxation_of(self, combination: Combination) -> tuple[SplitRelaxation, Solution]:
         """The whole relaxation with these decisions, and its solution. No branching takes the bound below that."""
         if combination not in self._relaxations:
             split = split_relaxation(with_decisions_fixed(self.problem, combination), self.cuts)
             with self.clock.stage("relaxation"):
-                solve = solve_interior if split.pieces else solve_lp
-                self._relaxations[combination] = split, solve(split.linear, self.clock)
+                self._relaxations[combination] = split, solve_interior(split.linear, self.clock, split.shared_rows)
         return self._relaxations[combination]
 
     def pattern_value(self, column: SmelterPattern, duals: Floats) -> float:
         """What one pattern earns at most, with concentrate at these prices."""
         j, pattern = column
-        return self._with_pattern(self._priced(j, self._signed(duals)), pattern).bound
-
-    def _with_pattern(self, linear: LinearProgram, pattern: Pattern) -> Solution:
-        return solve_lp(linear.fixed(linear.integer, values_of(pattern)), self.clock)
+        linear = _with_pattern(self._priced(j, self._signed(duals)), pattern)
+        return solve_interior(linear, self.clock, priced=np.arange(0)).value
 
     def master(self, columns: Sequence[SmelterPattern], centre: Floats, radius: float) -> MasterSolution | None:
         """The best mixture of these patterns, each with operations of its own.
@@ -177,20 +183,21 @@ class Decomposition:
         width = radius * (np.abs(centre) + max(np.abs(centre).sum() / max(count, 1), LEAST_PRICE)) / 2
         sold = sparse.eye_array(linear.matrix.shape[0], count)
         trade = np.r_[centre - width, -centre - width]
-        solution = solve_interior(linear.with_columns(trade, np.inf, matrix=sparse.hstack([sold, -sold])), self.clock)
+        trading = linear.with_columns(trade, np.inf, matrix=sparse.hstack([sold, -sold]))
+        solution = solve_interior(trading, self.clock, priced=np.arange(count))
         if solution.x is None:
             return None
         # The same mixture is charged as if the range were three times as wide, so a narrow range does not end the work.
         traded = solution.x[len(linear.cost) :]
         value = solution.value - 2 * float(np.tile(width, 2) @ traded)
         mixture = dict(zip(columns, solution.x[weights], strict=True))
-        return MasterSolution(value, mixture, solution.duals[:count], bool((traded > _TRADED_KT).any()))
+        return MasterSolution(value, solution.value, mixture, solution.duals, bool((traded > _TRADED_KT).any()))
 
     def _block(self, column: SmelterPattern) -> tuple[LinearProgram, sparse.csr_array]:
         """A pattern's program with every constant scaled by its weight, which is its last column; and its supply."""
         if column not in self._blocks:
             j, pattern = column
-            linear = without_forced(self.parts[j].fixed(self.parts[j].integer, values_of(pattern)))
+            linear = without_forced(_with_pattern(self.parts[j], pattern))
             linear = linear.only_rows(live_rows(linear))
             free = linear.lower < linear.upper
             constants = np.where(free, 0, linear.lower)
@@ -203,3 +210,7 @@ class Decomposition:
             use = sparse.hstack([use[:, free], sparse.csr_array((use @ constants)[:, None])])
             self._blocks[column] = homogeneous.with_columns(np.array([linear.cost @ constants]), 1, matrix=scaled), use
         return self._blocks[column]
+
+
+def _with_pattern(part: LinearProgram, pattern: Pattern) -> LinearProgram:
+    return part.fixed(part.integer, values_of(pattern))

@@ -132,10 +132,10 @@ def _elastic(data: Data) -> tuple[Problem, list[Name]]:
 
 
 def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Incumbent | None, float]:
-    relaxation = solve_interior(relaxed(elastic), clock)
+    relaxation = solve_interior(relaxed(elastic), clock, elastic.shared_rows)
     if relaxation.x is None:
         return None, relaxation.bound
-    duals = relaxation.duals[elastic.shared_rows]
+    duals = relaxation.duals
     tree = Tree(Decomposition(elastic, milp, clock), duals)
     tolerance = min(max(0.01 * abs(relaxation.value), 1e-3), 1.0)
     search = LocalSearch(elastic, clock, precision_for(tolerance), None)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_lp
-from smelterplan.solve.linear import Floats, LinearProgram
+from smelterplan.solve.linear import Floats, Ints, LinearProgram
 from smelterplan.solve.presolve import live_rows, without_forced
 from smelterplan.solve.scaling import scaled
 
@@ -25,11 +25,17 @@ _SETTINGS = {
 }
 
 
-def solve_interior(linear: LinearProgram, clock: Clock) -> Solution:
-    """A nearly optimal interior point, which proves nothing. If none is found, the simplex method has the last word."""
+def solve_interior(linear: LinearProgram, clock: Clock, priced: Ints) -> Solution:
+    """A nearly optimal interior point, with the duals of the `priced` rows only. It proves nothing.
+
+    If none is found, the simplex method has the last word.
+    """
     if clock.is_up():
         return Solution()
-    forced = without_forced(linear)
+    # A row that the presolve used or dropped would have no dual.
+    is_priced = np.isin(np.arange(linear.matrix.shape[0]), priced)
+    limits = without_forced(linear.only_rows(~is_priced))
+    forced = replace(linear, lower=limits.lower, upper=limits.upper)
     rows, free = live_rows(forced), forced.lower < forced.upper
     x, duals = np.where(free, 0, forced.lower), np.zeros(len(rows))
     held = forced.matrix @ x
@@ -37,8 +43,9 @@ def solve_interior(linear: LinearProgram, clock: Clock) -> Solution:
     if rows.any() and (found := _solve_scaled(rest.only_rows(rows).only_columns(free))):
         x[free], duals[rows] = found
         if linear.continuous().allows(x, tolerance=1e-2):
-            return Solution(x, float(linear.cost @ x), np.inf, duals)
-    return solve_lp(linear, clock)
+            return Solution(x, float(linear.cost @ x), np.inf, duals[priced])
+    vertex = solve_lp(linear, clock)
+    return vertex if vertex.x is None else replace(vertex, duals=vertex.duals[priced])
 
 
 def _solve_scaled(original: LinearProgram) -> tuple[Floats, Floats] | None:

@@ -106,11 +106,10 @@ class LocalSearch:
         if not columns:
             return []
         with self.clock.stage("search"):
-            split, base = decomposition.relaxation_of(best.combination)
+            _, base = decomposition.relaxation_of(best.combination)
             if base.x is None:
                 return columns
-            duals = base.duals[split.shared_rows]
             asked = [*enumerate(best.combination), *columns]
-            values = self.clock.map(lambda c: decomposition.pattern_value(c, duals), asked)
+            values = self.clock.map(lambda c: decomposition.pattern_value(c, base.duals), asked)
         worth = dict(zip(asked, values, strict=True))
         return [(j, p) for j, p in columns if worth[j, p] > worth[j, best.combination[j]] + self.precision]

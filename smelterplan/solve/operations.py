@@ -50,6 +50,15 @@ def with_blends_fixed(problem: Problem, x: Floats, clock: Clock) -> Solution:
     return solve_lp(fixed_grades(problem, x), clock)
 
 
+def polished(problem: Problem, x: Floats, clock: Clock, precision: float) -> Solution:
+    """Ipopt's plan from the exact plan `x`. There is none if the tangent there shows no gain of `precision` to seek."""
+    with clock.stage("search"):
+        tangent = solve_lp(linearised(problem, x), clock)
+    if tangent.x is not None and tangent.value <= problem.linear.cost @ x + precision:
+        return Solution()
+    return improved_by_ipopt(problem, x, clock)
+
+
 def improved_by_ipopt(problem: Problem, x: Floats, clock: Clock) -> Solution:
     """The plan with the blends that Ipopt finds from `x`."""
     with clock.stage("ipopt"):

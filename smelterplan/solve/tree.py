@@ -64,9 +64,8 @@ class Tree:
         node.rounds += 1
         if node.master and np.isfinite(node.dual_bound):
             # Look further while the master predicts the bound well, and nearer when it does not.
-            predicted = (node.dual_bound - lagrangian.bound) / max(node.dual_bound - node.master.value, 1e-9)
-            well, nearer = (0.05, 0.9) if self.decomposition.cuts else (0.25, 0.6)
-            node.trust_radius *= 1.5 if predicted > well else 1 if predicted > 0 else nearer
+            predicted = (node.dual_bound - lagrangian.bound) / max(node.dual_bound - node.master.expected, 1e-9)
+            node.trust_radius *= 2 if predicted > 0.6 else 1.3 if predicted > 0.25 else 1 if predicted > 0 else 0.6
         if lagrangian.bound < node.dual_bound:
             node.dual_bound, node.best_duals = lagrangian.bound, duals
         node.bound = min(node.bound, lagrangian.bound)
