@@ -74,13 +74,17 @@ def branch_and_bound(
     linear: LinearProgram,
     clock: Clock,
     absolute_gap: float,
-    first: Floats | None,
+    start: Floats | None,
     seconds: float,
     experience: Experience,
 ) -> Solution:
-    """The best solution and bound found, even when time runs out. The integers are binary, and `first` is a guess."""
+    """The best solution and bound found, even when time runs out. The integers are binary.
+
+    The bound holds even if `start` is only nearly a solution: its value just says which nodes are not worth a look.
+    """
     (program, _, units), end = scaled(linear), clock.elapsed + seconds
-    lp, best, dropped = WarmLp(program, clock, seconds), Solution(), -np.inf
+    lp, dropped = WarmLp(program, clock, seconds), -np.inf
+    best = Solution() if start is None else Solution(start, float(linear.cost @ start))
     root = _Node(linear.lower[linear.integer], linear.upper[linear.integer], basis=experience.basis)
     waiting, solved = [root], 0
     while waiting and solved < MOST_NODES:
@@ -104,9 +108,6 @@ def branch_and_bound(
             best = replace(found, x=found.x * units)
         if node is root and found.x is not None:
             experience.basis = lp.basis()
-            if waiting and first is not None and (root.lower <= first).all() and (first <= root.upper).all():
-                waiting[-1] = replace(waiting[-1], basis=experience.basis)
-                waiting.append(_Node(first, first, found.bound))
     best = replace(best, bound=max(best.value, dropped, *(node.bound for node in waiting)))
     if not waiting or clock.elapsed >= end:
         return best

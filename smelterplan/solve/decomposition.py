@@ -110,6 +110,8 @@ class Decomposition:
         duals, in_time = self._signed(duals), not self.clock.is_up()
         # The slowest go first, so that the threads end together. The order changes no result.
         waiting = sorted(self.smelters, key=lambda j: (-self._seconds[j], -self.parts[j].matrix.nnz))
+        # A large MILP saves the most by a loose gap, so it gets most of the precision to spend.
+        efforts = {j: part.matrix.nnz**2 if part.integer.any() else 1 for j, part in self.parts.items()}
 
         def solve(j: int) -> Solution:
             own = {i: value for (smelter, i), value in fixings.items() if smelter == j}
@@ -120,7 +122,9 @@ class Decomposition:
                 columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
                 share, learnt = self.clock.left / turns**0.5, experience[j] if experience else Experience()
                 held = replace(linear.fixed(columns, values), integer=linear.integer)
-                found = self._solve_part(held, precision / len(waiting), starts.get(j), share, learnt)
+                found = self._solve_part(
+                    held, precision * efforts[j] / sum(efforts.values()), starts.get(j), share, learnt
+                )
                 if found.bound == np.inf and in_time and not fixings:
                     # Its share of the time was too short. One LP more keeps the other smelters' bounds from waste.
                     found = replace(found, bound=solve_lp(linear, Clock()).bound)
@@ -139,7 +143,8 @@ class Decomposition:
         self, linear: LinearProgram, gap: float, first: Pattern | None, seconds: float, experience: Experience
     ) -> Solution:
         if self.milp is solve_milp or not linear.integer.any():
-            return branch_and_bound(linear, self.clock, gap, values_of(first) if first else None, seconds, experience)
+            start = solve_interior(_with_pattern(linear, first), self.clock).x if first else None
+            return branch_and_bound(linear, self.clock, gap, start, seconds, experience)
         start = solve_lp(_with_pattern(linear, first), self.clock).x if first else None
         return self.milp(linear, self.clock, gap, start, seconds)
 
@@ -155,7 +160,7 @@ class Decomposition:
         """What one pattern earns at most, with concentrate at these prices."""
         j, pattern = column
         linear = _with_pattern(self._priced(j, self._signed(duals)), pattern)
-        return solve_interior(linear, self.clock, priced=np.arange(0)).value
+        return solve_interior(linear, self.clock).value
 
     def master(self, columns: Sequence[SmelterPattern], centre: Floats, radius: float) -> MasterSolution | None:
         """The best mixture of these patterns, each with operations of its own.

@@ -81,8 +81,9 @@ class WarmLp:
         if not _ran(highs, self._clock):
             return Solution()
         if highs.getModelStatus() in (Status.kUnknown, Status.kIterationLimit):
-            highs.clearSolver()
+            _set(highs, {"solver": "ipm"})
             _ran(highs, self._clock)
+            _set(highs, {"solver": "simplex"})
         if highs.getModelStatus() == Status.kObjectiveBound:
             return Solution(bound=cutoff)
         if highs.getModelStatus() != Status.kOptimal:
@@ -144,7 +145,7 @@ def _run(
 
 def _iteration_limit(linear: LinearProgram) -> dict[str, int]:
     """It ends a stalled solve at the same point on any machine."""
-    return {"simplex_iteration_limit": 2000 + 2 * linear.matrix.shape[0]}
+    return {"simplex_iteration_limit": 2000 + 4 * linear.matrix.shape[0]}
 
 
 def _set(highs: highspy.Highs, options: Mapping[str, Any]) -> None:

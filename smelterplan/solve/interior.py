@@ -23,9 +23,10 @@ _SETTINGS = {
     "eps_duality_gap_rel": 1e-5,
     "max_iter": 150,
 }
+_NO_ROWS = np.arange(0)
 
 
-def solve_interior(linear: LinearProgram, clock: Clock, priced: Ints) -> Solution:
+def solve_interior(linear: LinearProgram, clock: Clock, priced: Ints = _NO_ROWS) -> Solution:
     """A nearly optimal interior point, with the duals of the `priced` rows only. It proves nothing.
 
     If none is found, the simplex method has the last word.
