@@ -23,6 +23,8 @@ _SETTINGS = {
     "eps_duality_gap_rel": 1e-5,
     "max_iter": 150,
 }
+_ROOM = 0.01
+"""Added to each side of a priced row. With no room, a closed smelter's acid could be given any price, however high."""
 _NO_ROWS = np.arange(0)
 
 
@@ -39,12 +41,12 @@ def solve_interior(linear: LinearProgram, clock: Clock, priced: Ints = _NO_ROWS)
     forced = replace(linear, lower=limits.lower, upper=limits.upper)
     rows, free = live_rows(forced), forced.lower < forced.upper
     x, duals = np.where(free, 0, forced.lower), np.zeros(len(rows))
-    held = forced.matrix @ x
-    rest = replace(forced, row_lower=forced.row_lower - held, row_upper=forced.row_upper - held)
+    held, room = forced.matrix @ x, _ROOM * is_priced
+    rest = replace(forced, row_lower=forced.row_lower - held - room, row_upper=forced.row_upper - held + room)
     if rows.any() and (found := _solve_scaled(rest.only_rows(rows).only_columns(free))):
         x[free], duals[rows] = found
-        if linear.continuous().allows(x, tolerance=1e-2):
-            return Solution(x, float(linear.cost @ x), np.inf, duals[priced])
+        if linear.continuous().allows(x, tolerance=2 * _ROOM):
+            return Solution(x, float(linear.cost @ x - room @ np.abs(duals)), np.inf, duals[priced])
     vertex = solve_lp(linear, clock)
     return vertex if vertex.x is None else replace(vertex, duals=vertex.duals[priced])
 

@@ -47,6 +47,9 @@ class LocalSearch:
         self._barred = set(barred)
         self._tried = {*self._barred, *([best.combination] if best else [])}
         self._screened: dict[Combination, set[SmelterPattern]] = {}
+        self._reached: dict[Combination, float] = {}
+        self._must_promise: dict[SmelterPattern, float] = {}
+        """A swap that lost is tried on another plan only if it promises more there, by half of what it lost."""
 
     @property
     def value(self) -> float:
@@ -68,6 +71,7 @@ class LocalSearch:
                 lambda c: best_operations(with_decisions_fixed(self.problem, c), self.clock, self.precision, to_beat),
                 fresh,
             )
+        self._reached |= {c: plan.value for c, plan in zip(fresh, plans, strict=True) if np.isfinite(plan.value)}
         return self._keep(zip(fresh, plans, strict=True), to_beat)
 
     def try_blends(self, combination: Combination, x: Floats, value: float) -> Floats | None:
@@ -92,24 +96,27 @@ class LocalSearch:
     def hill_climb(self, decomposition: Decomposition, pool: Iterable[SmelterPattern]) -> None:
         """Change one smelter's pattern at a time, while that pays."""
         while self.best and not self.clock.is_up():
-            base = self.best.combination
+            base, value = self.best.combination, self.best.value
             seen = self._screened.setdefault(base, set())
             columns = [c for c in pool if c not in seen and swapped(base, *c) not in self._tried]
             seen.update(columns)
-            if not self.try_combinations(swapped(base, *c) for c in self._promising(decomposition, self.best, columns)):
+            promises = self._promises(decomposition, self.best, columns) if columns else {}
+            swaps = {c: swapped(base, *c) for c in columns if promises[c] > self._must_promise.get(c, self.precision)}
+            gained = self.try_combinations(swaps.values())
+            for column, swap in swaps.items():
+                if self._reached.get(swap, np.inf) < value and np.isfinite(promises[column]):
+                    self._must_promise[column] = promises[column] + (value - self._reached[swap]) / 2
+            if not gained:
                 return
 
-    def _promising(
+    def _promises(
         self, decomposition: Decomposition, best: Incumbent, columns: list[SmelterPattern]
-    ) -> list[SmelterPattern]:
-        """Those that gain at today's concentrate prices. One smelter's LP tells, at a fraction of the whole's cost."""
-        if not columns:
-            return []
+    ) -> dict[SmelterPattern, float]:
+        """What each gains at today's concentrate prices. One smelter's LP tells, at a fraction of the whole's cost."""
         with self.clock.stage("search"):
             _, base = decomposition.relaxation_of(best.combination)
             if base.x is None:
-                return columns
-            asked = [*enumerate(best.combination), *columns]
-            values = self.clock.map(lambda c: decomposition.pattern_value(c, base.duals), asked)
-        worth = dict(zip(asked, values, strict=True))
-        return [(j, p) for j, p in columns if worth[j, p] > worth[j, best.combination[j]] + self.precision]
+                return dict.fromkeys(columns, np.inf)
+            held = {(j, best.combination[j]) for j, _ in columns}
+            worth = {column: decomposition.pattern_value(column, base.duals) for column in (*held, *columns)}
+        return {(j, pattern): worth[j, pattern] - worth[j, best.combination[j]] for j, pattern in columns}

@@ -22,10 +22,13 @@ _ONE_IPOPT = threading.Lock()
 
 
 def best_operations(problem: Problem, clock: Clock, precision: float, to_beat: float = -np.inf) -> Solution:
-    """A good plan for a problem whose integers are fixed. It gives up on one that cannot be worth `to_beat`."""
+    """A good plan for a problem whose integers are fixed.
+
+    It gives up on one that cannot be worth `to_beat`. There is then no `x`, and `value` is how near it came.
+    """
     relaxation = solve_lp(relaxed(problem), clock)
     if relaxation.x is None or relaxation.value <= to_beat:
-        return Solution()
+        return Solution(value=relaxation.value)
     return operations_from(problem, relaxation.x, relaxation.value, clock, precision, to_beat)
 
 
@@ -39,7 +42,7 @@ def operations_from(
             break
         x, change, value = step.x, abs(step.value - value), step.value
         if value + change <= to_beat:
-            return Solution()
+            return Solution(value=value)
         if change <= precision and (plan := with_blends_fixed(problem, x, clock)).x is not None:
             return plan
     return with_blends_fixed(problem, x, clock)
