@@ -35,6 +35,9 @@ class BestResponseCheck:
         self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock, state.cuts), state.duals, bound)
         self.tree.pool = dict.fromkeys(state.pool)
         self.tree.add_patterns(self.tree.root, [*state.active, *enumerate(self.plan.combination)])
+        if not self.proven:
+            # The known patterns say how concentrate prices follow the acid's, before any MILP is spent.
+            self.tree.solve_master(self.tree.root)
 
     def search_at(self, prices: Floats, to_beat: PricedSolution | None) -> LocalSearch:
         """A price-taker's search."""
@@ -49,6 +52,12 @@ class BestResponseCheck:
     def proven(self) -> bool:
         return self.tree.bound <= self.target
 
+    @property
+    def _little_to_learn(self) -> bool:
+        """Whether the master expects more rounds to change so little that they would hardly find a better plan."""
+        root = self.tree.root
+        return root.master is not None and root.bound <= root.master.value + 2 * self.tolerance
+
     def state_with(self, plan: PricedSolution) -> SolverState:
         return self.model.state_with(plan, self.tree, self.plan.prices)
 
@@ -58,12 +67,17 @@ class BestResponseCheck:
         problem = model.with_price_response(plan.prices, plan.acid_t, model.slopes(plan.acid_t, clock))
         search = LocalSearch(problem, clock, self.tolerance / 8, plan, barred=self.visited)
 
-        def must_hurry() -> bool:
-            late = bool(search.improvements) and reserve < clock.left < 1.5 * reserve
+        def enough() -> bool:
+            if not search.improvements:
+                return self.proven and self._little_to_learn
+            # Prices will move, so the next iteration is the place for the last rounds.
+            if self.tree.bound <= model.target.proving(search.value):
+                return True
+            late = reserve < clock.left < 1.5 * reserve
             clock.ran_out |= late
             return late
 
-        tighten_root(self.tree, search, self.tolerance, must_hurry)
+        tighten_root(self.tree, search, self.tolerance, enough)
         if not (search.improvements and search.best):
             return None
         if clock.left < reserve:

@@ -69,6 +69,10 @@ def _divide(tree: Tree, node: Node, search: LocalSearch, tolerance: float, targe
     """Cut or branch where more rounds would not do, or mark the node as stuck. False if a round is the next step."""
     spent, above = node.rounds >= 2 * ROOT_ROUNDS, _master_value(node) > target()
     converged = spent or node.bound <= _master_value(node) + tolerance / 2
+    # A mixture that the trust region holds back says little of what to cut or branch on.
+    held_back = node.master is not None and node.master.expected > node.master.value + tolerance / 4
+    if above and held_back and not spent and tree.widen_trust_region(node):
+        return True
     if above and cut_down(tree, search, heaviest_of(node), lambda: (search.value + target()) / 2):
         tree.solve_master(node)
         return True

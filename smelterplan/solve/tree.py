@@ -14,8 +14,8 @@ IN_USE = 1e-3
 """The weight above which a pattern counts as part of the mixture."""
 FIRST_RADIUS = 0.08
 """How far from the best duals so far the master first looks, as a share of them."""
-RADIUS_WITH_CUTS = 0.2
-"""Tight limits leave the first duals far from the best, and make each round dear, so the steps are bolder."""
+RADIUS_AFTER_CHANGE = 0.2
+"""A cut or a branch moves the best duals far, so the steps after it are bolder."""
 WIDEST_RADIUS = 1e3
 
 
@@ -64,7 +64,8 @@ class Tree:
         node.rounds += 1
         if node.master and np.isfinite(node.dual_bound):
             # Look further while the master predicts the bound well, and nearer when it does not.
-            predicted = (node.dual_bound - lagrangian.bound) / max(node.dual_bound - node.master.expected, 1e-9)
+            surprise = max(lagrangian.bound - precision - node.master.expected, 0)
+            predicted = 1 - surprise / max(node.dual_bound - node.master.expected, 1e-9)
             node.trust_radius *= 2 if predicted > 0.6 else 1.3 if predicted > 0.25 else 1 if predicted > 0 else 0.6
         if lagrangian.bound < node.dual_bound:
             node.dual_bound, node.best_duals = lagrangian.bound, duals
@@ -95,7 +96,7 @@ class Tree:
         """The bounds so far still hold, but the masters and the best duals were those of a looser relaxation."""
         self.decomposition.cut(more)
         for node in self.nodes:
-            node.master, node.rounds, node.trust_radius = None, min(node.rounds, 1), RADIUS_WITH_CUTS
+            node.master, node.rounds, node.trust_radius = None, min(node.rounds, 1), RADIUS_AFTER_CHANGE
 
     def widen_trust_region(self, node: Node) -> bool:
         """Only if the master is at its boundary. Duals that start near zero may be a hundred radii from the best."""
@@ -114,8 +115,7 @@ class Tree:
         for value in (1, 0):
             fixings = {**node.fixings, place: value}
             patterns = {pattern: 0 for pattern in node.patterns if _obeys(pattern, fixings)}
-            radius = RADIUS_WITH_CUTS if self.decomposition.cuts else FIRST_RADIUS
-            self.nodes.append(Node(fixings, node.bound, node.best_duals, patterns, trust_radius=radius))
+            self.nodes.append(Node(fixings, node.bound, node.best_duals, patterns, trust_radius=RADIUS_AFTER_CHANGE))
         return True
 
     def _branching_decision(self, master: MasterSolution) -> tuple[int, int] | None:
