@@ -1,6 +1,7 @@
 """An exact copy of a case in a folder: `case.toml` and one typed Parquet file a table."""
 
 import tomllib
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,7 @@ from smelterplan.case.frames import loose_table
 from smelterplan.case.schema import TABLES
 from smelterplan.case.settings import SETTINGS_FILE, refuse_newer, settings_toml, typed_settings
 from smelterplan.errors import Fault, InputError
+from smelterplan.system.files import hash_files
 
 
 def store_case(case: Case, folder: Path) -> None:
@@ -23,6 +25,16 @@ def store_case(case: Case, folder: Path) -> None:
 
 def open_case(folder: Path) -> Case:
     """The case that `store_case` wrote. It is not validated again."""
+    try:
+        digests = tuple(hash_files(folder, folder).items())
+    except OSError as error:
+        raise _unreadable(Path(error.filename or folder), error) from error
+    return _read(folder, digests)
+
+
+@lru_cache(maxsize=1)
+def _read(folder: Path, digests: object) -> Case:
+    """Each stage of a run opens its case, which is read again only if a file's digest has changed."""
     path = folder / SETTINGS_FILE
     try:
         values = tomllib.loads(path.read_text(encoding="utf-8"))
@@ -35,5 +47,9 @@ def open_case(folder: Path) -> Case:
         path = folder
         return assemble(settings, tables)
     except (OSError, ValueError, TypeError, pa.ArrowException) as error:
-        problem = f"this copy of the inputs cannot be read ({error})"
-        raise InputError([Fault(str(path), problem, "restore it from a backup")]) from error
+        raise _unreadable(path, error) from error
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    problem = f"this copy of the inputs cannot be read ({error})"
+    return InputError([Fault(str(path), problem, "restore it from a backup")])

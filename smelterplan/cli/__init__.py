@@ -4,6 +4,7 @@ Only the chosen command's module is imported, and it imports heavy libraries ins
 """
 
 import argparse
+import atexit
 import gc
 import importlib
 import os
@@ -68,8 +69,10 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # The libraries make millions of objects that all stay. Looking for garbage less often shortens start-up.
+    # The libraries make millions of objects that all stay. Looking for garbage less often shortens start-up,
+    # and not looking at all once the process ends saves over a second.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
     with environment(_language_of(words)):
