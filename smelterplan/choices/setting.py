@@ -12,8 +12,9 @@ from smelterplan.model.build import build_model
 from smelterplan.model.data import Data
 from smelterplan.national.views import data_of
 from smelterplan.records import Options
+from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.problem import Problem, compile_model, with_acid_prices
+from smelterplan.solve.problem import Problem, with_acid_prices
 
 _COMPILING = threading.Lock()
 

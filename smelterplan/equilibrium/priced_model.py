@@ -13,12 +13,13 @@ from smelterplan.model.build import build_model
 from smelterplan.model.data import Data
 from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.gap import Target
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import Incumbent
 from smelterplan.solve.other_solvers import milp_solver
 from smelterplan.solve.patterns import combination_of
-from smelterplan.solve.problem import Problem, compile_model, with_acid_prices
+from smelterplan.solve.problem import Problem, with_acid_prices
 from smelterplan.solve.tree import Tree
 
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from smelterplan.case.case import Case
-from smelterplan.equilibrium.certificate import price_residual
 from smelterplan.equilibrium.solver_state import SolverState
 from smelterplan.equilibrium.stated_plan import stated_bound, stated_plan
 from smelterplan.errors import SolveError
@@ -16,9 +15,10 @@ from smelterplan.market.national_value import cost_without_smelters
 from smelterplan.model.build import build_model
 from smelterplan.model.data import Data
 from smelterplan.national.rounds import in_tree, polish, relaxed_root, state_of, stop_reason, taken_up
-from smelterplan.records import Iteration, Options, Outcome, Record, Tables, scale_of
+from smelterplan.records import Iteration, Options, Record, Tables, scale_of
 from smelterplan.solve.branch_and_price import tighten_root
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import Target, gap_of
 from smelterplan.solve.infeasibility import any_plan
@@ -26,7 +26,7 @@ from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.operations import with_blends_fixed
 from smelterplan.solve.other_solvers import milp_solver
 from smelterplan.solve.patterns import combination_in, simple_combinations, with_decisions_fixed
-from smelterplan.solve.problem import Problem, compile_model
+from smelterplan.solve.problem import Problem
 from smelterplan.solve.stored_plan import streams_in
 from smelterplan.solve.tree import Tree
 
@@ -110,24 +110,3 @@ def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: L
         national_bound_usd=bound,
     )
     return Iteration(record, plan.tables, state_of(tree, search, reason))
-
-
-def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:
-    """The last iteration has the best plan and the least bound."""
-    last = history[-1]
-    record = last.record
-    return Outcome(
-        status="national",
-        stop_reason=SolverState.from_tables(last.state).stop_reason,
-        iteration=record.number,
-        npv_usd=record.value_added_usd + record.baseline_usd,
-        value_added_usd=record.value_added_usd,
-        baseline_usd=record.baseline_usd,
-        bound_usd=None,
-        gap=record.gap,
-        proven=record.gap is not None and record.gap <= options.gap + 1e-9,
-        iterations=len(history),
-        price_residual_usd_t=price_residual(case, last.plan) if options.acid_price is None else None,
-        national_value_usd=record.national_value_usd,
-        national_bound_usd=record.national_bound_usd,
-    )

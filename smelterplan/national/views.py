@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from smelterplan.case.case import Case
-from smelterplan.equilibrium import certificate, loop
+from smelterplan.equilibrium import loop
 from smelterplan.model.data import Data
 from smelterplan.national import steps
-from smelterplan.records import Iteration, Options, Outcome, Tables
+from smelterplan.records import Iteration, Options, Tables
 
 
 def data_of(case: Case, options: Options) -> Data:
@@ -15,7 +15,3 @@ def data_of(case: Case, options: Options) -> Data:
 
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:
     return (steps.step if options.objective == "national" else loop.step)(case, options, history, previous)
-
-
-def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:
-    return (steps.conclude if options.objective == "national" else certificate.conclude)(case, options, history)

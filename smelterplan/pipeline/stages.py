@@ -15,7 +15,7 @@ from smelterplan.equilibrium.certificate import is_last
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
 from smelterplan.market.national_value import national_tables
 from smelterplan.market.regression import Regressions, estimate
-from smelterplan.national.views import conclude
+from smelterplan.national.outcome import conclude
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import Solver, SolverOverranError
 from smelterplan.records import SHADOW_COLUMNS, Outcome, Record

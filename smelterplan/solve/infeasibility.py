@@ -13,6 +13,7 @@ from smelterplan.model.emissions import TONNES_PER_UNIT
 from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
 from smelterplan.solve.breaches import causes_of, element_of
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.decomposition import Decomposition, MilpSolver
 from smelterplan.solve.highs import solve_lp
 from smelterplan.solve.interior import solve_interior
@@ -20,7 +21,7 @@ from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import Incumbent, LocalSearch, precision_for
 from smelterplan.solve.operations import best_operations, improved_by_ipopt, with_blends_fixed
 from smelterplan.solve.patterns import with_decisions_fixed
-from smelterplan.solve.problem import Name, Problem, compile_model
+from smelterplan.solve.problem import Name, Problem
 from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.tree import Tree
 

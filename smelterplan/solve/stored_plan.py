@@ -7,8 +7,9 @@ from smelterplan.model.build import build_model
 from smelterplan.model.concentrate import TOTAL, grade_range
 from smelterplan.model.data import ELEMENTS, Data
 from smelterplan.records import Tables
+from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.problem import Problem, compile_model, with_acid_prices
+from smelterplan.solve.problem import Problem, with_acid_prices
 
 
 def by_smelter_year(data: Data, table: pd.DataFrame, column: str) -> Floats:
