@@ -97,7 +97,8 @@ class BestResponseCheck:
         A response that gains nearly the gap makes the proof very long. Unless `patient`, that ends it too.
         """
         tree, search, tolerance = self.tree, self.price_taker, self.tolerance
-        if not tree.root.rounds and tree.bound > search.value + tolerance:
+        hoped = max(search.value, tree.root.master.value if tree.root.master else -np.inf)
+        if not tree.root.rounds and tree.bound > hoped + tolerance:
             tighten_root(tree, search, tolerance, lambda: bool(self.model.market) and self.proven)
         if self.proven:
             return
