@@ -73,7 +73,8 @@ def _divide(tree: Tree, node: Node, search: LocalSearch, tolerance: float, targe
     held_back = node.master is not None and node.master.expected > node.master.value + tolerance / 4
     if above and held_back and not spent and tree.widen_trust_region(node):
         return True
-    if above and cut_down(tree, search, heaviest_of(node), lambda: (search.value + target()) / 2):
+    suspects = [heaviest_of(node), *([search.best.combination] if search.best else [])] if above else []
+    if any(cut_down(tree, search, suspect, lambda: (search.value + target()) / 2) for suspect in suspects):
         tree.solve_master(node)
         return True
     if (converged or above) and tree.branch(node):

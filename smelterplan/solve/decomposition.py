@@ -52,6 +52,8 @@ class MasterSolution:
     expected: float
     """The bound that its own duals would give, if the MILPs found no better pattern."""
     weights: dict[SmelterPattern, float]
+    purchases: dict[SmelterPattern, Floats]
+    """What each pattern, at its weight, pays for its part of each shared row."""
     duals: Floats
     at_trust_boundary: bool
     """Whether its duals are at the edge of their range. A wider one may then give a far lower value."""
@@ -196,7 +198,9 @@ class Decomposition:
         traded = solution.x[len(linear.cost) :]
         value = solution.value - 2 * float(np.tile(width, 2) @ traded)
         mixture = dict(zip(columns, solution.x[weights], strict=True))
-        return MasterSolution(value, solution.value, mixture, solution.duals, bool((traded > _TRADED_KT).any()))
+        operations = np.split(solution.x[: len(linear.cost)], weights[:-1] + 1)
+        paid = {c: solution.duals * (use @ x) for c, use, x in zip(columns, uses, operations, strict=True)}
+        return MasterSolution(value, solution.value, mixture, paid, solution.duals, bool((traded > _TRADED_KT).any()))
 
     def _block(self, column: SmelterPattern) -> tuple[LinearProgram, sparse.csr_array]:
         """A pattern's program with every constant scaled by its weight, which is its last column; and its supply."""

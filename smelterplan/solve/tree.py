@@ -17,6 +17,8 @@ FIRST_RADIUS = 0.08
 RADIUS_AFTER_CHANGE = 0.2
 """A cut or a branch moves the best duals far, so the steps after it are bolder."""
 WIDEST_RADIUS = 1e3
+_PREFERENCE = {"open": 1.2, "running": 1.1}
+"""Of decisions that go together, branch on the one that has no near substitute, as a project often has."""
 
 
 @dataclass
@@ -119,15 +121,22 @@ class Tree:
         return True
 
     def _branching_decision(self, master: MasterSolution) -> tuple[int, int] | None:
-        """Of the unit decided least clearly, the middle year: either branch then halves the years in question."""
+        """The unit whose two sides differ most in the concentrate that they take: mixing those is what lifts the bound.
+
+        Of its years, the middle one, so that either branch halves those in question.
+        """
         problem = self.decomposition.problem
         doubts: dict[tuple, list[tuple[float, tuple[int, int]]]] = {}
         for j, columns in enumerate(integer_columns(problem)):
-            mixture = sum(w * values_of(pattern) for (smelter, pattern), w in master.weights.items() if smelter == j)
+            own = [column for column in master.weights if column[0] == j]
+            decided = np.array([values_of(pattern) for _, pattern in own])
+            mixture = np.array([master.weights[column] for column in own]) @ decided
+            differences = np.abs((decided - mixture).T @ [master.purchases[column] for column in own]).sum(axis=1)
             for i, doubt in enumerate(np.minimum(mixture, 1 - mixture)):
                 if doubt > IN_USE:
                     family, index = problem.columns[columns[i]]
-                    doubts.setdefault((family, *index[:-1]), []).append((doubt, (j, i)))
+                    stake = (differences[i] + doubt / 100) * _PREFERENCE.get(family, 1)
+                    doubts.setdefault((family, *index[:-1]), []).append((stake, (j, i)))
         if not doubts:
             return None
         years = max(doubts.values(), key=lambda found: round(sum(doubt for doubt, _ in found), 3))
