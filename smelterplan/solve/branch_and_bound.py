@@ -51,7 +51,8 @@ class Experience:
             for position, x in enumerate(integers.tolist())
             if _WHOLE < x < 1 - _WHOLE
         ]
-        return sorted(max(pairs, key=lambda pair: loss(pair[0]) * loss(pair[1]), default=[]), key=loss, reverse=True)
+        best = max(pairs, key=lambda pair: loss(pair[0]) * loss(pair[1]), default=[])
+        return sorted(best, key=loss, reverse=True)
 
 
 @dataclass(frozen=True)

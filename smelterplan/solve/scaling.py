@@ -25,8 +25,8 @@ def scaled(linear: LinearProgram) -> Scaled:
     column[linear.integer] = 1
     matrix = sparse.csr_array(sparse.diags_array(row) @ linear.matrix @ sparse.diags_array(column))
     of_columns = replace(linear, cost=linear.cost * column, lower=linear.lower / column, upper=linear.upper / column)
-    rows = {"row_lower": linear.row_lower * row, "row_upper": linear.row_upper * row}
-    return Scaled(replace(of_columns, matrix=matrix, **rows), row, column)
+    whole = replace(of_columns, matrix=matrix, row_lower=linear.row_lower * row, row_upper=linear.row_upper * row)
+    return Scaled(whole, row, column)
 
 
 def _factors(linear: LinearProgram) -> tuple[Floats, Floats]:

@@ -1,9 +1,8 @@
-from functools import cache, partial
+from functools import partial
 
 import pytest
 
 from smelterplan.api import plans
-from smelterplan.case import store
 from smelterplan.records import Options
 from smelterplan.studies import jobs, workers
 from smelterplan.studies.sweep import Sweep
@@ -17,7 +16,6 @@ def solver_here(monkeypatch):
     monkeypatch.setattr(workers, "Solver", SolverHere)
     monkeypatch.setattr(jobs, "Solver", SolverHere)
     monkeypatch.setattr(plans, "Solver", SolverHere)
-    monkeypatch.setattr(store, "open_case", cache(store.open_case))
 
 
 @pytest.fixture
