@@ -50,7 +50,7 @@ class MasterSolution:
     value: float
     """About the least bound that duals near these could give. It steers the work, and proves nothing."""
     expected: float
-    """The bound that its own duals would give, if the MILPs found no better pattern."""
+    """The bound that its own duals would give if the MILPs found no better pattern. It is never below `value`."""
     weights: dict[SmelterPattern, float]
     purchases: dict[SmelterPattern, Floats]
     """What each pattern, at its weight, pays for its part of each shared row."""

@@ -1,4 +1,4 @@
-"""The smelters' MILPs on any solver that Pyomo knows. The LPs stay with HiGHS.
+"""The smelters' MILPs on any solver that Pyomo knows. The LPs stay with HiGHS and PIQP.
 
 Pyomo's interfaces differ in what they report: CBC's gives a bound with the wrong sign, a fractional point as a
 solution, and "infeasible" when it merely ran out of time. So each solution is checked against the rows, and a bound is
