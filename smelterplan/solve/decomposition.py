@@ -17,13 +17,7 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_lp, solve_milp
 from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.linear import Floats, LinearProgram
-from smelterplan.solve.patterns import (
-    Combination,
-    Pattern,
-    pattern_of,
-    values_of,
-    with_decisions_fixed,
-)
+from smelterplan.solve.patterns import Combination, Pattern, pattern_of, values_of, with_decisions_fixed
 from smelterplan.solve.pieces import Cuts, SplitRelaxation, merged, split_relaxation
 from smelterplan.solve.presolve import live_rows, without_forced
 from smelterplan.solve.problem import Problem
@@ -124,9 +118,8 @@ class Decomposition:
                 columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
                 share, learnt = self.clock.left / turns**0.5, experience[j] if experience else Experience()
                 held = replace(linear.fixed(columns, values), integer=linear.integer)
-                found = self._solve_part(
-                    held, precision * efforts[j] / sum(efforts.values()), starts.get(j), share, learnt
-                )
+                gap = precision * efforts[j] / sum(efforts.values())
+                found = self._solve_part(held, gap, starts.get(j), share, learnt)
                 if found.bound == np.inf and in_time and not fixings:
                     # Its share of the time was too short. One LP more keeps the other smelters' bounds from waste.
                     found = replace(found, bound=solve_lp(linear, Clock()).bound)
