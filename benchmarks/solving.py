@@ -31,7 +31,7 @@ RUNS: dict[str, tuple[Path | str | dict, list[str]]] = {
     "twenty-years at 30": (TWENTY, FIXED),
     "ten-years at 30, gap 0.002": (TEN, [*FIXED, "--gap", "0.002"]),
     **{f"start price {price}": (TEN, [*MARKET, f"--start-price={price}"]) for price in (-20, 30, 120)},
-    "time limit 15": (TEN, [*MARKET, "--time-limit", "15"]),
+    "time limit 15": (TWENTY, [*MARKET, "--time-limit", "15"]),
     "chile, both views": ("chile", []),
     **{
         f"{name} at 30, {ipopt}": (case, FIXED)
