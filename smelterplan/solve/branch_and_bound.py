@@ -32,15 +32,16 @@ class Experience:
     """What one smelter's earlier MILPs leave for its next. It changes the speed, and never the truth of a bound."""
 
     basis: Basis | None = None
-    losses: dict[tuple[int, int], list[float]] = field(default_factory=dict)
-    """By position and value, how far the bound fell for each unit of distance, each time that this was forced."""
+    losses: dict[tuple[int, int], tuple[float, int]] = field(default_factory=dict)
+    """By position and value: the bound's falls for each unit of distance when this was forced, summed and counted."""
 
     def record(self, branch: _Branch, loss: float) -> None:
-        self.losses.setdefault((branch.position, branch.value), []).append(max(loss, 0) / branch.distance)
+        total, count = self.losses.get(key := (branch.position, branch.value), (0.0, 0))
+        self.losses[key] = total + max(loss, 0) / branch.distance, count + 1
 
     def branches(self, integers: Floats) -> list[_Branch]:
         """The two sides of the fractional integer that should lower the bound most on both, the dearer one first."""
-        means = {key: sum(losses) / len(losses) for key, losses in self.losses.items()}
+        means = {key: total / count for key, (total, count) in self.losses.items()}
         usual = sum(means.values()) / len(means) if means else 1.0
 
         def loss(branch: _Branch) -> float:
