@@ -106,7 +106,10 @@ class Books:
     """What every part of the audit reads and reports to. The plan must have passed `check_form`."""
 
     def __init__(self, case: Case, plan: Tables, options: Options) -> None:
-        self.case, self.options, self.years, self.start = case, options, case.years, _start_of(case)
+        self.case, self.options, self.start = case, options, _start_of(case)
+        self.horizon = case.years
+        self.years = case.periods
+        """With the long run."""
         self.findings: list[Finding] = []
         self.stated: dict[str, dict[Key, Any]] = {
             table: {tuple(getattr(row, name) for name in KEYS[table]): row for row in rows_of(plan[table], columns)}
@@ -126,6 +129,21 @@ class Books:
     def discount(self, year: int) -> float:
         return (1 + self.case.settings.discount_rate) ** (self.years.start - year)
 
+    def annuity(self, years: float) -> float:
+        """What a dollar a year for this many years is worth in the first of them."""
+        factor = 1 / (1 + self.case.settings.discount_rate)
+        return (1 - factor**years) / (1 - factor) if factor < 1 - 1e-9 else years
+
+    def weight(self, year: int) -> float:
+        """The present value of a yearly flow of one dollar. In the long run it recurs."""
+        recurs = year == self.case.long_run
+        return self.discount(year) * (self.annuity(self.case.settings.years_after_horizon) if recurs else 1)
+
+    def forecast(self, table: str, year: int, **owner: str) -> Any:
+        """A row of `prices`, or of one owner's forecast. The long run has the last year's."""
+        year = min(year, self.horizon[-1])
+        return self.inputs(table, *owner, "year")[(*owner.values(), year) if owner else year]
+
     def is_idle(self, smelter: str, year: int) -> bool:
         """As the plan says; or, before the horizon, as the case does."""
         if year < self.years.start:
@@ -133,8 +151,13 @@ class Books:
         return self.stated["smelter_years"][smelter, year].idle
 
     def calendar(self, column: str, smelter: str, year: int, otherwise: float) -> float:
-        row = self.inputs("smelter_calendar", "smelter", "year").get((smelter, year))
-        return given(getattr(row, column), otherwise) if row else otherwise
+        """The calendar's figure for a year. For the long run, its mean over the last twelve years that are known."""
+        rows, years = self.inputs("smelter_calendar", "smelter", "year"), range(year, year + 1)
+        if year == self.case.long_run:
+            known = [*self.horizon, *(year for _, year in rows)]
+            years = range(min(known), max(known) + 1)[-12:]
+        figures = (getattr(rows[smelter, t], column) if (smelter, t) in rows else math.nan for t in years)
+        return sum(given(figure, otherwise) for figure in figures) / len(years)
 
     def emission_price(self, column: str, smelter: str, pollutant: str, year: int) -> float:
         """The tax or the damage on a tonne, from the latest row in force. An empty cell is none."""

@@ -34,9 +34,12 @@ def check_shipments(books: Books) -> None:
         elif books.options.independent and row.smelter != concentrators[row.concentrator].home_smelter:
             problem = f"{shown(row.dry_t)} goes to another than its home_smelter, under independent planning"
             books.report("shipments", key, "dry_t", problem)
-    forecast = books.inputs("concentrate_forecast", "concentrator", "year")
     for name, year in product(concentrators, books.years):
-        total, made, key = smelted[name, year], forecast[name, year], (name, "", year)
+        total, made, key = (
+            smelted[name, year],
+            books.forecast("concentrate_forecast", year, concentrator=name),
+            (name, "", year),
+        )
         books.at_most("shipments", key, "dry_t", total, made.production_t, "its production_t")
         books.at_least("shipments", key, "dry_t", total, made.min_smelted_t, "its min_smelted_t")
 

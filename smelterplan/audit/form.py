@@ -54,13 +54,13 @@ def _names(case: Case) -> dict[str, Collection[object]]:
         "destination": nodes,
         "pollutant": POLLUTANTS,
         "line": MONEY_LINES,
-        "year": case.years,
+        "year": case.periods,
     }
 
 
 def _money_names(case: Case) -> dict[str, Collection[object]]:
-    """Concentrate exports belong to no smelter, and residual values and deferred closures to the year after."""
-    return {"smelter": {"", *case["smelters"].smelter}, "year": range(case.years.start, case.years.stop + 1)}
+    """Concentrate exports belong to no smelter, and what is owed or left at the end to the year after it."""
+    return {"smelter": {"", *case["smelters"].smelter}, "year": {*case.periods, case.end_year}}
 
 
 def _columns(table: str, frame: pd.DataFrame) -> Iterator[Finding]:

@@ -26,7 +26,7 @@ def check_investments(books: Books) -> list[Investment]:
         if row.project in books.start.finished:
             books.report("investments", key, "project", "was in service before the horizon, and is built again")
             continue
-        if row.year not in books.years:
+        if row.year not in books.horizon:
             books.report("investments", key, "year", f"{row.year} is outside the horizon")
             continue
         sunk = ("built", row.project) in books.commitments
@@ -104,5 +104,5 @@ def _check_commitments(books: Books) -> None:
                 if not pd.isna(fixed) and not agree(stated, fixed, floor_of(column)):
                     problem = f"is {shown(stated)}, and the commitment `{action}` says {shown(kind(fixed))}"
                     books.report("investments", (name,), column, problem)
-        elif action == "build" or (action == "built" and promised.year in books.years):
+        elif action == "build" or (action == "built" and promised.year in books.horizon):
             books.report("investments", (name,), "", f"the row is missing, against the commitment `{action}`")

@@ -39,13 +39,18 @@ def check_money(
     for line, smelter, year, amount in entries:
         usd[line, smelter, year] += amount
     books.expect_rows("money", "usd", usd)
-    books.expect_rows("money", "discounted_usd", {key: usd[key] * books.discount(key[2]) for key in usd})
+    books.expect_rows("money", "discounted_usd", {key: usd[key] * _factor(books, key[0], key[2]) for key in usd})
     baseline = _present_value(books, exportable)
     return _present_value(books, entries) - baseline, baseline
 
 
 def _present_value(books: Books, entries: Iterable[Entry]) -> float:
-    return math.fsum(amount * books.discount(year) for _, _, year, amount in entries)
+    return math.fsum(amount * _factor(books, line, year) for line, _, year, amount in entries)
+
+
+def _factor(books: Books, line: str, year: int) -> float:
+    """A closure or a restart in the long run is paid once. Every other line recurs there."""
+    return books.discount(year) if line in ("closures", "restarts") else books.weight(year)
 
 
 class _Concentrate:
@@ -53,15 +58,15 @@ class _Concentrate:
         self._books = books
         self._concentrators = books.inputs("concentrators", "concentrator")
         self._grades = books.inputs("grades", "concentrator")
-        self._prices = books.inputs("prices", "year")
+        self._prices = {year: books.forecast("prices", year) for year in books.years}
 
     def exportable(self) -> Iterator[Entry]:
         """What the state would earn by exporting all of its concentrate."""
-        forecast = self._books.inputs("concentrate_forecast", "concentrator", "year")
         for (name, mine), year in product(self._concentrators.items(), self._books.years):
             if mine.owner == "state":
                 worth = self._value(mine, year) - mine.export_cost_usd_t
-                yield "concentrate_exports", "", year, worth * forecast[name, year].production_t
+                made = self._books.forecast("concentrate_forecast", year, concentrator=name)
+                yield "concentrate_exports", "", year, worth * made.production_t
 
     def shipped(self, blends: dict[Key, Blend]) -> Iterator[Entry]:
         """Each shipment earns its share of the copper recovered, and forgoes its market value."""
@@ -104,7 +109,7 @@ def _standing(books: Books, capacity: Capacity, opened: set[Key]) -> Iterator[En
             yield "overhauls", name, year, -books.calendar("extra_cost_usd", name, year, 0.0)
             yield "restarts", name, year, -given(smelter.restart_cost_usd) * books.is_idle(name, year - 1)
         if books.case.settings.closure_at_horizon and year == books.years[-1]:
-            yield "closures", name, year + 1, -smelter.closure_cost_usd
+            yield "closures", name, books.case.end_year, -smelter.closure_cost_usd
 
 
 def _operation(books: Books, blends: dict[Key, Blend], gas: Gas) -> Iterator[Entry]:
@@ -131,9 +136,14 @@ def _operation(books: Books, blends: dict[Key, Blend], gas: Gas) -> Iterator[Ent
 
 
 def _capital(books: Books, investments: list[Investment]) -> Iterator[Entry]:
-    end = books.years.stop
+    end = books.case.end_year
     for built in investments:
-        if built.capex_usd:
-            undepreciated = max(0.0, 1 - (end - built.year) / built.project.life_years)
-            yield f"{built.kind}_investment", built.smelter, built.year - built.project.lead_years, -built.capex_usd
-            yield "residual_value", built.smelter, end, built.capex_usd * undepreciated
+        if not built.capex_usd:
+            continue
+        paid, life = built.year - built.project.lead_years, built.project.life_years
+        yield f"{built.kind}_investment", built.smelter, paid, -built.capex_usd
+        if books.case.long_run is None:
+            yield "residual_value", built.smelter, end, built.capex_usd * max(0.0, 1 - (end - built.year) / life)
+        else:
+            used = min(1.0, books.annuity(end - built.year) / books.annuity(life))
+            yield "residual_value", built.smelter, paid, built.capex_usd * (1 - used)

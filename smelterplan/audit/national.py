@@ -33,24 +33,23 @@ def check_national_lines(books: Books, plan: Tables, lines: dict[Key, float]) ->
     if "national_lines" in plan:
         books.stated["national_lines"] = {(row.line, row.year): row for row in rows_of(plan["national_lines"])}
         books.expect_rows("national_lines", "usd", lines, LINE_FLOOR_USD)
-        discounted = {key: usd * books.discount(key[1]) for key, usd in lines.items()}
-        books.expect_rows("national_lines", "discounted_usd", discounted, LINE_FLOOR_USD)
+        discounted = {key: usd * books.weight(key[1]) for key, usd in lines.items()}
+        floor = LINE_FLOOR_USD * max(map(books.weight, books.years))
+        books.expect_rows("national_lines", "discounted_usd", discounted, floor)
 
 
 def _least_cost(books: Books, year: int, made_t: dict[str, float]) -> float:
     """NaN if demand cannot be met, or acid is left over. The LP is in kt."""
-    nodes, prices = books.inputs("acid_nodes", "node"), books.inputs("prices", "year")[year]
-    forecast, lanes = (
-        books.inputs("acid_forecast", "node", "year"),
-        books.inputs("acid_freight", "origin", "destination"),
-    )
+    nodes, prices = books.inputs("acid_nodes", "node"), books.forecast("prices", year)
+    lanes = books.inputs("acid_freight", "origin", "destination")
     home = [name for name, node in nodes.items() if node.kind != "international"]
     cost = [
         lane.cost_usd_t + prices.acid_import_usd_t * (start not in home) - prices.acid_export_usd_t * (end not in home)
         for (start, end), lane in lanes.items()
     ]
     arrives = np.array([[(end == name) - (start == name) for start, end in lanes] for name in home])
-    lacks = [forecast[name, year].demand_t - forecast[name, year].supply_t - made_t.get(name, 0.0) for name in home]
+    forecast = {name: books.forecast("acid_forecast", year, node=name) for name in home}
+    lacks = [forecast[name].demand_t - forecast[name].supply_t - made_t.get(name, 0.0) for name in home]
     if not lanes:
         return math.nan if any(lacks) else 0.0
     found = linprog(cost, A_eq=arrives, b_eq=np.array(lacks) / 1e3, options={"primal_feasibility_tolerance": 1e-6})

@@ -48,11 +48,16 @@ def audit_plan(
         lines = national_lines(books, gas)
         check_national_lines(books, plan, lines or {})
         if lines is not None:
-            national = value_added + math.fsum(usd * books.discount(year) for (_, year), usd in lines.items())
+            national = value_added + math.fsum(usd * books.weight(year) for (_, year), usd in lines.items())
     for name, stated, total, floor in (
         ("value_added_usd", value_added_usd, value_added, floor_of("usd")),
         ("baseline_usd", baseline_usd, baseline, floor_of("usd")),
-        ("national_value_usd", national_value_usd, national, LINE_FLOOR_USD * len(books.years)),
+        (
+            "national_value_usd",
+            national_value_usd,
+            national,
+            LINE_FLOOR_USD * (books.case.end_year - books.years.start),
+        ),
     ):
         if stated is not None and not agree(float(stated), total, floor):
             books.report("totals", (), name, f"is {shown(float(stated))}, and the decisions give {shown(total)}")

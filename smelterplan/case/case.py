@@ -14,7 +14,7 @@ from smelterplan.errors import Fault
 
 @dataclass(frozen=True)
 class CaseSettings:
-    """The figures of `case.toml`."""
+    """The figures of `case.toml`. Stored fingerprints hash the repr, so the optional settings are left out of it."""
 
     name: str
     description: str
@@ -26,7 +26,9 @@ class CaseSettings:
     arsenic_penalty_usd_t_per_pct: float
     assay_years: int
     closure_at_horizon: bool = field(default=False, repr=False)
-    """Stored fingerprints hash the repr, so it is left out of that."""
+    years_after_horizon: int = field(default=0, repr=False)
+    decide_by: int | None = field(default=None, repr=False)
+    money: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +48,49 @@ class Case:
 
     @property
     def years(self) -> range:
+        """The horizon: the years that are planned one by one."""
         return range(self.settings.first_year, self.settings.last_year + 1)
+
+    @property
+    def long_run(self) -> int | None:
+        """The year that stands for the long run in a plan's tables. None if the case has no long run."""
+        return self.years.stop if self.settings.years_after_horizon else None
+
+    @property
+    def periods(self) -> range:
+        """The years of a plan's tables: the horizon, and then the long run if there is one."""
+        return range(self.years.start, self.years.stop + (self.long_run is not None))
+
+    @property
+    def end_year(self) -> int:
+        """The first year after the horizon and the long run."""
+        return self.years.stop + self.settings.years_after_horizon
 
     def discount(self, year: Any) -> Any:
         """What a dollar of this year is worth in the first. It takes a column of years too."""
         return (1 + self.settings.discount_rate) ** -(year - self.settings.first_year)
 
+    def annuity(self, years: Any) -> Any:
+        """What a dollar a year for this many years is worth in the first of them."""
+        rate = self.settings.discount_rate
+        return (1 - (1 + rate) ** -years) * (1 + rate) / rate if rate > 1e-9 else years
+
+    def times_counted(self, year: Any) -> Any:
+        """How often a yearly flow of this period counts: once in the horizon, and as an annuity in the long run."""
+        is_long_run = year == (self.long_run or 0)
+        return 1 + is_long_run * (self.annuity(self.settings.years_after_horizon) - 1)
+
+    def weight(self, year: Any) -> Any:
+        """What a dollar a year throughout this period is worth in the first year. It takes a column of years too."""
+        return self.discount(year) * self.times_counted(year)
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content. File format, dialect and row order do not change it."""
         digest = hashlib.sha256(repr(self.settings).encode() + b"closure" * self.settings.closure_at_horizon)
+        for name in ("years_after_horizon", "decide_by", "money"):
+            if value := getattr(self.settings, name):
+                digest.update(f"{name}={value!r}".encode())
         for name, table in sorted(self._tables.items()):
             if len(table):
                 digest.update(name.encode())

@@ -52,7 +52,12 @@ SETTINGS = (
     Column("assay_years", "años_ensayes", "integer", "Calendar years of assays that make a grade.", "years",
            low=1, high=300),
     Column("closure_at_horizon", "cierre_al_final", "bool",
-           "Whether a smelter still open at the end is charged its closure a year later. No, if empty.", optional=True),
+           "Whether a smelter still open at the end is charged its closure then. No, if empty.", optional=True),
+    Column("years_after_horizon", "años_tras_horizonte", "integer",
+           "The length of the long run: years like the last, planned as one period. None, if empty.", "years",
+           optional=True, low=0, high=200),
+    year("decide_by", "decidir_hasta", "The year by which `study margins` takes each decision to be signed.", True),
+    Column("money", "moneda", "text", "The money that the case is in, in words, such as real 2024 US$.", optional=True),
 )
 READING_SETTINGS = (
     Column("format_version", "versión_formato", "integer", "The case format; 1 if absent.", optional=True,

@@ -18,11 +18,18 @@ MAX_HORIZON_YEARS = 100
 def typed_settings(values: Mapping[str, Any]) -> CaseSettings:
     """With each figure in its declared type, so that 25 and 25.0 make the same case."""
     types: dict[str, Any] = {"integer": int, "number": float, "text": str, "bool": bool}
-    return CaseSettings(**{column.name: types[column.kind](values.get(column.name, "")) for column in SETTINGS})
+    given = [column for column in SETTINGS if values.get(column.name) is not None]
+    return CaseSettings(**{"description": ""} | {c.name: types[c.kind](values[c.name]) for c in given})
+
+
+def stated_settings(settings: CaseSettings) -> dict[str, Any]:
+    """The settings to write in a file. The newer optional ones are left out unless they are set."""
+    unset = [name for name in ("years_after_horizon", "decide_by", "money") if not getattr(settings, name)]
+    return {name: value for name, value in asdict(settings).items() if name not in unset}
 
 
 def settings_toml(settings: CaseSettings, **reading: str) -> str:
-    return tomli_w.dumps({"format_version": FORMAT_VERSION, **asdict(settings), **reading})
+    return tomli_w.dumps({"format_version": FORMAT_VERSION, **stated_settings(settings), **reading})
 
 
 def refuse_newer(version: object, file: str) -> None:

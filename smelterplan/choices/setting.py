@@ -47,7 +47,7 @@ class Setting:
         if self.prices is None:
             assert plan.national_value_usd is not None
             return plan.national_value_usd
-        return plan.value_added_usd + float(self.further_sales(plan) @ self.case.discount(np.array(self.case.years)))
+        return plan.value_added_usd + float(self.further_sales(plan) @ self.case.weight(np.array(self.case.periods)))
 
     def further_sales(self, plan: StatedPlan) -> Floats:
         """By year: what the plan's acid fetches at these prices, beyond what it does at those of its tables."""

@@ -30,7 +30,7 @@ def market_slopes(market: Market, years: range, acid_t: Floats) -> Floats:
     return slopes
 
 
-def with_response(problem: Problem, acid: Ints, discount: Floats, acid_t: Floats, slopes: Floats) -> Problem:
+def with_response(problem: Problem, acid: Ints, weights: Floats, acid_t: Floats, slopes: Floats) -> Problem:
     """Add the quadratic term, piecewise linear along each of its axes. `acid` holds columns by smelter and year."""
     width = len(problem.linear.cost)
     axes, centres, curvatures = [], [], []
@@ -41,7 +41,7 @@ def with_response(problem: Problem, acid: Ints, discount: Floats, acid_t: Floats
             if value > 1e-5:
                 axes.append(sparse.csr_array((vector, (np.zeros(len(vector)), acid[:, t])), shape=(1, width)))
                 centres.append(vector @ acid_t[:, t] / 1e3)
-                curvatures.append(discount[t] * value / 1e3)
+                curvatures.append(weights[t] * value / 1e3)
     if not axes:
         return problem
     lengths = np.tile(np.r_[np.diff(BREAKS_KT), np.inf], 2)

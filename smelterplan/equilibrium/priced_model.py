@@ -40,8 +40,8 @@ class PricedModel:
         self.market = market_of(case) if options.acid_price is None else None
         self.data = Data(case, options.independent)
         self.problem = compile_model(build_model(self.data), self.data)
-        self.acid = self.problem.numbers("acid").reshape(len(self.data.smelters), len(case.years))
-        self.discount = np.array([self.data.discount(t) for t in case.years])
+        self.acid = self.problem.numbers("acid").reshape(len(self.data.smelters), len(case.periods))
+        self.weights = np.array([case.weight(t) for t in case.periods])
 
     def at_prices(self, prices: Floats) -> Problem:
         """The price-taker's problem."""
@@ -67,7 +67,7 @@ class PricedModel:
 
     def with_price_response(self, prices: Floats, acid_t: Floats, slopes: Floats) -> Problem:
         """The problem at these prices, which give way as output leaves `acid_t`."""
-        return with_response(self.at_prices(prices), self.acid, self.discount, acid_t, slopes)
+        return with_response(self.at_prices(prices), self.acid, self.weights, acid_t, slopes)
 
     def state_with(self, solution: PricedSolution, tree: Tree, tree_prices: Floats) -> SolverState:
         """What the next iteration starts from: this solution, and the tree's patterns and concentrate prices.
@@ -77,7 +77,7 @@ class PricedModel:
         tree.add_patterns(tree.root, list(enumerate(solution.combination)))
         feed = solution.x[self.problem.numbers("total_feed")].reshape(self.acid.shape).sum(axis=0)
         extra_usd = ((solution.prices - tree_prices) * solution.acid_t).sum(axis=0)
-        gain = self.discount * extra_usd / 1e6 / np.maximum(feed, 1)
+        gain = self.weights * extra_usd / 1e6 / np.maximum(feed, 1)
         shared = (self.problem.rows[row] for row in self.problem.shared_rows)
         moves = [gain[index[-1] - self.data.years[0]] if family == "supply" else 0.0 for family, index in shared]
         duals = tree.root.best_duals + np.where(np.abs(tree.root.best_duals) > 1e-4, moves, 0)

@@ -42,7 +42,7 @@ def _around(model: PricedModel, solution: PricedSolution, slopes: Floats) -> Pro
 def _steps(model: PricedModel, solution: PricedSolution, clock: Clock) -> tuple[PricedSolution, Floats]:
     """A solution that a further step barely changes, and the slopes there. It need not be an exact plan."""
     precision, slopes = _precision(model, solution), model.slopes(solution.acid_t, clock)
-    last = np.full(len(model.discount), np.inf)
+    last = np.full(len(model.weights), np.inf)
     for _ in range(STEPS):
         with clock.stage("settling"):
             step = solve_lp(linearised(_around(model, solution, slopes), solution.x), clock)

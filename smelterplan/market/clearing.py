@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.case.case import Case
+from smelterplan.case.long_run import by_period
 from smelterplan.errors import Fault, InputError
 from smelterplan.market.regression import MIN_SUPPLY_T, estimate
 from smelterplan.market.transport import UnbalancedError, cheapest_flows
@@ -43,7 +44,7 @@ class Market:
 
     def __init__(self, case: Case) -> None:
         self.regressions = estimate(case)
-        self._years = case.years
+        self._years = case.periods
         nodes = case["acid_nodes"].sort_values("node")
         self._nodes = pd.Index(nodes.node)
         self._regions = pd.Index(list(self.regressions.beta))
@@ -62,10 +63,10 @@ class Market:
         self._import_freight = self._dearest(self._origin, self._destination)
         self._export_freight = self._dearest(self._destination, self._origin)
 
-        forecast = case["acid_forecast"].set_index(["year", "node"])[["demand_t", "supply_t"]]
+        forecast = by_period(case, "acid_forecast").set_index(["year", "node"])[["demand_t", "supply_t"]]
         forecast = forecast.reindex(pd.MultiIndex.from_product([self._years, self._nodes]), fill_value=0.0)
         self._demand, self._supply = forecast.to_numpy(float).T.reshape(2, len(self._years), len(self._nodes))
-        prices = case["prices"].set_index("year").loc[list(self._years)]
+        prices = by_period(case, "prices").set_index("year").loc[list(self._years)]
         self._import_price = prices.acid_import_usd_t.to_numpy(float)
         self._export_price = prices.acid_export_usd_t.to_numpy(float)
 

@@ -13,7 +13,7 @@ from smelterplan.records import NATIONAL_TABLES, Tables
 @lru_cache(maxsize=8)
 def cost_without_smelters(case: Case) -> dict[int, float]:
     """By year, in US$. Raises InputError, naming the node, if the case has no national value."""
-    return {year: SupplyCost(case, year, {}).usd for year in case.years}
+    return {year: SupplyCost(case, year, {}).usd for year in case.periods}
 
 
 def national_value(case: Case, plan: Tables, value_added_usd: float) -> float | None:
@@ -30,10 +30,10 @@ def national_lines(case: Case, plan: Tables) -> pd.DataFrame:
     lines = {
         **{line: -money[money.line == line].groupby("year").usd.sum() for line in ("acid_sales", "emission_taxes")},
         "damages": -damages(case, plan).groupby("year").usd.sum(),
-        "acid_supply": {year: without[year] - _supply(case, plan, year).usd for year in case.years},
+        "acid_supply": {year: without[year] - _supply(case, plan, year).usd for year in case.periods},
     }
     rows = [
-        (line, year, usd, usd * case.discount(year))
+        (line, year, usd, usd * case.weight(year))
         for line, by_year in lines.items()
         for year, usd in by_year.items()
         if usd
@@ -54,7 +54,7 @@ def national_tables(case: Case, plan: Tables) -> tuple[Tables, list[str]]:
         lines = national_lines(case, plan)
     except InputError as error:
         return {name: _table(name, []) for name in NATIONAL_TABLES}, [str(fault) for fault in error.faults]
-    worth = [(node, year, *usd) for year in case.years for node, *usd in _supply(case, plan, year).worth()]
+    worth = [(node, year, *usd) for year in case.periods for node, *usd in _supply(case, plan, year).worth()]
     return {"national_lines": lines, "acid_worth": _table("acid_worth", sorted(worth))}, []
 
 

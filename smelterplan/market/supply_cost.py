@@ -21,14 +21,15 @@ class SupplyCost:
     """For one year, with `acid_t` from each smelter. Raises InputError with the nodes that lanes cannot balance."""
 
     def __init__(self, case: Case, year: int, acid_t: Mapping[str, float]) -> None:
+        stated_year = min(year, case.years[-1])  # The long run has the last year's prices and forecasts.
         nodes = case["acid_nodes"].set_index("node").kind
-        lanes, prices = case["acid_freight"], case["prices"].set_index("year").loc[year]
+        lanes, prices = case["acid_freight"], case["prices"].set_index("year").loc[stated_year]
         abroad = (nodes == "international").to_numpy()
         origin, destination = nodes.index.get_indexer(lanes.origin), nodes.index.get_indexer(lanes.destination)
         trade = abroad[origin] * prices.acid_import_usd_t - abroad[destination] * prices.acid_export_usd_t
         self._nodes = nodes.index[~abroad]
         forecast = case["acid_forecast"]
-        forecast = forecast[forecast.year == year].set_index("node").reindex(self._nodes)
+        forecast = forecast[forecast.year == stated_year].set_index("node").reindex(self._nodes)
         made = np.array([acid_t.get(node, 0.0) for node in self._nodes])
         self._spare = ((forecast.supply_t - forecast.demand_t).fillna(0).to_numpy() + made) / 1e3
         self._outflows = outflows(len(nodes), origin, destination)[~abroad]

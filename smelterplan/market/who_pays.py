@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.case.case import Case
+from smelterplan.case.long_run import by_period
 from smelterplan.errors import InputError
 from smelterplan.market.clearing import market_of
 from smelterplan.market.national_value import national_lines
@@ -52,17 +53,17 @@ def _positions(valued: Valued) -> pd.Series:
 
 def _in_market(case: Case, plan: Tables | None) -> pd.Series:
     """What the others pay and earn for acid, with the plan's acid in the market or with none."""
-    acid_t = np.zeros((len(case["smelters"]), len(case.years)))
+    acid_t = np.zeros((len(case["smelters"]), len(case.periods)))
     if plan is not None:
         made = plan["smelter_years"].pivot(index="smelter", columns="year", values="acid_t")
         acid_t = made.loc[case["smelters"].smelter].to_numpy(float)
-    nodes = market_of(case).node_prices(acid_t).merge(case["acid_forecast"])
-    discount, state_t = case.discount(nodes.year), nodes.state_demand_t.fillna(0)
+    nodes = market_of(case).node_prices(acid_t).merge(by_period(case, "acid_forecast"))
+    weight, state_t = case.weight(nodes.year), nodes.state_demand_t.fillna(0)
     return pd.Series(
         {
-            "state_buyers": -(discount * state_t * nodes.paid_usd_t).sum(),
-            "private_buyers": -(discount * (nodes.demand_t - state_t) * nodes.paid_usd_t).sum(),
-            "other_producers": (discount * nodes.supply_t * nodes.received_usd_t).sum(),
+            "state_buyers": -(weight * state_t * nodes.paid_usd_t).sum(),
+            "private_buyers": -(weight * (nodes.demand_t - state_t) * nodes.paid_usd_t).sum(),
+            "other_producers": (weight * nodes.supply_t * nodes.received_usd_t).sum(),
         }
     )
 

@@ -23,8 +23,8 @@ def add(model: Model, data: Data) -> None:
     # The gap is a share of the whole value, so the solver must see its constant part too.
     model.constant = variable({("", t): 1 for t in data.years})
     add_families(model, data, acid_delivery, acid_balance, constant_is_one)
-    saved = sum(data.discount(t) * data.cost_without_usd[t] / 1e6 * model.constant["", t] for t in data.years)
-    spent = sum(data.discount(t) * lane_cost(data, a, b, t) / 1e3 * kt for (a, b, t), kt in model.acid_flow.items())
+    saved = sum(data.weight(t) * data.cost_without_usd[t] / 1e6 * model.constant["", t] for t in data.years)
+    spent = sum(data.weight(t) * lane_cost(data, a, b, t) / 1e3 * kt for (a, b, t), kt in model.acid_flow.items())
     model.objective.expr = model.objective.expr + saved - spent
 
 

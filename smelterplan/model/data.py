@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from smelterplan.case.case import Case
+from smelterplan.case.long_run import by_period, calendar_by_period
 from smelterplan.case.start import start_of
 
 SO2_PER_S = 64.066 / 32.065
@@ -63,17 +64,19 @@ class Data:
         self, case: Case, independent: bool = False, cost_without_usd: Mapping[int, float] | None = None
     ) -> None:
         self.national, self.cost_without_usd = cost_without_usd is not None, cost_without_usd or {}
+        self.case = case
         self.settings = case.settings
-        self.years, self.discount = case.years, case.discount
+        self.years = case.periods
+        """With the long run, which is planned as any year is."""
+        self.discount = case.discount
+        self.weight = case.weight
         self.start = start_of(case)
         self.smelters = _by(case["smelters"].fillna({"max_feed_t": math.inf, "restart_cost_usd": 0}), "smelter")
         self.concentrators = _by(case["concentrators"].fillna({"smelting_credit_usd_t": 0}), "concentrator")
-        self._calendar = _by(
-            case["smelter_calendar"].fillna({"availability": 1, "extra_cost_usd": 0}), "smelter", "year"
-        )
+        self._calendar = _by(calendar_by_period(case), "smelter", "year")
         self.budgets = _by(case["budgets"], "from_year", "to_year")
-        self.forecast = _by(case["concentrate_forecast"], "concentrator", "year")
-        self.prices = _by(case["prices"].fillna({"cathode_premium_usd_t": 0}), "year")
+        self.forecast = _by(by_period(case, "concentrate_forecast"), "concentrator", "year")
+        self.prices = _by(by_period(case, "prices").fillna({"cathode_premium_usd_t": 0}), "year")
         self.furnaces = _grouped(case["furnaces"].fillna({"fixed_cost_usd_per_t": 0}), "smelter")
         self.stages = _grouped(case["gas_stages"], "technology")
         self.precipitator = _by(case["precipitators"], "smelter")
@@ -83,7 +86,7 @@ class Data:
         self._limits = _grouped(case["emission_limits"].sort_values("from_year"), "smelter")
         self._emission_prices = _grouped(case["emission_prices"].sort_values("from_year"), "smelter")
         self.acid_nodes = _by(case["acid_nodes"], "node")
-        self.acid_forecast = _by(case["acid_forecast"], "node", "year")
+        self.acid_forecast = _by(by_period(case, "acid_forecast"), "node", "year")
         self.acid_lanes = _by(case["acid_freight"].query("origin != destination"), "origin", "destination")
         self.grade = {
             (r.concentrator, e): getattr(r, f"{e}_pct") for r in case["grades"].itertuples() for e in ELEMENTS
@@ -111,7 +114,7 @@ class Data:
             sunk = self.commitments.get(("built", row.project))
             promise = sunk or self.commitments.get(("build", row.project))
             first = self.years[0] if sunk else max(row.earliest_year, self.years[0] + row.lead_years)
-            years = tuple(t for t in self.years if t >= first and (not promise or _open_or(promise.year, t) == t))
+            years = tuple(t for t in case.years if t >= first and (not promise or _open_or(promise.year, t) == t))
             if not years:
                 continue
             smelter, kind = units[row.unit]

@@ -2,6 +2,7 @@
 
 import pyomo.environ as pyo
 
+from smelterplan.case.long_run import residual_value
 from smelterplan.model.concentrate import TOTAL, content, furnace_stream
 from smelterplan.model.data import POLLUTANTS, Data, Project, Row
 from smelterplan.model.emissions import TONNES_PER_UNIT
@@ -14,7 +15,10 @@ from smelterplan.model.smelters import operating
 
 def add(model: Model, data: Data) -> None:
     """Acid prices are left out: they change at each iteration, and the solver adds them as costs of `acid`."""
-    operation = sum(data.discount(t) * margin(model, data, j, t) for j, t in data.smelter_years)
+    operation = sum(
+        data.weight(t) * margin(model, data, j, t) - data.discount(t) * one_off_costs(model, data, j, t)
+        for j, t in data.smelter_years
+    )
     investment = sum(net_capital_cost(model, data, p, t) for p in data.projects for t in p.years)
     model.objective = pyo.Objective(expr=operation - investment - deferred_closures(model, data), sense=pyo.maximize)
 
@@ -47,7 +51,7 @@ def delivered_cost(data: Data, lane: Row, t: int) -> float:
 
 
 def fixed_costs(model: Model, data: Data, j: str, t: int) -> Expression:
-    """US$ that do not depend on the feed: of operating, of standing idle, of restarting and of closing."""
+    """US$ that do not depend on the feed: of operating, or of standing idle."""
     smelter = data.smelters[j]
     furnaces = sum(
         k.fixed_cost_usd * works(model, j, k.furnace, t)
@@ -58,25 +62,26 @@ def fixed_costs(model: Model, data: Data, j: str, t: int) -> Expression:
         furnaces
         + (smelter.fixed_cost_usd + data.extra_cost(j, t)) * operating(model, j, t)
         + (smelter.idle_cost_usd * model.idle[j, t] if data.may_idle(j) else 0)
-        + (smelter.restart_cost_usd * model.restart[j, t] if (j, t) in model.restart else 0)
-        + smelter.closure_cost_usd * model.closure[j, t]
     )
 
 
+def one_off_costs(model: Model, data: Data, j: str, t: int) -> Expression:
+    """The cost of restarting or of closing. It is paid once, even in the long run."""
+    smelter = data.smelters[j]
+    restart = smelter.restart_cost_usd * model.restart[j, t] if (j, t) in model.restart else 0
+    return (restart + smelter.closure_cost_usd * model.closure[j, t]) / 1e6
+
+
 def deferred_closures(model: Model, data: Data) -> Expression:
-    """With `closure_at_horizon`, staying open to the end puts the closure off by a year, and does not escape it."""
+    """With `closure_at_horizon`, staying open to the end puts the closure off, and does not escape it."""
     if not data.settings.closure_at_horizon:
         return 0
     owed = sum(smelter.closure_cost_usd / 1e6 * model.open[j, data.years[-1]] for j, smelter in data.smelters.items())
-    return data.discount(data.years.stop) * owed
-
-
-def residual_share(data: Data, p: Project, t: int) -> float:
-    """What is left undepreciated after the horizon, of a project in service from t."""
-    return max(0.0, 1 - (data.years.stop - t) / p.life_years)
+    return data.discount(data.case.end_year) * owed
 
 
 def net_capital_cost(model: Model, data: Data, p: Project, t: int) -> Expression:
-    """The cost of entering service in t, paid `lead_years` before, less its residual value after the horizon."""
-    factor = data.discount(t - p.lead_years) - residual_share(data, p, t) * data.discount(data.years.stop)
-    return factor * capital_cost(model, p, t)
+    """The cost of entering service in t, paid `lead_years` before, less its residual value."""
+    paid_year = t - p.lead_years
+    share, returned_in = residual_value(data.case, t, paid_year, p.life_years)
+    return (data.discount(paid_year) - share * data.discount(returned_in)) * capital_cost(model, p, t)

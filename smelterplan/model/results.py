@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from smelterplan.case.long_run import money_weight, residual_value
 from smelterplan.model.data import ACID_PER_S, ELEMENTS, POLLUTANTS, SO2_PER_S, VENT, Data, Row
-from smelterplan.model.economics import residual_share
 from smelterplan.records import PLAN_TABLES
 
 Values = Callable[[str], Mapping[tuple[Any, ...], float]]
@@ -60,7 +60,11 @@ class Results:
         """The smelters' tables, with acid sold at these prices."""
         money = self._money | {("acid_sales", *key): year.acid_t * prices[key] for key, year in self._years.items()}
         rows = self._rows | {
-            "money": [(*key, usd, usd * self.data.discount(key[2])) for key, usd in sorted(money.items()) if usd],
+            "money": [
+                (line, j, t, usd, usd * money_weight(self.data.case, line, t))
+                for (line, j, t), usd in sorted(money.items())
+                if usd
+            ],
             "smelter_years": [
                 (
                     *key,
@@ -88,7 +92,8 @@ class Results:
             capex = p.fixed_capex_usd + p.capex_usd_per_size * size
             self._rows["investments"].append((p.name, t, size, p.smelter, p.unit, p.kind, t - p.lead_years, capex))
             self._money[f"{p.kind}_investment", p.smelter, t - p.lead_years] -= capex
-            self._money["residual_value", p.smelter, self.data.years.stop] += residual_share(self.data, p, t) * capex
+            share, returned_in = residual_value(self.data.case, t, t - p.lead_years, p.life_years)
+            self._money["residual_value", p.smelter, returned_in] += share * capex
             for year in range(t, self.data.years.stop):
                 self._capacity[p.unit, year] += size
 
@@ -99,7 +104,7 @@ class Results:
             for t in data.years if concentrator.owner == "state" else ():
                 usd = data.value_forgone(m, t) * data.forecast[m, t].production_t
                 self._money["concentrate_exports", "", t] += usd
-                baseline += data.discount(t) * usd
+                baseline += data.weight(t) * usd
         return baseline
 
     def _smelter_year(self, j: str, t: int) -> None:
@@ -144,7 +149,7 @@ class Results:
         elif was_open:
             self._money["closures", j, t] -= smelter.closure_cost_usd
         if year.open and t == data.years[-1] and data.settings.closure_at_horizon:
-            self._money["closures", j, t + 1] -= smelter.closure_cost_usd
+            self._money["closures", j, data.case.end_year] -= smelter.closure_cost_usd
 
     def _tonnes(self, name: str, *index: Any) -> float:
         kt = self._values[name].get(index, 0.0)

@@ -54,9 +54,9 @@ class CaseEditor:
             takes_only(step, "table", "column", "value", "text")
             column = column_of(table, step.column, "column")
             (value,) = _new_cells(step, column, pd.Series([self._settings[column.name]]))
-            if column.kind == "integer" and value % 1:
+            if column.kind == "integer" and pd.notna(value) and value % 1:
                 raise StepError("value", f"{column.name} would be {value:g}", "make it a whole number")
-            self._settings[column.name] = "" if pd.isna(value) else value
+            self._settings[column.name] = None if pd.isna(value) else value
         else:
             self._change(step, table)
 
@@ -80,6 +80,10 @@ class CaseEditor:
             raise InputError(_relocated([*faults, *crossed], tables, place))
         return settings, tables, _relocated(warnings, tables, place)
 
+    @property
+    def _has_long_run(self) -> bool:
+        return bool(self._settings["years_after_horizon"])
+
     def _table(self, name: str) -> pd.DataFrame:
         return self._changed[name].copy() if name in self._changed else loose_table(TABLES[name], self._original[name])
 
@@ -90,10 +94,11 @@ class CaseEditor:
         names, year = names_in(step, self._table(home)[key], key), getattr(step, year_cell, None)
         rows = self._table("commitments")
         overruled = rows.action == opposite
+        first, last = self._settings["first_year"], self._settings["last_year"] + self._has_long_run
         if action == "keep":
-            overruled &= rows.year.fillna(self._settings["first_year"]) <= (year or self._settings["last_year"])
+            overruled &= rows.year.fillna(first) <= (year or last)
         elif action == "close":
-            overruled &= rows.year.fillna(self._settings["last_year"]) >= (year or self._settings["first_year"])
+            overruled &= rows.year.fillna(last) >= (year or first)
         kept = rows[~(rows["name"].isin(names) & (overruled | (rows.action == action)))]
         added = {"action": action, "name": sorted(set(names)), "year": year, "size": step.value, "source": _CHANGED}
         self._changed["commitments"] = _joined(TABLES["commitments"], kept, pd.DataFrame(added))
@@ -132,9 +137,9 @@ class CaseEditor:
 
     def _with_every_year(self, step: Step, calendar: pd.DataFrame, conditions: dict[str, list[Any]]) -> pd.DataFrame:
         """Most years have no row, so those of the step are given one."""
-        years = range(
-            int(step.from_year or self._settings["first_year"]), int(step.to_year or self._settings["last_year"]) + 1
-        )
+        # The long run takes its means from the calendar's last years, even if those are after the horizon.
+        last = max([self._settings["last_year"], *(calendar.year if self._has_long_run else ())])
+        years = range(int(step.from_year or self._settings["first_year"]), int(step.to_year or last) + 1)
         keys = product(conditions.get("smelter", self._table("smelters").smelter), conditions.get("year", years))
         rows = pd.DataFrame(keys, columns=["smelter", "year"]).assign(source=_CHANGED)
         return _with_absent(TABLES["smelter_calendar"], calendar, rows)

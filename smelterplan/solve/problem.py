@@ -91,6 +91,6 @@ class Problem:
 
 def with_acid_prices(problem: Problem, data: Data, prices: Floats) -> Problem:
     """The compiled model leaves acid sales out. This adds them, at prices in US$/t by smelter and year."""
-    cost, discount = problem.linear.cost.copy(), np.array([data.discount(t) for t in data.years])
-    cost[problem.numbers("acid")] += (discount * prices / 1e3).ravel()
+    cost, weights = problem.linear.cost.copy(), np.array([data.weight(t) for t in data.years])
+    cost[problem.numbers("acid")] += (weights * prices / 1e3).ravel()
     return problem.with_linear(replace(problem.linear, cost=cost))

@@ -23,7 +23,10 @@ Rows = Iterator[tuple[str, str, str, int, float, str]]
 
 
 def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
-    """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each gate."""
+    """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each gate.
+
+    In the long run, that is what the unit earns in each of its years.
+    """
     problem = problem_at(data, plan["smelter_years"], "acid_price_usd_t", within_limits=False)
     problem = with_decisions_fixed(problem, combination_in(problem, plan))
     cost, linear = problem.linear.cost, first_order(problem, streams_in(data, problem, plan, within_limits=False))
@@ -42,7 +45,7 @@ def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
     operating = plan["smelter_years"].query("open and not idle")[["smelter", "year"]]
     budgets = pd.DataFrame(_budgets(data, dual), columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
     table = pd.concat([table.merge(operating), budgets]).sort_values(list(SHADOW_COLUMNS)[:4], ignore_index=True)
-    return table.assign(value_usd=(table.value_usd / table.year.map(data.discount).astype(float)).round(6) + 0.0)
+    return table.assign(value_usd=(table.value_usd / table.year.map(data.weight).astype(float)).round(6) + 0.0)
 
 
 def _limits(dual: dict[Name, float]) -> Rows:
@@ -70,7 +73,7 @@ def _capacities(data: Data, plan: Tables, dual: dict[Name, float]) -> Rows:
             if (k.furnace, t) in running:
                 index = j, k.furnace, t
                 value = dual["furnace_capacity", index] - k.min_utilisation * dual["min_utilisation", index]
-                fixed = data.discount(t) * k.fixed_cost_usd_per_t
+                fixed = data.weight(t) * k.fixed_cost_usd_per_t
                 yield "furnace", j, k.furnace, t, 1e3 * data.availability(j, t) * value - fixed, "t"
         if ("site_limit", (j, t)) in dual:
             yield "site", j, j, t, 1e3 * dual["site_limit", (j, t)], "t"
@@ -85,5 +88,5 @@ def _gates(data: Data, problem: Problem, gain: Floats) -> Rows:
     for j, t in data.smelter_years:
         for lane in data.sources(j, t):
             m = lane.concentrator
-            paid = data.discount(t) * (lane.cost_usd_t + data.value_forgone(m, t))
+            paid = data.weight(t) * (lane.cost_usd_t + data.value_forgone(m, t))
             yield "concentrate", j, m, t, 1e3 * gain[problem.family("shipment")[j, m, t]] + paid, "t"

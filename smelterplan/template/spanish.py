@@ -15,6 +15,12 @@ DESCRIPTIONS = {
     "Penalty for each percentage point of arsenic above that.":
         "Penalidad por cada punto porcentual de arsénico sobre esa ley.",
     "Calendar years of assays that make a grade.": "Años calendario de ensayes con que se calcula una ley.",
+    "The length of the long run: years like the last, planned as one period. None, if empty.":
+        "La duración del largo plazo: años como el último, planificados como un solo período. Ninguno, si está vacío.",
+    "The year by which `study margins` takes each decision to be signed.":
+        "El año hasta el cual `study margins` da por firmada cada decisión.",
+    "The money that the case is in, in words, such as real 2024 US$.":
+        "La moneda del caso, en palabras, como US$ reales de 2024.",
     "The case format; 1 if absent.": "El formato del caso; 1 si no se indica.",
     "Settles a file whose numbers could be read either way.":
         "Decide cómo leer un archivo cuyos números admiten dos lecturas.",
@@ -108,7 +114,7 @@ DESCRIPTIONS = {
     "What the smelter pays on a tonne emitted.": "Lo que la fundición paga por tonelada emitida.",
     "The harm that a tonne does. Only the national value counts it.":
         "El daño que causa una tonelada. Solo cuenta en el valor nacional.",
-    "Whether a smelter still open at the end is charged its closure a year later. No, if empty.":
+    "Whether a smelter still open at the end is charged its closure then. No, if empty.":
         "Si a una fundición abierta al final se le carga su cierre un año después. No, si se deja vacío.",
     "Earned on a tonne smelted: gold and silver that an export is not paid for.":
         "Se gana por tonelada fundida: oro y plata que no se pagan al exportar.",

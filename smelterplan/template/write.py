@@ -2,7 +2,6 @@
 
 import csv
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 from smelterplan.case.case import Case
 from smelterplan.case.columns import LARGEST, Column, Table
 from smelterplan.case.schema import FORMAT_VERSION, NAMES, READING_SETTINGS, SETTINGS, TABLES
-from smelterplan.case.settings import SETTINGS_FILE, settings_toml
+from smelterplan.case.settings import SETTINGS_FILE, settings_toml, stated_settings
 from smelterplan.case.spelling import as_csv_text
 from smelterplan.errors import UsageError
 from smelterplan.template.spanish import DESCRIPTIONS, UNITS, WORDS
@@ -111,7 +110,7 @@ def _write(sheet: Any, row: int, position: int, value: Any, styles: dict[str, An
 
 
 def _settings_sheet(sheet: Any, case: Case, styles: dict[str, Any], lang: str) -> None:
-    values = {"format_version": FORMAT_VERSION, **asdict(case.settings)}
+    values = {"format_version": FORMAT_VERSION, **stated_settings(case.settings)}
     for position, width in enumerate((36, 30, 16, 70)):
         sheet.set_column(position, position, width)
     sheet.write_row(0, 0, [_said(word, lang) for word in ("setting", "value", "unit", "meaning")], styles["header"])

@@ -26,7 +26,8 @@ def cross_check(
     """Faults and, if there are none, warnings. A check that needs an unreadable table is left out."""
     frames = {**tables, "files": pd.DataFrame([{name: files.get(name, name) for name in TABLES}])}
     if settings:
-        frames["settings"] = pd.DataFrame([asdict(settings)]).drop(columns=["name", "description"])
+        frames["settings"] = pd.DataFrame([asdict(settings)]).drop(columns=["name", "description", "money"])
+        frames["settings"] = frames["settings"].astype({"decide_by": float})
     absent = {*TABLES, "settings"} - set(frames)
     with in_memory({}) as connection:
         database = _Database(connection, frames, _runnable(sql_files("templates")["views"], absent))

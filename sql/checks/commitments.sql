@@ -37,7 +37,8 @@ SELECT a._file, a._row, 'action', printf('%s %s contradicts %s in row %d', a.act
 FROM commitments a JOIN commitments b USING (name) CROSS JOIN settings
 WHERE a.action || ' ' || b.action IN ('build built', 'build forbid', 'built forbid', 'keep closed', 'close closed',
         'idle closed')
-    OR (a.action = 'keep' AND b.action = 'close' AND coalesce(a.year, last_year) >= coalesce(b.year, first_year));
+    OR (a.action = 'keep' AND b.action = 'close'
+        AND coalesce(a.year, last_year + sign(years_after_horizon)) >= coalesce(b.year, first_year));
 
 SELECT p._file, p._row, 'name', p.name || ' must be built, but its smelter ' || u.smelter || ' has closed',
     'remove one of the two commitments'
