@@ -170,6 +170,19 @@ class Outcome:
     """With no equilibrium: the delivered plan, and then those that it alternates with."""
 
 
+@dataclass(frozen=True)
+class CloseCall:
+    """A decision of the delivered plan, for which a plan that decides otherwise was found within the gap asked for."""
+
+    name: str
+    kind: str
+    """`project`, `closure` (whether and when the smelter closes) or `idle`."""
+    closes_instead: int | None
+    """For a closure: the other plan's year, or None if the smelter stays open there."""
+    loss_usd: float
+    """What the other plan is worth less. It is negative if that plan is slightly better."""
+
+
 def scale_of(value_usd: float) -> float:
     """The US$ that a gap is a fraction of."""
     return max(abs(value_usd), GAP_FLOOR_USD)

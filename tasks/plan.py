@@ -87,6 +87,7 @@ TASKS = Stages(
     iterate=_stage("iterate", "iteration-{number}", **_RETRIED)(stages.iterate),
     audit=audit,
     shadow_prices=_stage("shadow-prices", **_RETRIED)(stages.shadow_prices),
+    close_calls=_stage("close-calls")(stages.close_calls),
     deliver=_stage("deliver-plan")(stages.deliver),
     report=report,
     register=task(name="register")(catch_up),

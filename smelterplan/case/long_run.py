@@ -57,3 +57,13 @@ def residual_value(case: Case, year: int, paid_year: int, life_years: float) -> 
 def money_weight(case: Case, line: str, year: Any) -> Any:
     """The present value of a dollar in a row of a plan's `money`. Closures and restarts do not recur."""
     return case.discount(year) if line in _PAID_ONCE else case.weight(year)
+
+
+def years_in(case: Case, periods: pd.Series) -> pd.Series:
+    """How many years each of these periods stands for."""
+    return 1 + (periods == case.long_run) * (case.settings.years_after_horizon - 1)
+
+
+def same_periods(a: Case, b: Case) -> bool:
+    """Whether two cases' values cover the same years, so that one can be taken from the other."""
+    return a.years.start == b.years.start and a.end_year == b.end_year

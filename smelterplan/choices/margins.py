@@ -45,17 +45,27 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Decision:
-    """A project built within the horizon, or a smelter open in its last year."""
+    """A project paid for by the year `by`, or a smelter open in it.
+
+    With no such year: a project built within the horizon, or a smelter open in the plan's last period.
+    """
 
     name: str
     smelter: str
     is_project: bool
+    by: int | None = None
+
+    def __repr__(self) -> str:
+        """Stored checkpoints are found by this, and those from before `by` existed must still be."""
+        year = "" if self.by is None else f", by={self.by}"
+        return f"Decision(name={self.name!r}, smelter={self.smelter!r}, is_project={self.is_project}{year})"
 
     def taken_in(self, plan: Tables) -> bool:
+        built, years = plan["investments"], plan["smelter_years"]
+        last = self.by or years.year.max()
         if self.is_project:
-            return self.name in set(plan["investments"].project)
-        years = plan["smelter_years"]
-        return bool(years.open[(years.smelter == self.name) & (years.year == years.year.max())].any())
+            return self.name in set(built.project[built.paid_year <= last])
+        return bool(years.open[(years.smelter == self.name) & (years.year == last)].any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,19 +153,19 @@ class OtherSide:
     def _held(self) -> dict[int, bool]:
         """The columns that say so, all of one smelter. There are none for a project that cannot be built."""
         (data, problem), decision, earnest = compiled(self.best.setting), self.decision, self.manner == "in_earnest"
-        j, last = decision.smelter, data.years[-1]
+        j, last = decision.smelter, decision.by or data.years[-1]
         plan = self.found.plans[0].tables["smelter_years"]
         operating = set(plan.year[(plan.smelter == j) & plan.open & ~plan.idle])
         if decision.is_project:
-            years = next((p.years for p in data.projects if p.name == decision.name), None)
-            if years is None:
+            years = [t for p in data.projects if p.name == decision.name for t in p.years if t - p.lead_years <= last]
+            if not years:
                 return {}
             column = problem.family("in_service")[j, decision.name, years[0 if earnest else -1]]
         else:
             column = problem.family("open")[j, data.years[0] if earnest and not self.taken else last]
-            operating = {t for t in data.years if t >= min(operating, default=last)}
+            operating = {t for t in data.years if min(operating, default=last) <= t <= last}
         if self.manner == "at_last":
-            operating = set(data.years[:-1])
+            operating = set(range(data.years[0], last))
         elif not (earnest and self.taken):
             operating = set()
         # In earnest its smelter operates no less. Or else a rival that merely closes sooner would seem to win.
@@ -171,7 +181,8 @@ def sides_of(best: BestPlan, found: Found, decision: Decision, costly: bool) -> 
     sides = [first]
     if costly and (first.taken or not decision.is_project):
         sides.append(replace(first, manner="in_earnest"))
-    years_open = plan["smelter_years"].open[plan["smelter_years"].smelter == decision.name]
+    own = plan["smelter_years"][plan["smelter_years"].smelter == decision.name]
+    years_open = own.open[own.year <= (decision.by or own.year.max())]
     if first.taken and not decision.is_project and 0 < years_open.sum() < len(years_open) - 1:
         sides.append(replace(first, taken=False, manner="at_last"))
     return sides

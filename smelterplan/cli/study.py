@@ -55,6 +55,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = study("keep", "keep a smelter, or close it").add_argument
     add("--smelter", required=True, metavar="NAME", help="the smelter")
     add("--year", type=YEAR, help="the year it would close (default: the first)")
+    add(
+        "--until",
+        type=YEAR,
+        metavar="YEAR",
+        help="keep it operating to this year, and then leave it free (default: the end)",
+    )
 
     add = study("build", "build a project, or not").add_argument
     add("--project", required=True, metavar="NAME", help="the project")
@@ -99,6 +105,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     add = study("margins", "how firm each decision is, and what would reverse it").add_argument
     add("--confirm", type=_COUNT, default=2, metavar="N", help="reversals to confirm by planning again (default: 2)")
+    add(
+        "--by",
+        type=YEAR,
+        metavar="YEAR",
+        help="projects paid for by this year, and smelters open in it (default: decide_by)",
+    )
 
     add = study("hedge", "one set of early decisions for several futures").add_argument
     add(
@@ -206,9 +218,9 @@ def _refuse_early(args: argparse.Namespace) -> None:
 
 
 def _asked(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags that name the study's folder. Stored studies have no --objective, so it counts only when given."""
+    """The flags that name the study's folder. Stored studies lack the newer ones, so those count only when given."""
     asked = {flag: value for flag, value in vars(args).items() if flag not in _INCIDENTAL}
-    return {flag: value for flag, value in asked.items() if flag != "objective" or value}
+    return {flag: value for flag, value in asked.items() if flag not in ("objective", "until", "by") or value}
 
 
 @contextmanager

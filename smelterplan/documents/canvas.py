@@ -19,15 +19,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
-from smelterplan.language.text import Words, printable, show
+from smelterplan.language.text import Words, YearSpan, printable, show
 
 NARROW, HALF, WIDE = 330, 440, 760
 """Widths in CSS pixels: a phone or a small multiple, half a page, and a whole one."""
 FONT = 12
-INK, MUTED, RULE = "#1d2630", "#56616d", "#dde1e5"
+_LONG_RUN_BAND = 58
+INK, MUTED, RULE, WASH = "#1d2630", "#56616d", "#dde1e5", "#f1ede6"
 # Okabe and Ito's colours, which stay apart under each common kind of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY = (
     "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#b9c0c7",
@@ -174,11 +176,34 @@ def row_label(axes: Axes, row: float, text: str, indent: float = 1, weight: str 
     axes.text(x, row, text, weight=weight, va="center", transform=axes.get_yaxis_transform())
 
 
-def year_axis(axes: Axes, first: int, last: int, grid: bool = False) -> None:
-    """Label as many years as have room."""
+def year_axis(axes: Axes, years: Sequence[int], lang: str, grid: bool = False) -> np.ndarray:
+    """Label as many years as have room, and give each one's place. The long run stands apart, in a shaded band."""
+    long_run = years[-1] if isinstance(years[-1], YearSpan) else None
+    first, last = years[0], years[-1] - (long_run is not None)
     count = last - first + 1
-    step = next((s for s in (1, 2, 5, 10, 20) if 40 * count / s <= axes.bbox.width), 50)
-    _foot(axes, first - 0.6, last + 0.6, {year: str(year) for year in range(first, last + 1, step)}, grid)
+    band_pixels = 0.0 if long_run is None else _LONG_RUN_BAND
+    year_pixels = (axes.bbox.width - band_pixels) / (count + 0.2)
+    step = next((s for s in (1, 2, 5, 10, 20) if year_pixels * s >= 40), 50)
+    band_start = last + 0.6
+    band_end = band_start + band_pixels / year_pixels
+    labelled = range(first, last + 1, step)
+    places = np.array(years, dtype=float)
+    if long_run is not None:
+        labelled = range(first, max(first, int(band_start - 12 / year_pixels)) + 1, step)
+        places[-1] = (band_start + band_end) / 2
+        _long_run_band(axes, band_start, band_end, show(long_run, lang))
+    _foot(axes, first - 0.6, band_end, {year: str(year) for year in labelled}, grid)
+    return places
+
+
+def _long_run_band(axes: Axes, start: float, end: float, name: str) -> None:
+    """Its name takes two lines, so the axes give up a line at their foot."""
+    place, line = axes.get_position(), (FONT + 2) / axes.figure.bbox.height
+    axes.set_position((place.x0, place.y0 + line, place.width, place.height - line))
+    transform = axes.get_xaxis_transform()
+    axes.add_artist(Rectangle((start, 0), end - start, 1, transform=transform, facecolor=WASH, zorder=0.2))
+    label = "\n".join(name.rsplit(" ", 1))
+    axes.text((start + end) / 2, -7 / axes.bbox.height, label, color=MUTED, ha="center", va="top", transform=transform)
 
 
 @lru_cache(maxsize=4096)

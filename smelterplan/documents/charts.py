@@ -7,7 +7,7 @@ import numpy as np
 from smelterplan.documents import canvas
 from smelterplan.documents.blocks import Bars, Lines, Series
 from smelterplan.documents.canvas import COLOURS, INK, MARKERS, Key, Picture
-from smelterplan.language.text import Text, Words, show
+from smelterplan.language.text import Text, Words, YearSpan, show
 
 _RANGE = Key(Text("range that the gaps allow", "rango que admiten las brechas"), INK, "range")
 _MARK = Text("{number}. {what}", "{number}. {what}")
@@ -68,14 +68,19 @@ def _lines(chart: Lines, lang: str, width: int) -> str:
     axes = canvas.value_axes(width, min(300, width * 0.6), low, high + 0.12 * (high - low) * bool(marks), lang, 30)
     first, last = _span(x for series in chart.series for x in series.x)
     whole = all(isinstance(x, int) for series in chart.series for x in series.x)
+    long_run = next((x for series in chart.series for x in series.x if isinstance(x, YearSpan)), None)
     if chart.years or (whole and 0 < first <= last <= 100):
-        canvas.year_axis(axes, int(first), int(last))
+        places = canvas.year_axis(axes, [*range(int(first), int(last)), long_run or int(last)], lang)
     else:
         canvas.number_axis(axes, first, last, lang)
     for index, series in enumerate(chart.series):
         x, colour = _floats(series.x), _colour(index)
         size = 6 if len(x) < 12 else 4
-        axes.plot(x, _floats(series.values), color=colour, marker=_marker(index), markersize=size, clip_on=False)
+        y = _floats(series.values)
+        if long_run:
+            # No line leads to the long run, which is a point of its own.
+            x, y = np.r_[x[:-1], np.nan, places[-1]], np.r_[y[:-1], np.nan, y[-1]]
+        axes.plot(x, y, color=colour, marker=_marker(index), markersize=size, clip_on=False)
         if len(series.low) and len(series.high):
             ends = np.array([_floats(series.low), _floats(series.high)])
             axes.plot(np.array([x, x]), ends, color=INK, linewidth=1, marker="_", clip_on=False, zorder=1.9)

@@ -5,10 +5,11 @@ from numbers import Real
 from typing import Any
 
 from smelterplan.documents.blocks import Table
+from smelterplan.language.text import YearSpan
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    return isinstance(value, Real) and not isinstance(value, bool | YearSpan) and math.isfinite(value)
 
 
 def numeric_columns(table: Table) -> list[bool]:

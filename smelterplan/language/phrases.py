@@ -13,7 +13,13 @@ def joined(parts: Iterable[Words], between: str = " ") -> Words:
     return Text(template, template, fields)
 
 
-def dated(years: Mapping[str, int | str]) -> list[Words]:
+def styled(number: float, style: str) -> Text:
+    """A number in one of the styles of `show`."""
+    field = f"{{number:{style}}}"
+    return Text(field, field)(number=number)
+
+
+def dated(years: Mapping[str, int | Words]) -> list[Words]:
     return [_DATED(name=name, year=year) for name, year in years.items()]
 
 

@@ -1,6 +1,9 @@
 """The trade's terms. The Spanish ones are those of Caldentey and Mondschein's paper, where it has them."""
 
-from smelterplan.language.text import Text
+from collections.abc import Iterable
+
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words, YearSpan
 
 MONEY_LINES = {
     "copper_sales": Text("Refined copper sales", "Ventas de cobre refinado"),
@@ -46,6 +49,12 @@ POLLUTANTS = {
     "arsenic": Text("Arsenic", "Arsénico"),
     "dust": Text("Dust", "Material particulado"),
 }
+POLLUTANT_SYMBOLS = {
+    "so2": Text("SO₂", "SO₂"),
+    "arsenic": Text("arsenic", "arsénico"),
+    "dust": Text("dust", "material particulado"),
+}
+"""As a sentence names them."""
 KINDS = {
     "furnace": Text("Smelting capacity", "Capacidad de fundición"),
     "upgrade": Text("Technology upgrade", "Mejora de tecnología"),
@@ -126,12 +135,16 @@ def with_unit(name: object, unit: object) -> Text:
     return Text("{name} ({unit})", "{name} ({unit})")(name=name, unit=unit)
 
 
-def year_spans(years: list[int]) -> str:
-    """2027–2029, 2033."""
+def year_spans(years: Iterable[int]) -> Words:
+    """2027–2029, 2033. The long run comes last, under its own name."""
     spans: list[list[int]] = []
+    long_run = []
     for year in sorted(set(years)):
-        if spans and spans[-1][-1] == year - 1:
+        if isinstance(year, YearSpan):
+            long_run.append(year.words)
+        elif spans and spans[-1][-1] == year - 1:
             spans[-1].append(year)
         else:
             spans.append([year])
-    return ", ".join(f"{span[0]}–{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)
+    plain = [f"{span[0]}–{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans]
+    return joined([*plain, *long_run], ", ") if long_run else ", ".join(plain)

@@ -28,6 +28,7 @@ _STYLES: dict[str, tuple[float, int | None]] = {
     "": (1, None), "0": (1, 0), "1": (1, 1), "2": (1, 2), "3": (1, 3), "4": (1, 4), "k": (1e3, 0), "m": (1e6, 1),
     "t": (1, None), "pct": (0.01, 1), "pct0": (0.01, 0), "pct2": (0.01, 2),
     "musd": (1e6, 1), "usd": (1, None), "usd_t": (1, None),
+    "m0": (1e6, 0), "m1": (1e6, 1), "m2": (1e6, 2), "musd0": (1e6, 0), "musd1": (1e6, 1), "musd2": (1e6, 2),
 }  # fmt: skip
 
 
@@ -58,6 +59,24 @@ Words = Text | str
 """A plain string is the same in both languages, and is never parsed."""
 
 
+class YearSpan(int):
+    """Several years that are planned as one period. It compares as its first year, and is shown as "2047 to 2076"."""
+
+    last: int
+
+    @classmethod
+    def of(cls, first: int, last: int) -> "YearSpan":
+        span = cls(first)
+        span.last = last
+        return span
+
+    @property
+    def words(self) -> Text:
+        if self.last == self:
+            return Text("{year} (long run)", "{year} (largo plazo)")(year=int(self))
+        return Text("{first} to {last}", "{first} a {last}")(first=int(self), last=self.last)
+
+
 @cache
 def locale_of(lang: str) -> Locale:
     if lang not in LOCALES:
@@ -69,11 +88,14 @@ def show(value: Any, lang: str, style: str = "") -> str:
     """Any value as text: a message, a name, a list of either ("a, b and c"), a truth value or a number.
 
     Styles: `0` to `4` decimals; `k` and `m` for thousands and millions, bare; `musd`, `usd`, `usd_t` and `t` with
-    their units; `pct`, `pct0` and `pct2` for a fraction; `year`. A leading `+` signs gains too. With no style, an
-    integer is written as a year is, and any other number to three significant digits.
+    their units; `pct`, `pct0` and `pct2` for a fraction; `year`. `m` and `musd` have one decimal, or
+    as many as a digit after them says. A leading `+` signs gains too. With no style, an integer is written as a year
+    is, and any other number to three significant digits.
     """
     if isinstance(value, Text):
         return value.render(lang)
+    if isinstance(value, YearSpan):
+        return value.words.render(lang)
     if isinstance(value, str):
         return value
     if isinstance(value, list | tuple):
@@ -101,8 +123,8 @@ def _number(value: float, lang: str, style: str) -> str:
         pattern = "#,##0" + ("." + "0" * decimals) * (decimals > 0)
     digits = _pattern(pattern).apply(size, locale_of(lang))
     sign = "" if not digits.strip("0.,") else "−" if value < 0 else "+" * signed
-    if style in _MONEY:
-        return sign + _MONEY[style][lang].format(digits)
+    if (money := style.rstrip("012")) in _MONEY:
+        return sign + _MONEY[money][lang].format(digits)
     return sign + digits + ("%" if style.startswith("pct") else "\u00a0t" if style == "t" else "")
 
 

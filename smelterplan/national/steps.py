@@ -36,14 +36,14 @@ def national_data(case: Case, options: Options) -> Data:
 
 
 @lru_cache(maxsize=1)
-def _compiled(case: Case, options: Options) -> tuple[Data, Problem]:
+def compiled_national(case: Case, options: Options) -> tuple[Data, Problem]:
     data = national_data(case, options)
     return data, compile_model(build_model(data), data)
 
 
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:
     """The next iteration. `previous` is another run's plan: if it meets this case, the result is no worse."""
-    (data, problem), target = _compiled(case, options), Target(options.gap)
+    (data, problem), target = compiled_national(case, options), Target(options.gap)
     clock = Clock(options.time_limit - sum(i.record.seconds for i in history), options.threads)
     cuts = SolverState.from_tables(history[-1].state).cuts if history else {}
     decomposition = Decomposition(problem, milp_solver(options.solver), clock, cuts)
@@ -89,7 +89,7 @@ def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: L
     assert search.best
     clock = search.clock
     with clock.stage("tables"):
-        plan = stated_plan(case, options, *_compiled(case, options), search.best.x)
+        plan = stated_plan(case, options, *compiled_national(case, options), search.best.x)
     value = plan.national_value_usd
     if value is None or abs(value - 1e6 * search.value) > 1e6 * search.precision + 1e-4 * scale_of(value):
         raise SolveError(f"The model values its plan at US${1e6 * search.value:,.0f}, and the accounts at {value}.")

@@ -20,7 +20,7 @@ from smelterplan.pipeline.inputs import Inputs, ingest
 from smelterplan.pipeline.progress import Progress
 from smelterplan.pipeline.request import Request
 from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError
-from smelterplan.records import Outcome, Record
+from smelterplan.records import CloseCall, Outcome, Record
 from smelterplan.runs.folder import MANIFEST, NATIONAL, SUMMARY, UNFINISHED, open_run
 from smelterplan.runs.resume import Identity, claim_folder, hold, reopen
 from smelterplan.runs.writing import mark_finished
@@ -43,7 +43,8 @@ class Stages(NamedTuple):
     iterate: Callable[[Path, int, Solver], tuple[Record, int | None]] = partial(_retried_once, plain.iterate)
     audit: Callable[[Path], Outcome] = plain.audit
     shadow_prices: Callable[[Path, Outcome, Solver], pd.DataFrame] = partial(_retried_once, plain.shadow_prices)
-    deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[str]], Path] = plain.deliver
+    close_calls: Callable[[Path, Outcome, Solver], tuple[list[CloseCall] | None, list[str]]] = plain.close_calls
+    deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[str], list[CloseCall] | None], Path] = plain.deliver
     report: Callable[[Path, str, Path | None], object] = plain.report
     register: Callable[[Path], None] = catch_up
 
@@ -192,5 +193,6 @@ def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Pro
         prices, warnings = stages.shadow_prices(path, outcome, solver), []
     except SolveError as error:
         prices, warnings = None, [f"The plan stands, but it has no shadow prices. {error}"]
-    progress.warn(*warnings)
-    return stages.deliver(path, outcome, prices, warnings)
+    calls, unchecked = stages.close_calls(path, outcome, solver)
+    progress.warn(*warnings, *unchecked)
+    return stages.deliver(path, outcome, prices, [*warnings, *unchecked], calls)

@@ -28,6 +28,8 @@ class Inputs:
     vintage: int | None = None
     lang: str = "en"
     both_views: bool = False
+    source: str | None = None
+    """The folder or workbook that was read; for a stored vintage, the files that it was made from."""
 
 
 def ingest(request: Request) -> Inputs:
@@ -41,12 +43,13 @@ def ingest(request: Request) -> Inputs:
         vintage, case = request.vintage, vintages.load_vintage(request.workspace, request.vintage)
     else:
         raise UsageError("Name a case or a vintage to plan.")
+    source = request.case.resolve().name if request.case else vintages.source_of(request.workspace, vintage)
     warnings += case.warnings
     if previous:
         case, notes = move_horizon(case, previous, request.first_year)
         warnings += notes
     case = apply_scenarios(case, request.scenarios)
-    asked = request.previous, vintage, request.lang, request.both_views
+    asked = request.previous, vintage, request.lang, request.both_views, source
     return Inputs(case, request.options, request.scenarios, tuple(warnings), *asked)
 
 

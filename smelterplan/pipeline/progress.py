@@ -12,6 +12,7 @@ from smelterplan.errors import InputError
 from smelterplan.language.terms import STEPS
 from smelterplan.language.text import Text, Words, in_both, printable, show
 from smelterplan.records import Record
+from smelterplan.report.periods import horizon
 
 _WARNINGS_SHOWN = 5
 # The table of iterations fits 80 columns in both languages.
@@ -57,11 +58,11 @@ class Progress:
 
     def validated(self, case: Case, vintage: int | None, warnings: Sequence[object]) -> None:
         line = Text(
-            "Case {name}, {first} to {last}, vintage {vintage}; smelters: {smelters}, projects: {projects}",
-            "Caso {name}, {first} a {last}, versión {vintage}; fundiciones: {smelters}, proyectos: {projects}",
+            "Case {name}, {years}, vintage {vintage}; smelters: {smelters}, projects: {projects}",
+            "Caso {name}, {years}, versión {vintage}; fundiciones: {smelters}, proyectos: {projects}",
         )
         sizes = {"smelters": len(case["smelters"]), "projects": len(case["projects"])}
-        self.say(line(name=case.settings.name, first=case.years[0], last=case.years[-1], vintage=vintage, **sizes))
+        self.say(line(name=case.settings.name, years=horizon(case), vintage=vintage, **sizes))
         self.warn(*warnings)
 
     def estimated(self, warnings: Sequence[object]) -> None:

@@ -21,7 +21,7 @@ GRACE_SECONDS = 45.0
 """Beyond the time limit and a tenth: for imports, for compiling the model, and for the LPs that some plan needs."""
 _POLL_SECONDS = 0.1
 
-Work = Literal["step", "last_step", "shadow_prices", "jobs"]
+Work = Literal["step", "last_step", "shadow_prices", "close_calls", "jobs"]
 """`solver_process` has a function for each."""
 
 

@@ -15,9 +15,11 @@ from smelterplan.system.children import end_process_tree, received_from, send, t
 
 
 def _works() -> dict[str, Callable[..., object]]:
+    from smelterplan.choices.close_calls import close_calls
     from smelterplan.choices.job import run_jobs
     from smelterplan.national import views
     from smelterplan.runs.folder import Run, open_run
+    from smelterplan.solve.clock import Clock
     from smelterplan.solve.shadow_prices import shadow_prices
 
     # Everything is read back from the run folder, so a resumed run sees exactly what an unbroken one sees.
@@ -32,11 +34,23 @@ def _works() -> dict[str, Callable[..., object]]:
         run = opened(path)
         return shadow_prices(views.data_of(run.case, run.options), iteration(run, number).plan)
 
+    def calls(path: Path, number: int, seconds: float) -> object:
+        run = opened(path)
+        delivered, clock = iteration(run, number), Clock(seconds, run.options.threads)
+        found = close_calls(*views.problem_of(run.case, run.options, delivered.plan), run.options, delivered, clock)
+        return found, not clock.ran_out
+
     def jobs(packed: bytes, threads: int) -> object:
         """They come packed, since unpacking imports libraries, which the listening thread must not do."""
         return run_jobs(pickle.loads(packed), threads)
 
-    return {"step": step, "last_step": partial(step, time_limit=0.0), "shadow_prices": prices, "jobs": jobs}
+    return {
+        "step": step,
+        "last_step": partial(step, time_limit=0.0),
+        "shadow_prices": prices,
+        "close_calls": calls,
+        "jobs": jobs,
+    }
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ Each takes paths and plain data, leaves its work in the run's folder, and return
 anything between calls, so a run can stop after any. The two that solve are also told which process to do it in.
 """
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -13,19 +13,22 @@ from smelterplan.audit.plan import audit_plan
 from smelterplan.documents.blocks import Document
 from smelterplan.equilibrium.certificate import is_last
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
+from smelterplan.language.text import show
 from smelterplan.market.national_value import national_tables
 from smelterplan.market.regression import Regressions, estimate
 from smelterplan.national.outcome import conclude
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import Solver, SolverOverranError
-from smelterplan.records import SHADOW_COLUMNS, Outcome, Record
+from smelterplan.records import SHADOW_COLUMNS, CloseCall, Outcome, Record
 from smelterplan.report.diff import diff_runs
+from smelterplan.report.horizon_warning import horizon_warning
 from smelterplan.runs import writing
 from smelterplan.runs.audit import alternatives_findings
 from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
 
 _SHADOW_SECONDS = 60.0
+_CLOSE_CALL_SECONDS = 30.0
 
 
 class PlanRejectedError(AuditError):
@@ -41,7 +44,7 @@ def estimate_regressions(inputs: Inputs) -> Regressions:
 
 def start_run(path: Path, inputs: Inputs, regressions: Regressions) -> Path:
     """Give the run its own copy of the inputs. From here on, any machine can carry it on."""
-    origin = {name: getattr(inputs, name) for name in ("vintage", "lang", "both_views")}
+    origin = {name: getattr(inputs, name) for name in ("vintage", "source", "lang", "both_views")}
     origin["warnings"] = warnings_of(inputs, regressions)
     tables = {"estimates": regressions.table(), "points": regressions.points()}
     previous = open_run(inputs.previous) if inputs.previous else None
@@ -94,7 +97,24 @@ def shadow_prices(path: Path, outcome: Outcome, solver: Solver) -> pd.DataFrame:
     return solver.answer("shadow_prices", path, outcome.iteration, seconds=_SHADOW_SECONDS)
 
 
-def deliver(path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings: list[str]) -> Path:
+def close_calls(path: Path, outcome: Outcome, solver: Solver) -> tuple[list[CloseCall] | None, list[str]]:
+    """The delivered plan's close calls, and a warning if not all were looked for. The plan stands either way."""
+    seconds = min(_CLOSE_CALL_SECONDS, _seconds_left(open_run(path)))
+    if outcome.alternatives or not seconds:
+        return None, []
+    try:
+        found, complete = solver.answer("close_calls", path, outcome.iteration, seconds, seconds=seconds)
+    except SolveError:
+        found, complete = None, False
+    unchecked = (
+        "Not every decision was tried the other way, so some close calls may be unmarked. `study margins` tries all."
+    )
+    return found, [] if complete else [unchecked]
+
+
+def deliver(
+    path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings: list[str], calls: list[CloseCall] | None = None
+) -> Path:
     """Store the audited plan with its shadow `prices`, and the summary with these further warnings."""
     run = open_run(path)
     if prices is None:
@@ -102,6 +122,10 @@ def deliver(path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings:
     plan = run.iteration(outcome.iteration).plan
     national, why_none = national_tables(run.case, plan)
     summary = summary_of_plan(run, outcome, [*warnings, *why_none])
+    summary["close_calls"] = None if calls is None else [asdict(call) for call in calls]
+    summary["horizon_warning"] = next(
+        (show(line, "en") for line in horizon_warning(run.case, [plan], outcome.value_added_usd)), None
+    )
     return writing.end_run(run, summary, {**plan, **national, "shadow_prices": prices}).path
 
 

@@ -117,7 +117,7 @@ def _proof(run: Run) -> Card:
         )
     if summary["flips"] and not run.alternatives:
         flips = summary["flips"]
-        unsettled = Text("Close calls: {which} (see Iterations).", "Decisiones inestables: {which} (ver Iteraciones).")
+        unsettled = Text("Unsettled: {which} (see Iterations).", "Decisiones inestables: {which} (ver Iteraciones).")
         lines.append(unsettled(which=flips if len(flips) <= 3 else len(flips)))
     figure = Text("Within {gap:pct2} of the best", "A {gap:pct2} del óptimo")(gap=summary["gap"])
     return Card("proof", title, figure, lines, caution=not summary["proven"])

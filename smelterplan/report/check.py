@@ -9,6 +9,7 @@ from smelterplan.documents.blocks import Block, Bullets, Column, Document, Secti
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words, in_both
 from smelterplan.market.regression import Regressions
+from smelterplan.report import periods
 
 _TERMS = {
     "delta": ("delta (US$/t)", 1),
@@ -40,9 +41,9 @@ def check_document(case: Case, regressions: Regressions) -> Document:
         sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(warnings)]))
         verdict = Text("The case {name} is valid, with {count}.", "El caso {name} es válido, con {count}.")
     counts = joined([_count(len(case[f"{name}s"]), name) for name in _NOUNS if name != "warning"], ", ")
-    years = Text("{first} to {last}: {counts}", "{first} a {last}: {counts}")
+    years = Text("{years}: {counts}", "{years}: {counts}")
     told = [*_sources(case), verdict(name=settings.name, count=_count(len(warnings), "warning"))]
-    return Document(settings.name, told, sections, years(first=case.years[0], last=case.years[-1], counts=counts))
+    return Document(settings.name, told, sections, years(years=periods.horizon(case), counts=counts))
 
 
 def _count(number: int, noun: str) -> Text:

@@ -12,6 +12,8 @@ from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.market.national_value import national_tables
 from smelterplan.report.decisions import changes, decisions_of
+from smelterplan.report.horizon_warning import horizon_warning
+from smelterplan.report.two_views import differ_in_value, why_they_differ
 from smelterplan.runs.folder import NATIONAL, Run
 from smelterplan.runs.resume import damaged_files
 
@@ -40,7 +42,7 @@ def country_lines(run: Run) -> list[Text]:
     own = Text("To the country, this plan is worth {usd:musd}.", "Para el país, este plan vale {usd:musd}.")
     lines = [] if run.alternatives else [own(usd=value)]
     if best := national_run(run):
-        return [*lines, _against_best(run, best)]
+        return [*lines, _against_best(run, best), *why_they_differ(run, best)]
     if (run.path / NATIONAL).exists():
         missing = Text(
             "The country's best plan is not known: its run, in {path}, failed, is unfinished or has been changed.",
@@ -48,6 +50,12 @@ def country_lines(run: Run) -> list[Text]:
         )
         lines.append(missing(path=f"{NATIONAL}/"))
     return lines
+
+
+def horizon_lines(run: Run) -> list[Text]:
+    """For a run with a plan: the warning about the horizon, for that plan and the country's."""
+    plans = [each.plan for each in (run, national_run(run)) if each]
+    return horizon_warning(run.case, plans, run.summary["value_added_usd"])
 
 
 def _against_best(run: Run, best: Run) -> Text:
@@ -65,6 +73,11 @@ def _against_best(run: Run, best: Run) -> Text:
             "The country's best plan is worth {more}: it {changes}.",
             "El mejor plan para el país vale {more}: {changes}.",
         )(more=more, changes=differs)
+    if bound is not None and not run.alternatives and not differ_in_value(run, best):
+        return Text(
+            "The two views agree: no plan can give the country over {most:musd} more.",
+            "Las dos miradas coinciden: ningún plan puede darle al país más de {most:musd} adicionales.",
+        )(most=bound - value)
     return Text(
         "The country's best plan has the same investments and closures, and is worth {more}.",
         "El mejor plan para el país tiene las mismas inversiones y cierres, y vale {more}.",

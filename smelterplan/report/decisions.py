@@ -10,7 +10,7 @@ from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words
 from smelterplan.records import Tables
-from smelterplan.report.facts import idle_years, smelter_lives
+from smelterplan.report.facts import event_years, idle_years
 
 _SAME_SIZE = 0.05
 
@@ -23,15 +23,14 @@ class Decisions:
     kinds: dict[str, str]
     opens: dict[str, int]
     closes: dict[str, int]
-    idles: dict[str, str]
+    idles: dict[str, Words]
     """Each smelter's idle years, as text."""
 
 
 def decisions_of(case: Case, plan: Tables) -> Decisions:
     built = plan["investments"].sort_values(["year", "project"]).set_index("project")
-    lives = smelter_lives(case, plan).set_index("smelter")
-    opens, closes = (lives[event].dropna().astype(int).to_dict() for event in ("opens", "closes"))
-    idles = {name: terms.year_spans(years) for name, years in idle_years(plan).items()}
+    opens, closes = (event_years(case, plan, event) for event in ("opens", "closes"))
+    idles = {name: terms.year_spans(years) for name, years in idle_years(case, plan).items()}
     return Decisions(built.year.to_dict(), built["size"].to_dict(), built.kind.to_dict(), opens, closes, idles)
 
 

@@ -8,9 +8,10 @@ import pandas as pd
 
 from smelterplan.case.schema import TABLES
 from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
-from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, year_spans
-from smelterplan.language.text import Text, Words
-from smelterplan.report.facts import idle_years, years_of
+from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, with_unit, year_spans
+from smelterplan.language.text import Text, Words, YearSpan
+from smelterplan.report import periods
+from smelterplan.report.facts import event_years, idle_years
 from smelterplan.report.table_changes import compare
 from smelterplan.report.value_changes import CHANGE, value_tables, verdicts
 from smelterplan.runs.folder import Run
@@ -37,6 +38,8 @@ def diff_runs(a: Run, b: Run) -> Document:
             prices = Text("Acid prices, {first} to {last}", "Precios del ácido, {first} a {last}")
             sections.append(Section(emissions(**span), _emissions(a, b, years)))
             sections.append(Section(prices(**span), _prices(a, b, years)))
+        if a.case.long_run and b.case.long_run:
+            sections.append(_long_runs(a, b))
         sections.append(Section(Text("Value", "Valor"), value_tables(a, b)))
         conclusion += [
             Text("Decisions that differ: {names}.", "Decisiones que difieren: {names}.")(names=decided)
@@ -124,12 +127,15 @@ def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
             rows.append(
                 [name, *(built(year=x[0], size=x[1], unit=SIZE_UNITS[x[2]]) if x else never for x in (old, new))]
             )
-    closures = years_of(a, "closes"), years_of(b, "closes")
+    closures = [event_years(run.case, run.plan, "closes") for run in (a, b)]
     past = [set(run.case["commitments"].query("action == 'closed'")["name"]) for run in (a, b)]
     for name in sorted({*closures[0], *closures[1]} | past[0] ^ past[1]):
         # A closure before B's first year stands in B as a commitment: it is the same closure.
         carried_on = name in past[1] and closures[0].get(name, math.inf) < b.case.settings.first_year
-        if not carried_on and (closures[0].get(name), name in past[0]) != (closures[1].get(name), name in past[1]):
+        # Nor has a closure changed if each plan leaves it for its own long run.
+        both_late = all(isinstance(years.get(name), YearSpan) for years in closures)
+        same = (closures[0].get(name), name in past[0]) == (closures[1].get(name), name in past[1])
+        if not (carried_on or both_late or same):
             states = (
                 Text("already closed", "ya cerrada") if name in gone
                 else closed(year=years[name]) if name in years
@@ -147,11 +153,17 @@ def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
 def _idling(a: Run, b: Run) -> list[list[Any]]:
     """A row for each smelter whose idle years differ, of the years that both runs plan."""
     shared = set(a.case.years) & set(b.case.years)
+    if a.case.long_run and a.case.long_run == b.case.long_run:
+        shared.add(a.case.long_run)
     idle, never = Text("idle in {years}", "inactiva en {years}"), Text("never idle", "nunca inactiva")
-    old, new = ({j: year_spans([*shared & {*years}]) for j, years in idle_years(run.plan).items()} for run in (a, b))
-    spans = {name: (old.get(name, ""), new.get(name, "")) for name in sorted({*old, *new})}
+    old, new = (
+        {j: [t for t in years if t in shared] for j, years in idle_years(run.case, run.plan).items()} for run in (a, b)
+    )
+    spans = {name: (old.get(name, []), new.get(name, [])) for name in sorted({*old, *new})}
     return [
-        [j, *(idle(years=years) if years else never for years in both)] for j, both in spans.items() if len({*both}) > 1
+        [j, *(idle(years=year_spans(years)) if years else never for years in both)]
+        for j, both in spans.items()
+        if both[0] != both[1]
     ]
 
 
@@ -164,9 +176,29 @@ def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
     return [Table([*columns, Column("B − A (t)", "+0")], rows) if rows else Text("The same.", "Iguales.")]
 
 
+def _long_runs(a: Run, b: Run) -> Section:
+    """One year of each run's long run, even if the two start in different years."""
+    figures = {
+        "feed_t": Text("Smelted (t)", "Fundido (t)"),
+        "acid_t": Text("Acid (t)", "Ácido (t)"),
+        **{f"{pollutant}_t": with_unit(name, "t") for pollutant, name in POLLUTANTS.items()},
+    }
+    tables = [(run.plan["smelter_years"], run.case.long_run) for run in (a, b)]
+    old, new = (table[table.year == year][list(figures)].sum() for table, year in tables)
+    rows = [[name, old[column], new[column], new[column] - old[column]] for column, name in figures.items()]
+    spans = [periods.periods(run.case)[-1] for run in (a, b)]
+    columns = [
+        Column(Text("All smelters, in a year", "Todas las fundiciones, en un año")),
+        *(Column(with_unit(letter, span), "0") for letter, span in zip("AB", spans, strict=True)),
+        Column(CHANGE, "+0"),
+    ]
+    return Section(Text("The long run", "El largo plazo"), [Table(columns, rows)])
+
+
 def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
     old, new = (run.plan["smelter_years"].set_index(["smelter", "year"]).acid_price_usd_t for run in (a, b))
     both = pd.concat({"old": old, "new": new}, axis=1, join="inner").sort_index()
+    both = both[both.index.isin(years, level="year")]
     both["change"] = both.new - both.old
     if not (both.change.abs() >= 0.005).any():
         return [Text("The same.", "Iguales.")]

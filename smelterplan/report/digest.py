@@ -5,9 +5,11 @@ import pandas as pd
 from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit, year_spans
 from smelterplan.language.text import Text, Words
+from smelterplan.report import periods
 from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table
-from smelterplan.report.country import country_lines
-from smelterplan.report.facts import idle_years, operating, proof_of, years_of
+from smelterplan.report.close_calls import close_call_lines, marked
+from smelterplan.report.country import country_lines, horizon_lines
+from smelterplan.report.facts import event_years, idle_years, operating, proof_of
 from smelterplan.runs.folder import NATIONAL, Run
 from smelterplan.system.paths import ordinary
 
@@ -19,14 +21,14 @@ _EMISSIONS = Text(
 def digest(run: Run) -> Document:
     """For a run with a plan."""
     settings = run.case.settings
-    title = Text("Plan for {name}, {first} to {last}", "Plan para {name}, {first} a {last}")
+    title = Text("Plan for {name}, {years}", "Plan para {name}, {years}")
     scenarios = run.summary["scenarios"]
     if run.is_national:
-        title = Text("National plan for {name}, {first} to {last}", "Plan nacional para {name}, {first} a {last}")
+        title = Text("National plan for {name}, {years}", "Plan nacional para {name}, {years}")
     view = "Plan A" if run.alternatives else ""
     return Document(
-        title(name=settings.name, first=settings.first_year, last=settings.last_year),
-        [*_verdict(run), *country_lines(run), *_caveats(run), _files(run)],
+        title(name=settings.name, years=periods.horizon(run.case)),
+        [*_verdict(run), *_close_calls(run), *country_lines(run), *horizon_lines(run), *_caveats(run), _files(run)],
         [
             Section(Text("Investments", "Inversiones"), _investments(run), view),
             Section(Text("Closures", "Cierres"), _closures(run), view),
@@ -56,11 +58,15 @@ def _verdict(run: Run) -> list[Words]:
     lines: list[Words] = [status, values, _proof(run)]
     if summary["flips"]:
         flips = Text(
-            "Close calls, which flip between iterations: {names}.",
+            "Unsettled decisions, which flip between iterations: {names}.",
             "Decisiones inestables, que alternan entre iteraciones: {names}.",
         )
         lines.append(flips(names=summary["flips"]))
     return lines
+
+
+def _close_calls(run: Run) -> list[Words]:
+    return [Text("Close call: {what}", "Decisión estrecha: {what}")(what=line) for line in close_call_lines(run)]
 
 
 def _proof(run: Run) -> Text:
@@ -90,6 +96,8 @@ def _proof(run: Run) -> Text:
 
 def _caveats(run: Run) -> list[Words]:
     lines: list[Words] = []
+    if run.case.settings.money:
+        lines.append(Text("Money: {money}.", "Moneda: {money}.")(money=periods.money_of(run.case)))
     if run.summary["synthetic_contracts"] and run.options.acid_price is None:
         synthetic = Text(
             "The acid contracts behind these prices are synthetic ({n:0} rows). To use your own: `smelterplan init "
@@ -130,7 +138,13 @@ def _investments(run: Run) -> list[Block]:
     ]
     size = Text("{size:0}\u00a0{unit}", "{size:0}\u00a0{unit}")
     rows = [
-        [r.project, r.smelter, r.year, size(size=r.size, unit=SIZE_UNITS[r.kind]), r.capex_usd]
+        [
+            marked(run, r.project, "project", r.project),
+            r.smelter,
+            r.year,
+            size(size=r.size, unit=SIZE_UNITS[r.kind]),
+            r.capex_usd,
+        ]
         for r in built.itertuples()
     ]
     return [Table(columns, rows)]
@@ -138,9 +152,15 @@ def _investments(run: Run) -> list[Block]:
 
 def _closures(run: Run) -> list[Block]:
     closes = Text("{smelter} is closed from {year}", "{smelter} queda cerrada desde {year}")
-    items = [closes(smelter=smelter, year=year) for smelter, year in years_of(run, "closes").items()]
+    items = [
+        marked(run, closes(smelter=name, year=year), "closure", name)
+        for name, year in event_years(run.case, run.plan, "closes").items()
+    ]
     idles = Text("{smelter} is idle in {years}", "{smelter} queda inactiva en {years}")
-    idle = [idles(smelter=smelter, years=year_spans(years)) for smelter, years in idle_years(run.plan).items()]
+    idle = [
+        marked(run, idles(smelter=name, years=year_spans(years)), "idle", name)
+        for name, years in idle_years(run.case, run.plan).items()
+    ]
     none: list[Block] = [] if items else [Text("No smelter closes.", "Ninguna fundición cierra.")]
     return [*none, Bullets([*items, *idle])] if items or idle else none
 

@@ -1,10 +1,13 @@
 """What a plan comes to: which smelters open, idle and close, and which limits bind."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from smelterplan.case.case import Case
 from smelterplan.case.start import start_of
 from smelterplan.records import Tables
+from smelterplan.report import periods
 from smelterplan.runs.folder import Run
 
 # An emission this close to its limit, in relative terms, is at it. The audit allows 1e-6 above.
@@ -22,17 +25,16 @@ def smelter_lives(case: Case, plan: Tables) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["smelter", "was_open", "opens", "closes", "ever_open"])
 
 
-def years_of(run: Run, event: str) -> dict[str, int]:
+def event_years(case: Case, plan: Tables, event: str) -> dict[str, int]:
     """The year in which each smelter `opens`, or `closes`, if it does."""
-    return {
-        name: int(year) for name, year in smelter_lives(run.case, run.plan).set_index("smelter")[event].dropna().items()
-    }
+    years = smelter_lives(case, plan).set_index("smelter")[event].dropna()
+    return {name: periods.named(case, year) for name, year in years.items()}
 
 
-def idle_years(plan: Tables) -> dict[str, list[int]]:
+def idle_years(case: Case, plan: Tables) -> dict[str, list[int]]:
     """Of each smelter that is ever idle."""
     idle = plan["smelter_years"].query("idle").sort_values("year")
-    return {str(name): years.tolist() for name, years in idle.groupby("smelter").year}
+    return {str(name): [periods.named(case, year) for year in years] for name, years in idle.groupby("smelter").year}
 
 
 def operating(plan: Tables) -> pd.DataFrame:
@@ -57,7 +59,7 @@ def limits(run: Run) -> pd.DataFrame:
     )
 
 
-def by_year(table: pd.DataFrame, column: str, years: range) -> pd.Series:
+def by_year(table: pd.DataFrame, column: str, years: Sequence[int]) -> pd.Series:
     """A column's total in each year, 0 where there is no row."""
     return table.groupby("year")[column].sum().reindex(years, fill_value=0.0).astype(float)
 

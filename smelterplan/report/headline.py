@@ -7,11 +7,14 @@ import pandas as pd
 
 from smelterplan.documents.blocks import Column, Table
 from smelterplan.language import terms
+from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words
-from smelterplan.report import facts
+from smelterplan.report import facts, periods
 from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table
 from smelterplan.report.cards import Card, cards_of
-from smelterplan.report.country import country_lines
+from smelterplan.report.close_calls import marked
+from smelterplan.report.country import country_lines, horizon_lines, national_run
+from smelterplan.report.two_views import views_table
 from smelterplan.runs.folder import Run
 
 _IDLES = Text("It idles {which}.", "Deja inactiva {which}.")
@@ -32,23 +35,46 @@ class Headline:
     country: Sequence[Text] = ()
     alternatives: Table | None = None
     """With no equilibrium, these stand in the place of `builds` and `smelters`."""
+    views: Table | None = None
+    """This plan beside the country's best, if there is one."""
+    warnings: Sequence[Text] = ()
 
 
 def headline(run: Run) -> Headline:
     if not run.has_plan:
         return Headline([_NO_PLAN[run.summary["status"]]], [], None, [])
-    lives, investments = facts.smelter_lives(run.case, run.plan), run.plan["investments"]
-    cards, when = cards_of(run), Text("{name} in {years}", "{name} en {years}")
-    idle = [when(name=name, years=terms.year_spans(years)) for name, years in facts.idle_years(run.plan).items()]
+    investments, cards, warnings = run.plan["investments"], cards_of(run), horizon_lines(run)
     if run.alternatives:
-        return Headline([NO_EQUILIBRIUM], cards, None, [], [ONLY_A, *country_lines(run)], alternatives_table(run))
+        country = [ONLY_A, *country_lines(run)]
+        return Headline([NO_EQUILIBRIUM], cards, None, [], country, alternatives_table(run), warnings=warnings)
+    when, best = Text("{name} in {years}", "{name} en {years}"), national_run(run)
+    idle = [
+        marked(run, when(name=name, years=terms.year_spans(years)), "idle", name)
+        for name, years in facts.idle_years(run.case, run.plan).items()
+    ]
     return Headline(
-        lead=[_building(investments), *_changes(lives), *([_IDLES(which=idle)] if idle else [])],
+        lead=[_building(investments), *_changes(run), *([_IDLES(which=idle)] if idle else [])],
         cards=cards,
         country=country_lines(run),
-        builds=_builds(investments) if len(investments) else None,
-        smelters=_smelters(lives, idle, run.case.settings.last_year),
+        builds=_builds(run) if len(investments) else None,
+        smelters=_smelters(run, idle),
+        views=views_table(run, best) if best else None,
+        warnings=warnings,
     )
+
+
+def basis(run: Run) -> Words:
+    """The years, the money, and where the input came from."""
+    source, vintage = run.manifest.get("source"), run.manifest.get("vintage")
+    parts = [
+        Text("Years: {years}.", "Años: {years}.")(years=periods.horizon(run.case)),
+        Text("Money: {money}.", "Moneda: {money}.")(money=periods.money_of(run.case)),
+    ]
+    if source:
+        parts.append(Text("Source: {source}.", "Fuente: {source}.")(source=source))
+    if vintage:
+        parts.append(Text("Vintage: {number}.", "Versión: {number}.")(number=vintage))
+    return joined(parts)
 
 
 def circumstances(run: Run) -> list[Text]:
@@ -85,32 +111,33 @@ def _building(investments: pd.DataFrame) -> Text:
     return text(usd=investments.capex_usd.sum(), n=len(investments))
 
 
-def _dated(lives: pd.DataFrame, event: str) -> list[Text]:
-    rows = lives.dropna(subset=event).sort_values([event, "smelter"])
-    when = Text("{name} in {year:year}", "{name} en {year:year}")
-    return [when(name=name, year=year) for name, year in zip(rows.smelter, rows[event], strict=True)]
+def _dated(run: Run, event: str) -> list[Words]:
+    """The smelters that open or close, the earliest first."""
+    years, dated = facts.event_years(run.case, run.plan, event), Text("{name} {when}", "{name} {when}")
+    said = {name: dated(name=name, when=periods.when(years[name])) for name in sorted(years, key=years.__getitem__)}
+    return [marked(run, words, "closure", name) for name, words in said.items()]
 
 
-def _changes(lives: pd.DataFrame) -> list[Text]:
-    opened, closed = _dated(lives, "opens"), _dated(lives, "closes")
+def _changes(run: Run) -> list[Text]:
+    opened, closed = _dated(run, "opens"), _dated(run, "closes")
     said = [Text("It opens {which}.", "Abre {which}.")(which=opened)] if opened else []
     if closed:
         return [*said, Text("It closes {which}.", "Cierra {which}.")(which=closed)]
-    return [*said, Text("No smelter closes.", "Ninguna fundición cierra.")]
+    none = marked(run, Text("No smelter closes", "Ninguna fundición cierra"), "closure", *run.case["smelters"].smelter)
+    return [*said, Text("{none}.", "{none}.")(none=none)]
 
 
-def _builds(investments: pd.DataFrame) -> Table:
+def _builds(run: Run) -> Table:
     """A row a smelter, so that the longest plan still fits the first screen."""
-    rows: list[list[object]] = []
+    investments, rows = run.plan["investments"], list[list[object]]()
     for smelter, built in investments.sort_values(["year", "project"]).groupby("smelter"):
-        what: Words = ""
-        for kind, years in built.groupby("kind", sort=False).year:
-            dates = ", ".join(
-                f"{year} ×{n}" if n > 1 else str(year) for year, n in years.value_counts(sort=False).items()
-            )
+        items = []
+        for kind, own in built.groupby("kind", sort=False):
+            counts = own.year.value_counts(sort=False)
+            dates = ", ".join(f"{year} ×{n}" if n > 1 else str(year) for year, n in counts.items())
             item = Text("{kind}\u00a0({dates})", "{kind}\u00a0({dates})")(kind=terms.KINDS[str(kind)], dates=dates)
-            what = Text("{a}; {b}", "{a}; {b}")(a=what, b=item) if what else item
-        rows.append([smelter, what, built.capex_usd.sum()])
+            items.append(marked(run, item, "project", *own.project))
+        rows.append([smelter, joined(items, "; "), built.capex_usd.sum()])
     columns = [
         Column(Text("Where", "Dónde")),
         Column(Text("What (year in service)", "Qué (año de puesta en marcha)")),
@@ -121,19 +148,20 @@ def _builds(investments: pd.DataFrame) -> Table:
     return Table(columns, [*rows, [terms.TOTAL, "", investments.capex_usd.sum()]], strong=[len(rows)])
 
 
-def _smelters(lives: pd.DataFrame, idle: list[Text], last_year: int) -> list[Text]:
+def _smelters(run: Run, idle: list[Words]) -> list[Text]:
+    lives = facts.smelter_lives(run.case, run.plan)
     groups = [
-        (Text("Closing: {names}.", "Cierre: {names}."), _dated(lives, "closes")),
+        (Text("Closing: {names}.", "Cierre: {names}."), _dated(run, "closes")),
         (Text("Idle: {names}.", "Inactiva: {names}."), idle),
-        (Text("Opening: {names}.", "Apertura: {names}."), _dated(lives, "opens")),
+        (Text("Opening: {names}.", "Apertura: {names}."), _dated(run, "opens")),
         (
             Text("Open to the end of {year}: {names}.", "Abierta hasta fines de {year}: {names}."),
-            list(lives.smelter[lives.was_open & lives.closes.isna()]),
+            [marked(run, name, "closure", name) for name in lives.smelter[lives.was_open & lives.closes.isna()]],
         ),
         (
             Text("Not opened: {names}.", "Sin entrar en operación: {names}."),
             list(lives.smelter[~lives.was_open & ~lives.ever_open]),
         ),
     ]
-    said = [text(names=names, year=last_year) for text, names in groups if names]
+    said = [text(names=names, year=run.case.end_year - 1) for text, names in groups if names]
     return said if lives.closes.notna().any() else [Text("Nothing closes.", "No hay cierres."), *said]

@@ -18,7 +18,8 @@ from smelterplan.report.chapters import (
     provenance,
     regressions,
 )
-from smelterplan.report.headline import circumstances, headline
+from smelterplan.report.close_calls import close_call_lines
+from smelterplan.report.headline import basis, circumstances, headline
 from smelterplan.report.workbook import workbook_of
 from smelterplan.runs.folder import Run
 from smelterplan.system.files import changed_files, write_whole
@@ -65,9 +66,11 @@ def _page(run: Run, lang: str) -> str:
         "run.html",
         lang,
         name=settings.name,
-        years=terms.year_spans(list(run.case.years)),
+        years=terms.year_spans(run.case.years),
         description=show(in_both(settings.description), lang),
         circumstances=circumstances(run),
+        basis=basis(run),
+        close_calls=close_call_lines(run),
         top=headline(run),
         chapters=chapters,
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from smelterplan.case.long_run import same_periods
 from smelterplan.documents.blocks import Block, Column, Table
 from smelterplan.language.terms import MONEY_LINES, NATIONAL_VALUE
 from smelterplan.language.text import Text, Words
@@ -27,12 +28,12 @@ def value_range(a: Run, b: Run) -> tuple[float, float] | None:
 
 
 def _verdict(a: Run, b: Run) -> Text:
-    if a.case.years != b.case.years:
+    if not same_periods(a.case, b.case):
         return Text(
-            "The horizons differ, so the values cannot be compared: each is discounted to its own first year, and "
-            "leaves out what was spent before it.",
-            "Los horizontes difieren, así que los valores no son comparables: cada uno se descuenta a su primer año "
-            "y excluye lo gastado antes.",
+            "The horizons differ, so the values cannot be compared: each covers its own years, is discounted to its "
+            "first, and leaves out what was spent before it.",
+            "Los horizontes difieren, así que los valores no son comparables: cada uno cubre sus propios años, se "
+            "descuenta al primero y excluye lo gastado antes.",
         )
     change, allowed = b.summary["value_added_usd"] - a.summary["value_added_usd"], value_range(a, b)
     if a.is_national or b.is_national:
@@ -60,7 +61,7 @@ def _verdict(a: Run, b: Run) -> Text:
 def _national_verdict(a: Run, b: Run) -> list[Text]:
     """Of the two plans themselves and, where both runs have one, of the country's best."""
     old, new = (run.summary.get("national_value_usd") for run in (a, b))
-    if old is None or new is None or a.case.years != b.case.years:
+    if old is None or new is None or not same_periods(a.case, b.case):
         return []
     own = Text("The national value changes by {change:+musd}.", "El valor nacional cambia en {change:+musd}.")
     lines = [] if a.is_national and b.is_national else [own(change=new - old)]
@@ -84,7 +85,7 @@ def _national_verdict(a: Run, b: Run) -> list[Text]:
 
 
 def value_tables(a: Run, b: Run) -> list[Block]:
-    comparable = a.case.years == b.case.years
+    comparable = same_periods(a.case, b.case)
     columns = [Column(Text("US$ million", "MM US$")), Column("A", "m"), Column("B", "m"), Column(CHANGE, "+m")]
 
     def row(name: Words, old: float | None, new: float | None) -> list[Any]:

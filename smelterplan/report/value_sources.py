@@ -3,6 +3,7 @@
 import pandas as pd
 
 from smelterplan.case.case import Case
+from smelterplan.case.long_run import by_period
 from smelterplan.language.terms import MONEY_LINES
 from smelterplan.language.text import Text
 from smelterplan.records import Tables
@@ -25,10 +26,11 @@ _SOURCE_OF = {
 
 
 def value_sources(case: Case, plan: Tables) -> pd.DataFrame:
-    """`usd` and `discounted_usd` by `source`, `smelter` and `year`. The discounted sum is the value added."""
+    """`usd` and `discounted_usd` by `source`, `line`, `smelter` and `year`. The discounted sum is the value added."""
     money = plan["money"][plan["money"].line != "concentrate_exports"]
     lots = plan["shipments"].merge(case["concentrators"].query("owner == 'state'"), on="concentrator")
-    lots = lots.merge(case["grades"].drop(columns="dry_t"), on="concentrator").merge(case["prices"], on="year")
+    lots = lots.merge(case["grades"].drop(columns="dry_t"), on="concentrator")
+    lots = lots.merge(by_period(case, "prices"), on="year")
     terms = case.settings
     market_value = (
         lots.cu_pct / 100 * terms.payable_copper * (lots.copper_usd_t - lots.refining_usd_t_cu)
@@ -36,6 +38,7 @@ def value_sources(case: Case, plan: Tables) -> pd.DataFrame:
         - terms.arsenic_penalty_usd_t_per_pct * (lots.as_pct - terms.arsenic_free_pct).clip(lower=0)
     )
     forgone = lots.assign(source="state_margin", usd=(lots.export_cost_usd_t - market_value) * lots.dry_t)
+    forgone["discounted_usd"] = forgone.usd * case.weight(forgone.year)
     earned = money.assign(source=money.line.replace(_SOURCE_OF))
-    parts = pd.concat([table[["source", "smelter", "year", "usd"]] for table in (earned, forgone)], ignore_index=True)
-    return parts.assign(discounted_usd=parts.usd * case.discount(parts.year))
+    columns = ["source", "line", "smelter", "year", "usd", "discounted_usd"]
+    return pd.concat([earned[columns], forgone.assign(line="concentrate_exports")[columns]], ignore_index=True)

@@ -14,10 +14,12 @@ from smelterplan.documents.tables import is_number
 from smelterplan.language import terms
 from smelterplan.language.text import Text, in_both, printable, show
 from smelterplan.records import NATIONAL_TABLES
+from smelterplan.report import periods
 from smelterplan.report.chapters import provenance
+from smelterplan.report.close_calls import close_call_lines
 from smelterplan.report.country import COUNTRYS_BEST, national_run
 from smelterplan.report.decisions import changes, decisions_of
-from smelterplan.report.headline import circumstances, headline
+from smelterplan.report.headline import basis, circumstances, headline
 from smelterplan.report.sheets import FIELDS, PERCENT, PLAIN, SHEETS, WHOLE, Field
 from smelterplan.runs.folder import Run
 
@@ -34,7 +36,7 @@ def workbook_of(run: Run, lang: str) -> bytes:
             tables = _tables(run)
             for name, title in SHEETS.items():
                 if name in tables:
-                    writer.table(title, tables[name])
+                    writer.table(title, _with_long_run_named(run, tables[name]))
             if run.alternatives:
                 writer.table(Text("Plans that alternate", "Planes que alternan"), _alternatives(run, lang))
     return buffer.getvalue()
@@ -75,6 +77,13 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
     }
 
 
+def _with_long_run_named(run: Run, table: pd.DataFrame) -> pd.DataFrame:
+    if "year" not in table:
+        return table
+    years = [periods.heading(periods.named(run.case, t)) if t == run.case.long_run else t for t in table.year.tolist()]
+    return table.assign(year=pd.Series(years, table.index, dtype=object))
+
+
 def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
     """Each row's name, value, unit and number format. A value that is not known stays empty."""
     summary, settings = run.summary, run.case.settings
@@ -104,6 +113,8 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
             name = terms.with_unit(terms.NATIONAL_VALUE, COUNTRYS_BEST)
             rows.append((name, best.summary["national_value_usd"], "US$", WHOLE))
         rows.append((terms.NATIONAL_BOUND, best.summary["national_bound_usd"], "US$", WHOLE))
+    if run.case.long_run is not None:
+        rows.append((Text("Long run", "Largo plazo"), periods.heading(periods.periods(run.case)[-1]), "", ""))
     return rows
 
 
@@ -112,6 +123,9 @@ def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
     stop = Text("{figure}.", "{figure}.")
     return [
         (Text("The plan", "El plan"), [*circumstances(run), *top.lead, *top.country]),
+        (Text("Basis", "Base"), [basis(run), *periods.long_run_note(run.case)]),
+        *((Text("Close call", "Decisión estrecha"), [line]) for line in close_call_lines(run)),
+        *((Text("Horizon", "Horizonte"), [line]) for line in top.warnings),
         *((card.title, [stop(figure=card.figure), *card.lines]) for card in top.cards),
         (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
         *((Text("Cause", "Causa"), [in_both(cause)]) for cause in run.summary["causes"]),
@@ -172,7 +186,7 @@ class _Writer:
         for column, name in enumerate(table.columns):
             field = FIELDS.get(name, Field(name))
             words = {code: text.render(self.lang) for code, text in field.codes.items()}
-            values = [words.get(value, value) for value in table[name].tolist()]
+            values = [words.get(value, value) if words else value for value in table[name].tolist()]
             style = None if field.format == "General" else self.number(field.format)
             self.cell(sheet, 0, column, field.title, self.header)
             for row, value in enumerate(values, 1):

@@ -10,7 +10,17 @@ import pandas as pd
 
 from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
-from smelterplan.records import NATIONAL_TABLES, PLAN_TABLES, Alternative, Iteration, Options, Record, Tables, with_idle
+from smelterplan.records import (
+    NATIONAL_TABLES,
+    PLAN_TABLES,
+    Alternative,
+    CloseCall,
+    Iteration,
+    Options,
+    Record,
+    Tables,
+    with_idle,
+)
 from smelterplan.system.paths import with_room
 
 FORMAT_VERSION = 1
@@ -86,6 +96,11 @@ class Run:
     def alternatives(self) -> list[Alternative]:
         """With no equilibrium, the plans that alternate. The first is the delivered one."""
         return [Alternative(**each) for each in self.summary.get("alternatives", ())]
+
+    @property
+    def close_calls(self) -> list[CloseCall]:
+        """Those that were found. A study's runs, and older runs, were not searched for any."""
+        return [CloseCall(**each) for each in self.summary.get("close_calls") or ()]
 
     def plan_of(self, alternative: Alternative) -> Tables:
         iteration = self.iteration(alternative.iteration)

@@ -39,6 +39,8 @@ def _summary(run: Run, warnings: Iterable[object]) -> dict[str, Any]:
         "scenarios": run.manifest["scenarios"],
         "objective": run.options.objective,
         **dict.fromkeys(field.name for field in fields(Outcome)),
+        "close_calls": None,
+        "horizon_warning": None,
         "causes": [],
         "warnings": [str(warning) for warning in (*run.manifest.get("warnings", ()), *warnings)],
         "sources": {kind: int(counts.rows[counts.kind == kind].sum()) for kind in SOURCE_KINDS},

@@ -115,11 +115,9 @@ class Decomposition:
             turns = -(-(len(waiting) - waiting.index(j)) // self.clock.threads)
             if key not in self._solved:
                 linear, began = self._priced(j, duals), self.clock.elapsed
-                columns, values = np.flatnonzero(linear.integer)[list(own)], np.array(list(own.values()), float)
                 share, learnt = self.clock.left / turns**0.5, experience[j] if experience else Experience()
-                held = replace(linear.fixed(columns, values), integer=linear.integer)
                 gap = precision * efforts[j] / sum(efforts.values())
-                found = self._solve_part(held, gap, starts.get(j), share, learnt)
+                found = self._solve_part(_holding(linear, own), gap, starts.get(j), share, learnt)
                 if found.bound == np.inf and in_time and not fixings:
                     # Its share of the time was too short. One LP more keeps the other smelters' bounds from waste.
                     found = replace(found, bound=solve_lp(linear, Clock()).bound)
@@ -133,6 +131,12 @@ class Decomposition:
             return LagrangianBound(-np.inf, patterns)
         rent = duals @ np.where(self._is_cap, self.supply.row_upper, self.supply.row_lower)
         return LagrangianBound(float(rent + sum(s.bound for s in solutions.values())), patterns)
+
+    def best_pattern(self, j: int, duals: Floats, held: Mapping[int, int], precision: float) -> Pattern | None:
+        """One smelter's best at these prices, with values forced on these positions of its pattern."""
+        linear = _holding(self._priced(j, self._signed(duals)), held)
+        found = self._solve_part(linear, precision, None, self.clock.left, Experience())
+        return None if found.x is None else pattern_of(found.x[linear.integer])
 
     def _solve_part(
         self, linear: LinearProgram, gap: float, first: Pattern | None, seconds: float, experience: Experience
@@ -212,6 +216,12 @@ class Decomposition:
             use = sparse.hstack([use[:, free], sparse.csr_array((use @ constants)[:, None])])
             self._blocks[column] = homogeneous.with_columns(np.array([linear.cost @ constants]), 1, matrix=scaled), use
         return self._blocks[column]
+
+
+def _holding(part: LinearProgram, held: Mapping[int, int]) -> LinearProgram:
+    """The integers at these positions are fixed, and still count as integers."""
+    columns = np.flatnonzero(part.integer)[list(held)]
+    return replace(part.fixed(columns, np.array(list(held.values()), float)), integer=part.integer)
 
 
 def _with_pattern(part: LinearProgram, pattern: Pattern) -> LinearProgram:

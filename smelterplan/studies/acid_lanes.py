@@ -2,13 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from smelterplan.case.case import Case
+from smelterplan.case.long_run import years_in
 from smelterplan.documents.blocks import Block, Column, Lines, Section, Series, Table
 from smelterplan.errors import UsageError
 from smelterplan.language import terms
+from smelterplan.language.phrases import joined
 from smelterplan.language.terms import KT_A_YEAR, with_unit
 from smelterplan.language.text import Text, Words
+from smelterplan.report import periods
 from smelterplan.report.facts import by_year
 from smelterplan.studies.answer import Answer
 from smelterplan.studies.sentences import without_plan
@@ -30,14 +35,14 @@ def acid_lanes(sweep: Sweep) -> Answer:
     (result,) = sweep.plan([sweep.point()])
     if not result.has_plan:
         return Answer(title, [without_plan(result)], None, [], [], [result])
-    flows, years = result.run.plan["acid_flows"], sweep.case.years
+    flows, case = result.run.plan["acid_flows"], sweep.case
     region = sweep.case["acid_nodes"].set_index("node").region
     start, end = flows.origin.map(region), flows.destination.map(region)
     inland = flows[start.notna() & end.notna() & (flows.origin != flows.destination)]
     lanes = [(_LANE(origin=a, destination=b), rows) for (a, b), rows in inland.groupby(["origin", "destination"])]
     ports = [(_IMPORTS(region=name), rows) for name, rows in flows[start.isna()].groupby(end)]
     ports += [(_EXPORTS(region=name), rows) for name, rows in flows[end.isna()].groupby(start)]
-    by_port, by_lane = _traffic(ports, years), _traffic(lanes, years)
+    by_port, by_lane = _traffic(ports, case.periods), _traffic(lanes, case.periods)
     note = Text(
         "The case names no ports: each region's trade stands for its own. Where several patterns of flow cost the "
         "same, the most even one is shown, so a single lane is less certain than a region's balance.",
@@ -45,13 +50,17 @@ def acid_lanes(sweep: Sweep) -> Answer:
         "lo mismo se muestra el más parejo, así que una ruta aislada es menos segura que el balance de una región.",
     )
     conclusion = [
-        _busiest(by_port, Text("At the ports", "En los puertos")),
-        _busiest(by_lane, Text("Within the country", "Dentro del país")),
+        joined(
+            [
+                _busiest(case, by_port, Text("At the ports", "En los puertos")),
+                _busiest(case, by_lane, Text("Within the country", "Dentro del país")),
+            ]
+        ),
         note,
     ]
     sections = [
-        Section(Text("Ports", "Puertos"), _blocks(by_port, Text("Trade", "Comercio"), years)),
-        Section(Text("Lanes", "Rutas"), _blocks(by_lane, Text("Lane", "Ruta"), years)),
+        Section(Text("Ports", "Puertos"), _blocks(by_port, Text("Trade", "Comercio"), case)),
+        Section(Text("Lanes", "Rutas"), _blocks(by_lane, Text("Lane", "Ruta"), case)),
     ]
     whose = (
         Text("Peak, in the country's plan", "Máximo, en el plan del país")
@@ -60,7 +69,10 @@ def acid_lanes(sweep: Sweep) -> Answer:
     )
     table = Table(
         [Column(""), Column(whose, "k"), Column(Text("In", "En"), "year")],
-        [[name, tonnes.max(), tonnes.idxmax()] for name, tonnes in [*by_port, *by_lane[:_LANES_IN_ANSWER]]],
+        [
+            [name, tonnes.max(), periods.named(case, tonnes.idxmax())]
+            for name, tonnes in [*by_port, *by_lane[:_LANES_IN_ANSWER]]
+        ],
         with_unit(Text("The ports and the largest lanes", "Los puertos y las mayores rutas"), KT_A_YEAR),
     )
     return Answer(title, conclusion, table, [], sections, [result], {"flows": flows.to_dict("records")})
@@ -71,19 +83,21 @@ def _traffic(groups: list[tuple[Text, pd.DataFrame]], years: range) -> Traffic:
     return sorted((item for item in yearly if item[1].max() >= _LEAST_T), key=lambda item: -item[1].max())
 
 
-def _busiest(traffic: Traffic, where: Words) -> Words:
+def _busiest(case: Case, traffic: Traffic, where: Words) -> Words:
     if not traffic:
         return Text("{where}, no acid moves.", "{where} no se mueve ácido.")(where=where)
     name, tonnes = traffic[0]
     return Text(
-        "{where}, the largest flow is “{name}”: it peaks at {peak:t} in {year}.",
-        "{where}, el mayor flujo es «{name}»: llega a {peak:t} en {year}.",
-    )(where=where, name=name, peak=tonnes.max(), year=tonnes.idxmax())
+        "{where}, the largest flow is “{name}”: it peaks at {peak:t} a year, in {year}.",
+        "{where}, el mayor flujo es «{name}»: llega a {peak:t} al año, en {year}.",
+    )(where=where, name=name, peak=tonnes.max(), year=periods.named(case, tonnes.idxmax()))
 
 
-def _blocks(traffic: Traffic, kind: Words, years: range) -> list[Block]:
+def _blocks(traffic: Traffic, kind: Words, case: Case) -> list[Block]:
     if not traffic:
         return []
+    years = periods.periods(case)
+    lengths = years_in(case, pd.Series(case.periods))
     series = [Series(name, list(tonnes / 1e3), x=list(years)) for name, tonnes in traffic[:_LINES_DRAWN]]
     largest = Text("The largest flows", "Los mayores flujos")
     columns = [
@@ -91,12 +105,15 @@ def _blocks(traffic: Traffic, kind: Words, years: range) -> list[Block]:
         Column(Text("Peak", "Máximo"), "k"),
         Column(Text("In", "En"), "year"),
         Column(Text("Mean", "Media"), "k"),
-        Column(str(years[0]), "k"),
-        Column(str(years[-1]), "k"),
+        Column(periods.heading(years[0]), "k"),
+        Column(periods.heading(years[-1]), "k"),
     ]
-    rows: list[list[Any]] = [[name, t.max(), t.idxmax(), t.mean(), t.iloc[0], t.iloc[-1]] for name, t in traffic]
+    rows: list[list[Any]] = [
+        [name, t.max(), periods.named(case, t.idxmax()), np.average(t, weights=lengths), t.iloc[0], t.iloc[-1]]
+        for name, t in traffic
+    ]
     every = Table(
-        [Column(kind), *(Column(str(year), "k") for year in years)],
+        [Column(kind), *(Column(periods.heading(year), "k") for year in years)],
         [[name, *tonnes] for name, tonnes in traffic],
         with_unit(Text("Every flow, by year", "Todos los flujos, por año"), KT_A_YEAR),
         folded=True,

@@ -6,6 +6,7 @@ from typing import Any
 
 from smelterplan.documents.blocks import Section, Table
 from smelterplan.language.text import Words
+from smelterplan.records import Tables
 from smelterplan.studies.points import Difference, Result
 
 Records = Sequence[Mapping[str, Any]]
@@ -38,3 +39,9 @@ class Answer:
     records: Mapping[str, Records] = field(default_factory=dict)
     across_views: Callable[[Sequence["Answer"]], tuple[list[Section], Mapping[str, Records]]] = lambda _: ([], {})
     """What the study adds once it has the answer of every view."""
+    opening: Sequence[Words] = ()
+    """Paragraphs that answer the question better than any one view does. They stand before the views' answers."""
+    closing: Sequence[Words] = ()
+    """Paragraphs that stand just after the views' answers."""
+    other_plans: Sequence[Tables] = ()
+    """Plans that the answer rests on, but that are not among `shown`."""

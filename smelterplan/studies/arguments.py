@@ -38,4 +38,5 @@ def candidates(case: Case) -> list[str]:
 
 def is_committed(case: Case, names: Iterable[str]) -> bool:
     """If so, a study's step may loosen the case, and the case's own bound would not hold for it."""
-    return bool(case["commitments"]["name"].isin(list(names)).any())
+    decided = case["commitments"].query("action in ('build', 'built', 'forbid', 'keep', 'close', 'closed')")
+    return bool(decided["name"].isin(list(names)).any())

@@ -116,22 +116,18 @@ def decisions(results: Sequence[Result]) -> Section:
     return Section(Text("Investments and closures", "Inversiones y cierres"), [block] if planned else [])
 
 
-def pair(a: Result, b: Result) -> list[Section]:
-    """Two plans side by side, and where their difference comes from."""
-    sections = [Section(Text("The two plans", "Los dos planes"), [values(a, [b])])]
+def pair(a: Result, b: Result, *beside: Result) -> list[Section]:
+    """Two plans side by side, with any others `beside` them, and where the difference of the two comes from."""
+    sections = [Section(Text("The two plans", "Los dos planes"), [values(a, [b, *beside])])]
     if found := difference(a, b):
         sections += [_by_source(a, b, found), *([] if a.point.national else [_by_smelter(a, b)])]
-    return [*sections, decisions([a, b]), emissions([a, b])]
+    return [*sections, decisions([a, b, *beside]), emissions([a, b, *beside])]
 
 
 def emissions(results: Sequence[Result]) -> Section:
     totals = {"copper_t": Text("Copper", "Cobre"), "acid_t": Text("Acid", "Ácido")}
     totals |= {f"{pollutant}_t": name for pollutant, name in terms.POLLUTANTS.items()}
-    rows = [
-        [result.label, *(result.run.plan["smelter_years"][list(totals)].sum() / len(result.run.case.years))]
-        for result in results
-        if result.has_plan
-    ]
+    rows = [[result.label, *(result.yearly_means(list(totals)).sum())] for result in results if result.has_plan]
     title = Text("All smelters, mean tonnes a year", "Todas las fundiciones, toneladas medias al año")
     table = Table([PLAN, *(Column(name, "0") for name in totals.values())], rows, title)
     return Section(Text("Output and emissions", "Producción y emisiones"), [table] if rows else [])

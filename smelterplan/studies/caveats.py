@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from smelterplan.case.case import Case
 from smelterplan.case.sources import source_counts
 from smelterplan.language.text import Text, Words, show
+from smelterplan.report.horizon_warning import LARGE_SHARE, horizon_warning, residual_value_usd
+from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.points import Result
 from smelterplan.studies.sweep import Sweep
 
@@ -39,6 +42,23 @@ def caveats(sweeps: Sequence[Sweep], shown: Sequence[Result]) -> Iterator[Words]
             "Los contratos de ácido tras los precios de mercado son sintéticos. Los valores nacionales no dependen de "
             "ellos.",
         )
+
+
+def horizon_caveat(case: Case, answers: Sequence[Answer]) -> list[Text]:
+    """The warning about the horizon, for all the plans that these answers rest on."""
+    results = [result for answer in answers for result in answer.shown if result.has_plan]
+    plans = [*(result.run.plan for result in results), *(plan for answer in answers for plan in answer.other_plans)]
+    residual = max((_residual_in(finding) for answer in answers for finding in answer.findings), default=0.0)
+    return horizon_warning(case, plans, max((abs(result.value) for result in results), default=0.0), residual)
+
+
+def _residual_in(finding: Finding) -> float:
+    """The part of a finding that is residual value, if that is a large part of it, and otherwise 0."""
+    before, after = finding.before, finding.after
+    if not (finding.amount and before and before.has_plan and after and after.has_plan):
+        return 0.0
+    part = abs(residual_value_usd(after.run.plan) - residual_value_usd(before.run.plan))
+    return part if part >= max(LARGE_SHARE * abs(finding.amount.change), 1e-3 * after.scale) else 0.0
 
 
 def _unsettled(result: Result) -> Text | None:

@@ -1,19 +1,20 @@
 """Several plans against one: the case's scenarios, the values of one input, or a technology at several costs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from smelterplan.documents.blocks import Bars, Block, Section
+from smelterplan.documents.blocks import Bars, Block, Column, Section
 from smelterplan.errors import UsageError
 from smelterplan.language.phrases import dated, exactly, joined
 from smelterplan.language.text import Text, Words, show
 from smelterplan.report.decisions import changes
 from smelterplan.scenarios.apply import scenario_named, scenario_names
 from smelterplan.scenarios.steps import Step
-from smelterplan.studies import blocks
+from smelterplan.studies import blocks, taxes
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import is_committed, name_among, soonest_years, year_in_horizon
 from smelterplan.studies.points import Point, Result, difference
-from smelterplan.studies.sentences import ranged, value_name, without_plan
+from smelterplan.studies.sentences import about, ranged, value_name, without_plan
 from smelterplan.studies.sharing import shared
 from smelterplan.studies.sweep import Sweep
 
@@ -34,7 +35,12 @@ def scenario_points(sweep: Sweep, names: Sequence[str]) -> list[Point]:
 def scenarios(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     """With no names, every scenario that is not applied already."""
     names = names or [name for name in scenario_names(sweep.case) if name not in sweep.scenarios]
-    return _compared(sweep, Text("Scenarios compared", "Comparación de escenarios"), scenario_points(sweep, names))
+    changes_by = Text(
+        "Against the case as it stands, the value of smelting changes by",
+        "Frente al caso tal como está, el valor de fundir cambia en",
+    )
+    title = Text("Scenarios compared", "Comparación de escenarios")
+    return _compared(sweep, title, scenario_points(sweep, names), changes_by)
 
 
 def sensitivity(
@@ -59,7 +65,11 @@ def sensitivity(
         points.append(sweep.point(joined([name, sign, exactly(size)]), [step]))
     since = Text("from {year}", "desde {year}")(year=from_year) if from_year else ""
     scope = joined(filter(None, [name if vary == COPPER_PRICE else vary, rows, since]), ", ")
-    return _compared(sweep, Text("Sensitivity: {scope}", "Sensibilidad: {scope}")(scope=scope), points)
+    changes_by = Text(
+        "With the change from {year}, and all planned anew, the value of smelting changes by",
+        "Con el cambio desde {year}, y todo planificado de nuevo, el valor de fundir cambia en",
+    )(year=from_year or sweep.case.years[0])
+    return _compared(sweep, Text("Sensitivity: {scope}", "Sensibilidad: {scope}")(scope=scope), points, changes_by)
 
 
 def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = ()) -> Answer:
@@ -88,7 +98,17 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
     reference, *results = shared([reference, *results], within)
     reference, *results = shared(sweep.tighten(reference, results), within)
     sentences = [_adoption(reference, result, projects) for result in results]
-    lead = _span(reference, results, Text("Having it is worth", "Tenerla vale"))
+    worth = Text(
+        "Against the best plan without it, being able to build {name} furnaces from {year} is worth",
+        "Frente al mejor plan sin ella, poder construir hornos {name} desde {year} vale",
+    )(name=name, year=min(soonest_years(case)[project] for project in projects))
+    lead = _span(reference, results, worth)
+    if all(result.has_plan and not result.decisions.built.keys() & set(projects) for result in results):
+        unused_at_any = Text(
+            "No plan builds a {name} furnace, at any capital cost tried.",
+            "Ningún plan construye un horno {name}, con ninguno de los costos de inversión probados.",
+        )
+        lead = joined([unused_at_any(name=name), lead])
     title = Text("What a technology is worth: {name}", "Cuánto vale una tecnología: {name}")(name=name)
     return _answer(title, [lead, *sentences], reference, results)
 
@@ -112,9 +132,9 @@ def _span(reference: Result, results: Sequence[Result], what: Text) -> Words:
         one = Text("{what} {amount} under “{label}”.", "{what} {amount} con «{label}».")
         return one(what=what, amount=ranged(least, "+musd"), label=first)
     return Text(
-        "{what} between {least:+musd}, under “{first}”, and {most:+musd}, under “{last}”.",
-        "{what} entre {least:+musd}, con «{first}», y {most:+musd}, con «{last}».",
-    )(what=what, least=least.change, first=first, most=most.change, last=last)
+        "{what} between {least}, under “{first}”, and {most}, under “{last}”.",
+        "{what} entre {least}, con «{first}», y {most}, con «{last}».",
+    )(what=what, least=about(least, "+musd"), first=first, most=about(most, "+musd"), last=last)
 
 
 def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Words:
@@ -136,18 +156,71 @@ def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Wor
     return joined(part(label=result.label, names=dated(built)) for part in parts)
 
 
-def _compared(sweep: Sweep, title: Words, points: Sequence[Point]) -> Answer:
+def _compared(sweep: Sweep, title: Words, points: Sequence[Point], changes_by: Text) -> Answer:
+    """`changes_by` starts the first sentence."""
     reference, *results = sweep.compare([sweep.point(), *points])
+    taxes_only = [result for result in results if taxes.changes_only_taxes(sweep.case, result.point.case)]
+    # To the country's own plan a tax makes no difference, and a figure of 0 would be taken for its effect.
+    passed_over = taxes_only if sweep.national else []
+    telling = [result for result in results if result not in passed_over]
     stands = Text(
         "As the case stands, the plan is worth {value:musd}. Each change is measured from that.",
         "Con el caso tal como está, el plan vale {value:musd}. Cada cambio se mide desde ahí.",
     )
     sentences = [
-        _span(reference, results, Text("The value of smelting changes by", "El valor de fundir cambia en")),
+        joined([_span(reference, telling, changes_by), *_baseline_span(reference, telling)])
+        if telling
+        else taxes.ONLY_A_TRANSFER,
         *([stands(value=reference.value)] if reference.has_plan else []),
-        *(_against(reference, result) for result in results),
+        *(_against(reference, result) for result in telling),
+        *([taxes.ONLY_A_TRANSFER] if telling and passed_over else []),
     ]
-    return _answer(title, sentences, reference, results)
+    answer = _answer(title, sentences, reference, results)
+    if sweep.national:
+        assert answer.table
+        transfer = Text("a transfer", "una transferencia")
+        rows = [
+            [row[0], transfer, ""] if r in passed_over else row
+            for r, row in zip(results, answer.table.rows, strict=True)
+        ]
+        return replace(answer, table=replace(answer.table, rows=rows) if telling else None)
+    return _with_reactions(answer, reference, results, leading=len(taxes_only) == len(results))
+
+
+def _with_reactions(answer: Answer, reference: Result, results: Sequence[Result], leading: bool) -> Answer:
+    """The market's answer, with what any taxes do for the country. If the question is of taxes alone, that leads."""
+    reactions = taxes.reactions(reference, results)
+    if not reactions:
+        return answer
+    gains = [taxes.country_gain(reference, result) for result in results]
+    findings = [replace(f, more={"national_change_usd": gain}) for f, gain in zip(answer.findings, gains, strict=True)]
+    if not leading:
+        return replace(answer, findings=findings, closing=reactions)
+    assert answer.table
+    country = Column(
+        Text("To the country, once the smelters react", "Para el país, tras la reacción de las fundiciones"), "+m"
+    )
+    return replace(answer, findings=findings, opening=reactions, table=blocks.with_column(answer.table, country, gains))
+
+
+def _baseline_span(reference: Result, results: Sequence[Result]) -> list[Words]:
+    """A copper price moves the state's concentrate far more than it moves smelting, so the answer must say so."""
+    if not any(_baseline_moves(reference, result) for result in results):
+        return []
+    changes = [found.change for result in results if (found := difference(reference, result, npv=True))]
+    one = Text(
+        "With the value of the state's concentrate, which moves too, the change is {least}.",
+        "Con el valor del concentrado público, que también cambia, el cambio es de {least}.",
+    )
+    several = Text(
+        "With the value of the state's concentrate, which moves too, the change is between {least} and {most}.",
+        "Con el valor del concentrado público, que también cambia, el cambio está entre {least} y {most}.",
+    )
+    if not changes:
+        return []
+    return [
+        (one if len(changes) == 1 else several)(least=about(min(changes), "+musd"), most=about(max(changes), "+musd"))
+    ]
 
 
 def _against(reference: Result, result: Result) -> Words:

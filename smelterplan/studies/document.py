@@ -9,17 +9,18 @@ from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words, in_both, show
+from smelterplan.report import periods
 from smelterplan.report.country import who_pays_blocks
 from smelterplan.report.facts import proof_of
 from smelterplan.studies import blocks
-from smelterplan.studies.caveats import caveats
+from smelterplan.studies.caveats import caveats, horizon_caveat
 from smelterplan.studies.folder import POINTS
 from smelterplan.studies.sentences import value_name
 from smelterplan.studies.views import View
 
-_LEADS = {
-    "national": Text("For the country: {answer}", "Para el país: {answer}"),
-    "market": Text("For the smelters, in the market: {answer}", "Para las fundiciones, en el mercado: {answer}"),
+_FOR_WHOM = {
+    "national": Text("For the country", "Para el país"),
+    "market": Text("For the smelters, in the market", "Para las fundiciones, en el mercado"),
 }
 _WHOSE_PLANS = {
     "national": Text("Each party's gain, in the country's plans", "Lo que gana cada uno, en los planes del país"),
@@ -62,16 +63,36 @@ def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequenc
     ]
     return Document(
         views[0].answer.title,
-        [_LEADS[view.objective](answer=view.answer.sentences[0]) for view in views],
+        _conclusion(views),
         [section for section in sections if section.blocks],
         _about(views[0]),
         _side_by_side([view.answer.table for view in views if view.answer.table]),
     )
 
 
+def _conclusion(views: Sequence[View]) -> list[Words]:
+    """Each view's answer. The first says which years it covers."""
+    case = views[0].sweep.case
+    first = Text("{whom}, over {years}: {answer}", "{whom}, en {years}: {answer}")
+    later = Text("{whom}: {answer}", "{whom}: {answer}")
+    years = Text("{first} to {last}", "{first} a {last}")(first=case.years[0], last=case.end_year - 1)
+    answers = [
+        (later if number else first)(whom=_FOR_WHOM[view.objective], years=years, answer=view.answer.sentences[0])
+        for number, view in enumerate(views)
+    ]
+    return [
+        *(paragraph for view in views for paragraph in view.answer.opening),
+        *answers,
+        *(paragraph for view in views for paragraph in view.answer.closing),
+        *horizon_caveat(case, [view.answer for view in views]),
+    ]
+
+
 def _about(view: View) -> Words:
     case, options = view.sweep.case, view.sweep.options
-    about: list[Words] = [case.settings.name, terms.year_spans(list(case.years)), *view.sweep.scenarios]
+    about: list[Words] = [case.settings.name, periods.horizon(case), *view.sweep.scenarios]
+    if case.settings.money:
+        about.append(periods.money_of(case))
     if options.acid_price is not None:
         about.append(Text("acid at {price:usd_t}", "ácido a {price:usd_t}")(price=options.acid_price))
     if options.independent:

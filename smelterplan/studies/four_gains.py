@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from smelterplan.case.long_run import by_period
 from smelterplan.documents.blocks import Block, Column, Section, Table
 from smelterplan.errors import InputError
 from smelterplan.language import terms
@@ -92,11 +93,14 @@ def _by_gain(result: Result) -> pd.Series:
 
 def _trade_saved(result: Result) -> float:
     """What its acid saves on the country's net imports, or adds to its net exports, before any freight."""
-    case, years = result.point.case, list(result.point.case.years)
-    forecast, prices = case["acid_forecast"].groupby("year"), case["prices"].set_index("year").loc[years]
+    case, years = result.point.case, list(result.point.case.periods)
+    forecast, prices = (
+        by_period(case, "acid_forecast").groupby("year"),
+        by_period(case, "prices").set_index("year").loc[years],
+    )
     lacking = (forecast.demand_t.sum() - forecast.supply_t.sum())[years]
     made = result.run.plan["smelter_years"].groupby("year").acid_t.sum()
     without, with_it = (
         t * prices.acid_import_usd_t.where(t > 0, prices.acid_export_usd_t) for t in (lacking, lacking - made)
     )
-    return float((without - with_it) @ case.discount(np.array(years)))
+    return float((without - with_it) @ case.weight(np.array(years)))

@@ -22,7 +22,9 @@ def joint(sweep: Sweep) -> Answer:
         apart,
         together,
         b_wins=Text(
-            "Planning the smelters together gains {amount}.", "Planificar las fundiciones en conjunto gana {amount}."
+            "Planning the smelters together gains {amount} on each taking only its own mines' concentrate.",
+            "Planificar las fundiciones en conjunto gana {amount} frente a que cada una reciba solo el concentrado de "
+            "sus minas.",
         ),
         a_wins=Text(
             "The smelters earn {amount} more when planned independently, which only a change in acid prices can cause.",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from smelterplan.case.long_run import residual_value
 from smelterplan.documents.blocks import Block, Column, Lines, Section, Table
 from smelterplan.errors import UsageError
 from smelterplan.language.phrases import exactly, joined
@@ -17,8 +18,8 @@ from smelterplan.studies.arguments import candidates, is_committed, name_among, 
 from smelterplan.studies.attribution import acid_price_effect
 from smelterplan.studies.break_even import BreakEven, Lever, Pair, break_even
 from smelterplan.studies.points import Difference, Point, Result
-from smelterplan.studies.sentences import ranged, verdict
-from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.sentences import against_best, ranged, verdict
+from smelterplan.studies.sweep import Side, Sweep
 
 LEVERS = ("treatment", "capital")
 
@@ -81,27 +82,26 @@ def new_smelter(
     (free,) = sweep.plan([sweep.point()])
     chosen = free.decisions.opens.get(name) if free.has_plan else None
     choice = _Choice(sweep, name, year or chosen or soonest)
-    sides = [
-        (choice.never(), chosen is None),
-        (choice.opening(), chosen == choice.year and name not in free.decisions.closes),
-    ]
-    free, without, built = sweep.sides(free, sides, free.has_plan)
+    free, without, built = sweep.sides(
+        free,
+        Side(choice.never(), met=chosen is None, stricter=True),
+        Side(choice.opening(), met=chosen == choice.year and name not in free.decisions.closes, stricter=True),
+    )
     said = {"name": name, "year": choice.year}
     conclusion = verdict(
         without,
         built,
-        b_wins=Text("Opening {name} in {year} gains {amount}.", "Abrir {name} en {year} gana {amount}.")(**said),
-        a_wins=Text("Opening {name} in {year} loses {amount}.", "Abrir {name} en {year} pierde {amount}.")(**said),
+        b_wins=Text(
+            "Opening {name} in {year} gains {amount}, against never opening it.",
+            "Abrir {name} en {year} gana {amount}, frente a no abrirla.",
+        )(**said),
+        a_wins=Text(
+            "Opening {name} in {year} loses {amount}, against never opening it.",
+            "Abrir {name} en {year} pierde {amount}, frente a no abrirla.",
+        )(**said),
     )
-    if free.has_plan and (chosen := free.decisions.opens.get(name)):
-        left = Text("Left to choose, the plan opens it in {year}.", "Si puede elegir, el plan la abre en {year}.")
-        conclusion.append(left(year=chosen))
-    elif free.has_plan:
-        left = Text(
-            "Left to choose, the plan opens it in no year up to {year}.",
-            "Si puede elegir, el plan no la abre en ningún año hasta {year}.",
-        )
-        conclusion.append(left(year=case.years[-1]))
+    if free.has_plan:
+        conclusion[0] = joined([conclusion[0], *_best_plan(free, built, name)])
     title = Text("A new smelter: {name}", "Una nueva fundición: {name}")(name=name)
     answer = blocks.choice(title, name, conclusion, without, built)
     for place, lever in enumerate(levers if without.has_plan and built.has_plan else (), 1):
@@ -115,6 +115,17 @@ def new_smelter(
     ):
         answer = replace(answer, sentences=[*answer.sentences, _PRICE_TAKER])
     return answer
+
+
+def _best_plan(free: Result, built: Result, name: str) -> list[Words]:
+    if (chosen := free.decisions.opens.get(name)) is None:
+        never = Text(
+            "The best plan opens it in no year up to {year}.", "El mejor plan no la abre en ningún año hasta {year}."
+        )
+        return [never(year=free.point.case.years[-1])]
+    if built.run.path == free.run.path:
+        return [Text("The best plan opens it then.", "El mejor plan la abre entonces.")]
+    return against_best(free, built, Text("opens it in {year}", "la abre en {year}")(year=chosen))
 
 
 def _with_break_even(answer: Answer, place: int, lever: str, outcome: tuple[BreakEven, Words, Section]) -> Answer:
@@ -186,7 +197,7 @@ def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Wor
 
 def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words, Section]:
     """The input is a factor on the cost of all the candidate's projects."""
-    projects, settings = _projects(choice.sweep, choice.name), choice.sweep.case.settings
+    projects, case = _projects(choice.sweep, choice.name), choice.sweep.case
 
     def plan_at(factor: float) -> Pair:
         variant = Text("capital cost × {factor}", "inversión × {factor}")(factor=exactly(factor))
@@ -200,10 +211,11 @@ def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words
         return built.assign(usd=built.fixed_capex_usd + built.capex_usd_per_size * built["size"])
 
     def slope(pair: Pair) -> float:
-        built, end = costed(pair[1]), settings.last_year + 1
-        left = built.usd * (1 - (end - built.year) / built.life_years).clip(lower=0)
-        flows = pd.concat([built.assign(year=built.paid_year, usd=-built.usd), built.assign(year=end, usd=left)])
-        return float(pair[1].discounted(flows, "usd").sum())
+        cost = 0.0
+        for row in costed(pair[1]).itertuples():
+            share, returned_in = residual_value(case, row.year, row.paid_year, row.life_years)
+            cost += row.usd * (case.discount(row.paid_year) - share * case.discount(returned_in))
+        return -cost
 
     found = break_even(Lever(1.0, plan_at, slope, lowest=0.0), pair, rounds)
     words = Text(

@@ -3,12 +3,14 @@
 import hashlib
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
 from smelterplan.case.case import Case
+from smelterplan.case.long_run import same_periods, years_in
 from smelterplan.case.spelling import fold
 from smelterplan.language.text import Words, show
 from smelterplan.market.who_pays import Valued
@@ -111,8 +113,16 @@ class Result:
         return decisions_of(self.run.case, self.run.plan)
 
     def discounted(self, table: pd.DataFrame, column: str) -> pd.Series:
-        """A yearly column, discounted to the first year."""
-        return table[column] * self.run.case.discount(table["year"])
+        """A yearly column, discounted to the first year. The long run counts for all its years."""
+        return table[column] * self.run.case.weight(table["year"])
+
+    def yearly_means(self, columns: Sequence[str], from_year: int = 0) -> pd.DataFrame:
+        """By smelter, the mean of these columns of `smelter_years` from a year on, the long run's years included."""
+        case, table = self.run.case, self.run.plan["smelter_years"]
+        table = table[table.year >= from_year]
+        years = years_in(case, table.year)
+        totals = table[list(columns)].mul(years, axis=0).groupby(table.smelter).sum()
+        return totals.div(years.groupby(table.smelter).sum(), axis=0)
 
 
 @dataclass(frozen=True)
@@ -131,7 +141,7 @@ class Difference:
 
 def difference(a: Result, b: Result, *, npv: bool = False) -> Difference | None:
     """The value of `b` less that of `a`; for the `npv`, with their baselines. None unless both plan the same years."""
-    if not (a.has_plan and b.has_plan and a.point.case.years == b.point.case.years):
+    if not (a.has_plan and b.has_plan and same_periods(a.point.case, b.point.case)):
         return None
     shift = b.run.summary["baseline_usd"] - a.run.summary["baseline_usd"] if npv else 0.0
     low, high, noise = b.value - a.bound + shift, b.bound - a.value + shift, ROUNDING * max(a.scale, b.scale)

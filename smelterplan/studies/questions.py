@@ -9,11 +9,13 @@ from typing import Any
 
 from smelterplan.case.spelling import did_you_mean
 from smelterplan.errors import UsageError
-from smelterplan.studies import comparison, decision, new_smelter, regret
+from smelterplan.studies import comparison, new_smelter, regret
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.answer import Answer
+from smelterplan.studies.build import build
 from smelterplan.studies.hedge.question import hedge
 from smelterplan.studies.joint import joint
+from smelterplan.studies.keep import keep
 from smelterplan.studies.margins.question import margins
 from smelterplan.studies.standard.question import standard
 from smelterplan.studies.study import Question
@@ -71,16 +73,16 @@ def _regret(sweep: Sweep, compare: Names = ()) -> Answer:
     return regret.regret(sweep, _listed(compare))
 
 
-def _margins(sweep: Sweep, confirm: int = 2) -> Answer:
+def _margins(sweep: Sweep, confirm: int = 2, by: int | None = None) -> Answer:
     if not (isinstance(confirm, int) and confirm >= 0):
         raise UsageError(f"confirm takes a whole number of 0 or more, and not {confirm!r}.")
-    return margins(sweep, confirm)
+    return margins(sweep, confirm, by)
 
 
 QUESTIONS: dict[str, Callable[..., Answer]] = {
     "joint": joint,
-    "keep": decision.keep,
-    "build": decision.build,
+    "keep": keep,
+    "build": build,
     "standard": _standard,
     "new-smelter": _new_smelter,
     "sensitivity": _sensitivity,

@@ -47,7 +47,7 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     case = sweep.case
     names = names or [n for n in scenario_names(case) if n not in sweep.scenarios and not makes_decisions(case, n)]
     points = [sweep.point(), *scenario_points(sweep, names)]
-    if other := next((point for point in points if point.case.years != case.years), None):
+    if other := next((point for point in points if _horizon(point.case) != _horizon(case)), None):
         raise UsageError(f"The scenario {other.label} has another horizon, so no plan can be held under both.")
     planned = sweep.plan(points)
     worlds = [result for result in planned if result.has_plan]
@@ -83,6 +83,10 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     table = blocks.answer_table(caption, findings, sweep.national, "m")
     shown = [cell for row in rows for cell in row.cells if cell]
     return Answer(title, conclusion, table, findings, sections, shown, {"regret": records})
+
+
+def _horizon(case: Case) -> tuple[range, int]:
+    return case.years, case.end_year
 
 
 def _finding(

@@ -1,23 +1,57 @@
 """The sentences that several studies share."""
 
 import math
+from dataclasses import replace
 
 from smelterplan.language import terms
-from smelterplan.language.phrases import joined
+from smelterplan.language.phrases import joined, styled
 from smelterplan.language.text import Text, Words
 from smelterplan.studies.attribution import acid_price_effect, at_prices_of
-from smelterplan.studies.points import Difference, Result, difference
+from smelterplan.studies.points import ROUNDING, Difference, Result, difference
 
 
 def ranged(found: Difference, style: str = "musd") -> Text:
-    """A difference with the range that the gaps allow."""
+    """A difference with the range that the gaps allow. Money has only the digits that its range supports."""
+    bare = style
+    if style.endswith("musd"):
+        found, decimals = _rounded(found)
+        style, bare = f"{style}{decimals}", f"{style.removesuffix('usd')}{decimals}"
     if not math.isfinite(found.high - found.low):
-        text = Text("{change:@} (with no proven range)", "{change:@} (sin rango demostrado)")
+        text = Text("{change} (with no proven range)", "{change} (sin rango demostrado)")
+    elif found.low == found.high:
+        text = Text("{change}", "{change}")
     else:
-        text = Text(
-            "{change:@} (the gaps allow {low:@} to {high:@})", "{change:@} (las brechas admiten de {low:@} a {high:@})"
-        )
-    return Text(text.en.replace("@", style), text.es.replace("@", style), vars(found))
+        text = Text("{change} (between {low} and {high})", "{change} (entre {low} y {high})")
+    return text(change=styled(found.change, style), low=styled(found.low, bare), high=styled(found.high, bare))
+
+
+def about(found: Difference | float, style: str = "musd") -> Text:
+    """An amount of money alone, with no more digits than its range supports. One with no range gets the usual few."""
+    found, decimals = _rounded(found if isinstance(found, Difference) else Difference(found, found, found, True))
+    return styled(found.change, f"{style}{decimals}")
+
+
+def _rounded(found: Difference) -> tuple[Difference, int]:
+    """The difference in round figures, and the decimals that millions then need. The range is rounded outwards.
+
+    The figure keeps the digits that half its range leaves sure, and at most whole millions from ten million on.
+    """
+    size, half_range = abs(found.change) / 1e6, (found.high - found.low) / 2e6
+    power = 0 if size >= 10 else -1 if size >= 1 or size < 0.005 else -2
+    if 0 < half_range < math.inf:
+        # A figure keeps its first digit, however wide its range.
+        power = max(power, math.floor(math.log10(min(half_range, max(size, 1e-9)))))
+    if found.decided and (nearest := min(abs(found.low), abs(found.high)) / 1e6) > 0:
+        # A range that leaves out zero must be seen to.
+        power = max(min(power, math.floor(math.log10(nearest))), -2)
+    step = 1e6 * 10.0**power
+    change = step * round(found.change / step)
+    if not math.isfinite(half_range):
+        return replace(found, change=change), max(-power, 0)
+    if half_range * 2e6 < step / 100:
+        return Difference(change, change, change, found.decided), max(-power, 0)
+    low, high = step * math.floor(found.low / step + 1e-3), step * math.ceil(found.high / step - 1e-3)
+    return Difference(change, low, high, found.decided), max(-power, 0)
 
 
 def verdict(a: Result, b: Result, *, a_wins: Text, b_wins: Text) -> list[Words]:
@@ -36,17 +70,22 @@ def verdict(a: Result, b: Result, *, a_wins: Text, b_wins: Text) -> list[Words]:
         )
         return [undecided(a=a.label, b=b.label, amount=ranged(found, "+musd")), advice]
     loser, winner, text, gain = (a, b, b_wins, found) if found.change > 0 else (b, a, a_wins, -found)
-    lines: list[Words] = [text(amount=ranged(gain))]
-    if a.point.national:
+    return [text(amount=ranged(gain)), *price_effects(loser, winner)]
+
+
+def price_effects(loser: Result, winner: Result) -> list[Words]:
+    """In the market: how far the winner's lead rests on the change in acid prices."""
+    lines: list[Words] = []
+    if winner.point.national:
         return lines
-    if (effect := acid_price_effect(loser, winner)) > gain.change / 2:
+    if (effect := acid_price_effect(loser, winner)) > max((winner.value - loser.value) / 2, ROUNDING * winner.scale):
         transfer = Text(
-            "Of that, {effect:musd} is because acid is dearer under “{winner}”. Buyers pay it, so that part is neither "
-            "a gain nor a loss to the country.",
-            "De eso, {effect:musd} se deben a que el ácido es más caro con «{winner}». Lo pagan sus compradores, así "
-            "que esa parte no es ganancia ni pérdida para el país.",
+            "{effect:musd} of the lead of “{winner}” on “{loser}” is because acid is dearer. Buyers pay it, so that "
+            "part is neither a gain nor a loss to the country.",
+            "{effect:musd} de la ventaja de «{winner}» sobre «{loser}» se deben a que el ácido es más caro. Lo pagan "
+            "sus compradores, así que esa parte no es ganancia ni pérdida para el país.",
         )
-        lines.append(transfer(effect=effect, winner=winner.label))
+        lines.append(transfer(effect=effect, winner=winner.label, loser=loser.label))
     if (margin := at_prices_of(loser, winner) - winner.value) > 0:
         reversal = Text(
             "The answer rests on the change in acid prices: at those of “{winner}”, “{loser}” would be worth "
@@ -56,6 +95,18 @@ def verdict(a: Result, b: Result, *, a_wins: Text, b_wins: Text) -> list[Words]:
         )
         lines.append(reversal(winner=winner.label, loser=loser.label, margin=margin))
     return lines
+
+
+def against_best(best: Result, result: Result, does: Words) -> list[Words]:
+    """What a forced choice loses on the best plan, which `does` something else. Nothing if either has no plan."""
+    loss = difference(result, best)
+    if loss is None:
+        return []
+    text = Text(
+        "Against the best plan, which {does}, it costs {amount}.",
+        "Frente al mejor plan, que {does}, cuesta {amount}.",
+    )
+    return [text(does=does, amount=ranged(loss))]
 
 
 def without_plan(result: Result) -> Text:

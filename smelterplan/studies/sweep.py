@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from smelterplan.case.case import Case
 from smelterplan.errors import SmelterplanError
@@ -22,6 +23,16 @@ from smelterplan.studies.sharing import Meets, Within, never, shared
 from smelterplan.studies.workers import Workers, packed, unpack
 
 AS_IT_STANDS = Text("The case as it stands", "El caso tal como está")
+
+
+class Side(NamedTuple):
+    """One side of a choice that is forced on the case."""
+
+    point: Point
+    met: bool
+    """Whether the case's own plan already takes this side."""
+    stricter: bool
+    """Whether it loosens nothing. Only then can the case's own plan and bound stand for it."""
 
 
 @dataclass
@@ -79,19 +90,22 @@ class Sweep:
         self.results |= {key: Result(new[key], _opened(path, new[key].case)) for key, path in paths.items()}
         return [Result(point, self.results[point.key].run) for point in points]
 
-    def sides(self, free: Result, sides: Sequence[tuple[Point, bool]], restrict: bool) -> list[Result]:
-        """`free`, and the two sides of a choice. With each side comes whether the plan of `free` meets it.
+    def sides(self, free: Result, without: Side, with_it: Side) -> list[Result]:
+        """`free`, and the two sides of a choice. The second side is compared with both of the others."""
+        stricter = {side.point.question for side in (without, with_it) if side.stricter and free.has_plan}
+        answered = [side.met and side.point.question in stricter for side in (without, with_it)]
+        points = without.point, with_it.point
+        solved = iter(self.plan([point for point, known in zip(points, answered, strict=True) if not known]))
+        first, second = (
+            Result(p, free.run) if known else next(solved) for p, known in zip(points, answered, strict=True)
+        )
 
-        Only if the sides `restrict` it, and loosen nothing, can its plan and its bound stand for them.
-        """
-        solved = iter(self.plan([point for point, met in sides if not (met and restrict)]))
-        first, second = (Result(point, free.run) if met and restrict else next(solved) for point, met in sides)
-
-        def within(_: Point, other: Point) -> bool:
-            return restrict and other.question == free.point.question
+        def within(one: Point, other: Point) -> bool:
+            return one.question in stricter and other.question == free.point.question
 
         free, first, second = shared([free, first, second], within)
-        return shared([free, *self.tighten(first, [second])], within)
+        second, first, free = self.tighten(second, [first, free])
+        return shared([free, first, second], within)
 
     def compare(self, points: Sequence[Point], within: Within = never, meets: Meets = never) -> list[Result]:
         """Plan the points, to be compared with the first. `sharing` says what the two functions are."""

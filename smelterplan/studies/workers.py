@@ -13,7 +13,7 @@ from contextvars import copy_context
 from pathlib import Path
 
 from smelterplan.errors import SmelterplanError, SolveError
-from smelterplan.pipeline.driver import carry_on
+from smelterplan.pipeline.driver import Stages, carry_on
 from smelterplan.pipeline.solver import Solver
 from smelterplan.runs.folder import open_run
 from smelterplan.runs.resume import reopen
@@ -34,7 +34,8 @@ def plan_point(path: Path, log: Path, cancelled: Callable[[], bool]) -> None:
     """Carry a started run to its end, unless it is `cancelled` first. If it has no plan, its summary says why."""
     reopen(open_run(path))
     with Solver(log, cancelled) as solver, suppress(SmelterplanError):
-        carry_on(path, solver)
+        # A study has its own comparisons, so its points are not searched for close calls.
+        carry_on(path, solver, Stages(close_calls=lambda *_: (None, [])))
 
 
 def run_here(paths: Sequence[Path], done: Done, *, count: int, log: Path, work: Work = plan_point) -> None:

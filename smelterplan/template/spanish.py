@@ -115,7 +115,7 @@ DESCRIPTIONS = {
     "The harm that a tonne does. Only the national value counts it.":
         "El daño que causa una tonelada. Solo cuenta en el valor nacional.",
     "Whether a smelter still open at the end is charged its closure then. No, if empty.":
-        "Si a una fundición abierta al final se le carga su cierre un año después. No, si se deja vacío.",
+        "Si a una fundición abierta al final se le carga su cierre entonces. No, si se deja vacío.",
     "Earned on a tonne smelted: gold and silver that an export is not paid for.":
         "Se gana por tonelada fundida: oro y plata que no se pagan al exportar.",
     "The most the site takes, whatever is built.": "Lo máximo que admite el sitio, se construya lo que se construya.",

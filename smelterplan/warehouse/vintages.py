@@ -68,6 +68,14 @@ def load_vintage(workspace: Path, vintage: int) -> Case:
     return assemble(settings, tables, warnings)
 
 
+def source_of(workspace: Path, vintage: int) -> str:
+    """The names of the files that were loaded to make a vintage: the first three, if there are more."""
+    with connect(workspace, read_only=True) as warehouse:
+        rows = warehouse.execute("SELECT file FROM raw.files WHERE vintage = ?", [int(vintage)]).fetchall()
+    names = sorted({file.split(", sheet ")[0] for (file,) in rows})
+    return ", ".join(names[:3]) + ", …" * (len(names) > 3)
+
+
 def list_vintages(workspace: Path) -> pd.DataFrame:
     """One row a vintage, oldest first. `changed` names the tables that differ from the case's vintage before."""
     if not (workspace / FILE_NAME).exists():

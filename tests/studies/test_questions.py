@@ -10,10 +10,11 @@ from smelterplan.documents.terminal import print_document
 from smelterplan.errors import InputError, UsageError
 from smelterplan.language.text import show
 from smelterplan.studies.acid_lanes import acid_lanes
+from smelterplan.studies.build import build
 from smelterplan.studies.comparison import scenarios, sensitivity, technology
-from smelterplan.studies.decision import build, keep
 from smelterplan.studies.folder import write_study
 from smelterplan.studies.joint import joint
+from smelterplan.studies.keep import keep
 from smelterplan.studies.new_smelter import new_smelter
 from smelterplan.studies.regret import regret
 from smelterplan.studies.standard.question import standard

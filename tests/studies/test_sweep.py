@@ -13,7 +13,7 @@ from smelterplan.scenarios.steps import Step
 from smelterplan.studies import workers
 from smelterplan.studies.attribution import at_prices_of, by_smelter, change_by_source
 from smelterplan.studies.comparison import sensitivity
-from smelterplan.studies.decision import keep
+from smelterplan.studies.keep import keep
 from smelterplan.studies.points import difference
 from smelterplan.studies.study import conduct
 from tests.support.studies import ACID_PER_T, MARGIN, SolverHere, case_of, said, table, told

@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from smelterplan.case.long_run import by_period
 from smelterplan.documents import canvas, charts
 from smelterplan.documents.blocks import Column, Lines, Series, Table
 from smelterplan.documents.canvas import BLUE, GREEN, GREY, INK, ORANGE, Key, Picture
 from smelterplan.documents.layout import ByYear, Chapter, Panels, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
-from smelterplan.report import facts
+from smelterplan.report import facts, periods
 from smelterplan.report.chapters import corridor, yearly
 from smelterplan.report.chapters.geography import north_to_south
 from smelterplan.runs.folder import Run
@@ -33,7 +34,7 @@ _ORDER = {
 def balance_chapter(run: Run, lang: str) -> Chapter:
     title = Text("Acid balance and flows", "Balance y flujos de ácido")
     nodes = _nodes(run)
-    blocks = _balance(nodes, run.case.years, lang)
+    blocks = _balance(nodes, periods.periods(run.case), lang)
     if run.options.acid_price is not None:
         note = Text(
             "The acid price was fixed, so no market was run and there are no flows. Imports and exports are only the "
@@ -49,19 +50,21 @@ def _nodes(run: Run) -> pd.DataFrame:
     """Every Chilean node's region, demand and supply by year. `planned_t` is the plan's part of the supply."""
     planned = run.plan["smelter_years"].rename(columns={"smelter": "node", "acid_t": "planned_t"})
     nodes = (
-        run.case["acid_nodes"][["node", "region"]].dropna().merge(pd.DataFrame({"year": run.case.years}), how="cross")
+        run.case["acid_nodes"][["node", "region"]].dropna().merge(pd.DataFrame({"year": run.case.periods}), how="cross")
     )
-    nodes = nodes.merge(run.case["acid_forecast"][["node", "year", "demand_t", "supply_t"]], how="left")
+    nodes = nodes.merge(by_period(run.case, "acid_forecast")[["node", "year", "demand_t", "supply_t"]], how="left")
     nodes = nodes.merge(planned[["node", "year", "planned_t"]], how="left").fillna(0.0)
     return nodes.assign(supply_t=nodes.supply_t + nodes.planned_t)
 
 
-def _balance(nodes: pd.DataFrame, years: range, lang: str) -> list[Part]:
+def _balance(nodes: pd.DataFrame, years: list[int], lang: str) -> list[Part]:
     planned, supply, demand = (facts.by_year(nodes, column, years) for column in ("planned_t", "supply_t", "demand_t"))
     imports, exports = (demand - supply).clip(lower=0), (supply - demand).clip(lower=0)
     parts = [(_PLANNED, planned, BLUE), (_OTHERS, supply - planned, GREY), (_IMPORTS, imports, ORANGE)]
     layers = [(values / 1e3, colour) for _, values, colour in parts]
-    drawings = [yearly.stacked(layers, lang, w, h, demand / 1e3) for w, h in ((canvas.WIDE, 240), (canvas.NARROW, 200))]
+    drawings = [
+        yearly.stacked(years, layers, lang, w, h, demand / 1e3) for w, h in ((canvas.WIDE, 240), (canvas.NARROW, 200))
+    ]
     keys = [*(Key(name, colour) for name, _, colour in parts), Key(_DEMAND, INK, "dash")]
     notes = [Text("Supply above demand is exported.", "La oferta que excede la demanda se exporta.")] * bool(
         exports.any()
@@ -79,7 +82,7 @@ def _flows(run: Run, nodes: pd.DataFrame, lang: str) -> list[Part]:
     flows = flows[flows.origin != flows.destination]
     balances = {
         year: corridor.regional_balance(nodes[nodes.year == year], flows[flows.year == year], regions)
-        for year in run.case.years
+        for year in periods.periods(run.case)
     }
     largest = max(table.drop(columns=["supply_t", "demand_t"]).to_numpy().max() for table in balances.values())
     keys = [
@@ -116,7 +119,7 @@ def _lanes(flows: pd.DataFrame, year: int, most: int = 15) -> Table:
 
 
 def price_chapter(run: Run, lang: str) -> Chapter:
-    title, years = Text("Acid prices", "Precios del ácido"), run.case.years
+    title, years = Text("Acid prices", "Precios del ácido"), periods.periods(run.case)
     if run.options.acid_price is not None:
         fixed = Text(
             "Every smelter gets {price:usd_t} in every year, however much acid it makes.",
@@ -127,7 +130,7 @@ def price_chapter(run: Run, lang: str) -> Chapter:
     received = run.plan["smelter_years"].pivot(index="year", columns="smelter", values="acid_price_usd_t")
     # Those that run come first, and so keep the colours that they have in the other charts.
     received = received[list(dict.fromkeys([*facts.working_smelters(run), *received.columns]))]
-    world = run.case["prices"].set_index("year").loc[list(years)]
+    world = by_period(run.case, "prices").set_index("year").loc[list(years)]
     groups: dict[Text, dict[Words, pd.Series]] = {
         Text("Price in each region", "Precio en cada región"): {
             r: regional[r] for r in north_to_south(run.case)[0] if r in regional

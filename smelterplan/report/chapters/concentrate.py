@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from smelterplan.case.long_run import by_period
 from smelterplan.documents import canvas, charts
 from smelterplan.documents.blocks import Column, Lines, Series, Table
 from smelterplan.documents.canvas import BLUE, GREY, ORANGE, Key, Picture
 from smelterplan.documents.layout import ByYear, Chapter, Panels, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
-from smelterplan.report import facts
+from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
 from smelterplan.runs.folder import Run
 
@@ -21,9 +22,9 @@ _ELEMENTS = {
 
 
 def chapter(run: Run, lang: str) -> Chapter:
-    smelters, years = facts.working_smelters(run), run.case.years
+    smelters, years = facts.working_smelters(run), periods.periods(run.case)
     owners = run.case["concentrators"][["concentrator", "owner"]]
-    shipments, forecast = run.plan["shipments"].merge(owners), run.case["concentrate_forecast"].merge(owners)
+    shipments, forecast = run.plan["shipments"].merge(owners), by_period(run.case, "concentrate_forecast").merge(owners)
     uses = _uses(shipments, forecast, years, lang)
     if not smelters:
         return Chapter(_TITLE, [Panels([uses], halves=True)])
@@ -43,7 +44,7 @@ def chapter(run: Run, lang: str) -> Chapter:
     return Chapter(_TITLE, blocks)
 
 
-def _uses(shipments: pd.DataFrame, forecast: pd.DataFrame, years: range, lang: str) -> Picture:
+def _uses(shipments: pd.DataFrame, forecast: pd.DataFrame, years: list[int], lang: str) -> Picture:
     state = facts.by_year(shipments[shipments.owner == "state"], "dry_t", years)
     private = facts.by_year(shipments[shipments.owner == "private"], "dry_t", years)
     exported = (facts.by_year(forecast[forecast.owner == "state"], "production_t", years) - state).clip(lower=0)
@@ -53,14 +54,17 @@ def _uses(shipments: pd.DataFrame, forecast: pd.DataFrame, years: range, lang: s
         Key(Text("Private, smelted", "Privado, fundido"), ORANGE),
         Key(Text("State, exported", "Público, exportado"), GREY),
     ]
-    drawings = [yearly.stacked(layers, lang, width, int(width * 0.6)) for width in (canvas.HALF, canvas.NARROW)]
+    drawings = [yearly.stacked(years, layers, lang, width, int(width * 0.6)) for width in (canvas.HALF, canvas.NARROW)]
     return Picture(
         Text("Concentrate smelted and exported", "Concentrado fundido y exportado"), terms.KT_A_YEAR, drawings, keys
     )
 
 
 def _by_smelter(run: Run, column: str, title: Words, unit: Words, divisor: float = 1) -> Lines:
-    table, years = run.plan["smelter_years"].pivot(index="year", columns="smelter", values=column), run.case.years
+    table, years = (
+        run.plan["smelter_years"].pivot(index="year", columns="smelter", values=column),
+        periods.periods(run.case),
+    )
     series = [Series(name, list(table[name] / divisor), years) for name in facts.working_smelters(run)]
     return Lines(title, "", unit, series, years=True, from_zero=column == "feed_t")
 

@@ -6,6 +6,7 @@ from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.market.who_pays import Valued, who_pays
 from smelterplan.records import NATIONAL_LINES
+from smelterplan.report import periods
 from smelterplan.report.country import COUNTRYS_BEST, national_run, who_pays_blocks
 from smelterplan.report.decisions import decisions_of, side_by_side
 from smelterplan.runs.folder import NATIONAL, Run
@@ -56,7 +57,7 @@ def _bridge(plans: dict[Words, Run]) -> Table:
 
 
 def _worth(run: Run) -> list[Part]:
-    worth, years = run.plan["acid_worth"], run.case.years
+    worth, years = run.plan["acid_worth"], periods.periods(run.case)
     titles = {
         "worth_usd_t": Text(
             "What one more tonne of acid saves the country", "Lo que ahorra al país una tonelada más de ácido"
@@ -66,7 +67,7 @@ def _worth(run: Run) -> list[Part]:
     tables: list[Part] = []
     for column, title in titles.items():
         rows = worth.pivot(index="node", columns="year", values=column).itertuples(name=None)
-        columns = [Column(Text("Node", "Nodo")), *(Column(str(year), "0") for year in years)]
+        columns = [Column(Text("Node", "Nodo")), *(Column(periods.heading(year), "0") for year in years)]
         tables.append(Table(columns, list(rows), terms.with_unit(title, terms.USD_T), folded=bool(tables)))
     note = Text(
         "These hold the plan's output as it is. The two differ where a flow is about to start or stop, and a dash "

@@ -8,7 +8,7 @@ from smelterplan.documents.canvas import INK, NAVY, SKY, Key, Picture
 from smelterplan.documents.layout import Chapter, Panels, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text
-from smelterplan.report import facts
+from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
 from smelterplan.runs.folder import Run
 
@@ -34,31 +34,31 @@ def chapter(run: Run, lang: str) -> Chapter:
         Panels([_picture(run, limits, smelter, pollutant, lang) for pollutant in terms.POLLUTANTS], smelter, _KEYS)
         for smelter in smelters
     ]
-    return Chapter(_TITLE, [intro, *panels, *_binding(limits)])
+    return Chapter(_TITLE, [intro, *panels, *_binding(run, limits)])
 
 
 def _picture(run: Run, limits: pd.DataFrame, smelter: str, pollutant: str, lang: str) -> Picture:
     def own(table: pd.DataFrame) -> pd.DataFrame:
         return table[(table.smelter == smelter) & (table.pollutant == pollutant)].set_index("year")
 
-    years = run.case.years
+    years = periods.periods(run.case)
     emitted, limit = own(run.plan["emissions"]).emission_t.reindex(years), own(limits)
     binds = limit.binds.reindex(years, fill_value=False)
     layers = [(emitted.where(~binds, 0), SKY), (emitted.where(binds, 0), NAVY)]
-    drawing = yearly.stacked(layers, lang, canvas.NARROW, 140, limit.limit_t.reindex(years))
+    drawing = yearly.stacked(years, layers, lang, canvas.NARROW, 140, limit.limit_t.reindex(years))
     unit = terms.T_A_YEAR if len(limit) else Text("{unit}; no limit", "{unit}; sin límite")(unit=terms.T_A_YEAR)
     return Picture(terms.POLLUTANTS[pollutant], unit, [drawing])
 
 
-def _binding(limits: pd.DataFrame) -> list[Part]:
+def _binding(run: Run, limits: pd.DataFrame) -> list[Part]:
     binding = limits[limits.binds]
     if binding.empty:
         return [Text("No limit binds in any year.", "Ningún límite es activo en ningún año.")]
     rows = []
     for (smelter, pollutant), years in binding.groupby(["smelter", "pollutant"]):
         value = years.value_usd.round(2)
-        dearest = years.year[value.idxmax()] if value.max() > 0 else None
-        spans = terms.year_spans(list(years.year))
+        dearest = periods.named(run.case, years.year[value.idxmax()]) if value.max() > 0 else None
+        spans = terms.year_spans(periods.named(run.case, year) for year in years.year)
         rows.append([smelter, terms.POLLUTANTS[pollutant], spans, value.min(), value.max(), dearest])
     columns = [
         Column(terms.SMELTER),

@@ -8,7 +8,7 @@ from smelterplan.documents.canvas import BLUE, INK, ORANGE, Key, Picture
 from smelterplan.documents.layout import ByYear, Chapter, Panels
 from smelterplan.language import terms
 from smelterplan.language.text import Text
-from smelterplan.report import facts
+from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
 from smelterplan.runs.folder import Run
 
@@ -39,15 +39,17 @@ def chapter(run: Run, lang: str) -> Chapter:
         "Los gráficos siguen el azufre que llevan los gases, de modo que también cuentan los gases fugitivos. Un "
         "precipitador retiene material particulado y arsénico; sólo una planta de ácido captura azufre.",
     )
-    pictures = [_picture(str(name), rows, run.case.years, lang) for name, rows in routing.groupby("smelter")]
-    tables = {year: [_table(routing[(routing.year == year) & routing.capturable], year)] for year in run.case.years}
+    pictures = [_picture(str(name), rows, periods.periods(run.case), lang) for name, rows in routing.groupby("smelter")]
+    tables = {
+        year: [_table(routing[(routing.year == year) & routing.capturable], year)] for year in periods.periods(run.case)
+    }
     return Chapter(_TITLE, [intro, Panels(pictures, keys=list(_WAYS.values())), ByYear(tables)])
 
 
-def _picture(smelter: str, rows: pd.DataFrame, years: range, lang: str) -> Picture:
+def _picture(smelter: str, rows: pd.DataFrame, years: list[int], lang: str) -> Picture:
     layers = [(facts.by_year(rows[rows.way == w], "sulfur_t", years) / 1e3, key.colour) for w, key in _WAYS.items()]
     unit = Text("thousand tonnes of sulfur a year", "miles de toneladas de azufre al año")
-    return Picture(smelter, unit, [yearly.stacked(layers, lang, canvas.NARROW, 160)])
+    return Picture(smelter, unit, [yearly.stacked(years, layers, lang, canvas.NARROW, 160)])
 
 
 def _table(routing: pd.DataFrame, year: int) -> Table | Text:

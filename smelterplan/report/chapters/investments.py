@@ -9,7 +9,7 @@ from smelterplan.documents.canvas import BLUE, GREY, ORANGE, PURPLE, VERMILION, 
 from smelterplan.documents.layout import Chapter, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, show
-from smelterplan.report import facts
+from smelterplan.report import facts, periods
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Investment timeline", "Calendario de inversiones")
@@ -30,7 +30,7 @@ def chapter(run: Run, lang: str) -> Chapter:
     title = Text(
         "When each smelter runs and each project is built", "Cuándo opera cada fundición y se ejecuta cada proyecto"
     )
-    keys = [_KEYS[0], *([_IDLE] if facts.idle_years(run.plan) else []), *_KEYS[1:]]
+    keys = [_KEYS[0], *([_IDLE] if facts.idle_years(run.case, run.plan) else []), *_KEYS[1:]]
     blocks: list[Part] = [Picture(title, "", drawings, keys, x_title=terms.YEAR)]
     if built.empty:
         return Chapter(
@@ -102,12 +102,16 @@ def _table(built: pd.DataFrame) -> Table:
 
 
 def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
-    first, last = run.case.years[0], run.case.years[-1]
+    first, after = run.case.years[0], run.case.periods.stop
     lives, years = facts.smelter_lives(run.case, run.plan), run.plan["smelter_years"]
     narrow, count = width < canvas.HALF, len(lives) + len(built)
     left, pitch = (128, 37) if narrow else (200, _ROW)
-    axes = canvas.new_axes(width, pitch * max(count, 1) + 28, left, top=4)
-    canvas.year_axis(axes, first, last, grid=True)
+    axes = canvas.new_axes(width, pitch * max(count, 1) + 28 + 14 * bool(run.case.long_run), left, top=4)
+    places = dict(
+        zip(run.case.periods, canvas.year_axis(axes, periods.periods(run.case), lang, grid=True), strict=True)
+    )
+    # A bar that reaches the long run fills its band.
+    right_end = after - 0.5 if run.case.long_run is None else axes.get_xlim()[1]
     axes.set_ylim(max(count, 1) - 0.5, -0.5)
     row = 0
 
@@ -119,7 +123,8 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
     def bar(start: float, end: float, colour: str, thickness: float = 11) -> None:
         if end > start:
             height = thickness / pitch
-            axes.add_artist(Rectangle((start - 0.5, row - height / 2), end - start, height, facecolor=colour))
+            length = (right_end if end == after else end - 0.5) - (start - 0.5)
+            axes.add_artist(Rectangle((start - 0.5, row - height / 2), length, height, facecolor=colour))
 
     for life in lives.itertuples():
         label(life.smelter, 1, "bold")
@@ -131,7 +136,7 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
         for year in years.year[(years.smelter == life.smelter) & years.idle]:
             bar(year, year + 1, PURPLE, 15)
         if pd.notna(life.closes):
-            axes.plot(life.closes, row, "X", color=VERMILION, markersize=11, clip_on=False)
+            axes.plot(places[life.closes], row, "X", color=VERMILION, markersize=11, clip_on=False)
         elif not life.ever_open:
             never = Text("not opened", "no entra en operación").render(lang)
             axes.text(0.02, row, never, color=canvas.MUTED, va="center", transform=axes.get_yaxis_transform())
@@ -139,6 +144,6 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
         for project in built[built.smelter == life.smelter].itertuples():
             label(show(terms.KINDS[project.kind], lang), 10)
             bar(max(first, project.paid_year), project.year, ORANGE)
-            bar(project.year, last + 1 if pd.isna(life.closes) else life.closes, BLUE)
+            bar(project.year, after if pd.isna(life.closes) else life.closes, BLUE)
             row += 1
     return canvas.svg_of(axes)

@@ -9,7 +9,7 @@ from smelterplan.documents.layout import Chapter, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.records import MONEY_LINES
-from smelterplan.report import facts
+from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
 from smelterplan.report.value_sources import SOURCES, value_sources
 from smelterplan.runs.folder import Run
@@ -43,7 +43,9 @@ def chapter(run: Run, lang: str) -> Chapter:
 
 
 def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
-    years = run.case.years
+    years = periods.periods(run.case)
+    residual = parts.discounted_usd[parts.line == "residual_value"].sum()
+    parts = parts[parts.line != "residual_value"]
     capital = parts.source.isin(["investment", "closures"])
     groups = [
         (
@@ -58,22 +60,23 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
     flows = [(name, facts.by_year(parts[rows], "usd", years), colour) for name, rows, colour in groups]
     net = facts.by_year(parts, "usd", years)
     layers = [(usd / 1e6, colour) for _, usd, colour in flows]
-    drawings = [yearly.stacked(layers, lang, w, h, net / 1e6) for w, h in ((canvas.WIDE, 260), (canvas.NARROW, 220))]
+    drawings = [
+        yearly.stacked(years, layers, lang, w, h, net / 1e6) for w, h in ((canvas.WIDE, 260), (canvas.NARROW, 220))
+    ]
     keys = [*(Key(name, colour) for name, usd, colour in flows if usd.any()), Key(_NET, INK, "dash")]
-    notes = []
-    after = parts[parts.year == years.stop].groupby("source").usd.sum()
-    if residual := after.get("investment"):
+    notes = periods.long_run_note(run.case)
+    if residual:
         left = Text(
-            "Value added also counts a residual value of {usd:musd} in {year}, which is not cash.",
-            "El valor agregado incluye además un valor residual de {usd:musd} en {year}, que no es caja.",
+            "Value added also counts {usd:musd}, discounted, of residual value after {year}. That is not cash.",
+            "El valor agregado incluye además {usd:musd}, descontados, de valor residual tras {year}. Eso no es caja.",
         )
-        notes.append(left(usd=residual, year=years.stop))
-    if owed := after.get("closures"):
+        notes.append(left(usd=residual, year=run.case.end_year - 1))
+    if owed := parts.usd[(parts.line == "closures") & (parts.year == run.case.end_year)].sum():
         deferred = Text(
             "It charges {usd:musd} in {year} for closing the smelters that are still open.",
             "Se cargan {usd:musd} en {year} por el cierre de las fundiciones que siguen abiertas.",
         )
-        notes.append(deferred(usd=-owed, year=years.stop))
+        notes.append(deferred(usd=-owed, year=run.case.end_year))
     title = Text(
         "Cash by year, against exporting all state concentrate", "Caja por año, frente a exportar todo el concentrado"
     )

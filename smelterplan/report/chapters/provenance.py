@@ -7,6 +7,7 @@ from smelterplan.documents.blocks import Bullets, Column, Table
 from smelterplan.documents.layout import Chapter, Panels, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words, in_both
+from smelterplan.report import periods
 from smelterplan.runs.folder import Run
 
 
@@ -72,6 +73,7 @@ def settings_of(run: Run) -> list[tuple[Words, object]]:
         (Text("Run", "Corrida"), run.name),
         (Text("Started (UTC)", "Inicio (UTC)"), manifest["started"][:16].replace("T", " ")),
         (Text("Scenarios", "Escenarios"), manifest["scenarios"] or Text("none", "ninguno")),
+        (Text("Years", "Años"), periods.horizon(run.case)),
         (Text("Discount rate", "Tasa de descuento"), percent(x=settings.discount_rate)),
         (Text("Independent planning", "Planificación independiente"), options.independent),
         *((name, price(x=value)) for name, value in prices if value is not None),

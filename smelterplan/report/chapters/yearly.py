@@ -7,35 +7,43 @@ import pandas as pd
 from matplotlib.collections import PolyCollection
 
 from smelterplan.documents import canvas
+from smelterplan.language.text import YearSpan
 
 
 def stacked(
-    layers: Sequence[tuple[pd.Series, str]], lang: str, width: int, height: int, level: pd.Series | None = None
+    years: Sequence[int],
+    layers: Sequence[tuple[pd.Series, str]],
+    lang: str,
+    width: int,
+    height: int,
+    level: pd.Series | None = None,
 ) -> str:
     """Each layer is its values by year, and its colour. Negative values stack downwards.
 
     `level` is a dashed line, broken where it is NaN.
     """
-    years, amounts = layers[0][0].index.to_numpy(), np.array([values.to_numpy() for values, _ in layers])
+    amounts = np.array([values.to_numpy() for values, _ in layers])
     bottom, top = float(amounts.clip(max=0).sum(axis=0).min()), float(amounts.clip(min=0).sum(axis=0).max())
     if level is not None and level.notna().any():
         top = max(top, level.max())
     with canvas.house_style():
         axes = canvas.value_axes(width, height, bottom if bottom < -1e-6 * top else 0, top, lang)
-        canvas.year_axis(axes, int(years[0]), int(years[-1]))
+        places = canvas.year_axis(axes, years, lang)
         above, below, half = np.zeros(len(years)), np.zeros(len(years)), min(0.38, 0.12 * len(years))
         for values, (_, colour) in zip(amounts, layers, strict=True):
             base = np.where(values < 0, below + values, above)
             tops = base + np.abs(values)
             boxes = [
                 [(year - half, low), (year + half, low), (year + half, high), (year - half, high)]
-                for year, low, high in zip(years, base, tops, strict=True)
+                for year, low, high in zip(places, base, tops, strict=True)
                 if high > low
             ]
             edge = 0.5 * (len(layers) > 1)
             axes.add_collection(PolyCollection(boxes, facecolors=colour, edgecolors="white", linewidths=edge), False)
             above, below = above + values.clip(min=0), below + values.clip(max=0)
         if level is not None:
-            x = np.repeat(years, 2) + np.tile([-0.5, 0.5], len(years))
-            axes.plot(x, np.repeat(level.to_numpy(), 2), color=canvas.INK, lw=1.5, dashes=(3, 1.5), clip_on=False)
+            x, y = np.repeat(places, 2) + np.tile([-0.5, 0.5], len(years)), np.repeat(level.to_numpy(), 2)
+            if isinstance(years[-1], YearSpan):
+                x, y = np.insert(x, -2, np.nan), np.insert(y, -2, np.nan)
+            axes.plot(x, y, color=canvas.INK, lw=1.5, dashes=(3, 1.5), clip_on=False)
         return canvas.svg_of(axes)

@@ -76,7 +76,7 @@ def _now(result: Result, year: int) -> list[Block]:
 
 def _later(hedging: Hedging, results: Sequence[Result]) -> Iterator[Block]:
     year, names = hedging.learn_in, [future.name for future in hedging.futures]
-    if year > results[0].point.case.years[-1]:
+    if year > results[0].point.case.periods[-1]:
         return
     columns = [Column(Text("If in {year} it proves to be", "Si en {year} resulta ser")(year=year)), _WEIGHT]
     rows = [[f.name, f.weight, words.done_later(r, year)] for f, r in zip(hedging.futures, results, strict=True)]
@@ -95,10 +95,11 @@ def _later(hedging: Hedging, results: Sequence[Result]) -> Iterator[Block]:
 
 def _signs(hedging: Hedging) -> Iterator[list[Any]]:
     cases = [future.point.case for future in hedging.futures]
+    last = cases[0].years[-1]
     for name, table in TABLES.items():
         frames = [case[name] for case in cases]
         if "year" in table.keys and name != "acid_history" and name != "acid_price_history":
-            frames = [frame[frame.year.between(hedging.learn_in, cases[0].years[-1])] for frame in frames]
+            frames = [frame[frame.year.between(min(hedging.learn_in, last), last)] for frame in frames]
         for column in (column for column in table.columns if column.kind == "number"):
             means = [float(frame[column.name].mean()) for frame in frames]
             if len({f"{mean:.6g}" for mean in means}) > 1:

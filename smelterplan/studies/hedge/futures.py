@@ -70,8 +70,8 @@ def year_of_learning(case: Case, year: int | None) -> int:
     """By default, the first in which the slowest project could be in service."""
     if year is None:
         return min(case.years[0] + max([1, *case["projects"].lead_years]), case.years.stop)
-    if not case.years[0] <= year <= case.years.stop:
-        raise UsageError(f"--learn-in {year} must be from {case.years[0]} to {case.years.stop}, which means never.")
+    if not case.years[0] <= year <= case.periods.stop:
+        raise UsageError(f"--learn-in {year} must be from {case.years[0]} to {case.periods.stop}, which means never.")
     return year
 
 
@@ -90,9 +90,13 @@ def check_shared(futures: Sequence[Future], learn_in: int) -> None:
 
 def _choices(case: Case, learn_in: int) -> dict[str, dict[Any, Any]]:
     data, projects = Data(case), case["projects"].fillna({"replaces": ""}).set_index("project")
-    early = [t for t in case.years if t < learn_in]
+    early = [t for t in case.periods if t < learn_in]
     return {
-        "their years": {"first_year": case.years[0], "last_year": case.years[-1]},
+        "their years": {
+            "first_year": case.years[0],
+            "last_year": case.years[-1],
+            "years_after_horizon": case.settings.years_after_horizon,
+        },
         "their projects": {name: (row.unit, row.replaces) for name, row in projects.iterrows()},
         "their lead times": projects.lead_years.to_dict(),
         "the years in which projects can be built": {

@@ -56,7 +56,7 @@ class Hedging:
     @cached_property
     def settings(self) -> list[Setting]:
         case, options = self.futures[0].point.case, self.sweep.options
-        shape = len(case["smelters"]), len(case.years)
+        shape = len(case["smelters"]), len(case.periods)
         prices = None if self.sweep.national else np.full(shape, float(options.acid_price or 0))
         return [Setting(future.point.case, options, prices) for future in self.futures]
 

@@ -59,6 +59,7 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
             "points": [point_row(r) | {"future": f.name, "hedged": True} for f, r in zip(asked, results, strict=True)],
             "futures": [outcome._asdict() | {"learn_in": year} for outcome in outcomes],
         },
+        other_plans=[result.run.plan for result in results],
     )
 
 

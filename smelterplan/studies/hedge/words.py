@@ -13,7 +13,7 @@ from smelterplan.report.decisions import Decisions, changes
 from smelterplan.report.facts import idle_years
 from smelterplan.studies.hedge.plans import Hedging, same_early_decisions
 from smelterplan.studies.points import Difference, Result
-from smelterplan.studies.sentences import ranged
+from smelterplan.studies.sentences import about, ranged
 
 FINDINGS = {
     "expected": Text("Expected value", "Valor esperado"),
@@ -30,7 +30,9 @@ def early_part(result: Result, learn_in: int) -> Decisions:
     paid = set(plan["investments"].project[plan["investments"].paid_year < learn_in])
     built = {name: year for name, year in whole.built.items() if name in paid}
     opens, closes = ({j: t for j, t in years.items() if t < learn_in} for years in (whole.opens, whole.closes))
-    idle = {name: [year for year in years if year < learn_in] for name, years in idle_years(plan).items()}
+    idle = {
+        name: [year for year in years if year < learn_in] for name, years in idle_years(result.point.case, plan).items()
+    }
     idles = {name: terms.year_spans(years) for name, years in idle.items() if years}
     return Decisions(built, whole.sizes, whole.kinds, opens, closes, idles)
 
@@ -56,15 +58,19 @@ def sentences(
 ) -> list[Words]:
     year = hedging.learn_in
     answer = Text(
-        "Until the future is known in {year}, the best plan {early}. Its expected value is {value:musd}, and it "
-        "yields from {worst:musd} to {best:musd}.",
-        "Hasta conocer el futuro en {year}, el mejor plan {early}. Su valor esperado es de {value:musd}, y rinde de "
-        "{worst:musd} a {best:musd}.",
+        "Until the future is known in {year}, the best plan {early}. Its expected value is {value}, and it "
+        "yields from {worst} to {best}.",
+        "Hasta conocer el futuro en {year}, el mejor plan {early}. Su valor esperado es de {value}, y rinde de "
+        "{worst} a {best}.",
     )
     values = [result.value for result in results]
     lines: list[Words] = [
         answer(
-            year=year, early=done_early(results[0], year), value=expected.change, worst=min(values), best=max(values)
+            year=year,
+            early=done_early(results[0], year),
+            value=about(expected),
+            worst=about(min(values)),
+            best=about(max(values)),
         ),
         _hedging(hedging, results[0], unhedged, hedging_gain),
         Text(

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from smelterplan.case.case import Case
+from smelterplan.case.long_run import by_period, money_weight, residual_value
 from smelterplan.case.sources import weakest_kind
 from smelterplan.choices.setting import Setting
 from smelterplan.language.text import Text
@@ -82,12 +84,12 @@ class _Price:
     def level(self, setting: Setting) -> float:
         """Its mean size, with the years weighted as their money is."""
         prices = self._held(setting)
-        yearly = self._rows(setting)[self.columns[0]].fillna(0) if prices is None else prices.mean(axis=0)
-        return float(np.average(np.abs(yearly), weights=setting.case.discount(np.array(setting.case.years))))
+        yearly = by_period(setting.case, "prices")[self.columns[0]].fillna(0) if prices is None else prices.mean(axis=0)
+        return float(np.average(np.abs(yearly), weights=setting.case.weight(np.array(setting.case.periods))))
 
     def values(self, plans: Sequence[Plan], smelter: str) -> Values:
         years = [plan.tables["smelter_years"] for plan in plans]
-        return _straight(plans, [each[self.earned_on] @ plans[0].setting.case.discount(each.year) for each in years])
+        return _straight(plans, [each[self.earned_on] @ plans[0].setting.case.weight(each.year) for each in years])
 
     def changed(self, setting: Setting, smelter: str, change: float) -> Setting:
         if (prices := self._held(setting)) is not None:
@@ -127,9 +129,13 @@ class _Rate:
 
     def values(self, plans: Sequence[Plan], smelter: str) -> Values:
         """They include the value of exporting all concentrate, which is the same for every plan."""
-        setting, cash = plans[0].setting, pd.DataFrame([_cash(plan) for plan in plans]).fillna(0)
-        flows, years = cash.to_numpy(), cash.columns.to_numpy(float) - setting.case.settings.first_year
-        return lambda change: flows @ (1 + self.level(setting) + change) ** -years
+        case, valuations = plans[0].setting.case, [_valuation(plan) for plan in plans]
+
+        def at(change: float) -> Floats:
+            other = replace(case, settings=replace(case.settings, discount_rate=case.settings.discount_rate + change))
+            return np.array([value_in(other) for value_in in valuations])
+
+        return at
 
     def changed(self, setting: Setting, smelter: str, change: float) -> Setting:
         return _with(setting, [Step("set", "case", "discount_rate", value=self.level(setting) + change)])
@@ -174,12 +180,29 @@ def _straight(plans: Sequence[Plan], slopes: Sequence[float]) -> Values:
     return lambda change: values + change * gains
 
 
-def _cash(plan: Plan) -> pd.Series:
-    """The undiscounted US$ of each year, in the plan's view."""
-    setting, money = plan.setting, plan.tables["money"].groupby("year").usd.sum()
+def _valuation(plan: Plan) -> Callable[[Case], float]:
+    """The plan's NPV in its view, as a function of a case that differs from its own only in the discount rate."""
+    setting, money = plan.setting, plan.tables["money"]
     if setting.prices is None:
-        return money.add(plan.tables["national_lines"].groupby("year").usd.sum(), fill_value=0)
-    return money.add(pd.Series(setting.further_sales(plan.stated), list(setting.case.years)), fill_value=0)
+        further = plan.tables["national_lines"]
+    else:
+        sales = setting.further_sales(plan.stated)
+        further = pd.DataFrame({"line": "acid_sales", "year": setting.case.periods, "usd": sales})
+    # With a long run the residual value depends on the rate, so it is worked out anew.
+    flows = pd.concat([money[money.line != "residual_value"], further]).groupby(["line", "year"]).usd.sum()
+    by_line = [
+        (line, own.index.get_level_values("year").to_numpy(), own.to_numpy()) for line, own in flows.groupby("line")
+    ]
+    built = list(plan.tables["investments"].merge(setting.case["projects"][["project", "life_years"]]).itertuples())
+
+    def value_in(case: Case) -> float:
+        value = sum(usd @ money_weight(case, line, years) for line, years, usd in by_line)
+        for row in built:
+            share, returned_in = residual_value(case, row.year, row.paid_year, row.life_years)
+            value += row.capex_usd * share * case.discount(returned_in)
+        return value
+
+    return value_in
 
 
 def _with(setting: Setting, steps: Sequence[Step]) -> Setting:

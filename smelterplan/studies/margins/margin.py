@@ -61,8 +61,8 @@ class Margin:
 
     @property
     def is_token(self) -> bool:
-        """Whether the best way to take a rejected project is in the last year, when nearly all its cost comes back."""
-        if self.taken or not (self.decision.is_project and self.rivals):
+        """Whether the best way to take a rejected project is in the last year, when it loses least."""
+        if self.taken or self.decision.by or not (self.decision.is_project and self.rivals):
             return False
         return self.rivals[0].decisions.built[self.decision.name] == self.ours[0].setting.case.years[-1]
 
@@ -72,7 +72,7 @@ class Margin:
         return self.is_token and not is_large(self.ours[0].setting.case, self.decision)
 
 
-def decisions_in(case: Case) -> list[Decision]:
+def decisions_in(case: Case, by: int | None = None) -> list[Decision]:
     """Every smelter, and every project that has not been paid for."""
     units = {
         unit: smelter
@@ -81,9 +81,9 @@ def decisions_in(case: Case) -> list[Decision]:
     }
     sunk = set(case["commitments"].query("action == 'built'")["name"])
     projects = [
-        Decision(p.project, units[p.unit], True) for p in case["projects"].itertuples() if p.project not in sunk
+        Decision(p.project, units[p.unit], True, by) for p in case["projects"].itertuples() if p.project not in sunk
     ]
-    return [*(Decision(name, name, False) for name in case["smelters"].smelter), *projects]
+    return [*(Decision(name, name, False, by) for name in case["smelters"].smelter), *projects]
 
 
 def is_large(case: Case, decision: Decision) -> bool:

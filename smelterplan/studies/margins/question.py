@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from smelterplan.case.case import Case
 from smelterplan.choices.margins import SCREENED, BestPlan
 from smelterplan.choices.setting import Setting
 from smelterplan.errors import SolveError
 from smelterplan.language.text import Text, show
 from smelterplan.report.decisions import changes
 from smelterplan.studies.answer import Answer, Finding
+from smelterplan.studies.arguments import year_in_horizon
 from smelterplan.studies.jobs import Solve, jobs_of
 from smelterplan.studies.margins import blocks, words
 from smelterplan.studies.margins.margin import CLOSE_CALL, VERDICTS, Margin, decisions_in, is_large, margins_of
@@ -22,14 +24,15 @@ from smelterplan.studies.sweep import Sweep
 _TITLE = Text("How firm each decision is", "Qué tan firme es cada decisión")
 
 
-def margins(sweep: Sweep, confirm: int) -> Answer:
+def margins(sweep: Sweep, confirm: int, by: int | None = None) -> Answer:
     """The nearest reversal is planned again for `confirm` decisions: those that the least change reverses."""
+    by = _decision_year(sweep.case, by)
     with jobs_of(sweep) as solve:
         (result,) = sweep.plan([sweep.point()])
         if not result.has_plan:
             return Answer(_TITLE, [without_plan(result)], None, [], [], [result])
         first = _first_job(sweep, result)
-        found = _margins(sweep, first, solve)
+        found = _margins(sweep, first, solve, by)
         reversals = {margin: reversals_of(margin) for margin in found if _matters(sweep, margin)}
         nearest = nearest_first(own[0] for own in reversals.values() if own)
         if nearest := _distinct(nearest)[:confirm]:
@@ -45,7 +48,15 @@ def margins(sweep: Sweep, confirm: int) -> Answer:
         [blocks.margins(found), blocks.reversals(reversals)],
         [result],
         {"reversals": [_record(each) for own in reversals.values() for each in own]},
+        other_plans=[margin.rivals[0].tables for margin in found if margin.is_token],
     )
+
+
+def _decision_year(case: Case, by: int | None) -> int | None:
+    """The flag's year, or else the case's. None stands for the whole plan, which the long run's year also asks for."""
+    if by is None:
+        return case.settings.decide_by if case.settings.decide_by in case.years else None
+    return None if by == case.long_run else year_in_horizon(case, by, "--by")
 
 
 def _first_job(sweep: Sweep, result: Result) -> BestPlan:
@@ -60,8 +71,8 @@ def _first_job(sweep: Sweep, result: Result) -> BestPlan:
     return BestPlan(setting, finer, run.manifest["run_id"], [run.plan], state, result.bound)
 
 
-def _margins(sweep: Sweep, first: BestPlan, solve: Solve) -> list[Margin]:
-    decisions = decisions_in(sweep.case)
+def _margins(sweep: Sweep, first: BestPlan, solve: Solve, by: int | None) -> list[Margin]:
+    decisions = decisions_in(sweep.case, by)
     sweep.say(Text("Decisions to take the other way: {n}", "Decisiones por tomar al revés: {n}")(n=len(decisions)))
     (best,) = solve([first])
     if not best.plans:
@@ -92,6 +103,7 @@ def _finding(margin: Margin) -> Finding:
     otherwise = changes(margin.ours[0].decisions, margin.rivals[0].decisions) if margin.rivals else None
     more = {
         "kind": "project" if margin.decision.is_project else "smelter",
+        "by": margin.decision.by,
         "verdict": margin.verdict,
         "taken": margin.taken,
         "forced": margin.is_forced,

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import SOURCE_OF_ONE
 from smelterplan.language.text import Text, Words
+from smelterplan.report import periods
 from smelterplan.report.decisions import changes
 from smelterplan.studies.margins.margin import CLOSE_CALL, FIRM_NO, FIRM_YES, Margin
 from smelterplan.studies.margins.reversals import CONFIRMED, CORRECTED, HELD, REFUTED, Reversal, nearest_first
@@ -30,10 +31,14 @@ _CHANGES = {
 
 
 def label(margin: Margin) -> Text:
-    text = Text("Build {name}", "Construir {name}")
-    if not margin.decision.is_project:
-        text = Text("{name} open in {last}", "{name} abierta en {last}")
-    return text(name=margin.decision.name, last=margin.ours[0].setting.case.years[-1])
+    decision, case = margin.decision, margin.ours[0].setting.case
+    if not decision.is_project:
+        text = Text("{name} open in {year}", "{name} abierta en {year}")
+    elif decision.by:
+        text = Text("Sign {name} by {year}", "Firmar {name} hasta {year}")
+    else:
+        text = Text("Build {name}", "Construir {name}")
+    return text(name=decision.name, year=periods.named(case, decision.by or case.periods[-1]))
 
 
 def change_of(reversal: Reversal) -> Text:
@@ -67,10 +72,10 @@ def sentences(
     if any(margin.is_token for margin in margins):
         lines.append(
             Text(
-                "A poor project loses least in the last year, when most of its cost comes back as residual value. So "
-                "its margin is the least that it would lose. `study build` prices it for a year of your choice.",
-                "Un mal proyecto pierde menos en el último año, cuando casi todo su costo vuelve como valor residual. "
-                "Por eso su margen es lo mínimo que perdería. `study build` lo valora para el año que usted elija.",
+                "A poor project loses least in the last year, so its margin is the least that it would lose. With --by "
+                "YEAR, or the setting decide_by, the margin is that of signing it by a year of your choice.",
+                "Un mal proyecto pierde menos en el último año, así que su margen es lo mínimo que perdería. Con --by "
+                "AÑO, o el parámetro decidir_hasta, el margen es el de firmarlo hasta el año que usted elija.",
             )
         )
     best = margins[0].ours[0]
@@ -98,10 +103,14 @@ def _answer(margins: Sequence[Margin], close: Sequence[Margin], tokens: Sequence
 
     yes, no = ([margin for margin in margins if margin.verdict == verdict] for verdict in (FIRM_YES, FIRM_NO))
     closing = [m for m in no if not m.decision.is_project and m.decision.name in m.ours[0].decisions.closes]
+    count = Text("{firm} of {all} decisions are firm.", "{firm} de {all} decisiones son firmes.")
+    if by := margins[0].decision.by:
+        count = Text(
+            "Of the {all} decisions to take by {by}, {firm} are firm.",
+            "De las {all} decisiones por tomar hasta {by}, {firm} son firmes.",
+        )
     parts = [
-        Text("{firm} of {all} decisions are firm.", "{firm} de {all} decisiones son firmes.")(
-            firm=len(yes) + len(no), all=len(margins)
-        ),
+        count(firm=len(yes) + len(no), all=len(margins), by=by),
         *[Text("Yes to {names}.", "Sí a {names}.")(names=quoted(yes))] * bool(yes),
         *[Text("No to {names}.", "No a {names}.")(names=quoted(closing))] * bool(closing),
         *[Text("Close calls: {names}.", "Decisiones estrechas: {names}.")(names=quoted(close))] * bool(close),

@@ -52,8 +52,8 @@ def levels_of(reference: Result, results: Sequence[Result], pollutant: str, year
     for result in [reference, *results]:
         level = Level(result)
         if result.has_plan:
-            table, before = result.run.plan["smelter_years"], [each.result for each in levels if each.result.has_plan]
-            means = table[table.year >= year].groupby("smelter")[[f"{pollutant}_t", "feed_t"]].mean()
+            before = [each.result for each in levels if each.result.has_plan]
+            means = result.yearly_means([f"{pollutant}_t", "feed_t"], year)
             change = changes(before[-1].decisions, result.decisions) if before else None
             level = Level(result, means[f"{pollutant}_t"].to_dict(), float(means.feed_t.sum()), change)
         compared = result is not reference and result.has_plan and reference.has_plan

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.case.case import Case
+from smelterplan.case.in_force import in_force
 from smelterplan.errors import UsageError
 from smelterplan.language.phrases import exactly
 from smelterplan.language.text import Text
@@ -68,6 +69,4 @@ def meets_limits(result: Result, point: Point) -> bool:
 
 def _in_force(case: Case) -> pd.DataFrame:
     """`max_t` and `min_capture`, by smelter, pollutant and year."""
-    rows = case["emission_limits"].merge(pd.DataFrame({"year": case.years}), how="cross").query("from_year <= year")
-    keys = ["smelter", "pollutant", "year"]
-    return rows.sort_values("from_year").drop_duplicates(keys, keep="last").set_index(keys)[["max_t", "min_capture"]]
+    return in_force(case, "emission_limits")[["max_t", "min_capture"]]

@@ -46,7 +46,7 @@ def standard(
     ordered = sorted(set(levels), reverse=measure != "min_capture")
     points = [sweep.point(_IN_FORCE), *(level_point(sweep, pollutant, names, year, measure, x) for x in ordered)]
     rates = case["emission_prices"]
-    harmful = set(rates.pollutant[(rates.damage_usd_t > 0) & (rates.from_year <= case.years[-1])])
+    harmful = set(rates.pollutant[(rates.damage_usd_t > 0) & (rates.from_year <= case.periods[-1])])
     blind = sweep.national and bool(harmful)
     reference, *results = _planned_without_damage(sweep, points) if blind else _planned(sweep, points)
 
@@ -55,7 +55,7 @@ def standard(
     findings = [
         _finding(level, row, reference, priced, row is best) for level, row in zip(ordered, rows[1:], strict=True)
     ]
-    said, shown = sentences(rows, priced), [reference, *results]
+    said, shown = sentences(rows, priced, terms.POLLUTANT_SYMBOLS[pollutant], year), [reference, *results]
     if blind and reference.has_plan:
         (priced_in,) = sweep.plan([replace(points[0], label=_PRICED_IN, start=reference.run)])
         harm = reference.discounted(damages(case, reference.run.plan), "usd").sum()

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words
+from smelterplan.report import periods
 from smelterplan.studies.attribution import acid_price_effect
 from smelterplan.studies.points import Result
-from smelterplan.studies.sentences import ranged, without_plan
+from smelterplan.studies.sentences import about, ranged, without_plan
 from smelterplan.studies.standard.levels import SAME_EMISSIONS, Level
 
 
-def sentences(levels: Sequence[Level], priced: bool) -> list[Words]:
-    """`priced` is whether the case puts a damage on the pollutant."""
+def sentences(levels: Sequence[Level], priced: bool, pollutant: Words, year: int) -> list[Words]:
+    """`priced` is whether the case puts a damage on the pollutant, and `year` is when the standard starts."""
     reference, *rest = levels
     costed = [level for level in rest if level.cost]
     if not costed:
         return [without_plan(level.result) for level in levels if not level.result.has_plan]
     lines: list[Words] = [
-        _lead(reference, costed, priced),
+        _lead(reference, costed, priced, pollutant, year),
         _first_closure(reference.result, [each.result for each in rest]),
     ]
     lines += [_level(reference, level) for level in rest]
@@ -32,19 +33,25 @@ def sentences(levels: Sequence[Level], priced: bool) -> list[Words]:
     return lines
 
 
-def _lead(reference: Level, costed: Sequence[Level], priced: bool) -> Words:
+def _lead(reference: Level, costed: Sequence[Level], priced: bool, pollutant: Words, year: int) -> Words:
     costs = sorted(((each.cost, each.result.label) for each in costed if each.cost), key=lambda each: each[0].change)
     (least, first), (most, last) = costs[0], costs[-1]
-    clauses: list[Words] = [
-        Text("“{label}” costs {cost}", "«{label}» cuesta {cost}")(label=first, cost=ranged(least))
-        if len(costs) == 1
-        else Text(
-            "The levels cost from {least:musd} (“{first}”) to {most:musd} (“{last}”)",
-            "Los niveles cuestan desde {least:musd} («{first}») hasta {most:musd} («{last}»)",
-        )(least=least.change, first=first, most=most.change, last=last)
-    ]
+    if len(costs) == 1:
+        what = Text(
+            "For {pollutant} from {year}, “{first}” costs {cost} more than the limits in force",
+            "Para el {pollutant} desde {year}, «{first}» cuesta {cost} más que los límites vigentes",
+        )(cost=ranged(least))
+    else:
+        what = Text(
+            "For {pollutant} from {year}, the levels cost from {least} (“{first}”) to {most} (“{last}”) more than the "
+            "limits in force",
+            "Para el {pollutant} desde {year}, los niveles cuestan desde {least} («{first}») hasta {most} («{last}») "
+            "más "
+            "que los límites vigentes",
+        )(least=about(least), most=about(most), last=last)
+    clauses: list[Words] = [what(pollutant=pollutant, year=year, first=first)]
     if priced and any(level.net_gain is not None for level in costed):
-        clauses.append(_best(costed))
+        clauses.append(_net_gain(costed[0]) if len(costed) == 1 else _best(costed))
     if raising := [level.result.label for level in costed if _raises(reference, level)]:
         clauses.append(Text("emissions rise under {names}", "las emisiones suben con {names}")(names=_quoted(raising)))
     if unsettled := [each.result.label for each in (reference, *costed) if each.result.run.alternatives]:
@@ -63,12 +70,29 @@ def best_level(levels: Sequence[Level]) -> Level | None:
     return max(gaining, key=lambda level: level.net_gain or 0.0, default=None)
 
 
+def _net_gain(level: Level) -> Text:
+    net = level.net_gain or 0.0
+    text = Text(
+        "it avoids {benefit} of damage, so the country loses {net}",
+        "evita {benefit} de daño, así que el país pierde {net}",
+    )
+    if best_level([level]):
+        text = Text(
+            "it avoids {benefit} of damage, so the country gains {net}",
+            "evita {benefit} de daño, así que el país gana {net}",
+        )
+    if level.result.point.national:
+        return text(benefit=about(level.benefit), net=about(abs(net)))
+    country = Text("it costs the country {cost}, and {rest}", "le cuesta al país {cost}, y {rest}")
+    return country(cost=about(level.country_cost or 0.0), rest=text(benefit=about(level.benefit), net=about(abs(net))))
+
+
 def _best(costed: Sequence[Level]) -> Text:
     if best := best_level(costed):
         return Text(
-            "with the damage avoided, the best level tried is “{label}”, which gains the country {usd:musd}",
-            "con el daño evitado, el mejor nivel probado es «{label}», con el que el país gana {usd:musd}",
-        )(label=best.result.label, usd=best.net_gain)
+            "with the damage avoided, the best level tried is “{label}”, which gains the country {usd}",
+            "con el daño evitado, el mejor nivel probado es «{label}», con el que el país gana {usd}",
+        )(label=best.result.label, usd=about(best.net_gain or 0.0))
     return Text(
         "no level tried avoids more damage than it costs the country, so the limits in force are best",
         "ningún nivel probado evita más daño del que le cuesta al país, así que los límites vigentes son los mejores",
@@ -172,11 +196,15 @@ def closes_sooner(before: Result, after: Result) -> dict[str, int]:
 
 def _idle_for_good(before: Result, after: Result) -> dict[str, int]:
     """The first year from which each smelter never operates again, if it is idle in the last and was not `before`."""
-    years, last = after.run.plan["smelter_years"], after.point.case.years[-1]
+    years, last = after.run.plan["smelter_years"], after.point.case.periods[-1]
     operating = set(before.run.plan["smelter_years"].query(f"year == {last} and open and not idle").smelter)
     worked = years[~years.idle].groupby("smelter").year.max()
     idle = years.smelter[years.idle & (years.year == last)]
-    return {name: int(worked.get(name, years.year.min() - 1)) + 1 for name in idle if name in operating}
+    return {
+        name: periods.named(after.point.case, worked.get(name, years.year.min() - 1) + 1)
+        for name in idle
+        if name in operating
+    }
 
 
 def _first_closure(reference: Result, results: Sequence[Result]) -> Words:

@@ -1,0 +1,35 @@
+"""Marking a run's close calls: the decisions that a plan of nearly the same value takes otherwise."""
+
+from smelterplan.language.text import Text, Words
+from smelterplan.records import CloseCall
+from smelterplan.report import periods
+from smelterplan.runs.folder import Run
+
+_MARKED = Text("{decision} (a close call)", "{decision} (decisión estrecha)")
+
+
+def marked(run: Run, decision: Words, kind: str, *names: str) -> Words:
+    """The words of a decision, with a mark if it is a close call for any of these names."""
+    is_close = any(call.kind == kind and call.name in names for call in run.close_calls)
+    return _MARKED(decision=decision) if is_close else decision
+
+
+def close_call_lines(run: Run) -> list[Text]:
+    """What the other plan does in each close call, and what it is worth."""
+    line = Text("A plan that {does} is worth only {usd:musd} less.", "Un plan que {does} vale solo {usd:musd} menos.")
+    better = Text("A plan that {does} is worth {usd:musd} more.", "Un plan que {does} vale {usd:musd} más.")
+    return [
+        (line if call.loss_usd >= 0 else better)(does=_otherwise(run, call), usd=abs(call.loss_usd))
+        for call in run.close_calls
+    ]
+
+
+def _otherwise(run: Run, call: CloseCall) -> Text:
+    if call.kind == "project":
+        return Text("does without {name}", "prescinde de {name}")(name=call.name)
+    if call.kind == "idle":
+        return Text("does not idle {name} then", "no deja inactiva {name} entonces")(name=call.name)
+    if call.closes_instead is None:
+        return Text("keeps {name} open", "mantiene abierta {name}")(name=call.name)
+    when = periods.when(periods.named(run.case, call.closes_instead))
+    return Text("closes {name} {when}", "cierra {name} {when}")(name=call.name, when=when)

@@ -1,0 +1,70 @@
+"""A warning where the end of the horizon, and not the case, may decide a plan or an answer."""
+
+import math
+from collections.abc import Sequence
+
+from smelterplan.case.case import Case
+from smelterplan.language.text import Text, Words
+from smelterplan.records import Tables, scale_of
+from smelterplan.report.facts import event_years
+
+MOST_LAST_YEARS = 5
+"""The last years are the last quarter of the horizon, and no more than these."""
+LARGE_SHARE = 0.1
+"""Residual value is a large part of a figure from this share of it."""
+
+
+def horizon_warning(case: Case, plans: Sequence[Tables], value_usd: float, residual_usd: float = 0) -> list[Text]:
+    """One warning for these plans, or none. A case with a long run needs none.
+
+    `value_usd` is what they are worth. `residual_usd` is residual value that the caller already knows to be a large
+    part of its answer.
+    """
+    if case.long_run is not None:
+        return []
+    residual = max(map(residual_value_usd, plans), default=0.0)
+    if residual < LARGE_SHARE * scale_of(value_usd):
+        residual = 0.0
+    signs = _late_decisions(case, plans)
+    if residual_usd or residual:
+        large = Text("{usd:musd} of the figures is residual value", "{usd:musd} de las cifras son valor residual")
+        signs.append(large(usd=residual_usd or residual))
+    warning = Text(
+        "Warning: the plan stops in {last}, and that may decide the answer: {signs}. Set years_after_horizon in the "
+        "case, say to 30, so that later years count too.",
+        "Advertencia: el plan termina en {last}, y eso puede decidir la respuesta: {signs}. Fije años_tras_horizonte "
+        "(years_after_horizon) en el caso, por ejemplo en 30, para que cuenten también los años siguientes.",
+    )
+    return [warning(last=case.years[-1], signs=signs)] if signs else []
+
+
+def residual_value_usd(plan: Tables) -> float:
+    """Discounted."""
+    money = plan["money"]
+    return float(money.discounted_usd[money.line == "residual_value"].sum())
+
+
+def _late_decisions(case: Case, plans: Sequence[Tables]) -> list[Words]:
+    """The closures and projects of the last years that the case did not impose, and projects at closed smelters."""
+    late = case.years[-min(math.ceil(len(case.years) / 4), MOST_LAST_YEARS) :]
+    dated = case["commitments"].dropna(subset="year")
+    imposed = set(zip(dated["name"], dated.year, strict=True))
+    closes = Text("{name} closes in {year}", "{name} cierra en {year}")
+    enters = Text("{name} enters service in {year}", "{name} entra en servicio en {year}")
+    stranded = Text(
+        "{name} keeps a residual value though its smelter closes",
+        "{name} conserva un valor residual aunque su fundición cierra",
+    )
+    lives = case["projects"].set_index("project").life_years
+    found: dict[str, Words] = {}
+    for plan in plans:
+        closures = event_years(case, plan, "closes")
+        for name, year in closures.items():
+            if year in late and (name, year) not in imposed:
+                found.setdefault(name, closes(name=name, year=year))
+        for row in plan["investments"].query("capex_usd > 0").itertuples():
+            if row.smelter in closures and row.year + lives[row.project] > case.end_year:
+                found.setdefault(row.project, stranded(name=row.project))
+            elif row.year in late and (row.project, row.year) not in imposed:
+                found.setdefault(row.project, enters(name=row.project, year=row.year))
+    return list(found.values())[:3]

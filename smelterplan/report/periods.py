@@ -1,0 +1,56 @@
+"""A plan's years as the reader sees them. The long run is named by its span, and never as one year."""
+
+from smelterplan.case.case import Case
+from smelterplan.language.text import Text, Words, YearSpan, in_both
+
+
+def named(case: Case, year: float) -> int:
+    """A year of a plan's tables, ready to be shown."""
+    return YearSpan.of(int(year), case.end_year - 1) if year == case.long_run else int(year)
+
+
+def periods(case: Case) -> list[int]:
+    return [named(case, year) for year in case.periods]
+
+
+def heading(year: int) -> Words:
+    """A period as the title of a column."""
+    return year.words if isinstance(year, YearSpan) else str(year)
+
+
+def horizon(case: Case) -> Text:
+    """All the years that a plan's value covers."""
+    text = Text("{first} to {last}", "{first} a {last}")
+    if case.long_run is not None:
+        text = Text(
+            "{first} to {last}, and a long run of {long_run}", "{first} a {last}, y un largo plazo de {long_run}"
+        )(long_run=named(case, case.long_run))
+    return text(first=case.years[0], last=case.years[-1])
+
+
+def when(year: int) -> Text:
+    """The words that date an event, such as a closure."""
+    if isinstance(year, YearSpan):
+        return Text("for the long run, {year}", "para el largo plazo, {year}")(year=year)
+    return Text("in {year}", "en {year}")(year=year)
+
+
+def long_run_note(case: Case) -> list[Text]:
+    """How to read the long run's figures, if there is one."""
+    if case.long_run is None:
+        return []
+    note = Text(
+        "The long run, {years}, is planned as one period of like years, with the prices and forecasts of {last}. Its "
+        "figures are those of one of its years, but for a closure or a restart, which is paid once. Discounted sums "
+        "count all its years.",
+        "El largo plazo, {years}, se planifica como un solo período de años iguales, con los precios y las "
+        "proyecciones de {last}. Sus cifras son las de uno de sus años, salvo un cierre o un reinicio, que se paga una "
+        "vez. Las sumas descontadas cuentan todos sus años.",
+    )
+    return [note(years=named(case, case.long_run), last=case.years[-1])]
+
+
+def money_of(case: Case) -> Text:
+    """The money that values are in, as the case words it."""
+    unstated = Text("US$, of a year that the case does not state", "US$, de un año que el caso no indica")
+    return in_both(case.settings.money) if case.settings.money else unstated

@@ -1,0 +1,148 @@
+"""`study keep`: what keeping a smelter costs against the best plan, and whether it beats closing it."""
+
+from dataclasses import replace
+
+from smelterplan.case.start import start_of
+from smelterplan.errors import UsageError
+from smelterplan.language.phrases import dated, joined
+from smelterplan.language.text import Text, Words
+from smelterplan.report import periods
+from smelterplan.report.facts import idle_years
+from smelterplan.scenarios.steps import Step
+from smelterplan.studies import blocks
+from smelterplan.studies.answer import Answer, Finding
+from smelterplan.studies.arguments import is_committed, name_among, year_in_horizon
+from smelterplan.studies.points import Result, difference
+from smelterplan.studies.sentences import price_effects, ranged, verdict, without_plan
+from smelterplan.studies.sweep import Side, Sweep
+
+_BEST = Text("The best plan", "El mejor plan")
+
+
+def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None = None) -> Answer:
+    """Operating to `until` and then free, or else to the end. The other side is closed from `year`."""
+    case = sweep.case
+    name = name_among(smelter, case["smelters"].smelter, "smelter")
+    if name not in start_of(case).open:
+        raise UsageError(f"{name} is not open when the horizon starts. For a candidate, use `study new-smelter`.")
+    year = case.years[0] if year is None else year_in_horizon(case, year, "--year")
+    last = case.end_year - 1 if until is None else year_in_horizon(case, until, "--until")
+    free, closed, kept = _plans(sweep, name, year, until)
+    said = {"name": name, "year": year, "first": case.years[0], "last": last}
+    against_closing = verdict(
+        closed,
+        kept,
+        b_wins=Text(
+            "Keeping {name} open to {last} is better than closing it in {year}, by {amount}.",
+            "Mantener {name} hasta {last} es mejor que cerrarla en {year}, por {amount}.",
+        )(**said),
+        a_wins=Text(
+            "Closing {name} in {year} is better than keeping it open to {last}, by {amount}.",
+            "Cerrar {name} en {year} es mejor que mantenerla hasta {last}, por {amount}.",
+        )(**said),
+    )
+    keeping = Text("Keeping {name} operating from {first} to {last}", "Mantener {name} operando de {first} a {last}")
+    lead, *details = _cost_of_keeping(free, kept, name, keeping(**said)) or [""]
+    sentences = [joined(filter(None, [lead, against_closing[0]])), *details, *against_closing[1:]]
+    if kept.has_plan:
+        sentences.append(_once_kept(kept, name, until))
+    answer = blocks.choice(
+        Text("Keep or close {name}", "Mantener o cerrar {name}")(name=name), name, sentences, closed, kept
+    )
+    return _with_best_plan(answer, free, kept, as_finding=until is not None)
+
+
+def _plans(sweep: Sweep, name: str, year: int, until: int | None) -> list[Result]:
+    """The best plan, the one that closes the smelter in `year`, and the one that keeps it."""
+    case = sweep.case
+    # It is kept until the year before, so that closing sooner does not pass for closing then.
+    steps = [Step("close", rows=name, from_year=year), Step("keep", rows=name, to_year=year - 1)]
+    label = Text("Close {name} in {year}", "Cerrar {name} en {year}")(name=name, year=year)
+    closing = sweep.point(label, steps if year > case.years[0] else steps[:1])
+    label = (
+        Text("Keep {name} to {until}", "Mantener {name} hasta {until}")
+        if until
+        else Text("Keep {name}", "Mantener {name}")
+    )
+    keeping = sweep.point(label(name=name, until=until), [Step("keep", rows=name, to_year=until)])
+    (free,) = sweep.plan([sweep.point()])
+    closes = free.decisions.closes.get(name) if free.has_plan else None
+    idles = idle_years(case, free.run.plan).get(name, []) if free.has_plan else []
+    stops = min([*idles, closes or case.end_year])
+    # Either side overrules the case's own commitment. Closing also overrules `may_close`.
+    uncommitted = not is_committed(case, [name])
+    may_close = bool(case["smelters"].set_index("smelter").may_close[name])
+    return sweep.sides(
+        free,
+        Side(closing, met=closes == year and not idles, stricter=uncommitted and may_close),
+        Side(keeping, met=stops > (until or case.periods[-1]), stricter=uncommitted),
+    )
+
+
+def _cost_of_keeping(free: Result, kept: Result, name: str, keeping: Text) -> list[Words]:
+    cost = difference(kept, free)
+    if cost is None:
+        return [without_plan(free)] if kept.has_plan else []
+    if kept.run.path == free.run.path:
+        same = Text(
+            "{keeping} costs nothing: the best plan found does so.",
+            "{keeping} no cuesta nada: el mejor plan hallado lo hace.",
+        )
+        return [same(keeping=keeping)]
+    said = {"keeping": keeping, "does": _course(free, name)}
+    if cost.change < 0:
+        # In the market its acid may move prices in the smelters' favour. Or it overrules a commitment.
+        gains = Text(
+            "{keeping} gains {amount} on the plan left to choose, which {does}.",
+            "{keeping} gana {amount} frente al plan libre, que {does}.",
+        )
+        return [gains(amount=ranged(-cost), **said), *price_effects(free, kept)]
+    costs = Text(
+        "{keeping} costs {amount} against the best plan, which {does}.",
+        "{keeping} cuesta {amount} frente al mejor plan, que {does}.",
+    )
+    return [costs(amount=ranged(cost), **said), *price_effects(kept, free)]
+
+
+def _course(result: Result, name: str) -> Words:
+    """What a plan does with the smelter."""
+    decided, parts = result.decisions, []
+    if name in decided.idles:
+        parts.append(Text("idles it in {years}", "la deja inactiva en {years}")(years=decided.idles[name]))
+    if name in decided.closes:
+        parts.append(Text("closes it {when}", "la cierra {when}")(when=periods.when(decided.closes[name])))
+    return Text("{parts}", "{parts}")(parts=parts) if parts else Text("keeps it too", "también la mantiene")
+
+
+def _once_kept(kept: Result, name: str, until: int | None) -> Words:
+    investments = kept.run.plan["investments"]
+    own = set(investments.project[investments.smelter == name])
+    names = dated({project: year for project, year in kept.decisions.built.items() if project in own})
+    builds = Text("If kept, it builds nothing.", "Si se mantiene, no construye nada.")
+    if own:
+        builds = Text("If kept, it builds {names}.", "Si se mantiene, construye {names}.")(names=names)
+    if until is None:
+        return builds
+    after = Text("After {until}, the plan {does}.", "Después de {until}, el plan {does}.")
+    stops = name in kept.decisions.closes or name in kept.decisions.idles
+    return joined([builds, after(until=until, does=_course(kept, name) if stops else Text("keeps it", "la mantiene"))])
+
+
+def _with_best_plan(answer: Answer, free: Result, kept: Result, as_finding: bool) -> Answer:
+    """The cost of keeping joins the table. Without `--until`, study.json has always had one finding a view."""
+    cost = difference(kept, free)
+    label = Text(
+        "The cost of keeping: the best plan less “{kept}”", "El costo de mantenerla: el mejor plan menos «{kept}»"
+    )
+    of_keeping = Finding("cost_of_keeping", label(kept=kept.label), cost, kept, free)
+    figures = (cost.change, cost.low, cost.high) if cost else (None,) * 3
+    more = dict(zip((f"cost_of_keeping{end}_usd" for end in ("", "_low", "_high")), figures, strict=True))
+    gain = replace(answer.findings[0], more=more)
+    best = replace(free, point=replace(free.point, label=_BEST))
+    return replace(
+        answer,
+        findings=[gain, of_keeping] if as_finding else [gain],
+        table=blocks.answer_table(Text("Keeping it", "Mantenerla"), [of_keeping, gain], kept.point.national),
+        sections=blocks.pair(answer.shown[0], answer.shown[1], best),
+        shown=[*answer.shown, free],
+    )

@@ -1,0 +1,94 @@
+"""What a change in an emission tax does.
+
+A tax only passes from the smelters to the treasury, so it cannot change the country's best plan. What it does for the
+country is the change in the national value of the smelters' own plans, once they have reacted to it.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from smelterplan.case.build import input_tables
+from smelterplan.case.case import Case
+from smelterplan.case.in_force import in_force
+from smelterplan.language import terms
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words
+from smelterplan.market.who_pays import who_pays
+from smelterplan.report import periods
+from smelterplan.studies.points import Result, difference
+from smelterplan.studies.sentences import about
+
+ONLY_A_TRANSFER = Text(
+    "A tax only passes to the treasury, so it does not change the country's best plan. Its effect is the smelters' "
+    "reaction, which the market's view gives.",
+    "Un impuesto solo pasa al fisco, así que no cambia el mejor plan para el país. Su efecto es la reacción de las "
+    "fundiciones, que da la mirada del mercado.",
+)
+
+
+def changed_rates(before: Case, after: Case, column: str = "tax_usd_t") -> pd.Series:
+    """The new rates that differ from the old, by smelter, pollutant and year. An empty cell is a rate of 0."""
+    old, new = (in_force(case, "emission_prices")[column].fillna(0) for case in (before, after))
+    old, new = old.align(new, fill_value=0)
+    return new[old != new]
+
+
+def changes_only_taxes(before: Case, after: Case) -> bool:
+    others = (name for name in input_tables(before) if name != "emission_prices")
+    return (
+        not changed_rates(before, after).empty
+        and changed_rates(before, after, "damage_usd_t").empty
+        and before.settings == after.settings
+        and all(before[name].equals(after[name]) for name in others)
+    )
+
+
+def country_gain(reference: Result, result: Result) -> float | None:
+    """The change in the national value, between two plans of the market."""
+    old, new = (each.run.summary.get("national_value_usd") for each in (reference, result))
+    return None if old is None or new is None or difference(reference, result) is None else new - old
+
+
+def reactions(reference: Result, results: Sequence[Result]) -> list[Words]:
+    """For the market's view: what each plan under other taxes does for the country."""
+    taxed = [result for result in results if not changed_rates(reference.point.case, result.point.case).empty]
+    return [_reaction(reference, result) for result in taxed if country_gain(reference, result) is not None]
+
+
+def _reaction(reference: Result, result: Result) -> Words:
+    rates, gains = changed_rates(reference.point.case, result.point.case), who_pays(reference.valued, result.valued)
+    assert gains is not None
+    first, net = int(rates.index.get_level_values("year").min()), float(gains.sum())
+    pollutants = [name for name in terms.POLLUTANTS if name in rates.index.get_level_values("pollutant")]
+    what: Words = Text("“{label}”", "«{label}»")(label=result.label)
+    if changes_only_taxes(reference.point.case, result.point.case) and rates.nunique() == 1:
+        what = Text("a tax of {rate:usd_t} on {names}", "un impuesto de {rate:usd_t} sobre {names}")(
+            rate=rates.iloc[0], names=[terms.POLLUTANT_SYMBOLS[name] for name in pollutants]
+        )
+    lead = Text(
+        "Once the smelters react, {what} from {first} costs the country {net} over {years}.",
+        "Una vez que las fundiciones reaccionan, {what} desde {first} le cuesta al país {net} en {years}.",
+    )
+    if net > 0:
+        lead = Text(
+            "Once the smelters react, {what} from {first} gains the country {net} over {years}.",
+            "Una vez que las fundiciones reaccionan, {what} desde {first} le hace ganar al país {net} en {years}.",
+        )
+    case = result.point.case
+    years = Text("{first} to {last}", "{first} a {last}")(first=case.years[0], last=case.end_year - 1)
+    parts = [lead(what=what, first=periods.named(case, first), net=about(abs(net)), years=years)]
+    if gains["neighbours"]:
+        damage = Text("That counts {usd} of damage avoided.", "Eso incluye {usd} de daño evitado.")
+        parts.append(damage(usd=about(float(gains["neighbours"]))))
+    else:
+        parts.append(Text("No damage avoided is counted.", "No se cuenta ningún daño evitado."))
+    emitted = Text(
+        "Emissions of {name} go from {before:t} to {after:t} a year.",
+        "Las emisiones de {name} pasan de {before:t} a {after:t} al año.",
+    )
+    for name in pollutants:
+        before, after = (each.yearly_means([f"{name}_t"], first).to_numpy().sum() for each in (reference, result))
+        parts.append(emitted(name=terms.POLLUTANT_SYMBOLS[name], before=before, after=after))
+    parts.append(Text("The treasury gains {usd}.", "El fisco gana {usd}.")(usd=about(float(gains["treasury"]))))
+    return joined(parts)
