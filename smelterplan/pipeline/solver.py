@@ -19,6 +19,8 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THR
 
 GRACE_SECONDS = 45.0
 """Beyond the time limit and a tenth: for imports, for compiling the model, and for the LPs that some plan needs."""
+CLOSE_CALL_SECONDS = 30.0
+"""The most that a run spends on looking for close calls, within its time limit."""
 _POLL_SECONDS = 0.1
 
 Work = Literal["step", "last_step", "shadow_prices", "close_calls", "jobs"]

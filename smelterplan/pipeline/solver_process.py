@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from smelterplan.errors import SmelterplanError, SolveError
+from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS
 from smelterplan.system.children import end_process_tree, received_from, send, take_pipes
 
 
@@ -34,9 +35,9 @@ def _works() -> dict[str, Callable[..., object]]:
         run = opened(path)
         return shadow_prices(views.data_of(run.case, run.options), iteration(run, number).plan)
 
-    def calls(path: Path, number: int, seconds: float) -> object:
+    def calls(path: Path, number: int) -> object:
         run = opened(path)
-        delivered, clock = iteration(run, number), Clock(seconds, run.options.threads)
+        delivered, clock = iteration(run, number), Clock(min(CLOSE_CALL_SECONDS, run.seconds_left), run.options.threads)
         found = close_calls(*views.problem_of(run.case, run.options, delivered.plan), run.options, delivered, clock)
         return found, not clock.ran_out
 

@@ -18,17 +18,16 @@ from smelterplan.market.national_value import national_tables
 from smelterplan.market.regression import Regressions, estimate
 from smelterplan.national.outcome import conclude
 from smelterplan.pipeline.inputs import Inputs
-from smelterplan.pipeline.solver import Solver, SolverOverranError
+from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS, Solver, SolverOverranError
 from smelterplan.records import SHADOW_COLUMNS, CloseCall, Outcome, Record
 from smelterplan.report.diff import diff_runs
 from smelterplan.report.horizon_warning import horizon_warning
 from smelterplan.runs import writing
 from smelterplan.runs.audit import alternatives_findings
-from smelterplan.runs.folder import SUMMARY, Run, open_run
+from smelterplan.runs.folder import SUMMARY, open_run
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
 
 _SHADOW_SECONDS = 60.0
-_CLOSE_CALL_SECONDS = 30.0
 
 
 class PlanRejectedError(AuditError):
@@ -65,7 +64,7 @@ def next_iteration(path: Path) -> int | None:
 def iterate(path: Path, number: int, solver: Solver) -> tuple[Record, int | None]:
     """Solve an iteration from the checkpoints before it, and store its own. Gives its figures, and the next number."""
     run = open_run(path)
-    left = _seconds_left(run)
+    left = run.seconds_left
     try:
         iteration = solver.answer("step", path, number, seconds=left)
     except SolverOverranError:
@@ -74,10 +73,6 @@ def iterate(path: Path, number: int, solver: Solver) -> tuple[Record, int | None
         iteration = replace(iteration, record=replace(iteration.record, seconds=left + iteration.record.seconds))
     writing.write_checkpoint(run, iteration)
     return iteration.record, None if is_last(iteration) else number + 1
-
-
-def _seconds_left(run: Run) -> float:
-    return max(run.options.time_limit - sum(record.seconds for record in run.records), 0.0)
 
 
 def audit(path: Path) -> Outcome:
@@ -99,11 +94,10 @@ def shadow_prices(path: Path, outcome: Outcome, solver: Solver) -> pd.DataFrame:
 
 def close_calls(path: Path, outcome: Outcome, solver: Solver) -> tuple[list[CloseCall] | None, list[str]]:
     """The delivered plan's close calls, and a warning if not all were looked for. The plan stands either way."""
-    seconds = min(_CLOSE_CALL_SECONDS, _seconds_left(open_run(path)))
-    if outcome.alternatives or not seconds:
+    if outcome.alternatives or not open_run(path).seconds_left:
         return None, []
     try:
-        found, complete = solver.answer("close_calls", path, outcome.iteration, seconds, seconds=seconds)
+        found, complete = solver.answer("close_calls", path, outcome.iteration, seconds=CLOSE_CALL_SECONDS)
     except SolveError:
         found, complete = None, False
     unchecked = (
@@ -132,7 +126,7 @@ def deliver(
 def national_inputs(path: Path, inputs: Inputs) -> Inputs:
     """For the national plan of a delivered equilibrium: the same case, and the time that the equilibrium has left."""
     run = open_run(path)
-    options = replace(run.options, objective="national", time_limit=_seconds_left(run), start_price=None)
+    options = replace(run.options, objective="national", time_limit=run.seconds_left, start_price=None)
     return replace(inputs, options=options, previous=path, both_views=False)
 
 

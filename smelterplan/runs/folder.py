@@ -126,6 +126,11 @@ class Run:
     def records(self) -> list[Record]:
         return [self.record(number) for number in self.numbers]
 
+    @property
+    def seconds_left(self) -> float:
+        """Of its time limit, after the iterations so far."""
+        return max(self.options.time_limit - sum(record.seconds for record in self.records), 0.0)
+
     def checkpoint_path(self, number: int) -> Path:
         return self.path / "iterations" / f"{number:03d}"
 

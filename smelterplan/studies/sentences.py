@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined, styled
-from smelterplan.language.text import Text, Words
+from smelterplan.language.text import Text, Words, show
 from smelterplan.studies.attribution import acid_price_effect, at_prices_of
 from smelterplan.studies.points import ROUNDING, Difference, Result, difference
 
@@ -18,7 +18,7 @@ def ranged(found: Difference, style: str = "musd") -> Text:
         style, bare = f"{style}{decimals}", f"{style.removesuffix('usd')}{decimals}"
     if not math.isfinite(found.high - found.low):
         text = Text("{change} (with no proven range)", "{change} (sin rango demostrado)")
-    elif found.low == found.high:
+    elif show(found.low, "en", bare) == show(found.high, "en", bare):
         text = Text("{change}", "{change}")
     else:
         text = Text("{change} (between {low} and {high})", "{change} (entre {low} y {high})")

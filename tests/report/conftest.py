@@ -50,6 +50,7 @@ def reported(small, tmp_path_factory):
     recipes = {
         "market": lambda: solved(small),
         "hostile": lambda: renamed(*result("market")),
+        "long_run": lambda: solved(build_case(replace(small.settings, years_after_horizon=25), input_tables(small))),
         "one_year": lambda: solved(tiny_case(validate=False)),
         "fixed": lambda: solved(tiny_case(validate=False, **limited), acid_price=30),
         "unproven": lambda: unproven(*result("fixed")),

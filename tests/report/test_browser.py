@@ -106,7 +106,9 @@ def test_the_year_control_changes_every_yearly_view(visit, reported):
         assert f"Acid along Chile in {year}" in shown.last.inner_text()
 
 
-@pytest.mark.parametrize(("name", "lang"), [("market", "en"), ("market", "es"), ("hostile", "es"), ("one_year", "en")])
+@pytest.mark.parametrize(
+    ("name", "lang"), [("market", "en"), ("market", "es"), ("hostile", "es"), ("one_year", "en"), ("long_run", "en")]
+)
 def test_no_label_is_clipped_or_covered(visit, reported, name, lang):
     page = visit(reported(name, lang).path / "report.html")
     for width, media in ((1366, "screen"), (360, "screen"), (688, "print")):

@@ -68,7 +68,7 @@ def test_joint_planning_gains_the_idle_smelter(sweep_of, read, tmp_path):
         "Total": near(gain),
     }
     assert table(document, "By smelter")[other] == [near(0), near(gain), near(gain)]
-    assert "Planning the smelters together gains US$16.1 million (the gaps allow" in said(document)
+    assert "Planning the smelters together gains US$16 million on each" in said(document)
 
     assert other not in (tmp_path / "study.html").read_text(encoding="utf-8")
     name, *figures = openpyxl.load_workbook(tmp_path / "study.xlsx")["Por fundición"][3]
@@ -88,11 +88,11 @@ def test_closing_later_is_not_closing_sooner(sweep_of):
     case = case_of(last_year=2031, smelters=[{"fixed_cost_usd": 20e6}])
     document = keep(sweep_of(case), "Smelter", 2031)
     assert table(document, "The two plans")["Close Smelter in 2031"][0] == near(FULL - 20e6)
-    assert "Left to choose, the plan closes it in 2030" in said(document)
+    assert "US$5.6 million against the best plan, which closes it in 2030" in said(document)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("capex", "words"), [(100, "gains US$15.7 million"), (2000, "loses US$10.2 million")])
+@pytest.mark.parametrize(("capex", "words"), [(100, "gains US$16 million"), (2000, "loses US$10 million")])
 def test_a_project_is_judged_in_its_year(sweep_of, capex, words):
     project = {"min_size": 100_000, "capex_usd_per_size": capex}
     document = build(sweep_of(case_of(concentrate_forecast=TWICE_THE_ORE, projects=[project])), "project")
@@ -174,7 +174,7 @@ def test_the_copper_price_moves_the_npv_far_more_than_value_added(sweep_of, read
     document = read(sensitivity, sweep_of(case_of()), [1.25])
     assert table(document, "Value")["Copper price × 1.25"][2] == near(1e5 * 2000 * 0.3 * (0.98 - 0.96))
     assert table(document, "Value", 1)["Copper price × 1.25"][2] == near(1e5 * 2000 * 0.3 * 0.98)
-    assert "the NPV changes by +US$58.8 million" in said(document)
+    assert "the NPV changes by +US$59 million" in said(document)
 
 
 @pytest.mark.slow

@@ -183,7 +183,7 @@ def test_every_other_study_answers_in_both_views(name, flags, table):
     assert list(done[table].objective.unique()) == ["national", "market"]
     rows = done["findings"]
     assert ((rows.low_usd <= rows.value_usd) & (rows.value_usd <= rows.high_usd)).all()
-    assert "Para el país: " in (done.path / "study.html").read_text(encoding="utf-8")
+    assert "Para el país, en 2030 a 2030: " in (done.path / "study.html").read_text(encoding="utf-8")
 
 
 def test_with_no_national_value_the_market_still_answers(sweep_of):

@@ -14,6 +14,7 @@ from smelterplan.solve.shadow_prices import shadow_prices
 from tests.support.solved import solve
 
 SMALL = Path(__file__).parents[1] / "cases" / "small"
+FAULTS = SMALL.with_name("faults")
 
 
 def write_short_case(folder):
@@ -53,3 +54,11 @@ def write_run(path, case, options, previous=None):
     outcome, history = solve(case, options, previous.plan if previous else None)
     shadows = shadow_prices(data_of(case, options), history[outcome.iteration - 1].plan)
     return store_run(path, case, options, outcome, history, shadows, previous)
+
+
+def fault_case(name, folder):
+    """The case that a folder of `faults` describes: `small` to 1999, with the folder's files put over it."""
+    case = shutil.copytree(SMALL, folder)
+    settings = case / "case.toml"
+    settings.write_text(settings.read_text().replace("last_year = 2003", "last_year = 1999"))
+    return shutil.copytree(FAULTS / name, case, dirs_exist_ok=True)

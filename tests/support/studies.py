@@ -29,9 +29,12 @@ class SolverHere(AbstractContextManager):
     def answer(self, work, path, number, seconds):
         from smelterplan.choices.job import run_jobs
         from smelterplan.national.views import step
+        from smelterplan.pipeline.solver_process import _works
 
         if work == "jobs":
             return run_jobs(pickle.loads(path), number)
+        if work == "close_calls":
+            return _works()[work](path, number)
         if work != "step":
             raise SolveError("No study uses shadow prices.")
         run, history = open_run(path), self.histories[path]

@@ -71,7 +71,7 @@ def _first_job(sweep: Sweep, result: Result) -> BestPlan:
     return BestPlan(setting, finer, run.manifest["run_id"], [run.plan], state, result.bound)
 
 
-def _margins(sweep: Sweep, first: BestPlan, solve: Solve, by: int | None) -> list[Margin]:
+def _margins(sweep: Sweep, first: BestPlan, solve: Solve, by: int | None = None) -> list[Margin]:
     decisions = decisions_in(sweep.case, by)
     sweep.say(Text("Decisions to take the other way: {n}", "Decisiones por tomar al revés: {n}")(n=len(decisions)))
     (best,) = solve([first])
