@@ -28,6 +28,12 @@ def horizon(case: Case) -> Text:
     return text(first=case.years[0], last=case.years[-1])
 
 
+def covered(case: Case) -> Words:
+    """The same years, in a few words."""
+    first, last = case.years[0], case.end_year - 1
+    return str(first) if first == last else Text("{first} to {last}", "{first} a {last}")(first=first, last=last)
+
+
 def when(year: int) -> Text:
     """The words that date an event, such as a closure."""
     if isinstance(year, YearSpan):

@@ -72,10 +72,9 @@ def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequenc
 
 def _conclusion(views: Sequence[View]) -> list[Words]:
     """Each view's answer. The first says which years it covers."""
-    case = views[0].sweep.case
     first = Text("{whom}, over {years}: {answer}", "{whom}, en {years}: {answer}")
     later = Text("{whom}: {answer}", "{whom}: {answer}")
-    years = Text("{first} to {last}", "{first} a {last}")(first=case.years[0], last=case.end_year - 1)
+    years = periods.covered(views[0].sweep.case)
     answers = [
         (later if number else first)(whom=_FOR_WHOM[view.objective], years=years, answer=view.answer.sentences[0])
         for number, view in enumerate(views)
@@ -84,7 +83,7 @@ def _conclusion(views: Sequence[View]) -> list[Words]:
         *(paragraph for view in views for paragraph in view.answer.opening),
         *answers,
         *(paragraph for view in views for paragraph in view.answer.closing),
-        *horizon_caveat(case, [view.answer for view in views]),
+        *horizon_caveat(views[0].sweep.case, [view.answer for view in views]),
     ]
 
 

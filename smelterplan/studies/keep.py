@@ -42,7 +42,7 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None 
         )(**said),
     )
     keeping = Text("Keeping {name} operating from {first} to {last}", "Mantener {name} operando de {first} a {last}")
-    lead, *details = _cost_of_keeping(free, kept, name, keeping(**said)) or [""]
+    lead, *details = _cost_of_keeping(free, kept, name, until, keeping(**said)) or [""]
     sentences = [joined(filter(None, [lead, against_closing[0]])), *details, *against_closing[1:]]
     if kept.has_plan:
         sentences.append(_once_kept(kept, name, until))
@@ -68,22 +68,30 @@ def _plans(sweep: Sweep, name: str, year: int, until: int | None) -> list[Result
     (free,) = sweep.plan([sweep.point()])
     closes = free.decisions.closes.get(name) if free.has_plan else None
     idles = idle_years(case, free.run.plan).get(name, []) if free.has_plan else []
-    stops = min([*idles, closes or case.end_year])
     # Either side overrules the case's own commitment. Closing also overrules `may_close`.
     uncommitted = not is_committed(case, [name])
     may_close = bool(case["smelters"].set_index("smelter").may_close[name])
     return sweep.sides(
         free,
         Side(closing, met=closes == year and not idles, stricter=uncommitted and may_close),
-        Side(keeping, met=stops > (until or case.periods[-1]), stricter=uncommitted),
+        Side(keeping, met=_operates(free, name, until), stricter=uncommitted),
     )
 
 
-def _cost_of_keeping(free: Result, kept: Result, name: str, keeping: Text) -> list[Words]:
+def _operates(result: Result, name: str, until: int | None) -> bool:
+    """Whether a plan has the smelter operate in every year up to this one, or to the end."""
+    if not result.has_plan:
+        return False
+    years = result.run.plan["smelter_years"]
+    own = years[(years.smelter == name) & (years.year <= (until or years.year.max()))]
+    return bool((own.open & ~own.idle).all())
+
+
+def _cost_of_keeping(free: Result, kept: Result, name: str, until: int | None, keeping: Text) -> list[Words]:
     cost = difference(kept, free)
     if cost is None:
         return [without_plan(free)] if kept.has_plan else []
-    if kept.run.path == free.run.path:
+    if _operates(free, name, until):
         same = Text(
             "{keeping} costs nothing: the best plan found does so.",
             "{keeping} no cuesta nada: el mejor plan hallado lo hace.",

@@ -76,8 +76,7 @@ def _reaction(reference: Result, result: Result) -> Words:
             "Una vez que las fundiciones reaccionan, {what} desde {first} le hace ganar al país {net} en {years}.",
         )
     case = result.point.case
-    years = Text("{first} to {last}", "{first} a {last}")(first=case.years[0], last=case.end_year - 1)
-    parts = [lead(what=what, first=periods.named(case, first), net=about(abs(net)), years=years)]
+    parts = [lead(what=what, first=periods.named(case, first), net=about(abs(net)), years=periods.covered(case))]
     if gains["neighbours"]:
         damage = Text("That counts {usd} of damage avoided.", "Eso incluye {usd} de daño evitado.")
         parts.append(damage(usd=about(float(gains["neighbours"]))))

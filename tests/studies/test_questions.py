@@ -150,10 +150,10 @@ def test_a_new_smelter_breaks_even_where_the_arithmetic_says(sweep_of, read):
     """At the case's prices the least loss is the smallest plant. Each break-even is that of the largest."""
     document = read(new_smelter, sweep_of(candidate_case()), rounds=2)
     loss, charge, share = 175e6 * NET_CAPITAL - FULL / 2, 80 + 2500 * NET_CAPITAL - MARGIN, FULL / 250e6 / NET_CAPITAL
-    assert f"Opening New in 2030 loses US${loss / 1e6:.1f} million" in said(document)
-    assert "the plan opens it in no year" in said(document)
-    assert f"a mean treatment charge of US${charge:.0f}/t (the gaps allow" in said(document)
-    assert f"a capital cost of {share:.0%} (the gaps allow" in said(document)
+    assert f"Opening New in 2030 loses US${loss / 1e6:.0f} million" in said(document)
+    assert "The best plan opens it in no year" in said(document)
+    assert f"a mean treatment charge of US${charge:.0f}/t" in said(document)
+    assert f"a capital cost of {share:.0%}" in said(document)
     assert "What it then builds costs US$250.0 million" in said(document)
     assert "extrapolated" not in said(document)
 

@@ -33,9 +33,9 @@ class WeakProof(SolverHere):
 @pytest.mark.parametrize(
     ("gain", "finer_gap", "runs", "words"),
     [
-        (0.5e6, None, 2, "undecided, since “Keep Smelter” less “Close Smelter in 2030” is +US$0.5 million (the gaps "
-         "allow −US$0.5 million to +US$1.5 million)"),
-        (0.5e6, 0.002, 4, "by US$0.5 million (the gaps allow US$0.3 million to US$0.7 million)"),
+        (0.5e6, None, 2, "undecided, since “Keep Smelter” less “Close Smelter in 2030” is +US$0.5 million "
+         "(between −0.5 and +1.5)"),
+        (0.5e6, 0.002, 4, "by US$0.5 million (between 0.3 and 0.7)"),
         (0.05e6, 0.002, 2, "It is undecided"),
     ],
 )  # fmt: skip

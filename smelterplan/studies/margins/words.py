@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from smelterplan.case.case import Case
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import SOURCE_OF_ONE
 from smelterplan.language.text import Text, Words
@@ -38,7 +39,17 @@ def label(margin: Margin) -> Text:
         text = Text("Sign {name} by {year}", "Firmar {name} hasta {year}")
     else:
         text = Text("Build {name}", "Construir {name}")
-    return text(name=decision.name, year=periods.named(case, decision.by or case.periods[-1]))
+    words = text(name=decision.name, year=periods.named(case, decision.by or case.periods[-1]))
+    if decision.is_project and _is_ruled_out(case, decision.smelter):
+        return Text("{words}, for a smelter that may not run", "{words}, para una fundición que no puede operar")(
+            words=words
+        )
+    return words
+
+
+def _is_ruled_out(case: Case, smelter: str) -> bool:
+    closing = case["commitments"].query("action in ('close', 'closed') and name == @smelter")
+    return bool((~(closing.year > case.years[0])).any())
 
 
 def change_of(reversal: Reversal) -> Text:
