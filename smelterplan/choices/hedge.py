@@ -72,13 +72,14 @@ class Hedge:
         parts = np.split(search.best.x, self._firsts()[1:])[: len(self.futures)]
         plans = [future.state(x) for future, x in zip(self.futures, parts, strict=True)]
         value = np.dot(self.weights, [future.value_of(plan) for future, plan in zip(self.futures, plans, strict=True)])
-        bound, reason = stated_bound(tree.bound, value), stop_reason(tree, search, target, can_go_on)
+        reason = stop_reason(tree, search, target, can_go_on)
+        bound = stated_bound(tree.bound, value)
         return Found(np.inf if bound is None else bound, plans, reason, state_of(tree, search, reason))
 
     def _at_root(self, problem: Problem, clock: Clock) -> tuple[Tree, LocalSearch]:
         tolerance = Target(self.options.gap).tolerance(self.bound_usd / 1e6 if np.isfinite(self.bound_usd) else 0)
         # A plan that is known is not lost for want of time.
-        search = LocalSearch(problem, Clock(), precision_for(tolerance), None)
+        search = LocalSearch(problem, clock.spare(), precision_for(tolerance), None)
         offer_known(search, [self._known(plans) for plans in self.starts])
         search.clock, own = clock, [prices_and_cuts(state) for state in self.states]
         duals = np.concatenate([weight * prices for weight, (prices, _) in zip(self.weights, own, strict=True)])

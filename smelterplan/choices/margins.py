@@ -148,6 +148,7 @@ class OtherSide:
         # The finer gap gets one stretch, since no number of them may reach it.
         in_tree(tree, search, needed(tree.bound))
         polish(search)
+        tree.hold_against(search.best)
         return _audited(setting, search, tree.bound)
 
     def _held(self) -> dict[int, bool]:

@@ -26,11 +26,13 @@ class Setting:
     case: Case
     options: Options
     prices: Floats | None
+    sizes: tuple[tuple[str, float], ...] = ()
+    """Sizes of projects that stay possible, though only another future of a hedge could use them."""
 
     def __repr__(self) -> str:
         """The same for two settings exactly when they ask the same."""
         prices = None if self.prices is None else self.prices.tolist()
-        return repr((self.case.fingerprint, replace(self.options, threads=1), prices))
+        return repr((self.case.fingerprint, replace(self.options, threads=1), prices, *self.sizes))
 
     def __hash__(self) -> int:
         return hash(repr(self))
@@ -64,5 +66,5 @@ def compiled(setting: Setting) -> tuple[Data, Problem]:
 @lru_cache(maxsize=8)
 def _compiled(setting: Setting) -> tuple[Data, Problem]:
     data = data_of(setting.case, setting.options)
-    problem = compile_model(build_model(data), data)
+    problem = compile_model(build_model(data, sizes=dict(setting.sizes)), data)
     return data, problem if setting.prices is None else with_acid_prices(problem, data, setting.prices)

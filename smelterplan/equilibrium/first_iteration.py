@@ -52,11 +52,12 @@ def first_plan(
                 tighten_root(tree, search, tolerance)
     if clock.ran_out:
         # Some plan must be delivered, so these few LPs run even if the time is up.
-        search.clock = Clock(threads=clock.threads)
+        search.clock = clock.spare()
         search.try_combinations(simple_combinations(model.problem, model.data, relaxation.x if relaxation else None))
     x = search.best.x if search.best else any_plan(model.data, problem, model.milp, clock)
     with clock.reserving(reserve):
         solution = settle(model, x, clock)
+    tree.hold_against(solution)
     return solution, model.state_with(solution, tree, prices), tree.bound
 
 

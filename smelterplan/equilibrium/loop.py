@@ -67,6 +67,7 @@ def _at_fixed_price(
         check.prove(patient=True)
     best = check.price_taker.best
     plan = settle(model, best.x, clock) if best and check.price_taker.improvements else check.plan
+    check.tree.hold_against(plan)
     return replace(check.state_with(plan), stop_reason="fixed_price"), check.tree.bound
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from smelterplan.case.case import Case
-from smelterplan.errors import SolveError
 from smelterplan.market.clearing import market_of
 from smelterplan.market.national_value import national_value
 from smelterplan.model.data import Data
 from smelterplan.model.results import Results, table
-from smelterplan.records import Options, Tables, scale_of
+from smelterplan.records import Options, Tables
+from smelterplan.solve.gap import sound_bound_usd
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.problem import Problem
 
@@ -44,9 +44,6 @@ def stated_plan(
 
 
 def stated_bound(bound: float, value_usd: float) -> float | None:
-    """The solver's bound in US$, or None if it has none. Rounding may leave it a hair below the value it bounds."""
-    if 1e6 * bound < value_usd - 1e-6 * scale_of(value_usd):
-        raise SolveError(
-            f"The solver's bound, US${bound:,.3f} million, is below a plan's value, {value_usd / 1e6:,.3f}."
-        )
-    return max(1e6 * bound, value_usd) if np.isfinite(bound) else None
+    """The solver's bound in US$, or None if it has none that holds."""
+    stated = sound_bound_usd(value_usd, 1e6 * bound)
+    return stated if np.isfinite(stated) else None

@@ -1,5 +1,7 @@
 """Assemble the model."""
 
+from collections.abc import Mapping
+
 import pyomo.environ as pyo
 
 from smelterplan.model import (
@@ -13,17 +15,20 @@ from smelterplan.model import (
     smelters,
     tightening,
 )
+from smelterplan.model.big_m import BigM
 from smelterplan.model.data import Data
 from smelterplan.model.rules import Model
 
 
-def build_model(data: Data, within_limits: bool = True) -> Model:
+def build_model(data: Data, within_limits: bool = True, sizes: Mapping[str, float] | None = None) -> Model:
     """The exact MINLP.
 
     Blend limits narrow each grade's range, and site limits each feed's, which tightens the relaxation. With
-    `within_limits` off they are only rows, which can be given slack.
+    `within_limits` off they are only rows, which can be given slack. `sizes` of projects stay possible, even if this
+    case has no use for them.
     """
     model = pyo.ConcreteModel(data.settings.name)
+    model.big_m = BigM(data, sizes)
     projects.add_variables(model, data)
     furnaces.add_variables(model, data, within_limits)
     smelters.add_variables(model, data)

@@ -94,8 +94,8 @@ def feed_balance(model: Model, data: Data) -> Rows:
 def site_limit(model: Model, data: Data) -> Rows:
     """total feed ≤ max_feed_t, whatever is built."""
     for (j, t), feed in model.total_feed.items():
-        if math.isfinite(most := data.smelters[j].max_feed_t):
-            yield (j, t), feed <= most / 1e3 * operating(model, j, t)
+        if math.isfinite(data.smelters[j].max_feed_t):
+            yield (j, t), feed <= model.big_m.site_limit(j, t) / 1e3 * operating(model, j, t)
 
 
 def blend_grade(model: Model, data: Data) -> Rows:

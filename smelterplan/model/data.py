@@ -185,9 +185,8 @@ class Data:
         """The unit's projects that could enter service in year t, with less than their whole size."""
         return [p for p in self.unit_projects[unit] if t in p.years and p.first_year_share < 1]
 
-    def max_capacity(self, unit: str, t: int) -> float:
-        """The most a unit can have in year t, in thousands of its own capacity unit."""
-        return (self.start.capacity[unit] + sum(p.max_size for p in self.projects_by(unit, t))) / 1e3
+    def can_have_capacity(self, unit: str, t: int) -> bool:
+        return self.start.capacity[unit] > 0 or any(p.max_size > 0 for p in self.projects_by(unit, t))
 
     def usable_furnaces(self, j: str, t: int) -> list[Row]:
         return [
@@ -205,7 +204,7 @@ class Data:
 
     def usable_plants(self, j: str, t: int) -> list[Row]:
         plants = (a for a in self.acid_plants[j] if a.acid_plant not in self.start.retired)
-        return [a for a in plants if self.max_capacity(a.acid_plant, t) > 0]
+        return [a for a in plants if self.can_have_capacity(a.acid_plant, t)]
 
     def routes(self, j: str, t: int) -> list[str]:
         """Where a capturable stage's gas can go."""

@@ -44,7 +44,8 @@ def emission_cap(model: Model, data: Data) -> Rows:
     for (j, pollutant, t), emission in model.emission.items():
         limit = data.limit(j, pollutant, t)
         if limit and not math.isnan(limit.max_t):
-            yield (j, pollutant, t), emission <= limit.max_t / TONNES_PER_UNIT[pollutant] * operating(model, j, t)
+            cap = model.big_m.emission_cap(j, limit, t) / TONNES_PER_UNIT[pollutant]
+            yield (j, pollutant, t), emission <= cap * operating(model, j, t)
 
 
 def min_capture(model: Model, data: Data) -> Rows:

@@ -16,7 +16,9 @@ from smelterplan.model.smelters import operating
 def add_variables(model: Model, data: Data, within_limits: bool) -> None:
     furnaces = [(j, k.furnace, t) for j, t in data.smelter_years for k in data.usable_furnaces(j, t)]
     site = {j: smelter.max_feed_t / 1e3 if within_limits else math.inf for j, smelter in data.smelters.items()}
-    most = {(j, k, t): min(data.availability(j, t) * data.max_capacity(k, t), site[j]) for j, k, t in furnaces}
+    most = {
+        (j, k, t): min(data.availability(j, t) * (model.big_m.capacity(k, t) / 1e3), site[j]) for j, k, t in furnaces
+    }
     model.running = variable(dict.fromkeys(furnaces, 1), pyo.Binary)
     model.feed = variable(dict(most))
     model.added_running = variable({(j, k, t): None for j, k, t in furnaces if data.projects_by(k, t)})
@@ -35,7 +37,7 @@ def works(model: Model, j: str, k: str, t: int) -> Expression:
 
 def whole_capacity(model: Model, data: Data, j: str, k: str, t: int) -> Expression:
     """A furnace's listed capacity and the full size of its projects, if it works; and 0 if not."""
-    listed = data.start.capacity[k] / 1e3 * works(model, j, k, t)
+    listed = model.big_m.listed[k] / 1e3 * works(model, j, k, t)
     return listed + model.added_running[j, k, t] if (j, k, t) in model.added_running else listed
 
 
@@ -49,7 +51,7 @@ def usable_capacity(model: Model, data: Data, j: str, k: str, t: int) -> Express
 def added_capacity(model: Model, data: Data) -> Rows:
     """added_running = works × the sizes in service, written without the product."""
     for (j, k, t), active in model.added_running.items():
-        most = data.max_capacity(k, t) - data.start.capacity[k] / 1e3
+        most = model.big_m.capacity(k, t) / 1e3 - model.big_m.listed[k] / 1e3
         unused = added(model, data, k, t) - active
         yield (j, k, "built", t), unused >= 0
         yield (j, k, "on", t), active <= most * works(model, j, k, t)

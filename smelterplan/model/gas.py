@@ -76,7 +76,7 @@ def gas(model: Model, data: Data, j: str, t: int, routes: list[str]) -> Expressi
 
 def _yearly_capacity(model: Model, data: Data, j: str, unit: str, t: int) -> Expression:
     # Listed capacity counts only while the smelter operates. That changes no plan, and tightens the relaxation.
-    listed = data.start.capacity[unit] / 1e3 * operating(model, j, t)
+    listed = model.big_m.listed[unit] / 1e3 * operating(model, j, t)
     return _hours(data, j, t) * (listed + added(model, data, unit, t) - not_ready(model, data, unit, t))
 
 
@@ -133,7 +133,7 @@ def plant_replacement(model: Model, data: Data) -> Rows:
             j, plant, remains = p.smelter, str(p.replaces), 1 - in_service(model, p, t)
             yield (
                 (j, p.name, "", "", t),
-                model.volume[j, plant, t] <= _hours(data, j, t) * data.max_capacity(plant, t) * remains,
+                model.volume[j, plant, t] <= _hours(data, j, t) * (model.big_m.capacity(plant, t) / 1e3) * remains,
             )
             # A stage with no volume could still pass through it.
             for stage, route, stream in splits(data, j, t):

@@ -9,7 +9,7 @@ from smelterplan.model.rules import Expression, Model, Rows, add_families, varia
 
 
 def add_variables(model: Model, data: Data) -> None:
-    entries = {(p.smelter, p.name, t): p.max_size / 1e3 for p in data.projects for t in p.years}
+    entries = {(p.smelter, p.name, t): model.big_m.size[p.name] / 1e3 for p in data.projects for t in p.years}
     # "In service by t" rather than "enters in t": a branch on it splits the years in two.
     model.in_service = variable(dict.fromkeys(entries, 1), pyo.Binary)
     model.size = variable(dict(entries))
@@ -53,7 +53,7 @@ def project_size(model: Model, data: Data) -> Rows:
         for t in p.years:
             size = model.size[p.smelter, p.name, t]
             yield (p.smelter, p.name, "min", t), size >= p.min_size / 1e3 * enters(model, p, t)
-            yield (p.smelter, p.name, "max", t), size <= p.max_size / 1e3 * enters(model, p, t)
+            yield (p.smelter, p.name, "max", t), size <= model.big_m.size[p.name] / 1e3 * enters(model, p, t)
 
 
 def project_stays(model: Model, data: Data) -> Rows:
@@ -73,4 +73,4 @@ def project_committed(model: Model, data: Data) -> Rows:
 def budget(model: Model, data: Data) -> Rows:
     """Σ the cost of the projects paid from from_year to to_year ≤ max_capex_usd. These rows join smelters."""
     for span, row in data.budgets.items():
-        yield span, paid(model, data.projects, *span) <= row.max_capex_usd / 1e6
+        yield span, paid(model, data.projects, *span) <= model.big_m.budget(row) / 1e6

@@ -43,7 +43,7 @@ def gas_needs_plant(model: Model, data: Data) -> Rows:
                 continue
             built = sum(in_service(model, p, t) for p in data.projects_by(route, t))
             furnaces = [k.furnace for k in data.technologies(j, t)[technology]]
-            listed = sum(data.start.capacity[k] for k in furnaces) / 1e3
+            listed = sum(model.big_m.listed[k] for k in furnaces) / 1e3
             new = sum(model.added_running[j, k, t] for k in furnaces if (j, k, t) in model.added_running)
             if listed:
                 yield (j, technology, stage, route, t), routed <= listed * built + new
@@ -60,12 +60,13 @@ def _release_limits(model: Model, data: Data, j: str, t: int) -> Iterator[tuple[
 
     so2, dust, least_sulfur = data.limit(j, "so2", t), data.limit(j, "dust", t), model.ranges[j, "s", t][0] / 100
     if so2 and not math.isnan(so2.max_t):
-        yield "so2", weights("so2", "sulfur_share", SO2_PER_S * least_sulfur), so2.max_t / TONNES_PER_UNIT["so2"]
+        cap = model.big_m.emission_cap(j, so2, t) / TONNES_PER_UNIT["so2"]
+        yield "so2", weights("so2", "sulfur_share", SO2_PER_S * least_sulfur), cap
     # The grade cancels out of a capture rule, unless a blend can have no sulfur at all.
     if so2 and not math.isnan(so2.min_capture) and least_sulfur > 0:
         yield "capture", weights("so2", "sulfur_share", 1) | {TOTAL: so2.min_capture - 1}, 0.0
     if dust and not math.isnan(dust.max_t):
-        yield "dust", weights("dust", "dust_kg_t", 1), dust.max_t
+        yield "dust", weights("dust", "dust_kg_t", 1), model.big_m.emission_cap(j, dust, t)
 
 
 def release_keeps_blend(model: Model, data: Data) -> Rows:
@@ -89,7 +90,7 @@ def own_budget(model: Model, data: Data) -> Rows:
     for (first, last), row in data.budgets.items():
         for j in data.smelters:
             own = [p for p in data.projects if p.smelter == j]
-            yield (j, first, last), paid(model, own, first, last) <= row.max_capex_usd / 1e6
+            yield (j, first, last), paid(model, own, first, last) <= model.big_m.budget(row) / 1e6
 
 
 FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant, release_keeps_blend, own_budget)

@@ -59,6 +59,7 @@ def polish(search: LocalSearch) -> None:
 
 def stop_reason(tree: Tree, search: LocalSearch, target: Target, can_go_on: bool) -> str:
     """Empty if the work goes on."""
+    tree.hold_against(search.best)
     if tree.bound <= target.proving(search.value):
         return "gap_reached"
     if search.clock.is_up() or (search.clock.ran_out and not can_go_on):

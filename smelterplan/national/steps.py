@@ -63,20 +63,19 @@ def _at_root(
     tree, relaxation = relaxed_root(decomposition)
     solved = relaxation.x is not None
     tolerance = target.tolerance(relaxation.value if solved else 0)
-    # Some plan must be delivered, so the few LPs on the spare clock run even if the time is up.
-    spare = Clock(threads=clock.threads)
-    search = LocalSearch(problem, spare, precision_for(tolerance), None)
+    # Some plan must be delivered, so the few LPs on a spare clock run even if the time is up.
+    search = LocalSearch(problem, clock.spare(), precision_for(tolerance), None)
     if previous:
         decisions = combination_in(problem, previous)
         search.try_combinations([decisions])
         as_it_was = streams_in(data, problem, previous, within_limits=True)
-        search.offer(with_blends_fixed(with_decisions_fixed(problem, decisions), as_it_was, spare).x)
+        search.offer(with_blends_fixed(with_decisions_fixed(problem, decisions), as_it_was, search.clock).x)
         tree.add_patterns(tree.root, list(enumerate(decisions)) if search.best else [])
     search.clock = clock
     if solved:
         tighten_root(tree, search, tolerance)
     if clock.ran_out:
-        search.clock = spare
+        search.clock = clock.spare()
         search.try_combinations(simple_combinations(problem, data, relaxation.x))
     if search.best is None:
         search.offer(any_plan(data, problem, decomposition.milp, clock))

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.highs import Basis, Solution, WarmLp, solve_milp
+from smelterplan.solve.gap import sound_bound
+from smelterplan.solve.highs import Basis, Solution, WarmLp, solve_lp, solve_milp
 from smelterplan.solve.linear import Floats, LinearProgram
 from smelterplan.solve.scaling import scaled
 
@@ -110,9 +111,21 @@ def branch_and_bound(
             best = replace(found, x=found.x * units)
         if node is root and found.x is not None:
             experience.basis = lp.basis()
-    best = replace(best, bound=max(best.value, dropped, *(node.bound for node in waiting)))
-    if not waiting or clock.elapsed >= end:
-        return best
-    further = solve_milp(linear, clock, absolute_gap, best.x, end - clock.elapsed)
+    bound = max([dropped, *(node.bound for node in waiting)])
+    known = best.value
+    if start is not None and best.x is start:
+        # Only an exact solution can disprove a bound, and the start may be nearly one.
+        known = _exact_value(linear, clock, start) if bound < best.value else -np.inf
+    else:
+        bound = max(bound, best.value)  # Its own leaf is part of the tree.
+    bound, left = sound_bound(known, bound), end - clock.elapsed
+    if (not waiting and bound < np.inf) or left <= 0:
+        return replace(best, bound=bound)
+    further = solve_milp(linear, clock, absolute_gap, best.x, left)
     better = max(best, further, key=lambda found: found.value)
-    return replace(better, bound=max(better.value, min(best.bound, further.bound)))
+    return replace(better, bound=sound_bound(max(known, further.value), bound, further.bound))
+
+
+def _exact_value(linear: LinearProgram, clock: Clock, x: Floats) -> float:
+    """Of the best solution with these integers."""
+    return solve_lp(linear.fixed(linear.integer, x[linear.integer].round()), clock).value

@@ -32,7 +32,8 @@ def tighten_root(tree: Tree, search: LocalSearch, tolerance: float, enough: Call
 
     for _ in range(ROOT_ROUNDS):
         _round(tree, root, search, tolerance, done)
-        if search.clock.is_up() or done() or root.bound <= _master_value(root) + tolerance:
+        tree.hold_against(search.best)
+        if search.clock.is_up() or root.disproved or done() or root.bound <= _master_value(root) + tolerance:
             return
 
 
@@ -48,8 +49,11 @@ def branch_to_target(
     tree: Tree, search: LocalSearch, tolerance: float, target: Callable[[], float], rounds: float = math.inf
 ) -> bool:
     """Lower the bound to the target, unless a plan is found above it. Gives whether only the rounds ran out."""
-    while rounds and tree.bound > target() >= search.value and not search.clock.is_up():
+    while True:
+        tree.hold_against(search.best)
         node, room = tree.worst_node, target() - search.value
+        if not (rounds and tree.bound > target() >= search.value) or node.disproved or search.clock.is_up():
+            break
         precision = max(min(tolerance, room / 2), search.precision)
         if _master_value(node) < target():
             # Rounds alone may get there, if the MILPs' own gaps leave room.

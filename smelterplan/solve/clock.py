@@ -10,6 +10,9 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 
+SPARE_SECONDS = 30.0
+"""For the few LPs without which no plan could be delivered, if the time is up. They take a few seconds."""
+
 
 class Clock:
     def __init__(self, seconds: float = float("inf"), threads: int = 1) -> None:
@@ -36,6 +39,14 @@ class Clock:
         up = self.left <= 0
         self.ran_out |= up
         return up
+
+    def spare(self) -> "Clock":
+        """A clock for work that must be done even if this one has run out."""
+        return Clock(max(self.left, SPARE_SECONDS), self.threads)
+
+    def with_overtime(self, seconds: float) -> "Clock":
+        """A clock that ends this long after this one."""
+        return Clock(self._deadline - monotonic() + seconds, self.threads)
 
     @contextmanager
     def reserving(self, seconds: float) -> Iterator[None]:

@@ -51,7 +51,7 @@ def solve_whole(tree: Tree, node: Node, search: LocalSearch, precision: float, t
     with clock.stage("whole_milp"):
         split = split_relaxation(held, decomposition.cuts, one_piece=True)
         found = decomposition.milp(split.linear, clock, precision, None, np.inf)
-    node.bound = min(node.bound, found.bound)
+    node.tighten(found.bound)
     if found.x is None:
         return found.infeasible
     combination = combination_of(problem, found.x)

@@ -21,6 +21,7 @@ from smelterplan.solve.patterns import Combination, Pattern, pattern_of, values_
 from smelterplan.solve.pieces import Cuts, SplitRelaxation, merged, split_relaxation
 from smelterplan.solve.presolve import live_rows, without_forced
 from smelterplan.solve.problem import Problem
+from smelterplan.solve.relaxation import relaxed
 
 MilpSolver = Callable[[LinearProgram, Clock, float, Floats | None, float], Solution]
 SmelterPattern = tuple[int, Pattern]
@@ -31,6 +32,8 @@ Fixings = Mapping[tuple[int, int], int]
 LEAST_PRICE = 0.01
 """Million US$ a kt: the scale of concentrate prices when none is scarce."""
 _TRADED_KT = 1e-2
+OVERTIME_SECONDS = 2.0
+"""How long after the deadline a round may still complete its bound."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ class Decomposition:
                 found = self._solve_part(_holding(linear, own), gap, starts.get(j), share, learnt)
                 if found.bound == np.inf and in_time and not fixings:
                     # Its share of the time was too short. One LP more keeps the other smelters' bounds from waste.
-                    found = replace(found, bound=solve_lp(linear, Clock()).bound)
+                    found = replace(found, bound=self._quick_bound(j, duals))
                 self._solved[key], self._seconds[j] = found, self.clock.elapsed - began
             return self._solved[key]
 
@@ -131,6 +134,12 @@ class Decomposition:
             return LagrangianBound(-np.inf, patterns)
         rent = duals @ np.where(self._is_cap, self.supply.row_upper, self.supply.row_lower)
         return LagrangianBound(float(rent + sum(s.bound for s in solutions.values())), patterns)
+
+    def _quick_bound(self, j: int, duals: Floats) -> float:
+        """A part's LP without its cuts, which would make it many times slower."""
+        uncut = relaxed(self._own[j])
+        cost = uncut.cost - duals @ self.supply.matrix[:, self.problem.column_smelter == j]
+        return solve_lp(replace(uncut, cost=cost), self.clock.with_overtime(OVERTIME_SECONDS)).bound
 
     def best_pattern(self, j: int, duals: Floats, held: Mapping[int, int], precision: float) -> Pattern | None:
         """One smelter's best at these prices, with values forced on these positions of its pattern."""

@@ -1,8 +1,13 @@
-"""The gap asked for, and how near their best it requires bounds and plans to be. Values are in million US$."""
+"""Bounds, the gap asked for, and how near their best it requires bounds and plans to be. Values are in million US$."""
 
+import logging
+import math
 from dataclasses import dataclass
 
 from smelterplan.records import GAP_FLOOR_USD
+
+ROUNDING = 1e-6
+"""Figures that differ by less than this share are the same, but for the solvers' rounding."""
 
 
 def _scale(value: float) -> float:
@@ -11,6 +16,24 @@ def _scale(value: float) -> float:
 
 def gap_of(value: float, bound: float) -> float:
     return (bound - value) / _scale(value)
+
+
+def sound_bound(value: float, *bounds: float, unit_usd: float = 1e6) -> float:
+    """The least of these bounds that a plan of this value does not disprove; with none, infinity.
+
+    A bound below a known plan is false, and raising it to the plan would call that plan proven best. It is discarded.
+    """
+    lowest = value - ROUNDING * max(abs(value), GAP_FLOOR_USD / unit_usd)
+    for bound in bounds:
+        if bound < lowest:
+            told = "A bound of US$%.0f lies below a plan worth US$%.0f, so it is discarded."
+            logging.getLogger(__name__).warning(told, bound * unit_usd, value * unit_usd)
+    least = min((bound for bound in bounds if bound >= lowest), default=math.inf)
+    return max(least, value)  # It is below the value only by rounding, if at all.
+
+
+def sound_bound_usd(value_usd: float, *bounds_usd: float) -> float:
+    return sound_bound(value_usd, *bounds_usd, unit_usd=1)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from smelterplan.errors import SolveError
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.gap import sound_bound
 from smelterplan.solve.linear import Floats, LinearProgram
 
 Status = highspy.HighsModelStatus
@@ -180,4 +181,4 @@ def _milp(highs: highspy.Highs) -> Solution:
     if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
         return Solution(bound=bound)
     value = info.objective_function_value
-    return Solution(np.array(highs.getSolution().col_value), value, max(bound, value))
+    return Solution(np.array(highs.getSolution().col_value), value, sound_bound(value, bound))

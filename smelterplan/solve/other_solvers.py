@@ -18,6 +18,7 @@ from pyomo.opt import TerminationCondition
 from smelterplan.errors import SolveError, UsageError
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import MilpSolver
+from smelterplan.solve.gap import sound_bound
 from smelterplan.solve.highs import Solution, solve_milp
 from smelterplan.solve.linear import Floats, LinearProgram
 
@@ -133,7 +134,5 @@ def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, 
 
 
 def _if_sound(bound: object, value: float) -> float:
-    """A bound below a solution's value is none. Solvers write "no bound" as 1e20 or more."""
-    if isinstance(bound, int | float) and value - 1e-6 * max(1, abs(value)) <= bound < 1e19:
-        return max(bound, value)
-    return np.inf
+    """Solvers write "no bound" as 1e20 or more."""
+    return sound_bound(value, bound) if isinstance(bound, int | float) and bound < 1e19 else np.inf

@@ -19,6 +19,9 @@ from smelterplan.solve.patterns import combination_in, with_decisions_fixed
 from smelterplan.solve.problem import Name, Problem
 from smelterplan.solve.stored_plan import problem_at, streams_in
 
+SECONDS = 60.0
+"""For its one LP, which is not part of the time limit."""
+
 Rows = Iterator[tuple[str, str, str, int, float, str]]
 
 
@@ -33,7 +36,7 @@ def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
     # Bounds that only repeat what rows say would take a share of those rows' duals.
     lower, upper = linear.lower.copy(), np.where(linear.lower < linear.upper, np.inf, linear.upper)
     lower[problem.products.excess] = -np.inf
-    solution = solve_lp(replace(linear, lower=lower, upper=upper), Clock())
+    solution = solve_lp(replace(linear, lower=lower, upper=upper), Clock(SECONDS))
     if solution.x is None:
         raise SolveError("The LP that gives them could not be solved.")
     stated = np.flatnonzero(~problem.implied)

@@ -1,12 +1,14 @@
 """The nodes of branch and price, and the steps that can be taken at one. `branch_and_price` chooses among them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from smelterplan.solve.branch_and_bound import Experience
 from smelterplan.solve.decomposition import Decomposition, Fixings, MasterSolution, SmelterPattern
+from smelterplan.solve.gap import sound_bound
 from smelterplan.solve.linear import Floats
+from smelterplan.solve.local_search import Incumbent
 from smelterplan.solve.patterns import Combination, integer_columns, values_of
 from smelterplan.solve.pieces import Cuts
 
@@ -36,6 +38,14 @@ class Node:
     trust_radius: float = FIRST_RADIUS
     stuck: bool = False
     """Whether rounds, cuts and branching have all failed to lower its bound."""
+    weaker: list[float] = field(default_factory=list)
+    """The bounds that it had before."""
+    disproved: bool = False
+    """Whether a plan has shown one of its bounds to be false. The same work would only give that bound again."""
+
+    def tighten(self, bound: float) -> None:
+        if bound < self.bound:
+            self.weaker, self.bound = [*self.weaker, self.bound], bound
 
 
 class Tree:
@@ -58,6 +68,19 @@ class Tree:
     def worst_node(self) -> Node:
         return max(self.nodes, key=lambda node: node.bound)
 
+    def hold_against(self, plan: Incumbent | None) -> None:
+        """If this plan disproves the bound of the node that it lies in, that node goes back to one that holds."""
+        if plan is None:
+            return
+        # The search that found it may have an objective of its own.
+        cost = self.decomposition.problem.linear.cost
+        value = float(cost @ plan.x[: len(cost)])
+        for node in self.nodes:
+            if node.bound < value and all(_obeys(pattern, node.fixings) for pattern in enumerate(plan.combination)):
+                bound = sound_bound(value, node.bound, *node.weaker)
+                node.bound, node.disproved = bound, node.disproved or bound > value
+                node.weaker = [each for each in node.weaker if each > bound]
+
     def solve_smelters(self, node: Node, precision: float) -> Combination | None:
         """Tighten a node's bound by a round of smelter MILPs, and give their joint choice."""
         duals = node.master.duals if node.master else node.best_duals
@@ -71,7 +94,7 @@ class Tree:
             node.trust_radius *= 2 if predicted > 0.6 else 1.3 if predicted > 0.25 else 1 if predicted > 0 else 0.6
         if lagrangian.bound < node.dual_bound:
             node.dual_bound, node.best_duals = lagrangian.bound, duals
-        node.bound = min(node.bound, lagrangian.bound)
+        node.tighten(lagrangian.bound)
         found = [(j, pattern) for j, pattern in enumerate(lagrangian.patterns) if pattern is not None]
         self.add_patterns(node, found)
         return tuple(pattern for _, pattern in found) if len(found) == len(lagrangian.patterns) else None
@@ -117,7 +140,8 @@ class Tree:
         for value in (1, 0):
             fixings = {**node.fixings, place: value}
             patterns = {pattern: 0 for pattern in node.patterns if _obeys(pattern, fixings)}
-            self.nodes.append(Node(fixings, node.bound, node.best_duals, patterns, trust_radius=RADIUS_AFTER_CHANGE))
+            child = Node(fixings, node.bound, node.best_duals, patterns, trust_radius=RADIUS_AFTER_CHANGE)
+            self.nodes.append(replace(child, weaker=node.weaker))
         return True
 
     def _branching_decision(self, master: MasterSolution) -> tuple[int, int] | None:

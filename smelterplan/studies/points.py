@@ -19,10 +19,7 @@ from smelterplan.report.decisions import Decisions, decisions_of
 from smelterplan.report.facts import proof_of
 from smelterplan.runs.folder import Run
 from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
-from smelterplan.solve.gap import gap_of
-
-# Differences below this are the solvers' rounding, though two proofs with no gap at all may seem to decide them.
-ROUNDING = 1e-6
+from smelterplan.solve.gap import ROUNDING, gap_of, sound_bound_usd
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +88,10 @@ class Result:
     def value_added(self) -> float:
         return self.run.summary["value_added_usd"]
 
-    @property
+    @cached_property
     def bound(self) -> float:
         bound = proof_of(self.run)[1] if self.known_bound is None else self.known_bound
-        return math.inf if bound is None else max(bound, self.value)
+        return math.inf if bound is None else sound_bound_usd(self.value, bound)
 
     @property
     def scale(self) -> float:

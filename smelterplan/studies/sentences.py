@@ -6,8 +6,9 @@ from dataclasses import replace
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined, styled
 from smelterplan.language.text import Text, Words, show
+from smelterplan.solve.gap import ROUNDING
 from smelterplan.studies.attribution import acid_price_effect, at_prices_of
-from smelterplan.studies.points import ROUNDING, Difference, Result, difference
+from smelterplan.studies.points import Difference, Result, difference
 
 
 def ranged(found: Difference, style: str = "musd") -> Text:

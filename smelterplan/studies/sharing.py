@@ -6,6 +6,7 @@ point bounds the stricter. Neither holds in the market, where each plan is value
 
 from collections.abc import Callable, Sequence
 
+from smelterplan.solve.gap import sound_bound_usd
 from smelterplan.studies.points import Point, Result
 
 Within = Callable[[Point, Point], bool]
@@ -26,7 +27,8 @@ def shared(results: Sequence[Result], within: Within, meets: Meets = never) -> l
         others = [other for other in planned if other is not own]
         allowed = [other for other in others if within(other.point, own.point) or meets(other, own.point)]
         freer = [other for other in others if within(own.point, other.point)]
-        best, bound = max([own, *allowed], key=lambda each: each.value), min(each.bound for each in [own, *freer])
+        best = max([own, *allowed], key=lambda each: each.value)
+        bound = sound_bound_usd(best.value, *(each.bound for each in [own, *freer]))
         return Result(own.point, best.run, bound, frozenset(other.point.question for other in freer))
 
     return [improved(result) if result in planned else result for result in results]

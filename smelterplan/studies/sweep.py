@@ -17,6 +17,7 @@ from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.resume import is_sound
 from smelterplan.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.scenarios.steps import Step
+from smelterplan.solve.gap import sound_bound_usd
 from smelterplan.studies.folder import points_of
 from smelterplan.studies.points import Point, Result, difference
 from smelterplan.studies.sharing import Meets, Within, never, shared
@@ -189,5 +190,6 @@ def _could_be_decided(a: Result, b: Result, first_gap: float, finer: float) -> b
 def _better(old: Result, new: Result) -> Result:
     """Of two results for one question. In the market, a bound holds only for its own plan's prices."""
     if new.point.national:
-        return Result(new.point, max(new, old, key=lambda each: each.value).run, min(old.bound, new.bound))
+        best = max(new, old, key=lambda each: each.value)
+        return Result(new.point, best.run, sound_bound_usd(best.value, old.bound, new.bound))
     return new if new.bound - new.value < old.bound - old.value else old

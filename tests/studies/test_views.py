@@ -49,7 +49,9 @@ def test_the_views_disagree_on_a_closure_and_the_countrys_comes_first():
     assert (header.count("<table"), "synthetic" in header) == (1, False)
     book = openpyxl.load_workbook(done.path / "study.xlsx")
     assert {"Who pays", "Country · The two plans", "The two plans"} <= set(book.sheetnames)
-    assert [cell.value for cell in book["Conclusion"][book["Conclusion"].max_row]][1::2] == pytest.approx([gain / 1e6, -1], rel=1e-4)
+    assert [cell.value for cell in book["Conclusion"][book["Conclusion"].max_row]][1::2] == pytest.approx(
+        [gain / 1e6, -1], rel=1e-4
+    )
 
 
 def test_with_no_damage_each_level_has_the_damage_at_which_it_would_pay():

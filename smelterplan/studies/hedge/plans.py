@@ -11,6 +11,8 @@ from smelterplan.choices.job import Found
 from smelterplan.choices.setting import Setting
 from smelterplan.equilibrium.stated_plan import StatedPlan
 from smelterplan.language.text import Text
+from smelterplan.model.big_m import BigM
+from smelterplan.model.data import Data
 from smelterplan.records import Tables
 from smelterplan.studies.hedge.futures import Future
 from smelterplan.studies.jobs import Solve, key_of
@@ -58,7 +60,13 @@ class Hedging:
         case, options = self.futures[0].point.case, self.sweep.options
         shape = len(case["smelters"]), len(case.periods)
         prices = None if self.sweep.national else np.full(shape, float(options.acid_price or 0))
-        return [Setting(future.point.case, options, prices) for future in self.futures]
+        # A project paid for early has one size in all futures, so each must allow what any could use.
+        sizes = [BigM(Data(future.point.case, options.independent)).size for future in self.futures]
+        widest = {name: max(each.get(name, 0.0) for each in sizes) for own in sizes for name in own}
+        return [
+            Setting(future.point.case, options, prices, tuple((p, widest[p]) for p in own if widest[p] > own[p]))
+            for future, own in zip(self.futures, sizes, strict=True)
+        ]
 
     def values(self, plans: Sequence[StatedPlan]) -> list[float]:
         return [setting.value_of(plan) for setting, plan in zip(self.settings, plans, strict=True)]

@@ -7,6 +7,7 @@ from smelterplan.choices.job import Found
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
 from smelterplan.language.text import Text
 from smelterplan.records import scale_of
+from smelterplan.solve.gap import ROUNDING, sound_bound_usd
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.blocks import answer_table
 from smelterplan.studies.hedge import blocks, words
@@ -14,7 +15,7 @@ from smelterplan.studies.hedge.futures import Asked, Future, check_shared, futur
 from smelterplan.studies.hedge.plans import Hedging, same_early_decisions
 from smelterplan.studies.hedge.runs import hedged_run
 from smelterplan.studies.jobs import jobs_of
-from smelterplan.studies.points import ROUNDING, Difference, Result
+from smelterplan.studies.points import Difference, Result
 from smelterplan.studies.record import point_row
 from smelterplan.studies.sweep import Sweep
 
@@ -83,9 +84,10 @@ def _findings(
 ) -> list[Finding]:
     """Neither value can be negative: knowing allows every hedged plan, and the unhedged plan is one of those."""
     value = hedging.mean([outcome.hedged_usd for outcome in outcomes])
-    bound, noise = max(found.bound_usd, value), ROUNDING * scale_of(value)
+    bound, noise = sound_bound_usd(value, found.bound_usd), ROUNDING * scale_of(value)
     foresight = hedging.mean([outcome.own_best_usd for outcome in outcomes])
-    foresight_bound = max(hedging.mean([result.bound for result in hedging.own]), foresight)
+    own = zip(outcomes, hedging.own, strict=True)
+    foresight_bound = hedging.mean([sound_bound_usd(outcome.own_best_usd, result.bound) for outcome, result in own])
     held = hedging.mean([outcome.unhedged_usd for outcome in outcomes])
     held_bound = hedging.mean([each.bound_usd for each in unhedged])
 

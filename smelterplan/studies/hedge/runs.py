@@ -15,7 +15,7 @@ from smelterplan.records import Iteration, Record
 from smelterplan.runs.folder import open_run
 from smelterplan.runs.resume import is_sound
 from smelterplan.runs.writing import mark_finished, write_checkpoint
-from smelterplan.solve.gap import gap_of
+from smelterplan.solve.gap import gap_of, sound_bound_usd
 from smelterplan.studies.folder import points_of
 from smelterplan.studies.jobs import key_of
 from smelterplan.studies.points import Point, Result
@@ -34,7 +34,7 @@ def hedged_run(folder: Path, future: str, own: Result, plan: StatedPlan, value: 
         shutil.rmtree(path, ignore_errors=True)
         inputs = Inputs(point.case, point.options, point.scenarios, point.case.warnings)
         run = open_run(stages.start_run(path, inputs, stages.estimate_regressions(inputs)))
-        write_checkpoint(run, _iteration(plan, value, max(own.bound, value), point.national))
+        write_checkpoint(run, _iteration(plan, value, sound_bound_usd(value, own.bound), point.national))
         warning = (
             f"This is a hedge's plan for the future {future}: its decisions before {learn_in} are shared with the "
             "others. Its gap is against this future's own best plan, and it has no shadow prices."

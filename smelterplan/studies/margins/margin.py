@@ -12,8 +12,9 @@ from smelterplan.choices.setting import Setting
 from smelterplan.equilibrium.stated_plan import StatedPlan
 from smelterplan.records import Tables, scale_of
 from smelterplan.report.decisions import Decisions, decisions_of
+from smelterplan.solve.gap import ROUNDING, sound_bound_usd
 from smelterplan.studies.jobs import Solve
-from smelterplan.studies.points import ROUNDING, Difference
+from smelterplan.studies.points import Difference
 
 FIRM_YES, CLOSE_CALL, FIRM_NO = VERDICTS = ("firm_yes", "close_call", "firm_no")
 
@@ -109,8 +110,11 @@ def _margin(decision: Decision, plans: Sequence[Plan], best: Found, other_side: 
     sides = {taken: [plan for plan in ranked if decision.taken_in(plan.tables) == taken] for taken in (True, False)}
     values = {taken: side[0].value if side else -math.inf for taken, side in sides.items()}
     first = decision.taken_in(best.plans[0].tables)
-    bounds = {first: best.bound_usd, not first: other_side.bound_usd}
-    low, high = values[True] - max(bounds[False], values[False]), max(bounds[True], values[True]) - values[False]
+    bounds = {
+        first: sound_bound_usd(values[first], best.bound_usd),
+        not first: sound_bound_usd(values[not first], other_side.bound_usd, best.bound_usd),
+    }
+    low, high = values[True] - bounds[False], bounds[True] - values[False]
     change = values[True] - values[False] if all(sides.values()) or other_side.impossible else math.nan
     noise, taken = ROUNDING * scale_of(ranked[0].value), decision.taken_in(ranked[0].tables)
     amount = Difference(change, low, high, low > noise or high < -noise)

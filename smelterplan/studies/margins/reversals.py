@@ -14,10 +14,10 @@ from scipy.optimize import brentq
 from smelterplan.choices.margins import BestPlan
 from smelterplan.errors import InputError
 from smelterplan.records import scale_of
+from smelterplan.solve.gap import ROUNDING
 from smelterplan.studies.jobs import Solve, key_of
 from smelterplan.studies.margins.levers import LEVERS, Lever
 from smelterplan.studies.margins.margin import Margin, Plan, margins_of
-from smelterplan.studies.points import ROUNDING
 
 HELD, CONFIRMED, CORRECTED, REFUTED = "held", "confirmed", "corrected", "refuted"
 ROUNDS = 2
