@@ -12,7 +12,7 @@ from smelterplan.errors import Fault, InputError
 from smelterplan.reading.grid import STORED, plain, refusal
 from smelterplan.reading.headers import column_named, figure_and_name, figure_and_year, stems_of
 from smelterplan.reading.margins import is_total
-from smelterplan.reading.units import tokens_of
+from smelterplan.reading.unit_words import tokens_of
 
 Places = dict[tuple[int, str], tuple[int | None, str | None]]
 """For a gathered row and a declared column: the row and the header of its cell in the file."""

@@ -45,7 +45,9 @@ class Batch:
     def settle(self, settings: CaseSettings | None, stored: Mapping[str, pd.DataFrame]) -> None:
         """What needs the other tables: drop the rows of totals, and turn fine copper into concentrate."""
         known = {**stored, **self.tables}
-        self.tables = {name: without_totals(TABLES[name], frame, known) for name, frame in self.tables.items()}
+        self.tables = {
+            name: without_totals(TABLES[name], frame, known, self.warnings) for name, frame in self.tables.items()
+        }
         raw, forecast = self.raw.get("concentrate_forecast"), self.tables.get("concentrate_forecast")
         fine = [each for each in raw.conversions if each.unit.basis == "fine"] if raw else []
         if fine and settings and forecast is not None and "concentrate_assays" in known:

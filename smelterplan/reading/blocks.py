@@ -24,6 +24,8 @@ class Series:
     row: int
     cells: pd.DataFrame
     """`year`, `month` and `text`, by the row of each cell."""
+    heading: tuple[str, ...] = ()
+    """With years down: the cells above its name, in rows that say something of each series."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,13 @@ def titles_of(grid: Grid) -> list[str]:
 def blocks_in(grid: Grid) -> list[Block]:
     body, notes = split_notes(grid, grid.cells)
     return list(_years_across(grid, body, notes)) or list(_years_down(grid, body, notes))
+
+
+def is_daily(grid: Grid) -> bool:
+    """Whether its first column has several dates in a month."""
+    cells = grid.cells.iloc[:40, 0] if len(grid.cells.columns) else []
+    periods = [period for text in cells if (period := _period(text)) and period[1]]
+    return len(periods) > 2 * len(set(periods))
 
 
 def _period(text: str) -> Period | None:
@@ -99,9 +108,12 @@ def _years_down(grid: Grid, body: pd.DataFrame, notes: pd.DataFrame) -> Iterator
     if not _in_order(list(periods.values())) or (above := body.loc[: min(periods) - 1]).empty:
         return
     top, when = above.index[-1], pd.DataFrame(list(periods.values()), list(periods), ["year", "month"])
+    upper = above.iloc[:-1]
+    # A row with a cell over each of several series, and none over the years, is no title.
+    is_heading = (upper[first] == "") & (upper.iloc[:, 1:] != "").all(axis=1) & (len(body.columns) > 2)
     series = [
-        Series(plain(above.at[top, p]), top, when.assign(text=body[p]))
+        Series(plain(above.at[top, p]), top, when.assign(text=body[p]), tuple(map(plain, upper[p][is_heading])))
         for p in body.columns[1:]
         if (body[p][when.index] != "").any()
     ]
-    yield Block(grid.file, plain(above.at[top, first]), top, _lines(above.iloc[:-1]) | _lines(notes), series)
+    yield Block(grid.file, plain(above.at[top, first]), top, _lines(upper[~is_heading]) | _lines(notes), series)

@@ -8,10 +8,11 @@ from smelterplan.case.columns import Column, Table
 from smelterplan.case.spelling import fold, quoted
 from smelterplan.errors import Fault
 from smelterplan.reading.grid import refusal
+from smelterplan.reading.measures import kind_of
 from smelterplan.reading.stated_units import Conversion
-from smelterplan.reading.units import Unit, kind_of
+from smelterplan.reading.units import Unit
 
-_MOST = {"mass": 2e8, "size": 2e8, "flow": 1e8, "money": 1e11, "price": 1e5}
+_MOST = {"mass": 2e8, "size": 2e8, "flow": 1e8, "money": 1e11, "price": 1e5, "grade": 100}
 """No real figure is larger. One that a conversion takes past this was not in the stated unit."""
 
 
@@ -38,8 +39,11 @@ def convert(
 
 def scaled(file: str, row: int | None, column: Column, values: pd.Series, unit: Unit) -> pd.Series:
     largest = values.abs().max()
-    if unit.factor > 1 and largest * unit.factor > _MOST.get(kind_of(column) or "", 100):
+    if unit.factor > 1 and largest * unit.factor > _MOST.get(kind_of(column) or "", 1e5):
         problem = f"it says {quoted(unit.words)}, but {column.name} holds {largest:,.10g}, which is too large for that"
+        raise refusal(file, problem, "correct the unit that it states, or the figures", row)
+    if column.unit == "fraction" and 0 < largest <= 1:
+        problem = f"it says {quoted(unit.words)}, but {column.name} holds {largest:,.10g}, which looks like a fraction"
         raise refusal(file, problem, "correct the unit that it states, or the figures", row)
     return values * unit.factor
 

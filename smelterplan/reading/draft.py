@@ -11,10 +11,10 @@ from smelterplan.case.case import Case
 from smelterplan.case.schema import NAMES, TABLES
 from smelterplan.case.spelling import did_you_mean, fold, quoted, slug
 from smelterplan.errors import UsageError
-from smelterplan.reading.blocks import Block, blocks_in, key_of
+from smelterplan.reading.blocks import Block, blocks_in, is_daily, key_of
 from smelterplan.reading.files import content_of
 from smelterplan.reading.margins import is_total
-from smelterplan.reading.units import VOCABULARY, tokens_of
+from smelterplan.reading.unit_words import VOCABULARY, tokens_of
 from smelterplan.reading.workbook import read_workbook
 
 # The words of a title, and what a block with all of them most likely feeds. The first that fits is taken.
@@ -52,6 +52,13 @@ def draft(path: Path, case: Case, sheets: Sequence[str] = ()) -> dict[str, pd.Da
             if used or asked or len(grids) <= 5:
                 # Sheets of one title are read as one block, and the last has the newest names.
                 found[about["title"], about["heading"]] = about | guess, rows
+    if not found and (daily := [sheet for sheet, grid in grids.items() if is_daily(grid)]):
+        raise UsageError(
+            f"The sheet {quoted(daily[0])} has several figures a month. Only yearly and monthly series are read: "
+            "give the mean of each month for a price, and the sum for tonnes."
+        )
+    if not found and asked:
+        raise UsageError(f"The sheets named of {path.name} have no figures by year or by month, in a row or a column.")
     if not found:
         raise UsageError(f"No block of years in {path.name} seems to feed the case. Name its sheet with --sheet.")
     blocks, names = [about for about, _ in found.values()], [row for _, rows in found.values() for row in rows]
@@ -67,8 +74,15 @@ def _title(block: Block) -> str:
 
 
 def _guess(block: Block) -> tuple[str, str]:
-    text = fold(" ".join(cell for row, cells in block.titles.items() if row <= block.row for cell in cells))
-    fitting = ((table, column) for words, table, column in _GUESSES if all(re.search(each, text) for each in words))
+    """From its titles; or else from those with the headings of its series."""
+    titles = fold(" ".join(cell for row, cells in block.titles.items() if row <= block.row for cell in cells))
+    headings = " ".join(cell for each in block.series for cell in each.heading)
+    fitting = (
+        (table, column)
+        for text in (titles, f"{titles} {fold(headings)}")
+        for words, table, column in _GUESSES
+        if all(re.search(each, text) for each in words)
+    )
     return next(fitting, ("", ""))
 
 
@@ -82,8 +96,14 @@ def _names(block: Block, table: str, case: Case) -> Iterator[dict[str, Any]]:
     )
     series = list({key_of(each.name): each for each in reversed(block.series) if each.name}.values())[::-1]
     means = [each for each in series if re.search("promedio|average", fold(each.name))]
+    copper = [each for each in series if re.search(r"cobre|copper|\bcu\b", fold(each.name))]
+    acid = [each for each in series if "acid" in fold(each.name)]
+    named = acid if table == "acid_price_history" else copper
+    price = next(
+        iter([each for each in named if any(each is mean for mean in means)] or means or named or series), None
+    )
     for each in series:
         within = [name for name in ours if f"_{slug(name)}_" in f"_{slug(key_of(each.name))}_"]
-        name = max(within, key=len, default="") if key else "price" * bool(table and each is (means or series)[0])
+        name = max(within, key=len, default="") if key else "price" * bool(table and each is price)
         if not is_total(each.name):
             yield {"published": each.name.split(" / ")[0].strip(), "name": name, "note": _CHECK if name else ""}

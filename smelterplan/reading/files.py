@@ -1,6 +1,7 @@
 """Which file or sheet holds which table. Nothing that could be a table is skipped in silence."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +23,19 @@ SETTINGS = "case"
 SETTINGS_NAMES = ("case", "caso", "settings", "configuración", "parámetros")
 TEXT, PARQUET, WORKBOOK = (".csv", ".tsv", ".txt", ".tab"), (".parquet", ".pq"), (".xlsx", ".xlsm", ".xls", ".ods")
 DOCUMENTS = (".md", ".rst", ".pdf", ".doc", ".docx", ".html", ".png", ".jpg", ".py", ".ipynb", ".r")
-NOTES = ("readme", "léeme", "license", "licence", "licencia", "notes", "notas", "sources", "fuentes")
+NOTES = (
+    "readme",
+    "read me",
+    "léeme",
+    "léame",
+    "license",
+    "licence",
+    "licencia",
+    "notes",
+    "notas",
+    "sources",
+    "fuentes",
+)
 
 _SPELLINGS = dict.fromkeys(SETTINGS_NAMES, SETTINGS) | {
     name: table.name for table in TABLES.values() for name in (table.name, table.spanish)
@@ -98,7 +111,7 @@ def read_grid(path: Path, table: Table) -> Grid:
     if ending not in (*TEXT, *PARQUET, *WORKBOOK):
         raise _wrong_kind(file)
     content = content_of(path)
-    if ending in TEXT:
+    if _is_text(ending, content):
         return read_text(file, content, partial(header_score, table))
     if ending in PARQUET:
         return read_parquet(file, content)
@@ -108,6 +121,13 @@ def read_grid(path: Path, table: Table) -> Grid:
     if len(named or filled) != 1:
         raise refusal(file, f"no one sheet holds the {table.name}", f"name one sheet {table.name} or {table.spanish}")
     return (named or filled)[0]
+
+
+def _is_text(ending: str, content: bytes) -> bool:
+    """Many systems export text with the ending .xls, so that Excel opens it."""
+    start = content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
+    is_plain = not start.startswith((b"PK", b"\xd0\xcf", b"<")) and not re.search(rb"[\x01-\x08\x0e-\x19]", start)
+    return ending in TEXT or (ending == ".xls" and is_plain and bool(re.search(rb"[,;\t|]", start)))
 
 
 def _wrong_kind(file: str) -> InputError:
@@ -140,7 +160,7 @@ def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
     if ending == ".toml":
         yield Source(SETTINGS, file, digest, toml_entries(file, content))
         return
-    if named is None or ending in WORKBOOK:
+    if named is None or (ending in WORKBOOK and not _is_text(ending, content)):
         grids = _sheets(file, named, content, faults)
     elif ending in PARQUET:
         grids = [(named, read_parquet(file, content))]

@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 from smelterplan.case.columns import Table
 from smelterplan.case.spelling import slug
+from smelterplan.reading.dates import readings_of
 from smelterplan.reading.grid import NO_VALUE, Grid, plain, refusal
-from smelterplan.reading.units import VOCABULARY, kind_of, tokens_of, units_among
+from smelterplan.reading.measures import kind_of
+from smelterplan.reading.unit_words import VOCABULARY, tokens_of
+from smelterplan.reading.units import units_among
 from smelterplan.reading.years import year_header
 
 NOTE_MARK = re.compile(r"\s*(\(\w\w?\)|\(?\*+\)?)$")
@@ -22,7 +25,10 @@ _OTHER_STEMS = {
     "as_pct": ("arsenico", "arsenic"),
     "copper_usd_t": ("precio cobre", "copper price"),
 }
-_UNIT_ENDING = re.compile(r"(_(t|usd|cu|as|pct|nm3|h))+$")
+_ENDINGS = {"grade": "_pct$", "fraction": "$"} | dict.fromkeys(
+    ("mass", "money", "price", "flow", "size"), "(_(t|usd|cu|as|pct|nm3|h))+$"
+)
+"""By kind, the part of a column's name that is its unit. Columns of other kinds go by their own names alone."""
 _SILENT = ("de", "del", "en", "in", "(", ")", "[", "]", ",", ":", "-", ".")
 
 
@@ -42,8 +48,8 @@ def _spellings(table: Table) -> dict[str, str]:
 def stems_of(table: Table) -> dict[tuple[str, ...], str]:
     """The words of each figure's name without its unit, as in `producción`."""
     stems = {}
-    for column in filter(kind_of, table.columns):
-        ending = "_pct$" if kind_of(column) == "grade" else _UNIT_ENDING
+    for column in (column for column in table.columns if kind_of(column) in _ENDINGS):
+        ending = _ENDINGS[str(kind_of(column))]
         own = [re.sub(ending, "", name) for name in (column.name, column.spanish)]
         for stem in _OTHER_STEMS[column.name] if column.name == "dry_t" else (*own, *_OTHER_STEMS.get(column.name, ())):
             stems[tuple(tokens_of(stem))] = column.name
@@ -52,6 +58,8 @@ def stems_of(table: Table) -> dict[tuple[str, ...], str]:
 
 def exact_column(table: Table, text: str) -> str | None:
     """The column whose own name this is, unit and all."""
+    if re.search(r"[€£¥¢‰]|(?<!us)\$", text.lower()):
+        return None
     forms = (text, text.lower(), without_mark(text))
     return next(filter(None, (_spellings(table).get(slug(form)) for form in forms)), None)
 
@@ -59,7 +67,7 @@ def exact_column(table: Table, text: str) -> str | None:
 def without_mark(text: str) -> str:
     """`(kt)` is a unit, and no mark."""
     mark = NOTE_MARK.search(text)
-    return text[: mark.start()] if mark and not set(tokens_of(mark[0])) & (VOCABULARY - {"c", "d"}) else text
+    return text[: mark.start()] if mark and not set(tokens_of(mark[0])) & (VOCABULARY - {"c", "d", "s"}) else text
 
 
 @lru_cache(maxsize=8192)
@@ -110,6 +118,9 @@ def find_header(table: Table, grid: Grid) -> Header:
         problem = "no header row was found in its first 100 rows" if scores else "it is empty"
         raise refusal(grid.file, problem, f"start it with the header {wanted}, even if it has no rows")
     top = max(scores, key=scores.__getitem__)
+    if not any(column_named(table, text) for text in head[top].values()) and _is_data(head[top]):
+        # Its date and its figure only look like years. The header is above the first row of figures.
+        top = next((a for a, b in pairwise(head) if _is_data(head[b]) and not _is_data(head[a])), top)
     if NO_VALUE in head[top].values():
         raise refusal(grid.file, "a header is a formula with no stored value", "open it in Excel and save it", top)
     choices = [Header(range(top, top + 1), head[top])]
@@ -117,6 +128,13 @@ def find_header(table: Table, grid: Grid) -> Header:
         if upper in head and upper + 1 in head and _could_be_one_header(head[upper], head[upper + 1]):
             choices.append(Header(range(upper, upper + 2), _joined(table, head[upper], head[upper + 1])))
     return min(choices, key=lambda header: _unexplained(table, header.texts))
+
+
+def _is_data(cells: Mapping[int, str]) -> bool:
+    """Whether a row starts with a date, and goes on with figures that are no years."""
+    first, *others = *cells.values(), ""
+    figures = [text for text in others if re.fullmatch(r"[-+]?[\d.,]+", text) and not year_header(text)]
+    return bool(figures) and bool(readings_of(first)[0] or year_header(first))
 
 
 def _exact(table: Table, cells: Mapping[int, str]) -> int:

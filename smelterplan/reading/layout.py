@@ -14,7 +14,7 @@ from smelterplan.reading.across import Places, gather
 from smelterplan.reading.grid import Grid, column_letters, plain, refusal
 from smelterplan.reading.headers import NOTE_MARK, exact_column
 from smelterplan.reading.sheet import Sheet
-from smelterplan.reading.stated_units import Conversion, Statement, conversions_of, unused
+from smelterplan.reading.stated_units import Conversion, Statement, conversions_of
 from smelterplan.reading.unit_statements import statements_in
 from smelterplan.reading.units import units_in
 
@@ -84,7 +84,7 @@ def lay_out(table: Table, grid: Grid, faults: list[Fault], in_part: bool = False
     headers = {name: sheet.header[p] or column_letters(p) for p, name in named.items()}
     places = across.places if across else {}
     moisture = _moisture(sheet, cells) if any(each.unit.basis == "wet" for each in conversions) else None
-    warnings = tuple(dict.fromkeys(unused(table, grid.file, statements, conversions)))
+    warnings = tuple(sheet.warnings)
     return RawTable(table, grid.file, cells, headers, places, warnings, conversions, moisture, frozenset(not_given))
 
 
@@ -116,7 +116,13 @@ def _conversions(sheet: Sheet, cells: pd.DataFrame, statements: list[Statement])
         if name in figures and not exact_column(table, text) and name not in {each.column for each in conversions}:
             fix = f"name it {name} or {table[name].spanish} if it is in {table[name].unit}, or state its unit beside it"
             raise refusal(sheet.file, f"the column {quoted(text)} states no unit", fix, sheet.top)
-    return conversions
+    # A cell with its own % sign is read as a fraction already.
+    return [
+        replace(each, rows=each.rows[~cells.loc[each.rows, each.column].str.endswith("%")])
+        if table[each.column].unit == "fraction"
+        else each
+        for each in conversions
+    ]
 
 
 def _moisture(sheet: Sheet, cells: pd.DataFrame) -> pd.Series | None:

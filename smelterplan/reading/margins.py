@@ -1,27 +1,28 @@
 """Rows that are not data: titles, notes, totals, units and repeated headers."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from smelterplan.case.columns import Column, Table
 from smelterplan.case.fault_lists import MOST_LISTED
+from smelterplan.case.frames import FILE, ROW
 from smelterplan.case.schema import NAMES
 from smelterplan.case.spelling import fold
 from smelterplan.errors import Fault
 from smelterplan.reading.grid import Grid, plain, refusal
-from smelterplan.reading.units import units_in
+from smelterplan.reading.units import is_only_a_unit, units_in
 
 ADDITIVE = ("concentrate_forecast", "concentrate_assays", "acid_forecast", "acid_history", "acid_contracts")
-"""Tables whose totals say nothing new. In a table of limits, a row named Total may be meant as one."""
+"""Tables whose totals say nothing new. In a table of limits, a row named Total may be meant as one, so it is told."""
 
 _TOTAL = r"(?i)(sub[ -]?|gran |grand )?(total(es|s)?|suma?)( (general|nacional|pa[ií]s|chile|anual|\d{4}))?:?"
 _LABEL = r"(fuentes?|sources?|notas?|notes?|elaboracion|observacion(es)?)\b.*:"
 _NOTE = re.compile(rf"{_LABEL}|[#*†]|\(\*+\)|\(\w\w?\)|\w[/)](\s|$)|n\.? ?[da]\b|s/[id]\b")
 _FIGURE = r"[-+]?[\d.,]+ ?%?"
-_FREE_TEXT = ("source", "note", "scenario", "action")
+_FREE_TEXT = ("source", "note", "scenario", "action", "rows", "text", "block", "title", "heading", "published")
 """Columns in which `total` or `suma` is an ordinary word."""
 
 
@@ -62,7 +63,9 @@ def split_notes(grid: Grid, body: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFr
 def split_units(body: pd.DataFrame, figures: list[int]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The data, and the row of units that may stand first."""
     cells = [plain(cell) for cell in body.iloc[0][figures] if cell] if len(body) else []
-    has_units = any(map(units_in, cells)) and not any(re.search(r"(?<![a-zA-Z])\d", cell) for cell in cells)
+    has_units = any(map(units_in, cells)) and all(
+        is_only_a_unit(cell) or not re.search(r"(?<![a-zA-Z])\d", cell) for cell in cells
+    )
     return body.iloc[int(has_units) :], body.iloc[: int(has_units)]
 
 
@@ -73,8 +76,9 @@ def only_data(
     header: Mapping[int, str],
     named: Mapping[int, Column],
     faults: list[Fault],
+    warnings: list[Fault],
 ) -> pd.DataFrame:
-    """`body` without its totals and repeated headers. What may have been meant as data adds to `faults`."""
+    """`body` without its totals and repeated headers. What may have been meant as data is told."""
     totals, headers = np.zeros(len(body), bool), np.zeros(len(body), int)
     for position, text in header.items():
         if position not in named or named[position].name not in _FREE_TEXT:
@@ -82,21 +86,31 @@ def only_data(
         if position in named:
             headers += (body[position] == text).to_numpy()
     repeated = headers >= max(2, len(named))
-    if table.name not in ADDITIVE or totals.all():
+    if totals.all():
         problem = "this is a totals row, which this table does not take"
-        faults += [Fault(file, problem, "give each row's own figures", row) for row in body.index[totals][:MOST_LISTED]]
+        faults += [Fault(file, problem, "give each row's own figures", row) for row in body.index[:MOST_LISTED]]
+    else:
+        warnings += _left_out(table, file, body.index[totals])
     faults += [
         Fault(file, "this row repeats the header", "remove it", row) for row in body.index[repeated][:MOST_LISTED]
     ]
     return body[~(totals | repeated)] if (totals | repeated).any() else body
 
 
-def without_totals(table: Table, frame: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def _left_out(table: Table, file: str, rows: Sequence[int]) -> list[Fault]:
+    problem, fix = "this totals row is left out, and limits nothing", "none is needed, if it only adds up the others"
+    return [Fault(file, problem, fix, int(row)) for row in rows[:MOST_LISTED] if table.name not in ADDITIVE]
+
+
+def without_totals(
+    table: Table, frame: pd.DataFrame, tables: Mapping[str, pd.DataFrame], warnings: list[Fault]
+) -> pd.DataFrame:
     """Without the rows whose name reads as a total's, and is no name of the case."""
-    for column in (column for column in table.columns if column.refers and table.name in ADDITIVE):
+    for column in (column for column in table.columns if column.refers and not column.optional):
         homes = (tables[home][name] for home, name in NAMES[str(column.refers)] if home in tables)
         known = {fold(name) for names in homes for name in names.dropna().unique()}
         totals = [name for name in frame[column.name].dropna().unique() if is_total(name) and fold(name) not in known]
         if totals and not (rows := frame[column.name].isin(totals)).all():
+            warnings += _left_out(table, frame[FILE].iloc[0], frame[ROW][rows].tolist())
             frame = frame[~rows].reset_index(drop=True)
     return frame

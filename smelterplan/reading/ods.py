@@ -1,6 +1,7 @@
 """LibreOffice's workbooks. The libraries that read them do not tell a percentage or a merged cell from a plain one."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
@@ -57,11 +58,15 @@ def _rows(file: str, table: Element, merges: list[Merge]) -> Iterator[list[str]]
 
 def _text(cell: Element) -> str:
     kind = cell.get(f"{_OFFICE}value-type")
+    for tag, text in (("s", " "), ("tab", "\t"), ("line-break", "\n")):
+        for gap in cell.iter(f"{_TEXT}{tag}"):
+            gap.text = text
+    shown = "\n".join("".join(line.itertext()) for line in cell.iterfind(f"{_TEXT}p"))
+    # A formula that fails is stored as the number 0. A column that is too narrow shows only # signs.
+    if re.fullmatch(r"#[^#]+|Err:\d+", shown):
+        return "#VALUE!" if shown.startswith("Err") else shown
     if kind in ("float", "currency", "percentage"):
         return text_of(float(cell.attrib[f"{_OFFICE}value"]), kind == "percentage")
     if kind in ("date", "boolean"):
         return cell.attrib[f"{_OFFICE}{kind}-value"][:10]
-    for space in cell.iter(f"{_TEXT}s"):
-        space.text = " "
-    lines = ["".join(line.itertext()) for line in cell.iterfind(f"{_TEXT}p")]
-    return NO_VALUE if cell.get(f"{_TABLE}formula") and kind is None and not lines else "\n".join(lines)
+    return NO_VALUE if cell.get(f"{_TABLE}formula") and kind is None and not shown else shown

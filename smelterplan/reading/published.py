@@ -24,8 +24,8 @@ from smelterplan.reading.files import content_of, table_named
 from smelterplan.reading.grid import Grid
 from smelterplan.reading.headers import exact_column
 from smelterplan.reading.margins import is_total
+from smelterplan.reading.measures import kind_of
 from smelterplan.reading.published_series import by_year, unit_of
-from smelterplan.reading.units import kind_of
 from smelterplan.reading.workbook import read_workbook
 
 
@@ -77,7 +77,7 @@ def _sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> li
 def target_of(spec: Mapping[str, Any]) -> tuple[Table, Column]:
     table = TABLES.get(table_named(spec["table"]) or "")
     name = exact_column(table, spec["column"]) if table and pd.notna(spec["column"]) else None
-    if table and name and "year" in table.keys and kind_of(table[name]):
+    if table and name and "year" in table.keys and kind_of(table[name]) in ("mass", "money", "price"):
         return table, table[name]
     problem = f"{spec['table']}.{spec['column']} is no figure of a table by year"
     raise InputError([Fault(spec[FILE], problem, "name a forecast or a history, and its column", spec[ROW], "column")])
@@ -154,7 +154,7 @@ class _Reader:
         return part.assign(name=row.name if self.key else "", part=row.Index)
 
     def _values(self, block: Block, series: Series, name: str) -> pd.Series:
-        unit = unit_of(block, series, self.column, self.spec["unit"] if pd.notna(self.spec["unit"]) else None)
+        unit = unit_of(block, series, self.table, self.column, self.spec["unit"] if pd.notna(self.spec["unit"]) else "")
         values = by_year(block, series, self.column, unit, self.batch.style)
         if not unit.is_plain and (note := note_of(block.file, None, self.column, unit)) not in self.batch.warnings:
             self.batch.warnings.append(note)

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from smelterplan.case.columns import Column
+from smelterplan.case.columns import Column, Table
 from smelterplan.case.spelling import fold, quoted
 from smelterplan.errors import Fault, InputError
 from smelterplan.reading.blocks import Block, Series
@@ -12,29 +12,41 @@ from smelterplan.reading.cells import Style, read_cells
 from smelterplan.reading.complaints import Complaints
 from smelterplan.reading.conversion import scaled
 from smelterplan.reading.grid import STORED, refusal
-from smelterplan.reading.stated_units import fits
-from smelterplan.reading.units import Unit, kind_of, units_in
+from smelterplan.reading.measures import fitted, is_yearly, kind_of
+from smelterplan.reading.units import Unit, readings_of, units_in
 
 _NOT_AVAILABLE = r"n\.? ?[da]\.?|n/[da]|s/[id]|\(\w\)|\.{2,}|…"
 
 
-def unit_of(block: Block, series: Series, column: Column, declared: str | None) -> Unit:
-    """What the series' own name says; or else the titles and notes; or else the case."""
+def unit_of(block: Block, series: Series, table: Table, column: Column, declared: str) -> Unit:
+    """What the series' own name and heading say; or else the titles and notes; or else the case."""
     around = [text for cells in block.titles.values() for text in cells]
-    for texts in ([series.name], around, [declared or ""]):
-        units = [unit for text in texts for unit in units_in(text)]
-        if fitting := [unit for unit in units if fits(unit, column) and unit.kind != "scale"]:
+    # Months are added up, so a monthly series may be called one.
+    is_yearly_amount = is_yearly(table, column) and series.cells.month.nunique() <= 1
+    for texts in ([series.name, *series.heading], around, [declared]):
+        units = [_as_declared(unit, declared) for text in texts for unit in units_in(text)]
+        units = [unit for unit in units if unit.kind != "period" or is_yearly_amount]
+        fitting = [unit for unit in units if fitted(unit, table, column) and unit.kind != "scale"]
+        unknown = [unit for unit in units if unit.kind in ("foreign", "period")]
+        if fitting and not unknown:
             factors = {unit.factor for unit in fitting if not unit.basis or unit.factor != 1} or {1.0}
             bases = {unit.basis for unit in fitting if unit.basis}
             if len(factors) == 1 and bases <= {"fine"}:
                 words = next(unit.words for unit in fitting if unit.factor in factors)
                 return Unit(fitting[0].kind, factors.pop(), words, bases.pop() if bases else "")
-        if odd := [unit for unit in units if not unit.is_plain and (unit.kind != "scale" or not declared)]:
+        if odd := unknown or [unit for unit in units if not unit.is_plain and (unit.kind != "scale" or not declared)]:
             problem = f"{column.name} is stated in {quoted(odd[-1].words)}, which cannot be converted to {column.unit}"
             raise refusal(
                 block.file, problem, "check that published_blocks names the right sheet and column", block.row
             )
     raise refusal(block.file, "the sheet states no unit", "give its unit in published_blocks", block.row)
+
+
+def _as_declared(unit: Unit, declared: str) -> Unit:
+    """The case can settle what an ambiguous unit means, such as `$/mt`."""
+    meant = {(each.kind, each.factor) for each in units_in(declared)}
+    readings = readings_of(unit) if unit.kind == "foreign" else []
+    return next((each for each in readings if (each.kind, each.factor) in meant), unit)
 
 
 def by_year(block: Block, series: Series, column: Column, unit: Unit, style: Style) -> pd.Series:

@@ -12,7 +12,7 @@ from smelterplan.reading.across import Across, names_across, variable_column, ye
 from smelterplan.reading.commas import cut_numbers
 from smelterplan.reading.grid import Grid, plain
 from smelterplan.reading.headers import column_named, find_header
-from smelterplan.reading.margins import ADDITIVE, check_titles, is_total, only_data, split_notes, split_units
+from smelterplan.reading.margins import check_titles, is_total, only_data, split_notes, split_units
 from smelterplan.reading.merged import unmerged
 from smelterplan.reading.years import year_header
 
@@ -25,6 +25,7 @@ class Sheet:
 
     def __init__(self, table: Table, grid: Grid, faults: list[Fault]) -> None:
         self.table, self.grid, self.file = table, grid, grid.file
+        self.warnings: list[Fault] = []
         rows, texts = find_header(table, grid)
         self.top, self.titles = rows[-1], grid.cells.loc[: rows[0] - 1]
         self.upper = grid.cells.loc[rows[0] : self.top - 1]
@@ -44,7 +45,7 @@ class Sheet:
             self.across.columns if self.across else ()
         )
         body, self.units = split_units(body, self.figures)
-        body = only_data(table, self.file, body, self.header, columns, faults)
+        body = only_data(table, self.file, body, self.header, columns, faults, self.warnings)
         self.body = unmerged(grid, body, self.header, self.figures)
         self.cut_numbers = cut_numbers(grid, self.top, self.body, columns)
 
@@ -77,7 +78,7 @@ class Sheet:
             across = names_across(table, missing[0], {p: text for p, text in others.items() if p != variable}, body)
         if across:
             across.variable = variable
-            totals = [p for p, text in rest.items() if table.name in ADDITIVE and is_total(text)]
+            totals = [p for p, text in rest.items() if is_total(text)]
             self.rest = {p: text for p, text in rest.items() if p not in (*across.columns, variable, *totals)}
         return across
 

@@ -2,21 +2,27 @@
 
 from collections.abc import Iterator
 
-from smelterplan.case.spelling import quoted
+from smelterplan.case.columns import Column
+from smelterplan.case.spelling import fold, quoted
 from smelterplan.reading.grid import plain, refusal
 from smelterplan.reading.headers import exact_column, without_mark
 from smelterplan.reading.sheet import Sheet
 from smelterplan.reading.stated_units import Statement, stated
-from smelterplan.reading.units import units_in
+from smelterplan.reading.units import is_only_a_unit, units_in
+
+_LABELS = {
+    "fraction": ("fracción", "0-1", "0 a 1", "tanto por uno"),
+    "h/year": ("h", "horas", "hours", "h/año", "horas/año", "horas por año", "hours/year", "hours per year"),
+    "years": ("años", "año", "year"),
+    "t/year or Nm3/h": ("t/año o Nm3/h",),
+    "US$ per unit of size": ("US$ por unidad de tamaño", "US$/unidad", "US$/unit"),
+}
+"""Other words for a column's own unit, where that is none that could be converted."""
 
 
 def statements_in(sheet: Sheet) -> list[Statement]:
     """A later one is nearer to its figures, and wins."""
-    found = [*_in_titles(sheet), *_in_notes(sheet), *_in_headers(sheet), *_in_rows(sheet)]
-    # Dust is in kg/t, which would be a grade in any other table.
-    return [
-        each for each in found if each.unit.is_plain or each.unit.words not in (c.unit for c in sheet.table.columns)
-    ]
+    return [*_in_titles(sheet), *_in_notes(sheet), *_in_headers(sheet), *_in_rows(sheet)]
 
 
 def _in_titles(sheet: Sheet) -> Iterator[Statement]:
@@ -56,13 +62,27 @@ def _in_headers(sheet: Sheet) -> Iterator[Statement]:
                 without_mark(text), sheet.top, positions=[position] if position in sheet.figures else None
             )
     for row, cells in sheet.units[sheet.figures].iterrows():
-        yield from (statement for p, text in cells.items() for statement in stated(text, row, positions=[p]))
+        for position, text in cells.items():
+            is_label = position in sheet.named and _is_own_label(sheet.table[sheet.named[position]], text)
+            if is_only_a_unit(text) or not is_label:
+                yield from stated(_only_a_unit(sheet, text, row), row, positions=[position])
 
 
 def _in_rows(sheet: Sheet) -> Iterator[Statement]:
     for position in (sheet.across.variable if sheet.across else None, sheet.unit_column):
         for text, rows in sheet.body.groupby(position).groups.items() if position is not None else ():
-            if position == sheet.unit_column and text and not units_in(text):
-                raise refusal(sheet.file, f"unknown unit {quoted(text)}", "write it as t, kt or US$/t", rows[0])
             if not exact_column(sheet.table, text):
-                yield from stated(text, rows[0], rows=rows)
+                yield from stated(
+                    _only_a_unit(sheet, text, rows[0]) if position == sheet.unit_column else text, rows[0], rows=rows
+                )
+
+
+def _is_own_label(column: Column, text: str) -> bool:
+    return fold(text).strip("()[]") in map(fold, (column.unit, *_LABELS.get(column.unit, ())))
+
+
+def _only_a_unit(sheet: Sheet, text: str, row: int) -> str:
+    """A cell that is there to state a unit may hold nothing else."""
+    if text not in ("", "-") and not is_only_a_unit(text):
+        raise refusal(sheet.file, f"unknown unit {quoted(text)}", "write it as t, kt or US$/t", row)
+    return text

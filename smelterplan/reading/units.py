@@ -1,55 +1,38 @@
-"""Units as titles, notes and headers state them, in Spanish or English."""
+"""Units as titles, notes and headers state them. Each is understood whole, or is `foreign` and so refused."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import takewhile
+from itertools import product
 
-from smelterplan.case.columns import Column
-from smelterplan.case.spelling import fold
+from smelterplan.reading import unit_words as words
+from smelterplan.reading.unit_words import PER, PERIODS, SCALES, STARTS, VOCABULARY, YEAR, tokens_of
 
 _KINDS = {
-    **dict.fromkeys(("t", "dry t", "t/year", "dry t/year"), "mass"),
-    **dict.fromkeys(("US$", "US$/year"), "money"),
-    **dict.fromkeys(("US$/t", "US$/t Cu", "US$/t As"), "price"),
-    "percent": "grade",
-    "Nm3/h": "flow",
-    "t/year or Nm3/h": "size",
+    ("money", "", ""): ("money", 1),
+    ("money", "mass", ""): ("price", 1),
+    ("money", "gas", ""): ("gas price", 1e3),
+    ("money", "gas", "hour"): ("flow price", 1),
+    ("mass", "", ""): ("mass", 1),
+    ("mass", "mass", ""): ("ratio", 100),
+    ("gas", "", ""): ("flow", 1),
+    ("gas", "", "hour"): ("flow", 1),
+    ("gas", "mass", ""): ("gas", 1),
+    ("grade", "", ""): ("grade", 1),
+    ("", "", ""): ("scale", 1),
 }
-_POUND = 0.00045359237
-
-
-def _words(*groups: tuple[str, float]) -> dict[str, float]:
-    return {word: factor for words, factor in groups for word in words.split()}
-
-
-_SCALES = _words(("miles mil thousand thousands k 000 000s", 1e3), ("millones millon million millions mm mill", 1e6))
-_MASSES = _words(
-    ("t ton tons tonne tonnes tonelada toneladas tm tms tmf tmh dmt wmt tpa tpy", 1),
-    ("kt kton ktons ktonnes ktm ktms ktmf ktmh kmt kdmt kwmt ktpa ktpy kilotoneladas kilotonnes", 1e3),
-    ("megatonne mtpa", 1e6),
-    ("kg kgs kilo kilos kilogramo kilogramos kilogram kilograms", 1e-3),
-    ("g gr gramos", 1e-6),
-    ("lb lbs libra libras pound pounds", _POUND),
-)
-_MONIES = _words(("usd", 1), ("kusd", 1e3), ("mmusd", 1e6), ("cusd usdc usc c cent cents centavos ctv ctvs", 0.01))
-_OTHERS = {"pct": ("grade", 1.0), "ppm": ("grade", 1e-4), "nm3": ("flow", 1.0), "knm3": ("flow", 1e3)}
-# MUS$ is thousands in Chile and millions elsewhere, and mt is a metric or a million tonnes.
-_FOREIGN = {"musd", "mt", "mton", "pesos", "clp", "uf", "eur", "euros", "tpd", "cortas", "short", "billones", "billion"}
-_PERIODS = {"mes", "month", "dia", "day", "d", "semana", "week", "trimestre", "quarter"}
-_PER = {"/", "por", "per"}
-_WET = {"humeda", "humedas", "humedo", "wet", "tmh", "ktmh", "wmt", "kwmt"}
-_FINE = {"fino", "finas", "fine", "tmf", "ktmf"}
-_COPPER = {"cobre", "copper", "cu"}
-_FILLERS = {"de", "of", "metricas", "metric", "secas", "dry", "cif", "fob", "concentrado", "concentrate", "ano", "year"}
-_STARTS = {*_SCALES, *_MASSES, *_MONIES, *_OTHERS, *_FOREIGN, *_WET, *_FINE}
-VOCABULARY = {*_STARTS, *_PERIODS, *_PER, *_COPPER, *_FILLERS, "h", "content", "contenido", "base", "basis"}
+"""By numerator, denominator and period: the kind of unit, and what brings it to the kind's own."""
+_LINKS = ("al", "a", "an", "cada", "each", "every", "-", "·", "*", "x", ",", "(", ".")
+"""They join a period to its unit, as in `US$ al mes`."""
+_NUMBERED = ("tabla", "cuadro", "table", "anexo", "annex", "figura", "figure", "grafico", "hoja", "no")
+_OPENINGS = ("en", "in", "(", "[")
 
 
 @dataclass(frozen=True)
 class Unit:
-    """`kind` is that of a column; or `scale`, which fits any amount; or `foreign`, which fits nothing."""
+    """`kind` is one of `_KINDS`; or `period`, for one that stands alone; or `foreign`. The last two fit nothing."""
 
     kind: str
     factor: float
@@ -57,23 +40,13 @@ class Unit:
     words: str
     basis: str = ""
     """`wet`, or `fine` for the copper in a concentrate."""
+    yearly: bool = False
+    of: str = ""
+    """The substance that its tonnes are of, if it names one."""
 
     @property
     def is_plain(self) -> bool:
-        return self.kind != "foreign" and self.factor == 1 and not self.basis
-
-
-def kind_of(column: Column) -> str | None:
-    return _KINDS.get(column.unit) if column.kind == "number" else None
-
-
-def tokens_of(text: str) -> list[str]:
-    text = re.sub(r"\bMT\b", "tm", re.sub(r"\bMt\b", "megatonne", text.replace("_", " ")))
-    text = fold(text.replace("%", " pct ").replace("¢", " c "))
-    text = re.sub(r"\bc \s*usd?\$?|\bus \s*c\b", "cusd", text)
-    text = re.sub(r"usd?\$|u\$s|\bdolar(es)?\b|\b(us )?dollars?\b", "usd ", text)
-    text = re.sub(r"x ?1[.,]?000\b|(?<!\d)'000", " thousand ", text)
-    return re.findall(r"[a-z]+\d*|\d+(?:[.,]\d+)*s?|[^\s\w]", text)
+        return self.kind not in ("foreign", "period") and self.factor == 1 and not self.basis
 
 
 @lru_cache(maxsize=4096)
@@ -82,48 +55,184 @@ def units_in(text: str) -> tuple[Unit, ...]:
     return tuple(units_among(tokens_of(text)))
 
 
+def is_only_a_unit(text: str) -> bool:
+    others = set(tokens_of(text)) - {*VOCABULARY, *_LINKS, *_OPENINGS, ")", "]"}
+    return bool(units_in(text)) and all(map(_is_year, others))
+
+
+def _is_number(token: str) -> bool:
+    return token[:1].isdigit() and not _is_year(token)
+
+
+def _is_year(token: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", token))
+
+
+def readings_of(unit: Unit) -> list[Unit]:
+    """What a unit with an ambiguous word could mean."""
+    choices = product(*(words.AMBIGUOUS.get(token, (token,)) for token in tokens_of(unit.words)))
+    return [reading for tokens in choices for reading in units_among(tokens)]
+
+
 def units_among(tokens: Sequence[str]) -> Iterator[Unit]:
     place = 0
     while place < len(tokens):
-        if tokens[place] not in _STARTS:
-            place += 1
-            continue
-        run = list(takewhile(VOCABULARY.__contains__, tokens[place:]))
-        before, place = ["", "", *tokens[:place]][-2:], place + len(run)
-        is_quantity = before[1][:1].isdigit() and not re.fullmatch(r"(19|20)\d\d", before[1])
-        if is_quantity and before[0] not in ("tabla", "cuadro", "table"):
-            continue
-        after = tokens[place] if place < len(tokens) else ""
-        yield from _units_of_run(run, before[1], after)
+        before, run = ["", "", "", *tokens[:place]][-3:], _run_at(tokens, place)
+        after = [*tokens[place + max(len(run), 1) :], "", ""]
+        if not run:
+            yield from _period_alone(before, tokens[place], after)
+        elif run[0] in PER:
+            yield from _denominator_alone(before, run)
+        elif not _is_quantity(before, run, after):
+            yield from _units_of_run(before[-1], run, after)
+        place += max(len(run), 1)
 
 
-def _units_of_run(run: list[str], before: str, after: str) -> Iterator[Unit]:
-    words, found = " ".join(run).replace(" / ", "/").removesuffix(" de").replace("usd", "US$"), set(run)
-    # A text in two languages says its unit twice, and then the first is enough.
-    top = list(takewhile(lambda word: word not in _PER, run))
-    scale = next((_SCALES[word] for word in top if word in _SCALES), 1.0)
-    masses = [_MASSES[word] for word in run if word in _MASSES]
-    monies = [_MONIES[word] for word in top if word in _MONIES]
-    over_mass = any(word in _MASSES for word in run[len(top) :])
-    is_copper = found & _COPPER and masses and not found & {"concentrado", "concentrate"}
-    basis = "wet" if found & _WET else "fine" if found & _FINE or is_copper else ""
-    if found & _FOREIGN - {"short", "cortas"} or (masses and found & (_FOREIGN | _PERIODS)):
-        yield Unit("foreign", 1, words)
-    elif monies and masses:
-        money = next((factor for factor in monies if factor != 1), 1.0)
-        yield Unit("price", scale * money / masses[0], words, "wet" if basis == "wet" else "")
-    elif monies and top != ["c"]:
-        yield Unit("money", scale * monies[0], words)
-    elif over_mass and len(masses) > 1 and masses[0] < 1:
-        yield Unit("grade", 100 * masses[0] / masses[1], words)
-    elif masses and run not in (["g"], ["k", "g"]):
-        yield Unit("mass", scale * masses[0], words, basis)
-    elif other := next((_OTHERS[word] for word in run if word in _OTHERS), None):
-        yield Unit(other[0], scale * other[1], words)
-    elif basis and (basis == "wet" or found & _COPPER or before in _COPPER):
-        yield Unit("mass", scale, words, basis)
-    elif scale > 1 and run[0] not in ("k", "mil", "mm", "mill"):
-        if run[-1] in ("de", "of") and after.isalpha():
-            yield Unit("foreign", 1, f"{words} de {after}")
-        elif run[0] != "miles" or before in ("en", "(", "[", ""):  # In English, miles are a distance.
-            yield Unit("scale", scale, words)
+def _run_at(tokens: Sequence[str], start: int) -> list[str]:
+    """The words of the unit that starts here, if one does."""
+    first, second = [*tokens[start : start + 2], ""][:2]
+    divides = first in PER - {words.SPACED_SLASH} and start and tokens[start - 1].isalpha()
+    opens = first in words.FOREIGN_BESIDE and second in STARTS
+    if not (first in STARTS or opens or (divides and second in words.MASSES)):
+        return []
+    run: list[str] = []
+    for token, following in zip(tokens[start:], [*tokens[start + 1 :], ""], strict=True):
+        is_word = token in ("as", "s") and following.isalpha() and following not in VOCABULARY
+        is_moneys_year = _is_year(token) and "usd" in run[-3:]
+        is_link = token in _LINKS and (following in PERIODS | YEAR | PER or (token == "(" and run[-1] in PER))
+        if is_word or not (token in VOCABULARY or is_moneys_year or is_link):
+            break
+        run.append(token)
+    return run
+
+
+def _is_quantity(before: Sequence[str], run: Sequence[str], after: Sequence[str]) -> bool:
+    # The number may be that of the table, or the mark of a note.
+    is_mark = not before[-2] and run[0] in ("miles", "thousands", "millions")
+    counted = _is_number(before[-1]) and before[-2] not in _NUMBERED and not is_mark
+    return counted or (run[-1] in ("$", "€", "£", "¥") and _is_number(after[0]))
+
+
+def _period_alone(before: Sequence[str], token: str, after: Sequence[str]) -> Iterator[Unit]:
+    """`Costos mensuales`, `cifras por día` or `en meses`."""
+    names_a_source = before[-1] in ("informe", "boletin", "reporte", "del", "el") or after[0] in ("report", "bulletin")
+    if token in words.REPEATING and words.FIGURES & {*before, *after[:2]} and not names_a_source:
+        yield Unit("period", 1, token)
+    elif token in PERIODS and len(token) > 1 and before[-1] in {*PER, *_OPENINGS} - {words.SPACED_SLASH}:
+        # In `US$ 30.000 por día`, it belongs to that one figure.
+        yield from () if _is_number(before[-2]) else [Unit("period", 1, f"{before[-1]} {token}".strip("([ "))]
+
+
+def _denominator_alone(before: Sequence[str], run: Sequence[str]) -> Iterator[Unit]:
+    """`Costos por tonelada` agrees with any column in US$/t. `Por libra` and `en ZAR/t` do not."""
+    unit = replace(_parsed(["usd", *run]), words=_spelt([before[-1], *run]))
+    has_numerator = before[-1] not in words.FIGURES and (run[0] == "/" or before[-2] in _OPENINGS)
+    if has_numerator or not unit.is_plain:
+        yield Unit("foreign", 1, unit.words)
+    elif unit.of:
+        yield unit
+
+
+def _units_of_run(before: str, run: list[str], after: Sequence[str]) -> Iterator[Unit]:
+    is_translated = run[-1] == words.SPACED_SLASH and (not after[0].isalpha() or after[1].isalpha())
+    if is_translated or (run[-1] in PER and after[0] in words.BREAKDOWNS):
+        run = run[:-1]
+    unit, found = _parsed(run), set(run)
+    has_base = any(found & base.keys() for base in words.BASES.values())
+    if found & words.FOREIGN:
+        yield replace(unit, kind="foreign")
+    elif has_base:
+        # Alone, these are letters: of a note's mark, or of an abbreviation.
+        if run not in (["c"], ["c", "/"], ["g"], ["k", "g"]) or (run == ["g"] and before in ("en", "in")):
+            yield unit
+    elif unit.basis == "wet" or (found & words.FINE and {before, *found} & {"cobre", "copper", "cu"}):
+        yield replace(unit, kind="mass" if unit.kind == "scale" else unit.kind, basis=unit.basis or "fine")
+    elif run[0] in SCALES and _is_scale(before, run[0]):
+        unknown = run[-1] in ("de", "of") and after[0].isalpha()
+        yield Unit("foreign", 1, f"{unit.words} de {after[0]}") if unknown else unit
+
+
+def _is_scale(before: str, word: str) -> bool:
+    """In English, miles are a distance. The short ones are also letters."""
+    if word == "k":
+        return before in ("en", "in")
+    if word in ("mil", "mm", "mill", "mn"):
+        return before in _OPENINGS
+    return word != "miles" or before in (*_OPENINGS, "", ":", ",", "-", ")")
+
+
+def _spelt(run: Sequence[str]) -> str:
+    return re.sub(r" */ *", "/", " ".join(run)).removesuffix(" de").replace("usd", "US$")
+
+
+def _parsed(run: Sequence[str]) -> Unit:
+    """A text in two languages says its unit twice, and the two must agree."""
+    foreign, phrases = Unit("foreign", 1, _spelt(run)), _phrases(run)
+    units = [_phrase_as_unit(phrase) for phrase in phrases]
+    if set(run) & words.FOREIGN_BESIDE or None in units or len({(u.kind, u.factor) for u in units if u}) > 1:
+        return foreign
+    assert units[0]
+    found = set(run)
+    of = next((name for name, own in words.SUBSTANCES.items() if found & own), "")
+    basis = "wet" if found & words.WET else "fine" if of == "copper" and units[0].kind == "mass" else ""
+    return replace(units[0], words=foreign.words, basis=basis, of=of)
+
+
+@dataclass
+class _Term:
+    """What stands between two `per`s."""
+
+    tokens: list[str]
+
+    @property
+    def bases(self) -> dict[str, set[float]]:
+        found = {name: {base[t] for t in self.tokens if t in base} for name, base in words.BASES.items()}
+        # `Centavos de dólar` are cents.
+        found["money"] -= {1} if 0.01 in found["money"] else set()
+        return {name: sizes for name, sizes in found.items() if sizes}
+
+    @property
+    def scale(self) -> float:
+        """`Miles de millones` is the only pair. NaN for any other."""
+        scales = [SCALES[token] for token in self.tokens if token in SCALES]
+        return math.prod(scales) if len(scales) < 2 or scales == [1e3, 1e6] else math.nan
+
+    @property
+    def size(self) -> float:
+        sizes = [size for each in self.bases.values() for size in each]
+        return self.scale * math.prod(sizes) if len(sizes) < 2 else math.nan
+
+
+def _phrases(run: Sequence[str]) -> list[list[_Term]]:
+    """Each is a numerator and its denominators. A term that repeats the numerator starts a translation."""
+    terms = [_Term([])]
+    for token in run:
+        # In a name such as `precio_usd_kg`, the `per` is left out.
+        implied = "money" in terms[-1].bases and (token in words.MASSES or token in words.BASES["gas"])
+        terms += [_Term([])] if token in PER or implied else []
+        terms[-1].tokens += [] if token in PER else [token]
+    phrases = [terms[:1]]
+    for term in terms[1:]:
+        top = phrases[-1][0]
+        is_ratio = "mass" in top.bases and top.size < min(term.size, 1)
+        repeats = term.bases.keys() == top.bases.keys() and (term.bases or term.scale > 1) and not is_ratio
+        phrases += [[]] if repeats else []
+        phrases[-1].append(term)
+    return phrases
+
+
+def _phrase_as_unit(terms: Sequence[_Term]) -> Unit | None:
+    top, found = terms[0], {token for term in terms for token in term.tokens}
+    below = [term for term in terms[1:] if term.bases]
+    unexplained = any(
+        not term.bases and (term.scale != 1 or not {*term.tokens} & (YEAR | PERIODS)) for term in terms[1:]
+    )
+    if unexplained or len(below) > 1 or found & (PERIODS - words.HOUR):
+        return None
+    yearly = bool(found & (YEAR | words.YEARLY_MASSES))
+    shape = "".join(top.bases), "".join(below[0].bases) if below else "", "hour" if found & words.HOUR else ""
+    if shape not in _KINDS or (yearly and "gas" in shape):
+        return None
+    kind, own = _KINDS[shape]
+    factor = float(f"{own * top.size / (below[0].size if below else 1):.15g}")
+    return None if math.isnan(factor) else Unit(kind, factor, "", yearly=yearly and kind != "grade")

@@ -11,8 +11,6 @@ from smelterplan.errors import Fault, InputError
 from smelterplan.scenarios.editor import DECISIONS, CaseEditor
 from smelterplan.scenarios.steps import Step, StepError, names_in, spelt, takes_only
 
-_MOST_STEPS = 10_000
-
 
 def scenario_names(case: Case) -> list[str]:
     return sorted(set(case["scenarios"].scenario))
@@ -26,12 +24,15 @@ def scenario_named(case: Case, text: str) -> str:
         raise InputError([Fault("scenarios", error.problem, error.fix)]) from None
 
 
-def apply_scenarios(case: Case, names: Sequence[str]) -> Case:
-    """The case with these scenarios applied in order, validated again. Raises InputError with every fault."""
+def apply_scenarios(case: Case, names: Sequence[str], applied: Sequence[str] = ()) -> Case:
+    """The case with these scenarios applied in order, validated again. Raises InputError with every fault.
+
+    Each is applied once, however often it is included, and not at all if the case has it `applied` already.
+    """
     if not names:
         return case
     names = [scenario_named(case, name) for name in names]
-    return _with_scenarios(case, names).finish(f"scenario {' + '.join(map(quoted, names))}")
+    return _with_scenarios(case, names, applied).finish(f"scenario {' + '.join(map(quoted, names))}")
 
 
 def apply_steps(case: Case, steps: Iterable[Step], place: str) -> Case:
@@ -58,12 +59,15 @@ def check_scenarios(case: Case) -> None:
 
 def makes_decisions(case: Case, name: str) -> bool:
     """Whether the scenario forces, forbids, keeps or closes anything, and so is more than a state of the world."""
-    return any(step.action in DECISIONS for _, step in _steps(case, (name,), []))
+    return any(step.action in DECISIONS for _, step in _steps(case, (name,), [], set()))
 
 
-def _with_scenarios(case: Case, names: Sequence[str]) -> CaseEditor:
+def _with_scenarios(case: Case, names: Sequence[str], applied: Sequence[str] = ()) -> CaseEditor:
     faults: list[Fault] = []
-    return _with_steps(case, [placed for name in names for placed in _steps(case, (name,), faults)], faults)
+    seen: set[str] = set()
+    for name in applied:
+        _steps(case, (name,), [], seen)
+    return _with_steps(case, [placed for name in names for placed in _steps(case, (name,), faults, seen)], faults)
 
 
 def _with_steps(case: Case, steps: Sequence[tuple[str, Step]], faults: list[Fault]) -> CaseEditor:
@@ -78,8 +82,14 @@ def _with_steps(case: Case, steps: Sequence[tuple[str, Step]], faults: list[Faul
     return editor
 
 
-def _steps(case: Case, chain: tuple[str, ...], faults: list[Fault]) -> list[tuple[str, Step]]:
-    """The steps of the last scenario of `chain`, each with its place, and with those that it includes written out."""
+def _steps(case: Case, chain: tuple[str, ...], faults: list[Fault], seen: set[str]) -> list[tuple[str, Step]]:
+    """The steps of the last scenario of `chain`, each with its place, and with those that it includes written out.
+
+    A scenario that has been `seen` gives none: two that both include a slump must not deepen it.
+    """
+    if chain[-1] in seen:
+        return []
+    seen.add(chain[-1])
     found: list[tuple[str, Step]] = []
     for where, step in _own_steps(case, chain[-1]):
         if step.action != "include":
@@ -90,9 +100,7 @@ def _steps(case: Case, chain: tuple[str, ...], faults: list[Fault]) -> list[tupl
             for name in names_in(step, scenario_names(case), "scenario"):
                 if name in chain:
                     raise StepError("rows", f"it includes itself: {' → '.join([*chain, name])}", "remove the step")
-                found += _steps(case, (*chain, name), faults)
-                if len(found) > _MOST_STEPS:
-                    raise InputError([Fault(where, f"this makes over {_MOST_STEPS:,} steps", "include fewer")])
+                found += _steps(case, (*chain, name), faults, seen)
         except StepError as error:
             faults.append(Fault(where, error.problem, error.fix, column=error.cell))
     return found

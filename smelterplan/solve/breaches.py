@@ -32,7 +32,8 @@ def causes_of(data: Data, problem: Problem, x: Floats, breaches: dict[Name, floa
         needs[limit][row[1][-1]] = needed
     lines = []
     for limit, years in needs.items():
-        when = f"{min(years)} to {max(years)}" if len(years) > 1 else str(min(years))
+        first, last = min(years), data.case.end_year - 1 if max(years) == data.case.long_run else max(years)
+        when = f"{first} to {last}" if last > first else str(first)
         change = limit.words
         if limit.stated is not None:
             needed = _rounded((max if limit.upward else min)(years.values()), limit.upward)

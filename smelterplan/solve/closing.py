@@ -63,4 +63,4 @@ def solve_whole(tree: Tree, node: Node, search: LocalSearch, precision: float, t
         fixed = replace(split, problem=with_decisions_fixed(problem, combination))
         more = more_cuts(fixed, found.x, plan, max(found.value - search.value, precision) / 2, clock)
         decomposition.cut(more)
-    return bool(more)
+    return bool(more) or search.try_carefully(combination, found.x, found.value)

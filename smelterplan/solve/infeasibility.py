@@ -12,6 +12,7 @@ from smelterplan.model.data import SO2_PER_S, Data
 from smelterplan.model.emissions import TONNES_PER_UNIT
 from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
 from smelterplan.solve.breaches import causes_of, element_of
+from smelterplan.solve.causes import causes_behind
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.decomposition import Decomposition, MilpSolver
@@ -47,6 +48,7 @@ def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Fl
         return x
     causes = causes_of(data, elastic, nearest.x, breaches)
     if bound < -NOTHING:
+        causes += causes_behind(data, breaches)
         if other := _other_way(data, elastic, rows, breaches, milp, clock):
             causes.append(" ".join(["Or instead:", *other]))
         raise InfeasibleError(causes)

@@ -37,6 +37,15 @@ def first_order(problem: Problem, x: Floats) -> LinearProgram:
     return linear.with_rows(rows_of(len(linear.cost), *terms)[p.excess != p.total_excess], 0, 0)
 
 
+def near(problem: Problem, x: Floats, reach: float) -> LinearProgram:
+    """The tangent, with each blend's level kept within `reach` of that in `x`."""
+    p, linear = problem.products, linearised(problem, x)
+    whole = p.excess == p.total_excess
+    excess, tonnes, level, width = p.excess[whole], p.tonnes[whole], levels(problem, x)[whole], len(linear.cost)
+    below = linear.with_rows(rows_of(width, (excess, 1), (tonnes, -level - reach)), -np.inf, 0)
+    return below.with_rows(rows_of(width, (excess, 1), (tonnes, reach - level)), 0, np.inf)
+
+
 def linearised(problem: Problem, x: Floats) -> LinearProgram:
     """The tangent, with each blend kept inside its range."""
     p, linear = problem.products, first_order(problem, x)

@@ -12,7 +12,7 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition, SmelterPattern
 from smelterplan.solve.highs import Solution
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.operations import best_operations, improved_by_ipopt, operations_from
+from smelterplan.solve.operations import best_operations, by_careful_steps, improved_by_ipopt, operations_from
 from smelterplan.solve.patterns import Combination, combination_of, swapped, with_decisions_fixed
 from smelterplan.solve.problem import Problem
 
@@ -85,6 +85,14 @@ class LocalSearch:
             self._tried.add(combination)
             self._keep([(combination, plan)], self.value + self.precision)
         return plan.x
+
+    def try_carefully(self, combination: Combination, x: Floats, value: float) -> bool:
+        """The same by slower steps, as a last resort. Gives whether that found a better plan."""
+        if combination in self._barred or value <= self.value + self.precision:
+            return False
+        with self.clock.stage("search"):
+            plan = by_careful_steps(with_decisions_fixed(self.problem, combination), x, value - 1e-9, self.clock)
+        return self._keep([(combination, plan)], self.value + self.precision)
 
     def _keep(self, plans: Iterable[tuple[Combination, Solution]], to_beat: float) -> bool:
         better = [Incumbent(c, plan.x, plan.value) for c, plan in plans if plan.x is not None and plan.value > to_beat]

@@ -12,11 +12,12 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_lp
 from smelterplan.solve.ipopt import has_ipopt, improve_locally
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.linearisation import fixed_grades, linearised
+from smelterplan.solve.linearisation import fixed_grades, linearised, near
 from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 
 STEPS = 8
+CAREFUL_STEPS = 24
 # Its linear solver, MUMPS, is not thread-safe.
 _ONE_IPOPT = threading.Lock()
 
@@ -46,6 +47,21 @@ def operations_from(
         if change <= precision and (plan := with_blends_fixed(problem, x, clock)).x is not None:
             return plan
     return with_blends_fixed(problem, x, clock)
+
+
+def by_careful_steps(problem: Problem, x: Floats, enough: float, clock: Clock) -> Solution:
+    """The best plan met as the blends of `x` move by ever shorter steps, until one is worth `enough`.
+
+    Free steps can swing for ever between far corners of equal worth. That loses the plans of a barely feasible case.
+    """
+    best = Solution()
+    for number in range(CAREFUL_STEPS):
+        step = solve_lp(near(problem, x, reach=0.3 / 2**number), clock)
+        if step.x is None or best.value >= enough:
+            break
+        x = step.x
+        best = max(best, with_blends_fixed(problem, x, clock), key=lambda found: found.value)
+    return best
 
 
 def with_blends_fixed(problem: Problem, x: Floats, clock: Clock) -> Solution:

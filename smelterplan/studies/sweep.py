@@ -69,7 +69,12 @@ class Sweep:
 
     def scenario(self, names: Sequence[str]) -> Point:
         """The point with these of the case's scenarios too."""
-        return Point(" + ".join(names), apply_scenarios(self.case, names), self.options, (*self.scenarios, *names))
+        return Point(
+            " + ".join(names),
+            apply_scenarios(self.case, names, self.scenarios),
+            self.options,
+            (*self.scenarios, *names),
+        )
 
     def plan(self, points: Sequence[Point]) -> list[Result]:
         """A result for each point. One that is infeasible or fails says so, and the rest go on."""

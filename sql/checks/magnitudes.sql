@@ -8,5 +8,5 @@ WITH figures AS (
     UNION ALL SELECT _file, _row, figure, amount FROM acid_forecast UNPIVOT (amount FOR figure IN (demand_t, supply_t))
 )
 SELECT _file, _row, figure, whole(amount) || ' is too large for the solver to be trusted with',
-    'give the real figure, of 1000000000 at most'
+    'give the real figure, of a thousand million at most'
 FROM figures WHERE amount > 1e9 AND amount <= 1e13;

@@ -25,6 +25,20 @@ SELECT _file, _row, 'capacity_t', furnace || ' has no capacity and no project, s
     'give it one or the other, or remove it'
 FROM furnaces f ANTI JOIN projects p ON p.unit = f.furnace WHERE capacity_t = 0;
 
+-- Gas reaches an acid plant only through the precipitator, so SO2 is captured only with both.
+WITH equipped AS (
+    SELECT smelter, 'acid plant' AS kind FROM acid_plants
+    WHERE capacity_nm3_h > 0 OR acid_plant IN (SELECT unit FROM projects)
+    UNION ALL SELECT smelter, 'precipitator' FROM precipitators
+    WHERE capacity_nm3_h > 0 OR precipitator IN (SELECT unit FROM projects)
+)
+SELECT _file, _row, 'smelter',
+    smelter || CASE kind WHEN 'acid plant' THEN ' has no acid plant, and no project for one'
+        ELSE ' has no precipitator, and no project for one' END,
+    'give it one or the other, or it cannot capture any SO2'
+FROM smelters CROSS JOIN (VALUES ('acid plant'), ('precipitator')) kinds(kind) ANTI JOIN equipped USING (smelter, kind)
+WHERE smelter NOT IN (SELECT name FROM commitments WHERE action = 'closed');
+
 -- A stage left out takes its emissions out of the plan. So does one under a misspelt technology, which shows here too.
 SELECT _file, min(_row), 'sulfur_share',
     printf('the stages of %s carry only %g of the sulfur fed', technology, sum(sulfur_share)),

@@ -123,7 +123,7 @@ def test_a_fault_among_years_across_names_its_own_cell(tmp_path):
         ("emission_limits", f"{LIMITS}A;so2;2020;30%;", "is a percentage"),
         *(("emission_limits", f"{LIMITS}A;so2;2020;{x};", "is not a number") for x in ("-", "s/i", "inf", "1.23.4")),
         ("emission_limits", f"{LIMITS}A;so2;2020;#¡REF!;", "Excel's error"),
-        ("emission_limits", f"{LIMITS}A;so2;2020;5;\nTOTAL;;;5;", "row 3: this is a totals row"),
+        ("emission_limits", f"{LIMITS}TOTAL;;;5;", "row 2: this is a totals row"),
         ("emission_limits", LIMITS.replace("max_t", "max_tt"), "unknown column 'max_tt' (did you mean 'max_t'?)"),
         ("emission_limits", LIMITS.replace("min_capture", "máximo_t"), "max_t is there twice"),
         ("emission_limits", "", "it is empty"),
@@ -163,9 +163,8 @@ def test_a_table_may_have_no_rows(tmp_path):
 
 
 @pytest.mark.parametrize("content", [f"En miles de toneladas\n{LANES}", f"{LANES}Nota: cifras en miles"])
-def test_a_unit_that_no_figure_could_be_in_is_warned_of(tmp_path, content):
-    (warning,) = batch_of(tmp_path / "acid_freight.csv", content).warnings
-    assert "says 'miles" in warning.problem
+def test_a_unit_that_no_figure_could_be_in_is_refused(tmp_path, content):
+    assert "says 'miles" in faults_of(tmp_path / "acid_freight.csv", content)
 
 
 @pytest.mark.parametrize("rows", ["A,cu,27,35", "A,cu,27,35,2024,", "A,cu,27,35,,,\nB,cu,26.5,35,,,"])

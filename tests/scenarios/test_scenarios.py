@@ -4,9 +4,11 @@ import pytest
 
 from smelterplan.case.sources import source_counts
 from smelterplan.errors import InputError
+from smelterplan.reading.load import load_case
 from smelterplan.scenarios.apply import apply_scenarios, apply_steps, check_scenarios, makes_decisions
 from smelterplan.scenarios.steps import Step
 from tests.support.builder import tiny_case
+from tests.support.runs import fault_case
 
 INPUTS = {
     "last_year": 2033,
@@ -182,3 +184,10 @@ def test_a_step_makes_the_shutdowns_and_the_budget_that_it_sets(case):
     assert rows.to_numpy().tolist() == [["Ñuble", 2031, 0.5], ["Ñuble", 2032, 0.5]]
     capped = changed(case, Step("set", "budgets", "max_capex_usd", None, 2030, 2032, 5e6))
     assert capped["budgets"][["from_year", "to_year", "max_capex_usd"]].to_numpy().tolist() == [[2030, 2032, 5e6]]
+
+
+def test_a_scenario_that_two_others_include_is_applied_once(tmp_path):
+    case = load_case(fault_case("scenario-included-twice", tmp_path / "case"))
+    together = apply_scenarios(case, ["glut", "strict"])
+    in_turn = apply_scenarios(apply_scenarios(case, ["glut"]), ["strict"], applied=["glut"])
+    assert [each["prices"].copper_usd_t[0] for each in (together, in_turn)] == pytest.approx([1944, 1944])

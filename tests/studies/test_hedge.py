@@ -214,3 +214,12 @@ def test_small_economics_matches_the_reference(cli, tmp_path):
     assert known["hedged"]["best_known_usd"] <= bound <= 1.01 * value
     foresight = value + found.value_usd["value_of_knowing"]
     assert 0.997 * known["foresight"]["best_known_usd"] <= foresight <= known["foresight"]["bound_usd"]
+
+
+def test_a_size_that_one_future_cannot_use_is_still_open_to_the_hedge(sweep_of):
+    """With no ore to speak of, the model would cut the project's size down, and the hedge could not build it."""
+    dry = scenario("dry", "set", "concentrate_forecast", "production_t", value=100)
+    project = {"min_size": 0, "max_size": 1e12, "capex_usd_per_size": 10, "life_years": 1, "lead_years": 1}
+    answer = hedge(sweep_of(expansion(projects=[project], scenarios=[dry])), ["base=0.9", "dry=0.1"], learn_in=2031)
+    expected = (0.9 * (1e5 + 1.5e5 / 1.1) + 0.1 * (100 + 100 / 1.1)) * MARGIN - 5e5
+    assert amounts(answer)["expected"].change == approx(expected, rel=1e-4)

@@ -170,7 +170,7 @@ def _valid(settings, tables):
 
 def _view(seed, acid_price=ACID_PRICE):
     view = {"objective": "national"} if seed % 2 else {"acid_price": acid_price}
-    return view | {"threads": 1, "time_limit": 60}
+    return view | {"threads": 1, "time_limit": 20}
 
 
 def _planned(case, seed, acid_price=ACID_PRICE):

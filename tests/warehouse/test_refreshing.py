@@ -8,6 +8,7 @@ from smelterplan.reading.load import shipped_case
 from smelterplan.refresh.loading import load_inbox
 from smelterplan.warehouse.vintages import ingest, list_vintages, load_vintage, preview, refresh
 from tests.support.reader import csv_files, workbook
+from tests.support.runs import FAULTS
 
 
 def refreshed(workspace, paths, **choices):
@@ -121,3 +122,8 @@ def test_cochilcos_own_workbooks(tmp_path, shared):
         old, new = (each[table].query("year >= 2027")[figure].to_numpy() for each in (before, case))
         assert new == pytest.approx(old, rel=0.1) and (new != old).any()
     assert all("was converted" in warning.problem for warning in case.warnings)
+
+
+def test_the_case_settles_an_ambiguous_unit_of_a_publisher(workspace):
+    prices = refreshed(workspace, sorted((FAULTS / "dollars-per-mt").iterdir()))["prices"]
+    assert prices.copper_usd_t[:2].tolist() == [2500, 2550]
