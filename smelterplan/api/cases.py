@@ -19,14 +19,39 @@ from smelterplan.validation.validate import build_case
 
 
 def load(source: str | PathLike[str] = "chile") -> Case:
-    """Read and validate a case: a folder, a workbook or a shipped case's name. Raises InputError with every fault."""
+    """Read and validate a case.
+
+    Args:
+        source: A folder, a workbook, or the name of a shipped case: `chile` or `chile-1998`.
+
+    Returns:
+        The case. What is suspicious in it, but allowed, is in its `warnings`.
+
+    Raises:
+        InputError: With every fault in the input.
+
+    Example:
+        >>> load("my-case.xlsx")["prices"].head()
+    """
     return load_case(locate_case(fspath(source)))
 
 
 def change(case: Case, /, *scenarios: str, **inputs: pd.DataFrame | float | str) -> Case:
-    """A new case, validated: with the case's own `scenarios` applied in order, then tables and settings replaced.
+    """Make a new case from another, which stays as it is.
 
-    `change(case, "capture-98", prices=my_prices, discount_rate=0.1)`. Raises InputError with every fault.
+    Args:
+        case: The case to start from.
+        *scenarios: Names of the case's own scenarios. They are applied first, in order.
+        **inputs: Tables and settings to replace, by name. A table keeps the `source` that you give it.
+
+    Returns:
+        The new case, validated like one that is read from files.
+
+    Raises:
+        InputError: With every fault in the result.
+
+    Example:
+        >>> change(case, "capture-98", prices=my_prices, discount_rate=0.1)
     """
     case = apply_scenarios(case, scenarios)
     if faults := list(_misfits(inputs)):

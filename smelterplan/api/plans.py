@@ -77,10 +77,27 @@ def plan(
     independent: bool = False,
     objective: str = "market",
 ) -> Plan:
-    """Plan the case, as `smelterplan plan` does with the flags of these names, and audit the plan.
+    """Plan a case and audit the plan, as `smelterplan plan` does. After an interruption, the same call carries on.
 
-    The run is stored in `out`, or in a new folder of the workspace. After an interruption the same call carries on.
-    Raises InfeasibleError with its `causes` if no plan meets the limits, and SmelterplanError for any other failure.
+    Args:
+        case: The case to plan.
+        scenarios: Names of the case's scenarios, to apply in order. The run records them.
+        out: The run's folder. By default it is a new one under `SMELTERPLAN_HOME`, or `./smelterplan-workspace`.
+        gap: The proof asked for, as a fraction of the value that is maximised.
+        time_limit: Seconds for all the solving.
+        acid_price: One price of acid everywhere, in US$/t, in place of the market.
+        independent: Whether each concentrator ships only to its home smelter.
+        objective: `market` for the smelters' equilibrium, `national` for the country's best plan, or `both`.
+
+    Returns:
+        A plan that has passed its audit. It may not be proven within `gap`: see `summary["proven"]`.
+
+    Raises:
+        InfeasibleError: If no plan meets the limits. Its `causes` say which to ease.
+        SmelterplanError: For any other failure.
+
+    Example:
+        >>> plan(load("chile"), scenarios=["capture-98"], objective="national")["investments"]
     """
     case, names, options = checked(case, scenarios, gap, time_limit, acid_price, objective)
     options = replace(
@@ -111,7 +128,18 @@ def checked(
 
 
 def open_plan(path: str | PathLike[str]) -> Plan:
-    """The plan of a finished run, made here or by a command. Raises as `plan` does if the run has none."""
+    """Read the plan of a finished run, after checking that its files are unchanged.
+
+    Args:
+        path: The folder of a run that `plan`, a command or a study made.
+
+    Returns:
+        The plan. Nothing is solved again.
+
+    Raises:
+        InfeasibleError: If the run found that no plan meets the limits.
+        SmelterplanError: If the run failed or is unfinished, or a file of it has changed.
+    """
     run = open_run(Path(path))
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
         raise AuditError(f"{run.path / name} {problem}. `smelterplan audit` says more.")

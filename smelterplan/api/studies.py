@@ -68,10 +68,32 @@ def study(
     lang: str = "en",
     **flags: Any,
 ) -> Study:
-    """Make a study, as `smelterplan study NAME` does with the flags of these names. `flags` are the study's own.
+    """Answer one question by planning a case several ways, as `smelterplan study NAME` does.
 
-    `study(case, "standard", pollutant="so2", capture=[0.97, 0.98])`. After an interruption the same call carries on.
-    A plan that is infeasible or fails raises nothing: its status is in `points`, and its findings are empty.
+    It writes the study's page and workbook. After an interruption, the same call carries on.
+
+    Args:
+        case: The case to study.
+        name: The study, such as `keep`, `standard` or `hedge`.
+        objective: `market`, `national` or `both`. By default it is both, or the market alone with `acid_price`.
+        scenarios: Names of the case's scenarios, to apply to every plan.
+        out: The study's folder. By default it is in the workspace.
+        gap: The proof asked for each plan, as a fraction of its value.
+        tighten_to: The finer gap for plans whose difference is undecided. By default it is a fifth of `gap`.
+        time_limit: Seconds for each plan.
+        acid_price: One price of acid everywhere, in US$/t, in place of the market.
+        workers: How many plans are solved at once. By default it is one for each core, up to four.
+        lang: `en` or `es`, for the page and the workbook.
+        **flags: The study's own flags, with underscores for hyphens.
+
+    Returns:
+        The study. A plan that is infeasible or fails raises nothing: its status is in the table `points`.
+
+    Raises:
+        SmelterplanError: If the question cannot be asked of this case.
+
+    Example:
+        >>> study(case, "standard", pollutant="so2", capture=[0.97, 0.98])["findings"]
     """
     # These bring in the charts, which are slow to import, and which a plan does not need.
     from smelterplan.studies.folder import check_folder, folder_name, held, write_study
@@ -98,7 +120,17 @@ def study(
 
 
 def open_study(path: str | PathLike[str]) -> Study:
-    """A finished study, made here or by a command."""
+    """Read a finished study.
+
+    Args:
+        path: The folder of a study that `study` or a command made.
+
+    Returns:
+        The study. Nothing is solved again.
+
+    Raises:
+        SmelterplanError: If the folder has no finished study.
+    """
     folder = Path(path).expanduser().resolve()
     if not (folder / "study.json").is_file():
         raise UsageError(f"{path} has no study.json. Run its study again, which keeps the plans that it has.")

@@ -18,7 +18,7 @@ _KINDS = {
     "t/year or Nm3/h": "size",
     "US$ per unit of size": "size price",
 }
-_ALSO_TAKES = {
+_ALSO_TAKES: dict[str, dict[str, float]] = {
     "grade": {"ratio": 1},
     "fraction": {"grade": 0.01},
     "ratio": {"ratio": 10},

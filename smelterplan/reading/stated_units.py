@@ -61,11 +61,13 @@ def conversions_of(
     found = []
     for name, by_statement in nearest.items():
         for near, rows in by_statement.items():
-            if statement := _with_basis(near, basis, table, name) if near else general.get(name):
-                unit = fitted(statement.unit, table, table[name])
-                if unit is None:
-                    raise _unfit(file, statement, table[name])
-                found.append(Conversion(name, rows, unit, statement.row))
+            holding = _with_basis(near, basis, table, name) if near else general.get(name)
+            if holding is None:
+                continue
+            unit = fitted(holding.unit, table, table[name])
+            if unit is None:
+                raise _unfit(file, holding, table[name])
+            found.append(Conversion(name, rows, unit, holding.row))
     return found
 
 

@@ -14,6 +14,7 @@ def arguments_of(parser, command):
         elif action.dest != "help":
             for name in action.option_strings or [f"<{action.dest}>"]:
                 takes = {key: getattr(action, key) for key in ("nargs", "default", "required")}
+                takes = json.loads(json.dumps(takes, default=str))
                 yield f"{command} {name}", takes | {"choices": list(action.choices or [])}
 
 

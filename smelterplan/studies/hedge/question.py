@@ -84,11 +84,11 @@ def _findings(
 ) -> list[Finding]:
     """Neither value can be negative: knowing allows every hedged plan, and the unhedged plan is one of those."""
     value = hedging.mean([outcome.hedged_usd for outcome in outcomes])
-    bound, noise = sound_bound_usd(value, found.bound_usd), ROUNDING * scale_of(value)
     foresight = hedging.mean([outcome.own_best_usd for outcome in outcomes])
     own = zip(outcomes, hedging.own, strict=True)
     foresight_bound = hedging.mean([sound_bound_usd(outcome.own_best_usd, result.bound) for outcome, result in own])
     held = hedging.mean([outcome.unhedged_usd for outcome in outcomes])
+    bound, noise = sound_bound_usd(max(value, held), found.bound_usd), ROUNDING * scale_of(value)
     held_bound = hedging.mean([each.bound_usd for each in unhedged])
 
     def gain(change: float, low: float, high: float) -> Difference:
