@@ -159,5 +159,7 @@ def _side_by_side(problems: Sequence[Problem], weights: Sequence[float]) -> Prob
         products=Products(*np.hstack(products)),
         columns=named("columns"),
         rows=named("rows"),
-        **{name: joined(problems, name) for name in ("column_smelter", "row_smelter", "implied")},
+        column_smelter=joined(problems, "column_smelter"),
+        row_smelter=joined(problems, "row_smelter"),
+        implied=joined(problems, "implied"),
     )

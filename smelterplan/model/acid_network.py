@@ -10,7 +10,6 @@ from smelterplan.model.data import ACID_PER_S, Data
 from smelterplan.model.rules import Model, Rows, add_families, variable
 
 VARIABLES = ("acid_flow", "acid_delivered", "constant")
-OWN_ROWS = ("acid_balance", "constant_is_one")
 
 
 def add(model: Model, data: Data) -> None:

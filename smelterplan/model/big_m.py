@@ -9,14 +9,16 @@ from collections.abc import Mapping
 
 from smelterplan.model.data import NM3_PER_T_S, SO2_PER_S, Data, Row
 
-HARMLESS = 20
+HARMLESS_FACTOR = 20
 """A figure stands as it is up to this many times its use."""
+HARMLESS_FIGURE = 1e5
+"""So does any up to this, even where nothing could use it."""
 
 
 def _cut_down(figure: float, use: float) -> float:
     """To twice its use, so that a limit never binds. Never to zero, which would be a unit that does not exist."""
     use = max(use, 1.0)
-    return figure if figure <= HARMLESS * use else 2 * use
+    return figure if figure <= max(HARMLESS_FACTOR * use, HARMLESS_FIGURE) else 2 * use
 
 
 class BigM:
@@ -38,10 +40,14 @@ class BigM:
             self._limit_unit(j, data.precipitator[j].precipitator, gas)
             for plant in data.acid_plants[j]:
                 self._limit_unit(j, plant.acid_plant, {t: gas[t] + self._diluted(plant, t) / hours for t in gas})
+        self._all_feed_t = {t: sum(self._feed_t(j, t) for j in data.smelters) for t in data.years}
 
     def capacity(self, unit: str, t: int) -> float:
         """The most that a unit can have in year t."""
         return self.listed[unit] + sum(self.size[p.name] for p in self._data.projects_by(unit, t))
+
+    def production(self, m: str, t: int) -> float:
+        return _cut_down(self._data.forecast[m, t].production_t, self._all_feed_t[t])
 
     def site_limit(self, j: str, t: int) -> float:
         return _cut_down(self._data.smelters[j].max_feed_t, self._feed_t(j, t))

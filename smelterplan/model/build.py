@@ -28,6 +28,7 @@ def build_model(data: Data, within_limits: bool = True, sizes: Mapping[str, floa
     case has no use for them.
     """
     model = pyo.ConcreteModel(data.settings.name)
+    model.limits = {}
     model.big_m = BigM(data, sizes)
     projects.add_variables(model, data)
     furnaces.add_variables(model, data, within_limits)

@@ -5,10 +5,12 @@ then holds `low × y + (high − low) × excess`, where `excess = level × y`. T
 """
 
 import math
+from functools import partial
+from statistics import fmean
 from typing import Any
 
 from smelterplan.model.data import ELEMENTS, Data
-from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
+from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, variable
 from smelterplan.model.smelters import operating
 
 Stream = tuple[str, str, str]
@@ -70,17 +72,25 @@ def content(model: Model, j: str, e: str, stream: Stream, t: int) -> Expression:
     return low / 100 * model.streams[index] + (high - low) / 100 * model.excess[index]
 
 
+def usual_content(model: Model, data: Data, j: str, e: str, t: int) -> float:
+    """About the kt of an element in a smelter's greatest feed. It is the scale of a limit on that element."""
+    grades = [data.grade[lane.concentrator, e] for lane in data.sources(j, t)] or [0.0]
+    return model.total_feed[j, t].ub * fmean(grades) / 100
+
+
 def supply(model: Model, data: Data) -> Rows:
     """min_smelted_t ≤ Σ shipments ≤ production_t. These rows join smelters."""
     shipped: dict[tuple[str, int], list[Any]] = {(m, t): [] for m in data.concentrators for t in data.years}
     for (_, m, t), shipment in model.shipment.items():
         shipped[m, t].append(shipment)
     for (m, t), shipments in shipped.items():
-        yield (m, "production", t), sum(shipments) <= data.production_kt(m, t)
-        if data.forecast[m, t].min_smelted_t > 0:
+        yield (m, "production", t), sum(shipments) <= model.big_m.production(m, t) / 1e3
+        if (least := data.forecast[m, t].min_smelted_t) > 0:
             # With no lane the row must still stand, so that it can be named as the cause.
             smelted = sum(shipments) if shipments else 0 * next(iter(model.total_feed.values()))
-            yield (m, "min_smelted", t), smelted >= data.forecast[m, t].min_smelted_t / 1e3
+            words = "min_smelted_t in concentrate_forecast"
+            limit = Limit(m, words, least, is_maximum=False, per_unit=1e3, role="promise")
+            yield (m, "min_smelted", t), smelted >= least / 1e3, limit
 
 
 def feed_balance(model: Model, data: Data) -> Rows:
@@ -94,8 +104,10 @@ def feed_balance(model: Model, data: Data) -> Rows:
 def site_limit(model: Model, data: Data) -> Rows:
     """total feed ≤ max_feed_t, whatever is built."""
     for (j, t), feed in model.total_feed.items():
-        if math.isfinite(data.smelters[j].max_feed_t):
-            yield (j, t), feed <= model.big_m.site_limit(j, t) / 1e3 * operating(model, j, t)
+        if math.isfinite(most := data.smelters[j].max_feed_t):
+            price = ShadowPrice("site", j, j, t, "t")
+            limit = Limit(j, "max_feed_t in smelters", most, per_unit=1e3, size=max(most / 1e3, 1.0), price=price)
+            yield (j, t), feed <= model.big_m.site_limit(j, t) / 1e3 * operating(model, j, t), limit
 
 
 def blend_grade(model: Model, data: Data) -> Rows:
@@ -111,11 +123,16 @@ def blend_grade(model: Model, data: Data) -> Rows:
 def blend_limit(model: Model, data: Data) -> Rows:
     """min_pct ≤ grade ≤ max_pct. No row is needed where the grade's range already lies inside the limit."""
     for (j, e, t), (low, high) in model.ranges.items():
-        limit = data.blend_limits.get((j, e))
-        if limit and limit.min_pct > low:
-            yield (j, e, "min_pct", t), 100 * content(model, j, e, TOTAL, t) >= limit.min_pct * model.total_feed[j, t]
-        if limit and limit.max_pct < high:
-            yield (j, e, "max_pct", t), 100 * content(model, j, e, TOTAL, t) <= limit.max_pct * model.total_feed[j, t]
+        if not (row := data.blend_limits.get((j, e))):
+            continue
+        feed, held = model.total_feed[j, t], 100 * content(model, j, e, TOTAL, t)
+        limit = partial(Limit, j, share_of=feed, size=100 * usual_content(model, data, j, e, t))
+        if row.min_pct > low:
+            least = limit(f"the {e} limit min_pct in blend_limits", row.min_pct, is_maximum=False)
+            yield (j, e, "min_pct", t), held >= row.min_pct * feed, least
+        if row.max_pct < high:
+            most = limit(f"the {e} limit max_pct in blend_limits", row.max_pct)
+            yield (j, e, "max_pct", t), held <= row.max_pct * feed, most
 
 
 def same_blend(model: Model, data: Data) -> Rows:

@@ -2,14 +2,16 @@
 
 import math
 
-from smelterplan.model.concentrate import TOTAL, content
+from smelterplan.model.concentrate import TOTAL, content, usual_content
 from smelterplan.model.data import POLLUTANTS, SO2_PER_S, Data
 from smelterplan.model.gas import splits
-from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
+from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, variable
 from smelterplan.model.smelters import operating
 
 TONNES_PER_UNIT = {"so2": 1e3, "arsenic": 1.0, "dust": 1.0}
 """Emissions are in kt of SO2, but in t of the others, which keeps small limits clear of the solvers' tolerances."""
+_FED_AS = {"so2": ("s", SO2_PER_S), "arsenic": ("as", 1e3)}
+"""The element that a pollutant comes from, and the emission that one kt of it gives."""
 
 
 def add(model: Model, data: Data) -> None:
@@ -42,17 +44,34 @@ def emission_balance(model: Model, data: Data) -> Rows:
 def emission_cap(model: Model, data: Data) -> Rows:
     """emission ≤ max_t. Scaling the cap by `operating` changes no plan, and tightens the relaxation."""
     for (j, pollutant, t), emission in model.emission.items():
-        limit = data.limit(j, pollutant, t)
-        if limit and not math.isnan(limit.max_t):
-            cap = model.big_m.emission_cap(j, limit, t) / TONNES_PER_UNIT[pollutant]
-            yield (j, pollutant, t), emission <= cap * operating(model, j, t)
+        row, tonnes = data.limit(j, pollutant, t), TONNES_PER_UNIT[pollutant]
+        if row and not math.isnan(row.max_t):
+            words = f"the {pollutant} limit max_t in emission_limits"
+            limit = Limit(j, words, row.max_t, per_unit=tonnes, price=_allowance(j, pollutant, t))
+            cap = model.big_m.emission_cap(j, row, t) / tonnes
+            yield (j, pollutant, t), emission <= cap * operating(model, j, t), limit
 
 
 def min_capture(model: Model, data: Data) -> Rows:
     """emission ≤ (1 − min_capture) × the amount fed, for SO2 and arsenic."""
     for (j, pollutant, t), emission in model.emission.items():
-        limit = data.limit(j, pollutant, t)
-        if limit and pollutant != "dust" and not math.isnan(limit.min_capture):
-            element, factor = ("s", SO2_PER_S) if pollutant == "so2" else ("as", 1e3)
+        row, tonnes = data.limit(j, pollutant, t), TONNES_PER_UNIT[pollutant]
+        if row and pollutant in _FED_AS and not math.isnan(row.min_capture):
+            element, factor = _FED_AS[pollutant]
             fed = factor * content(model, j, element, TOTAL, t)
-            yield (j, pollutant, t), emission <= (1 - limit.min_capture) * fed
+            limit = Limit(
+                j,
+                f"the {pollutant} limit min_capture in emission_limits",
+                row.min_capture,
+                is_maximum=False,
+                per_unit=tonnes,
+                share_of=tonnes * fed,
+                size=max(1 - row.min_capture, 0.01) * factor * usual_content(model, data, j, element, t),
+                price=_allowance(j, pollutant, t),
+            )
+            yield (j, pollutant, t), emission <= (1 - row.min_capture) * fed, limit
+
+
+def _allowance(j: str, pollutant: str, t: int) -> ShadowPrice:
+    """One more tonne, under the cap and the capture rule together."""
+    return ShadowPrice(pollutant, j, pollutant, t, "t")

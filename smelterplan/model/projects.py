@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pyomo.environ as pyo
 
 from smelterplan.model.data import Data, Project
-from smelterplan.model.rules import Expression, Model, Rows, add_families, variable
+from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, variable
 
 
 def add_variables(model: Model, data: Data) -> None:
@@ -67,10 +67,20 @@ def project_committed(model: Model, data: Data) -> Rows:
     """A committed project is built."""
     for p in data.projects:
         if p.forced:
-            yield (p.smelter, p.name, p.years[-1]), in_service(model, p, p.years[-1]) >= 1
+            promise = Limit(p.smelter, f"drop the commitment to build {p.name}", role="promise")
+            yield (p.smelter, p.name, p.years[-1]), in_service(model, p, p.years[-1]) >= 1, promise
 
 
 def budget(model: Model, data: Data) -> Rows:
     """Σ the cost of the projects paid from from_year to to_year ≤ max_capex_usd. These rows join smelters."""
-    for span, row in data.budgets.items():
-        yield span, paid(model, data.projects, *span) <= model.big_m.budget(row) / 1e6
+    for (first, last), row in data.budgets.items():
+        limit = Limit(
+            f"The budget for {first} to {last}",
+            "max_capex_usd in budgets",
+            row.max_capex_usd,
+            per_unit=1e6,
+            size=max(row.max_capex_usd / 1e6, 1.0),
+            is_yearly=False,
+            price=ShadowPrice("budget", "", f"{first}-{last}", max(first, data.years[0]), "US$"),
+        )
+        yield (first, last), paid(model, data.projects, first, last) <= model.big_m.budget(row) / 1e6, limit

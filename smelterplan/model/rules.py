@@ -1,7 +1,12 @@
-"""How a typed function becomes a named family of Pyomo constraints."""
+"""How a rule is declared: a typed function that yields its rows becomes a named family of Pyomo constraints.
+
+A row that holds a figure of the user's is yielded with a `Limit`. The solver reads from that what breaking the row
+costs, what remedy to give when the case has no plan, and how to state its shadow price.
+"""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import pyomo.environ as pyo
 
@@ -9,19 +14,63 @@ from smelterplan.model.data import Data
 
 Model = Any
 Expression = Any
-Rows = Iterator[tuple[tuple[Any, ...], Expression]]
-"""A family's rows: each one's index, and its relation."""
+Index = tuple[Any, ...]
+"""A row's index. It ends with the year. A row of one smelter's starts with that smelter."""
+
+
+class ShadowPrice(NamedTuple):
+    """A row's place in the table of shadow prices. Rows with the same place are added up."""
+
+    kind: str
+    smelter: str
+    """Empty for a limit on all smelters together."""
+    name: str
+    year: int
+    per: str
+    """The unit of which one more is priced."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """What the user stated, and could change to ease one row."""
+
+    owner: str
+    """Whose it is. A remedy starts with this."""
+    words: str
+    """Where the figure stands, as in `max_feed_t in smelters`. For a decision, what to do about it."""
+    stated: float | None = None
+    """The figure, in the user's unit. A decision has none."""
+    is_maximum: bool = True
+    per_unit: float = 1.0
+    """How many of the user's units are in one of the row's, such as 1,000 t for a row in kt."""
+    share_of: Expression = 1
+    """If the figure is a share or a grade: of what."""
+    size: float | None = None
+    """In the row's units, the breach that counts as 100%. By default, that is the figure itself."""
+    role: Literal["limit", "promise", "leave to close"] = "limit"
+    """A conflict between limits and promises gets a remedy from each side. Leave to close is asked only if needed."""
+    is_yearly: bool = True
+    price: ShadowPrice | None = None
+
+
+Rows = Iterator[tuple[Index, Expression] | tuple[Index, Expression, Limit]]
+"""A rule's rows: each one's index and relation, and perhaps its limit."""
 Family = Callable[[Model, Data], Rows]
 
 
 def add_families(model: Model, data: Data, *families: Family) -> None:
-    """Add each function's rows as a constraint with the function's name."""
+    """Add each function's rows as a constraint with the function's name, and note their limits in `model.limits`."""
     for family in families:
-        # A relation between constants is a bool, and one that holds needs no row.
-        rows = {index: relation for index, relation in family(model, data) if relation is not True}
+        rows = {}
+        for index, relation, *limit in family(model, data):
+            # A relation between constants is a bool, and one that holds needs no row.
+            if relation is not True:
+                rows[index] = relation
+                if limit:
+                    model.limits[family.__name__, index] = limit[0]
         model.add_component(family.__name__, pyo.Constraint(list(rows), rule=rows))
 
 
-def variable(upper: dict[tuple[Any, ...], float | None], domain: Any = pyo.NonNegativeReals) -> Any:
+def variable(upper: dict[Index, float | None], domain: Any = pyo.NonNegativeReals) -> Any:
     """A non-negative variable with these indices and upper bounds."""
     return pyo.Var(list(upper), domain=domain, bounds={index: (0, bound) for index, bound in upper.items()})

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from smelterplan.case.columns import Column
 from smelterplan.case.spelling import fold, quoted
 from smelterplan.reading.grid import plain, refusal
 from smelterplan.reading.headers import exact_column, without_mark
@@ -30,7 +29,11 @@ def _in_titles(sheet: Sheet) -> Iterator[Statement]:
     spans = {(merge.rows[0], merge.columns[0]): merge.columns for merge in sheet.grid.merges}
     columns = [] if sheet.across else [p for p in sheet.figures if p != sheet.titles.columns[0]]
     for row, cells in sheet.titles.iterrows():
-        saying = {position: text for position, text in cells.items() if units_in(plain(text))}
+        saying = {
+            position: text
+            for position, text in cells.items()
+            if units_in(plain(text)) and not _is_own_label(sheet, position, text)
+        }
         for position, text in saying.items():
             is_own = position in columns and (len(saying) > 1 or row == sheet.top - len(sheet.upper) - 1)
             found = stated(text, row, positions=spans.get((row, position), [position]) if is_own else None)
@@ -63,8 +66,7 @@ def _in_headers(sheet: Sheet) -> Iterator[Statement]:
             )
     for row, cells in sheet.units[sheet.figures].iterrows():
         for position, text in cells.items():
-            is_label = position in sheet.named and _is_own_label(sheet.table[sheet.named[position]], text)
-            if is_only_a_unit(text) or not is_label:
+            if is_only_a_unit(text) or not _is_own_label(sheet, position, text):
                 yield from stated(_only_a_unit(sheet, text, row), row, positions=[position])
 
 
@@ -77,8 +79,10 @@ def _in_rows(sheet: Sheet) -> Iterator[Statement]:
                 )
 
 
-def _is_own_label(column: Column, text: str) -> bool:
-    return fold(text).strip("()[]") in map(fold, (column.unit, *_LABELS.get(column.unit, ())))
+def _is_own_label(sheet: Sheet, position: int, text: str) -> bool:
+    """Whether it only repeats the unit that the column has anyway."""
+    unit = sheet.table[sheet.named[position]].unit if position in sheet.named else None
+    return unit is not None and fold(text).strip("()[]") in map(fold, (unit, *_LABELS.get(unit, ())))
 
 
 def _only_a_unit(sheet: Sheet, text: str, row: int) -> str:

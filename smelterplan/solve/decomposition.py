@@ -132,7 +132,8 @@ class Decomposition:
         patterns = [None if s.x is None else pattern_of(s.x[self.parts[j].integer]) for j, s in solutions.items()]
         if any(s.infeasible for s in solutions.values()):
             return LagrangianBound(-np.inf, patterns)
-        rent = duals @ np.where(self._is_cap, self.supply.row_upper, self.supply.row_lower)
+        # A positive price is paid on a row's upper side, and a negative one on its lower.
+        rent = duals @ np.where(duals > 0, self.supply.row_upper, np.where(duals < 0, self.supply.row_lower, 0))
         return LagrangianBound(float(rent + sum(s.bound for s in solutions.values())), patterns)
 
     def _quick_bound(self, j: int, duals: Floats) -> float:

@@ -8,10 +8,10 @@ from scipy import sparse
 from smelterplan.errors import InfeasibleError, SolveError
 from smelterplan.model import tightening
 from smelterplan.model.build import build_model
-from smelterplan.model.data import SO2_PER_S, Data
-from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.model.data import Data
+from smelterplan.model.rules import Limit, Model
 from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
-from smelterplan.solve.breaches import causes_of, element_of
+from smelterplan.solve.breaches import remedy_of
 from smelterplan.solve.causes import causes_behind
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.compiling import compile_model
@@ -30,14 +30,14 @@ DECISION_COST = 1e5
 """Undoing a decision that the planner imposed costs as much as breaking a limit a thousandfold: it comes last."""
 CHEAP_PROMISE = 0.001
 NOTHING = 1e-6
-_DECISIONS = ("stay_open", "stay_closed", "project_committed")
 
 
 def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Floats:
     """Some plan of a problem whose search found none. Raises InfeasibleError, with the causes, if there is none."""
     if clock.is_up():
         raise _no_plan(clock, "The time limit was reached before any plan was found. Raise --time-limit.")
-    elastic, rows = _elastic(data)
+    model = build_model(data, within_limits=False)
+    elastic, rows = _elastic(compile_model(model, data))
     nearest, bound = _least_breach(elastic, milp, clock)
     if nearest is None:
         if bound == -np.inf:
@@ -46,10 +46,10 @@ def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Fl
     breaches = _breaches(rows, nearest)
     if not breaches and (x := _with_same_shipments(problem, nearest, clock)) is not None:
         return x
-    causes = causes_of(data, elastic, nearest.x, breaches)
+    causes = remedy_of(data, model, nearest.x, breaches)
     if bound < -NOTHING:
         causes += causes_behind(data, breaches)
-        if other := _other_way(data, elastic, rows, breaches, milp, clock):
+        if other := _other_way(data, model, elastic, rows, breaches, milp, clock):
             causes.append(" ".join(["Or instead:", *other]))
         raise InfeasibleError(causes)
     listed = "".join(f"\n  {cause}" for cause in causes)
@@ -70,15 +70,21 @@ def _breaches(rows: list[Name], plan: Incumbent) -> dict[Name, float]:
 
 
 def _other_way(
-    data: Data, elastic: Problem, rows: list[Name], breaches: dict[Name, float], milp: MilpSolver, clock: Clock
+    data: Data,
+    model: Model,
+    elastic: Problem,
+    rows: list[Name],
+    breaches: dict[Name, float],
+    milp: MilpSolver,
+    clock: Clock,
 ) -> list[str]:
     """The other side of a conflict: the limits to ease if promises were broken, or else the promises to give up.
 
     The promises are the planner's decisions and `min_smelted_t`. Leave to close is not offered unless it is needed.
     """
     cost, upper, first = elastic.linear.cost.copy(), elastic.linear.upper.copy(), len(elastic.columns) - len(rows)
-    promises = {first + n: row for n, row in enumerate(rows) if row[0] in (*_DECISIONS, "supply")}
-    offered = [column for column, row in promises.items() if row[1][1] != "may_close"]
+    promises = {first + n: row for n, row in enumerate(rows) if model.limits[row].role != "limit"}
+    offered = [column for column, row in promises.items() if model.limits[row].role == "promise"]
     if broken := breaches.keys() & promises.values():
         upper[list(promises)] = 0
     elif offered:
@@ -88,38 +94,21 @@ def _other_way(
     plan, _ = _least_breach(elastic.with_linear(replace(elastic.linear, cost=cost, upper=upper)), milp, clock)
     if plan is None or not (broken or (plan.x[offered] > NOTHING).any()):
         return []
-    return causes_of(data, elastic, plan.x, _breaches(rows, plan))
+    return remedy_of(data, model, plan.x, _breaches(rows, plan))
 
 
-def _cost(data: Data, problem: Problem, row: Name) -> float | None:
-    """The cost of a unit of slack: 1 for each percent of the limit. None for a row that may not be broken."""
-    family, (j, *what, t) = row
-    if family in _DECISIONS:
+def _cost(limit: Limit) -> float:
+    """The cost of a unit of slack: 1 for each percent of the limit."""
+    if limit.stated is None:
         return DECISION_COST
-    if family == "supply":
-        return 1e5 / data.forecast[j, t].min_smelted_t if what[0] == "min_smelted" else None
-    if family == "budget":
-        return 100 / max(data.budgets[j, t].max_capex_usd / 1e6, 1.0)
-    if family == "site_limit":
-        return 100 / max(data.smelters[j].max_feed_t / 1e3, 1.0)
-    if family not in ("emission_cap", "min_capture", "blend_limit"):
-        return None
-    element = element_of(what[0])
-    grades = [data.grade[lane.concentrator, element] for lane in data.sources(j, t)] or [0.0]
-    fed = problem.linear.upper[problem.family("total_feed")[j, t]] * float(np.mean(grades))
-    if family == "blend_limit":
-        return 100 / max(fed, 1e-2)
-    limit = data.limit(j, what[0], t)
-    assert limit
-    if family == "emission_cap":
-        return 100 / max(limit.max_t / TONNES_PER_UNIT[what[0]], 1e-2)
-    return 100 / max(max(1 - limit.min_capture, 0.01) * fed / 100 * (SO2_PER_S if element == "s" else 1e3), 1e-2)
+    size = limit.stated / limit.per_unit if limit.size is None else limit.size
+    return 100 / max(size, 1e-2)
 
 
-def _elastic(data: Data) -> tuple[Problem, list[Name]]:
-    problem = compile_model(build_model(data, within_limits=False), data)
+def _elastic(problem: Problem) -> tuple[Problem, list[Name]]:
+    """The problem of least breach: each row with a limit gets a slack, and only slacks cost. With those rows' names."""
     problem = problem.without_rows(*(family.__name__ for family in tightening.REPEATING_LIMITS))
-    costs = {r: cost for r, row in enumerate(problem.rows) if (cost := _cost(data, problem, row)) is not None}
+    costs = {r: _cost(problem.limits[row]) for r, row in enumerate(problem.rows) if row in problem.limits}
     numbers, linear = np.array(list(costs), dtype=np.int64), problem.linear
     signs = np.where(np.isfinite(linear.row_upper[numbers]), -1.0, 1.0)
     slacks = sparse.csr_array((signs, (numbers, np.arange(len(numbers)))), shape=(len(problem.rows), len(numbers)))

@@ -1,12 +1,14 @@
 """The model as sparse arrays: linear rows, and products `excess = level × tonnes`."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from smelterplan.model.data import Data
+from smelterplan.model.rules import Limit
 from smelterplan.solve.linear import Bools, Floats, Ints, LinearProgram
 
 Name = tuple[str, tuple[Any, ...]]
@@ -40,6 +42,8 @@ class Problem:
     row_smelter: Ints
     implied: Bools
     """Rows that follow from the others in the exact model, and only tighten its relaxations."""
+    limits: Mapping[Name, Limit] = field(default_factory=dict)
+    """What the user stated, for the rows that hold such a figure."""
 
     @cached_property
     def _families(self) -> dict[str, dict[tuple[Any, ...], int]]:
@@ -57,7 +61,7 @@ class Problem:
 
     @property
     def shared_rows(self) -> Ints:
-        """The rows that join smelters: concentrators' supply, budgets and the national problem's acid."""
+        """The rows that join smelters, such as concentrators' supply, budgets and the national problem's acid."""
         return np.flatnonzero(self.row_smelter == SHARED)
 
     def with_linear(self, linear: LinearProgram) -> Self:

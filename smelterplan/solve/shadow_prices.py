@@ -9,7 +9,7 @@ import pandas as pd
 
 from smelterplan.errors import SolveError
 from smelterplan.model.data import Data
-from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.model.rules import ShadowPrice
 from smelterplan.records import SHADOW_COLUMNS, Tables
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import solve_lp
@@ -43,28 +43,23 @@ def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
     dual = dict(zip((problem.rows[r] for r in stated), np.abs(solution.duals), strict=False))
     own = solution.duals.copy()
     own[[number for number, row in enumerate(stated) if problem.rows[row][0] == "supply"]] = 0
-    rows = [*_limits(dual), *_capacities(data, plan, dual), *_gates(data, problem, cost - own @ linear.matrix)]
+    rows = [*_limits(problem, dual), *_capacities(data, plan, dual), *_gates(data, problem, cost - own @ linear.matrix)]
     table = pd.DataFrame(rows, columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
     operating = plan["smelter_years"].query("open and not idle")[["smelter", "year"]]
-    budgets = pd.DataFrame(_budgets(data, dual), columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
-    table = pd.concat([table.merge(operating), budgets]).sort_values(list(SHADOW_COLUMNS)[:4], ignore_index=True)
+    of_all_smelters = table[table.smelter == ""]
+    table = pd.concat([table.merge(operating), of_all_smelters]).sort_values(
+        list(SHADOW_COLUMNS)[:4], ignore_index=True
+    )
     return table.assign(value_usd=(table.value_usd / table.year.map(data.weight).astype(float)).round(6) + 0.0)
 
 
-def _limits(dual: dict[Name, float]) -> Rows:
-    values: dict[tuple[str, str, int], float] = defaultdict(float)
-    for (family, index), value in dual.items():
-        if family in ("emission_cap", "min_capture"):
-            values[index] += 1e6 * value / TONNES_PER_UNIT[index[1]]
-    for (j, pollutant, t), value in values.items():
-        yield pollutant, j, pollutant, t, value, "t"
-
-
-def _budgets(data: Data, dual: dict[Name, float]) -> Rows:
-    """Each is stated in the first of its years that is planned."""
-    for first, last in data.budgets:
-        if ("budget", (first, last)) in dual:
-            yield "budget", "", f"{first}-{last}", max(first, data.years[0]), dual["budget", (first, last)], "US$"
+def _limits(problem: Problem, dual: dict[Name, float]) -> Rows:
+    values: dict[ShadowPrice, float] = defaultdict(float)
+    for row, limit in problem.limits.items():
+        if limit.price:
+            values[limit.price] += 1e6 * dual[row] / limit.per_unit
+    for price, value in values.items():
+        yield price.kind, price.smelter, price.name, price.year, value, price.per
 
 
 def _capacities(data: Data, plan: Tables, dual: dict[Name, float]) -> Rows:
@@ -78,8 +73,6 @@ def _capacities(data: Data, plan: Tables, dual: dict[Name, float]) -> Rows:
                 value = dual["furnace_capacity", index] - k.min_utilisation * dual["min_utilisation", index]
                 fixed = data.weight(t) * k.fixed_cost_usd_per_t
                 yield "furnace", j, k.furnace, t, 1e3 * data.availability(j, t) * value - fixed, "t"
-        if ("site_limit", (j, t)) in dual:
-            yield "site", j, j, t, 1e3 * dual["site_limit", (j, t)], "t"
         units = [("acid_plant", a.acid_plant) for a in data.acid_plants[j] if (a.acid_plant, t) in built]
         for kind, unit in [("precipitator", data.precipitator[j].precipitator), *units]:
             value = dual.get((f"{kind}_capacity", (j, unit, t)), 0.0)

@@ -7,10 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from pyomo.environ import Constraint
 
 import smelterplan.audit
 import smelterplan.market
 from smelterplan.audit.plan import audit_plan
+from smelterplan.model import tightening
+from smelterplan.model.build import build_model
+from smelterplan.model.data import Data
 from smelterplan.records import PLAN_TABLES, Options
 from tests.audit.worked import BASELINE, FIXED, INPUTS, VALUE_ADDED, market_plan, table, worked_case, worked_plan
 from tests.support.builder import tiny_case
@@ -159,6 +163,29 @@ def test_a_rule_that_the_plan_breaks(rule):
 def test_a_decision_that_breaks_a_rule(case, rule):
     (name, row, cells), finding = BROKEN_DECISIONS[rule]
     assert_found(findings(case, edited(worked_plan(), name, row, **cells)), finding)
+
+
+# fmt: off
+BREACH_OF = {
+    "project_size": "greatest size", "project_stays": "built twice", "project_committed": "build", "budget": "budget",
+    "added_capacity": "fixed cost by size", "furnace_capacity": "furnace capacity", "min_utilisation": "utilisation",
+    "no_restart": "restart", "replacement": "replaced", "ramp_up": "ramp-up", "idle_furnaces": "feed when idle",
+    "open_when_running": "idle when closed", "closing": "reopening", "stay_open": "may close", "stay_closed": "close",
+    "no_entry_while_idle": "built when idle", "restarting": "restart cost", "supply": "production",
+    "feed_balance": "balance", "site_limit": "site", "blend_limit": "highest grade", "gas_split": "shares",
+    "technology_balance": "gas with no feed", "precipitator_capacity": "precipitator", "so2_window": "weak gas",
+    "acid_plant_capacity": "acid plant, with its air", "plant_replacement": "converted plant",
+    "emission_cap": "so2 cap", "min_capture": "so2 capture",
+}
+# fmt: on
+# These only define figures of the plan, which `test_every_column_is_checked` changes one by one.
+DEFINITIONS = {"blend_grade", "same_blend", "acid_plant_intake", "acid_output", "emission_balance"}
+
+
+def test_every_rule_of_the_model_has_a_breach_that_the_audit_catches(case):
+    rules = {rule.local_name for rule in build_model(Data(case)).component_objects(Constraint)}
+    assert rules - {family.__name__ for family in tightening.FAMILIES} - DEFINITIONS == set(BREACH_OF)
+    assert set(BREACH_OF.values()) <= {*TIGHTER_CASES, *BROKEN_DECISIONS}
 
 
 def test_independent_planning_keeps_to_home_lanes(case):

@@ -7,7 +7,7 @@ from smelterplan.pipeline import driver, solver, stages
 from smelterplan.reading.load import load_case
 from smelterplan.records import Options
 from smelterplan.runs.audit import audit_run
-from smelterplan.runs.folder import open_run
+from smelterplan.runs.folder import Run, open_run
 from tests.support.processes import alive
 from tests.support.runs import start_run
 
@@ -26,7 +26,7 @@ def test_a_paused_solver(short_path, tmp_path, monkeypatch, objective, steps):
         child = psutil.Process(process._child.pid)
         for each in (paused := [child, *child.children()]):
             each.suspend()
-        monkeypatch.setattr(stages, "_seconds_left", lambda _: 0.2)
+        monkeypatch.setattr(Run, "seconds_left", 0.2)
         monkeypatch.setattr(solver, "GRACE_SECONDS", 0.2)
         driver.carry_on(run.path, process)
     summary = open_run(run.path).summary

@@ -40,7 +40,8 @@ def test_a_cap_with_a_thousands_dot_and_a_year_mistyped(small):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "folder", [*(ROOT / "tests" / "cases").glob("*/"), *(ROOT / "benchmarks" / "cases").glob("*/")]
+    "folder",
+    [path.parent for top in ("tests", "benchmarks") for path in sorted((ROOT / top).glob("cases/*/case.toml"))],
 )
 def test_no_reference_case_is_warned_of(folder):
     assert load_case(folder).warnings == ()
