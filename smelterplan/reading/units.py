@@ -81,10 +81,13 @@ def units_among(tokens: Sequence[str]) -> Iterator[Unit]:
         after = [*tokens[place + max(len(run), 1) :], "", ""]
         if not run:
             yield from _period_alone(before, tokens[place], after)
+            # M is thousands or millions. At the very start, (m) is a note's mark.
+            if tokens[place] == "m" and before[-1] in _OPENINGS and before[-2] and after[0] in ("", ")", "]"):
+                yield Unit("foreign", 1, "M")
         elif run[0] in PER:
             yield from _denominator_alone(before, run)
         elif not _is_quantity(before, run, after):
-            yield from _units_of_run(before[-1], run, after)
+            yield from _units_of_run(before, run, after)
         place += max(len(run), 1)
 
 
@@ -116,7 +119,7 @@ def _is_quantity(before: Sequence[str], run: Sequence[str], after: Sequence[str]
 def _period_alone(before: Sequence[str], token: str, after: Sequence[str]) -> Iterator[Unit]:
     """`Costos mensuales`, `cifras por día` or `en meses`."""
     names_a_source = before[-1] in ("informe", "boletin", "reporte", "del", "el") or after[0] in ("report", "bulletin")
-    if token in words.REPEATING and words.FIGURES & {*before, *after[:2]} and not names_a_source:
+    if token in words.REPEATING and (words.FIGURES & {*before, *after[:2]} or "usd" in before) and not names_a_source:
         yield Unit("period", 1, token)
     elif token in PERIODS and len(token) > 1 and before[-1] in {*PER, *_OPENINGS} - {words.SPACED_SLASH}:
         # In `US$ 30.000 por día`, it belongs to that one figure.
@@ -133,7 +136,7 @@ def _denominator_alone(before: Sequence[str], run: Sequence[str]) -> Iterator[Un
         yield unit
 
 
-def _units_of_run(before: str, run: list[str], after: Sequence[str]) -> Iterator[Unit]:
+def _units_of_run(before: Sequence[str], run: list[str], after: Sequence[str]) -> Iterator[Unit]:
     is_translated = run[-1] == words.SPACED_SLASH and (not after[0].isalpha() or after[1].isalpha())
     if is_translated or (run[-1] in PER and after[0] in words.BREAKDOWNS):
         run = run[:-1]
@@ -143,22 +146,20 @@ def _units_of_run(before: str, run: list[str], after: Sequence[str]) -> Iterator
         yield replace(unit, kind="foreign")
     elif has_base:
         # Alone, these are letters: of a note's mark, or of an abbreviation.
-        if run not in (["c"], ["c", "/"], ["g"], ["k", "g"]) or (run == ["g"] and before in ("en", "in")):
+        if run not in (["c"], ["c", "/"], ["g"], ["k", "g"]) or (run == ["g"] and before[-1] in ("en", "in")):
             yield unit
-    elif unit.basis == "wet" or (found & words.FINE and {before, *found} & {"cobre", "copper", "cu"}):
+    elif unit.basis == "wet" or (found & words.FINE and {before[-1], *found} & {"cobre", "copper", "cu"}):
         yield replace(unit, kind="mass" if unit.kind == "scale" else unit.kind, basis=unit.basis or "fine")
     elif run[0] in SCALES and _is_scale(before, run[0]):
         unknown = run[-1] in ("de", "of") and after[0].isalpha()
         yield Unit("foreign", 1, f"{unit.words} de {after[0]}") if unknown else unit
 
 
-def _is_scale(before: str, word: str) -> bool:
-    """In English, miles are a distance. The short ones are also letters."""
-    if word == "k":
-        return before in ("en", "in")
-    if word in ("mil", "mm", "mill", "mn"):
-        return before in _OPENINGS
-    return word != "miles" or before in (*_OPENINGS, "", ":", ",", "-", ")")
+def _is_scale(before: Sequence[str], word: str) -> bool:
+    """In English, miles are a distance. The short ones are also initials, and (k) at the very start marks a note."""
+    if word in ("k", "mil", "mm", "mill", "mn"):
+        return before[-1] in _OPENINGS and (word != "k" or bool(before[-2]))
+    return word != "miles" or before[-1] in (*_OPENINGS, *words.FIGURES, "", ":", ",", "-", ")")
 
 
 def _spelt(run: Sequence[str]) -> str:

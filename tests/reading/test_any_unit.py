@@ -40,7 +40,7 @@ RATES = [
     "US$/mes", "US$ al mes", "US$ mensuales", "US$ a month", "miles de US$ por trimestre", "US$/día", "US$/h",
     "US$ (por mes)", "US$ de 2024 por mes", "US$ / turno", "US$/t/mes", "US$/t-día", "t/día", "t/d", "t/h", "tpd",
     "kg/h", "kg/s", "t per week", "toneladas diarias", "kt/mes", "Nm3/min", "Nm3/año", "Nm3/d", "t/semestre",
-    "t cada mes",
+    "t cada mes", "US$ fijos mensuales",
 ]
 OTHERS = [
     "€", "€/t", "EUR/t", "£/t", "$", "$/t", "M$", "MM$", "MUS$", "US$ M", "US$m", "US$ bn", "miles de pesos", "UF/t",
@@ -48,7 +48,7 @@ OTHERS = [
     "US$ por persona",
     "US$/kWh", "US$/100 kg", "t/ha", "t/camión", "short tons", "toneladas largas", "mt", "Mlb", "m3/h", "mg/Nm3", "g/l",
     "cientos de toneladas", "100 t", "10^4 t", "US$/t de mineral", "US$/t húmeda", "onzas", "‰",
-    "US$/ton corta", "kt/Mt", "precio por libra",
+    "US$/ton corta", "kt/Mt", "precio por libra", "M",
 ]
 # By a column's unit: what may measure it, and what brings that to the column's own.
 FITS = {
