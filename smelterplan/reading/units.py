@@ -82,7 +82,7 @@ def units_among(tokens: Sequence[str]) -> Iterator[Unit]:
         if not run:
             yield from _period_alone(before, tokens[place], after)
             # M is thousands or millions. At the very start, (m) is a note's mark.
-            if tokens[place] == "m" and before[-1] in _OPENINGS and before[-2] and after[0] in ("", ")", "]"):
+            if tokens[place] == "m" and before[-1] in _OPENINGS and before[-2] and not after[0].isalnum():
                 yield Unit("foreign", 1, "M")
         elif run[0] in PER:
             yield from _denominator_alone(before, run)

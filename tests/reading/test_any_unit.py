@@ -40,7 +40,7 @@ RATES = [
     "US$/mes", "US$ al mes", "US$ mensuales", "US$ a month", "miles de US$ por trimestre", "US$/día", "US$/h",
     "US$ (por mes)", "US$ de 2024 por mes", "US$ / turno", "US$/t/mes", "US$/t-día", "t/día", "t/d", "t/h", "tpd",
     "kg/h", "kg/s", "t per week", "toneladas diarias", "kt/mes", "Nm3/min", "Nm3/año", "Nm3/d", "t/semestre",
-    "t cada mes", "US$ fijos mensuales",
+    "t cada mes", "US$/semana",
 ]
 OTHERS = [
     "€", "€/t", "EUR/t", "£/t", "$", "$/t", "M$", "MM$", "MUS$", "US$ M", "US$m", "US$ bn", "miles de pesos", "UF/t",

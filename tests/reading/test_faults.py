@@ -61,6 +61,7 @@ def test_a_titles_scale_holds_where_each_rate_has_its_own_unit(tmp_path):
     ("title", "header", "told"),
     [
         ("Producción mensual", "production_t", "it says 'mensual'"),
+        ("US$ fijos mensuales", "production_t", "it says 'mensuales'"),
         ("Cifras por día", "production (kt)", "it says 'por dia'"),
         ("En miles", "production (tonnes)", "it says both"),
         ("Resumen", "production (kt) (millones)", "it says both"),
