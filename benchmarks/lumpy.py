@@ -13,9 +13,9 @@ from itertools import product
 
 import numpy as np
 
-from smelterplan.case.case import Case
-from smelterplan.equilibrium.priced_model import priced_model_of
-from smelterplan.equilibrium.settling import settle
+from smelterplan.inputs.case.case import Case
+from smelterplan.planning.equilibrium.priced_model import priced_model_of
+from smelterplan.planning.equilibrium.settling import settle
 from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.gap import gap_of

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pyscipopt
 
-from smelterplan.case.case import Case
-from smelterplan.equilibrium.priced_model import PricedModel
-from smelterplan.reading.load import load_case
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.reading.load import load_case
+from smelterplan.planning.equilibrium.priced_model import PricedModel
 from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.gap import gap_of

@@ -7,8 +7,8 @@ from prefect import flow
 
 from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveError, UsageError
 from smelterplan.language.messages import chosen_language, translated, user_language
-from smelterplan.refresh.inbox import SETTLE_SECONDS
-from smelterplan.refresh.loading import replanning_turn, replans_owed, settle_replan
+from smelterplan.pipeline.refresh.inbox import SETTLE_SECONDS
+from smelterplan.pipeline.refresh.loading import replanning_turn, replans_owed, settle_replan
 from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.workspace import workspace_path
 from smelterplan.tasks import unattended as tasks
@@ -18,7 +18,7 @@ from smelterplan.tasks.artifacts import publish_text
 @flow(name="replan", persist_result=False)
 def replan(workspace: Path | None = None, case_name: str | None = None, year: int | None = None) -> Path:
     """Plan the vintage in force from the last plan, with the horizon moved on to `year`: by default, this year."""
-    from smelterplan.refresh.replan import this_year, vintage_in_force
+    from smelterplan.pipeline.refresh.replan import this_year, vintage_in_force
 
     home = workspace_path(workspace)
     with replanning_turn(home, wait=True):
@@ -55,7 +55,7 @@ def refresh(
 
 def _replan(workspace: Path, case_name: str, year: int | None = None) -> Path:
     from smelterplan.flows.plan import plan
-    from smelterplan.refresh.replan import replan_request
+    from smelterplan.pipeline.refresh.replan import replan_request
 
     try:
         run = plan(replan_request(workspace, case_name, year=year, lang=chosen_language()))

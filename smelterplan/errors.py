@@ -3,26 +3,58 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from smelterplan.language.numbers import LOCALES
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words
+
 
 class SmelterplanError(Exception):
-    """A failure whose message is complete without a traceback."""
+    """A failure whose message is complete without a traceback. `str` gives it in English."""
 
     exit_code = 1
+
+    def __init__(self, message: Text) -> None:
+        super().__init__(message)
+
+    @property
+    def message(self) -> Words:
+        """What happened, in a form that can be shown in any language."""
+        return self.args[0]
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+def message_of(error: BaseException) -> Words:
+    """What to tell the user of any error. Only our own can be translated."""
+    return error.message if isinstance(error, SmelterplanError) else str(error) or repr(error)
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input, or suspicious in it. `row` is numbered as a spreadsheet shows it."""
+    """One thing wrong with the input, or suspicious in it. `row` is numbered as a spreadsheet shows it.
 
-    file: str
-    problem: str
-    fix: str
+    `problem` and `fix` are clauses, with no capital and no full stop.
+    """
+
+    file: Words
+    problem: Text
+    fix: Text
     row: int | None = None
     column: str | None = None
 
+    @property
+    def message(self) -> Text:
+        place = [self.file] if self.file else []
+        if self.row:
+            place.append(Text("row {row}", "fila {row}")(row=self.row))
+        if self.column:
+            place.append(Text("column {column}", "columna {column}")(column=self.column))
+        told = Text("{place}: {problem}. Fix: {fix}.", "{place}: {problem}. Solución: {fix}.")
+        return told(place=joined(place, ", "), problem=self.problem, fix=self.fix)
+
     def __str__(self) -> str:
-        place = [self.file, f"row {self.row}" if self.row else "", f"column {self.column}" if self.column else ""]
-        return f"{', '.join(part for part in place if part)}: {self.problem.rstrip('.')}. Fix: {self.fix.rstrip('.')}."
+        return str(self.message)
 
 
 class InputError(SmelterplanError):
@@ -32,18 +64,28 @@ class InputError(SmelterplanError):
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = tuple(faults)
-        super().__init__(self.faults)
+        Exception.__init__(self, self.faults)
 
-    def __str__(self) -> str:
-        count = len(self.faults)
-        return "\n".join([f"{count} fault{'s' * (count != 1)} in the input:", *(f"  {f}" for f in self.faults)])
+    @property
+    def heading(self) -> Text:
+        if len(self.faults) == 1:
+            return Text("1 fault in the input:", "1 error en los datos:")
+        return Text("{count} faults in the input:", "{count} errores en los datos:")(count=len(self.faults))
+
+    @property
+    def message(self) -> Text:
+        return joined([self.heading, *(fault.message for fault in self.faults)], "\n  ")
 
 
 class HeldError(InputError):
     """A refresh whose figures look like the old ones in another unit."""
 
-    def __str__(self) -> str:
-        return "\n".join(["The refresh is held, and the vintage in force stays:", *(f"  {f}" for f in self.faults)])
+    @property
+    def heading(self) -> Text:
+        return Text(
+            "The refresh is held, and the vintage in force stays:",
+            "La actualización queda retenida, y sigue vigente la versión anterior:",
+        )
 
 
 class UsageError(SmelterplanError):
@@ -56,15 +98,18 @@ class InfeasibleError(SmelterplanError):
     """No plan meets the case's limits. `causes` name the limits, and the least change that would do."""
 
     exit_code = 3
+    heading = Text(
+        "No plan meets every limit. The least change that would do:",
+        "Ningún plan cumple todos los límites. El menor cambio que bastaría:",
+    )
 
-    def __init__(self, causes: Iterable[str]) -> None:
+    def __init__(self, causes: Iterable[Text]) -> None:
         self.causes = tuple(causes)
-        super().__init__(self.causes)
+        Exception.__init__(self, self.causes)
 
-    def __str__(self) -> str:
-        return "\n".join(
-            ["No plan meets every limit. The least change that would do:", *(f"  {c}" for c in self.causes)]
-        )
+    @property
+    def message(self) -> Text:
+        return joined([self.heading, *self.causes], "\n  ")
 
 
 class SolveError(SmelterplanError):
@@ -73,3 +118,12 @@ class SolveError(SmelterplanError):
 
 class AuditError(SmelterplanError):
     """A plan or a run does not pass the audit."""
+
+
+def check_language(lang: str) -> None:
+    if lang not in LOCALES:
+        told = Text(
+            "There is no report in the language {lang}. Choose one of: {known}.",
+            "No hay informe en el idioma {lang}. Elija uno de estos: {known}.",
+        )
+        raise UsageError(told(lang=repr(lang), known=", ".join(LOCALES)))

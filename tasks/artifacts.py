@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from prefect.artifacts import create_markdown_artifact
 
-from smelterplan.documents.blocks import Document
-from smelterplan.documents.terminal import print_document
+from smelterplan.report.rendering.blocks import Document
+from smelterplan.report.rendering.terminal import print_document
 
 
 def publish_text(key: str, description: str, lines: Iterable[object]) -> None:

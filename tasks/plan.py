@@ -6,7 +6,6 @@ from typing import Any
 from prefect.artifacts import create_table_artifact
 from prefect.states import State
 
-from smelterplan.documents.blocks import Document
 from smelterplan.errors import InputError
 from smelterplan.market.regression import Regressions
 from smelterplan.pipeline import stages
@@ -16,6 +15,7 @@ from smelterplan.pipeline.request import Request
 from smelterplan.pipeline.solver import SolverDiedError
 from smelterplan.records import Outcome
 from smelterplan.report.digest import convergence, digest
+from smelterplan.report.rendering.blocks import Document
 from smelterplan.runs.folder import MANIFEST, NATIONAL, open_run
 from smelterplan.tasks.artifacts import publish_document, publish_text
 from smelterplan.tasks.uncached import task

@@ -1,7 +1,7 @@
 """A study's point, as a task."""
 
-from smelterplan.internals.dask import cancellation_check
 from smelterplan.studies import workers
+from smelterplan.system.internals.dask import cancellation_check
 from smelterplan.tasks.uncached import task
 
 plan_point = task(name="plan-point", task_run_name="{path.name}")(workers.plan_point)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from smelterplan.errors import InputError, SmelterplanError
-from smelterplan.refresh import loading
+from smelterplan.pipeline.refresh import loading
 from smelterplan.tasks.artifacts import publish_text
 from smelterplan.tasks.uncached import task
 

@@ -58,6 +58,6 @@ def small_path():
 
 @pytest.fixture(scope="session")
 def small(small_path):
-    from smelterplan.reading.load import load_case
+    from smelterplan.inputs.reading.load import load_case
 
     return load_case(small_path)

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.build import input_tables
-from smelterplan.case.case import Case, CaseSettings
-from smelterplan.case.schema import SETTINGS, TABLES
-from smelterplan.case.spelling import did_you_mean
 from smelterplan.errors import Fault, InputError
-from smelterplan.reading.load import load_case, locate_case
-from smelterplan.scenarios.apply import apply_scenarios
-from smelterplan.validation.validate import build_case
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.case.case import Case, CaseSettings
+from smelterplan.inputs.case.schema import SETTINGS, TABLES
+from smelterplan.inputs.case.spelling import did_you_mean
+from smelterplan.inputs.reading.load import load_case, locate_case
+from smelterplan.inputs.scenarios.apply import apply_scenarios
+from smelterplan.inputs.validation.validate import build_case
 
 
 def load(source: str | PathLike[str] = "chile") -> Case:

@@ -10,15 +10,15 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.spelling import did_you_mean
 from smelterplan.errors import AuditError, InfeasibleError, SolveError, UsageError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.spelling import did_you_mean
+from smelterplan.inputs.scenarios.apply import apply_scenarios, scenario_named
 from smelterplan.pipeline.driver import carry_on_with_views, claimed_run, has_work
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import Solver
 from smelterplan.records import Options
 from smelterplan.runs.folder import Run, open_run
-from smelterplan.scenarios.apply import apply_scenarios, scenario_named
 from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.files import changed_files
 from smelterplan.system.workspace import workspace_path

@@ -10,10 +10,9 @@ from typing import Any
 import pandas as pd
 
 from smelterplan.api.plans import checked
-from smelterplan.case.case import Case
-from smelterplan.case.spelling import did_you_mean
-from smelterplan.errors import UsageError
-from smelterplan.language.text import locale_of
+from smelterplan.errors import UsageError, check_language
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.runs.folder import read_json
 from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.workspace import workspace_path
@@ -107,7 +106,7 @@ def study(
     finer, count = gap / 5 if tighten_to is None else tighten_to, default_workers() if workers is None else workers
     if not (0 <= finer < 1 and count >= 1):
         raise UsageError("tighten_to must be from 0 to below 1, and workers 1 or more.")
-    locale_of(lang)
+    check_language(lang)
     asked, studies = question(name, flags), workspace_path() / "studies"
     named = folder_name(case, name, {**flags, "solving": (options, views, finer)})
     check_folder(folder := studies / named if out is None else Path(out).expanduser().resolve())

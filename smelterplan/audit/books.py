@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.start import start_of
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.start import start_of
 from smelterplan.records import PLAN_TABLES, Options, Tables
 
 Key = tuple[Any, ...]

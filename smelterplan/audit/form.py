@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api import types
 
 from smelterplan.audit.books import KEYS, Finding, Key, finding, floor_of, shown
-from smelterplan.case.case import Case
+from smelterplan.inputs.case.case import Case
 from smelterplan.records import MONEY_LINES, PLAN_TABLES, Options, Tables
 
 POLLUTANTS = ("so2", "arsenic", "dust")

@@ -11,7 +11,7 @@ from smelterplan.audit.investments import capacities, check_investments
 from smelterplan.audit.money import check_money
 from smelterplan.audit.national import LINE_FLOOR_USD, check_national_lines, national_lines
 from smelterplan.audit.prices import check_prices
-from smelterplan.case.case import Case
+from smelterplan.inputs.case.case import Case
 from smelterplan.records import Options, Tables, with_idle
 
 __all__ = ["Finding", "audit_plan"]

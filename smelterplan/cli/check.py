@@ -10,11 +10,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.documents.terminal import print_document
+    from smelterplan.inputs.reading.load import load_case, locate_case
+    from smelterplan.inputs.scenarios.apply import check_scenarios
     from smelterplan.market.regression import estimate
-    from smelterplan.reading.load import load_case, locate_case
     from smelterplan.report.check import check_document
-    from smelterplan.scenarios.apply import check_scenarios
+    from smelterplan.report.rendering.terminal import print_document
 
     case = load_case(locate_case(args.case))
     check_scenarios(case)

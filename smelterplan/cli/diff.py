@@ -16,9 +16,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.documents.page import write_page
-    from smelterplan.documents.terminal import print_document
     from smelterplan.report.diff import diff_runs
+    from smelterplan.report.rendering.page import write_page
+    from smelterplan.report.rendering.terminal import print_document
     from smelterplan.runs.folder import open_run
 
     if args.out and args.out.suffix.lower() not in (".html", ".htm"):

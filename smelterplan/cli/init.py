@@ -23,9 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.reading.load import load_case, locate_case
+    from smelterplan.inputs.reading.load import load_case, locate_case
+    from smelterplan.inputs.writing.write import write_folder, write_workbook
     from smelterplan.system.files import rename
-    from smelterplan.template.write import write_folder, write_workbook
 
     path, ending = args.path.expanduser().resolve(), args.path.suffix.lower()
     if path.is_file() or (path.exists() and (ending == ".xlsx" or any(path.iterdir()))):

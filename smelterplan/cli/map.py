@@ -18,11 +18,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.case.frames import loose_table
-    from smelterplan.case.schema import TABLES
-    from smelterplan.reading.draft import draft
-    from smelterplan.reading.load import load_case, locate_case
-    from smelterplan.template.write import write_csv
+    from smelterplan.inputs.case.frames import loose_table
+    from smelterplan.inputs.case.schema import TABLES
+    from smelterplan.inputs.reading.draft import draft
+    from smelterplan.inputs.reading.load import load_case, locate_case
+    from smelterplan.inputs.writing.write import write_csv
 
     if args.out.is_file() or any(args.out.glob("*")):
         raise UsageError(f"{args.out} is already there, and is left as it is. Name a new folder.")

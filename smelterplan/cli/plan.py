@@ -57,7 +57,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.pipeline.progress import Progress
-    from smelterplan.server.connection import prefect_server
+    from smelterplan.pipeline.server.connection import prefect_server
 
     if args.first_year is not None and args.previous is None:
         raise UsageError("--first-year needs --previous RUN, whose plan says what was decided before that year.")
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
         Progress(args.lang).starting()
         # Prefect reads its settings on import. The slow imports also fill the seconds that the server takes to start.
         from smelterplan.flows.plan import plan
-        from smelterplan.internals import great_expectations
+        from smelterplan.system.internals import great_expectations
 
         great_expectations.import_now()
         server.wait()
@@ -82,8 +82,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _request(args: argparse.Namespace, workspace: Path) -> "Request":
     """What can be refused without reading the case is refused here, before any process starts."""
+    from smelterplan.inputs.reading.load import locate_case
     from smelterplan.pipeline.request import Request
-    from smelterplan.reading.load import locate_case
     from smelterplan.records import Options
     from smelterplan.runs.folder import open_run
     from smelterplan.runs.resume import check_out
@@ -116,8 +116,8 @@ def _request(args: argparse.Namespace, workspace: Path) -> "Request":
 
 def show_result(path: Path, lang: str | None = None, *, strict: bool = False) -> int:
     """Print a finished run's summary, and give its exit code."""
-    from smelterplan.documents.terminal import print_document
     from smelterplan.report.digest import digest
+    from smelterplan.report.rendering.terminal import print_document
     from smelterplan.runs.folder import SUMMARY, open_run
 
     run = open_run(path)

@@ -34,9 +34,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.cli.plan import show_result
-    from smelterplan.refresh.inbox import dropped, inbox_of, last_held
-    from smelterplan.refresh.loading import may_owe_replan
-    from smelterplan.server.connection import prefect_server
+    from smelterplan.pipeline.refresh.inbox import dropped, inbox_of, last_held
+    from smelterplan.pipeline.refresh.loading import may_owe_replan
+    from smelterplan.pipeline.server.connection import prefect_server
 
     workspace = workspace_path(args.workspace)
     for file in args.files:
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         return _dry_run(args, workspace, files)
     with prefect_server(workspace) as server:
         from smelterplan.flows.unattended import refresh
-        from smelterplan.refresh.replan import vintage_in_force
+        from smelterplan.pipeline.refresh.replan import vintage_in_force
 
         vintage_in_force(workspace, args.case)
         server.wait()
@@ -65,9 +65,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _dry_run(args: argparse.Namespace, workspace: Path, files: list[Path]) -> int:
-    from smelterplan.documents.terminal import print_document
-    from smelterplan.refresh.replan import vintage_in_force
+    from smelterplan.pipeline.refresh.replan import vintage_in_force
     from smelterplan.report.preview import preview_document
+    from smelterplan.report.rendering.terminal import print_document
     from smelterplan.warehouse.vintages import preview
 
     _, vintage = vintage_in_force(workspace, args.case)

@@ -15,8 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.documents.blocks import Column, Document, Section, Table
-    from smelterplan.documents.terminal import print_document
+    from smelterplan.report.rendering.blocks import Column, Document, Section, Table
+    from smelterplan.report.rendering.terminal import print_document
     from smelterplan.warehouse.connection import FILE_NAME
     from smelterplan.warehouse.runs import list_runs
     from smelterplan.warehouse.vintages import list_vintages

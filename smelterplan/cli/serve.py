@@ -40,8 +40,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _serve(workspace: Path, port: int, password: str | None) -> None:
-    from smelterplan.refresh.inbox import inbox_of
-    from smelterplan.server.connection import PASSWORD_SETTING, prefect_server, read_line
+    from smelterplan.pipeline.refresh.inbox import inbox_of
+    from smelterplan.pipeline.server.connection import PASSWORD_SETTING, prefect_server, read_line
     from smelterplan.system.children import start_child, stop_child
 
     deployments, log = workspace / "prefect.yaml", workspace / "logs" / "worker.log"
@@ -51,7 +51,7 @@ def _serve(workspace: Path, port: int, password: str | None) -> None:
         say("Starting Prefect's server and worker.")
         server.wait()
         env = {"SMELTERPLAN_HOME": str(workspace), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
-        worker = start_child("smelterplan.server.worker_process", str(deployments), log=log, env=env)
+        worker = start_child("smelterplan.pipeline.server.worker_process", str(deployments), log=log, env=env)
         stack.callback(stop_child, worker)
         deployed = read_line(worker, f"{deployments} could not be deployed. See {log}.")
         say(f"Deployed from {deployments}: {deployed}")

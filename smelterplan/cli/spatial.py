@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from smelterplan.errors import UsageError
 
 if TYPE_CHECKING:
-    from smelterplan.documents.blocks import Document
     from smelterplan.market.spatial import SpatialEquilibrium
+    from smelterplan.report.rendering.blocks import Document
 
 _WRITTEN = ("prices.csv", "flows.csv")
 
@@ -31,9 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.case.spelling import as_csv_text
-    from smelterplan.documents.terminal import print_document
+    from smelterplan.inputs.case.spelling import as_csv_text
     from smelterplan.market.spatial import spatial_equilibrium
+    from smelterplan.report.rendering.terminal import print_document
 
     paths = [args.out.expanduser() / name for name in _WRITTEN] if args.out else []
     _check_out(paths, [args.curves, args.freight])
@@ -55,7 +55,7 @@ def _check_out(paths: list[Path], inputs: list[Path]) -> None:
 
 
 def _document(result: "SpatialEquilibrium", paths: list[Path]) -> "Document":
-    from smelterplan.documents.blocks import Bullets, Column, Document, Section, Table
+    from smelterplan.report.rendering.blocks import Bullets, Column, Document, Section, Table
 
     prices, flows = result.prices, result.flows
     titles = ("Price (US$/t)", "Demand (t)", "Supply (t)", "Net exports (t)")

@@ -146,16 +146,16 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.reading.load import load_case, locate_case
+    from smelterplan.inputs.reading.load import load_case, locate_case
 
     _refuse_early(args)
     source, workspace = locate_case(args.case), workspace_path(args.workspace)
     with _workers(args, workspace) as workers:
-        from smelterplan.documents.terminal import print_document
+        from smelterplan.inputs.scenarios.apply import apply_scenarios, scenario_named
         from smelterplan.language.text import Text, show
         from smelterplan.pipeline.progress import Progress
         from smelterplan.records import Options
-        from smelterplan.scenarios.apply import apply_scenarios, scenario_named
+        from smelterplan.report.rendering.terminal import print_document
         from smelterplan.studies.folder import PAGE, RECORD, WORKBOOK, folder_name, held, write_study
         from smelterplan.studies.questions import flags_of, question, views_of
         from smelterplan.studies.study import conduct
@@ -226,7 +226,7 @@ def _asked(args: argparse.Namespace) -> dict[str, Any]:
 @contextmanager
 def _workers(args: argparse.Namespace, workspace: Path) -> Iterator["Workers"]:
     """Prefect's server starts while the case is read, and is waited for only if something must be solved."""
-    from smelterplan.server.connection import prefect_server
+    from smelterplan.pipeline.server.connection import prefect_server
 
     with prefect_server(workspace) as server:
 

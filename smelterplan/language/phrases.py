@@ -4,26 +4,27 @@ from collections.abc import Iterable, Mapping
 
 from smelterplan.language.text import Text, Words
 
-_DATED = Text("{name} ({year})", "{name} ({year})")
 
-
-def joined(parts: Iterable[Words], between: str = " ") -> Words:
+def joined(parts: Iterable[Words], between: str = " ") -> Text:
+    """Like `between.join(parts)`, but each part can still be translated."""
     fields = {f"part{number}": part for number, part in enumerate(parts)}
-    template = between.join(f"{{{name}}}" for name in fields)
-    return Text(template, template, fields)
+    return Text(between.join(f"{{{name}}}" for name in fields))(**fields)
+
+
+def verbatim(words: Words) -> Text:
+    """Words that are not ours to translate, such as a library's error, where a message is wanted."""
+    return Text("{words}")(words=words)
 
 
 def styled(number: float, style: str) -> Text:
     """A number in one of the styles of `show`."""
-    field = f"{{number:{style}}}"
-    return Text(field, field)(number=number)
+    return Text(f"{{number:{style}}}")(number=number)
 
 
 def dated(years: Mapping[str, int | Words]) -> list[Words]:
-    return [_DATED(name=name, year=year) for name, year in years.items()]
+    return [Text("{name} ({year})")(name=name, year=year) for name, year in years.items()]
 
 
 def exactly(number: float) -> Text:
     """A figure that the user gave, with all its digits."""
-    digits = f"{number:,.10g}".replace("-", "−")
-    return Text(digits, digits.translate(str.maketrans(",.", ".,")))
+    return styled(number, "exact")

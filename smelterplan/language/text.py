@@ -1,62 +1,84 @@
-"""Messages in English and Spanish, and numbers as each language writes them."""
+"""Messages, and how any value is shown in a language."""
 
 import math
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cache
 from numbers import Integral, Real
 from string import Formatter
 from typing import Any
 
-from babel import Locale
 from babel.lists import format_list
-from babel.numbers import NumberPattern, parse_pattern
 
-from smelterplan.errors import UsageError
 from smelterplan.language.messages import translated
+from smelterplan.language.numbers import format_number, locale_of
 
-LOCALES = {"en": "en_US", "es": "es_CL"}
 UNKNOWN = "–"
 
-_MONEY = {
-    "musd": {"en": "US${} million", "es": "US$\u00a0{} millones"},
-    "usd": {"en": "US${}", "es": "US$\u00a0{}"},
-    "usd_t": {"en": "US${}/t", "es": "US$\u00a0{}/t"},
-}
-# Each style's divisor and decimals. None gives three significant digits, and never drops whole ones.
-_STYLES: dict[str, tuple[float, int | None]] = {
-    "": (1, None), "0": (1, 0), "1": (1, 1), "2": (1, 2), "3": (1, 3), "4": (1, 4), "k": (1e3, 0), "m": (1e6, 1),
-    "t": (1, None), "pct": (0.01, 1), "pct0": (0.01, 0), "pct2": (0.01, 2),
-    "musd": (1e6, 1), "usd": (1, None), "usd_t": (1, None),
-    "m0": (1e6, 0), "m1": (1e6, 1), "m2": (1e6, 2), "musd0": (1e6, 0), "musd1": (1e6, 1), "musd2": (1e6, 2),
-}  # fmt: skip
+# A table's or column's name has an underscore, or is one plural word after "to", "in" or "table", or their Spanish.
+# Quoted text is the user's own. It is matched whole, so that no name is found inside it.
+_AFTER = "|".join(rf"(?<=\b{word} )" for word in ("to", "in", "table", "a", "en", "tabla"))
+_NAME = re.compile(rf"'[^']*'|\b[a-z][a-z0-9]*(?:_[a-z0-9]+)+\b|(?:{_AFTER})[a-z]+s\b")
 
 
-@dataclass(frozen=True)
-class Text:
-    """A message in both languages. Call it to fill its fields: `Text("Gain {x:musd}", "Ganancia {x:musd}")(x=2e6)`.
+class Text(str):
+    """A message that can be shown in any of our languages.
 
-    A field's format is a style of `show`. Only the templates are parsed, so names from the user go in fields.
+    Its id is its English, with a named field for each part that varies. Call it to fill the fields:
+    `Text("The gain is {gain:musd}")(gain=2e6)`. A field's format is a style of `show`, and its value may be another
+    message. Only the id is parsed, so whatever comes from the user goes in a field.
+
+    As a string it is the finished English, which is what files store and programs compare. Any string operation on it
+    gives plain English, so put messages together with fields or with `phrases.joined`.
     """
 
-    en: str
+    id: str
     es: str
-    fields: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    fields: Mapping[str, Any]
+    names: Mapping[str, str]
+    """What the user's own files call the tables and columns that the message names."""
 
-    def __call__(self, **fields: Any) -> "Text":
-        return Text(self.en, self.es, {**self.fields, **fields})
+    def __new__(
+        cls, id: str, es: str = "", fields: Mapping[str, Any] | None = None, names: Mapping[str, str] | None = None
+    ) -> "Text":
+        fields, names = fields or {}, names or {}
+        text = super().__new__(cls, _renamed(_filled(id, fields, "en"), names))
+        text.id = id
+        text.es = es or id
+        text.fields = fields
+        text.names = names
+        return text
+
+    def __call__(self, /, **fields: Any) -> "Text":
+        return Text(self.id, self.es, {**self.fields, **fields}, self.names)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Text, (self.id, self.es, self.fields, self.names)
+
+    def with_names(self, names: Mapping[str, str]) -> "Text":
+        """The same message, with these tables and columns called by other names."""
+        used = {name: names[name] for name in _NAME.findall(self) if name in names}
+        return Text(self.id, self.es, self.fields, {**self.names, **used})
 
     def render(self, lang: str) -> str:
-        locale_of(lang)
-        parts = Formatter().parse(self.es if lang == "es" else self.en)
-        return "".join(
-            literal + ("" if name is None else show(self.fields[name], lang, style or ""))
-            for literal, name, style, _ in parts
-        )
+        return str(self) if lang == "en" else _renamed(_filled(self.es, self.fields, lang), self.names)
 
 
 Words = Text | str
-"""A plain string is the same in both languages, and is never parsed."""
+"""A plain string is the same in every language, and is never parsed."""
+
+
+def _filled(template: str, fields: Mapping[str, Any], lang: str) -> str:
+    """A field that has no value yet stays as it is written."""
+    parts = []
+    for literal, name, style, _ in Formatter().parse(template):
+        parts.append(literal)
+        if name is not None:
+            parts.append(show(fields[name], lang, style or "") if name in fields else f"{{{name}}}")
+    return "".join(parts)
+
+
+def _renamed(text: str, names: Mapping[str, str]) -> str:
+    return _NAME.sub(lambda found: names.get(found[0], found[0]), text) if names else text
 
 
 class YearSpan(int):
@@ -77,20 +99,11 @@ class YearSpan(int):
         return Text("{first} to {last}", "{first} a {last}")(first=int(self), last=self.last)
 
 
-@cache
-def locale_of(lang: str) -> Locale:
-    if lang not in LOCALES:
-        raise UsageError(f"There is no report in the language {lang!r}. Choose one of: {', '.join(LOCALES)}.")
-    return Locale.parse(LOCALES[lang])
-
-
 def show(value: Any, lang: str, style: str = "") -> str:
-    """Any value as text: a message, a name, a list of either ("a, b and c"), a truth value or a number.
+    """Any value as text: a message, a name, a truth value, a number, or a list of them.
 
-    Styles: `0` to `4` decimals; `k` and `m` for thousands and millions, bare; `musd`, `usd`, `usd_t` and `t` with
-    their units; `pct`, `pct0` and `pct2` for a fraction; `year`. `m` and `musd` have one decimal, or
-    as many as a digit after them says. A leading `+` signs gains too. With no style, an integer is written as a year
-    is, and any other number to three significant digits.
+    A number takes a style of `numbers.format_number`, or `year`. With no style, an integer is written as a year is.
+    A list reads "a, b and c". With the style `or` it reads "a, b or c".
     """
     if isinstance(value, Text):
         return value.render(lang)
@@ -99,38 +112,19 @@ def show(value: Any, lang: str, style: str = "") -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, list | tuple):
-        return format_list([show(item, lang, style) for item in value], locale=locale_of(lang))
+        items = [show(item, lang, "" if style == "or" else style) for item in value]
+        return format_list(items, "or" if style == "or" else "standard", locale_of(lang))
     if type(value).__name__ == "bool":  # NumPy's has the same name, and is not a subclass.
         return (Text("yes", "sí") if value else Text("no", "no")).render(lang)
-    if value is None or (isinstance(value, Real) and not math.isfinite(value)):
+    if value is None:
         return UNKNOWN
     if not isinstance(value, Real):
         return str(value)
+    if not math.isfinite(value) and not style.startswith("="):
+        return UNKNOWN
     if style == "year" or (not style and isinstance(value, Integral)):
         return str(int(float(value)))
-    return _number(float(value), lang, style)
-
-
-def _number(value: float, lang: str, style: str) -> str:
-    signed, style = style.startswith("+"), style.removeprefix("+")
-    divisor, decimals = _STYLES[style]
-    size = abs(value) / divisor
-    if decimals is None:
-        decimals = min(6, max(0, 2 - math.floor(math.log10(size)))) if size else 0
-        cents = style in _MONEY and size < 100
-        pattern = "#,##0.00" if cents else "#,##0" + ("." + "#" * decimals) * (decimals > 0)
-    else:
-        pattern = "#,##0" + ("." + "0" * decimals) * (decimals > 0)
-    digits = _pattern(pattern).apply(size, locale_of(lang))
-    sign = "" if not digits.strip("0.,") else "−" if value < 0 else "+" * signed
-    if (money := style.rstrip("012")) in _MONEY:
-        return sign + _MONEY[money][lang].format(digits)
-    return sign + digits + ("%" if style.startswith("pct") else "\u00a0t" if style == "t" else "")
-
-
-@cache
-def _pattern(pattern: str) -> NumberPattern:
-    return parse_pattern(pattern)
+    return format_number(float(value), lang, style)
 
 
 def printable(text: str) -> str:

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.long_run import by_period
 from smelterplan.errors import Fault, InputError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.long_run import by_period
 from smelterplan.market.regression import MIN_SUPPLY_T, estimate
 from smelterplan.market.transport import UnbalancedError, cheapest_flows
 from smelterplan.records import PLAN_TABLES

@@ -7,18 +7,18 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from smelterplan.case.columns import LARGEST, Table, label, signed, table
-from smelterplan.case.fault_lists import MOST_LISTED, and_more
-from smelterplan.case.frames import FILE, ROW, loose_frame, placed
-from smelterplan.case.schema import TABLES
-from smelterplan.case.settings import out_of_range
-from smelterplan.case.spelling import did_you_mean, fold, quoted
 from smelterplan.errors import Fault, InputError
-from smelterplan.reading.batch import typed_table
-from smelterplan.reading.cells import Style
-from smelterplan.reading.files import read_grid
-from smelterplan.reading.layout import RawTable, lay_out
-from smelterplan.reading.numbers import SETTLE_MARK
+from smelterplan.inputs.case.columns import LARGEST, Table, label, signed, table
+from smelterplan.inputs.case.fault_lists import MOST_LISTED, and_more
+from smelterplan.inputs.case.frames import FILE, ROW, loose_frame, placed
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.case.settings import out_of_range
+from smelterplan.inputs.case.spelling import did_you_mean, fold, quoted
+from smelterplan.inputs.reading.batch import typed_table
+from smelterplan.inputs.reading.cells import Style
+from smelterplan.inputs.reading.files import read_grid
+from smelterplan.inputs.reading.layout import RawTable, lay_out
+from smelterplan.inputs.reading.numbers import SETTLE_MARK
 
 Given: TypeAlias = pd.DataFrame | Path | str
 

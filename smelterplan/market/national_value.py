@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import pandas as pd
 
-from smelterplan.case.case import Case
 from smelterplan.errors import InputError
+from smelterplan.inputs.case.case import Case
 from smelterplan.market.supply_cost import SupplyCost
 from smelterplan.records import NATIONAL_TABLES, Tables
 

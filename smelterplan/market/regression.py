@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.case import Case
 from smelterplan.errors import Fault, InputError
+from smelterplan.inputs.case.case import Case
 from smelterplan.market.least_squares import Fit, collinear, least_squares
 
 MIN_YEARS = 4

@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from smelterplan.case.case import Case
 from smelterplan.errors import Fault, InputError
+from smelterplan.inputs.case.case import Case
 from smelterplan.market.transport import loaded, outflows, solves
 
 _TONNE = 1e-3

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.long_run import by_period
 from smelterplan.errors import InputError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.long_run import by_period
 from smelterplan.market.clearing import market_of
 from smelterplan.market.national_value import national_lines
 from smelterplan.records import Tables

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.long_run import by_period, calendar_by_period
-from smelterplan.case.start import start_of
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.long_run import by_period, calendar_by_period
+from smelterplan.inputs.case.start import start_of
 
 SO2_PER_S = 64.066 / 32.065
 ACID_PER_S = 98.079 / 32.065

@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from smelterplan.case.long_run import residual_value
+from smelterplan.inputs.case.long_run import residual_value
 from smelterplan.model.concentrate import TOTAL, content, furnace_stream
 from smelterplan.model.data import POLLUTANTS, Data, Project, Row
 from smelterplan.model.emissions import TONNES_PER_UNIT

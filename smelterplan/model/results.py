@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.long_run import money_weight, residual_value
+from smelterplan.inputs.case.long_run import money_weight, residual_value
 from smelterplan.model.data import ACID_PER_S, ELEMENTS, POLLUTANTS, SO2_PER_S, VENT, Data, Row
 from smelterplan.records import PLAN_TABLES
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.build import input_tables
-from smelterplan.case.case import Case
-from smelterplan.case.start import start_of
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.start import start_of
+from smelterplan.inputs.validation.validate import build_case
 from smelterplan.runs.folder import Run
-from smelterplan.validation.validate import build_case
 
 DERIVED = "derived: carried out as planned"
 """The `source` of the commitments made here, by which the next re-plan knows to carry them on."""

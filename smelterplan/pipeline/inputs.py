@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.scenarios.apply import apply_scenarios
 from smelterplan.pipeline.horizon import move_horizon
 from smelterplan.pipeline.request import Request
 from smelterplan.records import Options
 from smelterplan.runs.folder import Run, open_run
-from smelterplan.scenarios.apply import apply_scenarios
 from smelterplan.system.files import changed_files
 from smelterplan.warehouse import vintages
 from smelterplan.warehouse.connection import connect

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from smelterplan.case.case import Case
 from smelterplan.errors import InputError
+from smelterplan.inputs.case.case import Case
 from smelterplan.language.terms import STEPS
 from smelterplan.language.text import Text, Words, in_both, printable, show
 from smelterplan.records import Record

@@ -16,9 +16,9 @@ from smelterplan.system.children import end_process_tree, received_from, send, t
 
 
 def _works() -> dict[str, Callable[..., object]]:
-    from smelterplan.choices.close_calls import close_calls
-    from smelterplan.choices.job import run_jobs
-    from smelterplan.national import views
+    from smelterplan.planning import views
+    from smelterplan.planning.robustness.close_calls import close_calls
+    from smelterplan.planning.robustness.job import run_jobs
     from smelterplan.runs.folder import Run, open_run
     from smelterplan.solve.clock import Clock
     from smelterplan.solve.shadow_prices import shadow_prices

@@ -10,18 +10,18 @@ from pathlib import Path
 import pandas as pd
 
 from smelterplan.audit.plan import audit_plan
-from smelterplan.documents.blocks import Document
-from smelterplan.equilibrium.certificate import is_last
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
 from smelterplan.language.text import show
 from smelterplan.market.national_value import national_tables
 from smelterplan.market.regression import Regressions, estimate
-from smelterplan.national.outcome import conclude
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS, Solver, SolverOverranError
+from smelterplan.planning.equilibrium.certificate import is_last
+from smelterplan.planning.outcome import conclude
 from smelterplan.records import SHADOW_COLUMNS, CloseCall, Outcome, Record
 from smelterplan.report.diff import diff_runs
 from smelterplan.report.horizon_warning import horizon_warning
+from smelterplan.report.rendering.blocks import Document
 from smelterplan.runs import writing
 from smelterplan.runs.audit import alternatives_findings
 from smelterplan.runs.folder import SUMMARY, open_run
@@ -146,7 +146,7 @@ def record_failure(path: Path, error: BaseException) -> bool:
 def report(path: Path, lang: str, previous: Path | None) -> Document | None:
     """Write the page and the workbook. For a re-plan, also write and return what changed since `previous`."""
     # Matplotlib is slow to import, and the runs of studies and of the Python API have no report.
-    from smelterplan.documents.page import write_page
+    from smelterplan.report.rendering.page import write_page
     from smelterplan.report.run import write_report
 
     run = open_run(path)

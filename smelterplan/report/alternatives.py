@@ -3,11 +3,11 @@
 from string import ascii_uppercase
 from typing import Any
 
-from smelterplan.documents.blocks import Column, Table
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.report.country import COUNTRYS_BEST, national_run
 from smelterplan.report.decisions import decisions_of, side_by_side
+from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.runs.folder import Run
 
 NO_EQUILIBRIUM = Text(

@@ -2,14 +2,14 @@
 
 import math
 
-from smelterplan.case.case import Case
-from smelterplan.case.schema import TABLES
-from smelterplan.case.sources import SOURCE_KINDS, source_counts
-from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.case.sources import SOURCE_KINDS, source_counts
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words, in_both
 from smelterplan.market.regression import Regressions
 from smelterplan.report import periods
+from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
 
 _TERMS = {
     "delta": ("delta (US$/t)", 1),

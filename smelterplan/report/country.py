@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.documents.blocks import Block, Column, Table
 from smelterplan.errors import SmelterplanError
+from smelterplan.inputs.case.case import Case
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.market.national_value import national_tables
 from smelterplan.report.decisions import changes, decisions_of
 from smelterplan.report.horizon_warning import horizon_warning
+from smelterplan.report.rendering.blocks import Block, Column, Table
 from smelterplan.report.two_views import differ_in_value, why_they_differ
 from smelterplan.runs.folder import NATIONAL, Run
 from smelterplan.runs.resume import damaged_files

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from smelterplan.case.case import Case
+from smelterplan.inputs.case.case import Case
 from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words

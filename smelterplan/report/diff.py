@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.schema import TABLES
-from smelterplan.documents.blocks import Block, Column, Document, Lines, Section, Series, Table
+from smelterplan.inputs.case.schema import TABLES
 from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, with_unit, year_spans
 from smelterplan.language.text import Text, Words, YearSpan
 from smelterplan.report import periods
 from smelterplan.report.facts import event_years, idle_years
+from smelterplan.report.rendering.blocks import Block, Column, Document, Lines, Section, Series, Table
 from smelterplan.report.table_changes import compare
 from smelterplan.report.value_changes import CHANGE, value_tables, verdicts
 from smelterplan.runs.folder import Run

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit, year_spans
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
@@ -10,6 +9,7 @@ from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives
 from smelterplan.report.close_calls import close_call_lines, marked
 from smelterplan.report.country import country_lines, horizon_lines
 from smelterplan.report.facts import event_years, idle_years, operating, proof_of
+from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.runs.folder import NATIONAL, Run
 from smelterplan.system.paths import ordinary
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.start import start_of
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.start import start_of
 from smelterplan.records import Tables
 from smelterplan.report import periods
 from smelterplan.runs.folder import Run

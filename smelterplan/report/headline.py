@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from smelterplan.documents.blocks import Column, Table
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words
@@ -14,6 +13,7 @@ from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives
 from smelterplan.report.cards import Card, cards_of
 from smelterplan.report.close_calls import marked
 from smelterplan.report.country import country_lines, horizon_lines, national_run
+from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.report.two_views import views_table
 from smelterplan.runs.folder import Run
 

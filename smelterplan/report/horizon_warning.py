@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from smelterplan.case.case import Case
+from smelterplan.inputs.case.case import Case
 from smelterplan.language.text import Text, Words
 from smelterplan.records import Tables, scale_of
 from smelterplan.report.facts import event_years

@@ -1,6 +1,6 @@
 """A plan's years as the reader sees them. The long run is named by its span, and never as one year."""
 
-from smelterplan.case.case import Case
+from smelterplan.inputs.case.case import Case
 from smelterplan.language.text import Text, Words, YearSpan, in_both
 
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from smelterplan.case.case import Case
-from smelterplan.case.schema import TABLES
-from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.errors import Fault
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.schema import TABLES
 from smelterplan.language.text import Text, in_both
+from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.report.table_changes import Cell, compare
 
 CELLS_SHOWN = 10

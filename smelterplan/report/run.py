@@ -1,11 +1,8 @@
 """A run's page and workbook."""
 
-from smelterplan.documents.blocks import Bullets
-from smelterplan.documents.layout import Chapter
-from smelterplan.documents.page import render_html
-from smelterplan.errors import AuditError
+from smelterplan.errors import AuditError, check_language
 from smelterplan.language import terms
-from smelterplan.language.text import Text, in_both, locale_of, show
+from smelterplan.language.text import Text, in_both, show
 from smelterplan.report.chapters import (
     acid,
     concentrate,
@@ -20,6 +17,9 @@ from smelterplan.report.chapters import (
 )
 from smelterplan.report.close_calls import close_call_lines
 from smelterplan.report.headline import basis, circumstances, headline
+from smelterplan.report.rendering.blocks import Bullets
+from smelterplan.report.rendering.layout import Chapter
+from smelterplan.report.rendering.page import render_html
 from smelterplan.report.workbook import workbook_of
 from smelterplan.runs.folder import Run
 from smelterplan.system.files import changed_files, write_whole
@@ -42,7 +42,7 @@ _CHAPTERS = (
 
 def write_report(run: Run, lang: str = "en") -> None:
     """Write report.html and plan.xlsx in the run's folder. For a run with no plan, they say why."""
-    locale_of(lang)
+    check_language(lang)
     # The page vouches for the audit, which saw these files as they were.
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
         raise AuditError(f"No report was written: {run.path / name} {problem}. `smelterplan audit` says more.")

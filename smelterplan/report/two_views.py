@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.documents.blocks import Column, Table
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words
 from smelterplan.report import facts, periods
 from smelterplan.report.close_calls import marked
 from smelterplan.report.decisions import decisions_of
+from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.runs.folder import Run
 
 _WORTH_NAMING_USD = 0.05e6

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from smelterplan.case.long_run import same_periods
-from smelterplan.documents.blocks import Block, Column, Table
+from smelterplan.inputs.case.long_run import same_periods
 from smelterplan.language.terms import MONEY_LINES, NATIONAL_VALUE
 from smelterplan.language.text import Text, Words
 from smelterplan.report.country import national_run
 from smelterplan.report.facts import proof_of
+from smelterplan.report.rendering.blocks import Block, Column, Table
 from smelterplan.runs.folder import Run
 
 CHANGE = Text("B − A", "B − A")

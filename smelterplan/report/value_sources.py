@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.long_run import by_period
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.long_run import by_period
 from smelterplan.language.terms import MONEY_LINES
 from smelterplan.language.text import Text
 from smelterplan.records import Tables

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from smelterplan.documents.tables import is_number
 from smelterplan.language import terms
 from smelterplan.language.text import Text, in_both, printable, show
 from smelterplan.records import NATIONAL_TABLES
@@ -20,6 +19,7 @@ from smelterplan.report.close_calls import close_call_lines
 from smelterplan.report.country import COUNTRYS_BEST, national_run
 from smelterplan.report.decisions import changes, decisions_of
 from smelterplan.report.headline import basis, circumstances, headline
+from smelterplan.report.rendering.tables import is_number
 from smelterplan.report.sheets import FIELDS, PERCENT, PLAIN, SHEETS, WHOLE, Field
 from smelterplan.runs.folder import Run
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, UsageError
+from smelterplan.inputs.case.case import Case
 from smelterplan.records import (
     NATIONAL_TABLES,
     PLAN_TABLES,
@@ -61,7 +61,7 @@ class Run:
     @cached_property
     def case(self) -> Case:
         """The case as it was solved, with its scenarios applied."""
-        from smelterplan.case.store import open_case
+        from smelterplan.inputs.case.store import open_case
 
         return open_case(self.path / "inputs")
 

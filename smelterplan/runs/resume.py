@@ -11,8 +11,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from smelterplan.case.case import Case
 from smelterplan.errors import AuditError, SmelterplanError, UsageError
+from smelterplan.inputs.case.case import Case
 from smelterplan.records import Options
 from smelterplan.runs.folder import (
     CHECKPOINT,

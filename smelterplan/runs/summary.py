@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, fields
 from typing import Any
 
-from smelterplan.case.sources import SOURCE_KINDS, source_counts
+from smelterplan.inputs.case.sources import SOURCE_KINDS, source_counts
 from smelterplan.records import Outcome
 from smelterplan.runs.folder import FORMAT_VERSION, Run
 

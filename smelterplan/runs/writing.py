@@ -13,8 +13,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from smelterplan.case.case import Case
-from smelterplan.case.store import store_case
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.store import store_case
 from smelterplan.records import Iteration, Options, Tables
 from smelterplan.runs.folder import (
     CHECKPOINT,

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.long_run import years_in
-from smelterplan.documents.blocks import Block, Column, Lines, Section, Series, Table
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.long_run import years_in
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import KT_A_YEAR, with_unit
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.facts import by_year
+from smelterplan.report.rendering.blocks import Block, Column, Lines, Section, Series, Table
 from smelterplan.studies.answer import Answer
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from smelterplan.documents.blocks import Section, Table
 from smelterplan.language.text import Words
 from smelterplan.records import Tables
+from smelterplan.report.rendering.blocks import Section, Table
 from smelterplan.studies.points import Difference, Result
 
 Records = Sequence[Mapping[str, Any]]

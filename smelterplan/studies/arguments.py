@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from smelterplan.case.case import Case
-from smelterplan.case.start import start_of
 from smelterplan.errors import UsageError
-from smelterplan.scenarios.steps import StepError, spelt
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.start import start_of
+from smelterplan.inputs.scenarios.steps import StepError, spelt
 
 
 def name_among(text: str, names: Iterable[str], kind: str) -> str:

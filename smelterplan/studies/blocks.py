@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.case.long_run import years_in
-from smelterplan.documents.blocks import Bars, Block, Column, Section, Series, Table
+from smelterplan.inputs.case.long_run import years_in
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words
 from smelterplan.report.decisions import side_by_side
+from smelterplan.report.rendering.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.studies import attribution
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.points import Difference, Result, difference

@@ -1,9 +1,9 @@
 """`study build`: one project, built or not."""
 
 from smelterplan.errors import UsageError
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words
-from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Answer
 from smelterplan.studies.arguments import is_committed, name_among, soonest_years

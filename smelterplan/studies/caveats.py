@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from smelterplan.case.case import Case
-from smelterplan.case.sources import source_counts
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.sources import source_counts
 from smelterplan.language.text import Text, Words, show
 from smelterplan.report.horizon_warning import LARGE_SHARE, horizon_warning, residual_value_usd
 from smelterplan.studies.answer import Answer, Finding

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from smelterplan.documents.blocks import Bars, Block, Column, Section
 from smelterplan.errors import UsageError
+from smelterplan.inputs.scenarios.apply import scenario_named, scenario_names
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import dated, exactly, joined
 from smelterplan.language.text import Text, Words, show
 from smelterplan.report.decisions import changes
-from smelterplan.scenarios.apply import scenario_named, scenario_names
-from smelterplan.scenarios.steps import Step
+from smelterplan.report.rendering.blocks import Bars, Block, Column, Section
 from smelterplan.studies import blocks, taxes
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import is_committed, name_among, soonest_years, year_in_horizon

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from smelterplan.documents.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
@@ -12,6 +11,7 @@ from smelterplan.language.text import Text, Words, in_both, show
 from smelterplan.report import periods
 from smelterplan.report.country import who_pays_blocks
 from smelterplan.report.facts import proof_of
+from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.studies import blocks
 from smelterplan.studies.caveats import caveats, horizon_caveat
 from smelterplan.studies.folder import POINTS

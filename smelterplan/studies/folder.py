@@ -9,11 +9,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from smelterplan.case.case import Case
-from smelterplan.documents.blocks import Document
-from smelterplan.documents.page import write_page
-from smelterplan.documents.workbook import workbook_of
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.case import Case
+from smelterplan.report.rendering.blocks import Document
+from smelterplan.report.rendering.page import write_page
+from smelterplan.report.rendering.workbook import workbook_of
 from smelterplan.runs.folder import ROOM_FOR_RUN
 from smelterplan.system.files import json_bytes, write_whole
 from smelterplan.system.paths import with_room

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.long_run import by_period
-from smelterplan.documents.blocks import Block, Column, Section, Table
 from smelterplan.errors import InputError
+from smelterplan.inputs.case.long_run import by_period
 from smelterplan.language import terms
 from smelterplan.language.text import Text
+from smelterplan.report.rendering.blocks import Block, Column, Section, Table
 from smelterplan.studies.answer import Answer, Records
 from smelterplan.studies.attribution import national_sources
 from smelterplan.studies.points import Result

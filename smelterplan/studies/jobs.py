@@ -8,11 +8,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from smelterplan.choices.job import Found, Job
-from smelterplan.equilibrium.stated_plan import StatedPlan
 from smelterplan.errors import AuditError
 from smelterplan.language.text import Text
 from smelterplan.pipeline.solver import Solver
+from smelterplan.planning.equilibrium.stated_plan import StatedPlan
+from smelterplan.planning.robustness.job import Found, Job
 from smelterplan.records import Tables
 from smelterplan.runs.folder import CHECKPOINT, ROOM_IN_RUN, read_json, read_table
 from smelterplan.runs.writing import DECISIVE_VERSIONS, seal_of, versions, write_sealed

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from smelterplan.case.start import start_of
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.start import start_of
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.facts import idle_years
-from smelterplan.scenarios.steps import Step
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import is_committed, name_among, year_in_horizon

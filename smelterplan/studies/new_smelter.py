@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from smelterplan.case.long_run import residual_value
-from smelterplan.documents.blocks import Block, Column, Lines, Section, Table
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.long_run import residual_value
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import exactly, joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words
-from smelterplan.scenarios.steps import Step
+from smelterplan.report.rendering.blocks import Block, Column, Lines, Section, Table
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Answer
 from smelterplan.studies.arguments import candidates, is_committed, name_among, soonest_years

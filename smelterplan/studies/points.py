@@ -9,9 +9,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.long_run import same_periods, years_in
-from smelterplan.case.spelling import fold
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.long_run import same_periods, years_in
+from smelterplan.inputs.case.spelling import fold
 from smelterplan.language.text import Words, show
 from smelterplan.market.who_pays import Valued
 from smelterplan.records import Options, scale_of

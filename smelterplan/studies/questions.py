@@ -7,8 +7,8 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from smelterplan.case.spelling import did_you_mean
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.studies import comparison, new_smelter, regret
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.answer import Answer

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from smelterplan.case.case import Case
-from smelterplan.documents.blocks import Bars, Block, Bullets, Column, Section, Table
 from smelterplan.errors import InputError, UsageError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.scenarios.apply import apply_steps, makes_decisions, scenario_names
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words, show
-from smelterplan.scenarios.apply import apply_steps, makes_decisions, scenario_names
-from smelterplan.scenarios.steps import Step
+from smelterplan.report.rendering.blocks import Bars, Block, Bullets, Column, Section, Table
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import soonest_years

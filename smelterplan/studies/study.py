@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from smelterplan.documents.blocks import Document
 from smelterplan.errors import InputError
 from smelterplan.language.text import Text, Words
 from smelterplan.market.national_value import cost_without_smelters
+from smelterplan.report.rendering.blocks import Document
 from smelterplan.studies.answer import Answer
 from smelterplan.studies.document import document_of
 from smelterplan.studies.record import record_of

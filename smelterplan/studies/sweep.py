@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from smelterplan.case.case import Case
 from smelterplan.errors import SmelterplanError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.scenarios.apply import apply_scenarios, apply_steps
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.terms import STATUSES
 from smelterplan.language.text import Text, Words, show
 from smelterplan.pipeline import stages
@@ -15,8 +17,6 @@ from smelterplan.pipeline.inputs import Inputs
 from smelterplan.records import Options
 from smelterplan.runs.folder import SUMMARY, Run, open_run
 from smelterplan.runs.resume import is_sound
-from smelterplan.scenarios.apply import apply_scenarios, apply_steps
-from smelterplan.scenarios.steps import Step
 from smelterplan.solve.gap import sound_bound_usd
 from smelterplan.studies.folder import points_of
 from smelterplan.studies.points import Point, Result, difference

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from smelterplan.case.build import input_tables
-from smelterplan.case.case import Case
-from smelterplan.case.in_force import in_force
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.in_force import in_force
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words

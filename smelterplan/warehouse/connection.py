@@ -13,8 +13,8 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock
 
-from smelterplan.case.database import OFFLINE
 from smelterplan.errors import SmelterplanError
+from smelterplan.inputs.case.database import OFFLINE
 from smelterplan.system.failures import tells_of_full_disk
 from smelterplan.system.files import is_held, rename, sha256, write_whole
 from smelterplan.system.paths import ordinary

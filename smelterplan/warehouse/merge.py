@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from smelterplan.case.columns import Table
-from smelterplan.case.frames import FILE
-from smelterplan.case.sources import source_kind
-from smelterplan.case.spelling import fold
 from smelterplan.errors import Fault
+from smelterplan.inputs.case.columns import Table
+from smelterplan.inputs.case.frames import FILE
+from smelterplan.inputs.case.sources import source_kind
+from smelterplan.inputs.case.spelling import fold
 
 FORECASTS = ("concentrate_forecast", "acid_forecast", "prices", "acid_history", "acid_price_history")
 HISTORIES = ("acid_contracts", "concentrate_assays")

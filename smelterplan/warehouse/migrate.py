@@ -2,8 +2,8 @@
 
 import duckdb
 
-from smelterplan.case.database import sql_files
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.database import sql_files
 
 
 def pending(warehouse: duckdb.DuckDBPyConnection, path: object) -> dict[int, str]:

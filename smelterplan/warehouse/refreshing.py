@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from smelterplan.case.case import Case, CaseSettings
-from smelterplan.case.names import unify_names
-from smelterplan.case.schema import TABLES
 from smelterplan.errors import Fault
-from smelterplan.reading.batch import Batch, read_batch
-from smelterplan.reading.cells import Style
-from smelterplan.reading.files import SETTINGS
-from smelterplan.reading.published import feeds_of
+from smelterplan.inputs.case.case import Case, CaseSettings
+from smelterplan.inputs.case.names import unify_names
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.reading.batch import Batch, read_batch
+from smelterplan.inputs.reading.cells import Style
+from smelterplan.inputs.reading.files import SETTINGS
+from smelterplan.inputs.reading.published import feeds_of
 from smelterplan.warehouse.merge import completed, merge
 from smelterplan.warehouse.unit_changes import unit_changes
 

@@ -5,12 +5,12 @@ import hashlib
 import duckdb
 import pandas as pd
 
-from smelterplan.case.case import content_of
-from smelterplan.case.columns import Table
-from smelterplan.case.database import as_arrow
-from smelterplan.case.frames import loose_table
-from smelterplan.reading.grid import STORED
-from smelterplan.reading.layout import RawTable
+from smelterplan.inputs.case.case import content_of
+from smelterplan.inputs.case.columns import Table
+from smelterplan.inputs.case.database import as_arrow
+from smelterplan.inputs.case.frames import loose_table
+from smelterplan.inputs.reading.grid import STORED
+from smelterplan.inputs.reading.layout import RawTable
 
 
 def store_typed(warehouse: duckdb.DuckDBPyConnection, vintage: int, table: Table, frame: pd.DataFrame) -> None:

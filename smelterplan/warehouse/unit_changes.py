@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.columns import Table
-from smelterplan.case.frames import FILE, ROW
-from smelterplan.case.spelling import fold
 from smelterplan.errors import Fault
+from smelterplan.inputs.case.columns import Table
+from smelterplan.inputs.case.frames import FILE, ROW
+from smelterplan.inputs.case.spelling import fold
 
 ANY_FIGURE = 200
 """Thousands, kilograms, pounds and pesos are all further off than this. A mine that nearly stops is not."""

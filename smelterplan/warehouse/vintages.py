@@ -11,15 +11,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from smelterplan.case.build import assemble
-from smelterplan.case.case import Case, CaseSettings
-from smelterplan.case.frames import placed
-from smelterplan.case.schema import TABLES
-from smelterplan.case.settings import refuse_newer, settings_toml, typed_settings
 from smelterplan.errors import Fault, HeldError, InputError, UsageError
-from smelterplan.reading.batch import Batch
-from smelterplan.reading.cells import Style
-from smelterplan.reading.load import read_case
+from smelterplan.inputs.case.build import assemble
+from smelterplan.inputs.case.case import Case, CaseSettings
+from smelterplan.inputs.case.frames import placed
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.case.settings import refuse_newer, settings_toml, typed_settings
+from smelterplan.inputs.reading.batch import Batch
+from smelterplan.inputs.reading.cells import Style
+from smelterplan.inputs.reading.load import read_case
 from smelterplan.warehouse.connection import FILE_NAME, connect
 from smelterplan.warehouse.refreshing import Merged, merged
 from smelterplan.warehouse.tables import read_typed, store_raw, store_typed

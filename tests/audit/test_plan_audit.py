@@ -305,8 +305,8 @@ def test_nothing_is_shared_with_the_optimisation_model(package):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Import | ast.ImportFrom)
     }
-    barred = ("pyomo", "smelterplan.model", "smelterplan.solve", "smelterplan.equilibrium")
-    assert "smelterplan.case.case" in imported
+    barred = ("pyomo", "smelterplan.model", "smelterplan.solve", "smelterplan.planning.equilibrium")
+    assert "smelterplan.inputs.case.case" in imported
     assert not [name for name in imported if name.startswith(barred)]
 
 

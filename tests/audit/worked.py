@@ -11,8 +11,8 @@ from functools import cache
 
 import pandas as pd
 
-from smelterplan.case.frames import canonical, loose_table
-from smelterplan.case.schema import TABLES
+from smelterplan.inputs.case.frames import canonical, loose_table
+from smelterplan.inputs.case.schema import TABLES
 from smelterplan.records import PLAN_TABLES, Options
 from tests.support.builder import tiny_case, tiny_inputs
 

@@ -14,8 +14,8 @@ import openpyxl
 import psutil
 import pytest
 
-from smelterplan.case.store import store_case
 from smelterplan.cli import main
+from smelterplan.inputs.case.store import store_case
 from smelterplan.runs.folder import open_run
 from tests.support.processes import Command, wait_for
 from tests.support.studies import case_of

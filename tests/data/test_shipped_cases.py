@@ -2,9 +2,9 @@
 
 import pytest
 
-from smelterplan.case.schema import TABLES
-from smelterplan.reading.load import load_case, shipped_case
-from smelterplan.scenarios.apply import apply_scenarios, scenario_names
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.reading.load import load_case, shipped_case
+from smelterplan.inputs.scenarios.apply import apply_scenarios, scenario_names
 
 SO2_NM3_PER_T_SULFUR = 22414 / 32.065
 FORECAST_YEARS = {"chile": range(2027, 2047), "chile-1998": range(1998, 2018)}

@@ -3,8 +3,8 @@
 import pytest
 
 from smelterplan.errors import AuditError
+from smelterplan.pipeline.server.connection import prefect_server
 from smelterplan.runs.folder import open_run
-from smelterplan.server.connection import prefect_server
 
 pytestmark = pytest.mark.slow
 

@@ -8,8 +8,8 @@ import pytest
 
 from smelterplan import cli
 from smelterplan.errors import Fault, InfeasibleError, InputError
+from smelterplan.inputs.reading.load import shipped_case
 from smelterplan.language.messages import catalogue, translated, user_language
-from smelterplan.reading.load import shipped_case
 from tests.conftest import ROOT
 
 PATTERNS = "\n".join(catalogue())

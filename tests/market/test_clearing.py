@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from smelterplan.case.build import input_tables
 from smelterplan.errors import InputError
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.reading.load import load_case
 from smelterplan.market.clearing import Market
-from smelterplan.reading.load import load_case
 from tests.conftest import ROOT
 from tests.market.test_regression import NODES
 from tests.support.builder import tiny_case

@@ -8,7 +8,7 @@ from pytest import approx
 
 import smelterplan as sp
 from smelterplan.audit.plan import audit_plan
-from smelterplan.case.long_run import calendar_by_period
+from smelterplan.inputs.case.long_run import calendar_by_period
 from smelterplan.market.who_pays import Valued, who_pays
 from smelterplan.model.data import Data
 from smelterplan.report.decisions import decisions_of

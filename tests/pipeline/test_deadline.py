@@ -3,8 +3,8 @@
 import psutil
 import pytest
 
+from smelterplan.inputs.reading.load import load_case
 from smelterplan.pipeline import driver, solver, stages
-from smelterplan.reading.load import load_case
 from smelterplan.records import Options
 from smelterplan.runs.audit import audit_run
 from smelterplan.runs.folder import Run, open_run

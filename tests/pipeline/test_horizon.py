@@ -6,13 +6,13 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from smelterplan.case.build import input_tables
-from smelterplan.case.start import start_of
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.case.start import start_of
+from smelterplan.inputs.validation.validate import build_case
 from smelterplan.pipeline.horizon import move_horizon
 from smelterplan.records import Options
 from smelterplan.runs.audit import audit_run
-from smelterplan.validation.validate import build_case
 from tests.support.runs import write_run
 
 

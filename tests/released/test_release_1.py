@@ -16,8 +16,8 @@ import yaml
 
 import smelterplan as sp
 from smelterplan.cli import main
+from smelterplan.pipeline.server.connection import prefect_server
 from smelterplan.runs.audit import audit_run
-from smelterplan.server.connection import prefect_server
 from smelterplan.studies import points
 from tests.released.make_interface import command_line
 

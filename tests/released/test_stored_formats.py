@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 from smelterplan.cli import main
-from smelterplan.refresh.replan import replan_request
+from smelterplan.pipeline.refresh.replan import replan_request
 from smelterplan.runs.folder import FORMAT_VERSION, open_run
 from smelterplan.warehouse.connection import connect
 from smelterplan.warehouse.vintages import load_vintage

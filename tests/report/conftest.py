@@ -6,13 +6,13 @@ from functools import cache
 
 import pytest
 
-from smelterplan.case.build import input_tables
-from smelterplan.national.views import data_of
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.validation.validate import build_case
+from smelterplan.planning.views import data_of
 from smelterplan.records import Options
 from smelterplan.report.run import write_report
 from smelterplan.runs.folder import open_run
 from smelterplan.solve.shadow_prices import shadow_prices
-from smelterplan.validation.validate import build_case
 from tests.support.builder import tiny_case
 from tests.support.documents import FORMULA, LONG, MARKUP, RICH
 from tests.support.runs import store_run

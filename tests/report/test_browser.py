@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from smelterplan.documents.page import write_page
+from smelterplan.report.rendering.page import write_page
 from tests.support.documents import MARKUP, study
 
 pytestmark = pytest.mark.slow

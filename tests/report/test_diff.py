@@ -3,15 +3,15 @@
 import pandas as pd
 import pytest
 
-from smelterplan.case.build import input_tables
 from smelterplan.cli import main
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.validation.validate import build_case
 from smelterplan.records import Options
 from smelterplan.report.table_changes import Cell, compare
 from smelterplan.report.value_changes import value_range
 from smelterplan.runs import writing
 from smelterplan.runs.folder import open_run
 from smelterplan.runs.summary import summary_of_failure
-from smelterplan.validation.validate import build_case
 from tests.support.runs import write_run
 
 

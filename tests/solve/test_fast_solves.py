@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy import sparse
 
-from smelterplan.equilibrium.priced_model import PricedModel
+from smelterplan.planning.equilibrium.priced_model import PricedModel
 from smelterplan.records import Options
 from smelterplan.solve import branch_and_bound as bounding
 from smelterplan.solve.branch_and_bound import Experience, branch_and_bound

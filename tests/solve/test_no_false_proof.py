@@ -10,9 +10,9 @@ from pyomo.opt import Solution, SolverResults, TerminationCondition
 from pytest import approx
 from scipy import sparse
 
-from smelterplan.equilibrium.priced_model import PricedModel
 from smelterplan.errors import SolveError
 from smelterplan.pipeline.progress import Progress
+from smelterplan.planning.equilibrium.priced_model import PricedModel
 from smelterplan.records import Options
 from smelterplan.solve import operations, other_solvers
 from smelterplan.solve.clock import Clock

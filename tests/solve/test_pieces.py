@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from smelterplan.equilibrium.priced_model import PricedModel
-from smelterplan.equilibrium.solver_state import SolverState
+from smelterplan.planning.equilibrium.priced_model import PricedModel
+from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.records import Options
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import solve_lp, solve_milp

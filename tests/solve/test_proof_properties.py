@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import smelterplan as sp
-from smelterplan.equilibrium.priced_model import PricedModel
 from smelterplan.errors import InfeasibleError, InputError
+from smelterplan.planning.equilibrium.priced_model import PricedModel
 from smelterplan.records import Options
 from smelterplan.solve import decomposition
 from smelterplan.solve.branch_and_bound import Experience, branch_and_bound

@@ -12,16 +12,16 @@ from pytest import approx
 
 import smelterplan as sp
 from benchmarks.lumpy import lumpy_case
-from smelterplan.case.build import input_tables
-from smelterplan.choices import search
 from smelterplan.errors import InfeasibleError, InputError, UsageError
-from smelterplan.national import rounds
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.scenarios.apply import apply_scenarios, apply_steps
+from smelterplan.inputs.scenarios.steps import Step
+from smelterplan.inputs.validation.validate import build_case
+from smelterplan.planning.national import rounds
+from smelterplan.planning.robustness import search
 from smelterplan.runs.audit import audit_run
-from smelterplan.scenarios.apply import apply_scenarios, apply_steps
-from smelterplan.scenarios.steps import Step
 from smelterplan.studies.hedge.plans import Hedging
 from smelterplan.studies.hedge.question import hedge
-from smelterplan.validation.validate import build_case
 from tests.conftest import ROOT
 from tests.support.solved import solved
 from tests.support.studies import MARGIN, case_of, said

@@ -7,12 +7,12 @@ from itertools import product
 import pytest
 from pytest import approx
 
-from smelterplan.choices import job
+from smelterplan.planning.robustness import job
 from smelterplan.studies.jobs import jobs_of
 from smelterplan.studies.margins import question
 from smelterplan.studies.margins.question import margins
 from smelterplan.studies.margins.reversals import confirmed, reversals_of
-from tests.national.test_brute_force import best_of, priced_case
+from tests.planning.national.test_brute_force import best_of, priced_case
 from tests.support.studies import ACID_PER_T, MARGIN, case_of, said
 
 EXPANSION = {"min_size": 50_000, "max_size": 50_000, "life_years": 1, "source": "published: a quotation"}

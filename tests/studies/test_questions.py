@@ -5,10 +5,10 @@ import io
 import openpyxl
 import pytest
 
-from smelterplan.documents.blocks import Lines
-from smelterplan.documents.terminal import print_document
 from smelterplan.errors import InputError, UsageError
 from smelterplan.language.text import show
+from smelterplan.report.rendering.blocks import Lines
+from smelterplan.report.rendering.terminal import print_document
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.build import build
 from smelterplan.studies.comparison import scenarios, sensitivity, technology

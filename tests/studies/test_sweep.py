@@ -6,10 +6,10 @@ from functools import partial
 import pytest
 
 from smelterplan.errors import SolveError
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.records import GAP_FLOOR_USD
 from smelterplan.runs.audit import audit_run
 from smelterplan.runs.folder import open_run
-from smelterplan.scenarios.steps import Step
 from smelterplan.studies import workers
 from smelterplan.studies.attribution import at_prices_of, by_smelter, change_by_source
 from smelterplan.studies.comparison import sensitivity

@@ -9,8 +9,8 @@ smelter gets a furnace, a precipitator, an acid plant, a node and lanes; each co
 
 import pandas as pd
 
-from smelterplan.case.case import CaseSettings
-from smelterplan.validation.validate import build_case
+from smelterplan.inputs.case.case import CaseSettings
+from smelterplan.inputs.validation.validate import build_case
 
 # fmt: off
 SETTINGS = {

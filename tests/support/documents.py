@@ -1,7 +1,7 @@
 """A study's page with every kind of block, and names that would be markup if they were not kept as text."""
 
-from smelterplan.documents.blocks import Bars, Bullets, Column, Document, Lines, Section, Series, Table
 from smelterplan.language.text import Text
+from smelterplan.report.rendering.blocks import Bars, Bullets, Column, Document, Lines, Section, Series, Table
 
 MARKUP = '</text></svg><img src=x onerror="document.title=1"> [bold]$x^2$ {y}'
 FORMULA = "=SUM(1,2)"

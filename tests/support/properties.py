@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.build import input_tables
-from smelterplan.case.schema import TABLES
 from smelterplan.errors import InfeasibleError, InputError, SolveError
+from smelterplan.inputs.case.build import input_tables
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.validation.validate import build_case
 from smelterplan.records import scale_of
-from smelterplan.validation.validate import build_case
 from tests.support.random_cases import random_case
 from tests.support.solved import solved
 

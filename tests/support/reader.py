@@ -2,10 +2,10 @@
 
 import openpyxl
 
-from smelterplan.case.frames import canonical
-from smelterplan.case.schema import TABLES
-from smelterplan.reading.batch import read_batch
-from smelterplan.reading.cells import Style
+from smelterplan.inputs.case.frames import canonical
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.reading.batch import read_batch
+from smelterplan.inputs.reading.cells import Style
 
 
 def batch_of(path, content=None, **style):

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from smelterplan.cli import main
+from smelterplan.pipeline.server.connection import NO_TELEMETRY, read_line
 from smelterplan.runs.folder import Run, open_run
-from smelterplan.server.connection import NO_TELEMETRY, read_line
 from smelterplan.system.children import start_child, stop_child
 from tests.support.processes import Command
 from tests.support.runs import write_short_case
@@ -19,7 +19,7 @@ def prefect_url(tmp_path_factory):
     """The address of a Prefect server on loopback, for PREFECT_API_URL."""
     home = tmp_path_factory.mktemp("prefect")
     env = {**NO_TELEMETRY, "PREFECT_HOME": str(home)}
-    child = start_child("smelterplan.server.server_process", "embedded", "0", log=home / "server.log", env=env)
+    child = start_child("smelterplan.pipeline.server.server_process", "embedded", "0", log=home / "server.log", env=env)
     try:
         url = read_line(child, f"see {home / 'server.log'}")
         read_line(child, f"see {home / 'server.log'}")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from smelterplan.national.views import data_of
 from smelterplan.pipeline import stages
 from smelterplan.pipeline.inputs import Inputs
+from smelterplan.planning.views import data_of
 from smelterplan.runs import writing
 from smelterplan.runs.folder import open_run
 from smelterplan.solve.shadow_prices import shadow_prices

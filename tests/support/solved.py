@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from smelterplan.audit.plan import audit_plan
-from smelterplan.case.case import Case
-from smelterplan.equilibrium.certificate import is_last
-from smelterplan.national.outcome import conclude
-from smelterplan.national.views import step
+from smelterplan.inputs.case.case import Case
+from smelterplan.planning.equilibrium.certificate import is_last
+from smelterplan.planning.outcome import conclude
+from smelterplan.planning.views import step
 from smelterplan.records import Options, Outcome
 from tests.support.builder import tiny_case
 

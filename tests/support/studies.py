@@ -5,9 +5,9 @@ from collections import defaultdict
 from contextlib import AbstractContextManager
 from functools import partial
 
-from smelterplan.documents.blocks import Bullets, Table
 from smelterplan.errors import SolveError
 from smelterplan.language.text import Text, show
+from smelterplan.report.rendering.blocks import Bullets, Table
 from smelterplan.runs.folder import open_run
 from tests.support.builder import tiny_case
 
@@ -27,9 +27,9 @@ class SolverHere(AbstractContextManager):
         self.histories = defaultdict(list)
 
     def answer(self, work, path, number, seconds):
-        from smelterplan.choices.job import run_jobs
-        from smelterplan.national.views import step
         from smelterplan.pipeline.solver_process import _works
+        from smelterplan.planning.robustness.job import run_jobs
+        from smelterplan.planning.views import step
 
         if work == "jobs":
             return run_jobs(pickle.loads(path), number)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from smelterplan.cli import main
-from smelterplan.refresh import inbox
+from smelterplan.pipeline.refresh import inbox
 from smelterplan.system import files
 
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from smelterplan.errors import SmelterplanError
-from smelterplan.server import connection as server
+from smelterplan.pipeline.server import connection as server
 from smelterplan.system.failures import system_errors_explained, tells_of_full_disk
 from smelterplan.system.paths import extended, ordinary, with_room
 from smelterplan.warehouse import connection

@@ -4,8 +4,8 @@ import pytest
 
 from smelterplan.cli import main
 from smelterplan.errors import HeldError, InputError
-from smelterplan.reading.load import shipped_case
-from smelterplan.refresh.loading import load_inbox
+from smelterplan.inputs.reading.load import shipped_case
+from smelterplan.pipeline.refresh.loading import load_inbox
 from smelterplan.warehouse.vintages import ingest, list_vintages, load_vintage, preview, refresh
 from tests.support.reader import csv_files, workbook
 from tests.support.runs import FAULTS

@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from smelterplan.case.long_run import by_period
-from smelterplan.documents import canvas, charts
-from smelterplan.documents.blocks import Column, Lines, Series, Table
-from smelterplan.documents.canvas import BLUE, GREEN, GREY, INK, ORANGE, Key, Picture
-from smelterplan.documents.layout import ByYear, Chapter, Panels, Part
+from smelterplan.inputs.case.long_run import by_period
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.report import facts, periods
 from smelterplan.report.chapters import corridor, yearly
 from smelterplan.report.chapters.geography import north_to_south
+from smelterplan.report.rendering import canvas, charts
+from smelterplan.report.rendering.blocks import Column, Lines, Series, Table
+from smelterplan.report.rendering.canvas import BLUE, GREEN, GREY, INK, ORANGE, Key, Picture
+from smelterplan.report.rendering.layout import ByYear, Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _IMPORTS, _EXPORTS = Text("Imports", "Importaciones"), Text("Exports", "Exportaciones")

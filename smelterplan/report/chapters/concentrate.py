@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from smelterplan.case.long_run import by_period
-from smelterplan.documents import canvas, charts
-from smelterplan.documents.blocks import Column, Lines, Series, Table
-from smelterplan.documents.canvas import BLUE, GREY, ORANGE, Key, Picture
-from smelterplan.documents.layout import ByYear, Chapter, Panels, Part
+from smelterplan.inputs.case.long_run import by_period
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
+from smelterplan.report.rendering import canvas, charts
+from smelterplan.report.rendering.blocks import Column, Lines, Series, Table
+from smelterplan.report.rendering.canvas import BLUE, GREY, ORANGE, Key, Picture
+from smelterplan.report.rendering.layout import ByYear, Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Concentrate and blends", "Concentrados y mezclas")

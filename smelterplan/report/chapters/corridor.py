@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.patches import Polygon, Rectangle
 
-from smelterplan.documents import canvas
-from smelterplan.documents.canvas import BLUE, GREEN, INK, MUTED, ORANGE
 from smelterplan.language.text import Text, show
+from smelterplan.report.rendering import canvas
+from smelterplan.report.rendering.canvas import BLUE, GREEN, INK, MUTED, ORANGE
 
 _WIDTH, _SEA, _BOX, _BETWEEN = 350, 96, 42, 28
 _BALANCE = Text("makes {supply:k} · uses {demand:k}", "produce {supply:k} · consume {demand:k}")

@@ -1,7 +1,5 @@
 """The country's view: from value added to the national value, the country's best plan, and what acid is worth."""
 
-from smelterplan.documents.blocks import Column, Table
-from smelterplan.documents.layout import Chapter, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.market.who_pays import Valued, who_pays
@@ -9,6 +7,8 @@ from smelterplan.records import NATIONAL_LINES
 from smelterplan.report import periods
 from smelterplan.report.country import COUNTRYS_BEST, national_run, who_pays_blocks
 from smelterplan.report.decisions import decisions_of, side_by_side
+from smelterplan.report.rendering.blocks import Column, Table
+from smelterplan.report.rendering.layout import Chapter, Part
 from smelterplan.runs.folder import NATIONAL, Run
 
 _INTRO = Text(

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from smelterplan.documents import canvas
-from smelterplan.documents.blocks import Column, Table
-from smelterplan.documents.canvas import INK, NAVY, SKY, Key, Picture
-from smelterplan.documents.layout import Chapter, Panels, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text
 from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
+from smelterplan.report.rendering import canvas
+from smelterplan.report.rendering.blocks import Column, Table
+from smelterplan.report.rendering.canvas import INK, NAVY, SKY, Key, Picture
+from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Emissions and limits", "Emisiones y límites")

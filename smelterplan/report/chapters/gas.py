@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from smelterplan.documents import canvas
-from smelterplan.documents.blocks import Column, Table
-from smelterplan.documents.canvas import BLUE, INK, ORANGE, Key, Picture
-from smelterplan.documents.layout import ByYear, Chapter, Panels
 from smelterplan.language import terms
 from smelterplan.language.text import Text
 from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
+from smelterplan.report.rendering import canvas
+from smelterplan.report.rendering.blocks import Column, Table
+from smelterplan.report.rendering.canvas import BLUE, INK, ORANGE, Key, Picture
+from smelterplan.report.rendering.layout import ByYear, Chapter, Panels
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Gas routing", "Tratamiento de gases")

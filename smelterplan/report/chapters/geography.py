@@ -5,7 +5,7 @@ import unicodedata
 
 import numpy as np
 
-from smelterplan.case.case import Case
+from smelterplan.inputs.case.case import Case
 
 # Chile's regions from north to south, by their names and numerals, with the paper's "Centre" and a "South".
 _PLACES = (

@@ -3,13 +3,13 @@
 import pandas as pd
 from matplotlib.patches import Rectangle
 
-from smelterplan.documents import canvas
-from smelterplan.documents.blocks import Column, Table
-from smelterplan.documents.canvas import BLUE, GREY, ORANGE, PURPLE, VERMILION, Key, Picture
-from smelterplan.documents.layout import Chapter, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, show
 from smelterplan.report import facts, periods
+from smelterplan.report.rendering import canvas
+from smelterplan.report.rendering.blocks import Column, Table
+from smelterplan.report.rendering.canvas import BLUE, GREY, ORANGE, PURPLE, VERMILION, Key, Picture
+from smelterplan.report.rendering.layout import Chapter, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Investment timeline", "Calendario de inversiones")

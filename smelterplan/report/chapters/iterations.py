@@ -1,11 +1,11 @@
 """How the plan and the prices came to agree, and which decisions did not settle."""
 
-from smelterplan.documents import canvas, charts
-from smelterplan.documents.blocks import Column, Lines, Series, Table
-from smelterplan.documents.layout import Chapter, Panels, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.records import Record
+from smelterplan.report.rendering import canvas, charts
+from smelterplan.report.rendering.blocks import Column, Lines, Series, Table
+from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _CHANGE = Text("Mean price change", "Cambio medio de precios")

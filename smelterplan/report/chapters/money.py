@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from smelterplan.documents import canvas
-from smelterplan.documents.blocks import Bars, Column, Series, Table
-from smelterplan.documents.canvas import BLUE, GREEN, INK, ORANGE, VERMILION, Key, Picture
-from smelterplan.documents.layout import Chapter, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.records import MONEY_LINES
 from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
+from smelterplan.report.rendering import canvas
+from smelterplan.report.rendering.blocks import Bars, Column, Series, Table
+from smelterplan.report.rendering.canvas import BLUE, GREEN, INK, ORANGE, VERMILION, Key, Picture
+from smelterplan.report.rendering.layout import Chapter, Part
 from smelterplan.report.value_sources import SOURCES, value_sources
 from smelterplan.runs.folder import Run
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from smelterplan.case.sources import source_counts
-from smelterplan.documents.blocks import Bullets, Column, Table
-from smelterplan.documents.layout import Chapter, Panels, Part
+from smelterplan.inputs.case.sources import source_counts
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words, in_both
 from smelterplan.report import periods
+from smelterplan.report.rendering.blocks import Bullets, Column, Table
+from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from smelterplan.documents import canvas
-from smelterplan.documents.blocks import Column, Lines, Series, Table
-from smelterplan.documents.canvas import BLUE, ORANGE, Key, Picture
-from smelterplan.documents.layout import Chapter, Panels, Part
 from smelterplan.language import terms
 from smelterplan.language.text import Text
 from smelterplan.report.chapters.geography import north_to_south
+from smelterplan.report.rendering import canvas
+from smelterplan.report.rendering.blocks import Column, Lines, Series, Table
+from smelterplan.report.rendering.canvas import BLUE, ORANGE, Key, Picture
+from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Price regressions", "Regresiones de precios")

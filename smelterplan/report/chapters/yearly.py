@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import PolyCollection
 
-from smelterplan.documents import canvas
 from smelterplan.language.text import YearSpan
+from smelterplan.report.rendering import canvas
 
 
 def stacked(

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from smelterplan.case.schema import TABLES
-from smelterplan.case.sources import weakest_kind
-from smelterplan.choices.job import Found
-from smelterplan.documents.blocks import Bars, Block, Column, Section, Series, Table
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.case.sources import weakest_kind
 from smelterplan.language import terms
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text
+from smelterplan.planning.robustness.job import Found
 from smelterplan.report.decisions import side_by_side
+from smelterplan.report.rendering.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.studies import blocks
 from smelterplan.studies.folder import POINTS
 from smelterplan.studies.hedge import words

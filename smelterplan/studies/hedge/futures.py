@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from smelterplan.case.case import Case
-from smelterplan.case.spelling import fold
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.spelling import fold
+from smelterplan.inputs.scenarios.apply import scenario_named, scenario_names
 from smelterplan.model.data import Data
-from smelterplan.scenarios.apply import scenario_named, scenario_names
 from smelterplan.studies.points import Point
 from smelterplan.studies.sweep import Sweep
 

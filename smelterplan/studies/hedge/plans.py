@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from smelterplan.choices.hedge import Hedge
-from smelterplan.choices.job import Found
-from smelterplan.choices.setting import Setting
-from smelterplan.equilibrium.stated_plan import StatedPlan
 from smelterplan.language.text import Text
 from smelterplan.model.big_m import BigM
 from smelterplan.model.data import Data
+from smelterplan.planning.equilibrium.stated_plan import StatedPlan
+from smelterplan.planning.robustness.hedge import Hedge
+from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.setting import Setting
 from smelterplan.records import Tables
 from smelterplan.studies.hedge.futures import Future
 from smelterplan.studies.jobs import Solve, key_of

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from smelterplan.choices.job import Found
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
 from smelterplan.language.text import Text
+from smelterplan.planning.robustness.job import Found
 from smelterplan.records import scale_of
 from smelterplan.solve.gap import ROUNDING, sound_bound_usd
 from smelterplan.studies.answer import Answer, Finding

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from smelterplan.equilibrium.solver_state import SolverState
-from smelterplan.equilibrium.stated_plan import StatedPlan
 from smelterplan.language.text import Text
 from smelterplan.pipeline import stages
 from smelterplan.pipeline.inputs import Inputs
+from smelterplan.planning.equilibrium.solver_state import SolverState
+from smelterplan.planning.equilibrium.stated_plan import StatedPlan
 from smelterplan.records import Iteration, Record
 from smelterplan.runs.folder import open_run
 from smelterplan.runs.resume import is_sound

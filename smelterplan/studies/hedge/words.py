@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from smelterplan.case.start import start_of
-from smelterplan.choices.job import Found
+from smelterplan.inputs.case.start import start_of
 from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words
+from smelterplan.planning.robustness.job import Found
 from smelterplan.records import scale_of
 from smelterplan.report.decisions import Decisions, changes
 from smelterplan.report.facts import idle_years

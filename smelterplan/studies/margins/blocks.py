@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from smelterplan.documents.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.language.terms import MILLION_USD, SOURCE_OF_ONE, with_unit
 from smelterplan.language.text import Text, Words
 from smelterplan.report.decisions import changes
+from smelterplan.report.rendering.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.studies import blocks
 from smelterplan.studies.margins import words
 from smelterplan.studies.margins.levers import LEVERS

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.long_run import by_period, money_weight, residual_value
-from smelterplan.case.sources import weakest_kind
-from smelterplan.choices.setting import Setting
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.long_run import by_period, money_weight, residual_value
+from smelterplan.inputs.case.sources import weakest_kind
+from smelterplan.inputs.scenarios.apply import apply_steps
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.text import Text
-from smelterplan.scenarios.apply import apply_steps
-from smelterplan.scenarios.steps import Step
+from smelterplan.planning.robustness.setting import Setting
 from smelterplan.solve.linear import Floats
 from smelterplan.studies.margins.margin import Plan, decisions_in
 

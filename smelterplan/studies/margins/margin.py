@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from smelterplan.case.case import Case
-from smelterplan.choices.job import Found
-from smelterplan.choices.margins import BestPlan, Decision, sides_of
-from smelterplan.choices.setting import Setting
-from smelterplan.equilibrium.stated_plan import StatedPlan
+from smelterplan.inputs.case.case import Case
+from smelterplan.planning.equilibrium.stated_plan import StatedPlan
+from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.margins import BestPlan, Decision, sides_of
+from smelterplan.planning.robustness.setting import Setting
 from smelterplan.records import Tables, scale_of
 from smelterplan.report.decisions import Decisions, decisions_of
 from smelterplan.solve.gap import ROUNDING, sound_bound_usd

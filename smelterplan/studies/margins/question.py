@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from smelterplan.case.case import Case
-from smelterplan.choices.margins import SCREENED, BestPlan
-from smelterplan.choices.setting import Setting
 from smelterplan.errors import SolveError
+from smelterplan.inputs.case.case import Case
 from smelterplan.language.text import Text, show
+from smelterplan.planning.robustness.margins import SCREENED, BestPlan
+from smelterplan.planning.robustness.setting import Setting
 from smelterplan.report.decisions import changes
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import year_in_horizon

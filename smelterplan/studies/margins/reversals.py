@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq
 
-from smelterplan.choices.margins import BestPlan
 from smelterplan.errors import InputError
+from smelterplan.planning.robustness.margins import BestPlan
 from smelterplan.records import scale_of
 from smelterplan.solve.gap import ROUNDING
 from smelterplan.studies.jobs import Solve, key_of

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from smelterplan.case.case import Case
+from smelterplan.inputs.case.case import Case
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import SOURCE_OF_ONE
 from smelterplan.language.text import Text, Words

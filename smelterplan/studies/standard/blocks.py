@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from smelterplan.documents.blocks import Block, Bullets, Column, Lines, Section, Table
 from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words
+from smelterplan.report.rendering.blocks import Block, Bullets, Column, Lines, Section, Table
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Finding
 from smelterplan.studies.points import Difference

@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from smelterplan.case.case import Case
-from smelterplan.case.in_force import in_force
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.in_force import in_force
+from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import exactly
 from smelterplan.language.text import Text
 from smelterplan.model.data import SO2_PER_S
-from smelterplan.scenarios.steps import Step
 from smelterplan.studies.points import Point, Result
 from smelterplan.studies.sweep import Sweep
 

@@ -8,8 +8,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from smelterplan.case.build import assemble, input_tables
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.build import assemble, input_tables
 from smelterplan.language import terms
 from smelterplan.language.text import Text
 from smelterplan.market.national_value import damages

@@ -1,0 +1,96 @@
+"""The workspace: its folder, the warehouse, Prefect's history, the runs and the inbox."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+from smelterplan.cli.doctor.finding import Finding
+from smelterplan.language.text import Text
+from smelterplan.system.paths import is_on_network
+
+_LEAST_GB = 0.5
+_LONGEST = 150
+"""Past this, Excel cannot open a run's workbook where it is."""
+_ELSEWHERE = Text(
+    "Name another folder, with --workspace or SMELTERPLAN_HOME.",
+    "Indique otra carpeta, con --workspace o SMELTERPLAN_HOME.",
+)
+
+
+def _folder(workspace: Path) -> Iterator[Finding]:
+    nearest = next(folder for folder in (workspace, *workspace.parents) if folder.exists())
+    line = Text("{path}; free: {gb:1} GB", "{path}; libre: {gb:1} GB")
+    if nearest != workspace:
+        line = Text(
+            "{path}, which the first plan makes; free: {gb:1} GB",
+            "{path}, que se crea con el primer plan; libre: {gb:1} GB",
+        )
+    gb = shutil.disk_usage(nearest).free / 1e9
+    advice = Text("Free some space.", "Libere espacio.") if gb < _LEAST_GB else ""
+    yield Finding(line(path=str(workspace), gb=gb), advice, is_fault=gb < _LEAST_GB / 10)
+    if not os.access(nearest, os.W_OK):
+        yield Finding(Text("It is read-only", "Es de solo lectura"), _ELSEWHERE, is_fault=True)
+    if sys.platform == "win32" and len(str(workspace)) > _LONGEST:
+        line = Text("Its path is too long for Excel to open a plan", "Su ruta es muy larga para que Excel abra un plan")
+        yield Finding(line, _ELSEWHERE)
+    if is_on_network(workspace):
+        yield Finding(
+            Text("It is on a network drive", "Está en una unidad de red"),
+            Text("Prefect's history stays on this machine.", "El historial de Prefect queda en esta máquina."),
+        )
+
+
+def _warehouse(workspace: Path) -> Iterator[Finding]:
+    from smelterplan.warehouse.connection import FILE_NAME, stored_format
+
+    if (workspace / FILE_NAME).exists():
+        line = Text("The warehouse opens, and has format {n}", "El almacén abre, y tiene el formato {n}")
+        yield Finding(line(n=stored_format(workspace)))
+
+
+def _history(workspace: Path) -> Iterator[Finding]:
+    from smelterplan.pipeline.server.connection import prefect_home
+    from smelterplan.pipeline.server.database import MIGRATED
+
+    if (mark := prefect_home(workspace) / MIGRATED).exists():
+        line = Text("The history in {path} is Prefect {v}'s", "El historial en {path} es de Prefect {v}")
+        advice = Text(
+            "If this Prefect cannot use it, remove that folder: it holds no inputs and no plans.",
+            "Si este Prefect no puede usarlo, borre esa carpeta: no contiene datos ni planes.",
+        )
+        made_by = mark.read_text()
+        yield Finding(line(path=str(mark.parent), v=made_by), advice if made_by != version("prefect") else "")
+
+
+def _work(workspace: Path) -> Iterator[Finding]:
+    from smelterplan.runs.folder import MANIFEST, UNFINISHED
+
+    def count(pattern: str) -> int:
+        return len(list(workspace.glob(pattern)))
+
+    if not workspace.exists():
+        return
+    line = Text("Runs: {runs}; studies: {studies}", "Corridas: {runs}; estudios: {studies}")
+    yield Finding(line(runs=count(f"runs/*/{MANIFEST}"), studies=count("studies/*/")))
+    if unfinished := count(f"runs/*/{UNFINISHED}"):
+        yield Finding(
+            Text("Unfinished runs: {n}", "Corridas sin terminar: {n}")(n=unfinished),
+            Text(
+                "The command that started one carries it on. `smelterplan runs` lists them.",
+                "El comando que inició una la continúa. `smelterplan runs` las enumera.",
+            ),
+        )
+    if aside := count("inbox/held/*/") + count("inbox/rejected/*/"):
+        yield Finding(
+            Text("Refreshes set aside: {n}", "Actualizaciones apartadas: {n}")(n=aside),
+            Text(
+                "Read their faults.txt, in inbox/held and inbox/rejected.",
+                "Lea sus faults.txt, en inbox/held e inbox/rejected.",
+            ),
+        )
+
+
+CHECKS = (_folder, _warehouse, _history, _work)

@@ -1,1 +1,0 @@
-"""What `smelterplan doctor` looks at. It changes nothing, connects to nothing, and shows no password."""

@@ -1,0 +1,72 @@
+"""A case's settings: their types, their ranges and their text in `case.toml`."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import tomli_w
+
+from smelterplan.errors import Fault, InputError
+from smelterplan.inputs.case.case import CaseSettings
+from smelterplan.inputs.case.columns import Column
+from smelterplan.inputs.case.schema import FORMAT_VERSION, SETTINGS
+
+SETTINGS_FILE = "case.toml"
+MAX_HORIZON_YEARS = 100
+
+
+def typed_settings(values: Mapping[str, Any]) -> CaseSettings:
+    """With each figure in its declared type, so that 25 and 25.0 make the same case."""
+    types: dict[str, Any] = {"integer": int, "number": float, "text": str, "bool": bool}
+    given = [column for column in SETTINGS if values.get(column.name) is not None]
+    return CaseSettings(**{"description": ""} | {c.name: types[c.kind](values[c.name]) for c in given})
+
+
+def stated_settings(settings: CaseSettings) -> dict[str, Any]:
+    """The settings to write in a file. The newer optional ones are left out unless they are set."""
+    unset = [name for name in ("years_after_horizon", "decide_by", "money") if not getattr(settings, name)]
+    return {name: value for name, value in asdict(settings).items() if name not in unset}
+
+
+def settings_toml(settings: CaseSettings, **reading: str) -> str:
+    return tomli_w.dumps({"format_version": FORMAT_VERSION, **stated_settings(settings), **reading})
+
+
+def refuse_newer(version: object, file: str) -> None:
+    if isinstance(version, int | float) and version > FORMAT_VERSION:
+        problem = f"the case has format {version:g}, and this smelterplan reads up to format {FORMAT_VERSION}"
+        raise InputError([Fault(file, problem, "Upgrade smelterplan")])
+
+
+def out_of_range(column: Column, value: float) -> tuple[str, str]:
+    """The problem and the fix."""
+    if column.unit == "fraction" and 1 < value <= 100:
+        return (
+            f"{value:.15g} looks like a percentage, but this is a fraction from 0 to 1",
+            f"write {value / 100:.12g} or {value:.12g}%",
+        )
+    if column.high is not None and abs(value) > max(column.high, 1e12):
+        return f"{value:.15g} is too large to be real", "correct it; where a limit may be empty, empty means no limit"
+    unit = f" ({column.unit})" if column.unit else ""
+    return f"{value:.15g} is out of range", f"give a value that is {column.allowed}{unit}"
+
+
+def settings_faults(values: Mapping[str, Any], file: str = SETTINGS_FILE) -> list[Fault]:
+    """What is wrong with those settings that are given."""
+    faults = []
+    for column in SETTINGS:
+        value = values.get(column.name)
+        if value is None or column.low is None or column.high is None:
+            continue
+        if not column.low <= value <= column.high:
+            problem, fix = out_of_range(column, value)
+            faults.append(Fault(file, f"{column.name}: {problem}", fix))
+    if not values.get("name", "?").strip():
+        faults.append(Fault(file, "name is empty", "give the case a name"))
+    first, last = values.get("first_year"), values.get("last_year")
+    if first is not None and last is not None:
+        if last < first:
+            faults.append(Fault(file, f"last_year {last:g} is before first_year {first:g}", "correct one of them"))
+        elif last - first >= MAX_HORIZON_YEARS:
+            faults.append(Fault(file, f"the horizon is over {MAX_HORIZON_YEARS} years long", "shorten it"))
+    return faults

@@ -1,0 +1,119 @@
+"""The blocks of a publisher's sheet: named series by year, with the years across the columns or down them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import pandas as pd
+
+from smelterplan.inputs.case.spelling import fold
+from smelterplan.inputs.reading.dates import readings_of
+from smelterplan.inputs.reading.grid import STORED, Grid, plain
+from smelterplan.inputs.reading.headers import without_mark
+from smelterplan.inputs.reading.margins import split_notes
+from smelterplan.inputs.reading.years import bare_year, month_of
+
+Period = tuple[int, int]
+"""A year and a month, which is 0 for the whole year."""
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    row: int
+    cells: pd.DataFrame
+    """`year`, `month` and `text`, by the row of each cell."""
+    heading: tuple[str, ...] = ()
+    """With years down: the cells above its name, in rows that say something of each series."""
+
+
+@dataclass(frozen=True)
+class Block:
+    file: str
+    heading: str
+    row: int
+    titles: dict[int, list[str]]
+    """The cells above it and the notes below it, by row."""
+    series: list[Series]
+
+
+def key_of(name: str) -> str:
+    """A name without its note's mark, and without the translation that follows it."""
+    return fold(without_mark(without_mark(name.strip()).split(" / ")[0].strip()))
+
+
+def titles_of(grid: Grid) -> list[str]:
+    return [plain(cell) for cell in grid.cells.head(12).to_numpy().ravel() if cell]
+
+
+def blocks_in(grid: Grid) -> list[Block]:
+    body, notes = split_notes(grid, grid.cells)
+    return list(_years_across(grid, body, notes)) or list(_years_down(grid, body, notes))
+
+
+def is_daily(grid: Grid) -> bool:
+    """Whether its first column has several dates in a month."""
+    cells = grid.cells.iloc[:40, 0] if len(grid.cells.columns) else []
+    periods = [period for text in cells if (period := _period(text)) and period[1]]
+    return len(periods) > 2 * len(set(periods))
+
+
+def _period(text: str) -> Period | None:
+    if not 4 <= len(text := plain(text)) <= 20 or not re.search(r"\d\d", text):
+        return None
+    if day := not text.replace(".", "").isdigit() and (readings_of(text)[0] or month_of(text)):
+        return day.year, day.month
+    return (year, 0) if "." not in text.rstrip(".") and (year := bare_year(text)) else None
+
+
+def _in_order(periods: list[Period]) -> bool:
+    """A misprinted year does not keep them from being a header."""
+    steps = [0 <= b[0] - a[0] <= 1 and a != b for a, b in pairwise(periods)]
+    return bool(steps) and sum(steps) >= 0.7 * len(steps)
+
+
+def _lines(rows: pd.DataFrame) -> dict[int, list[str]]:
+    return {row: [plain(cell) for cell in cells if cell] for row, *cells in rows.itertuples()}
+
+
+def _is_figure(cell: str) -> bool:
+    return cell.startswith(STORED) or bool(re.fullmatch(r"[-+]?[\d.,]+|-", cell))
+
+
+def _years_across(grid: Grid, body: pd.DataFrame, notes: pd.DataFrame) -> Iterator[Block]:
+    headers = {}
+    for row, cells in body.iterrows():
+        periods = {position: period for position, text in cells.items() if (period := _period(text))}
+        if _in_order(list(periods.values())) and len(periods) >= sum(map(_is_figure, cells)) - 1:
+            headers[row] = periods
+    for top, end in pairwise([*headers, None]):
+        periods, series = headers[top], []
+        labels = [position for position in body.columns if position < min(periods)]
+        for row, cells in body.loc[top + 1 : end and end - 1].iterrows():
+            name = next((plain(cells[p]) for p in reversed(labels) if cells[p]), "")
+            if any(cells[p] for p in periods):
+                found = [(*period, cells[p]) for p, period in periods.items()]
+                series.append(Series(name, row, pd.DataFrame(found, [row] * len(found), ["year", "month", "text"])))
+        heading = next((plain(body.at[top, p]) for p in labels if body.at[top, p]), "")
+        titles = _lines(body.loc[: min(headers) - 1]) | {top: [heading]} | _lines(notes)
+        yield Block(grid.file, heading, top, titles, series)
+
+
+def _years_down(grid: Grid, body: pd.DataFrame, notes: pd.DataFrame) -> Iterator[Block]:
+    if body.empty:
+        return
+    first = body.columns[0]
+    periods = {row: period for row, text in body[first].items() if (period := _period(text))}
+    if not _in_order(list(periods.values())) or (above := body.loc[: min(periods) - 1]).empty:
+        return
+    top, when = above.index[-1], pd.DataFrame(list(periods.values()), list(periods), ["year", "month"])
+    upper = above.iloc[:-1]
+    # A row with a cell over each of several series, and none over the years, is no title.
+    is_heading = (upper[first] == "") & (upper.iloc[:, 1:] != "").all(axis=1) & (len(body.columns) > 2)
+    series = [
+        Series(plain(above.at[top, p]), top, when.assign(text=body[p]), tuple(map(plain, upper[p][is_heading])))
+        for p in body.columns[1:]
+        if (body[p][when.index] != "").any()
+    ]
+    yield Block(grid.file, plain(above.at[top, first]), top, _lines(upper[~is_heading]) | _lines(notes), series)

@@ -1,0 +1,116 @@
+"""Rows that are not data: titles, notes, totals, units and repeated headers."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from smelterplan.errors import Fault
+from smelterplan.inputs.case.columns import Column, Table
+from smelterplan.inputs.case.fault_lists import MOST_LISTED
+from smelterplan.inputs.case.frames import FILE, ROW
+from smelterplan.inputs.case.schema import NAMES
+from smelterplan.inputs.case.spelling import fold
+from smelterplan.inputs.reading.grid import Grid, plain, refusal
+from smelterplan.inputs.reading.units import is_only_a_unit, units_in
+
+ADDITIVE = ("concentrate_forecast", "concentrate_assays", "acid_forecast", "acid_history", "acid_contracts")
+"""Tables whose totals say nothing new. In a table of limits, a row named Total may be meant as one, so it is told."""
+
+_TOTAL = r"(?i)(sub[ -]?|gran |grand )?(total(es|s)?|suma?)( (general|nacional|pa[ií]s|chile|anual|\d{4}))?:?"
+_LABEL = r"(fuentes?|sources?|notas?|notes?|elaboracion|observacion(es)?)\b.*:"
+_NOTE = re.compile(rf"{_LABEL}|[#*†]|\(\*+\)|\(\w\w?\)|\w[/)](\s|$)|n\.? ?[da]\b|s/[id]\b")
+_FIGURE = r"[-+]?[\d.,]+ ?%?"
+_FREE_TEXT = ("source", "note", "scenario", "action", "rows", "text", "block", "title", "heading", "published")
+"""Columns in which `total` or `suma` is an ordinary word."""
+
+
+def is_total(name: str) -> bool:
+    """Whether it could be a total's label, in either language. Only the case can tell it from a real name."""
+    return bool(re.search(r"\b(sub[ -]?)?total(es|s)?\b|^suma?\b", fold(name)))
+
+
+def check_titles(table: Table, file: str, titles: pd.DataFrame, top: int) -> None:
+    """Rows above the header are skipped, so make sure that they are titles."""
+    for row, *cells in titles.itertuples():
+        filled = [plain(cell) for cell in cells if cell]
+        figures = [cell for cell in filled if re.fullmatch(_FIGURE, cell)]
+        if figures and len(filled) >= max(2, sum(not column.optional for column in table.columns)):
+            problem = f"this looks like data, but it is above the header in row {top}"
+            raise refusal(file, problem, "move it below the header, or remove it", row)
+
+
+def split_notes(grid: Grid, body: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The data, and the notes below it. A name whose figures are missing is data, and gets its fault."""
+    merged = {merge.rows[0] for merge in grid.merges if len(merge.columns) > 1}
+    end = len(body)
+    for place in range(len(body) - 1, -1, -1):
+        row, (first, *others) = body.index[place], [plain(cell) for cell in body.iloc[place] if cell]
+        is_labelled = re.match(_LABEL, fold(first))
+        if not is_labelled and any(re.fullmatch(_FIGURE, cell) for cell in (first, *others)):
+            break
+        is_sentence = len(first.split()) >= 5 or row in merged or any(not unit.is_plain for unit in units_in(first))
+        if _NOTE.match(fold(first)) and (is_labelled or not others or not first.startswith("#")):
+            end = place
+        elif others and not is_sentence:
+            break
+        elif is_sentence and not others:
+            end = place
+    return body.iloc[:end], body.iloc[end:]
+
+
+def split_units(body: pd.DataFrame, figures: list[int]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The data, and the row of units that may stand first."""
+    cells = [plain(cell) for cell in body.iloc[0][figures] if cell] if len(body) else []
+    has_units = any(map(units_in, cells)) and all(
+        is_only_a_unit(cell) or not re.search(r"(?<![a-zA-Z])\d", cell) for cell in cells
+    )
+    return body.iloc[int(has_units) :], body.iloc[: int(has_units)]
+
+
+def only_data(
+    table: Table,
+    file: str,
+    body: pd.DataFrame,
+    header: Mapping[int, str],
+    named: Mapping[int, Column],
+    faults: list[Fault],
+    warnings: list[Fault],
+) -> pd.DataFrame:
+    """`body` without its totals and repeated headers. What may have been meant as data is told."""
+    totals, headers = np.zeros(len(body), bool), np.zeros(len(body), int)
+    for position, text in header.items():
+        if position not in named or named[position].name not in _FREE_TEXT:
+            totals |= body[position].str.fullmatch(_TOTAL).to_numpy()
+        if position in named:
+            headers += (body[position] == text).to_numpy()
+    repeated = headers >= max(2, len(named))
+    if totals.all():
+        problem = "this is a totals row, which this table does not take"
+        faults += [Fault(file, problem, "give each row's own figures", row) for row in body.index[:MOST_LISTED]]
+    else:
+        warnings += _left_out(table, file, body.index[totals])
+    faults += [
+        Fault(file, "this row repeats the header", "remove it", row) for row in body.index[repeated][:MOST_LISTED]
+    ]
+    return body[~(totals | repeated)] if (totals | repeated).any() else body
+
+
+def _left_out(table: Table, file: str, rows: Sequence[int]) -> list[Fault]:
+    problem, fix = "this totals row is left out, and limits nothing", "none is needed, if it only adds up the others"
+    return [Fault(file, problem, fix, int(row)) for row in rows[:MOST_LISTED] if table.name not in ADDITIVE]
+
+
+def without_totals(
+    table: Table, frame: pd.DataFrame, tables: Mapping[str, pd.DataFrame], warnings: list[Fault]
+) -> pd.DataFrame:
+    """Without the rows whose name reads as a total's, and is no name of the case."""
+    for column in (column for column in table.columns if column.refers and not column.optional):
+        homes = (tables[home][name] for home, name in NAMES[str(column.refers)] if home in tables)
+        known = {fold(name) for names in homes for name in names.dropna().unique()}
+        totals = [name for name in frame[column.name].dropna().unique() if is_total(name) and fold(name) not in known]
+        if totals and not (rows := frame[column.name].isin(totals)).all():
+            warnings += _left_out(table, frame[FILE].iloc[0], frame[ROW][rows].tolist())
+            frame = frame[~rows].reset_index(drop=True)
+    return frame

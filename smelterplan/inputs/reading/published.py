@@ -1,0 +1,167 @@
+"""A publisher's workbook, read as the case's `published_blocks` and `published_names` say."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from smelterplan.errors import Fault, InputError
+from smelterplan.inputs.case.build import grades_of
+from smelterplan.inputs.case.case import CaseSettings
+from smelterplan.inputs.case.columns import Column, Table
+from smelterplan.inputs.case.frames import FILE, ROW, loose_table
+from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.case.spelling import did_you_mean, fold, quoted
+from smelterplan.inputs.reading.batch import Batch
+from smelterplan.inputs.reading.blocks import Block, Series, blocks_in, key_of, titles_of
+from smelterplan.inputs.reading.conversion import in_concentrate, note_of, rounded
+from smelterplan.inputs.reading.files import content_of, table_named
+from smelterplan.inputs.reading.grid import Grid
+from smelterplan.inputs.reading.headers import exact_column
+from smelterplan.inputs.reading.margins import is_total
+from smelterplan.inputs.reading.measures import kind_of
+from smelterplan.inputs.reading.published_series import by_year, unit_of
+from smelterplan.inputs.reading.workbook import read_workbook
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Rows of a table that give one of its figures."""
+
+    table: Table
+    rows: pd.DataFrame
+
+
+def feeds_of(batch: Batch, settings: CaseSettings, tables: Mapping[str, pd.DataFrame]) -> Iterator[Feed]:
+    """What the batch's other workbooks give. Faults and notes are added to the batch."""
+    declared = tables["published_blocks"].dropna(subset=["title", "table"]).to_dict("records")
+    sheets: dict[str, list[Grid]] = {spec["block"]: [] for spec in declared}
+    for path in batch.others:
+        try:
+            content = content_of(path)
+            for name, grid in _sheets_in(path, content, declared):
+                sheets[name].append(grid)
+                batch.files[f"{name} of {grid.file}"] = grid.file, hashlib.sha256(content).hexdigest()
+        except InputError as error:
+            batch.faults += error.faults
+    for spec in (spec for spec in declared if sheets[spec["block"]]):
+        try:
+            yield _Reader(spec, batch, settings, tables).feed(sheets[spec["block"]])
+        except InputError as error:
+            batch.faults += error.faults
+
+
+def _sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> list[tuple[str, Grid]]:
+    """A sheet is known by its title, since its number may change with each edition."""
+    heads = read_workbook(path.name, content, lambda _: True, rows=15) if declared else {}
+    found = [
+        (spec["block"], name)
+        for name, grid in heads.items()
+        for spec in declared
+        if any(fold(title).startswith(fold(spec["title"])) for title in titles_of(grid))
+    ]
+    if not found:
+        problem = "it is not named after a table, and none of its sheets has a title that the case knows"
+        raise InputError(
+            [Fault(path.name, problem, "name it after its table; `smelterplan map` drafts how to read it")]
+        )
+    grids = read_workbook(path.name, content, {name for _, name in found}.__contains__)
+    return [(block, grids[name]) for block, name in found]
+
+
+def target_of(spec: Mapping[str, Any]) -> tuple[Table, Column]:
+    table = TABLES.get(table_named(spec["table"]) or "")
+    name = exact_column(table, spec["column"]) if table and pd.notna(spec["column"]) else None
+    if table and name and "year" in table.keys and kind_of(table[name]) in ("mass", "money", "price"):
+        return table, table[name]
+    problem = f"{spec['table']}.{spec['column']} is no figure of a table by year"
+    raise InputError([Fault(spec[FILE], problem, "name a forecast or a history, and its column", spec[ROW], "column")])
+
+
+class _Reader:
+    def __init__(
+        self, spec: dict[str, Any], batch: Batch, settings: CaseSettings, tables: Mapping[str, pd.DataFrame]
+    ) -> None:
+        self.spec, self.batch, self.settings, self.tables = spec, batch, settings, tables
+        self.table, self.column = target_of(spec)
+        names = tables["published_names"].dropna(subset=["block", "published"])
+        self.names = names[names.block.map(fold) == fold(spec["block"])]
+        self.key = next((key for key in self.table.keys if key != "year"), None)
+
+    def feed(self, grids: list[Grid]) -> Feed:
+        """Where sheets cover the same year, a yearly figure goes before one made of months."""
+        blocks = [block for grid in grids if (block := self._block_of(grid))]
+        if not blocks:
+            problem = f"it has the title of the block {self.spec['block']}, but no such block of years"
+            raise InputError([Fault(grids[0].file, problem, "correct its title or heading in published_blocks")])
+        blocks.sort(key=lambda block: (block.series[0].cells.month.nunique() > 1, -block.series[0].cells.year.max()))
+        self._check_names(blocks)
+        parts = pd.concat([self._part(row, blocks) for row in self.names.dropna(subset="name").itertuples()])
+        # A sum is given only for the years that all its parts have.
+        needed = parts.groupby("name").part.transform("nunique")
+        parts = parts[parts.groupby(["name", "year"]).part.transform("count") == needed]
+        rows = parts.groupby(["name", "year"], as_index=False).agg(value=("value", "sum"), whole=("whole", "all"))
+        rows, file = rows[~(rows.year < self.spec["from_year"])].reset_index(drop=True), blocks[0].file
+        cells = {"year": rows.year, self.column.name: rounded(rows.value.round(3))}
+        cells["source"] = rows.whole.map({True: "derived", False: "assumed"}) + f": {file}"
+        frame = loose_table(self.table, pd.DataFrame(cells | ({self.key: rows["name"]} if self.key else {})))
+        return Feed(self.table, frame.assign(**{FILE: file, ROW: blocks[0].row}))
+
+    def _block_of(self, grid: Grid) -> Block | None:
+        heading = fold(self.spec["heading"]) if pd.notna(self.spec["heading"]) else ""
+        return next((b for b in blocks_in(grid) if b.series and fold(b.heading).startswith(heading)), None)
+
+    def _check_names(self, blocks: list[Block]) -> None:
+        """A name that is new is asked about. So is one that is used, and has gone."""
+        listed, faults = {key_of(name) for name in self.names.published}, []
+        fix = f"add it to published_names for the block {self.spec['block']}, with no name if it is to be left out"
+        for block in blocks if "*" not in set(self.names.published) else ():
+            for series in (s for s in block.series if key_of(s.name) not in listed and not is_total(s.name)):
+                problem = f"the name {quoted(series.name)} is new{did_you_mean(series.name, self.names.published)}"
+                faults.append(Fault(block.file, problem, fix, series.row))
+        used = self.names.dropna(subset="name").published.unique()
+        gone = [name for name in used if key_of(name) not in {key_of(s.name) for b in blocks for s in b.series}]
+        if not faults and (gone or not len(used)):
+            problem = f"it has no {quoted(gone[0])}" if gone else "none of its names is taken"
+            faults.append(Fault(blocks[0].file, problem, f"correct the block {self.spec['block']} in published_names"))
+        if faults:
+            raise InputError(faults)
+
+    def _part(self, row: Any, blocks: list[Block]) -> pd.DataFrame:
+        found = [(b, s) for b in blocks for s in b.series if key_of(s.name) == key_of(row.published)]
+        if twice := [(b, s) for (a, _), (b, s) in pairwise(found) if a is b]:
+            problem = f"the name {quoted(row.published)} is there twice"
+            raise InputError(
+                [Fault(twice[0][0].file, problem, "tell them apart in a copy of the file", twice[0][1].row)]
+            )
+        values = pd.concat([self._values(block, series, row.name) for block, series in found])
+        values = values[~values.index.duplicated()].sort_index() * (1 if pd.isna(row.share) else row.share)
+        if pd.notna(inflation := self.spec["inflation"]):
+            values /= (1 + inflation) ** (values.index - self.spec["money_year"])
+        whole = (pd.isna(row.share) or row.share == 1) and pd.isna(inflation)
+        part = pd.DataFrame({"year": values.index, "value": values.to_numpy(), "whole": whole})
+        if pd.notna(row.hold_years) and len(values):
+            later = sorted(
+                {int(year) for year in self.tables[self.table.name].year.dropna() if year > values.index[-1]}
+            )
+            held = {"year": later, "value": values.iloc[-int(row.hold_years) :].mean(), "whole": False}
+            part = pd.concat([part, pd.DataFrame(held)])
+        return part.assign(name=row.name if self.key else "", part=row.Index)
+
+    def _values(self, block: Block, series: Series, name: str) -> pd.Series:
+        unit = unit_of(block, series, self.table, self.column, self.spec["unit"] if pd.notna(self.spec["unit"]) else "")
+        values = by_year(block, series, self.column, unit, self.batch.style)
+        if not unit.is_plain and (note := note_of(block.file, None, self.column, unit)) not in self.batch.warnings:
+            self.batch.warnings.append(note)
+        if unit.basis == "fine":
+            return in_concentrate(values, pd.Series(name, values.index), self._grades)
+        return values
+
+    @cached_property
+    def _grades(self) -> pd.DataFrame:
+        return grades_of(self.settings, self.tables["concentrate_assays"])

@@ -1,0 +1,63 @@
+"""Years as headers and as cells: with a mark, as `2030 (p)`, or as a date."""
+
+import re
+from datetime import date
+
+import pandas as pd
+
+from smelterplan.errors import InputError
+from smelterplan.inputs.case.columns import Column
+from smelterplan.inputs.case.spelling import fold, quoted
+from smelterplan.inputs.reading.complaints import Complaints
+from smelterplan.inputs.reading.dates import readings_of
+from smelterplan.inputs.reading.grid import STORED, plain
+from smelterplan.inputs.reading.units import units_in
+
+_YEAR = r"((?:19|2[01])\d\d|[12]\.\d\d\d)(?:[.,]0+)?"
+_MARK = re.compile(
+    r"\(?(\*+|†|[a-z]|\d/|[a-z]/|(proy|proj|est|prel|prov|prev|real|rev|fore|actual|plan|ppto|presup)[a-z]*\.?)\)?"
+    r"|[(\[][^\d()]{1,20}[)\]]|\(\d\d?\)"
+)
+_HEADER = re.compile(rf"(?:(.*?)[\s_:(-]+)??{_YEAR}(?![\d.,])\)?[\s_:-]*(.*)")
+
+
+def year_header(text: str) -> tuple[int, str] | None:
+    """The year in a header, and what stands beside it that is no mere mark: `demand_t 2030`, `2030 (kt)`."""
+    text = re.sub("[¹²³⁴⁵⁶⁷⁸⁹]+$", "*", plain(text))
+    if re.fullmatch(r"\d{4}-(01-01|12-31)|(01[-/]01|31[-/]12)[-/]\d{4}", text):
+        return int(max(re.split("[-/]", text), key=len)), ""
+    if not (match := _HEADER.fullmatch(text)):
+        return None
+    before, after = match[1] or "", match[3]
+    after = "" if _MARK.fullmatch(fold(after)) and not units_in(after) else after
+    before = "" if fold(before) in ("ano", "year") else before
+    return int(match[2].replace(".", "")), f"{before} {after}".strip()
+
+
+def bare_year(text: str) -> int | None:
+    found = year_header(text)
+    return found[0] if found and not found[1] else None
+
+
+def as_years(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Series:
+    """A column of years, without their marks. Dates count if each is the same day of its year."""
+    odd = [cell for cell in cells.unique() if not re.fullmatch(r"[-+]?[\d.,]*", plain(cell))]
+    if not odd:
+        return cells
+    dates = {cell: day for cell in odd if (day := readings_of(cell.split()[0])[0] or month_of(cell))}
+    years = {cell: year for cell in odd if (year := bare_year(cell))}
+    if len({(day.month, day.day) for day in dates.values()}) > 1:
+        complaints.add(
+            column,
+            cells[cells.isin(list(dates))].head(1),
+            lambda cell: f"{quoted(cell)} is one of several dates, but this table has one row a year",
+            "give each year once: the mean of its months for a price, and their sum for tonnes",
+        )
+        raise InputError([complaints.faults.pop()])
+    years |= {cell: day.year for cell, day in dates.items()}
+    return cells.replace({cell: f"{STORED}{year}" for cell, year in years.items()})
+
+
+def month_of(cell: str) -> date | None:
+    """`ene-2024` or `2024-01`."""
+    return readings_of(f"{cell}-01" if cell[:4].isdigit() else f"01-{cell}")[0]

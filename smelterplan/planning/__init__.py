@@ -1,0 +1,1 @@
+"""The plan to deliver: the equilibrium, the national plan, and how firm their decisions are."""

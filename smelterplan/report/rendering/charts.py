@@ -1,0 +1,127 @@
+"""A document's charts: curves and bars."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from smelterplan.language.text import Text, Words, YearSpan, show
+from smelterplan.report.rendering import canvas
+from smelterplan.report.rendering.blocks import Bars, Lines, Series
+from smelterplan.report.rendering.canvas import COLOURS, INK, MARKERS, Key, Picture
+
+_RANGE = Key(Text("range that the gaps allow", "rango que admiten las brechas"), INK, "range")
+_MARK = Text("{number}. {what}", "{number}. {what}")
+
+
+def draw(
+    chart: Lines | Bars, lang: str, widths: Sequence[int] = (canvas.WIDE, canvas.NARROW), name_one: bool = False
+) -> Picture:
+    """A drawing for each width. A lone series gets no legend, unless `name_one`."""
+    ranged = [_RANGE] * any(np.isfinite(_floats([*s.low, *s.high])).any() for s in chart.series)
+    named = list(enumerate(chart.series)) if len(chart.series) > 1 or name_one else []
+    with canvas.house_style():
+        if isinstance(chart, Bars):
+            keys = [Key(series.name, _colour(i)) for i, series in named]
+            drawings = [_bars(chart, lang, width) for width in widths]
+            return Picture(chart.title, "", drawings, keys + ranged, x_title=chart.axis_title)
+        keys = [Key(series.name, _colour(i), MARKERS[_marker(i)]) for i, series in named]
+        notes = [_MARK(number=n, what=what) for n, (_, _, what) in enumerate(_marks(chart), 1)]
+        drawings = [_lines(chart, lang, width) for width in widths]
+        return Picture(chart.title, chart.y_title, drawings, keys + ranged, notes, chart.x_title)
+
+
+def _colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def _marker(index: int) -> str:
+    return list(MARKERS)[index % len(MARKERS)]
+
+
+def _floats(values: Iterable[float | None]) -> np.ndarray:
+    numbers = np.array(list(values), dtype=float)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def _span(values: Iterable[float | None]) -> tuple[float, float]:
+    numbers = _floats(values)
+    numbers = numbers[np.isfinite(numbers)]
+    return (float(numbers.min()), float(numbers.max())) if len(numbers) else (0.0, 1.0)
+
+
+def _value_span(series: Sequence[Series], from_zero: bool = True) -> tuple[float, float]:
+    return _span([0.0 if from_zero else None, *(value for s in series for value in (*s.values, *s.low, *s.high))])
+
+
+def _marks(chart: Lines) -> list[tuple[float, float, Words]]:
+    return [
+        (x, y, mark)
+        for series in chart.series
+        for x, y, mark in zip(_floats(series.x), _floats(series.values), series.marks, strict=False)
+        if mark
+    ]
+
+
+def _lines(chart: Lines, lang: str, width: int) -> str:
+    marks = _marks(chart)
+    low, high = _value_span(chart.series, chart.from_zero)
+    axes = canvas.value_axes(width, min(300, width * 0.6), low, high + 0.12 * (high - low) * bool(marks), lang, 30)
+    first, last = _span(x for series in chart.series for x in series.x)
+    whole = all(isinstance(x, int) for series in chart.series for x in series.x)
+    long_run = next((x for series in chart.series for x in series.x if isinstance(x, YearSpan)), None)
+    if chart.years or (whole and 0 < first <= last <= 100):
+        places = canvas.year_axis(axes, [*range(int(first), int(last)), long_run or int(last)], lang)
+    else:
+        canvas.number_axis(axes, first, last, lang)
+    for index, series in enumerate(chart.series):
+        x, colour = _floats(series.x), _colour(index)
+        size = 6 if len(x) < 12 else 4
+        y = _floats(series.values)
+        if long_run:
+            # No line leads to the long run, which is a point of its own.
+            x, y = np.r_[x[:-1], np.nan, places[-1]], np.r_[y[:-1], np.nan, y[-1]]
+        axes.plot(x, y, color=colour, marker=_marker(index), markersize=size, clip_on=False)
+        if len(series.low) and len(series.high):
+            ends = np.array([_floats(series.low), _floats(series.high)])
+            axes.plot(np.array([x, x]), ends, color=INK, linewidth=1, marker="_", clip_on=False, zorder=1.9)
+    # Marks on the same spot share one label.
+    spots: list[tuple[np.ndarray, tuple[float, float], list[str]]] = []
+    for number, (mark_x, mark_y, _) in enumerate(marks, 1):
+        pixel = axes.transData.transform((mark_x, mark_y))
+        near = next((spot for spot in spots if np.abs(spot[0] - pixel).max() < 18), None)
+        if near:
+            near[2].append(str(number))
+        elif np.isfinite(pixel).all():
+            spots.append((pixel, (mark_x, mark_y), [str(number)]))
+    for _, point, numbers in spots:
+        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "linewidth": 0.8}
+        axes.annotate(",".join(numbers), point, (0, 11), textcoords="offset points", ha="center", bbox=box)
+    return canvas.svg_of(axes)
+
+
+def _bars(chart: Bars, lang: str, width: int) -> str:
+    labels = [canvas.fit(show(name, lang), width * 0.38) for name in chart.categories]
+    count, rows = max(1, len(chart.series)), np.arange(len(labels))
+    pitch = max(36 if any("\n" in label for label in labels) else 23, 15 * count + 9)
+    figures = [[show(value, lang, chart.style) for value in series.values] for series in chart.series]
+    right = max((canvas.text_width(figure) for column in figures for figure in column), default=0) + 14
+    left = max(map(canvas.text_width, labels), default=0) + 10
+    axes = canvas.new_axes(width, pitch * max(1, len(labels)) + 28, max(left, 24), max(right, 24), top=4)
+    canvas.number_axis(axes, *_value_span(chart.series), lang, grid=True)
+    for row, label in enumerate(labels):
+        canvas.row_label(axes, row, label)
+    canvas.rules(axes, list(rows + 0.5), across=True, span=(-left / axes.bbox.width, 1))
+    axes.set_ylim(max(1, len(labels)) - 0.5, -0.5)
+    canvas.rules(axes, [0], across=False, colour=canvas.MUTED)
+    edge = 1 + (max(right, 24) - 2) / (width - max(left, 24) - max(right, 24))
+    for index, series in enumerate(chart.series):
+        y = rows + (index - (count - 1) / 2) * 15 / pitch
+        values = np.nan_to_num(_floats(series.values))
+        colours = [canvas.ORANGE if count == 1 and value < 0 else _colour(index) for value in values]
+        axes.barh(y, values, height=13 / pitch, color=colours)
+        if len(series.low) and len(series.high):
+            ends = np.array([_floats(series.low), _floats(series.high)])
+            axes.plot(ends, np.array([y, y]), color=INK, linewidth=1, marker="|", clip_on=False)
+        for row, figure in zip(y, figures[index], strict=True):
+            axes.text(edge, row, figure, ha="right", va="center", transform=axes.get_yaxis_transform())
+    return canvas.svg_of(axes)

@@ -1,0 +1,41 @@
+"""Filling a template and writing it as one file. Jinja escapes every name."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from smelterplan.errors import check_language
+from smelterplan.language.text import Text, printable, show
+from smelterplan.report.rendering import charts, tables
+from smelterplan.report.rendering.blocks import Document
+from smelterplan.system.files import write_whole
+
+
+def write_page(document: Document, path: Path, lang: str = "en") -> None:
+    """Write one HTML file that needs no network."""
+    html = render_html(__package__, "document.html", lang, document=document)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(path, html.encode())
+
+
+def render_html(package: str, template: str, lang: str, **content: Any) -> str:
+    """Fill one of a package's `templates/`, which may extend those here."""
+    check_language(lang)
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader(__package__)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["show"] = lambda value, style="": printable(show(value, lang, style))
+    environment.globals.update(
+        lang=lang,
+        say=lambda en, es: Text(en, es).render(lang),
+        kind=lambda block: type(block).__name__,
+        draw=lambda chart: charts.draw(chart, lang),
+        numeric_columns=tables.numeric_columns,
+        shades=tables.shades,
+    )
+    return environment.get_template(template).render(**content)

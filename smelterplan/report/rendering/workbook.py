@@ -1,0 +1,65 @@
+"""A document as a workbook."""
+
+import io
+import re
+from dataclasses import replace
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from smelterplan.language.text import Text, Words, printable, show
+from smelterplan.report.rendering.blocks import Bullets, Column, Document, Table
+from smelterplan.report.rendering.tables import is_number
+
+# Each style of the page: what it divides by, and Excel's format.
+_FORMATS = {
+    "m": (1e6, "#,##0.0"), "k": (1e3, "#,##0"), "0": (1, "#,##0"), "1": (1, "#,##0.0"), "pct2": (1, "0.00%"),
+    "year": (1, "0"),
+}  # fmt: skip
+
+
+def workbook_of(document: Document, lang: str) -> bytes:
+    """The conclusion, and a sheet for each section's tables, in the units that their titles give."""
+    buffer = io.BytesIO()
+    with Workbook(buffer, {"in_memory": True}) as book:
+        bold, prose = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
+        header = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
+        numbers = {style: book.add_format({"num_format": pattern}) for style, (_, pattern) in _FORMATS.items()}
+
+        def write(sheet: Any, row: int, column: int, value: Any, look: Any = None, style: str = "") -> None:
+            if is_number(value):
+                sheet.write_number(row, column, value / _FORMATS.get(style, (1,))[0], numbers.get(style))
+            elif value is not None:
+                # XlsxWriter would take a text that starts with <r> for its own markup.
+                text = re.sub(r"^(?=<r>)", " ", printable(show(value, lang)))
+                sheet.write_string(row, column, text[:32_767], look)
+
+        def write_table(sheet: Any, row: int, table: Table, title: Words) -> None:
+            write(sheet, row, 0, title, bold)
+            for index, column in enumerate(table.columns):
+                write(sheet, row + 1, index, column.title, header)
+                for offset, cells in enumerate(table.rows, 2):
+                    write(sheet, row + offset, index, cells[index], style=column.style.removeprefix("+"))
+
+        sheet = book.add_worksheet(show(Text("Conclusion", "Conclusión"), lang))
+        sheet.set_column(1, 120, 18)
+        sheet.set_column(0, 0, 70 if document.answer else 120)
+        for row, words in enumerate([document.title, document.subtitle, *document.paragraphs]):
+            write(sheet, row, 0, words, prose if row else bold)
+        if document.answer:
+            write_table(sheet, len(document.paragraphs) + 3, document.answer, document.answer.title)
+        for number, section in enumerate(document.sections, 1):
+            blocks = [block for block in section.blocks if isinstance(block, Table | Bullets)]
+            if not blocks:
+                continue
+            # Of two views' sections the later keeps the bare title, so a sheet's name holds whichever views there are.
+            twin = any(later.title == section.title for later in document.sections[number:])
+            sheet, row = book.add_worksheet(show(section.heading if twin else section.title, lang)[:31].strip()), 0
+            sheet.set_column(0, 0, 48)
+            sheet.set_column(1, 120, 18)
+            sheet.freeze_panes(2 if len(blocks) == 1 and isinstance(blocks[0], Table) else 0, 1)
+            for block in blocks:
+                table = block if isinstance(block, Table) else Table([Column("")], [[item] for item in block.items])
+                write_table(sheet, row, table, replace(section, title=table.title or section.title).heading)
+                row += len(table.rows) + 3
+    return buffer.getvalue()
