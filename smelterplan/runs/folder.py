@@ -10,6 +10,7 @@ import pandas as pd
 
 from smelterplan.errors import AuditError, UsageError
 from smelterplan.inputs.case.case import Case
+from smelterplan.language.text import Words
 from smelterplan.records import (
     NATIONAL_TABLES,
     PLAN_TABLES,
@@ -74,6 +75,14 @@ class Run:
         if not (self.path / SUMMARY).exists():
             raise UsageError(f"The run {self.path} is unfinished. Run its plan command again to carry on.")
         return read_json(self.path / SUMMARY)
+
+    @property
+    def warnings(self) -> list[Words]:
+        return list(self.summary["warnings"])
+
+    @property
+    def causes(self) -> list[Words]:
+        return list(self.summary["causes"])
 
     @cached_property
     def plan(self) -> Tables:

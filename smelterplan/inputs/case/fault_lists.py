@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from smelterplan.errors import Fault
+from smelterplan.language.text import Text
 
 MOST_LISTED = 50
 """Faults of one kind in one column that are listed row by row. The rest are counted."""
@@ -13,4 +14,5 @@ def and_more(listed: list[Fault], count: int) -> list[Fault]:
     if count <= len(listed):
         return listed
     last = listed[-1]
-    return [*listed[:-1], replace(last, problem=f"{last.problem}; {count - len(listed):,} more rows are like it")]
+    problem = Text("{problem}; {count:0} more rows are like it", "{problem}; hay otras {count:0} filas así")
+    return [*listed[:-1], replace(last, problem=problem(problem=last.problem, count=count - len(listed)))]

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from smelterplan.language.text import Text, Words
+
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("’‘´", "'"))
 
 
@@ -25,11 +27,13 @@ def slug(text: str) -> str:
     return "_".join("ano" if word == "anio" else word for word in words if word not in ("de", "del")) or text.strip()
 
 
-def did_you_mean(text: str, names: Iterable[str]) -> str:
+def did_you_mean(text: str, names: Iterable[str]) -> Words:
     """A question to end a message with, or nothing if no name is close."""
     folded = {fold(name): name for name in names}
     close = difflib.get_close_matches(fold(text)[:200], folded, n=1, cutoff=0.6)
-    return f" (did you mean {quoted(folded[close[0]])}?)" if close else ""
+    if not close:
+        return ""
+    return Text(" (did you mean {name}?)", " (¿quiso decir {name}?)")(name=quoted(folded[close[0]]))
 
 
 def quoted(value: object) -> str:
