@@ -9,6 +9,7 @@ from typing import Any
 
 from babel.lists import format_list
 
+from smelterplan.language.catalogue import translation
 from smelterplan.language.messages import translated
 from smelterplan.language.numbers import format_number, locale_of
 
@@ -43,7 +44,7 @@ class Text(str):
         fields, names = fields or {}, names or {}
         text = super().__new__(cls, _renamed(_filled(id, fields, "en"), names))
         text.id = id
-        text.es = es or id
+        text.es = es
         text.fields = fields
         text.names = names
         return text
@@ -60,7 +61,11 @@ class Text(str):
         return Text(self.id, self.es, self.fields, {**self.names, **used})
 
     def render(self, lang: str) -> str:
-        return str(self) if lang == "en" else _renamed(_filled(self.es, self.fields, lang), self.names)
+        return (
+            str(self)
+            if lang == "en"
+            else _renamed(_filled(self.es or translation(self.id, "", lang), self.fields, lang), self.names)
+        )
 
 
 Words = Text | str

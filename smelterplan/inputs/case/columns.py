@@ -1,8 +1,11 @@
-"""What can be said of a table or a column. The tables themselves are declared in `schema`."""
+"""The declaration of a table and of a column, and shorthands for writing one. `schema` declares the tables."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
+
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words
 
 Kind = Literal["name", "text", "choice", "number", "integer", "date", "bool"]
 
@@ -15,9 +18,10 @@ LARGEST = 1e13
 class Column:
     name: str
     spanish: str
+    """The column's other name. It is part of the file format, so it is no translation that could be reworded."""
     kind: Kind
-    description: str
-    unit: str = ""
+    description: Text
+    unit: Words = ""
     optional: bool = False
     """Whether a cell may be empty."""
     low: float | None = None
@@ -42,22 +46,24 @@ class Column:
         return {"integer": "BIGINT", "number": "DOUBLE", "date": "DATE", "bool": "BOOLEAN"}.get(self.kind, "VARCHAR")
 
     @property
-    def allowed(self) -> str:
-        """The allowed values, in words."""
+    def allowed(self) -> Words:
+        """The allowed values, in words. It is empty if any value of the column's kind is allowed."""
         if self.kind == "choice":
-            return ", ".join(self.choices)
+            return joined(self.choices, ", ")
         if self.low is None or self.high is None or self.low == -LARGEST:
-            return {"bool": "true, false"}.get(self.kind, "")
+            return "true, false" if self.kind == "bool" else ""
         if self.high == LARGEST:
-            return f"above {self.low:g}" if self.above_low else f"{self.low:g} or more"
-        return f"above {self.low:g}, up to {self.high:g}" if self.above_low else f"{self.low:g} to {self.high:g}"
+            words = Text("above {low:=g}") if self.above_low else Text("{low:=g} or more")
+        else:
+            words = Text("above {low:=g}, up to {high:=g}") if self.above_low else Text("{low:=g} to {high:=g}")
+        return words(low=self.low, high=self.high)
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
     spanish: str
-    description: str
+    description: Text
     keys: tuple[str, ...]
     columns: tuple[Column, ...]
     optional: bool = False
@@ -72,44 +78,44 @@ class Table:
 
 
 REMARKS = (
-    Column("source", "fuente", "text", "Where the row comes from.", optional=True),
-    Column("note", "nota", "text", "Any remark.", optional=True),
+    Column("source", "fuente", "text", Text("Where the row comes from."), optional=True),
+    Column("note", "nota", "text", Text("Any remark."), optional=True),
 )
 
 
-def table(name: str, spanish: str, description: str, keys: str, *columns: Column, optional: bool = False) -> Table:
+def table(name: str, spanish: str, description: Text, keys: str, *columns: Column, optional: bool = False) -> Table:
     return Table(name, spanish, description, tuple(keys.split()), (*columns, *REMARKS), optional)
 
 
-def label(name: str, spanish: str, description: str, refers: str | None = None, optional: bool = False) -> Column:
+def label(name: str, spanish: str, description: Text, refers: str | None = None, optional: bool = False) -> Column:
     return Column(name, spanish, "name", description, optional=optional, refers=refers)
 
 
-def choice(name: str, spanish: str, description: str, /, **choices: str) -> Column:
+def choice(name: str, spanish: str, description: Text, /, **choices: str) -> Column:
     spellings = {value.rstrip("_"): tuple(others.split(", ")) for value, others in choices.items()}
     return Column(name, spanish, "choice", description, choices=spellings)
 
 
 def amount(
-    name: str, spanish: str, unit: str, description: str, *, optional: bool = False, positive: bool = False
+    name: str, spanish: str, unit: Words, description: Text, *, optional: bool = False, positive: bool = False
 ) -> Column:
     return Column(name, spanish, "number", description, unit, optional, 0, LARGEST, positive)
 
 
-def signed(name: str, spanish: str, unit: str, description: str, optional: bool = False) -> Column:
+def signed(name: str, spanish: str, unit: Words, description: Text, optional: bool = False) -> Column:
     return Column(name, spanish, "number", description, unit, optional, -LARGEST, LARGEST)
 
 
-def fraction(name: str, spanish: str, description: str, optional: bool = False) -> Column:
-    return Column(name, spanish, "number", description, "fraction", optional, 0, 1)
+def fraction(name: str, spanish: str, description: Text, optional: bool = False) -> Column:
+    return Column(name, spanish, "number", description, Text("fraction"), optional, 0, 1)
 
 
-def percent(name: str, spanish: str, description: str, optional: bool = False) -> Column:
-    return Column(name, spanish, "number", description, "percent", optional, 0, 100)
+def percent(name: str, spanish: str, description: Text, optional: bool = False) -> Column:
+    return Column(name, spanish, "number", description, Text("percent"), optional, 0, 100)
 
 
-def year(name: str, spanish: str, description: str, optional: bool = False) -> Column:
-    return Column(name, spanish, "integer", description, "year", optional, *YEARS)
+def year(name: str, spanish: str, description: Text, optional: bool = False) -> Column:
+    return Column(name, spanish, "integer", description, Text("year"), optional, *YEARS)
 
 
 def added(column: Column) -> Column:

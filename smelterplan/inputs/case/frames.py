@@ -1,4 +1,8 @@
-"""Tables in their declared types and canonical order."""
+"""Tables in their declared types and canonical order.
+
+A table is "loose" until it has been validated: its columns have types that can still hold a bad value, such as a
+missing or fractional year. It is "placed" when each row carries its file and row number, for faults to name.
+"""
 
 import numpy as np
 import pandas as pd
@@ -6,16 +10,17 @@ import pandas as pd
 from smelterplan.errors import Fault
 from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.case.spelling import did_you_mean
+from smelterplan.language.text import Text
 
 FILE, ROW = "_file", "_row"
 """While a table is being validated, these two columns say where each row came from."""
 
 
 def loose_column(column: Column, values: pd.Series) -> pd.Series:
-    """In a type that can still hold a missing or fractional value, for validation to find."""
+    """The values in a type that can still hold a missing or fractional one, for validation to find."""
     if column.kind in ("number", "integer"):
         numbers = (values if values.dtype == "float64" else values.astype("float64")).to_numpy()
-        # Hashes see the sign of a zero or of a NaN.
+        # A hash tells -0.0 from 0.0, and one NaN from another, so each is given one form.
         return pd.Series(np.where(np.isnan(numbers), np.nan, numbers + 0.0), index=values.index)
     if column.kind == "date":
         dates = values if values.dtype.kind == "M" else pd.to_datetime(values, format="ISO8601")
@@ -37,12 +42,13 @@ def loose_table(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def placed(frame: pd.DataFrame, file: str) -> pd.DataFrame:
-    """With rows numbered as in a file that has one header row."""
+    """The table with each row's file and number, counted as in a file that has one header row."""
     rows = frame.reset_index(drop=True)
     return rows.assign(**{FILE: pd.Series(file, rows.index, dtype="str"), ROW: np.arange(2, len(rows) + 2)})
 
 
 def canonical(table: Table, loose: pd.DataFrame) -> pd.DataFrame:
+    """A validated table in its final types, sorted by its keys. The order of a file's rows then changes nothing."""
     columns = {column.name: loose[column.name].array.astype(column.dtype) for column in table.columns}
     frame = pd.DataFrame(columns)
     return (
@@ -56,14 +62,18 @@ def loose_frame(table: Table, frame: pd.DataFrame, faults: list[Fault]) -> pd.Da
     """A caller's frame in the declared columns and types. What does not fit them adds to `faults`."""
     frame = frame.reset_index(drop=True)
     for name in sorted(set(map(str, frame.columns)) - set(table.names)):
-        faults.append(Fault(table.name, f"unknown column{did_you_mean(name, table.names)}", "rename it", column=name))
+        problem = Text("unknown column{hint}")(hint=did_you_mean(name, table.names))
+        faults.append(Fault(table.name, problem, Text("rename it"), column=name))
     columns, absent = {}, absent_column(frame.index)
     for column in table.columns:
         if column.name not in frame and len(frame) and not column.optional:
-            faults.append(Fault(table.name, "the column is missing", "add it", column=column.name))
+            faults.append(Fault(table.name, Text("the column is missing"), Text("add it"), column=column.name))
         try:
             columns[column.name] = loose_column(column, frame.get(column.name, absent))
         except (TypeError, ValueError) as error:
-            problem = f"not every value is of the kind '{column.kind}' ({str(error).splitlines()[0]})"
-            faults.append(Fault(table.name, problem, f"give it the type {column.dtype}", column=column.name))
+            problem = Text("not every value is of the kind '{kind}' ({reason})")(
+                kind=column.kind, reason=str(error).splitlines()[0]
+            )
+            fix = Text("give it the type {dtype}")(dtype=column.dtype)
+            faults.append(Fault(table.name, problem, fix, column=column.name))
     return pd.DataFrame(columns)

@@ -10,13 +10,15 @@ from smelterplan.errors import Fault, InputError
 from smelterplan.inputs.case.case import CaseSettings
 from smelterplan.inputs.case.columns import Column
 from smelterplan.inputs.case.schema import FORMAT_VERSION, SETTINGS
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words
 
 SETTINGS_FILE = "case.toml"
 MAX_HORIZON_YEARS = 100
 
 
 def typed_settings(values: Mapping[str, Any]) -> CaseSettings:
-    """With each figure in its declared type, so that 25 and 25.0 make the same case."""
+    """The settings with each figure in its declared type, so that 25 and 25.0 make the same case."""
     types: dict[str, Any] = {"integer": int, "number": float, "text": str, "bool": bool}
     given = [column for column in SETTINGS if values.get(column.name) is not None]
     return CaseSettings(**{"description": ""} | {c.name: types[c.kind](values[c.name]) for c in given})
@@ -32,27 +34,30 @@ def settings_toml(settings: CaseSettings, **reading: str) -> str:
     return tomli_w.dumps({"format_version": FORMAT_VERSION, **stated_settings(settings), **reading})
 
 
-def refuse_newer(version: object, file: str) -> None:
+def refuse_newer(version: object, file: Words) -> None:
     if isinstance(version, int | float) and version > FORMAT_VERSION:
-        problem = f"the case has format {version:g}, and this smelterplan reads up to format {FORMAT_VERSION}"
-        raise InputError([Fault(file, problem, "Upgrade smelterplan")])
+        problem = Text("the case has format {version:=g}, and this smelterplan reads up to format {newest}")
+        raise InputError([Fault(file, problem(version=version, newest=FORMAT_VERSION), Text("Upgrade smelterplan"))])
 
 
-def out_of_range(column: Column, value: float) -> tuple[str, str]:
-    """The problem and the fix."""
+def out_of_range(column: Column, value: float) -> tuple[Text, Text]:
+    """The problem and the fix to report for a value outside the column's range."""
     if column.unit == "fraction" and 1 < value <= 100:
         return (
-            f"{value:.15g} looks like a percentage, but this is a fraction from 0 to 1",
-            f"write {value / 100:.12g} or {value:.12g}%",
+            Text("{value:=.15g} looks like a percentage, but this is a fraction from 0 to 1")(value=value),
+            Text("write {fraction:=.12g} or {value:=.12g}%")(fraction=value / 100, value=value),
         )
     if column.high is not None and abs(value) > max(column.high, 1e12):
-        return f"{value:.15g} is too large to be real", "correct it; where a limit may be empty, empty means no limit"
-    unit = f" ({column.unit})" if column.unit else ""
-    return f"{value:.15g} is out of range", f"give a value that is {column.allowed}{unit}"
+        return (
+            Text("{value:=.15g} is too large to be real")(value=value),
+            Text("correct it; where a limit may be empty, empty means no limit"),
+        )
+    allowed = Text("{allowed} ({unit})")(allowed=column.allowed, unit=column.unit) if column.unit else column.allowed
+    return Text("{value:=.15g} is out of range")(value=value), Text("give a value that is {allowed}")(allowed=allowed)
 
 
-def settings_faults(values: Mapping[str, Any], file: str = SETTINGS_FILE) -> list[Fault]:
-    """What is wrong with those settings that are given."""
+def settings_faults(values: Mapping[str, Any], file: Words = SETTINGS_FILE) -> list[Fault]:
+    """The faults of the settings in `values`. A setting that is absent is not checked."""
     faults = []
     for column in SETTINGS:
         value = values.get(column.name)
@@ -60,13 +65,15 @@ def settings_faults(values: Mapping[str, Any], file: str = SETTINGS_FILE) -> lis
             continue
         if not column.low <= value <= column.high:
             problem, fix = out_of_range(column, value)
-            faults.append(Fault(file, f"{column.name}: {problem}", fix))
+            faults.append(Fault(file, joined([column.name, problem], ": "), fix))
     if not values.get("name", "?").strip():
-        faults.append(Fault(file, "name is empty", "give the case a name"))
+        faults.append(Fault(file, Text("name is empty"), Text("give the case a name")))
     first, last = values.get("first_year"), values.get("last_year")
     if first is not None and last is not None:
         if last < first:
-            faults.append(Fault(file, f"last_year {last:g} is before first_year {first:g}", "correct one of them"))
+            problem = Text("last_year {last:=g} is before first_year {first:=g}")(last=last, first=first)
+            faults.append(Fault(file, problem, Text("correct one of them")))
         elif last - first >= MAX_HORIZON_YEARS:
-            faults.append(Fault(file, f"the horizon is over {MAX_HORIZON_YEARS} years long", "shorten it"))
+            problem = Text("the horizon is over {most} years long")(most=MAX_HORIZON_YEARS)
+            faults.append(Fault(file, problem, Text("shorten it")))
     return faults

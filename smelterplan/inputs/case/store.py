@@ -13,6 +13,7 @@ from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.frames import loose_table
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.settings import SETTINGS_FILE, refuse_newer, settings_toml, typed_settings
+from smelterplan.language.text import Text
 from smelterplan.system.files import hash_files
 
 
@@ -51,5 +52,5 @@ def _read(folder: Path, digests: object) -> Case:
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:
-    problem = f"this copy of the inputs cannot be read ({error})"
-    return InputError([Fault(str(path), problem, "restore it from a backup")])
+    problem = Text("this copy of the inputs cannot be read ({reason})")(reason=str(error))
+    return InputError([Fault(str(path), problem, Text("restore it from a backup"))])

@@ -44,9 +44,8 @@ def reference() -> str:
     parts = [_INTRODUCTION, "## Settings\n\nIn `case.toml`, or in a sheet named `case` (`caso`).\n"]
     parts.append(_listing((*SETTINGS, *READING_SETTINGS), ()))
     for table in TABLES.values():
-        parts.append(
-            f"## {table.name}\n\nIn Spanish, `{table.spanish}`. {'Optional. ' * table.optional}{table.description}\n"
-        )
+        optional = "Optional. " if table.optional else ""
+        parts.append(f"## {table.name}\n\nIn Spanish, `{table.spanish}`. {optional}{table.description}\n")
         columns = [column for column in table.columns if column.name not in ("source", "note")]
         parts.append(_listing(columns, table.keys) + _AFTER.get(table.name, ""))
     return "\n".join(parts)
@@ -55,7 +54,7 @@ def reference() -> str:
 def _listing(columns: Iterable[Column], keys: tuple[str, ...]) -> str:
     lines = ["| Name | Spanish | Unit | Values | Meaning |", "|---|---|---|---|---|"]
     for column in columns:
-        name = f"**`{column.name}`**" if column.name in keys else f"`{column.name}`{'?' * column.optional}"
+        name = f"**`{column.name}`**" if column.name in keys else f"`{column.name}`{'?' if column.optional else ''}"
         lines.append(f"| {name} | `{column.spanish}` | {column.unit} | {_values(column)} | {column.description} |")
     return "\n".join(lines) + "\n"
 

@@ -11,16 +11,15 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
-from smelterplan.inputs.case.columns import LARGEST, Column, Table
+from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.case.schema import FORMAT_VERSION, NAMES, READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.inputs.case.settings import SETTINGS_FILE, settings_toml, stated_settings
 from smelterplan.inputs.case.spelling import as_csv_text
-from smelterplan.inputs.writing.spanish import DESCRIPTIONS, UNITS, WORDS
+from smelterplan.language.text import Text, show
 
 _HEADER_ROW = 3
 """Counted from 0. Above it stand the table's description, and each column's description and unit."""
 _LAST_ROW = 1_048_575
-_SPANISH = DESCRIPTIONS | UNITS | WORDS
 
 
 def write_folder(case: Case, folder: Path, lang: str = "en") -> None:
@@ -39,13 +38,14 @@ def write_csv(table: Table, frame: pd.DataFrame, folder: Path, lang: str) -> Non
     with (folder / f"{_name(table, lang)}.csv").open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, delimiter=";" if spanish else ",")
         writer.writerow(_name(column, lang) for column in table.columns)
-        writer.writerows([_text(value, spanish) for value in row] for row in _rows(table, frame, lang))
+        writer.writerows([_csv_cell(value, spanish) for value in row] for row in _rows(table, frame, lang))
 
 
 def write_workbook(case: Case, path: Path, lang: str = "en") -> None:
     for name in TABLES:
         if len(case[name]) > _LAST_ROW - _HEADER_ROW:
-            raise UsageError(f"The table {name} has more rows than a sheet holds. Write the case as a folder.")
+            problem = Text("The table {name} has more rows than a sheet holds. Write the case as a folder.")
+            raise UsageError(problem(name=name))
     with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         styles = {
             "title": book.add_format({"bold": True, "font_size": 13}),
@@ -64,22 +64,19 @@ def _name(thing: Table | Column, lang: str) -> str:
     return thing.spanish if lang == "es" else thing.name
 
 
-def _said(text: str, lang: str) -> str:
-    return _SPANISH.get(text, text) if lang == "es" else text
-
-
 def _choices(column: Column, lang: str) -> dict[str, str]:
     """How each allowed value is written. Its first other spelling is the Spanish one."""
     return {value: others[0] if lang == "es" else value for value, others in column.choices.items()}
 
 
 def _rows(table: Table, frame: pd.DataFrame, lang: str) -> Iterator[list[Any]]:
+    """Each row's cells, with None for an empty one, and each choice spelt in the language."""
     chosen = {column.name: frame[column.name].map(_choices(column, lang)) for column in table.columns if column.choices}
     for row in frame.assign(**chosen).itertuples(index=False, name=None):
         yield [None if pd.isna(value) else value for value in row]
 
 
-def _text(value: Any, spanish: bool) -> str:
+def _csv_cell(value: Any, spanish: bool) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -98,7 +95,7 @@ class _Exact(float):
         return repr(float(self)).upper()
 
 
-def _write(sheet: Any, row: int, position: int, value: Any, styles: dict[str, Any]) -> None:
+def _write_cell(sheet: Any, row: int, position: int, value: Any, styles: dict[str, Any]) -> None:
     if isinstance(value, str):
         sheet.write_string(row, position, value)
     elif isinstance(value, bool):
@@ -113,12 +110,13 @@ def _settings_sheet(sheet: Any, case: Case, styles: dict[str, Any], lang: str) -
     values = {"format_version": FORMAT_VERSION, **stated_settings(case.settings)}
     for position, width in enumerate((36, 30, 16, 70)):
         sheet.set_column(position, position, width)
-    sheet.write_row(0, 0, [_said(word, lang) for word in ("setting", "value", "unit", "meaning")], styles["header"])
+    headers = (Text("setting"), Text("value"), Text("unit"), Text("meaning"))
+    sheet.write_row(0, 0, [show(header, lang) for header in headers], styles["header"])
     for row, column in enumerate((*SETTINGS, *READING_SETTINGS), 1):
         sheet.write_string(row, 0, _name(column, lang))
-        _write(sheet, row, 1, values.get(column.name), styles)
-        sheet.write_row(row, 2, (_said(column.unit, lang), _said(column.description, lang)), styles["help"])
-        if rule := _rule(column, lang):
+        _write_cell(sheet, row, 1, values.get(column.name), styles)
+        sheet.write_row(row, 2, (show(column.unit, lang), show(column.description, lang)), styles["help"])
+        if rule := _cell_validation(column, lang):
             sheet.data_validation(row, 1, row, 1, rule)
 
 
@@ -131,27 +129,27 @@ def _table_sheet(sheet: Any, table: Table, frame: pd.DataFrame, styles: dict[str
         sheet.set_column(
             position, position, min(60, max(17, len(_name(column, lang)) + 4, longest + 2)), styles.get(style)
         )
-        if rule := _rule(column, lang):
+        if rule := _cell_validation(column, lang):
             sheet.data_validation(_HEADER_ROW + 1, position, _LAST_ROW, position, rule)
-    sheet.write_string(0, 0, _said(table.description, lang), styles["title"])
+    sheet.write_string(0, 0, show(table.description, lang), styles["title"])
     sheet.set_row(1, 52)
-    sheet.write_row(1, 0, [_said(column.description, lang) for column in table.columns], styles["help"])
+    sheet.write_row(1, 0, [show(column.description, lang) for column in table.columns], styles["help"])
     sheet.write_row(2, 0, [_unit(column, lang) for column in table.columns], styles["help"])
     sheet.write_row(_HEADER_ROW, 0, [_name(column, lang) for column in table.columns], styles["header"])
     sheet.freeze_panes(_HEADER_ROW + 1, 1)
     sheet.autofilter(_HEADER_ROW, 0, _HEADER_ROW + len(frame), len(table.columns) - 1)
     for row, cells in enumerate(_rows(table, frame, lang), _HEADER_ROW + 1):
         for position, value in enumerate(cells):
-            _write(sheet, row, position, value, styles)
+            _write_cell(sheet, row, position, value, styles)
 
 
 def _unit(column: Column, lang: str) -> str:
-    unit = f"[{_said(column.unit, lang)}]" if column.unit else ""
-    return f"{unit} {_said('may be empty', lang)}".strip() if column.optional else unit
+    unit = f"[{show(column.unit, lang)}]" if column.unit else ""
+    return f"{unit} {show(Text('may be empty'), lang)}".strip() if column.optional else unit
 
 
-def _rule(column: Column, lang: str) -> dict[str, Any] | None:
-    """A drop-down, or the range that Excel keeps the cell in."""
+def _cell_validation(column: Column, lang: str) -> dict[str, Any] | None:
+    """Excel's data validation for the column: a drop-down list, or a range of numbers."""
     if column.choices:
         return {"validate": "list", "source": list(_choices(column, lang).values())}
     if column.kind == "bool":
@@ -164,6 +162,6 @@ def _rule(column: Column, lang: str) -> dict[str, Any] | None:
     if column.allowed and column.low is not None:
         kind = "integer" if column.kind == "integer" else "decimal"
         bounds = {"criteria": "between", "minimum": column.low, "maximum": column.high}
-        told = "Give a value of {} or more." if column.high == LARGEST else "Give a value from {} to {}."
-        return {"validate": kind, **bounds, "error_message": _said(told, lang).format(column.low, column.high)}
+        refusal = Text("Give a value that is {allowed}.")(allowed=column.allowed)
+        return {"validate": kind, **bounds, "error_message": show(refusal, lang)}
     return None

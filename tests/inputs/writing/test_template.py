@@ -9,7 +9,6 @@ from smelterplan.cli import main
 from smelterplan.inputs.case.schema import READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.inputs.reading.load import load_case
 from smelterplan.inputs.writing.reference import reference
-from smelterplan.inputs.writing.spanish import DESCRIPTIONS
 from smelterplan.inputs.writing.write import write_folder, write_workbook
 from tests.support.builder import awkward_case
 
@@ -42,7 +41,7 @@ def test_a_spanish_workbook_is_all_in_spanish(awkward, tmp_path):
     assert [cell.value for cell in sheet["B"][1:]] == ["De quién es el concentrado.", None, "propietario", "estatal"]
     assert '"estatal,privada"' in {rule.formula1 for rule in sheet.data_validations.dataValidation}
     columns = [*SETTINGS, *READING_SETTINGS, *(column for table in TABLES.values() for column in table.columns)]
-    assert set(DESCRIPTIONS) == {thing.description for thing in (*columns, *TABLES.values())}
+    assert all(thing.description.render("es") != thing.description for thing in (*columns, *TABLES.values()))
 
 
 def test_init_never_overwrites_and_check_reads_what_it_wrote(small, small_path, tmp_path, capsys):
