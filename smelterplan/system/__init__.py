@@ -1,1 +1,1 @@
-"""The operating system: whole files, child processes and the workspace folder."""
+"""The operating system: atomic writes, child processes and the workspace folder."""

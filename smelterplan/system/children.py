@@ -1,7 +1,7 @@
 """Child processes that end when their parent does, however it ends.
 
 The parent holds the other end of the child's standard input. The system closes it when the parent dies, even by
-SIGKILL, and the child takes the end of its input as the order to go. This works alike on every platform.
+SIGKILL, and the child exits when it reaches the end of its input. This works alike on every platform.
 """
 
 import os
@@ -38,7 +38,7 @@ def start_child(module: str, *arguments: str, log: Path, env: Mapping[str, str] 
 
 
 def stop_child(child: subprocess.Popen, grace: float = 5.0) -> None:
-    """Close the child's input and wait for it to go; after `grace` seconds, kill it and all that it started."""
+    """Close the child's input and wait for it to exit. After `grace` seconds, kill it and its descendants."""
     assert child.stdin and child.stdout
     with suppress(OSError):
         child.stdin.close()
@@ -54,12 +54,16 @@ def stop_child(child: subprocess.Popen, grace: float = 5.0) -> None:
 
 
 def send(pipe: Any, message: object) -> None:
+    """Write a pickled message to the pipe, for `received_from` to read."""
     pipe.write(pickle.dumps(message))
     pipe.flush()
 
 
 def received_from(pipe: Any, at_end: Callable[[], object] = lambda: None) -> queue.SimpleQueue:
-    """The messages that `send` puts in the pipe, as they come. When it closes, `at_end` is called, and None follows."""
+    """Return a queue that a background thread fills with the messages that `send` writes to the pipe.
+
+    When the pipe closes, `at_end` is called, and then None is put in the queue.
+    """
     messages: queue.SimpleQueue = queue.SimpleQueue()
 
     def listen() -> None:
@@ -76,7 +80,10 @@ def received_from(pipe: Any, at_end: Callable[[], object] = lambda: None) -> que
 
 
 def line_from(pipe: Any) -> str:
-    """The next line that `say` puts in the pipe. A thread reads it, since on Windows Ctrl-C cannot end a read."""
+    """Wait for the next line that `send_line` writes to the pipe. Returns "" if the pipe closes first.
+
+    A thread does the reading, because on Windows Ctrl-C cannot interrupt a blocking read.
+    """
     lines: list[bytes] = []
 
     def listen() -> None:
@@ -91,27 +98,32 @@ def line_from(pipe: Any) -> str:
 
 
 def take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """In the child: the pipes from and to the parent. Whatever a library prints from now on goes to the log."""
-    from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    """In the child: return the pipes from and to the parent, and redirect standard output to the log.
+
+    After this, nothing that a library prints can get mixed up with the messages to the parent.
+    """
+    from_parent = os.fdopen(os.dup(0), "rb")
+    to_parent = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     return from_parent, to_parent
 
 
-def say(to_parent: BinaryIO, line: str) -> None:
+def send_line(to_parent: BinaryIO, line: str) -> None:
+    """In the child: write one line of text to the parent, for `line_from` to read."""
     to_parent.write(f"{line}\n".encode())
     to_parent.flush()
 
 
-def die_with_parent(from_parent: BinaryIO, last_words: Callable[[], object] | None = None) -> None:
-    """In the child: when the parent has gone, call `last_words`, and end."""
+def die_with_parent(from_parent: BinaryIO, before_exit: Callable[[], object] | None = None) -> None:
+    """In the child: start a thread that waits for the parent to end, then calls `before_exit` and exits."""
 
     def watch() -> None:
         try:
             while os.read(from_parent.fileno(), 4096):
                 pass
-            if last_words:
-                last_words()
+            if before_exit:
+                before_exit()
         finally:
             end_process_tree()
 

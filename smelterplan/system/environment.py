@@ -1,4 +1,4 @@
-"""Settings in the environment, for the length of a block."""
+"""Temporary changes to environment variables."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def environment(values: Mapping[str, str]) -> Iterator[None]:
+    """Set these environment variables inside the block, and restore their earlier values after it."""
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
     try:

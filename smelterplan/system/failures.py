@@ -1,4 +1,7 @@
-"""The system's failures in a user's terms. They are known by their codes, since their words are in its language."""
+"""Explanations of the operating system's errors, in terms that a user can act on.
+
+An error is recognised by its code, because its text is in whatever language the system uses.
+"""
 
 import errno
 import os
@@ -7,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from smelterplan.errors import SmelterplanError
+from smelterplan.language.text import Text
 from smelterplan.system.files import IN_USE_ON_WINDOWS
 from smelterplan.system.paths import WINDOWS_LIMIT
 
@@ -16,40 +20,53 @@ _FULL_ON_WINDOWS = (39, 112, 223, 1295)
 
 @contextmanager
 def system_errors_explained() -> Iterator[None]:
+    """Turn an OSError that we can explain into a SmelterplanError. Any other passes through unchanged."""
     try:
         yield
     except OSError as error:
-        if words := _explained(error):
-            raise SmelterplanError(words) from error
+        if explanation := _explanation_of(error):
+            raise SmelterplanError(explanation) from error
         raise
 
 
-def _explained(error: OSError) -> str | None:
+def _explanation_of(error: OSError) -> Text | None:
     path = error.filename
-    if error.errno in _FULL or getattr(error, "winerror", None) in _FULL_ON_WINDOWS:
-        return (
-            f"The disk is full ({error}). What was finished is kept: free some space, and run the same command again."
-        )
+    windows_code = getattr(error, "winerror", None)
+    if error.errno in _FULL or windows_code in _FULL_ON_WINDOWS:
+        return Text(
+            "The disk is full ({error}). What was finished is kept: free some space, and run the same command again.",
+            "El disco está lleno ({error}). Lo terminado se conserva: libere espacio, y repita el comando.",
+        )(error=str(error))
     if path is None:
         return None
-    if error.errno == errno.EBUSY or getattr(error, "winerror", None) in IN_USE_ON_WINDOWS:
-        return (
-            f"{path} is open in Excel or another program, or is read-only, and is left as it was. "
-            "What was finished is kept: close it, and run the same command again."
-        )
+    if error.errno == errno.EBUSY or windows_code in IN_USE_ON_WINDOWS:
+        return Text(
+            "{path} is open in Excel or another program, or is read-only, and is left as it was. "
+            "What was finished is kept: close it, and run the same command again.",
+            "{path} está abierto en Excel u otro programa, o es de solo lectura, y queda como estaba. "
+            "Lo terminado se conserva: ciérrelo, y repita el comando.",
+        )(path=path)
     if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
-        return f"Access to {path} is denied. Close any program that has it open, or use a folder that you may write to."
-    too_long = sys.platform == "win32" and error.errno == errno.ENOENT and len(str(path)) >= WINDOWS_LIMIT
-    if too_long or error.errno == errno.ENAMETOOLONG:
-        return f"The path {path} is too long for this system. Name a shorter one, with --workspace or --out."
+        return Text(
+            "Access to {path} is denied. Close any program that has it open, or use a folder that you may write to.",
+            "Se denegó el acceso a {path}. Cierre el programa que lo tenga abierto, o use una carpeta en la que pueda "
+            "escribir.",
+        )(path=path)
+    # Windows reports a path that is too long as one that does not exist.
+    too_long_for_windows = sys.platform == "win32" and error.errno == errno.ENOENT and len(str(path)) >= WINDOWS_LIMIT
+    if too_long_for_windows or error.errno == errno.ENAMETOOLONG:
+        return Text(
+            "The path {path} is too long for this system. Name a shorter one, with --workspace or --out.",
+            "La ruta {path} es demasiado larga para este sistema. Indique una más corta, con --workspace o --out.",
+        )(path=path)
     return None
 
 
 def tells_of_full_disk(message: str) -> bool:
-    """For a library that passes on no code, but only the system's words for it."""
-    words = [os.strerror(code) for code in _FULL]
+    """Return whether an error's text says that the disk is full. It is for libraries that give no error code."""
+    phrases = [os.strerror(code) for code in _FULL]
     if sys.platform == "win32":
         import ctypes
 
-        words += [ctypes.FormatError(code) for code in _FULL_ON_WINDOWS]
-    return any(each.strip(" .") in message for each in words)
+        phrases += [ctypes.FormatError(code) for code in _FULL_ON_WINDOWS]
+    return any(phrase.strip(" .") in message for phrase in phrases)

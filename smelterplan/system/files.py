@@ -1,4 +1,7 @@
-"""Files that are whole or absent, whenever the process or the machine stops, and their hashes."""
+"""Atomic writing of files and folders, and their hashes.
+
+Whenever the process or the machine stops, what is written here is either complete or absent.
+"""
 
 import errno
 import hashlib
@@ -11,6 +14,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+from smelterplan.language.text import Text
 
 PARTIAL = ".partial"
 IN_USE_ON_WINDOWS = (32, 33)
@@ -25,43 +30,49 @@ def sha256(path: Path) -> str:
 
 
 def hash_files(folder: Path, root: Path) -> dict[str, str]:
-    """The hash of every file under `folder`, by its path from `root`. A file manager's hidden files are left out."""
+    """Return the hash of every file under `folder`, keyed by its path relative to `root`.
+
+    Hidden files are left out, because file managers add their own.
+    """
     files = (path for path in sorted(folder.rglob("*")) if path.is_file() and not path.name.startswith("."))
     return {path.relative_to(root).as_posix(): sha256(path) for path in files}
 
 
-def changed_files(root: Path, hashes: Mapping[str, str]) -> dict[str, str]:
-    """The files that no longer have their hash, each with what is wrong."""
+def changed_files(root: Path, hashes: Mapping[str, str]) -> dict[str, Text]:
+    """Return the files under `root` that do not match their recorded hash, each with what is wrong with it."""
     changed = {}
     for name, expected in hashes.items():
         if not (root / name).is_file():
-            changed[name] = "is missing"
+            changed[name] = Text("is missing", "falta")
         elif sha256(root / name) != expected:
-            changed[name] = "has changed since it was written"
+            changed[name] = Text("has changed since it was written", "cambió desde que se escribió")
     return changed
 
 
 def json_bytes(data: Mapping[str, Any]) -> bytes:
-    return (json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False, default=_plain) + "\n").encode()
+    return (json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False, default=_python_scalar) + "\n").encode()
 
 
-def _plain(value: Any) -> Any:
-    """A NumPy scalar as Python's own."""
+def _python_scalar(value: Any) -> Any:
+    """Convert a NumPy scalar, which `json` cannot write."""
     return value.item()
 
 
 def rename(source: Path, target: Path) -> None:
-    """In one step, and in the place of any file that is there."""
-    _patiently(lambda: source.replace(target), source, target)
+    """Rename `source` to `target` atomically, replacing any file that is there."""
+    _retry_while_in_use(lambda: source.replace(target), source, target)
 
 
 def remove(path: Path) -> None:
-    """A file, if it is there."""
-    _patiently(lambda: path.unlink(missing_ok=True), path, path)
+    """Remove a file, if it exists."""
+    _retry_while_in_use(lambda: path.unlink(missing_ok=True), path, path)
 
 
-def _patiently(change: Callable[[], object], source: Path, target: Path) -> None:
-    """Windows refuses to rename, replace or remove a file that any program has open, or a folder with one in it."""
+def _retry_while_in_use(change: Callable[[], object], source: Path, target: Path) -> None:
+    """Call `change` until it succeeds, for up to `PATIENCE_SECONDS`.
+
+    Windows refuses to rename, replace or remove a file that any program has open, or a folder with such a file in it.
+    """
     deadline = time.monotonic() + PATIENCE_SECONDS
     while True:
         try:
@@ -76,11 +87,11 @@ def _patiently(change: Callable[[], object], source: Path, target: Path) -> None
 
 
 def is_held(path: Path) -> bool:
-    """On Windows, whether any program has this file open. Other systems let us change a file that is open."""
+    """Return whether any program has this file open on Windows. Always False elsewhere: an open file can be changed."""
     if sys.platform == "win32":
         import ctypes
 
-        # Ask to read it with nobody else. Python's own `open` cannot, and does not pass on Windows' code.
+        # Try to open it for exclusive reading. Python's `open` cannot do that, and hides Windows' error code.
         kernel = ctypes.WinDLL("kernel32", use_last_error=True)
         kernel.CreateFileW.restype = ctypes.c_ssize_t
         generic_read, share_nothing, open_existing = 0x80000000, 0, 3
@@ -92,6 +103,7 @@ def is_held(path: Path) -> bool:
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    """Write a file atomically: under a temporary name first, which is renamed once the content is on disk."""
     partial = path.with_name(f".{path.name}{PARTIAL}")
     try:
         partial.write_bytes(content)
@@ -105,7 +117,7 @@ def write_whole(path: Path, content: bytes) -> None:
 
 @contextmanager
 def whole_folder(path: Path) -> Iterator[Path]:
-    """Give a folder to fill, which becomes `path` in one step. `path` must not exist."""
+    """Yield a temporary folder to fill, and rename it to `path` when the block succeeds. `path` must not exist."""
     partial = path.with_name(f".{path.name}{PARTIAL}")
     shutil.rmtree(partial, ignore_errors=True)
     partial.mkdir(parents=True)

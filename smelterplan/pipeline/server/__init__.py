@@ -1,1 +1,1 @@
-"""Prefect's server and worker, as processes of ours."""
+"""Prefect's server and worker, run as our child processes."""

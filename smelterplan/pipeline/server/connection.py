@@ -4,17 +4,21 @@ Prefect reads its settings when it is imported, so import it only inside `prefec
 """
 
 import hashlib
+import json
 import os
 import subprocess
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from platformdirs import user_state_path
 
 from smelterplan.errors import SmelterplanError, UsageError
+from smelterplan.language.stored import as_data, from_data
+from smelterplan.language.text import Text, Words
 from smelterplan.pipeline.server.proxies import proxy_settings
-from smelterplan.system.children import line_from, start_child, stop_child
+from smelterplan.system.children import line_from, send_line, start_child, stop_child
 from smelterplan.system.environment import environment
 from smelterplan.system.internals.prefect import send_what_is_left
 from smelterplan.system.paths import is_on_network
@@ -26,17 +30,23 @@ NO_TELEMETRY = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
 }
 
-# Prefect's log still goes to its server. Only the terminal is spared.
+# These keep Prefect's log off the terminal. It is still sent to the server.
 _QUIET = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL", "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "CRITICAL"}
 
-_STOPPED = "Prefect's server stopped while starting. Check the free disk space, and see {}."
+_STOPPED = Text(
+    "Prefect's server stopped while starting. Check the free disk space, and see {log}.",
+    "El servidor de Prefect se detuvo al iniciar. Revise el espacio en disco, y vea {log}.",
+)
+_REFUSED = "refused:"
 
 
 class Server:
     """A server that may still be starting. Do other work first, then `wait`."""
 
     def __init__(self, url: str, child: subprocess.Popen | None, log: Path, stack: ExitStack) -> None:
-        self.url, self.child, self.log = url, child, log
+        self.url = url
+        self.child = child
+        self.log = log
         self._stack = stack
         self._ready = False
 
@@ -46,12 +56,12 @@ class Server:
             return
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
-        # For a process that had imported Prefect before, as a notebook may have.
+        # A process that imported Prefect earlier, such as a notebook, has not seen the address in the environment.
         self._stack.enter_context(temporary_settings({PREFECT_API_URL: self.url}))
         if self.child is None:
             self._check_health()
         else:
-            read_line(self.child, _STOPPED.format(self.log))
+            read_line(self.child, _STOPPED(log=self.log))
         self._stack.callback(send_what_is_left)
         self._ready = True
 
@@ -60,24 +70,35 @@ class Server:
 
         try:
             with get_client(sync_client=True) as client:
-                # The first answers at once if nothing is there, but needs no password.
+                # The health check fails at once if no server is there, but only `hello` tests the password.
                 if error := client.api_healthcheck():
                     raise error
                 client.hello()
         except Exception as error:
             if getattr(getattr(error, "response", None), "status_code", None) in (401, 403):
                 raise UsageError(
-                    "The Prefect server that PREFECT_API_URL names wants a password, or another one. "
-                    "Set PREFECT_API_AUTH_STRING to name:password, here or in your Prefect profile."
+                    Text(
+                        "The Prefect server that PREFECT_API_URL names wants a password, or another one. "
+                        "Set PREFECT_API_AUTH_STRING to name:password, here or in your Prefect profile.",
+                        "El servidor de Prefect de PREFECT_API_URL pide una contraseña, u otra distinta. "
+                        "Ponga nombre:contraseña en PREFECT_API_AUTH_STRING, aquí o en su perfil de Prefect.",
+                    )
                 ) from error
             raise UsageError(
-                f"The Prefect server that PREFECT_API_URL names does not answer ({error}). "
-                "Start it, or unset PREFECT_API_URL to use the embedded one."
+                Text(
+                    "The Prefect server that PREFECT_API_URL names does not answer ({error}). "
+                    "Start it, or unset PREFECT_API_URL to use the embedded one.",
+                    "El servidor de Prefect de PREFECT_API_URL no responde ({error}). "
+                    "Inícielo, o quite PREFECT_API_URL para usar el integrado.",
+                )(error=str(error))
             ) from error
 
 
 def prefect_home(workspace: Path) -> Path:
-    """Where our own server keeps its history. Its database cannot be on a network drive."""
+    """Return the folder where our own server keeps its history.
+
+    It is in the workspace, unless that is on a network drive, where its SQLite database cannot be.
+    """
     if not is_on_network(workspace):
         return workspace / "prefect"
     name = hashlib.sha256(os.fsencode(workspace)).hexdigest()[:12]
@@ -86,10 +107,10 @@ def prefect_home(workspace: Path) -> Path:
 
 @contextmanager
 def prefect_server(workspace: Path, *, port: int | None = None, password: str | None = None) -> Iterator[Server]:
-    """Point Prefect at a server for the length of the block, and return at once.
+    """Point Prefect at a server inside the block, without waiting for the server to be ready.
 
     With a `port` (0 for any), it is always our own server, and a full one: with the scheduler and the web pages.
-    Another's server is reached with the user's own Prefect profile.
+    A server that PREFECT_API_URL names is reached with the user's own Prefect profile.
     """
     log = workspace / "logs" / "server.log"
     url = os.environ.get("PREFECT_API_URL", "").strip() if port is None else ""
@@ -106,17 +127,25 @@ def prefect_server(workspace: Path, *, port: int | None = None, password: str | 
             home.mkdir(parents=True, exist_ok=True)
             child = start_child("smelterplan.pipeline.server.server_process", *arguments, log=log, env=NO_TELEMETRY)
             stack.callback(stop_child, child, grace=1.0)
-            url = read_line(child, _STOPPED.format(log))
+            url = read_line(child, _STOPPED(log=log))
         quiet = {} if os.environ.get("SMELTERPLAN_DEBUG") else _QUIET
         stack.enter_context(environment({**NO_TELEMETRY, **quiet, "PREFECT_API_URL": url}))
         yield Server(url, child, log, stack)
 
 
-def read_line(child: subprocess.Popen, if_it_died: str) -> str:
-    """A child's next word: the server says its address, then `ready`. Any child may say `refused:` and why."""
+def refuse(to_parent: BinaryIO, reason: Words) -> None:
+    """In the server or the worker: tell the parent why it cannot start. `read_line` raises the reason there."""
+    send_line(to_parent, _REFUSED + json.dumps(as_data(reason)))
+
+
+def read_line(child: subprocess.Popen, if_it_died: Text) -> str:
+    """Return the next line from the server or the worker. The server sends its address, and later `ready`.
+
+    Raises UsageError if the child calls `refuse`, and SmelterplanError with `if_it_died` if it ends without a line.
+    """
     line = line_from(child.stdout)
-    if line.startswith("refused:"):
-        raise UsageError(line.removeprefix("refused:").strip())
+    if line.startswith(_REFUSED):
+        raise UsageError(from_data(json.loads(line.removeprefix(_REFUSED))))
     if not line:
         raise SmelterplanError(if_it_died)
     return line

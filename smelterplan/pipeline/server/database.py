@@ -1,7 +1,7 @@
 """A workspace's Prefect database. Prefect makes it, through more than a hundred migrations.
 
 That takes seconds, so the user's cache keeps an empty one for the next new workspace. The cache may be removed at
-any time, and one that cannot be read or written is done without.
+any time, and it is skipped if it cannot be read or written.
 """
 
 import sqlite3
@@ -13,22 +13,25 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from smelterplan.errors import UsageError
+from smelterplan.language.text import Text
 from smelterplan.system.files import write_whole
 from smelterplan.system.internals.prefect import migrate_database
 
 FILE_NAME = "prefect.db"
 MIGRATED = "migrated"
-"""A file with the version of Prefect that last migrated it."""
+"""The name of a file that holds the version of Prefect that last migrated the database."""
 
 
 async def prepare_database(home: Path) -> None:
-    """Make or migrate it, once for each version of Prefect, and one server at a time."""
-    database, migrated, installed = home / FILE_NAME, home / MIGRATED, version("prefect")
+    """Create or migrate the database in `home`, once for each version of Prefect, and one server at a time."""
+    database = home / FILE_NAME
+    migrated = home / MIGRATED
+    installed = version("prefect")
     cached = user_cache_path("smelterplan", appauthor=False) / f"empty-prefect-{installed}.db"
     with FileLock(home / "migrating.lock"):
         if not (migrated.exists() and database.exists()):
             migrated.unlink(missing_ok=True)
-            # What a kill left half made, Prefect can neither use nor finish.
+            # A process that was killed may have left a half-made database, which Prefect can neither use nor finish.
             for file in home.glob(f"{FILE_NAME}*"):
                 file.unlink()
             if not _copy_if_sound(cached, database):
@@ -40,8 +43,12 @@ async def prepare_database(home: Path) -> None:
                 await migrate_database()
             except Exception as error:  # Prefect cannot undo the migrations of a newer version.
                 raise UsageError(
-                    f"Prefect {installed} cannot use the history that Prefect {made_by} left in {home}. "
-                    "Upgrade Prefect, or remove that folder: it holds no inputs and no plans."
+                    Text(
+                        "Prefect {installed} cannot use the history that Prefect {made_by} left in {home}. "
+                        "Upgrade Prefect, or remove that folder: it holds no inputs and no plans.",
+                        "Prefect {installed} no puede usar el historial que Prefect {made_by} dejó en {home}. "
+                        "Actualice Prefect, o borre esa carpeta: no contiene datos ni planes.",
+                    )(installed=installed, made_by=made_by, home=home)
                 ) from error
         else:
             return
@@ -49,6 +56,7 @@ async def prepare_database(home: Path) -> None:
 
 
 def _copy_if_sound(source: Path, target: Path) -> bool:
+    """Copy a SQLite database if it passes an integrity check. Returns whether it was copied."""
     with suppress(OSError, sqlite3.Error):
         if source.is_file() and source.stat().st_size:
             with closing(sqlite3.connect(source)) as database:

@@ -1,4 +1,4 @@
-"""An office's proxy settings, as Prefect's client must see them."""
+"""Adjusting the proxy settings of an office network, so that Prefect's HTTP client can reach its server."""
 
 import ipaddress
 import os
@@ -17,33 +17,38 @@ def is_loopback(url: str) -> bool:
 
 
 def proxy_settings(url: str) -> dict[str, str]:
-    """Changes to the environment, so that loopback never goes through a proxy and no setting stops the client.
+    """Return the environment variables to set, so that the client reaches `url`, and loopback bypasses any proxy.
 
-    The client reads every setting at its start, whatever it will connect to. The proxies that it can use are left
-    in place, for whatever else is run: a solver may fetch its licence through one.
+    The client parses every proxy setting when it starts, whatever it will connect to, and fails on one that it cannot
+    read. The proxies that it can use are left in place for other programs: a solver may fetch its licence through one.
     """
     listed = re.split(r"[,;\s]+", os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "")
-    hosts = [host for each in listed if (host := _readable(each))]
+    hosts = [host for entry in listed if (host := _readable(entry))]
     changes = {}
     if is_loopback(url):
         hosts += [urlsplit(url).hostname or "", *_LOOPBACK]
-        proxies = {name: v for name, v in os.environ.items() if re.fullmatch("(https?|all)_proxy", name.lower()) and v}
+        proxies = {
+            name: address
+            for name, address in os.environ.items()
+            if address and re.fullmatch("(https?|all)_proxy", name.lower())
+        }
         changes = {name: "" for name, address in proxies.items() if not _usable(address)}
     elif not any(listed):
-        # Any setting in the environment would hide Windows' own.
+        # Setting any proxy variable would hide the proxy settings in Windows' registry.
         return {}
     exempt = "*" if "*" in hosts else ",".join(dict.fromkeys(hosts))
     return {**changes, "no_proxy": exempt, "NO_PROXY": exempt}
 
 
 def _readable(host: str) -> str:
-    """An entry of NO_PROXY in a form that the client takes, or else nothing."""
+    """Return an entry of NO_PROXY in a form that the client accepts, or "" if it has none."""
     with suppress(ValueError):
         return str(ipaddress.ip_address(host.strip("[]")))
     return host if re.fullmatch(r"(\w+://)?[\w.*-]+(:\d+|/\d+)?", host, re.ASCII) else ""
 
 
 def _usable(address: str) -> bool:
+    """Return whether the client accepts this address for a proxy. No connection is made."""
     import httpx
 
     try:

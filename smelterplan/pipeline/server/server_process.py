@@ -10,13 +10,18 @@ from pathlib import Path
 from typing import BinaryIO
 
 from smelterplan.errors import UsageError
+from smelterplan.language.text import Text
+from smelterplan.pipeline.server.connection import refuse
 from smelterplan.pipeline.server.database import FILE_NAME, prepare_database
-from smelterplan.system.children import die_with_parent, say, take_pipes
+from smelterplan.system.children import die_with_parent, send_line, take_pipes
 from smelterplan.system.internals.prefect import server_app
 
 HOST = "127.0.0.1"
 LAST_WRITES_SECONDS = 0.3
-"""Time to store the last task states and events. Nothing else needs a shutdown: SQLite keeps its file whole."""
+"""How long to wait before exiting, so that the last task states and events are stored.
+
+Nothing else needs an orderly shutdown, because SQLite keeps its file consistent.
+"""
 
 
 def main(full: bool, port: int) -> None:
@@ -25,15 +30,21 @@ def main(full: bool, port: int) -> None:
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
-        say(to_parent, f"refused: Port {port} cannot be used ({error.strerror}). Choose another with --port.")
+        refuse(
+            to_parent,
+            Text(
+                "Port {port} cannot be used ({error}). Choose another with --port.",
+                "No se puede usar el puerto {port} ({error}). Elija otro con --port.",
+            )(port=port, error=error.strerror),
+        )
         return
     address = f"http://{HOST}:{listener.getsockname()[1]}"
-    say(to_parent, f"{address}/api")
+    send_line(to_parent, f"{address}/api")
     home = Path(os.environ["PREFECT_HOME"])
-    # The database is named in a URL, where a folder's % or ? would be misread.
+    # The database's URL uses a relative path, because a % or ? in a folder's name would be misread there.
     os.chdir(home)
     os.environ.update(_settings(home, address, full))
-    # Starting makes millions of objects that all stay, so collecting meanwhile only costs time.
+    # Starting creates millions of long-lived objects, so collecting garbage meanwhile only costs time.
     gc.disable()
     asyncio.run(_serve(listener, home, full, to_parent))
 
@@ -60,7 +71,7 @@ async def _serve(listener: socket.socket, home: Path, full: bool, to_parent: Bin
     try:
         await prepare_database(home)
     except UsageError as error:
-        say(to_parent, f"refused: {error}")
+        refuse(to_parent, error.message)
         return
     server = uvicorn.Server(uvicorn.Config(server_app(full=full), log_level="warning"))
     serving = asyncio.create_task(server.serve([listener]))
@@ -69,7 +80,7 @@ async def _serve(listener: socket.socket, home: Path, full: bool, to_parent: Bin
     gc.freeze()
     gc.enable()
     if server.started:
-        say(to_parent, "ready")
+        send_line(to_parent, "ready")
     await serving
 
 

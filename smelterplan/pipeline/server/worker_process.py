@@ -6,18 +6,20 @@ import subprocess
 import sys
 from pathlib import Path
 
-from smelterplan.system.children import die_with_parent, say, take_pipes
+from smelterplan.language.text import Text
+from smelterplan.pipeline.server.connection import refuse
+from smelterplan.system.children import die_with_parent, send_line, take_pipes
 
 POOL = "smelterplan"
 DEPLOYMENTS_LIMIT = 3
-"""Flow runs at once. After a long stop many are late, and they must not all start together."""
+"""The most flow runs at a time. After a long stop many are overdue, and they must not all start together."""
 
 
 def main(deployments: Path) -> None:
     from_parent, to_parent = take_pipes()
     die_with_parent(from_parent)
     os.chdir(deployments.parent)
-    # Only now, so that this process ends with its parent even during these slow imports.
+    # These slow imports come after `die_with_parent`, so that this process ends with its parent even during them.
     from prefect.client.orchestration import get_client
     from prefect.client.schemas.actions import WorkPoolCreate
     from prefect.workers.process import ProcessWorker
@@ -31,7 +33,12 @@ def main(deployments: Path) -> None:
         client.create_work_pool(pool, overwrite=True)
         subprocess.run([sys.executable, "-P", "-m", "prefect", *deploy], check=True)
         names = sorted(f"{client.read_flow(d.flow_id).name}/{d.name}" for d in client.read_deployments())
-    say(to_parent, ", ".join(names) or "refused: nothing was deployed")
+    if names:
+        send_line(to_parent, ", ".join(names))
+    else:
+        refuse(
+            to_parent, Text("Nothing was deployed from {path}.", "No se desplegó nada desde {path}.")(path=deployments)
+        )
     asyncio.run(work())
 
 

@@ -1,1 +1,1 @@
-"""Every call into a part of a library that its makers may change without notice. Each has a test of its own."""
+"""Every use of a library's private or undocumented API, which may change without notice. Each has its own test."""

@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 
 def cancellation_check() -> Callable[[], bool]:
-    """In a task: a test of whether nobody waits for it any more. Dask cannot interrupt a task, and only marks it."""
+    """Inside a Dask task: return a function that tells whether the task has been cancelled.
+
+    Dask cannot interrupt a running task. It only marks it, so the task has to check for itself.
+    """
     from distributed import get_worker
 
     worker = get_worker()

@@ -1,4 +1,4 @@
-"""Great Expectations' own validator, on one frame. It takes seconds to import, so that waits until it is needed."""
+"""Checking a DataFrame with Great Expectations' validator. The library takes seconds to import, so that is delayed."""
 
 import logging
 import os
@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from smelterplan.errors import SmelterplanError
+from smelterplan.language.text import Text
 
 Expectation = tuple[str, dict[str, Any]]
-"""Its type and its arguments."""
+"""An expectation's type and its arguments."""
 
 
 class Unmet(NamedTuple):
+    """An expectation that a column fails, with how many cells fail it and the first rows that they are in."""
+
     expectation: str
     column: str
     cells: int
@@ -21,11 +24,12 @@ class Unmet(NamedTuple):
 
 
 def import_now() -> None:
-    """For a caller that has those seconds to spare."""
+    """Import the library ahead of its first use, for a caller that would otherwise be waiting idle."""
     unmet(pd.DataFrame(), [], 0)
 
 
 def unmet(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) -> list[Unmet]:
+    """Return the expectations that `frame` fails, each with up to `most_rows` of the rows at fault."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
     with warnings.catch_warnings():
@@ -33,9 +37,15 @@ def unmet(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) 
         failed = [result for result in _results(frame, expectations, most_rows) if not result.success]
     found = []
     for result in failed:
-        kind, column = result.expectation_config.type, result.expectation_config.kwargs["column"]
+        kind = result.expectation_config.type
+        column = result.expectation_config.kwargs["column"]
         if "unexpected_count" not in result.result:
-            raise SmelterplanError(f"Great Expectations could not check {column}: {result.exception_info}")
+            raise SmelterplanError(
+                Text(
+                    "Great Expectations could not check {column}: {error}",
+                    "Great Expectations no pudo revisar {column}: {error}",
+                )(column=column, error=str(result.exception_info))
+            )
         found.append(
             Unmet(kind, column, result.result["unexpected_count"], result.result["partial_unexpected_index_list"])
         )
@@ -43,7 +53,7 @@ def unmet(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) 
 
 
 def _results(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) -> list[Any]:
-    """Validate on a bare engine. A data context would become the process's own, in place of a caller's."""
+    """Validate without a data context, because creating one would replace the global context of a calling program."""
     from great_expectations.core.batch import Batch
     from great_expectations.execution_engine import PandasExecutionEngine
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration

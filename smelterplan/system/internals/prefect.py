@@ -5,7 +5,7 @@ from typing import Any
 
 
 def server_app(*, full: bool) -> Any:
-    """A `full` one also runs the scheduler and serves the web pages."""
+    """Return the server's ASGI application. A `full` server also runs the scheduler and serves the web pages."""
     from prefect.server.api.server import create_app
 
     return create_app(ephemeral=not full, final=True)
@@ -19,7 +19,7 @@ async def migrate_database() -> None:
 
 
 def send_what_is_left() -> None:
-    """Task states and logs travel in the background. Send them while the server is still there."""
+    """Flush the task states and logs that Prefect sends in the background. Call it before the server stops."""
     if "prefect.flow_engine" in sys.modules:
         from prefect.events.worker import EventsWorker
         from prefect.logging.handlers import APILogWorker
