@@ -189,7 +189,7 @@ def scale_of(value_usd: float) -> float:
 
 
 def with_idle(plan: Tables) -> dict[str, pd.DataFrame]:
-    """A plan that was stored before smelters could idle has no such column."""
+    """The plan with the column `idle`, which plans stored by the first release lack."""
     if "smelter_years" not in plan or "idle" in plan["smelter_years"]:
         return dict(plan)
     return {**plan, "smelter_years": plan["smelter_years"].assign(idle=False)}

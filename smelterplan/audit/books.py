@@ -1,4 +1,4 @@
-"""A plan's tables by key, beside its case, and the findings against them."""
+"""What the parts of the audit share: the case's and the plan's rows by key, the tolerances, and the findings."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,6 +12,8 @@ import pandas as pd
 
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.start import start_of
+from smelterplan.language.phrases import joined, styled
+from smelterplan.language.text import Text, Words
 from smelterplan.records import PLAN_TABLES, Options, Tables
 
 Key = tuple[Any, ...]
@@ -43,23 +45,32 @@ class Finding:
     table: str
     keys: tuple[tuple[str, object], ...]
     column: str
-    problem: str
+    problem: Text
+
+    @property
+    def message(self) -> Text:
+        """The table, the row's keys and the column, under their stored names, and then the problem."""
+        keys = ", ".join(f"{name} {value}" for name, value in self.keys if value != "")
+        row = f"{self.table} ({keys})" if keys else self.table
+        place = f"{row}, {self.column}" if self.column else row
+        return joined([place, self.problem], ": ")
 
     def __str__(self) -> str:
-        keys = ", ".join(f"{name} {value}" for name, value in self.keys if value != "")
-        return f"{self.table}{f' ({keys})' if keys else ''}{f', {self.column}' if self.column else ''}: {self.problem}"
+        return str(self.message)
 
 
-def finding(table: str, key: Key, column: str, problem: str) -> Finding:
+def finding(table: str, key: Key, column: str, problem: Text) -> Finding:
     return Finding(table, tuple(zip(KEYS.get(table, ()), key, strict=False)), column, problem)
 
 
 @cache
 def floor_of(column: str) -> float:
+    """The absolute tolerance of a column, which its unit decides."""
     return next(floor for ending, floor in _FLOORS.items() if column.endswith(ending))
 
 
 def above(value: float, limit: float, floor: float) -> bool:
+    """Whether the value exceeds the limit by more than the absolute tolerance `floor` and the relative one."""
     return value - limit > floor + RELATIVE * abs(limit)
 
 
@@ -72,14 +83,25 @@ def agree(stated: object, expected: object, floor: float) -> bool:
 
 
 def given(cell: float, otherwise: float = 0.0) -> float:
-    """An optional input."""
+    """An optional cell's value, or `otherwise` if it is empty."""
     return otherwise if math.isnan(cell) else cell
 
 
-def shown(value: object) -> str:
+def shown(value: object) -> Words:
+    """A cell as a finding gives it: a number with all its digits."""
     if isinstance(value, float):
-        return "empty" if math.isnan(value) else f"{value + 0.0:,.12g}"
+        return Text("empty", "vacío") if math.isnan(value) else styled(value + 0.0, "=,.12g")
     return str(value)
+
+
+def mismatch(stated: object, recomputed: object) -> Text:
+    problem = Text("is {stated}, and the decisions give {recomputed}", "es {stated}, y las decisiones dan {recomputed}")
+    return problem(stated=shown(stated), recomputed=shown(recomputed))
+
+
+def its(column: str) -> Text:
+    """The name of a limit that is a column of the row's own input."""
+    return Text("its {column}", "su {column}")(column=column)
 
 
 def rows_of(frame: pd.DataFrame, kinds: Mapping[str, str] | None = None) -> Iterator[Any]:
@@ -106,10 +128,12 @@ class Books:
     """What every part of the audit reads and reports to. The plan must have passed `check_form`."""
 
     def __init__(self, case: Case, plan: Tables, options: Options) -> None:
-        self.case, self.options, self.start = case, options, _start_of(case)
+        self.case = case
+        self.options = options
+        self.start = _start_of(case)
         self.horizon = case.years
         self.years = case.periods
-        """With the long run."""
+        """The horizon's years, and then the long run."""
         self.findings: list[Finding] = []
         self.stated: dict[str, dict[Key, Any]] = {
             table: {tuple(getattr(row, name) for name in KEYS[table]): row for row in rows_of(plan[table], columns)}
@@ -145,50 +169,68 @@ class Books:
         return self.inputs(table, *owner, "year")[(*owner.values(), year) if owner else year]
 
     def is_idle(self, smelter: str, year: int) -> bool:
-        """As the plan says; or, before the horizon, as the case does."""
+        """Whether the plan has the smelter idle. For a year before the horizon, the case says."""
         if year < self.years.start:
             return smelter in self.start.idle
         return self.stated["smelter_years"][smelter, year].idle
 
     def calendar(self, column: str, smelter: str, year: int, otherwise: float) -> float:
         """The calendar's figure for a year. For the long run, its mean over the last twelve years that are known."""
-        rows, years = self.inputs("smelter_calendar", "smelter", "year"), range(year, year + 1)
+        rows = self.inputs("smelter_calendar", "smelter", "year")
+        years = range(year, year + 1)
         if year == self.case.long_run:
             known = [*self.horizon, *(year for _, year in rows)]
             years = range(min(known), max(known) + 1)[-12:]
         figures = (getattr(rows[smelter, t], column) if (smelter, t) in rows else math.nan for t in years)
         return sum(given(figure, otherwise) for figure in figures) / len(years)
 
-    def emission_price(self, column: str, smelter: str, pollutant: str, year: int) -> float:
-        """The tax or the damage on a tonne, from the latest row in force. An empty cell is none."""
-        rows = self.inputs("emission_prices", "smelter", "pollutant", "from_year")
-        in_force = [key for key in rows if key[:2] == (smelter, pollutant) and key[2] <= year]
-        return given(getattr(rows[max(in_force)], column)) if in_force else 0.0
+    def in_force(self, table: str, year: int, **keys: str) -> Any:
+        """The row with these keys that has the latest `from_year` up to this year. None if there is none."""
+        rows = self.inputs(table, *keys, "from_year").values()
+        started = [
+            row for row in rows if row.from_year <= year and all(getattr(row, name) == keys[name] for name in keys)
+        ]
+        return max(started, key=attrgetter("from_year"), default=None)
 
-    def report(self, table: str, key: Key, column: str, problem: str) -> None:
+    def emission_price(self, column: str, smelter: str, pollutant: str, year: int) -> float:
+        """The tax or the damage on a tonne. An empty cell is none."""
+        row = self.in_force("emission_prices", year, smelter=smelter, pollutant=pollutant)
+        return given(getattr(row, column)) if row else 0.0
+
+    def report(self, table: str, key: Key, column: str, problem: Text) -> None:
         self.findings.append(finding(table, key, column, problem))
 
     def expect(self, table: str, key: Key, **recomputed: object) -> None:
-        """The row's cells must be these."""
+        """Report each cell of a row that differs from its recomputed value."""
         row = self.stated[table][key]
         for column, value in recomputed.items():
             if not agree(stated := getattr(row, column), value, floor_of(column)):
-                self.report(table, key, column, f"is {shown(stated)}, and the decisions give {shown(value)}")
+                self.report(table, key, column, mismatch(stated, value))
 
     def expect_rows(self, table: str, column: str, recomputed: dict[Key, float], floor: float | None = None) -> None:
         """For a table that leaves out its zeros: the column must hold these figures, and no others."""
         rows = self.stated[table]
         for key in sorted({*rows, *recomputed}):
-            stated, value = getattr(rows[key], column) if key in rows else 0.0, float(recomputed.get(key, 0.0))
-            if not agree(stated, value, floor or floor_of(column)):
-                what = f"is {shown(stated)}" if key in rows else "the row is missing"
-                self.report(table, key, column, f"{what}, and the decisions give {shown(value)}")
+            stated = getattr(rows[key], column) if key in rows else 0.0
+            value = float(recomputed.get(key, 0.0))
+            if agree(stated, value, floor or floor_of(column)):
+                continue
+            if key in rows:
+                self.report(table, key, column, mismatch(stated, value))
+            else:
+                problem = Text(
+                    "the row is missing, and the decisions give {recomputed}",
+                    "falta la fila, y las decisiones dan {recomputed}",
+                )
+                self.report(table, key, column, problem(recomputed=shown(value)))
 
-    def at_most(self, table: str, key: Key, column: str, value: float, limit: float, name: str) -> None:
-        """A limit that is NaN is no limit."""
+    def at_most(self, table: str, key: Key, column: str, value: float, limit: float, name: Words) -> None:
+        """Report a value above its limit. `name` says what the limit is. A limit that is NaN is no limit."""
         if above(value, limit, floor_of(column)):
-            self.report(table, key, column, f"{shown(value)} is above {name}, {shown(limit)}")
+            problem = Text("{value} is above {name}, {limit}", "{value} es mayor que {name}, {limit}")
+            self.report(table, key, column, problem(value=shown(value), name=name, limit=shown(limit)))
 
-    def at_least(self, table: str, key: Key, column: str, value: float, limit: float, name: str) -> None:
+    def at_least(self, table: str, key: Key, column: str, value: float, limit: float, name: Words) -> None:
         if above(-value, -limit, floor_of(column)):
-            self.report(table, key, column, f"{shown(value)} is below {name}, {shown(limit)}")
+            problem = Text("{value} is below {name}, {limit}", "{value} es menor que {name}, {limit}")
+            self.report(table, key, column, problem(value=shown(value), name=name, limit=shown(limit)))

@@ -5,7 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import product
 
-from smelterplan.audit.books import Books, Key, above, floor_of, shown
+from smelterplan.audit.books import Books, Key, above, floor_of, its, shown
+from smelterplan.language.text import Text
 
 _ELEMENTS = ("cu", "s", "as")
 
@@ -16,10 +17,10 @@ class Blend:
     contents_t: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_ELEMENTS, 0.0))
     feed_t: float = 0.0
     copper_t: float = 0.0
-    """Recovered."""
+    """The copper that the furnaces recover."""
 
     def grade(self, element: str) -> float:
-        """As a fraction."""
+        """The element's share of the blend, as a fraction."""
         return self.contents_t[element] / self.shipped_t if self.shipped_t > 0 else 0.0
 
 
@@ -30,22 +31,30 @@ def check_shipments(books: Books) -> None:
     for key, row in books.stated["shipments"].items():
         smelted[row.concentrator, row.year] += row.dry_t
         if (row.concentrator, row.smelter) not in lanes:
-            books.report("shipments", key, "dry_t", f"{shown(row.dry_t)} takes a lane that is not listed")
+            books.report(
+                "shipments",
+                key,
+                "dry_t",
+                Text("{tonnes} takes a lane that is not listed", "{tonnes} va por una ruta que no está listada")(
+                    tonnes=shown(row.dry_t)
+                ),
+            )
         elif books.options.independent and row.smelter != concentrators[row.concentrator].home_smelter:
-            problem = f"{shown(row.dry_t)} goes to another than its home_smelter, under independent planning"
+            problem = Text(
+                "{tonnes} goes to a smelter other than its home_smelter, under independent planning",
+                "{tonnes} va a una fundición distinta de su home_smelter, en la planificación independiente",
+            )(tonnes=shown(row.dry_t))
             books.report("shipments", key, "dry_t", problem)
     for name, year in product(concentrators, books.years):
-        total, made, key = (
-            smelted[name, year],
-            books.forecast("concentrate_forecast", year, concentrator=name),
-            (name, "", year),
-        )
-        books.at_most("shipments", key, "dry_t", total, made.production_t, "its production_t")
-        books.at_least("shipments", key, "dry_t", total, made.min_smelted_t, "its min_smelted_t")
+        total = smelted[name, year]
+        made = books.forecast("concentrate_forecast", year, concentrator=name)
+        key = (name, "", year)
+        books.at_most("shipments", key, "dry_t", total, made.production_t, its("production_t"))
+        books.at_least("shipments", key, "dry_t", total, made.min_smelted_t, its("min_smelted_t"))
 
 
 def check_blends(books: Books) -> dict[Key, Blend]:
-    """By smelter and year."""
+    """Check each smelter's feed, grades and blend limits. Returns the blends, by smelter and year."""
     grades = books.inputs("grades", "concentrator")
     blends: dict[Key, Blend] = {key: Blend() for key in product(books.smelters, books.years)}
     for row in books.stated["shipments"].values():
@@ -61,10 +70,12 @@ def check_blends(books: Books) -> dict[Key, Blend]:
 
     rounding = floor_of("dry_t")
     for key, blend in blends.items():
-        shipped = "the concentrate shipped to it"
+        shipped = Text("the concentrate shipped to it", "el concentrado que se le envía")
         books.at_most("smelter_years", key, "feed_t", blend.feed_t, blend.shipped_t, shipped)
         books.at_least("smelter_years", key, "feed_t", blend.feed_t, blend.shipped_t, shipped)
-        books.at_most("smelter_years", key, "feed_t", blend.feed_t, books.smelters[key[0]].max_feed_t, "its max_feed_t")
+        books.at_most(
+            "smelter_years", key, "feed_t", blend.feed_t, books.smelters[key[0]].max_feed_t, its("max_feed_t")
+        )
         books.expect("smelter_years", key, feed_t=blend.feed_t, copper_t=blend.copper_t)
         for element in _ELEMENTS:
             stated = getattr(books.stated["smelter_years"][key], f"{element}_pct")
@@ -73,11 +84,28 @@ def check_blends(books: Books) -> dict[Key, Blend]:
 
     for (smelter, element), limit in books.inputs("blend_limits", "smelter", "element").items():
         for year in books.years:
-            blend, key = blends[smelter, year], (smelter, year)
+            key = (smelter, year)
+            blend = blends[key]
             if blend.shipped_t > rounding:
-                grade, column, slack = 100 * blend.grade(element), f"{element}_pct", 100 * rounding / blend.shipped_t
+                grade = 100 * blend.grade(element)
+                column = f"{element}_pct"
+                slack = 100 * rounding / blend.shipped_t
                 if above(grade, limit.max_pct, slack):
-                    books.at_most("smelter_years", key, column, grade, limit.max_pct, "the blend's max_pct")
+                    books.at_most(
+                        "smelter_years",
+                        key,
+                        column,
+                        grade,
+                        limit.max_pct,
+                        Text("the blend's max_pct", "el max_pct de la mezcla"),
+                    )
                 if above(limit.min_pct, grade, slack):
-                    books.at_least("smelter_years", key, column, grade, limit.min_pct, "the blend's min_pct")
+                    books.at_least(
+                        "smelter_years",
+                        key,
+                        column,
+                        grade,
+                        limit.min_pct,
+                        Text("the blend's min_pct", "el min_pct de la mezcla"),
+                    )
     return blends

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from smelterplan.audit.books import Books, Key
+from smelterplan.audit.books import Books, Key, its
 from smelterplan.audit.investments import Capacity, Investment
+from smelterplan.language.text import Text
 
 
 def check_furnaces(books: Books, investments: list[Investment], capacity: Capacity) -> None:
@@ -17,35 +18,54 @@ def check_furnaces(books: Books, investments: list[Investment], capacity: Capaci
             books.expect("furnace_years", key, capacity_t=capacity.whole[key])
             if row.running:
                 idle = books.is_idle(furnace.smelter, year)
-                most, limit = (0.0, "the feed of an idle smelter") if idle else (capacity.usable[key], "its capacity")
+                most = 0.0 if idle else capacity.usable[key]
+                limit = (
+                    Text("the feed of an idle smelter", "la alimentación de una fundición inactiva")
+                    if idle
+                    else Text("its capacity", "su capacidad")
+                )
                 books.at_most("furnace_years", key, "feed_t", row.feed_t, most, limit)
                 least = furnace.min_utilisation * most
-                books.at_least("furnace_years", key, "feed_t", row.feed_t, least, "its min_utilisation")
+                books.at_least("furnace_years", key, "feed_t", row.feed_t, least, its("min_utilisation"))
                 if name in books.start.retired:
-                    problem = "runs, but was replaced, or its smelter closed, before the horizon"
+                    problem = Text(
+                        "runs, but was replaced, or its smelter closed, before the horizon",
+                        "opera, pero fue reemplazado, o su fundición cerró, antes del horizonte",
+                    )
                     books.report("furnace_years", key, "running", problem)
                 elif not ran and year not in entries:
-                    problem = "runs, but did not run the year before, and none of its projects enters service"
+                    problem = Text(
+                        "runs, but did not run the year before, and none of its projects enters service",
+                        "opera, pero no operó el año anterior, y ninguno de sus proyectos entra en servicio",
+                    )
                     books.report("furnace_years", key, "running", problem)
                 for built in upgrades:
                     if built.year <= year:
-                        problem = f"runs, but {built.project.project} replaced it in {built.year}"
+                        problem = Text(
+                            "runs, but {project} replaced it in {year}", "opera, pero {project} lo reemplazó en {year}"
+                        )(project=built.project.project, year=built.year)
                         books.report("furnace_years", key, "running", problem)
             else:
                 books.at_most(
-                    "furnace_years", key, "feed_t", row.feed_t, 0.0, "the feed of a furnace that does not run"
+                    "furnace_years",
+                    key,
+                    "feed_t",
+                    row.feed_t,
+                    0.0,
+                    Text("the feed of a furnace that does not run", "la alimentación de un horno que no opera"),
                 )
             ran = row.running
 
 
 def check_smelters(books: Books) -> tuple[set[Key], set[Key]]:
-    """The smelter-years that are open, and those of a closure."""
+    """Check openings, closures and idle years. Returns the smelter-years that are open, and those of a closure."""
     running = books.stated["furnace_years"].values()
     opened = {(books.furnaces[row.furnace].smelter, row.year) for row in running if row.running}
     closures = set()
     for name, smelter in books.smelters.items():
         kept, shut = _committed_years(books, name)
-        was_open, closed_in = name in books.start.open, None
+        was_open = name in books.start.open
+        closed_in = None
         for year in books.years:
             key = name, year
             is_open = key in opened
@@ -54,13 +74,36 @@ def check_smelters(books: Books) -> tuple[set[Key], set[Key]]:
                 closures.add(key)
                 closed_in = year
                 if not smelter.may_close and not shut:
-                    books.report("smelter_years", key, "open", "closes, but may_close is false")
+                    books.report(
+                        "smelter_years",
+                        key,
+                        "open",
+                        Text("closes, but may_close is false", "cierra, pero may_close es falso"),
+                    )
             if is_open and closed_in is not None:
-                books.report("smelter_years", key, "open", f"is open again, but its closure in {closed_in} is final")
+                books.report(
+                    "smelter_years",
+                    key,
+                    "open",
+                    Text(
+                        "is open again, but its closure in {year} is final",
+                        "vuelve a abrir, pero su cierre de {year} es definitivo",
+                    )(year=closed_in),
+                )
             if is_open and year in shut:
-                books.report("smelter_years", key, "open", "is open, against the commitment `close`")
+                books.report(
+                    "smelter_years",
+                    key,
+                    "open",
+                    Text("is open, against the commitment `close`", "está abierta, contra el compromiso `close`"),
+                )
             if not is_open and year in kept:
-                books.report("smelter_years", key, "open", "is not open, against the commitment `keep`")
+                books.report(
+                    "smelter_years",
+                    key,
+                    "open",
+                    Text("is not open, against the commitment `keep`", "no está abierta, contra el compromiso `keep`"),
+                )
             if books.is_idle(name, year):
                 _check_idle(books, key, is_open)
             was_open = is_open
@@ -70,11 +113,23 @@ def check_smelters(books: Books) -> tuple[set[Key], set[Key]]:
 def _check_idle(books: Books, key: Key, is_open: bool) -> None:
     name, year = key
     if not is_open:
-        books.report("smelter_years", key, "idle", "is idle, but is not open")
+        books.report(
+            "smelter_years", key, "idle", Text("is idle, but is not open", "está inactiva, pero no está abierta")
+        )
     if pd.isna(books.smelters[name].idle_cost_usd):
-        books.report("smelter_years", key, "idle", "is idle, but has no idle_cost_usd")
+        books.report(
+            "smelter_years",
+            key,
+            "idle",
+            Text("is idle, but has no idle_cost_usd", "está inactiva, pero no tiene idle_cost_usd"),
+        )
     if (keep := books.commitments.get(("keep", name))) and (pd.isna(keep.year) or year <= keep.year):
-        books.report("smelter_years", key, "idle", "is idle, against the commitment `keep`")
+        books.report(
+            "smelter_years",
+            key,
+            "idle",
+            Text("is idle, against the commitment `keep`", "está inactiva, contra el compromiso `keep`"),
+        )
 
 
 def _committed_years(books: Books, smelter: str) -> tuple[range, range]:

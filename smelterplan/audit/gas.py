@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from smelterplan.audit.books import Books, Key, above, agree, floor_of, shown
+from smelterplan.audit.books import Books, Key, above, agree, floor_of, given, its, shown
 from smelterplan.audit.concentrate import Blend
-from smelterplan.audit.form import POLLUTANTS
 from smelterplan.audit.investments import Capacity, Investment
+from smelterplan.inputs.case.pollutants import Pollutant
+from smelterplan.language.text import Text
+from smelterplan.records import PLAN_TABLES
 
-# For each tonne of sulfur.
-_SO2_T = 64.066 / 32.065
+# The audit has its own chemistry, so that it would catch a wrong figure in the model's.
+_TONNES_FROM_A_TONNE_OF_ELEMENT = {"so2": 64.066 / 32.065, "arsenic": 1.0}
+# What a tonne of sulfur gives.
 _ACID_T = 98.079 / 32.065
 _SO2_NM3 = 22414 / 32.065
 
@@ -57,58 +60,115 @@ def _check_shares(books: Books, stages: dict[Key, Any]) -> None:
             for technology, stage in stages:
                 total = shares[name, stage, year]
                 if technology == books.furnaces[name].technology and not agree(total, 1.0, 0):
-                    problem = f"the stage's shares sum to {shown(total)}, not 1"
+                    problem = Text(
+                        "the stage's shares sum to {total}, not 1", "las fracciones de la etapa suman {total}, y no 1"
+                    )(total=shown(total))
                     books.report("gas_routing", (name, stage, "", year), "share", problem)
 
 
 def _follow_routes(books: Books, stages: dict[Key, Any], blends: dict[Key, Blend], gas: Gas) -> None:
+    pollutants = books.case.pollutants
     precipitators = {row.smelter: row for row in books.precipitators.values()}
     for key, row in books.stated["gas_routing"].items():
-        furnace, plant, year = books.furnaces[row.furnace], books.acid_plants.get(row.route), row.year
-        smelter, stage = furnace.smelter, stages.get((furnace.technology, row.stage))
+        furnace = books.furnaces[row.furnace]
+        smelter = furnace.smelter
+        year = row.year
+        plant = books.acid_plants.get(row.route)
+        stage = stages.get((furnace.technology, row.stage))
         feed = books.stated["furnace_years"][row.furnace, year].feed_t
         if stage is None:
-            books.report("gas_routing", key, "stage", f"is no stage of the technology {furnace.technology}")
+            books.report(
+                "gas_routing",
+                key,
+                "stage",
+                Text("is no stage of the technology {name}", "no es una etapa de la tecnología {name}")(
+                    name=furnace.technology
+                ),
+            )
             continue
         if feed <= 0:
-            books.report("gas_routing", key, "share", "routes the gas of a furnace that has no feed")
+            books.report(
+                "gas_routing",
+                key,
+                "share",
+                Text("routes the gas of a furnace that has no feed", "conduce el gas de un horno sin alimentación"),
+            )
         if row.route != "vent" and not stage.capturable:
-            books.report("gas_routing", key, "route", "the stage is not capturable, so it can only vent")
+            books.report(
+                "gas_routing",
+                key,
+                "route",
+                Text(
+                    "the stage is not capturable, so it can only vent",
+                    "la etapa no es captable, así que solo puede ir al aire",
+                ),
+            )
         if plant and plant.smelter != smelter:
-            books.report("gas_routing", key, "route", f"the acid plant is in {plant.smelter}, not in {smelter}")
+            books.report(
+                "gas_routing",
+                key,
+                "route",
+                Text(
+                    "the acid plant is in {other}, not in {smelter}",
+                    "la planta de ácido está en {other}, y no en {smelter}",
+                )(other=plant.smelter, smelter=smelter),
+            )
 
-        tonnes, blend = feed * row.share, blends[smelter, year]
-        volume, dust = tonnes * stage.gas_nm3_t, tonnes * stage.dust_kg_t / 1000
-        sulfur = tonnes * blend.grade("s") * stage.sulfur_share
-        arsenic = tonnes * blend.grade("as") * stage.arsenic_share
+        tonnes = feed * row.share
+        blend = blends[smelter, year]
+        volume = tonnes * stage.gas_nm3_t
         books.expect("gas_routing", key, gas_nm3=volume)
+        passed = []
         if row.route != "vent":
+            passed.append(precipitators[smelter])
             gas.cleaned_nm3[smelter, year] += volume
-            arsenic *= 1 - precipitators[smelter].arsenic_removal
-            dust *= 1 - precipitators[smelter].dust_removal
         if plant:
+            passed.append(plant)
             gas.routed_nm3[row.route, year] += volume
-            gas.sulfur_t[row.route, year] += sulfur
-            sulfur *= 1 - plant.conversion
-            arsenic *= 1 - plant.arsenic_removal
-            dust *= 1 - plant.dust_removal
-        gas.emitted_t[smelter, "so2", year] += sulfur * _SO2_T
-        gas.emitted_t[smelter, "arsenic", year] += arsenic
-        gas.emitted_t[smelter, "dust", year] += dust
+            gas.sulfur_t[row.route, year] += tonnes * blend.grade("s") * stage.sulfur_share
+        for pollutant in pollutants:
+            figure = given(getattr(stage, pollutant.stage_column))
+            carried = _fed_t(pollutant, tonnes, blend) * figure if pollutant.element else tonnes * figure / 1000
+            if pollutant.removal_column:
+                removals = [given(getattr(unit, pollutant.removal_column)) for unit in passed]
+            else:
+                removals = [plant.conversion] if plant else []
+            gas.emitted_t[smelter, pollutant.name, year] += carried * math.prod(1 - share for share in removals)
+
+
+def _fed_t(pollutant: Pollutant, feed_t: float, blend: Blend) -> float:
+    """The pollutant that all of its element in this feed would give. NaN if it comes from no element."""
+    if not pollutant.element:
+        return math.nan
+    return feed_t * blend.grade(pollutant.element) * _TONNES_FROM_A_TONNE_OF_ELEMENT[pollutant.name]
 
 
 def _check_replaced(books: Books, investments: list[Investment]) -> None:
     for key, row in books.stated["gas_routing"].items():
         replaced = any(built.project.replaces == row.route and built.year <= row.year for built in investments)
         if row.route in books.acid_plants and (replaced or row.route in books.start.retired):
-            books.at_most("gas_routing", key, "share", row.share, 0.0, "the share of an acid plant that is replaced")
+            books.at_most(
+                "gas_routing",
+                key,
+                "share",
+                row.share,
+                0.0,
+                Text("the share of an acid plant that is replaced", "la fracción de una planta de ácido reemplazada"),
+            )
 
 
 def _check_precipitators(books: Books, gas: Gas, capacity: Capacity) -> None:
     for (name, precipitator), year in product(books.precipitators.items(), books.years):
         cleaned = gas.cleaned_nm3[precipitator.smelter, year]
         most = capacity.usable[name, year] * books.smelters[precipitator.smelter].hours_per_year
-        books.at_most("gas_routing", ("", "", "", year), "gas_nm3", cleaned, most, f"the capacity of {name}")
+        books.at_most(
+            "gas_routing",
+            ("", "", "", year),
+            "gas_nm3",
+            cleaned,
+            most,
+            Text("the capacity of {name}", "la capacidad de {name}")(name=name),
+        )
 
 
 def _check_acid_plants(books: Books, gas: Gas, capacity: Capacity) -> None:
@@ -119,30 +179,40 @@ def _check_acid_plants(books: Books, gas: Gas, capacity: Capacity) -> None:
         gas.acid_t[plant.smelter, row.year] += acid
         books.expect("acid_plant_years", key, volume_nm3=volume, capacity_nm3_h=capacity.whole[key], acid_t=acid)
         most = capacity.usable[key] * books.smelters[plant.smelter].hours_per_year
-        books.at_most("acid_plant_years", key, "volume_nm3", volume, most, "its capacity")
+        books.at_most("acid_plant_years", key, "volume_nm3", volume, most, Text("its capacity", "su capacidad"))
 
-        so2, rounding = gas.sulfur_t[key] * _SO2_NM3, floor_of("volume_nm3")
-        strength = f"its gas holds {shown(100 * so2 / max(volume, so2, 1.0))}% SO2"
+        so2 = gas.sulfur_t[key] * _SO2_NM3
+        rounding = floor_of("volume_nm3")
+        strength = shown(100 * so2 / max(volume, so2, 1.0))
         if above(volume * plant.so2_min_pct / 100, so2, rounding):
-            books.report("acid_plant_years", key, "air_nm3", f"{strength}, below so2_min_pct, {plant.so2_min_pct:g}")
+            problem = Text(
+                "its gas holds {strength}% SO2, below so2_min_pct, {limit:=g}",
+                "su gas tiene {strength}% de SO2, bajo so2_min_pct, {limit:=g}",
+            )
+            books.report("acid_plant_years", key, "air_nm3", problem(strength=strength, limit=plant.so2_min_pct))
         if above(so2, volume * plant.so2_max_pct / 100, rounding):
-            books.report("acid_plant_years", key, "air_nm3", f"{strength}, above so2_max_pct, {plant.so2_max_pct:g}")
+            problem = Text(
+                "its gas holds {strength}% SO2, above so2_max_pct, {limit:=g}",
+                "su gas tiene {strength}% de SO2, sobre so2_max_pct, {limit:=g}",
+            )
+            books.report("acid_plant_years", key, "air_nm3", problem(strength=strength, limit=plant.so2_max_pct))
 
 
 def _check_emissions(books: Books, gas: Gas, blends: dict[Key, Blend]) -> None:
-    limits = books.inputs("emission_limits", "smelter", "pollutant", "from_year")
+    pollutants = books.case.pollutants
     for (smelter, year), blend in blends.items():
-        emitted = {pollutant: gas.emitted_t[smelter, pollutant, year] for pollutant in POLLUTANTS}
-        columns = {f"{pollutant}_t": tonnes for pollutant, tonnes in emitted.items()}
-        books.expect("smelter_years", (smelter, year), acid_t=gas.acid_t[smelter, year], **columns)
-        fed = {"so2": blend.feed_t * blend.grade("s") * _SO2_T, "arsenic": blend.feed_t * blend.grade("as")}
-        for pollutant, tonnes in emitted.items():
-            key, caps = (smelter, pollutant, year), {}
-            if in_force := [row for row in limits if row[:2] == key[:2] and row[2] <= year]:
-                rule = limits[max(in_force)]
+        books.expect("smelter_years", (smelter, year), acid_t=gas.acid_t[smelter, year])
+        for pollutant in pollutants:
+            key = (smelter, pollutant.name, year)
+            tonnes = gas.emitted_t[key]
+            if (column := f"{pollutant.name}_t") in PLAN_TABLES["smelter_years"]:
+                books.expect("smelter_years", (smelter, year), **{column: tonnes})
+            caps = {}
+            if rule := books.in_force("emission_limits", year, smelter=smelter, pollutant=pollutant.name):
+                uncaptured = (1 - rule.min_capture) * _fed_t(pollutant, blend.feed_t, blend)
                 caps = {
-                    "its max_t": rule.max_t,
-                    "what min_capture allows": (1 - rule.min_capture) * fed.get(pollutant, math.nan),
+                    its("max_t"): rule.max_t,
+                    Text("what min_capture allows", "lo que permite min_capture"): uncaptured,
                 }
             tightest = min((cap for cap in caps.values() if not math.isnan(cap)), default=math.nan)
             books.expect("emissions", key, emission_t=tonnes, limit_t=tightest)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from smelterplan.audit.books import Books, Key, agree, floor_of, given, shown
+from smelterplan.audit.books import Books, Key, agree, floor_of, given, its, shown
+from smelterplan.language.text import Text
 
 
 @dataclass(frozen=True)
@@ -24,20 +25,41 @@ def check_investments(books: Books) -> list[Investment]:
     for key, row in books.stated["investments"].items():
         project = books.projects[row.project]
         if row.project in books.start.finished:
-            books.report("investments", key, "project", "was in service before the horizon, and is built again")
+            books.report(
+                "investments",
+                key,
+                "project",
+                Text(
+                    "was in service before the horizon, and is built again",
+                    "estaba en servicio antes del horizonte, y se construye de nuevo",
+                ),
+            )
             continue
         if row.year not in books.horizon:
-            books.report("investments", key, "year", f"{row.year} is outside the horizon")
+            books.report(
+                "investments",
+                key,
+                "year",
+                Text("{value} is outside the horizon", "{value} está fuera del horizonte")(value=row.year),
+            )
             continue
         sunk = ("built", row.project) in books.commitments
         if not sunk:
-            _check_choice(books, key, row, project)
-        smelter, kind = _place(books, project)
+            _check_size_and_year(books, key, row, project)
+        smelter, kind = _smelter_and_kind(books, project)
         capex = 0.0 if sunk else project.fixed_capex_usd + project.capex_usd_per_size * row.size
         paid = row.year - project.lead_years
         books.expect("investments", key, smelter=smelter, unit=project.unit, kind=kind, paid_year=paid, capex_usd=capex)
         if books.is_idle(smelter, row.year):
-            books.report("investments", key, "year", f"it enters service in {row.year}, when {smelter} is idle")
+            books.report(
+                "investments",
+                key,
+                "year",
+                Text(
+                    "it enters service in {year}, when {smelter} is idle",
+                    "entra en servicio en {year}, cuando {smelter} está inactiva",
+                )(year=row.year, smelter=smelter),
+            )
         investments.append(Investment(project, row.year, row.size, smelter, kind, capex))
     _check_commitments(books)
     _check_budgets(books, investments)
@@ -45,11 +67,11 @@ def check_investments(books: Books) -> list[Investment]:
 
 
 class Capacity(NamedTuple):
-    """By unit and year."""
+    """Each unit's capacity, by unit and year."""
 
     whole: dict[Key, float]
     usable: dict[Key, float]
-    """With only a project's share in its first year, and only for the share of the year that is available."""
+    """The whole, less what a project lacks in its first year, times the share of the year that is available."""
 
 
 def capacities(books: Books, investments: list[Investment]) -> Capacity:
@@ -71,21 +93,38 @@ def capacities(books: Books, investments: list[Investment]) -> Capacity:
 def _check_budgets(books: Books, investments: list[Investment]) -> None:
     for (first, last), budget in books.inputs("budgets", "from_year", "to_year").items():
         paid = sum(built.capex_usd for built in investments if first <= built.year - built.project.lead_years <= last)
-        books.at_most("investments", (), "capex_usd", paid, budget.max_capex_usd, f"the budget for {first} to {last}")
+        books.at_most(
+            "investments",
+            (),
+            "capex_usd",
+            paid,
+            budget.max_capex_usd,
+            Text("the budget for {first} to {last}", "el presupuesto de {first} a {last}")(first=first, last=last),
+        )
 
 
-def _check_choice(books: Books, key: Key, row: Any, project: Any) -> None:
-    books.at_least("investments", key, "size", row.size, project.min_size, "its min_size")
-    books.at_most("investments", key, "size", row.size, project.max_size, "its max_size")
+def _check_size_and_year(books: Books, key: Key, row: Any, project: Any) -> None:
+    books.at_least("investments", key, "size", row.size, project.min_size, its("min_size"))
+    books.at_most("investments", key, "size", row.size, project.max_size, its("max_size"))
     if row.year < project.earliest_year:
-        books.report("investments", key, "year", f"{row.year} is before its earliest_year, {project.earliest_year}")
+        books.report(
+            "investments",
+            key,
+            "year",
+            Text("{year} is before its earliest_year, {earliest}", "{year} es anterior a su earliest_year, {earliest}")(
+                year=row.year, earliest=project.earliest_year
+            ),
+        )
     if (paid := row.year - project.lead_years) < books.years.start:
-        problem = f"{row.year} is too soon for its lead_years: it would be paid for in {paid}, before the horizon"
+        problem = Text(
+            "{year} is too soon for its lead_years: it would be paid for in {paid}, before the horizon",
+            "{year} es muy pronto para sus lead_years: se pagaría en {paid}, antes del horizonte",
+        )(year=row.year, paid=paid)
         books.report("investments", key, "year", problem)
 
 
-def _place(books: Books, project: Any) -> tuple[str, str]:
-    """Its smelter and its kind."""
+def _smelter_and_kind(books: Books, project: Any) -> tuple[str, str]:
+    """The smelter that a project is in, and the project's kind."""
     if project.unit in books.furnaces:
         return books.furnaces[project.unit].smelter, "furnace" if pd.isna(project.replaces) else "upgrade"
     if project.unit in books.precipitators:
@@ -97,12 +136,28 @@ def _check_commitments(books: Books) -> None:
     for (action, name), promised in books.commitments.items():
         row = books.stated["investments"].get((name,))
         if action == "forbid" and row:
-            books.report("investments", (name,), "project", "is built, against the commitment `forbid`")
+            books.report(
+                "investments",
+                (name,),
+                "project",
+                Text("is built, against the commitment `forbid`", "se construye, contra el compromiso `forbid`"),
+            )
         elif action in ("build", "built") and row:
             for column, kind in (("year", int), ("size", float)):
                 stated, fixed = getattr(row, column), getattr(promised, column)
                 if not pd.isna(fixed) and not agree(stated, fixed, floor_of(column)):
-                    problem = f"is {shown(stated)}, and the commitment `{action}` says {shown(kind(fixed))}"
+                    problem = Text(
+                        "is {stated}, and the commitment `{action}` says {fixed}",
+                        "es {stated}, y el compromiso `{action}` dice {fixed}",
+                    )(stated=shown(stated), action=action, fixed=shown(kind(fixed)))
                     books.report("investments", (name,), column, problem)
         elif action == "build" or (action == "built" and promised.year in books.horizon):
-            books.report("investments", (name,), "", f"the row is missing, against the commitment `{action}`")
+            books.report(
+                "investments",
+                (name,),
+                "",
+                Text(
+                    "the row is missing, against the commitment `{action}`",
+                    "falta la fila, contra el compromiso `{action}`",
+                )(action=action),
+            )

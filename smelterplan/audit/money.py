@@ -24,14 +24,14 @@ def check_money(
     opened: set[Key],
     closures: set[Key],
 ) -> tuple[float, float]:
-    """The value added and the baseline."""
+    """Check every row of `money`. Returns the recomputed value added and baseline."""
     concentrate = _Concentrate(books)
     exportable = list(concentrate.exportable())
     entries = [
         *exportable,
         *concentrate.shipped(blends),
         *_operation(books, blends, gas),
-        *_standing(books, capacity, opened),
+        *_fixed_costs(books, capacity, opened),
         *(("closures", name, year, -books.smelters[name].closure_cost_usd) for name, year in closures),
         *_capital(books, investments),
     ]
@@ -39,21 +39,25 @@ def check_money(
     for line, smelter, year, amount in entries:
         usd[line, smelter, year] += amount
     books.expect_rows("money", "usd", usd)
-    books.expect_rows("money", "discounted_usd", {key: usd[key] * _factor(books, key[0], key[2]) for key in usd})
+    books.expect_rows(
+        "money", "discounted_usd", {key: usd[key] * _present_value_factor(books, key[0], key[2]) for key in usd}
+    )
     baseline = _present_value(books, exportable)
     return _present_value(books, entries) - baseline, baseline
 
 
 def _present_value(books: Books, entries: Iterable[Entry]) -> float:
-    return math.fsum(amount * _factor(books, line, year) for line, _, year, amount in entries)
+    return math.fsum(amount * _present_value_factor(books, line, year) for line, _, year, amount in entries)
 
 
-def _factor(books: Books, line: str, year: int) -> float:
+def _present_value_factor(books: Books, line: str, year: int) -> float:
     """A closure or a restart in the long run is paid once. Every other line recurs there."""
     return books.discount(year) if line in ("closures", "restarts") else books.weight(year)
 
 
 class _Concentrate:
+    """The money lines that follow from where the concentrate goes."""
+
     def __init__(self, books: Books) -> None:
         self._books = books
         self._concentrators = books.inputs("concentrators", "concentrator")
@@ -72,7 +76,8 @@ class _Concentrate:
         """Each shipment earns its share of the copper recovered, and forgoes its market value."""
         lanes = self._books.inputs("concentrate_freight", "concentrator", "smelter")
         for (name, smelter, year), row in self._books.stated["shipments"].items():
-            mine, blend = self._concentrators[name], blends[smelter, year]
+            mine = self._concentrators[name]
+            blend = blends[smelter, year]
             copper = row.dry_t * self._grades[name].cu_pct / 100
             recovered = blend.copper_t * copper / blend.contents_t["cu"] if blend.contents_t["cu"] > 0 else 0.0
             price = self._prices[year].copper_usd_t + given(self._prices[year].cathode_premium_usd_t)
@@ -87,13 +92,16 @@ class _Concentrate:
                 yield "concentrate_freight", smelter, year, -lane.cost_usd_t * row.dry_t
 
     def _value(self, mine: Any, year: int) -> float:
-        terms, grade, price = self._books.case.settings, self._grades[mine.concentrator], self._prices[year]
+        """What a buyer pays for a tonne of this concentrate."""
+        terms = self._books.case.settings
+        grade = self._grades[mine.concentrator]
+        price = self._prices[year]
         payable = grade.cu_pct / 100 * terms.payable_copper * (price.copper_usd_t - price.refining_usd_t_cu)
         penalty = terms.arsenic_penalty_usd_t_per_pct * max(0.0, grade.as_pct - terms.arsenic_free_pct)
         return payable - price.treatment_usd_t - penalty
 
 
-def _standing(books: Books, capacity: Capacity, opened: set[Key]) -> Iterator[Entry]:
+def _fixed_costs(books: Books, capacity: Capacity, opened: set[Key]) -> Iterator[Entry]:
     """What open smelters cost, whatever they smelt."""
     for (name, year), row in books.stated["furnace_years"].items():
         furnace = books.furnaces[name]
@@ -140,7 +148,8 @@ def _capital(books: Books, investments: list[Investment]) -> Iterator[Entry]:
     for built in investments:
         if not built.capex_usd:
             continue
-        paid, life = built.year - built.project.lead_years, built.project.life_years
+        paid = built.year - built.project.lead_years
+        life = built.project.life_years
         yield f"{built.kind}_investment", built.smelter, paid, -built.capex_usd
         if books.case.long_run is None:
             yield "residual_value", built.smelter, end, built.capex_usd * max(0.0, 1 - (end - built.year) / life)

@@ -29,7 +29,7 @@ def national_lines(books: Books, gas: Gas) -> dict[Key, float] | None:
 
 
 def check_national_lines(books: Books, plan: Tables, lines: dict[Key, float]) -> None:
-    """Only a delivered plan has the table."""
+    """Compare the table `national_lines` with the recomputed lines. Only a delivered plan has that table."""
     if "national_lines" in plan:
         books.stated["national_lines"] = {(row.line, row.year): row for row in rows_of(plan["national_lines"])}
         books.expect_rows("national_lines", "usd", lines, LINE_FLOOR_USD)
@@ -39,8 +39,12 @@ def check_national_lines(books: Books, plan: Tables, lines: dict[Key, float]) ->
 
 
 def _least_cost(books: Books, year: int, made_t: dict[str, float]) -> float:
-    """NaN if demand cannot be met, or acid is left over. The LP is in kt."""
-    nodes, prices = books.inputs("acid_nodes", "node"), books.forecast("prices", year)
+    """The least cost in US$ of meeting a year's acid demand, when the smelters make `made_t`.
+
+    It is NaN if demand cannot be met, or acid is left over. The LP is in kt.
+    """
+    nodes = books.inputs("acid_nodes", "node")
+    prices = books.forecast("prices", year)
     lanes = books.inputs("acid_freight", "origin", "destination")
     home = [name for name, node in nodes.items() if node.kind != "international"]
     cost = [
@@ -49,8 +53,8 @@ def _least_cost(books: Books, year: int, made_t: dict[str, float]) -> float:
     ]
     arrives = np.array([[(end == name) - (start == name) for start, end in lanes] for name in home])
     forecast = {name: books.forecast("acid_forecast", year, node=name) for name in home}
-    lacks = [forecast[name].demand_t - forecast[name].supply_t - made_t.get(name, 0.0) for name in home]
+    shortfall = [forecast[name].demand_t - forecast[name].supply_t - made_t.get(name, 0.0) for name in home]
     if not lanes:
-        return math.nan if any(lacks) else 0.0
-    found = linprog(cost, A_eq=arrives, b_eq=np.array(lacks) / 1e3, options={"primal_feasibility_tolerance": 1e-6})
+        return math.nan if any(shortfall) else 0.0
+    found = linprog(cost, A_eq=arrives, b_eq=np.array(shortfall) / 1e3, options={"primal_feasibility_tolerance": 1e-6})
     return 1e3 * found.fun if found.success else math.nan

@@ -2,7 +2,7 @@
 
 import math
 
-from smelterplan.audit.books import Books, Finding, agree, floor_of, shown
+from smelterplan.audit.books import Books, Finding, agree, floor_of, mismatch
 from smelterplan.audit.concentrate import check_blends, check_shipments
 from smelterplan.audit.form import check_form
 from smelterplan.audit.furnaces import check_furnaces, check_smelters
@@ -60,5 +60,5 @@ def audit_plan(
         ),
     ):
         if stated is not None and not agree(float(stated), total, floor):
-            books.report("totals", (), name, f"is {shown(float(stated))}, and the decisions give {shown(total)}")
+            books.report("totals", (), name, mismatch(float(stated), total))
     return books.findings

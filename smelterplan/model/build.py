@@ -23,9 +23,9 @@ from smelterplan.model.rules import Model
 def build_model(data: Data, within_limits: bool = True, sizes: Mapping[str, float] | None = None) -> Model:
     """The exact MINLP.
 
-    Blend limits narrow each grade's range, and site limits each feed's, which tightens the relaxation. With
-    `within_limits` off they are only rows, which can be given slack. `sizes` of projects stay possible, even if this
-    case has no use for them.
+    By default, blend limits and site limits also narrow the bounds of the grades and feeds, which tightens the
+    relaxation. With `within_limits` off they are only rows, so that they can be broken at a cost, or priced.
+    `sizes` gives sizes of projects that must stay possible, even if this case has no use for them.
     """
     model = pyo.ConcreteModel(data.settings.name)
     model.limits = {}

@@ -9,12 +9,14 @@ from functools import partial
 from statistics import fmean
 from typing import Any
 
+from smelterplan.language.text import Text
 from smelterplan.model.data import ELEMENTS, Data
-from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, variable
+from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, entered_in, variable
 from smelterplan.model.smelters import operating
 
 Stream = tuple[str, str, str]
-"""(technology, stage, route) for a gas route; (technology, "", "") for a technology's feed; or as below."""
+"""A part of a smelter's feed. It is (technology, stage, route) for the feed whose gas takes a route, and
+(technology, "", "") for all of a technology's feed. `TOTAL` and `furnace_stream` give the other two kinds."""
 
 TOTAL: Stream = ("", "", "")
 
@@ -88,8 +90,8 @@ def supply(model: Model, data: Data) -> Rows:
         if (least := data.forecast[m, t].min_smelted_t) > 0:
             # With no lane the row must still stand, so that it can be named as the cause.
             smelted = sum(shipments) if shipments else 0 * next(iter(model.total_feed.values()))
-            words = "min_smelted_t in concentrate_forecast"
-            limit = Limit(m, words, least, is_maximum=False, per_unit=1e3, role="promise")
+            words = entered_in("concentrate_forecast", "min_smelted_t")
+            limit = Limit(m, words, least, is_maximum=False, per_unit=1e3, role="commitment")
             yield (m, "min_smelted", t), smelted >= least / 1e3, limit
 
 
@@ -106,7 +108,8 @@ def site_limit(model: Model, data: Data) -> Rows:
     for (j, t), feed in model.total_feed.items():
         if math.isfinite(most := data.smelters[j].max_feed_t):
             price = ShadowPrice("site", j, j, t, "t")
-            limit = Limit(j, "max_feed_t in smelters", most, per_unit=1e3, size=max(most / 1e3, 1.0), price=price)
+            words = entered_in("smelters", "max_feed_t")
+            limit = Limit(j, words, most, per_unit=1e3, size=max(most / 1e3, 1.0), price=price)
             yield (j, t), feed <= model.big_m.site_limit(j, t) / 1e3 * operating(model, j, t), limit
 
 
@@ -125,13 +128,17 @@ def blend_limit(model: Model, data: Data) -> Rows:
     for (j, e, t), (low, high) in model.ranges.items():
         if not (row := data.blend_limits.get((j, e))):
             continue
-        feed, held = model.total_feed[j, t], 100 * content(model, j, e, TOTAL, t)
+        feed = model.total_feed[j, t]
+        held = 100 * content(model, j, e, TOTAL, t)
+        words = Text(
+            "the {element} limit {column} in blend_limits", "el límite de {element}, {column} en blend_limits,"
+        )(element=e)
         limit = partial(Limit, j, share_of=feed, size=100 * usual_content(model, data, j, e, t))
         if row.min_pct > low:
-            least = limit(f"the {e} limit min_pct in blend_limits", row.min_pct, is_maximum=False)
+            least = limit(words(column="min_pct"), row.min_pct, is_maximum=False)
             yield (j, e, "min_pct", t), held >= row.min_pct * feed, least
         if row.max_pct < high:
-            most = limit(f"the {e} limit max_pct in blend_limits", row.max_pct)
+            most = limit(words(column="max_pct"), row.max_pct)
             yield (j, e, "max_pct", t), held <= row.max_pct * feed, most
 
 

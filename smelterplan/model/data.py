@@ -9,15 +9,16 @@ from typing import Any
 import pandas as pd
 
 from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.in_force import rows_in_force
 from smelterplan.inputs.case.long_run import by_period, calendar_by_period
+from smelterplan.inputs.case.pollutants import POLLUTANTS
+from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.start import start_of
 
-SO2_PER_S = 64.066 / 32.065
 ACID_PER_S = 98.079 / 32.065
 NM3_PER_T_S = 22414 / 32.065
 
 ELEMENTS = ("cu", "s", "as")
-POLLUTANTS = ("so2", "arsenic", "dust")
 VENT, STACK = "vent", "stack"
 
 Row = Any
@@ -25,6 +26,7 @@ Row = Any
 
 
 def _by(table: pd.DataFrame, *key: str) -> dict[Any, Row]:
+    """The table's rows, by one column or by a tuple of several."""
     rows = table.itertuples(index=False)
     return {getattr(r, key[0]) if len(key) == 1 else tuple(getattr(r, k) for k in key): r for r in rows}
 
@@ -58,16 +60,21 @@ class Project:
 
 
 class Data:
-    """For the national plan, `cost_without_usd` is each year's cost of meeting acid demand without the smelters."""
+    """A case's figures, looked up by smelter `j`, concentrator `m` and year `t`.
+
+    If `independent` is set, each concentrator ships only to its home smelter. To get the national plan's model, give
+    `cost_without_usd`: each year's cost of meeting the country's acid demand without the smelters.
+    """
 
     def __init__(
         self, case: Case, independent: bool = False, cost_without_usd: Mapping[int, float] | None = None
     ) -> None:
-        self.national, self.cost_without_usd = cost_without_usd is not None, cost_without_usd or {}
+        self.national = cost_without_usd is not None
+        self.cost_without_usd = cost_without_usd or {}
         self.case = case
         self.settings = case.settings
         self.years = case.periods
-        """With the long run, which is planned as any year is."""
+        """The years of the horizon, and then the long run, which is planned as one more year."""
         self.discount = case.discount
         self.weight = case.weight
         self.start = start_of(case)
@@ -78,13 +85,20 @@ class Data:
         self.forecast = _by(by_period(case, "concentrate_forecast"), "concentrator", "year")
         self.prices = _by(by_period(case, "prices").fillna({"cathode_premium_usd_t": 0}), "year")
         self.furnaces = _grouped(case["furnaces"].fillna({"fixed_cost_usd_per_t": 0}), "smelter")
-        self.stages = _grouped(case["gas_stages"], "technology")
-        self.precipitator = _by(case["precipitators"], "smelter")
-        self.acid_plants = _grouped(case["acid_plants"], "smelter")
+        # Where a pollutant's columns are optional, an empty cell gives none of it, or removes none.
+        no_pollutant = {name: 0 for p in case.pollutants for name in (p.stage_column, p.removal_column) if name}
+        self.stages = _grouped(case["gas_stages"].fillna(no_pollutant), "technology")
+        self.precipitator = _by(case["precipitators"].fillna(no_pollutant), "smelter")
+        self.acid_plants = _grouped(case["acid_plants"].fillna(no_pollutant), "smelter")
         self.blend_limits = _by(case["blend_limits"], "smelter", "element")
         self.commitments = _by(case["commitments"], "action", "name")
-        self._limits = _grouped(case["emission_limits"].sort_values("from_year"), "smelter")
-        self._emission_prices = _grouped(case["emission_prices"].sort_values("from_year"), "smelter")
+        self.pollutants = case.pollutants
+        self.in_force: dict[str, dict[Any, Row]] = {
+            name: _by(rows_in_force(table, case[name], self.years), *table.series_keys, "year")
+            for name, table in TABLES.items()
+            if table.series_keys is not None
+        }
+        """For each table with a `from_year` key: the row that applies, by the table's other keys and the year."""
         self.acid_nodes = _by(case["acid_nodes"], "node")
         self.acid_forecast = _by(by_period(case, "acid_forecast"), "node", "year")
         self.acid_lanes = _by(case["acid_freight"].query("origin != destination"), "origin", "destination")
@@ -112,14 +126,16 @@ class Data:
             if row.project in self.start.finished or ("forbid", row.project) in self.commitments:
                 continue
             sunk = self.commitments.get(("built", row.project))
-            promise = sunk or self.commitments.get(("build", row.project))
+            commitment = sunk or self.commitments.get(("build", row.project))
             first = self.years[0] if sunk else max(row.earliest_year, self.years[0] + row.lead_years)
-            years = tuple(t for t in case.years if t >= first and (not promise or _open_or(promise.year, t) == t))
+            years = tuple(t for t in case.years if t >= first)
+            if commitment and not math.isnan(commitment.year):
+                years = tuple(t for t in years if t == commitment.year)
             if not years:
                 continue
             smelter, kind = units[row.unit]
             replaces = None if pd.isna(row.replaces) else row.replaces
-            size = promise.size if promise else math.nan
+            size = commitment.size if commitment else math.nan
             projects.append(
                 Project(
                     name=row.project,
@@ -128,14 +144,14 @@ class Data:
                     kind="upgrade" if replaces and kind == "furnace" else kind,
                     replaces=replaces,
                     years=years,
-                    min_size=_open_or(size, row.min_size),
-                    max_size=_open_or(size, row.max_size),
+                    min_size=_given_or(size, row.min_size),
+                    max_size=_given_or(size, row.max_size),
                     fixed_capex_usd=0.0 if sunk else row.fixed_capex_usd,
                     capex_usd_per_size=0.0 if sunk else row.capex_usd_per_size,
                     lead_years=row.lead_years,
                     life_years=row.life_years,
-                    forced=promise is not None,
-                    first_year_share=_open_or(row.first_year_share, 1.0),
+                    forced=commitment is not None,
+                    first_year_share=_given_or(row.first_year_share, 1.0),
                 )
             )
         return projects
@@ -145,7 +161,7 @@ class Data:
         return [(j, t) for j in self.smelters for t in self.years]
 
     def market_value(self, m: str, t: int) -> float:
-        """V, in US$/t."""
+        """What a buyer pays for a tonne of the concentrate, in US$. docs/model.md calls it V."""
         s, p = self.settings, self.prices[t]
         penalty = s.arsenic_penalty_usd_t_per_pct * max(0.0, self.grade[m, "as"] - s.arsenic_free_pct)
         payable = self.grade[m, "cu"] / 100 * s.payable_copper
@@ -211,31 +227,31 @@ class Data:
         return [VENT, STACK, *(a.acid_plant for a in self.usable_plants(j, t))]
 
     def limit(self, j: str, pollutant: str, t: int) -> Row | None:
-        return _in_force(self._limits[j], pollutant, t)
+        return self.in_force["emission_limits"].get((j, pollutant, t))
 
     def tax(self, j: str, pollutant: str, t: int) -> float:
-        row = _in_force(self._emission_prices[j], pollutant, t)
-        return _open_or(row.tax_usd_t, 0.0) if row else 0.0
+        row = self.in_force["emission_prices"].get((j, pollutant, t))
+        return _given_or(row.tax_usd_t, 0.0) if row else 0.0
 
     def emission_cost(self, j: str, pollutant: str, t: int) -> float:
         """US$ a tonne: to a smelter, its tax. To the country a tax is a transfer, and the cost is the damage."""
         if not self.national:
             return self.tax(j, pollutant, t)
-        row = _in_force(self._emission_prices[j], pollutant, t)
-        return _open_or(row.damage_usd_t, 0.0) if row else 0.0
+        row = self.in_force["emission_prices"].get((j, pollutant, t))
+        return _given_or(row.damage_usd_t, 0.0) if row else 0.0
 
     def to_air(self, j: str, pollutant: str, route: str) -> float:
         """The share of a pollutant that reaches the air along a route."""
         plant = next((a for a in self.acid_plants[j] if a.acid_plant == route), None)
-        if pollutant == "so2":
+        removal_column = POLLUTANTS[pollutant].removal_column
+        if removal_column is None:
             return 1 - plant.conversion if plant else 1.0
-        units = [] if route == VENT else [self.precipitator[j], plant] if plant else [self.precipitator[j]]
-        return math.prod(1 - getattr(unit, f"{pollutant}_removal") for unit in units)
+        if route == VENT:
+            return 1.0
+        passed = [self.precipitator[j], plant] if plant else [self.precipitator[j]]
+        return math.prod(1 - getattr(unit, removal_column) for unit in passed)
 
 
-def _in_force(rows: list[Row], pollutant: str, t: int) -> Row | None:
-    return next((row for row in reversed(rows) if row.pollutant == pollutant and row.from_year <= t), None)
-
-
-def _open_or(value: float, default: float) -> float:
+def _given_or(value: float, default: float) -> float:
+    """An optional cell's value, or the default if it is empty."""
     return default if math.isnan(value) else value

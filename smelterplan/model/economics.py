@@ -4,8 +4,7 @@ import pyomo.environ as pyo
 
 from smelterplan.inputs.case.long_run import residual_value
 from smelterplan.model.concentrate import TOTAL, content, furnace_stream
-from smelterplan.model.data import POLLUTANTS, Data, Project, Row
-from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.model.data import Data, Project, Row
 from smelterplan.model.furnaces import whole_capacity, works
 from smelterplan.model.gas import gas, plant_acid
 from smelterplan.model.projects import capital_cost
@@ -25,9 +24,10 @@ def add(model: Model, data: Data) -> None:
 
 def margin(model: Model, data: Data, j: str, t: int) -> Expression:
     """A smelter-year's copper, less its concentrate, every operating cost and what its emissions cost."""
-    smelter, furnaces = data.smelters[j], data.usable_furnaces(j, t)
+    smelter = data.smelters[j]
+    furnaces = data.usable_furnaces(j, t)
     copper = sum(k.copper_recovery * content(model, j, "cu", furnace_stream(k.furnace), t) for k in furnaces)
-    thousands = (
+    variable_kusd = (
         data.copper_price(j, t) * copper
         - sum(delivered_cost(data, lane, t) * model.shipment[j, lane.concentrator, t] for lane in data.sources(j, t))
         - sum(k.cost_usd_t * model.feed[j, k.furnace, t] for k in furnaces)
@@ -38,10 +38,12 @@ def margin(model: Model, data: Data, j: str, t: int) -> Expression:
             for a in data.usable_plants(j, t)
         )
     )
-    emitted = sum(
-        cost * TONNES_PER_UNIT[p] * model.emission[j, p, t] for p in POLLUTANTS if (cost := data.emission_cost(j, p, t))
+    emissions_usd = sum(
+        usd_t * pollutant.model_unit_t * model.emission[j, pollutant.name, t]
+        for pollutant in data.pollutants
+        if (usd_t := data.emission_cost(j, pollutant.name, t))
     )
-    return thousands / 1e3 - (fixed_costs(model, data, j, t) + emitted) / 1e6
+    return variable_kusd / 1e3 - (fixed_costs(model, data, j, t) + emissions_usd) / 1e6
 
 
 def delivered_cost(data: Data, lane: Row, t: int) -> float:

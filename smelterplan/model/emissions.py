@@ -1,26 +1,26 @@
-"""Emissions and their limits."""
+"""Emissions, and each smelter's limits on them. An emission is in its pollutant's `model_unit_t`."""
 
 import math
+from functools import partial
 
+from smelterplan.inputs.case.pollutants import POLLUTANTS, Pollutant
+from smelterplan.language.text import Text
 from smelterplan.model.concentrate import TOTAL, content, usual_content
-from smelterplan.model.data import POLLUTANTS, SO2_PER_S, Data
+from smelterplan.model.data import Data
+from smelterplan.model.emission_causes import missing_plants, missing_plants_or_leaks
 from smelterplan.model.gas import splits
 from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, variable
 from smelterplan.model.smelters import operating
 
-TONNES_PER_UNIT = {"so2": 1e3, "arsenic": 1.0, "dust": 1.0}
-"""Emissions are in kt of SO2, but in t of the others, which keeps small limits clear of the solvers' tolerances."""
-_FED_AS = {"so2": ("s", SO2_PER_S), "arsenic": ("as", 1e3)}
-"""The element that a pollutant comes from, and the emission that one kt of it gives."""
-
 
 def add(model: Model, data: Data) -> None:
+    # An emission gets a variable only where a limit or a cost needs it.
     model.emission = variable(
         {
-            (j, p, t): None
+            (j, p.name, t): None
             for j, t in data.smelter_years
-            for p in POLLUTANTS
-            if data.limit(j, p, t) or data.emission_cost(j, p, t)
+            for p in data.pollutants
+            if data.limit(j, p.name, t) or data.emission_cost(j, p.name, t)
         }
     )
     add_families(model, data, emission_balance, emission_cap, min_capture)
@@ -28,50 +28,74 @@ def add(model: Model, data: Data) -> None:
 
 def emission_balance(model: Model, data: Data) -> Rows:
     """emission = Σ over stages and routes of what the gas carries × the route's share to air."""
-    for (j, pollutant, t), emission in model.emission.items():
+    for (j, name, t), emission in model.emission.items():
+        pollutant = POLLUTANTS[name]
         total: Expression = 0
         for stage, route, stream in splits(data, j, t):
-            if pollutant == "so2":
-                carried = SO2_PER_S * stage.sulfur_share * content(model, j, "s", stream, t)
-            elif pollutant == "arsenic":
-                carried = 1e3 * stage.arsenic_share * content(model, j, "as", stream, t)
+            figure = getattr(stage, pollutant.stage_column)
+            if pollutant.element:
+                carried = _per_kt_of_element(pollutant) * figure * content(model, j, pollutant.element, stream, t)
             else:
-                carried = stage.dust_kg_t * model.streams[j, "s", *stream, t]
-            total += data.to_air(j, pollutant, route) * carried
-        yield (j, pollutant, t), emission == total
+                feed_kt = model.streams[j, "s", *stream, t]
+                carried = figure / pollutant.model_unit_t * feed_kt
+            total += data.to_air(j, name, route) * carried
+        yield (j, name, t), emission == total
 
 
 def emission_cap(model: Model, data: Data) -> Rows:
     """emission ≤ max_t. Scaling the cap by `operating` changes no plan, and tightens the relaxation."""
-    for (j, pollutant, t), emission in model.emission.items():
-        row, tonnes = data.limit(j, pollutant, t), TONNES_PER_UNIT[pollutant]
-        if row and not math.isnan(row.max_t):
-            words = f"the {pollutant} limit max_t in emission_limits"
-            limit = Limit(j, words, row.max_t, per_unit=tonnes, price=_allowance(j, pollutant, t))
-            cap = model.big_m.emission_cap(j, row, t) / tonnes
-            yield (j, pollutant, t), emission <= cap * operating(model, j, t), limit
+    for (j, name, t), emission in model.emission.items():
+        row = data.limit(j, name, t)
+        if not row or math.isnan(row.max_t):
+            continue
+        pollutant = POLLUTANTS[name]
+        limit = Limit(
+            j,
+            _figure_in_words(pollutant, "max_t"),
+            row.max_t,
+            per_unit=pollutant.model_unit_t,
+            price=_price_of_a_tonne(j, name, t),
+            causes=partial(missing_plants, data, j, pollutant, t),
+        )
+        cap = model.big_m.emission_cap(j, row, t) / pollutant.model_unit_t
+        yield (j, name, t), emission <= cap * operating(model, j, t), limit
 
 
 def min_capture(model: Model, data: Data) -> Rows:
-    """emission ≤ (1 − min_capture) × the amount fed, for SO2 and arsenic."""
-    for (j, pollutant, t), emission in model.emission.items():
-        row, tonnes = data.limit(j, pollutant, t), TONNES_PER_UNIT[pollutant]
-        if row and pollutant in _FED_AS and not math.isnan(row.min_capture):
-            element, factor = _FED_AS[pollutant]
-            fed = factor * content(model, j, element, TOTAL, t)
-            limit = Limit(
-                j,
-                f"the {pollutant} limit min_capture in emission_limits",
-                row.min_capture,
-                is_maximum=False,
-                per_unit=tonnes,
-                share_of=tonnes * fed,
-                size=max(1 - row.min_capture, 0.01) * factor * usual_content(model, data, j, element, t),
-                price=_allowance(j, pollutant, t),
-            )
-            yield (j, pollutant, t), emission <= (1 - row.min_capture) * fed, limit
+    """emission ≤ (1 − min_capture) × the amount fed, for a pollutant that comes from an element of the feed."""
+    for (j, name, t), emission in model.emission.items():
+        row = data.limit(j, name, t)
+        pollutant = POLLUTANTS[name]
+        if not row or not pollutant.element or math.isnan(row.min_capture):
+            continue
+        factor = _per_kt_of_element(pollutant)
+        fed = factor * content(model, j, pollutant.element, TOTAL, t)
+        limit = Limit(
+            j,
+            _figure_in_words(pollutant, "min_capture"),
+            row.min_capture,
+            is_maximum=False,
+            per_unit=pollutant.model_unit_t,
+            share_of=pollutant.model_unit_t * fed,
+            size=max(1 - row.min_capture, 0.01) * factor * usual_content(model, data, j, pollutant.element, t),
+            price=_price_of_a_tonne(j, name, t),
+            causes=partial(missing_plants_or_leaks, data, j, pollutant, t),
+        )
+        yield (j, name, t), emission <= (1 - row.min_capture) * fed, limit
 
 
-def _allowance(j: str, pollutant: str, t: int) -> ShadowPrice:
-    """One more tonne, under the cap and the capture rule together."""
+def _per_kt_of_element(pollutant: Pollutant) -> float:
+    """The emission, in the model's unit, that one kt of the pollutant's element gives."""
+    return pollutant.tonnes_per_tonne_of_element * (1e3 / pollutant.model_unit_t)
+
+
+def _figure_in_words(pollutant: Pollutant, column: str) -> Text:
+    words = Text(
+        "the {pollutant} limit {column} in emission_limits", "el límite de {pollutant}, {column} en emission_limits,"
+    )
+    return words(pollutant=pollutant.as_entered, column=column)
+
+
+def _price_of_a_tonne(j: str, pollutant: str, t: int) -> ShadowPrice:
+    """The cap and the capture rule share one shadow price: that of a tonne more under both."""
     return ShadowPrice(pollutant, j, pollutant, t, "t")

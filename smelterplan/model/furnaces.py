@@ -42,7 +42,7 @@ def whole_capacity(model: Model, data: Data, j: str, k: str, t: int) -> Expressi
 
 
 def usable_capacity(model: Model, data: Data, j: str, k: str, t: int) -> Expression:
-    """That, less what is not ready, for the share of the year in which the smelter is available."""
+    """The whole capacity, less what is not ready yet, times the share of the year in which the smelter is available."""
     whole = whole_capacity(model, data, j, k, t)
     ready = whole - model.not_ready_running[j, k, t] if (j, k, t) in model.not_ready_running else whole
     return data.availability(j, t) * ready
@@ -62,7 +62,10 @@ def added_capacity(model: Model, data: Data) -> Rows:
 
 
 def ramp_up(model: Model, data: Data) -> Rows:
-    """not_ready_running = works × the sizes not yet ready. It is a part of added_running, and the rest of the rest."""
+    """not_ready_running = works × the sizes not yet ready, written without the product.
+
+    The sizes not yet ready are split in two. One part lies within added_running, and the other within the unused sizes.
+    """
     for (j, k, t), active in model.not_ready_running.items():
         most = 1 - min(p.first_year_share for p in data.ramping(k, t))
         unused = not_ready(model, data, k, t) - active
@@ -86,7 +89,7 @@ def min_utilisation(model: Model, data: Data) -> Rows:
 
 
 def _ran(model: Model, data: Data, j: str, k: str, t: int) -> Expression:
-    """In the year before t."""
+    """1 if the furnace ran in the year before t, and 0 if not."""
     return model.running[j, k, t - 1] if (j, k, t - 1) in model.running else int(k in data.start.ran)
 
 
@@ -105,7 +108,7 @@ def replacement(model: Model, data: Data) -> Rows:
 
 
 def idle_furnaces(model: Model, data: Data) -> Rows:
-    """working = running × (1 − idle). No furnace stops in an idle year: that could only lose it."""
+    """working = running × (1 − idle). No furnace stops in an idle year: that saves nothing, and is final."""
     for (j, t), idle in model.idle.items():
         names = [k.furnace for k in data.usable_furnaces(j, t)]
         yield (j, "", "some", t), operating(model, j, t) <= sum(model.working[j, k, t] for k in names)

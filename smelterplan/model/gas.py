@@ -81,7 +81,7 @@ def _yearly_capacity(model: Model, data: Data, j: str, unit: str, t: int) -> Exp
 
 
 def _hours(data: Data, j: str, t: int) -> float:
-    """In thousands."""
+    """The thousands of hours for which the smelter's gas plants can run in year t."""
     return data.availability(j, t) * data.smelters[j].hours_per_year / 1e3
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
+from smelterplan.language.text import Text
 from smelterplan.model.data import Data, Project
-from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, variable
+from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, entered_in, variable
 
 
 def add_variables(model: Model, data: Data) -> None:
@@ -43,6 +44,7 @@ def capital_cost(model: Model, p: Project, t: int) -> Expression:
 
 
 def paid(model: Model, projects: Iterable[Project], first: int, last: int) -> Expression:
+    """The million US$ paid for these projects from the year `first` to the year `last`."""
     costly = (p for p in projects if p.fixed_capex_usd or p.capex_usd_per_size)
     return sum(capital_cost(model, p, t) for p in costly for t in p.years if first <= t - p.lead_years <= last)
 
@@ -67,16 +69,19 @@ def project_committed(model: Model, data: Data) -> Rows:
     """A committed project is built."""
     for p in data.projects:
         if p.forced:
-            promise = Limit(p.smelter, f"drop the commitment to build {p.name}", role="promise")
-            yield (p.smelter, p.name, p.years[-1]), in_service(model, p, p.years[-1]) >= 1, promise
+            undoing = Text("drop the commitment to build {project}", "retire el compromiso de construir {project}")(
+                project=p.name
+            )
+            limit = Limit(p.smelter, undoing, role="commitment")
+            yield (p.smelter, p.name, p.years[-1]), in_service(model, p, p.years[-1]) >= 1, limit
 
 
 def budget(model: Model, data: Data) -> Rows:
     """Σ the cost of the projects paid from from_year to to_year ≤ max_capex_usd. These rows join smelters."""
     for (first, last), row in data.budgets.items():
         limit = Limit(
-            f"The budget for {first} to {last}",
-            "max_capex_usd in budgets",
+            Text("The budget for {first} to {last}", "El presupuesto de {first} a {last}")(first=first, last=last),
+            entered_in("budgets", "max_capex_usd"),
             row.max_capex_usd,
             per_unit=1e6,
             size=max(row.max_capex_usd / 1e6, 1.0),

@@ -9,13 +9,14 @@ from typing import Any
 import pandas as pd
 
 from smelterplan.inputs.case.long_run import money_weight, residual_value
-from smelterplan.model.data import ACID_PER_S, ELEMENTS, POLLUTANTS, SO2_PER_S, VENT, Data, Row
+from smelterplan.model.data import ACID_PER_S, ELEMENTS, VENT, Data, Row
 from smelterplan.records import PLAN_TABLES
 
 Values = Callable[[str], Mapping[tuple[Any, ...], float]]
 """A variable's values by index, in the model's units."""
 
 NOISE_KT = 1e-7
+"""A smaller amount in a solution is the solver's rounding, and counts as zero."""
 
 
 def table(name: str, rows: list[tuple[Any, ...]]) -> pd.DataFrame:
@@ -37,7 +38,7 @@ class _SmelterYear:
 
 
 class Results:
-    """Acid output is known at once; the tables also need the prices that it fetches."""
+    """A solution's quantities and money. `acid_t` is known at once, and `tables` needs the acid's prices too."""
 
     def __init__(self, data: Data, values: Values) -> None:
         self.data = data
@@ -72,7 +73,9 @@ class Results:
                     y.acid_t,
                     prices[key],
                     y.copper_t,
-                    *y.emitted_t.values(),
+                    y.emitted_t["so2"],
+                    y.emitted_t["arsenic"],
+                    y.emitted_t["dust"],
                     y.feed_t,
                     *y.grade_pct.values(),
                     y.idle,
@@ -99,7 +102,8 @@ class Results:
 
     def _exports(self) -> float:
         """Enter all state concentrate as exported, which is the baseline. Shipments take theirs back."""
-        data, baseline = self.data, 0.0
+        data = self.data
+        baseline = 0.0
         for m, concentrator in data.concentrators.items():
             for t in data.years if concentrator.owner == "state" else ():
                 usd = data.value_forgone(m, t) * data.forecast[m, t].production_t
@@ -111,12 +115,14 @@ class Results:
         data, smelter = self.data, self.data.smelters[j]
         running = {k.furnace: self._values["running"].get((j, k.furnace, t), 0) > 0.5 for k in data.furnaces[j]}
         lanes = [(lane, self._tonnes("shipment", j, lane.concentrator, t)) for lane in data.sources(j, t)]
-        is_open, idle = any(running.values()), self._values["idle"].get((j, t), 0) > 0.5
+        is_open = any(running.values())
+        idle = self._values["idle"].get((j, t), 0) > 0.5
         lanes = [(lane, tonnes) for lane, tonnes in lanes if tonnes and is_open and not idle]
         feed = sum(tonnes for _, tonnes in lanes)
         held = {e: sum(data.grade[lane.concentrator, e] * tonnes for lane, tonnes in lanes) for e in ELEMENTS}
         grade = {e: amount / feed if feed else math.nan for e, amount in held.items()}
-        year = self._years[j, t] = _SmelterYear(is_open, feed, grade, dict.fromkeys(POLLUTANTS, 0.0), idle)
+        nothing_emitted = {pollutant.name: 0.0 for pollutant in data.pollutants}
+        year = self._years[j, t] = _SmelterYear(is_open, feed, grade, nothing_emitted, idle)
         gas: dict[str, float] = defaultdict(float)
         sulfur: dict[str, float] = defaultdict(float)
         for k in data.furnaces[j]:
@@ -131,14 +137,17 @@ class Results:
         self._acid_plants(j, t, gas, sulfur)
         self._concentrate(j, t, lanes)
         self._emissions(j, t)
-        self._standing(j, t)
+        self._fixed_and_one_off_costs(j, t)
         self._money["arsenic_treatment", j, t] -= smelter.arsenic_cost_usd_t_as * year.fed("as")
         cleaned = sum(nm3 for route, nm3 in gas.items() if route != VENT)
         self._money["precipitator_operation", j, t] -= data.precipitator[j].cost_usd_knm3 * cleaned / 1e3
 
-    def _standing(self, j: str, t: int) -> None:
+    def _fixed_and_one_off_costs(self, j: str, t: int) -> None:
         """What it costs to operate, stand idle, restart or close."""
-        data, smelter, year, before = self.data, self.data.smelters[j], self._years[j, t], self._years.get((j, t - 1))
+        data = self.data
+        smelter = data.smelters[j]
+        year = self._years[j, t]
+        before = self._years.get((j, t - 1))
         was_open, was_idle = (before.open, before.idle) if before else (j in data.start.open, j in data.start.idle)
         if year.idle:
             self._money["idling", j, t] -= smelter.idle_cost_usd
@@ -156,7 +165,9 @@ class Results:
         return 1e3 * kt if kt > NOISE_KT else 0.0
 
     def _furnace_gas(self, k: Row, t: int, feed: float, gas: dict[str, float], sulfur: dict[str, float]) -> None:
-        j, year = k.smelter, self._years[k.smelter, t]
+        """Route a furnace's gas. Add to the smelter's emissions, and to the `gas` and `sulfur` of each route."""
+        j = k.smelter
+        year = self._years[j, t]
         for stage in self.data.stages[k.technology]:
             routed = {r: self._tonnes("routed", j, k.technology, stage.stage, r, t) for r in self.data.routes(j, t)}
             shares = {route: tonnes / sum(routed.values()) for route, tonnes in routed.items() if tonnes}
@@ -164,11 +175,15 @@ class Results:
                 tonnes = share * feed
                 self._rows["gas_routing"].append((k.furnace, stage.stage, route, t, share, stage.gas_nm3_t * tonnes))
                 gas[route] += stage.gas_nm3_t * tonnes
-                sulfur[route] += (carried := stage.sulfur_share * year.grade_pct["s"] / 100 * tonnes)
-                arsenic = stage.arsenic_share * year.grade_pct["as"] / 100 * tonnes
-                amounts = SO2_PER_S * carried, arsenic, stage.dust_kg_t / 1e3 * tonnes
-                for pollutant, amount in zip(POLLUTANTS, amounts, strict=True):
-                    year.emitted_t[pollutant] += self.data.to_air(j, pollutant, route) * amount
+                sulfur[route] += stage.sulfur_share * year.grade_pct["s"] / 100 * tonnes
+                for pollutant in self.data.pollutants:
+                    figure = getattr(stage, pollutant.stage_column)
+                    if pollutant.element:
+                        element_t = figure * year.grade_pct[pollutant.element] / 100 * tonnes
+                        carried_t = pollutant.tonnes_per_tonne_of_element * element_t
+                    else:
+                        carried_t = figure / 1e3 * tonnes
+                    year.emitted_t[pollutant.name] += self.data.to_air(j, pollutant.name, route) * carried_t
 
     def _acid_plants(self, j: str, t: int, gas: dict[str, float], sulfur: dict[str, float]) -> None:
         for plant in self.data.acid_plants[j]:
@@ -189,19 +204,23 @@ class Results:
             self._rows["shipments"].append((m, j, t, tonnes))
             self._money["concentrate_freight", j, t] -= lane.cost_usd_t * tonnes
             self._money["smelting_credits", j, t] += data.concentrators[m].smelting_credit_usd_t * tonnes
-            own = sales * data.grade[m, "cu"] / 100 * tonnes / year.fed("cu") if year.fed("cu") else 0.0
+            its_sales = sales * data.grade[m, "cu"] / 100 * tonnes / year.fed("cu") if year.fed("cu") else 0.0
             if data.concentrators[m].owner == "state":
-                self._money["copper_sales", j, t] += own
+                self._money["copper_sales", j, t] += its_sales
                 self._money["concentrate_exports", "", t] -= data.value_forgone(m, t) * tonnes
             else:
-                self._money["tolls", j, t] += own - data.value_forgone(m, t) * tonnes
+                self._money["tolls", j, t] += its_sales - data.value_forgone(m, t) * tonnes
 
     def _emissions(self, j: str, t: int) -> None:
         year = self._years[j, t]
-        fed = {"so2": SO2_PER_S * year.fed("s"), "arsenic": year.fed("as"), "dust": math.nan}
-        for pollutant, emitted in year.emitted_t.items():
-            row = self.data.limit(j, pollutant, t)
-            limits = [row.max_t, (1 - row.min_capture) * fed[pollutant]] if row else []
-            limit = min((limit for limit in limits if not math.isnan(limit)), default=math.nan)
-            self._rows["emissions"].append((j, pollutant, t, emitted, limit))
-            self._money["emission_taxes", j, t] -= self.data.tax(j, pollutant, t) * emitted
+        for pollutant in self.data.pollutants:
+            emitted_t = year.emitted_t[pollutant.name]
+            caps = []
+            if row := self.data.limit(j, pollutant.name, t):
+                caps.append(row.max_t)
+                if pollutant.element:
+                    fed_t = pollutant.tonnes_per_tonne_of_element * year.fed(pollutant.element)
+                    caps.append((1 - row.min_capture) * fed_t)
+            tightest = min((cap for cap in caps if not math.isnan(cap)), default=math.nan)
+            self._rows["emissions"].append((j, pollutant.name, t, emitted_t, tightest))
+            self._money["emission_taxes", j, t] -= self.data.tax(j, pollutant.name, t) * emitted_t

@@ -4,12 +4,13 @@ A row that holds a figure of the user's is yielded with a `Limit`. The solver re
 costs, what remedy to give when the case has no plan, and how to state its shadow price.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import pyomo.environ as pyo
 
+from smelterplan.language.text import Text, Words
 from smelterplan.model.data import Data
 
 Model = Any
@@ -22,6 +23,7 @@ class ShadowPrice(NamedTuple):
     """A row's place in the table of shadow prices. Rows with the same place are added up."""
 
     kind: str
+    """What is priced. For a rule with a table of its own, give the table's name: reports show its description."""
     smelter: str
     """Empty for a limit on all smelters together."""
     name: str
@@ -32,25 +34,33 @@ class ShadowPrice(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
-    """What the user stated, and could change to ease one row."""
+    """A figure or a decision of the user's that a row enforces, and that the user could change to ease the row."""
 
-    owner: str
-    """Whose it is. A remedy starts with this."""
-    words: str
-    """Where the figure stands, as in `max_feed_t in smelters`. For a decision, what to do about it."""
+    owner: Words
+    """The smelter, concentrator or other owner of the limit. A remedy starts with this."""
+    words: Text
+    """Where the figure is entered, as in `max_feed_t in smelters`. For a decision, how to undo it."""
     stated: float | None = None
     """The figure, in the user's unit. A decision has none."""
     is_maximum: bool = True
     per_unit: float = 1.0
     """How many of the user's units are in one of the row's, such as 1,000 t for a row in kt."""
     share_of: Expression = 1
-    """If the figure is a share or a grade: of what."""
+    """If the figure is a share or a grade, the amount that it is a share of."""
     size: float | None = None
     """In the row's units, the breach that counts as 100%. By default, that is the figure itself."""
-    role: Literal["limit", "promise", "leave to close"] = "limit"
-    """A conflict between limits and promises gets a remedy from each side. Leave to close is asked only if needed."""
+    role: Literal["limit", "commitment", "may not close"] = "limit"
+    """If limits conflict with commitments, each side gets a remedy. Closing is proposed only if it is needed."""
     is_yearly: bool = True
+    """Whether a remedy names the years in which the row is broken."""
     price: ShadowPrice | None = None
+    causes: Callable[[], Iterable[Text]] = tuple
+    """Gives any deeper reasons why the limit cannot be met. It is called only for a limit that must be broken."""
+
+
+def entered_in(table: str, column: str) -> Text:
+    """The `words` of a limit whose figure is one column of a table."""
+    return Text("{column} in {table}", "{column} en {table}")(column=column, table=table)
 
 
 Rows = Iterator[tuple[Index, Expression] | tuple[Index, Expression, Limit]]

@@ -4,6 +4,7 @@ import math
 
 import pyomo.environ as pyo
 
+from smelterplan.language.text import Text
 from smelterplan.model.data import Data
 from smelterplan.model.projects import enters
 from smelterplan.model.rules import Expression, Limit, Model, Rows, add_families, variable
@@ -60,18 +61,28 @@ def closing(model: Model, data: Data) -> Rows:
 def stay_open(model: Model, data: Data) -> Rows:
     """No closure without `may_close`. A smelter that is to be kept is open in the year named, and not idle up to it."""
     for j, smelter in data.smelters.items():
-        close, keep = data.commitments.get(("close", j)), data.commitments.get(("keep", j))
-        kept = Limit(j, "drop the commitment to keep it open", role="promise")
+        close = data.commitments.get(("close", j))
+        keep = data.commitments.get(("keep", j))
+        kept = Limit(
+            j,
+            Text("drop the commitment to keep it open", "retire el compromiso de mantenerla abierta"),
+            role="commitment",
+        )
         if not smelter.may_close and (not close or close.year > data.years[-1]):
             for t in data.years:
-                leave = Limit(j, "let it close (may_close in smelters)", role="leave to close")
-                yield (j, "may_close", t), model.closure[j, t] <= 0, leave
+                permission = Limit(
+                    j,
+                    Text("let it close (may_close in smelters)", "permita que cierre (may_close en smelters)"),
+                    role="may not close",
+                )
+                yield (j, "may_close", t), model.closure[j, t] <= 0, permission
         # A candidate that is to be open only after the horizon need not open within it.
         if keep and (j in data.start.open or not keep.year > data.years[-1]):
             t = data.years[-1] if math.isnan(keep.year) else min(int(keep.year), data.years[-1])
             if t in data.years:
                 yield (j, "keep", t), model.open[j, t] >= 1, kept
         for t in data.years:
+            # An empty year is NaN, which no year is greater than.
             if keep and not t > keep.year:
                 yield (j, "operate", t), idle(model, j, t) <= 0, kept
 
@@ -81,7 +92,13 @@ def stay_closed(model: Model, data: Data) -> Rows:
     for j, t in data.smelter_years:
         close = data.commitments.get(("close", j))
         if close and not t < close.year:
-            yield (j, t), model.open[j, t] <= 0, Limit(j, "drop the commitment to close it", role="promise")
+            yield (
+                (j, t),
+                model.open[j, t] <= 0,
+                Limit(
+                    j, Text("drop the commitment to close it", "retire el compromiso de cerrarla"), role="commitment"
+                ),
+            )
 
 
 def no_entry_while_idle(model: Model, data: Data) -> Rows:

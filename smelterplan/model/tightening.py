@@ -1,12 +1,12 @@
-"""Rows that every plan already obeys. They are stated because they make the relaxation, and so the bound, tighter."""
+"""Valid inequalities: rows that every plan already obeys, but that make the relaxation, and so the bound, tighter."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from smelterplan.inputs.case.pollutants import POLLUTANTS, SO2_PER_S, Pollutant
 from smelterplan.model.concentrate import TOTAL, Stream
-from smelterplan.model.data import SO2_PER_S, Data
-from smelterplan.model.emissions import TONNES_PER_UNIT
+from smelterplan.model.data import Data
 from smelterplan.model.gas import splits
 from smelterplan.model.projects import in_service, paid
 from smelterplan.model.rules import Model, Rows, add_families
@@ -52,25 +52,30 @@ def gas_needs_plant(model: Model, data: Data) -> Rows:
 def _release_limits(model: Model, data: Data, j: str, t: int) -> Iterator[tuple[str, dict[Stream, float], float]]:
     """Limits on a weighted sum of streams that hold whatever the blend: (name, weights, the most that it can be)."""
 
-    def weights(pollutant: str, column: str, factor: float) -> dict[Stream, float]:
+    def weights(pollutant: Pollutant, factor: float) -> dict[Stream, float]:
         found: dict[Stream, float] = defaultdict(float)
         for stage, route, stream in splits(data, j, t):
-            found[stream] += factor * getattr(stage, column) * data.to_air(j, pollutant, route)
+            found[stream] += factor * getattr(stage, pollutant.stage_column) * data.to_air(j, pollutant.name, route)
         return found
 
-    so2, dust, least_sulfur = data.limit(j, "so2", t), data.limit(j, "dust", t), model.ranges[j, "s", t][0] / 100
-    if so2 and not math.isnan(so2.max_t):
-        cap = model.big_m.emission_cap(j, so2, t) / TONNES_PER_UNIT["so2"]
-        yield "so2", weights("so2", "sulfur_share", SO2_PER_S * least_sulfur), cap
-    # The grade cancels out of a capture rule, unless a blend can have no sulfur at all.
-    if so2 and not math.isnan(so2.min_capture) and least_sulfur > 0:
-        yield "capture", weights("so2", "sulfur_share", 1) | {TOTAL: so2.min_capture - 1}, 0.0
-    if dust and not math.isnan(dust.max_t):
-        yield "dust", weights("dust", "dust_kg_t", 1), model.big_m.emission_cap(j, dust, t)
+    so2 = POLLUTANTS["so2"]
+    least_sulfur = model.ranges[j, "s", t][0] / 100
+    if limit := data.limit(j, so2.name, t):
+        if not math.isnan(limit.max_t):
+            cap = model.big_m.emission_cap(j, limit, t) / so2.model_unit_t
+            yield so2.name, weights(so2, SO2_PER_S * least_sulfur), cap
+        # The grade cancels out of a capture rule, unless a blend can have no sulfur at all.
+        if not math.isnan(limit.min_capture) and least_sulfur > 0:
+            yield "capture", weights(so2, 1) | {TOTAL: limit.min_capture - 1}, 0.0
+    for pollutant in data.pollutants:
+        limit = data.limit(j, pollutant.name, t)
+        if not pollutant.element and limit and not math.isnan(limit.max_t):
+            cap = model.big_m.emission_cap(j, limit, t) / pollutant.model_unit_t
+            yield pollutant.name, weights(pollutant, 1 / pollutant.model_unit_t), cap
 
 
 def release_keeps_blend(model: Model, data: Data) -> Rows:
-    """Each limit on released gas, multiplied by the arsenic level and by one minus it.
+    """Each limit on released gas, multiplied by the arsenic level and by one minus it (reformulation-linearisation).
 
     The relaxation likes to release gas as if it came from the cleanest concentrate. With these rows, the nearer a
     smelter is to its SO2 or dust limit, the nearer its released gas must be to the true blend.
@@ -95,6 +100,7 @@ def own_budget(model: Model, data: Data) -> Rows:
 
 FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant, release_keeps_blend, own_budget)
 REPEATING_LIMITS = (release_keeps_blend, own_budget)
+"""These restate a user's limit, so they are dropped when limits may be broken."""
 
 
 def add(model: Model, data: Data) -> None:

@@ -1,4 +1,9 @@
-"""Why there is no plan. Limits may be broken at a cost, and the same search finds the plan that breaks them least."""
+"""Why there is no plan, found with an elastic model.
+
+Each row that holds a user's limit gets a slack variable, and only the slacks have a cost. The usual search then finds
+the plan that breaks the limits least, and its slacks say what to change. If the bound shows that some slack is
+always needed, the case is proven infeasible.
+"""
 
 from dataclasses import replace
 
@@ -6,13 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from smelterplan.errors import InfeasibleError, SolveError
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text
 from smelterplan.model import tightening
 from smelterplan.model.build import build_model
 from smelterplan.model.data import Data
 from smelterplan.model.rules import Limit, Model
 from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
-from smelterplan.solve.breaches import remedy_of
-from smelterplan.solve.causes import causes_behind
+from smelterplan.solve.breaches import causes_behind, remedy_of
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.decomposition import Decomposition, MilpSolver
@@ -28,48 +34,75 @@ from smelterplan.solve.tree import Tree
 
 DECISION_COST = 1e5
 """Undoing a decision that the planner imposed costs as much as breaking a limit a thousandfold: it comes last."""
-CHEAP_PROMISE = 0.001
-NOTHING = 1e-6
+CHEAP_COMMITMENT = 0.001
+"""The cost of breaking a commitment, in the search for a remedy that leaves the limits as they are."""
+NEGLIGIBLE = 1e-6
+"""A smaller slack is no breach."""
 
 
 def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Floats:
     """Some plan of a problem whose search found none. Raises InfeasibleError, with the causes, if there is none."""
     if clock.is_up():
-        raise _no_plan(clock, "The time limit was reached before any plan was found. Raise --time-limit.")
+        raise _no_plan(
+            clock,
+            Text(
+                "The time limit was reached before any plan was found. Raise --time-limit.",
+                "Se acabó el tiempo antes de encontrar un plan. Aumente --time-limit.",
+            ),
+        )
     model = build_model(data, within_limits=False)
     elastic, rows = _elastic(compile_model(model, data))
     nearest, bound = _least_breach(elastic, milp, clock)
     if nearest is None:
         if bound == -np.inf:
-            raise InfeasibleError(["No change of a limit would do. Look for commitments that contradict each other."])
-        raise _no_plan(clock, "No plan was found, nor the reason why. Raise --time-limit.")
+            raise InfeasibleError(
+                [
+                    Text(
+                        "No change of a limit would do. Look for commitments that contradict each other.",
+                        "Ningún cambio de un límite bastaría. Busque compromisos que se contradigan.",
+                    )
+                ]
+            )
+        raise _no_plan(
+            clock,
+            Text(
+                "No plan was found, nor the reason why. Raise --time-limit.",
+                "No se encontró un plan, ni la causa. Aumente --time-limit.",
+            ),
+        )
     breaches = _breaches(rows, nearest)
     if not breaches and (x := _with_same_shipments(problem, nearest, clock)) is not None:
         return x
     causes = remedy_of(data, model, nearest.x, breaches)
-    if bound < -NOTHING:
-        causes += causes_behind(data, breaches)
-        if other := _other_way(data, model, elastic, rows, breaches, milp, clock):
-            causes.append(" ".join(["Or instead:", *other]))
+    if bound < -NEGLIGIBLE:
+        causes += causes_behind(model, breaches)
+        if other := _other_remedy(data, model, elastic, rows, breaches, milp, clock):
+            causes.append(Text("Or instead: {changes}", "O bien: {changes}")(changes=joined(other)))
         raise InfeasibleError(causes)
-    listed = "".join(f"\n  {cause}" for cause in causes)
-    raise SolveError(f"No plan was found, though one is not ruled out. The nearest needs these changes:{listed}")
-
-
-def _no_plan(clock: Clock, for_want_of_time: str) -> SolveError:
-    if not clock.solver_error:
-        return SolveError(for_want_of_time)
-    return SolveError(
-        f"No plan was found, because HiGHS failed ({clock.solver_error}). Look for an input that is out by many orders "
-        "of magnitude, and run `smelterplan doctor`."
+    heading = Text(
+        "No plan was found, though one is not ruled out. The nearest needs these changes:",
+        "No se encontró un plan, aunque no se descarta. El más cercano requiere estos cambios:",
     )
+    raise SolveError(joined([heading, *causes], "\n  "))
+
+
+def _no_plan(clock: Clock, out_of_time: Text) -> SolveError:
+    if not clock.solver_error:
+        return SolveError(out_of_time)
+    message = Text(
+        "No plan was found, because HiGHS failed ({error}). Look for an input that is out by many orders "
+        "of magnitude, and run `smelterplan doctor`.",
+        "No se encontró un plan, porque HiGHS falló ({error}). Busque un dato errado en muchos órdenes de magnitud, "
+        "y ejecute `smelterplan doctor`.",
+    )
+    return SolveError(message(error=clock.solver_error))
 
 
 def _breaches(rows: list[Name], plan: Incumbent) -> dict[Name, float]:
-    return {row: amount for row, amount in zip(rows, plan.x[-len(rows) :], strict=False) if amount > NOTHING}
+    return {row: amount for row, amount in zip(rows, plan.x[-len(rows) :], strict=False) if amount > NEGLIGIBLE}
 
 
-def _other_way(
+def _other_remedy(
     data: Data,
     model: Model,
     elastic: Problem,
@@ -77,24 +110,29 @@ def _other_way(
     breaches: dict[Name, float],
     milp: MilpSolver,
     clock: Clock,
-) -> list[str]:
-    """The other side of a conflict: the limits to ease if promises were broken, or else the promises to give up.
+) -> list[Text]:
+    """The other side of a conflict: the limits to ease if commitments were broken, or else the commitments to drop.
 
-    The promises are the planner's decisions and `min_smelted_t`. Leave to close is not offered unless it is needed.
+    The commitments are the planner's decisions and `min_smelted_t`.
+    Closing a smelter that may not close stays a last resort.
     """
-    cost, upper, first = elastic.linear.cost.copy(), elastic.linear.upper.copy(), len(elastic.columns) - len(rows)
-    promises = {first + n: row for n, row in enumerate(rows) if model.limits[row].role != "limit"}
-    offered = [column for column, row in promises.items() if model.limits[row].role == "promise"]
-    if broken := breaches.keys() & promises.values():
-        upper[list(promises)] = 0
-    elif offered:
-        cost[offered] = -CHEAP_PROMISE
+    cost = elastic.linear.cost.copy()
+    upper = elastic.linear.upper.copy()
+    first_slack = len(elastic.columns) - len(rows)
+    decisions = {first_slack + n: row for n, row in enumerate(rows) if model.limits[row].role != "limit"}
+    commitments = [column for column, row in decisions.items() if model.limits[row].role == "commitment"]
+    broke_a_decision = bool(breaches.keys() & decisions.values())
+    if broke_a_decision:
+        upper[list(decisions)] = 0
+    elif commitments:
+        cost[commitments] = -CHEAP_COMMITMENT
     else:
         return []
     plan, _ = _least_breach(elastic.with_linear(replace(elastic.linear, cost=cost, upper=upper)), milp, clock)
-    if plan is None or not (broken or (plan.x[offered] > NOTHING).any()):
+    if plan is None:
         return []
-    return remedy_of(data, model, plan.x, _breaches(rows, plan))
+    is_another_remedy = broke_a_decision or (plan.x[commitments] > NEGLIGIBLE).any()
+    return remedy_of(data, model, plan.x, _breaches(rows, plan)) if is_another_remedy else []
 
 
 def _cost(limit: Limit) -> float:
@@ -106,10 +144,11 @@ def _cost(limit: Limit) -> float:
 
 
 def _elastic(problem: Problem) -> tuple[Problem, list[Name]]:
-    """The problem of least breach: each row with a limit gets a slack, and only slacks cost. With those rows' names."""
+    """The elastic problem, and the names of the rows that have a slack. The slacks are its last columns."""
     problem = problem.without_rows(*(family.__name__ for family in tightening.REPEATING_LIMITS))
     costs = {r: _cost(problem.limits[row]) for r, row in enumerate(problem.rows) if row in problem.limits}
-    numbers, linear = np.array(list(costs), dtype=np.int64), problem.linear
+    numbers = np.array(list(costs), dtype=np.int64)
+    linear = problem.linear
     signs = np.where(np.isfinite(linear.row_upper[numbers]), -1.0, 1.0)
     slacks = sparse.csr_array((signs, (numbers, np.arange(len(numbers)))), shape=(len(problem.rows), len(numbers)))
     linear = replace(linear, cost=0 * linear.cost).with_columns(-np.array(list(costs.values())), 1e9, matrix=slacks)
@@ -124,6 +163,7 @@ def _elastic(problem: Problem) -> tuple[Problem, list[Name]]:
 
 
 def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Incumbent | None, float]:
+    """The elastic problem's best plan, if one is found, and its bound. A value is minus the cost of the breaches."""
     relaxation = solve_interior(relaxed(elastic), clock, elastic.shared_rows)
     if relaxation.x is None:
         return None, relaxation.bound
@@ -133,7 +173,7 @@ def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Inc
     search = LocalSearch(elastic, clock, precision_for(tolerance), None)
     with clock.reserving(min(0.1 * clock.left, 10)):
         tighten_root(tree, search, tolerance, lambda: tree.bound - search.value <= -0.01 * tree.bound)
-        branch_to_target(tree, search, tolerance, lambda: -2 * NOTHING)
+        branch_to_target(tree, search, tolerance, lambda: -2 * NEGLIGIBLE)
     if search.best is None:
         return None, tree.bound
     best = search.best
@@ -144,7 +184,9 @@ def _least_breach(elastic: Problem, milp: MilpSolver, clock: Clock) -> tuple[Inc
 
 
 def _with_same_shipments(problem: Problem, nearest: Incumbent, clock: Clock) -> Floats | None:
-    problem, shipments = with_decisions_fixed(problem, nearest.combination), problem.numbers("shipment")
+    """A plan of the real problem, from an elastic plan that breaks nothing."""
+    problem = with_decisions_fixed(problem, nearest.combination)
+    shipments = problem.numbers("shipment")
     blends = solve_lp(relaxed(problem).fixed(shipments, nearest.x[shipments]), clock)
     plan = with_blends_fixed(problem, blends.x, clock) if blends.x is not None else blends
-    return plan.x if plan.x is not None else best_operations(problem, clock, NOTHING).x
+    return plan.x if plan.x is not None else best_operations(problem, clock, NEGLIGIBLE).x

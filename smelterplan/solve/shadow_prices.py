@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.errors import SolveError
+from smelterplan.language.text import Text
 from smelterplan.model.data import Data
 from smelterplan.model.rules import ShadowPrice
 from smelterplan.records import SHADOW_COLUMNS, Tables
@@ -26,24 +27,32 @@ Rows = Iterator[tuple[str, str, str, int, float, str]]
 
 
 def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
-    """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each gate.
+    """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each smelter.
 
     In the long run, that is what the unit earns in each of its years.
     """
     problem = problem_at(data, plan["smelter_years"], "acid_price_usd_t", within_limits=False)
     problem = with_decisions_fixed(problem, combination_in(problem, plan))
-    cost, linear = problem.linear.cost, first_order(problem, streams_in(data, problem, plan, within_limits=False))
+    linear = first_order(problem, streams_in(data, problem, plan, within_limits=False))
     # Bounds that only repeat what rows say would take a share of those rows' duals.
-    lower, upper = linear.lower.copy(), np.where(linear.lower < linear.upper, np.inf, linear.upper)
+    lower = linear.lower.copy()
+    upper = np.where(linear.lower < linear.upper, np.inf, linear.upper)
     lower[problem.products.excess] = -np.inf
     solution = solve_lp(replace(linear, lower=lower, upper=upper), Clock(SECONDS))
     if solution.x is None:
-        raise SolveError("The LP that gives them could not be solved.")
+        raise SolveError(
+            Text(
+                "The LP that gives them could not be solved.", "No se pudo resolver el programa lineal que los entrega."
+            )
+        )
     stated = np.flatnonzero(~problem.implied)
     dual = dict(zip((problem.rows[r] for r in stated), np.abs(solution.duals), strict=False))
-    own = solution.duals.copy()
-    own[[number for number, row in enumerate(stated) if problem.rows[row][0] == "supply"]] = 0
-    rows = [*_limits(problem, dual), *_capacities(data, plan, dual), *_gates(data, problem, cost - own @ linear.matrix)]
+    # A smelter's gain on a tonne of concentrate is its reduced cost, before the concentrate's scarcity is charged.
+    is_supply_row = np.array([problem.rows[row][0] == "supply" for row in stated])
+    duals_without_supply = solution.duals.copy()
+    duals_without_supply[np.flatnonzero(is_supply_row)] = 0
+    gain = problem.linear.cost - duals_without_supply @ linear.matrix
+    rows = [*_limits(problem, dual), *_capacities(data, plan, dual), *_concentrates(data, problem, gain)]
     table = pd.DataFrame(rows, columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
     operating = plan["smelter_years"].query("open and not idle")[["smelter", "year"]]
     of_all_smelters = table[table.smelter == ""]
@@ -79,7 +88,7 @@ def _capacities(data: Data, plan: Tables, dual: dict[Name, float]) -> Rows:
             yield kind, j, unit, t, data.availability(j, t) * data.smelters[j].hours_per_year * value, "Nm3/h"
 
 
-def _gates(data: Data, problem: Problem, gain: Floats) -> Rows:
+def _concentrates(data: Data, problem: Problem, gain: Floats) -> Rows:
     """The most that a smelter could pay for one more tonne, delivered: its gain on it, before its price and freight."""
     for j, t in data.smelter_years:
         for lane in data.sources(j, t):

@@ -6,7 +6,7 @@ from pytest import approx
 from smelterplan.errors import InfeasibleError
 from smelterplan.model import concentrate
 from smelterplan.model.data import Data
-from smelterplan.model.rules import Limit, ShadowPrice, add_families
+from smelterplan.model.rules import Limit, ShadowPrice, add_families, entered_in
 from smelterplan.solve.shadow_prices import shadow_prices
 from tests.support.solved import MARGIN, tiny
 
@@ -23,7 +23,9 @@ def with_minimum(monkeypatch):
         def national_feed(model, data):
             for t in data.years:
                 price = ShadowPrice("national_feed", "", "", t, "t")
-                limit = Limit("Chile", "min_feed_t in case", tonnes, is_maximum=False, per_unit=1e3, price=price)
+                limit = Limit(
+                    "Chile", entered_in("case", "min_feed_t"), tonnes, is_maximum=False, per_unit=1e3, price=price
+                )
                 yield (first_in_index, t), sum(model.total_feed[j, t] for j in data.smelters) >= tonnes / 1e3, limit
 
         def add(model, data, within_limits, usual=concentrate.add):

@@ -2,19 +2,20 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from smelterplan.errors import Fault
+from smelterplan.inputs.case.pollutants import POLLUTANTS, Pollutant
 from smelterplan.inputs.case.schema import TABLES
 
 
 @dataclass(frozen=True)
 class CaseSettings:
-    """The figures of `case.toml`. Stored fingerprints hash the repr, so the optional settings are left out of it."""
+    """The figures of `case.toml`."""
 
     name: str
     description: str
@@ -25,10 +26,10 @@ class CaseSettings:
     arsenic_free_pct: float
     arsenic_penalty_usd_t_per_pct: float
     assay_years: int
-    closure_at_horizon: bool = field(default=False, repr=False)
-    years_after_horizon: int = field(default=0, repr=False)
-    decide_by: int | None = field(default=None, repr=False)
-    money: str = field(default="", repr=False)
+    closure_at_horizon: bool = False
+    years_after_horizon: int = 0
+    decide_by: int | None = None
+    money: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,12 @@ class Case:
         """The first year after the horizon and the long run."""
         return self.years.stop + self.settings.years_after_horizon
 
+    @property
+    def pollutants(self) -> list[Pollutant]:
+        """The pollutants that a plan of this case accounts for: all but any whose optional column is left empty."""
+        stages = self._tables["gas_stages"]
+        return [p for p in POLLUTANTS.values() if stages.empty or stages[p.stage_column].notna().any()]
+
     def discount(self, year: Any) -> Any:
         """What a dollar of this year is worth in the first. It takes a column of years too."""
         return (1 + self.settings.discount_rate) ** -(year - self.settings.first_year)
@@ -87,15 +94,28 @@ class Case:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content. File format, dialect and row order do not change it."""
-        digest = hashlib.sha256(repr(self.settings).encode() + b"closure" * self.settings.closure_at_horizon)
-        for name in ("years_after_horizon", "decide_by", "money"):
-            if value := getattr(self.settings, name):
-                digest.update(f"{name}={value!r}".encode())
+        digest = hashlib.sha256(_settings_content(self.settings))
         for name, table in sorted(self._tables.items()):
             if len(table):
                 digest.update(name.encode())
                 digest.update(content_of(name, table))
         return digest.hexdigest()
+
+
+# Stored runs, vintages and studies are found by their fingerprints, so this list and the text made of it never change.
+_FIRST_SETTINGS = (
+    "name", "description", "first_year", "last_year", "discount_rate", "payable_copper", "arsenic_free_pct",
+    "arsenic_penalty_usd_t_per_pct", "assay_years",
+)  # fmt: skip
+
+
+def _settings_content(settings: CaseSettings) -> bytes:
+    """What is hashed of the settings. One that was added since the first release counts only if it is set."""
+    values = asdict(settings)
+    first = ", ".join(f"{name}={values.pop(name)!r}" for name in _FIRST_SETTINGS)
+    closure = "closure" if values.pop("closure_at_horizon") else ""
+    added = "".join(f"{name}={value!r}" for name, value in values.items() if value)
+    return f"CaseSettings({first}){closure}{added}".encode()
 
 
 def content_of(name: str, table: pd.DataFrame) -> bytes:

@@ -73,6 +73,14 @@ class Table:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @property
+    def series_keys(self) -> tuple[str, ...] | None:
+        """For a table whose rows are in force until they are replaced: the keys that a row shares with its successor.
+
+        A table is of that kind if its last key is `from_year`. For any other table, this is None.
+        """
+        return self.keys[:-1] if self.keys[-1:] == ("from_year",) else None
+
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
 

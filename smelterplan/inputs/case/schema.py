@@ -1,6 +1,7 @@
 """The one declaration of a case. The reader, the warehouse, the expectations, the template and the docs follow it."""
 
 from smelterplan.inputs.case.columns import Column, added, amount, choice, fraction, label, percent, signed, table, year
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language.text import Text
 
 FORMAT_VERSION = 1
@@ -40,7 +41,7 @@ _FROM_YEAR = year("from_year", "desde_año", Text("The first year it applies."))
 
 # fmt: off
 _POLLUTANT = choice("pollutant", "contaminante", Text("The pollutant."),
-                    so2="dióxido de azufre", arsenic="arsénico, as", dust="polvo, material particulado, mp")
+                    **{name: pollutant.spellings for name, pollutant in POLLUTANTS.items()})
 
 SETTINGS = (
     Column("name", "nombre", "text", Text("The case's name. Its vintages and runs are listed under it.")),
@@ -220,8 +221,8 @@ _TABLES = (
     ),
     table(
         "emission_prices", "precios_emisión",
-
-                    Text("Taxes on emissions, and the harm that they do. In each year the latest row in force applies, as a whole."),
+        Text("Taxes on emissions, and the harm that they do. "
+             "In each year the latest row in force applies, as a whole."),
         "smelter pollutant from_year",
         _SMELTER, _POLLUTANT, _FROM_YEAR,
         amount("tax_usd_t", "impuesto_usd_t", "US$/t", Text("What the smelter pays on a tonne emitted."),
