@@ -1,6 +1,8 @@
 -- Rows with the same key, whatever its letter case and accents. Filled in for each table that has a key.
-SELECT _file, _row, '{first}',
-    'duplicate key: ' || concat_ws(', ', {shown}) || ' is also in row ' || first_row,
-    'keep one row for each {names}'
-FROM (SELECT *, min(_row) OVER (PARTITION BY {folded}) AS first_row FROM {table} WHERE {filled})
+SELECT _file, _row, '$first_key',
+    Text('duplicate key: {key} is also in row {row}',
+        'clave duplicada: {key} también está en la fila {row}',
+        {'key': concat_ws(', ', $key_texts), 'row': first_row}),
+    Text('keep one row for each {columns}', 'deje una fila por cada {columns}', {'columns': '$key_names'})
+FROM (SELECT *, min(_row) OVER (PARTITION BY $folded_keys) AS first_row FROM $table WHERE $keys_are_filled)
 WHERE _row > first_row;

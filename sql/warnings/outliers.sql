@@ -1,12 +1,16 @@
--- An outlier is over 8 robust standard deviations from its group's median, and far from it in plain terms too.
+-- An outlier is more than 8 robust standard deviations (1.4826 times the median absolute deviation) from its group's
+-- median. It must also differ by a large share of the median, so that a group with little spread gives no warning.
 WITH lots AS (
     SELECT * FROM concentrate_assays UNPIVOT (grade FOR element IN (cu_pct, s_pct, as_pct))
 ), usual AS (
     SELECT concentrator, element, median(grade) AS middle, 1.4826 * mad(grade) AS spread
     FROM lots GROUP BY ALL HAVING count(*) >= 4
 )
-SELECT _file, _row, element, printf('%g is far from the usual %.4g of %s', grade, middle, concentrator),
-    'check the assay'
+SELECT _file, _row, element,
+    Text('{value:=g} is far from the usual {usual:=.4g} of {group}',
+        '{value:=g} está lejos del {usual:=.4g} habitual de {group}',
+        {'value': grade, 'usual': middle, 'group': concentrator}),
+    Text('check the assay', 'revise el ensaye')
 FROM lots JOIN usual USING (concentrator, element)
 WHERE abs(grade - middle) > greatest(8 * spread, CASE element WHEN 'as_pct' THEN 0.8 * middle + 0.02 ELSE 0.25 * middle END);
 
@@ -14,45 +18,75 @@ WITH usual AS (
     SELECT year(date) AS year, median(price_usd_t) AS middle, 1.4826 * mad(price_usd_t) AS spread
     FROM acid_contracts GROUP BY ALL HAVING count(*) >= 4
 )
-SELECT _file, _row, 'price_usd_t', printf('%g is far from the usual %.4g of %d', price_usd_t, middle, year),
-    'check the price and its unit'
+SELECT _file, _row, 'price_usd_t',
+    Text('{value:=g} is far from the usual {usual:=.4g} of {group}',
+        '{value:=g} está lejos del {usual:=.4g} habitual de {group}',
+        {'value': price_usd_t, 'usual': middle, 'group': year}),
+    Text('check the price and its unit', 'revise el precio y su unidad')
 FROM acid_contracts JOIN usual ON year = year(date)
 WHERE abs(price_usd_t - middle) > greatest(8 * spread, 0.75 * abs(middle), 10);
 
--- A thousands mark or a unit mistaken makes a jump of about 1,000. From 200 on it is told, to allow for real change.
+-- A mistaken thousands mark or unit makes a series jump by a factor of about 1,000 from one year to the next.
+-- The warning starts at a factor of 200, since a real change may hide part of the jump.
 WITH series AS (
-    SELECT _file, _row, concentrator AS name, year, 'production_t' AS figure, production_t AS amount
+    SELECT _file, _row, 'forecast' AS kind, concentrator AS name, year, 'production_t' AS figure, production_t AS amount
     FROM concentrate_forecast
-    UNION ALL SELECT _file, _row, node, year, figure, amount
+    UNION ALL SELECT _file, _row, 'forecast', node, year, figure, amount
     FROM acid_forecast UNPIVOT (amount FOR figure IN (demand_t, supply_t))
-    UNION ALL SELECT _file, _row, 'the history of ' || region, year, figure, amount
+    UNION ALL SELECT _file, _row, 'history', region, year, figure, amount
     FROM acid_history UNPIVOT (amount FOR figure IN (demand_t, supply_t))
-    UNION ALL SELECT _file, _row, 'the price', year, figure, amount
+    UNION ALL SELECT _file, _row, 'price', NULL, year, figure, amount
     FROM prices UNPIVOT (amount FOR figure IN (copper_usd_t, acid_import_usd_t))
-    UNION ALL SELECT _file, _row, 'the price', year, 'international_usd_t', international_usd_t FROM acid_price_history
+    UNION ALL SELECT _file, _row, 'price', NULL, year, 'international_usd_t', international_usd_t
+    FROM acid_price_history
+), jumps AS (
+    SELECT *,
+        CASE kind
+            WHEN 'history' THEN Text('the history of {region}', 'la historia de {region}', {'region': name})
+            WHEN 'price' THEN Text('the price', 'el precio')
+            ELSE to_json(name)
+        END AS subject
+    FROM (
+        SELECT *, lag(amount) OVER (PARTITION BY kind, name, figure ORDER BY year) AS earlier
+        FROM series WHERE amount > 0
+    )
+    WHERE amount / earlier NOT BETWEEN 1 / 200 AND 200
 )
-SELECT _file, _row, figure, name || ' jumps from ' || whole(earlier) || ' to ' || whole(amount) || ' in ' || whole(year),
-    'check the unit and the thousands marks of both years'
-FROM (SELECT *, lag(amount) OVER (PARTITION BY name, figure ORDER BY year) AS earlier FROM series WHERE amount > 0)
-WHERE amount / earlier NOT BETWEEN 1 / 200 AND 200;
+SELECT _file, _row, figure,
+    Text('{subject} jumps from {earlier:=.15g} to {amount:=.15g} in {year}',
+        '{subject} salta de {earlier:=.15g} a {amount:=.15g} en {year}',
+        {'subject': subject, 'earlier': earlier, 'amount': amount, 'year': as_year(year)}),
+    Text('check the unit and the thousands marks of both years',
+        'revise la unidad y los separadores de miles de ambos años')
+FROM jumps;
 
-SELECT _file, _row, 'copper_usd_t', printf('copper at %g US$/t looks like a price per pound', copper_usd_t),
-    'multiply US$/lb by 2,204.62, or cents per pound by 22.0462'
+SELECT _file, _row, 'copper_usd_t',
+    Text('copper at {price:=g} US$/t looks like a price per pound',
+        'el cobre a {price:=g} US$/t parece un precio por libra', {'price': copper_usd_t}),
+    Text('multiply US$/lb by 2,204.62, or cents per pound by 22.0462',
+        'multiplique los US$/lb por 2.204,62, o los centavos por libra por 22,0462')
 FROM prices JOIN horizon USING (year) WHERE copper_usd_t < 800;
 
-SELECT _file, _row, 's_pct', printf('%g%% is very little sulfur; this is a percentage, not a fraction', s_pct),
-    'check the assay'
+SELECT _file, _row, 's_pct',
+    Text('{grade:=g}% is very little sulfur; this is a percentage, not a fraction',
+        '{grade:=g}% es muy poco azufre; aquí va un porcentaje, no una fracción', {'grade': s_pct}),
+    Text('check the assay', 'revise el ensaye')
 FROM concentrate_assays WHERE s_pct > 0 AND s_pct < 1;
 
-SELECT _file, _row, 'so2_min_pct', printf('%g%% is a very weak gas; this is a percentage, not a fraction', so2_min_pct),
-    'check the figure'
+SELECT _file, _row, 'so2_min_pct',
+    Text('{strength:=g}% is a very weak gas; this is a percentage, not a fraction',
+        '{strength:=g}% es un gas muy débil; aquí va un porcentaje, no una fracción', {'strength': so2_min_pct}),
+    Text('check the figure', 'revise la cifra')
 FROM acid_plants WHERE so2_min_pct > 0 AND so2_min_pct < 0.2;
 
-SELECT _file, min(_row), NULL, printf('a lot of %s on %s is listed %d times, and counts each time', concentrator,
-    strftime(date, '%Y-%m-%d'), count(*)), 'remove the copies, if they are copies'
+SELECT _file, min(_row), NULL,
+    Text('a lot of {concentrator} on {date} is listed {count} times, and counts each time',
+        'un lote de {concentrator} del {date} aparece {count} veces, y cuenta cada vez',
+        {'concentrator': concentrator, 'date': strftime(date, '%Y-%m-%d'), 'count': count(*)}),
+    Text('remove the copies, if they are copies', 'quite las copias, si lo son')
 FROM concentrate_assays GROUP BY _file, concentrator, date, dry_t, cu_pct, s_pct, as_pct HAVING count(*) > 1;
 
--- A whole column in thousands or millions makes no jump. No plant or market is this small.
+-- A whole column given in thousands or millions shows no jump, but its figures are too small for any plant or market.
 WITH figures AS (
     SELECT _file, 'production_t' AS figure, production_t AS amount, 'tonnes' AS unit FROM concentrate_forecast
     UNION ALL SELECT _file, 'capacity_t', capacity_t, 'tonnes' FROM furnaces
@@ -70,14 +104,22 @@ WITH figures AS (
     UNION ALL SELECT _file, 'extra_cost_usd', extra_cost_usd, 'US$' FROM smelter_calendar
     UNION ALL SELECT _file, 'max_capex_usd', max_capex_usd, 'US$' FROM budgets
 )
-SELECT _file, NULL, figure, 'its largest figure is only ' || whole(max(amount)) || ' ' || unit,
-    'if the column is in thousands or millions, convert it'
+SELECT _file, NULL, figure,
+    CASE unit
+        WHEN 'tonnes' THEN Text('its largest figure is only {largest:=.15g} tonnes',
+            'su mayor cifra es de solo {largest:=.15g} toneladas', {'largest': max(amount)})
+        ELSE Text('its largest figure is only {largest:=.15g} {unit}',
+            'su mayor cifra es de solo {largest:=.15g} {unit}', {'largest': max(amount), 'unit': unit})
+    END,
+    Text('if the column is in thousands or millions, convert it', 'si la columna está en miles o millones, conviértala')
 FROM figures GROUP BY _file, figure, unit HAVING max(amount) > 0 AND max(amount) < 10000;
 
 -- Grades come from the years that end with the newest assay, so one mistyped year would hide all the other lots.
 SELECT _file, _row, 'date',
-    printf('this lot of %d alone sets the grades of %s, whose other lots end in %d', year, concentrator, before),
-    'check its date'
+    Text('this lot of {year} alone sets the grades of {concentrator}, whose other lots end in {before}',
+        'este lote de {year} fija por sí solo las leyes de {concentrator}, cuyos otros lotes terminan en {before}',
+        {'year': year, 'concentrator': concentrator, 'before': before}),
+    Text('check its date', 'revise su fecha')
 FROM (
     SELECT _file, concentrator, arg_max(_row, date) AS _row, max(year(date), 2) AS years, years[1] AS year,
         years[2] AS before
@@ -85,6 +127,9 @@ FROM (
 ) CROSS JOIN settings
 WHERE year - before >= greatest(assay_years, 2);
 
-SELECT _file, _row, 'fixed_cost_usd_per_t', whole(fixed_cost_usd_per_t) || ' US$ a year is a great deal for one tonne',
-    'if it is the cost of the whole furnace, put it in fixed_cost_usd'
+SELECT _file, _row, 'fixed_cost_usd_per_t',
+    Text('{cost:=.15g} US$ a year is a great deal for one tonne',
+        '{cost:=.15g} US$ al año es muchísimo para una tonelada', {'cost': fixed_cost_usd_per_t}),
+    Text('if it is the cost of the whole furnace, put it in fixed_cost_usd',
+        'si es el costo de todo el horno, póngalo en fixed_cost_usd')
 FROM furnaces WHERE fixed_cost_usd_per_t > 5000;

@@ -1,11 +1,13 @@
--- A whole column in the wrong unit makes no jump and no outlier. So each is held against the rest of the case.
+-- A whole column in the wrong unit shows no jump and no outlier, so these compare it with the rest of the case.
 WITH totals AS (
     SELECT _file, max(demand_t) AS demand, max(supply_t) AS supply FROM acid_forecast GROUP BY _file
     UNION ALL SELECT _file, max(demand_t), max(supply_t) FROM acid_history GROUP BY _file
 )
 SELECT _file, NULL, 'supply_t',
-    'its largest figure is only ' || whole(supply) || ', beside a demand of ' || whole(demand),
-    'if the column is in thousands or millions, convert it'
+    Text('its largest figure is only {supply:=.15g}, beside a demand of {demand:=.15g}',
+        'su mayor cifra es de solo {supply:=.15g}, junto a una demanda de {demand:=.15g}',
+        {'supply': supply, 'demand': demand}),
+    Text('if the column is in thousands or millions, convert it', 'si la columna está en miles o millones, conviértala')
 FROM totals WHERE supply > 0 AND supply < least(10000, demand / 200);
 
 WITH years AS (
@@ -17,38 +19,50 @@ WITH years AS (
     FROM years
 )
 SELECT _file, NULL, 'demand_t',
-    printf('the country needs %.0f t a year here, and needed %.0f t in acid_history', forecast, history),
-    'check the unit of both'
+    Text('the country needs {forecast:=.0f} t a year here, and needed {history:=.0f} t in acid_history',
+        'aquí el país necesita {forecast:=.0f} t al año, y necesitó {history:=.0f} t en acid_history',
+        {'forecast': forecast, 'history': history}),
+    Text('check the unit of both', 'revise la unidad de ambos')
 FROM usual WHERE least(forecast, history) >= 10000 AND forecast / history NOT BETWEEN 1 / 200 AND 200;
 
 WITH usual AS (SELECT _file, median(price_usd_t) AS price FROM acid_contracts GROUP BY _file),
     abroad AS (SELECT median(international_usd_t) AS world FROM acid_price_history)
 SELECT _file, NULL, 'price_usd_t',
-    printf('the usual contract is at %.4g US$/t, and acid_price_history at %.4g', price, world), 'check the unit of both'
+    Text('the usual contract is at {price:=.4g} US$/t, and acid_price_history at {world:=.4g}',
+        'el contrato habitual está a {price:=.4g} US$/t, y acid_price_history a {world:=.4g}',
+        {'price': price, 'world': world}),
+    Text('check the unit of both', 'revise la unidad de ambos')
 FROM usual CROSS JOIN abroad WHERE world > 0 AND abs(price) / world NOT BETWEEN 1 / 15 AND 15;
 
 WITH usual AS (SELECT _file, median(quantity_t) AS quantity FROM acid_contracts GROUP BY _file),
     used AS (SELECT max(demand_t) AS demand FROM acid_history)
 SELECT _file, NULL, 'quantity_t',
-    printf('the usual contract is for %.10g t, and the largest yearly demand in acid_history is %.0f t', quantity, demand),
-    'check the unit of both'
+    Text('the usual contract is for {quantity:=.10g} t, and the largest yearly demand in acid_history is {demand:=.0f} t',
+        'el contrato habitual es de {quantity:=.10g} t, y la mayor demanda anual de acid_history es de {demand:=.0f} t',
+        {'quantity': quantity, 'demand': demand}),
+    Text('check the unit of both', 'revise la unidad de ambos')
 FROM usual CROSS JOIN used WHERE demand >= 10000 AND quantity / demand NOT BETWEEN 1 / 50000 AND 1;
 
 SELECT _file, NULL, 'as_pct',
-    printf('its highest grade is only %g%%, which is very little; this is a percentage, not a fraction', max(as_pct)),
-    'if these are fractions, multiply them by 100'
+    Text('its highest grade is only {grade:=g}%, which is very little; this is a percentage, not a fraction',
+        'su mayor ley es de solo {grade:=g}%, que es muy poco; aquí va un porcentaje, no una fracción',
+        {'grade': max(as_pct)}),
+    Text('if these are fractions, multiply them by 100', 'si son fracciones, multiplíquelas por 100')
 FROM concentrate_assays GROUP BY _file HAVING max(as_pct) > 0 AND max(as_pct) < 0.05 AND avg(as_pct) < 0.01;
 
 WITH grades AS (
     SELECT _file, element, median(grade) AS middle
     FROM concentrate_assays UNPIVOT (grade FOR element IN (cu_pct, s_pct, as_pct)) GROUP BY ALL
 )
-SELECT _file, NULL, element, printf('the usual grade here is %.4g%%, which no copper concentrate has', middle),
-    'check the unit, and that no two columns have changed places'
+SELECT _file, NULL, element,
+    Text('the usual grade here is {grade:=.4g}%, which no copper concentrate has',
+        'la ley habitual aquí es {grade:=.4g}%, que ningún concentrado de cobre tiene', {'grade': middle}),
+    Text('check the unit, and that no two columns have changed places',
+        'revise la unidad, y que no haya columnas intercambiadas')
 FROM grades JOIN (VALUES ('cu_pct', 5, 75), ('s_pct', 1, 55), ('as_pct', 0, 12)) AS usual(element, low, high) USING (element)
 WHERE middle NOT BETWEEN low AND high AND middle >= 1;
 
--- Wide ranges: the charges have been below zero, and acid has tripled in a year.
+-- These ranges are wide on purpose: the charges have been below zero, and acid has tripled in a year.
 WITH figures AS (
     SELECT _file, _row, figure, amount FROM (FROM prices JOIN horizon USING (year)) UNPIVOT (
         amount FOR figure IN (copper_usd_t, treatment_usd_t, refining_usd_t_cu, acid_import_usd_t, acid_export_usd_t))
@@ -62,26 +76,35 @@ WITH figures AS (
         ('acid_import_usd_t', 2, 3000), ('acid_export_usd_t', 0, 3000), ('international_usd_t', 2, 3000),
         ('cost_usd_t', 0.3, 2000), ('export_cost_usd_t', 0.3, 2000)
 )
-SELECT _file, min(_row), figure, printf('its usual figure, %.6g US$/t, is far outside the range of real ones', median(amount)),
-    'check that it is in US$ a tonne, and not in pesos or by the kilogram'
+SELECT _file, min(_row), figure,
+    Text('its usual figure, {usual:=.6g} US$/t, is far outside the range of real ones',
+        'su cifra habitual, {usual:=.6g} US$/t, está muy fuera del rango real', {'usual': median(amount)}),
+    Text('check that it is in US$ a tonne, and not in pesos or by the kilogram',
+        'revise que esté en US$ por tonelada, y no en pesos ni por kilo')
 FROM figures JOIN usual USING (figure) WHERE amount <> 0
 GROUP BY _file, figure, low, high HAVING median(abs(amount)) NOT BETWEEN low AND high;
 
-SELECT _file, min(_row), 'refining_usd_t_cu', 'the refining charge looks like cents a pound, beside its treatment charge',
-    'multiply cents per pound by 22.0462'
+SELECT _file, min(_row), 'refining_usd_t_cu',
+    Text('the refining charge looks like cents a pound, beside its treatment charge',
+        'el cargo de refinación parece estar en centavos por libra, junto a su cargo de tratamiento'),
+    Text('multiply cents per pound by 22.0462', 'multiplique los centavos por libra por 22,0462')
 FROM prices JOIN horizon USING (year) WHERE treatment_usd_t >= 20 AND refining_usd_t_cu > 0
 GROUP BY _file HAVING median(refining_usd_t_cu / treatment_usd_t) < 0.2;
 
 SELECT _file, _row, 'max_t',
-    printf('the %s cap of %s goes from %.10g t to %.10g t in %.0f', pollutant, smelter, earlier, max_t, from_year),
-    'check the unit and the thousands marks of both years'
+    Text('the {pollutant} cap of {smelter} goes from {earlier:=.10g} t to {cap:=.10g} t in {year}',
+        'el límite de {pollutant} de {smelter} pasa de {earlier:=.10g} t a {cap:=.10g} t en {year}',
+        {'pollutant': pollutant_text(pollutant), 'smelter': smelter,
+         'earlier': earlier, 'cap': max_t, 'year': as_year(from_year)}),
+    Text('check the unit and the thousands marks of both years',
+        'revise la unidad y los separadores de miles de ambos años')
 FROM (
     SELECT *, lag(max_t) OVER (PARTITION BY smelter, pollutant ORDER BY from_year) AS earlier
     FROM emission_limits WHERE max_t > 0
 )
 WHERE max_t / earlier NOT BETWEEN 1 / 200 AND 50;
 
--- What a smelter would give off with no cleaning at all: when full, and fed the mean concentrate.
+-- Compare each cap with what the smelter would emit with no gas cleaning, at full capacity on the mean concentrate.
 WITH feeds AS (SELECT smelter, sum(capacity_t) AS feed FROM furnaces GROUP BY smelter),
     usual AS (
         SELECT sum(s_pct * dry_t) / sum(dry_t) / 50 AS so2, sum(as_pct * dry_t) / sum(dry_t) / 100 AS arsenic,
@@ -92,8 +115,11 @@ WITH feeds AS (SELECT smelter, sum(capacity_t) AS feed FROM furnaces GROUP BY sm
         FROM emission_limits JOIN feeds USING (smelter) CROSS JOIN usual WHERE max_t > 0 AND feed >= 10000
     )
 SELECT _file, _row, 'max_t',
-    printf('%s may emit %.10g t of %s, and would give off about %.0f t untreated', smelter, max_t, pollutant, untreated),
-    'check the unit and the thousands mark: the cap is in tonnes a year'
+    Text('{smelter} may emit {cap:=.10g} t of {pollutant}, and would give off about {untreated:=.0f} t untreated',
+        '{smelter} puede emitir {cap:=.10g} t de {pollutant}, y sin tratamiento emitiría unas {untreated:=.0f} t',
+        {'smelter': smelter, 'cap': max_t, 'pollutant': pollutant_text(pollutant), 'untreated': untreated}),
+    Text('check the unit and the thousands mark: the cap is in tonnes a year',
+        'revise la unidad y el separador de miles: el límite va en toneladas al año')
 FROM caps WHERE untreated > 0 AND max_t / untreated NOT BETWEEN 1 / 1500 AND 100;
 
 WITH starts AS (
@@ -101,5 +127,8 @@ WITH starts AS (
     UNION ALL SELECT _file, _row, 'from_year', from_year FROM emission_prices
     UNION ALL SELECT _file, _row, 'earliest_year', earliest_year FROM projects
 )
-SELECT _file, _row, figure, whole(first) || ' is long after the forecasts end, so this row never applies', 'check the year'
+SELECT _file, _row, figure,
+    Text('{year} is long after the forecasts end, so this row never applies',
+        '{year} es muy posterior a las proyecciones, así que esta fila nunca se aplica', {'year': as_year(first)}),
+    Text('check the year', 'revise el año')
 FROM starts WHERE first > (SELECT max(year) FROM prices) + 25;

@@ -9,7 +9,8 @@ from smelterplan.errors import Fault, InputError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.spelling import quoted
 from smelterplan.inputs.scenarios.editor import DECISIONS, CaseEditor
-from smelterplan.inputs.scenarios.steps import Step, StepError, names_in, spelt, takes_only
+from smelterplan.inputs.scenarios.steps import Step, StepError, names_in, refuse_other_cells, spelt
+from smelterplan.language.text import Text, Words
 
 
 def scenario_names(case: Case) -> list[str]:
@@ -27,22 +28,25 @@ def scenario_named(case: Case, text: str) -> str:
 def apply_scenarios(case: Case, names: Sequence[str], applied: Sequence[str] = ()) -> Case:
     """The case with these scenarios applied in order, validated again. Raises InputError with every fault.
 
-    Each is applied once, however often it is included, and not at all if the case has it `applied` already.
+    A scenario is applied once, however often it is included. Those in `applied`, which the case has had already, and
+    those that they include, are skipped.
     """
     if not names:
         return case
     names = [scenario_named(case, name) for name in names]
-    return _with_scenarios(case, names, applied).finish(f"scenario {' + '.join(map(quoted, names))}")
+    return _with_scenarios(case, names, applied).finish(_place_of(names))
 
 
-def apply_steps(case: Case, steps: Iterable[Step], place: str) -> Case:
-    """The case with changes that are in no scenario. `place` names them in a fault."""
+def apply_steps(case: Case, steps: Iterable[Step], place: Words) -> Case:
+    """The case after steps that belong to no scenario. A fault gives `place` as place they came from."""
     try:
         return _with_steps(case, [(place, step) for step in steps], []).finish(place)
     except InputError as error:
-        # No cell of the scenarios table stands behind these steps.
-        plain = (Fault(f.file, f.problem, f.fix, column=None if f.file == place else f.column) for f in error.faults)
-        raise InputError(plain) from None
+        # These steps are not rows of the scenarios table, so a fault in one of them has no column to point to.
+        raise InputError(
+            Fault(fault.file, fault.problem, fault.fix, column=None if fault.file == place else fault.column)
+            for fault in error.faults
+        ) from None
 
 
 def check_scenarios(case: Case) -> None:
@@ -50,7 +54,7 @@ def check_scenarios(case: Case) -> None:
     faults: list[Fault] = []
     for name in scenario_names(case):
         try:
-            _with_scenarios(case, [name]).check(f"scenario {quoted(name)}")
+            _with_scenarios(case, [name]).check(_place_of([name]))
         except InputError as error:
             faults += error.faults
     if faults:
@@ -58,57 +62,74 @@ def check_scenarios(case: Case) -> None:
 
 
 def makes_decisions(case: Case, name: str) -> bool:
-    """Whether the scenario forces, forbids, keeps or closes anything, and so is more than a state of the world."""
-    return any(step.action in DECISIONS for _, step in _steps(case, (name,), [], set()))
+    """Whether the scenario forces, forbids, keeps or closes anything, and does not only change figures."""
+    return any(step.action in DECISIONS for _, step in _expanded_steps(case, (name,), [], set()))
+
+
+def _place_of(names: Sequence[str]) -> Text:
+    """Where a fault is said to be, if it is found only after these scenarios are applied."""
+    return Text("scenario {name}", "escenario {name}")(name=" + ".join(map(quoted, names)))
 
 
 def _with_scenarios(case: Case, names: Sequence[str], applied: Sequence[str] = ()) -> CaseEditor:
     faults: list[Fault] = []
     seen: set[str] = set()
     for name in applied:
-        _steps(case, (name,), [], seen)
-    return _with_steps(case, [placed for name in names for placed in _steps(case, (name,), faults, seen)], faults)
+        _expanded_steps(case, (name,), [], seen)  # Only to add it, and those that it includes, to `seen`.
+    steps = [step for name in names for step in _expanded_steps(case, (name,), faults, seen)]
+    return _with_steps(case, steps, faults)
 
 
-def _with_steps(case: Case, steps: Sequence[tuple[str, Step]], faults: list[Fault]) -> CaseEditor:
+def _with_steps(case: Case, steps: Sequence[tuple[Words, Step]], faults: list[Fault]) -> CaseEditor:
+    """An editor with the steps applied. Raises InputError if any step fails, or `faults` already holds a fault."""
     editor = CaseEditor(case)
-    for where, step in steps:
+    for place, step in steps:
         try:
             editor.apply(step)
         except StepError as error:
-            faults.append(Fault(where, error.problem, error.fix, column=error.cell))
+            faults.append(Fault(place, error.problem, error.fix, column=error.cell))
     if faults:
         raise InputError(dict.fromkeys(faults))
     return editor
 
 
-def _steps(case: Case, chain: tuple[str, ...], faults: list[Fault], seen: set[str]) -> list[tuple[str, Step]]:
-    """The steps of the last scenario of `chain`, each with its place, and with those that it includes written out.
+def _expanded_steps(
+    case: Case, chain: tuple[str, ...], faults: list[Fault], seen: set[str]
+) -> list[tuple[Words, Step]]:
+    """The steps of the last scenario in `chain`, each with its place, and with each `include` replaced by its steps.
 
-    A scenario that has been `seen` gives none: two that both include a slump must not deepen it.
+    `chain` holds the scenarios that include one another down to this one, so that a cycle can be found. A scenario
+    that is in `seen` gives no steps: if two scenarios both include a fall in prices, the prices must fall only once.
     """
     if chain[-1] in seen:
         return []
     seen.add(chain[-1])
-    found: list[tuple[str, Step]] = []
-    for where, step in _own_steps(case, chain[-1]):
+    found: list[tuple[Words, Step]] = []
+    for place, step in _listed_steps(case, chain[-1]):
         if step.action != "include":
-            found.append((where, step))
+            found.append((place, step))
             continue
         try:
-            takes_only(step, "rows")
+            refuse_other_cells(step, "rows")
             for name in names_in(step, scenario_names(case), "scenario"):
                 if name in chain:
-                    raise StepError("rows", f"it includes itself: {' → '.join([*chain, name])}", "remove the step")
-                found += _steps(case, (*chain, name), faults, seen)
+                    problem = Text("it includes itself: {chain}", "se incluye a sí mismo: {chain}")(
+                        chain=" → ".join([*chain, name])
+                    )
+                    raise StepError("rows", problem, Text("remove the step", "quite el paso"))
+                found += _expanded_steps(case, (*chain, name), faults, seen)
         except StepError as error:
-            faults.append(Fault(where, error.problem, error.fix, column=error.cell))
+            faults.append(Fault(place, error.problem, error.fix, column=error.cell))
     return found
 
 
-def _own_steps(case: Case, name: str) -> Iterator[tuple[str, Step]]:
+def _listed_steps(case: Case, name: str) -> Iterator[tuple[Words, Step]]:
+    """The scenario's rows in the table, as steps, each with its place."""
     table = case["scenarios"]
     for row in table[table.scenario == name].to_dict("records"):
         cells = {field.name: row[field.name] for field in fields(Step) if not pd.isna(row[field.name])}
         cells |= {cell: int(cells[cell]) for cell in cells if cell.endswith("_year")}
-        yield f"scenarios, scenario {quoted(name)}, step {row['step']}", Step(**cells)
+        place = Text("scenarios, scenario {name}, step {step}", "escenarios, escenario {name}, paso {step}")(
+            name=quoted(name), step=row["step"]
+        )
+        yield place, Step(**cells)

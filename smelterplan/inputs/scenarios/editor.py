@@ -20,17 +20,20 @@ from smelterplan.inputs.scenarios.steps import (
     SETTINGS_TABLE,
     Step,
     StepError,
+    action_of,
     column_of,
     conditions_of,
     names_in,
     new_value,
+    refuse_other_cells,
     table_of,
-    takes_only,
 )
 from smelterplan.inputs.validation.crosschecks import cross_check
 from smelterplan.inputs.validation.expectations import cell_faults
+from smelterplan.language.text import Text, Words
 
-# Each decision's commitment, the cell that gives its year, and the commitment that it overrules.
+# For each action that makes a decision: the commitment that it adds, the step's cell that gives that commitment's
+# year, and the opposite commitment, which it overrules.
 DECISIONS = {
     "force": ("build", "from_year", "forbid"),
     "forbid": ("forbid", "", "build"),
@@ -38,6 +41,7 @@ DECISIONS = {
     "close": ("close", "from_year", "keep"),
 }
 _CHANGED = "assumed: changed by a scenario"
+"""The `source` of a row that a step adds or changes."""
 
 
 class CaseEditor:
@@ -47,37 +51,32 @@ class CaseEditor:
         self._changed: dict[str, pd.DataFrame] = {}
 
     def apply(self, step: Step) -> None:
-        """Raises StepError, and then leaves the case as it was."""
+        """Apply one step. If it is faulty, raise StepError and leave the case as it was."""
         if step.action in DECISIONS:
-            self._decide(step)
+            self._add_commitments(step)
         elif (table := table_of(step)) is SETTINGS_TABLE:
-            takes_only(step, "table", "column", "value", "text")
-            column = column_of(table, step.column, "column")
-            (value,) = _new_cells(step, column, pd.Series([self._settings[column.name]]))
-            if column.kind == "integer" and pd.notna(value) and value % 1:
-                raise StepError("value", f"{column.name} would be {value:g}", "make it a whole number")
-            self._settings[column.name] = None if pd.isna(value) else value
+            self._change_setting(step)
         else:
-            self._change(step, table)
+            self._change_table(step, table)
 
-    def check(self, place: str) -> None:
-        """Raises InputError with every fault of the changed case, each put down to `place`."""
+    def check(self, place: Words) -> None:
+        """Raise InputError with every fault of the changed case. Each gives `place` as where it is."""
         self._validated(place, warn=False)
 
-    def finish(self, place: str) -> Case:
-        """The changed case, checked."""
+    def finish(self, place: Words) -> Case:
+        """Validate the changed case as `check` does, and return it with its warnings."""
         return assemble(*self._validated(place, warn=True))
 
-    def _validated(self, place: str, *, warn: bool) -> tuple[CaseSettings, dict[str, pd.DataFrame], list[Fault]]:
+    def _validated(self, place: Words, *, warn: bool) -> tuple[CaseSettings, dict[str, pd.DataFrame], list[Fault]]:
         if faults := settings_faults(self._settings, place):
             raise InputError(faults)
         settings = typed_settings(self._settings)
         changed = unify_names(self._changed, self._original)
         tables = {name: placed(frame, name) for name, frame in (self._original | changed).items()}
         faults = cell_faults({name: tables[name] for name in changed})
-        crossed, warnings = cross_check(settings, tables, {}, warn=warn and not faults)
-        if faults or crossed:
-            raise InputError(_relocated([*faults, *crossed], tables, place))
+        cross_faults, warnings = cross_check(settings, tables, {}, warn=warn and not faults)
+        if faults or cross_faults:
+            raise InputError(_relocated([*faults, *cross_faults], tables, place))
         return settings, tables, _relocated(warnings, tables, place)
 
     @property
@@ -85,131 +84,190 @@ class CaseEditor:
         return bool(self._settings["years_after_horizon"])
 
     def _table(self, name: str) -> pd.DataFrame:
+        """A copy of the table as the steps so far have left it."""
         return self._changed[name].copy() if name in self._changed else loose_table(TABLES[name], self._original[name])
 
-    def _decide(self, step: Step) -> None:
+    def _change_setting(self, step: Step) -> None:
+        refuse_other_cells(step, "table", "column", "value", "text")
+        column = column_of(SETTINGS_TABLE, step.column, "column")
+        (value,) = _new_cells(step, column, pd.Series([self._settings[column.name]]))
+        if column.kind == "integer" and pd.notna(value) and value % 1:
+            problem = Text("{setting} would be {value:=g}", "{setting} sería {value:=g}")(
+                setting=column.name, value=value
+            )
+            raise StepError("value", problem, Text("make it a whole number", "haga que sea un número entero"))
+        self._settings[column.name] = None if pd.isna(value) else value
+
+    def _add_commitments(self, step: Step) -> None:
+        """Add the step's commitment for each name, in place of any that it repeats or contradicts."""
         action, year_cell, opposite = DECISIONS[step.action]
-        takes_only(step, "rows", year_cell, "value" if action == "build" else "")
+        refuse_other_cells(step, "rows", year_cell, "value" if action == "build" else "")
         ((home, key),) = NAMES[COMMITTED[action]]
-        names, year = names_in(step, self._table(home)[key], key), getattr(step, year_cell, None)
+        names = names_in(step, self._table(home)[key], key)
+        year = getattr(step, year_cell, None)
         rows = self._table("commitments")
+        first = self._settings["first_year"]
+        last = self._settings["last_year"] + (1 if self._has_long_run else 0)
+        # To keep a smelter and to close it contradict each other only if their years overlap.
         overruled = rows.action == opposite
-        first, last = self._settings["first_year"], self._settings["last_year"] + self._has_long_run
         if action == "keep":
             overruled &= rows.year.fillna(first) <= (year or last)
         elif action == "close":
             overruled &= rows.year.fillna(last) >= (year or first)
-        kept = rows[~(rows["name"].isin(names) & (overruled | (rows.action == action)))]
+        replaced = rows["name"].isin(names) & (overruled | (rows.action == action))
         added = {"action": action, "name": sorted(set(names)), "year": year, "size": step.value, "source": _CHANGED}
-        self._changed["commitments"] = _joined(TABLES["commitments"], kept, pd.DataFrame(added))
+        self._changed["commitments"] = _with_rows(TABLES["commitments"], rows[~replaced], pd.DataFrame(added))
 
-    def _change(self, step: Step, table: Table) -> None:
-        column, frame = column_of(table, step.column, "column"), self._table(table.name)
+    def _change_table(self, step: Step, table: Table) -> None:
+        """Set, scale or add to one column, in the rows and years that the step names."""
+        column = column_of(table, step.column, "column")
+        frame = self._table(table.name)
         if step.from_year and step.to_year and step.to_year < step.from_year:
-            raise StepError("to_year", f"{step.to_year} is before from_year {step.from_year}", "correct one of them")
+            problem = Text("{last} is before from_year {first}", "{last} es anterior a from_year {first}")(
+                last=step.to_year, first=step.from_year
+            )
+            raise StepError("to_year", problem, Text("correct one of them", "corrija uno de los dos"))
         if table.name in ("emission_limits", "emission_prices"):
-            # A smelter can be named though it has no row yet.
-            smelters = pd.concat([frame, self._table("smelters")[["smelter"]]])
-            conditions = conditions_of(step, table, smelters)
+            conditions = conditions_of(step, table, self._with_all_smelters(frame))
             if set(conditions) <= {"smelter", "pollutant"}:
-                frame = self._cut_at_years(step, table, frame, conditions, column)
+                frame = self._split_at_years(step, table, frame, conditions, column)
         elif table.name == "smelter_calendar":
-            conditions = conditions_of(step, table, pd.concat([frame, self._table("smelters")[["smelter"]]]))
+            conditions = conditions_of(step, table, self._with_all_smelters(frame))
             frame = self._with_every_year(step, frame, conditions) if step.action == "set" else frame
         else:
             conditions = conditions_of(step, table, frame)
             if table.name == "budgets" and step.from_year and step.to_year:
-                # Both years name one budget, which `set` makes if the case lacks it.
+                # The two years together name one budget, which `set` adds if the case lacks it.
                 conditions |= {"from_year": [step.from_year], "to_year": [step.to_year]}
-                span = pd.DataFrame([{"from_year": step.from_year, "to_year": step.to_year, "source": _CHANGED}])
-                frame = _with_absent(table, frame, span) if step.action == "set" else frame
+                budget = pd.DataFrame([{"from_year": step.from_year, "to_year": step.to_year, "source": _CHANGED}])
+                frame = _with_missing_rows(table, frame, budget) if step.action == "set" else frame
         chosen = _in_years(step, table, frame)
         for name, values in conditions.items():
             chosen &= frame[name].isin(values)
         if not chosen.any():
-            raise StepError("rows", f"no row of {table.name} matches", "correct the rows or the years")
+            problem = Text("no row of {table} matches", "ninguna fila de {table} coincide")(table=table.name)
+            raise StepError("rows", problem, Text("correct the rows or the years", "corrija las filas o los años"))
         before = frame[column.name]
         after = before.astype(object)
         after[chosen] = _new_cells(step, column, before[chosen]).astype(object)
-        frame[column.name] = after = loose_column(column, after)
-        _mark(frame, chosen & ~((before == after).fillna(False) | (before.isna() & after.isna())))
+        after = loose_column(column, after)
+        frame[column.name] = after
+        unchanged = (before == after).fillna(False) | (before.isna() & after.isna())
+        _mark_as_assumed(frame, chosen & ~unchanged)
         self._changed[table.name] = frame
 
+    def _with_all_smelters(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The frame with a row added for every smelter, so that a step can name one that has no row in it yet."""
+        return pd.concat([frame, self._table("smelters")[["smelter"]]])
+
     def _with_every_year(self, step: Step, calendar: pd.DataFrame, conditions: dict[str, list[Any]]) -> pd.DataFrame:
-        """Most years have no row, so those of the step are given one."""
+        """The calendar with a row for each smelter and year that the step names. Most years have none to begin with."""
         # The long run takes its means from the calendar's last years, even if those are after the horizon.
         last = max([self._settings["last_year"], *(calendar.year if self._has_long_run else ())])
         years = range(int(step.from_year or self._settings["first_year"]), int(step.to_year or last) + 1)
         keys = product(conditions.get("smelter", self._table("smelters").smelter), conditions.get("year", years))
         rows = pd.DataFrame(keys, columns=["smelter", "year"]).assign(source=_CHANGED)
-        return _with_absent(TABLES["smelter_calendar"], calendar, rows)
+        return _with_missing_rows(TABLES["smelter_calendar"], calendar, rows)
 
-    def _cut_at_years(
+    def _split_at_years(
         self, step: Step, table: Table, rows: pd.DataFrame, conditions: dict[str, list[Any]], column: Column
     ) -> pd.DataFrame:
-        """A row holds until the next one, so the step's years each need a row of their own to start from."""
-        every = ["so2", "arsenic"] if column.name == "min_capture" else ["so2", "arsenic", "dust"]
-        pairs = product(conditions.get("smelter", self._table("smelters").smelter), conditions.get("pollutant", every))
-        conditions.setdefault("pollutant", every)
+        """Add rows that start in the step's first year, and in the year after its last.
+
+        In these tables a row is in force until the next one replaces it. The added rows copy the row in force, so that
+        the step changes only its own years. If `conditions` names no pollutant, this adds those that the column is for.
+        """
+        pollutants = ["so2", "arsenic"] if column.name == "min_capture" else ["so2", "arsenic", "dust"]
+        conditions.setdefault("pollutant", pollutants)
+        pairs = product(conditions.get("smelter", self._table("smelters").smelter), conditions["pollutant"])
         sets_figure = step.action == "set" and step.value is not None and column.kind == "number"
         added = []
         for smelter, pollutant in dict.fromkeys(pairs):
-            own = rows[(rows.smelter == smelter) & (rows.pollutant == pollutant)].sort_values("from_year")
-            start = step.from_year or min([self._settings["first_year"], *own.from_year])
-            for year in {start, step.to_year + 1 if step.to_year else start} - set(own.from_year):
-                if in_force := own[own.from_year < year].tail(1).to_dict("records"):
+            existing = rows[(rows.smelter == smelter) & (rows.pollutant == pollutant)].sort_values("from_year")
+            start = step.from_year or min([self._settings["first_year"], *existing.from_year])
+            boundaries = {start, step.to_year + 1} if step.to_year else {start}
+            for year in boundaries - set(existing.from_year):
+                if in_force := existing[existing.from_year < year].tail(1).to_dict("records"):
                     added.append(in_force[0] | {"from_year": year})
                 elif sets_figure:
                     added.append({"smelter": smelter, "pollutant": pollutant, "from_year": year, "source": _CHANGED})
-        return _joined(table, rows, pd.DataFrame(added))
+        return _with_rows(table, rows, pd.DataFrame(added))
 
 
-def _joined(table: Table, frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+def _with_rows(table: Table, frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([frame, loose_table(table, added)], ignore_index=True)
 
 
-def _with_absent(table: Table, frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    return _joined(table, frame, rows).drop_duplicates(list(table.keys), ignore_index=True)
+def _with_missing_rows(table: Table, frame: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """The frame with those of `rows` whose keys it does not have yet."""
+    return _with_rows(table, frame, rows).drop_duplicates(list(table.keys), ignore_index=True)
 
 
 def _in_years(step: Step, table: Table, frame: pd.DataFrame) -> pd.Series:
+    """A mask of the rows that lie in the step's years."""
     if step.from_year is None and step.to_year is None:
         return pd.Series(True, frame.index)
     for name in {"year", "from_year", "date"} & set(table.names):
         years = frame[name].dt.year if name == "date" else frame[name]
         return years.between(step.from_year or years.min(), step.to_year or years.max())
     cell = "to_year" if step.from_year is None else "from_year"
-    raise StepError(cell, f"{table.name} has no years: a change to it holds in all of them", "empty the cell")
+    problem = Text(
+        "{table} has no years: a change to it holds in all of them",
+        "{table} no tiene años: un cambio en ella vale para todos",
+    )(table=table.name)
+    raise StepError(cell, problem, Text("empty the cell", "vacíe la celda"))
 
 
 def _new_cells(step: Step, column: Column, cells: pd.Series) -> pd.Series:
+    """The values that `cells` have after a `set`, `scale` or `add` step."""
     if step.action == "set":
         return pd.Series(new_value(step, column), cells.index, dtype=object)
     if column.kind not in ("number", "integer"):
-        raise StepError("action", f"{column.name} is not a number, so {step.action} cannot change it", "use set")
+        problem = Text(
+            "{column} is not a number, so {action} cannot change it",
+            "{column} no es un número, así que {action} no puede cambiarlo",
+        )
+        raise StepError("action", problem(column=column.name, action=action_of(step)), Text("use set", "use fijar"))
     if step.value is None or step.text is not None:
-        raise StepError("value", f"{step.action} needs a number", "give it in value, and leave text empty")
+        problem = Text("{action} needs a number", "{action} requiere un número")(action=action_of(step))
+        raise StepError(
+            "value",
+            problem,
+            Text("give it in value, and leave text empty", "ingréselo en valor, y deje el texto vacío"),
+        )
     if cells.isna().all():
-        raise StepError("rows", f"{column.name} is empty in every row that matches", "use set, or correct the rows")
+        problem = Text(
+            "{column} is empty in every row that matches", "{column} está vacío en todas las filas que coinciden"
+        )(column=column.name)
+        raise StepError("rows", problem, Text("use set, or correct the rows", "use fijar, o corrija las filas"))
     return cells * step.value if step.action == "scale" else cells + step.value
 
 
-def _mark(frame: pd.DataFrame, changed: pd.Series) -> None:
-    """A figure that was changed is no longer published. One that was synthetic still is."""
+def _mark_as_assumed(frame: pd.DataFrame, changed: pd.Series) -> None:
+    """Relabel the source of the changed rows, whose figures are not the published ones any more.
+
+    A row that is already labelled as assumed or synthetic keeps its source.
+    """
     sources = frame["source"].fillna("")
-    weak = sources.map({text: fold(text).startswith(("assum", "supuest", "synth", "sintet")) for text in {*sources}})
-    marked = (f"{_CHANGED}; it was " + sources).where(sources != "", _CHANGED)
-    frame["source"] = frame["source"].mask(changed & ~weak.astype(bool), marked)
+    labels = ("assum", "supuest", "synth", "sintet")
+    keeps_source = sources.map({text: fold(text).startswith(labels) for text in set(sources)}).astype(bool)
+    relabelled = (f"{_CHANGED}; it was " + sources).where(sources != "", _CHANGED)
+    frame["source"] = frame["source"].mask(changed & ~keeps_source, relabelled)
 
 
-def _relocated(faults: Iterable[Fault], tables: dict[str, pd.DataFrame], place: str) -> list[Fault]:
-    """The rows of a changed table are in no file, so each is named by its keys."""
-    found = []
+def _relocated(faults: Iterable[Fault], tables: dict[str, pd.DataFrame], place: Words) -> list[Fault]:
+    """The faults, moved to `place`. The rows of a changed table are in no file, so each is named by its keys."""
+    relocated = []
     for fault in faults:
-        where = f"{place}, in {fault.file}"
         if fault.file in TABLES and fault.row:
-            table, row = TABLES[fault.file], tables[fault.file].iloc[fault.row - 2]
+            table = TABLES[fault.file]
+            row = tables[fault.file].iloc[fault.row - 2]  # `placed` numbers the rows from 2.
             keys = (row[key] for key in table.keys or table.names[:2])
-            where += f" ({', '.join(f'{key:g}' if isinstance(key, float) else str(key) for key in keys)})"
-        found.append(Fault(where, fault.problem, fault.fix, column=fault.column))
-    return list(dict.fromkeys(found))
+            listed = ", ".join(f"{key:g}" if isinstance(key, float) else str(key) for key in keys)
+            where = Text("{place}, in {table} ({keys})", "{place}, en {table} ({keys})")(
+                place=place, table=fault.file, keys=listed
+            )
+        else:
+            where = Text("{place}, in {table}", "{place}, en {table}")(place=place, table=fault.file)
+        relocated.append(Fault(where, fault.problem, fault.fix, column=fault.column))
+    return list(dict.fromkeys(relocated))

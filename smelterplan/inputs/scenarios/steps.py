@@ -11,14 +11,32 @@ from smelterplan.inputs.case.schema import SETTINGS, TABLES
 from smelterplan.inputs.case.spelling import did_you_mean, fold, quoted, slug
 from smelterplan.inputs.reading.cells import FALSE, TRUE
 from smelterplan.inputs.reading.files import table_named
+from smelterplan.inputs.validation.unknown_names import unknown_name
+from smelterplan.language.text import Text, Words
 
-SETTINGS_TABLE = Table("case", "caso", "The settings.", (), SETTINGS)
-_NOTHING = ("none", "ninguno", "ninguna")
+SETTINGS_TABLE = Table("case", "caso", Text("The settings.", "Los parámetros."), (), SETTINGS)
+_WORDS_FOR_EMPTY = ("none", "ninguno", "ninguna")
+_MOST_NAMES_LISTED = 12
+_ACTIONS = {
+    "set": Text("set", "fijar"),
+    "scale": Text("scale", "escalar"),
+    "add": Text("add", "sumar"),
+    "force": Text("force", "forzar"),
+    "forbid": Text("forbid", "prohibir"),
+    "keep": Text("keep", "mantener"),
+    "close": Text("close", "cerrar"),
+    "include": Text("include", "incluir"),
+}
+_NEEDS_A_NAME = {
+    "project": Text("{action} needs a project", "{action} requiere un proyecto"),
+    "smelter": Text("{action} needs a smelter", "{action} requiere una fundición"),
+    "scenario": Text("{action} needs a scenario", "{action} requiere un escenario"),
+}
 
 
 @dataclass(frozen=True)
 class Step:
-    """A row of the `scenarios` table. `rows` may also be given ready parsed, as each column's allowed values."""
+    """A row of the `scenarios` table. `rows` is its text, or a mapping from columns to the values to match."""
 
     action: str
     table: str | None = None
@@ -33,59 +51,99 @@ class Step:
 class StepError(Exception):
     """What is wrong with a step, and in which of its cells."""
 
-    def __init__(self, cell: str, problem: str, fix: str) -> None:
+    def __init__(self, cell: str, problem: Text, fix: Text) -> None:
         super().__init__(cell, problem, fix)
-        self.cell, self.problem, self.fix = cell, problem, fix
+        self.cell = cell
+        self.problem = problem
+        self.fix = fix
 
 
-def takes_only(step: Step, *cells: str) -> None:
-    """A cell that the action would ignore is a mistake."""
+def action_of(step: Step) -> Words:
+    """The step's action, as a message names it."""
+    return _ACTIONS.get(step.action, step.action)
+
+
+def refuse_other_cells(step: Step, *cells: str) -> None:
+    """Raise StepError if the step fills any cell but these. The action would ignore it, so it must be a mistake."""
     for cell, value in vars(step).items():
         if value is not None and cell not in ("action", *cells):
-            raise StepError(cell, f"{step.action} takes no {cell}", "empty the cell")
+            problem = Text("{action} takes no {cell}", "{action} no lleva {cell}")(action=action_of(step), cell=cell)
+            raise StepError(cell, problem, Text("empty the cell", "vacíe la celda"))
 
 
 def table_of(step: Step) -> Table:
+    """The table that the step changes, which is `SETTINGS_TABLE` for a setting."""
     tables = {name: table for name, table in TABLES.items() if name != "scenarios"} | {"case": SETTINGS_TABLE}
     if step.table is None:
-        raise StepError("table", f"{step.action} needs a table", "name one, or `case` for a setting")
+        problem = Text("{action} needs a table", "{action} requiere una tabla")(action=action_of(step))
+        raise StepError(
+            "table", problem, Text("name one, or `case` for a setting", "indique una, o `caso` para un parámetro")
+        )
     if (name := table_named(step.table)) not in tables:
-        problem = f"unknown table {quoted(step.table)}{did_you_mean(step.table, tables)}"
-        raise StepError("table", problem, "name one of the case's tables, or `case` for a setting")
+        fix = Text(
+            "name one of the case's tables, or `case` for a setting",
+            "indique una tabla del caso, o `caso` para un parámetro",
+        )
+        raise StepError("table", unknown_name("table", step.table, tables), fix)
     return tables[name]
 
 
 def column_of(table: Table, text: str | None, cell: str) -> Column:
-    fix = f"name one of {', '.join(table.names)}"
-    if text is None:
-        raise StepError(cell, "the column to change is not named", fix)
+    """The column that `text` names, in English or Spanish. `cell` is the step's cell to blame if there is none."""
     for column in table.columns:
-        if slug(text.lower()) in (slug(column.name), slug(column.spanish)):
+        if text is not None and slug(text.lower()) in (slug(column.name), slug(column.spanish)):
             return column
-    raise StepError(cell, f"{table.name} has no column {quoted(text)}{did_you_mean(text, table.names)}", fix)
+    fix = Text("name one of {columns}", "indique una de estas: {columns}")(columns=", ".join(table.names))
+    if text is None:
+        raise StepError(cell, Text("the column to change is not named", "no se indica la columna que se cambia"), fix)
+    problem = Text("{table} has no column {name}{hint}", "{table} no tiene la columna {name}{hint}")
+    raise StepError(cell, problem(table=table.name, name=quoted(text), hint=did_you_mean(text, table.names)), fix)
 
 
-def spelt(text: str, names: Iterable[str], kind: str, cell: str = "rows") -> str:
-    """The name that `text` is, whatever its letter case and accents."""
-    known = {fold(name): name for name in sorted(set(names))}
-    if fold(text) not in known:
-        listed = ", ".join(list(known.values())[:12]) + ", ..." * (len(known) > 12)
-        fix = f"use one of {listed}" if known else "add it to the case, which has none"
-        raise StepError(cell, f"unknown {kind} {quoted(text)}{did_you_mean(text, known.values())}", fix)
-    return known[fold(text)]
+def spelt(text: str, names: Iterable[str], kind: str, cell: str = "rows", table: str | None = None) -> str:
+    """Return the one of `names` that equals `text`, ignoring letter case and accents.
+
+    If there is none, raise a StepError in `cell`. Its message calls the name a `kind`, such as "smelter". If a
+    `table` is given, `kind` is the column of that table in which the name was looked for.
+    """
+    by_folded = {fold(name): name for name in sorted(set(names))}
+    if fold(text) in by_folded:
+        return by_folded[fold(text)]
+    known = list(by_folded.values())
+    if table is None:
+        problem = unknown_name(kind, text, known)
+    else:
+        problem = Text(
+            "unknown {column} in {table}: {name}{hint}", "no se reconoce {name} como valor de {column} en {table}{hint}"
+        )(column=kind, table=table, name=quoted(text), hint=did_you_mean(text, known))
+    if not known:
+        raise StepError(
+            cell, problem, Text("add it to the case, which has none", "agréguelo al caso, que no tiene ninguno")
+        )
+    listed = known if len(known) <= _MOST_NAMES_LISTED else [*known[:_MOST_NAMES_LISTED], "..."]
+    raise StepError(cell, problem, Text("use one of {names}", "use uno de estos: {names}")(names=", ".join(listed)))
 
 
 def names_in(step: Step, names: Iterable[str], kind: str) -> list[str]:
-    """The names that `rows` lists, with | between them."""
+    """The projects, smelters or scenarios that the step's `rows` lists with | between them, spelt as in `names`."""
     if not isinstance(step.rows, str):
-        raise StepError("rows", f"{step.action} needs a {kind}", "name it in rows, or several with | between them")
+        problem = _NEEDS_A_NAME[kind](action=action_of(step))
+        raise StepError(
+            "rows",
+            problem,
+            Text("name it in rows, or several with | between them", "indíquelo en filas, o varios separados por |"),
+        )
     known = list(names)
-    listed = [step.rows] if fold(step.rows) in map(fold, known) else step.rows.split("|")
+    is_one_name = fold(step.rows) in map(fold, known)  # A name may itself contain a |.
+    listed = [step.rows] if is_one_name else step.rows.split("|")
     return [spelt(text.strip(), known, kind) for text in listed]
 
 
 def conditions_of(step: Step, table: Table, frame: pd.DataFrame) -> dict[str, list[Any]]:
-    """Each column's allowed values, from `smelter=A|B; pollutant=so2`. A bare name is of the first column."""
+    """Parse the step's `rows`, such as `smelter=A|B; pollutant=so2`, into the values to match in each column.
+
+    A value with no column before it belongs to the table's first column. Names must be among those in `frame`.
+    """
     first = table.columns[0].name
     pairs: list[tuple[str, Sequence[str]]]
     if not isinstance(step.rows, str):
@@ -99,30 +157,64 @@ def conditions_of(step: Step, table: Table, frame: pd.DataFrame) -> dict[str, li
     for name, texts in pairs:
         column = column_of(table, name, "rows")
         if column.name in conditions:
-            raise StepError("rows", f"{column.name} is given twice", "give it once, with | between its values")
+            problem = Text("{column} is given twice", "{column} se indica dos veces")(column=column.name)
+            raise StepError(
+                "rows",
+                problem,
+                Text("give it once, with | between its values", "indíquelo una vez, con | entre sus valores"),
+            )
         if column.kind in ("name", "text"):
             known = frame[column.name].dropna().unique()
-            conditions[column.name] = [spelt(text.strip(), known, f"{column.name} in {table.name}:") for text in texts]
+            conditions[column.name] = [spelt(text.strip(), known, column.name, table=table.name) for text in texts]
         else:
             conditions[column.name] = [_parsed(column, text.strip(), "rows") for text in texts]
     return conditions
 
 
 def new_value(step: Step, column: Column) -> Any:
-    """What `set` puts in the column. An empty cell must be asked for by name, since it can mean no limit."""
+    """The value that a `set` step puts in the column.
+
+    An empty cell can mean no limit, so it is never the default: the step must ask for it with the word "none".
+    """
     if step.text is not None and step.value is not None:
-        raise StepError("text", "both value and text are given", "empty one of the two")
-    if column.optional and fold(step.text or "") in _NOTHING:
+        raise StepError(
+            "text",
+            Text("both value and text are given", "se indican valor y texto a la vez"),
+            Text("empty one of the two", "vacíe uno de los dos"),
+        )
+    if column.optional and fold(step.text or "") in _WORDS_FOR_EMPTY:
         return None
-    cell, other = ("value", "text") if column.kind in ("number", "integer") else ("text", "value")
+    cell = "value" if column.kind in ("number", "integer") else "text"
     if getattr(step, cell) is None:
-        moved = f", and not in {other}" if getattr(step, other) is not None else ""
-        empty = "; to empty the cells, write none in text" if column.optional else ""
-        raise StepError(cell, f"there is nothing to set {column.name} to", f"give it in {cell}{moved}{empty}")
+        raise _nothing_to_set(step, column, cell)
     return step.value if step.text is None else _parsed(column, step.text, "text")
 
 
+def _nothing_to_set(step: Step, column: Column, cell: str) -> StepError:
+    """The error for a `set` step that leaves empty the `cell` that this column's value belongs in."""
+    if cell == "value":
+        fix = (
+            Text("give it in value", "ingréselo en valor")
+            if step.text is None
+            else Text("give it in value, and not in text", "ingréselo en valor, y no en texto")
+        )
+    else:
+        fix = (
+            Text("give it in text", "ingréselo en texto")
+            if step.value is None
+            else Text("give it in text, and not in value", "ingréselo en texto, y no en valor")
+        )
+    if column.optional:
+        fix = Text(
+            "{fix}; to empty the cells, write none in text", "{fix}; para vaciar las celdas, escriba ninguno en texto"
+        )(fix=fix)
+    return StepError(
+        cell, Text("there is nothing to set {column} to", "no hay con qué fijar {column}")(column=column.name), fix
+    )
+
+
 def _parsed(column: Column, text: str, cell: str) -> Any:
+    """`text` as a value of the column's kind."""
     if column.kind == "bool":
         return spelt(text, (*TRUE, *FALSE), "truth value", cell) in TRUE
     if column.kind == "choice":
@@ -133,5 +225,12 @@ def _parsed(column: Column, text: str, cell: str) -> Any:
     try:
         return pd.to_datetime(text, format="%Y-%m-%d") if column.kind == "date" else float(text)
     except ValueError:
-        example = "2027-06-30" if column.kind == "date" else "2027 or 0.5"
-        raise StepError(cell, f"{quoted(text)} is not a value of {column.name}", f"write it as {example}") from None
+        problem = Text("{text} is not a value of {column}", "{text} no es un valor de {column}")(
+            text=quoted(text), column=column.name
+        )
+        fix = (
+            Text("write it as 2027-06-30", "escríbalo como 2027-06-30")
+            if column.kind == "date"
+            else Text("write it as 2027 or 0.5", "escríbalo como 2027 o 0.5, con punto decimal")
+        )
+        raise StepError(cell, problem, fix) from None

@@ -1,7 +1,7 @@
 """What has already passed validation in this process.
 
-A scenario or a sweep changes a table or two and validates the case again. A check is left out only if the same check
-found nothing in the very same content.
+A scenario or a sweep changes a table or two and validates the case again, so most checks would repeat. A check is
+skipped only if the same check has already found nothing in exactly the same data.
 """
 
 import hashlib
@@ -15,8 +15,11 @@ _LONGEST_HASHED = 20_000
 _passed: set[Hashable] = set()
 
 
-def content(cells: pd.Series | pd.DataFrame) -> Hashable:
-    """Equal for equal frames, or for columns of the same values. A long one is slow to hash, and equals no other."""
+def fingerprint(cells: pd.Series | pd.DataFrame) -> Hashable:
+    """A key that is equal for equal frames, and for columns that hold the same set of values.
+
+    A long frame or column would be slow to hash, so it gets a key that equals no other, and is always checked.
+    """
     if len(cells) > _LONGEST_HASHED:
         return object()
     values = cells.to_numpy(object).tolist()

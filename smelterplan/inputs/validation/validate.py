@@ -1,8 +1,8 @@
 """Validation: every cell, then every relation between rows and tables."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
 
 import pandas as pd
 
@@ -15,12 +15,17 @@ from smelterplan.inputs.case.settings import settings_faults, typed_settings
 from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.inputs.validation.crosschecks import cross_check
 from smelterplan.inputs.validation.expectations import cell_faults
+from smelterplan.language.text import Text
 
 
 def build_case(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], *, validate: bool = True) -> Case:
-    """A case from frames. Optional tables and columns may be left out. Raises InputError with every fault."""
+    """Build a case from frames. Optional tables and columns may be left out. Raises InputError with every fault."""
     faults = [
-        Fault(name, f"unknown table{did_you_mean(name, TABLES)}", "rename it or leave it out")
+        Fault(
+            name,
+            Text("unknown table{hint}", "tabla desconocida{hint}")(hint=did_you_mean(name, TABLES)),
+            Text("rename it or leave it out", "cámbiele el nombre u omítala"),
+        )
         for name in tables
         if name not in TABLES
     ]
@@ -29,7 +34,13 @@ def build_case(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], *, va
         if name in tables or table.optional:
             loose[name] = loose_frame(table, tables.get(name, pd.DataFrame()), faults)
         else:
-            faults.append(Fault(name, "the table is missing", "give it, even with no rows"))
+            faults.append(
+                Fault(
+                    name,
+                    Text("the table is missing", "falta la tabla"),
+                    Text("give it, even with no rows", "inclúyala, aunque no tenga filas"),
+                )
+            )
     if validate:
         faults += settings_faults(asdict(settings))
     if faults:
@@ -48,40 +59,62 @@ def validated(
     found: Sequence[Fault] = (),
     relocate: Callable[[Fault], Fault] = lambda fault: fault,
 ) -> Case:
-    """The case, or InputError with the faults `found` in reading and all others.
+    """Validate the tables and return the case, or raise InputError with every fault.
 
-    `tables` are loose and placed (see `case.frames`). An unreadable table is absent, and such settings are None.
-    `files` names each table's file, and `relocate` words a fault's place as that file has it.
+    `tables` have loose types, and columns for each row's file and number (see `case.frames`). A table that could not
+    be read is absent, and settings that could not be read are None. `found` holds the faults already found in
+    reading. `files` names each table's file, and `relocate` gives a fault the row and column that it has in that file.
     """
-    # A cell that could not be read is empty here, and has its fault already.
-    unread = {(fault.file, fault.row, fault.column) for fault in found}
-    counted = {(fault.file, fault.column) for fault in found if "more rows are like it" in fault.problem}
+    files = files or {}
+    # A cell that could not be read is empty here, and has its fault already. In a column with too many such cells to
+    # list, we cannot tell which they are.
+    unread_cells = {_cell_of(fault) for fault in found}
+    unread_columns = {(fault.file, fault.column) for fault in found if "more rows are like it" in fault.problem}
     faults = [*found]
     faults += [
         fault
         for fault in cell_faults(tables)
-        if (fault.file, fault.row, fault.column) not in unread and (fault.file, fault.column) not in counted
+        if _cell_of(fault) not in unread_cells and (fault.file, fault.column) not in unread_columns
     ]
-    crossed, warnings = cross_check(settings, tables, files or {}, warn=not faults)
-    cells = {(fault.file, fault.row, fault.column) for fault in faults if fault.row}
-    faults += [fault for fault in crossed if (fault.file, fault.row, fault.column) not in cells]
+    cross_faults, warnings = cross_check(settings, tables, files, warn=not faults)
+    faulty_cells = {_cell_of(fault) for fault in faults if fault.row}
+    faults += [fault for fault in cross_faults if _cell_of(fault) not in faulty_cells]
+
+    # A file's name may be a message, as in "case.xlsx, sheet prices". Frames and SQL keep only its English.
+    file_messages = {str(file): file for file in files.values()}
+
+    def located(fault: Fault) -> Fault:
+        return relocate(replace(fault, file=file_messages.get(fault.file, fault.file)))
+
     if faults or settings is None:
-        raise InputError(_in_order(_without_consequences(faults), relocate, first={fault.file for fault in found}))
-    return assemble(settings, tables, _in_order(warnings, relocate))
+        raise InputError(_in_order(map(located, _without_consequences(faults)), first={fault.file for fault in found}))
+    return assemble(settings, tables, _in_order(map(located, warnings)))
+
+
+def _cell_of(fault: Fault) -> tuple[str, int | None, str | None]:
+    return fault.file, fault.row, fault.column
 
 
 def _without_consequences(faults: Sequence[Fault]) -> list[Fault]:
-    """A misspelt name or an unreadable year also leaves a row missing. To add that row would count it twice."""
-    unread = {fault.file for fault in faults if fault.column == "year" and fault.row}
-    meant = {(f.file, name) for f in faults for name in re.findall(r"did you mean '(.*)'\?", f.problem)}
+    """Drop the faults about missing rows that only follow from a misspelt name or a faulty year.
 
-    def follows(fault: Fault) -> bool:
+    Such a row is in the file already, so a user who added it as the fault advises would count it twice.
+    """
+    files_with_bad_years = {fault.file for fault in faults if fault.column == "year" and fault.row}
+    # These read the English, which is the same whether or not a problem is wrapped in another message.
+    suggested = {(fault.file, name) for fault in faults for name in re.findall(r"did you mean '(.*)'\?", fault.problem)}
+
+    def is_consequence(fault: Fault) -> bool:
         is_missing_row = fault.column == "year" and not fault.row
-        return is_missing_row and (fault.file in unread or (fault.file, fault.problem.split(" has no row")[0]) in meant)
+        name = fault.problem.split(" has no row")[0]
+        return is_missing_row and (fault.file in files_with_bad_years or (fault.file, name) in suggested)
 
-    return [fault for fault in faults if not follows(fault)]
+    return [fault for fault in faults if not is_consequence(fault)]
 
 
-def _in_order(faults: Sequence[Fault], relocate: Callable[[Fault], Fault], first: Collection[str] = ()) -> list[Fault]:
-    """By file and row. The `first` files could not all be read, which may be the cause of the others' faults."""
-    return sorted(dict.fromkeys(map(relocate, faults)), key=lambda f: (f.file not in first, f.file, f.row or 0))
+def _in_order(faults: Iterable[Fault], first: Collection[str] = ()) -> list[Fault]:
+    """Sort the faults by file and row, and drop repeats.
+
+    The files in `first` lead, because they could not be read in full, which may be the cause of the others' faults.
+    """
+    return sorted(dict.fromkeys(faults), key=lambda fault: (fault.file not in first, fault.file, fault.row or 0))
