@@ -79,6 +79,15 @@ STATUSES = {
     "infeasible": Text("Infeasible", "Infactible"),
     "failed": Text("Failed", "Fallida"),
 }
+STATUS_CODES = {
+    "equilibrium": Text("equilibrium", "equilibrio"),
+    "near_equilibrium": Text("near_equilibrium", "equilibrio aproximado"),
+    "fixed_price": Text("fixed_price", "precio fijo"),
+    "national": Text("national", "nacional"),
+    "infeasible": Text("infeasible", "infactible"),
+    "failed": Text("failed", "fallida"),
+}
+"""The statuses as a sentence names them. In English that is the code that `summary.json` stores."""
 STOP_REASONS = {
     "prices_settled": Text("the prices settled", "los precios se estabilizaron"),
     "prices_repeat": Text("the prices began to repeat", "los precios comenzaron a repetirse"),
@@ -132,7 +141,7 @@ USD_T = Text("US$ per tonne", "US$ por tonelada")
 
 
 def with_unit(name: object, unit: object) -> Text:
-    return Text("{name} ({unit})", "{name} ({unit})")(name=name, unit=unit)
+    return Text("{name} ({unit})")(name=name, unit=unit)
 
 
 def year_spans(years: Iterable[int]) -> Words:

@@ -21,17 +21,22 @@ ONLY_A = Text(
 )
 
 
+def plan_name(index: int) -> Text:
+    """What one of the alternating plans is called: "Plan A" for the first."""
+    return Text("Plan {letter}", "Plan {letter}")(letter=ascii_uppercase[index])
+
+
 def alternatives_table(run: Run) -> Table:
     """Both values of each plan, and the decisions on which they differ."""
     stated = run.alternatives
-    names: list[Words] = [f"Plan {letter}" for letter in ascii_uppercase[: len(stated)]]
+    names: list[Words] = [plan_name(index) for index in range(len(stated))]
     decided = [decisions_of(run.case, run.plan_of(each)) for each in stated]
     values: list[Any] = [vars(each) for each in stated]
     if best := national_run(run):
         names.append(COUNTRYS_BEST)
         decided.append(decisions_of(best.case, best.plan))
         values.append(best.summary)
-    millions = Text("{usd:m}", "{usd:m}")
+    millions = Text("{usd:m}")
     totals = [
         [terms.with_unit(name, terms.MILLION_USD), *(millions(usd=each[key]) for each in values)]
         for name, key in ((terms.VALUE_ADDED, "value_added_usd"), (terms.NATIONAL_VALUE, "national_value_usd"))

@@ -10,7 +10,7 @@ from smelterplan.records import GAP_FLOOR_USD
 from smelterplan.report import facts
 from smelterplan.runs.folder import Run
 
-_MUSD = Text("{usd:musd}", "{usd:musd}")
+_MUSD = Text("{usd:musd}")
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ import math
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.sources import SOURCE_KINDS, source_counts
+from smelterplan.language import terms
 from smelterplan.language.phrases import joined
-from smelterplan.language.text import Text, Words, in_both
+from smelterplan.language.text import Text, Words
 from smelterplan.market.regression import Regressions
 from smelterplan.report import periods
 from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
@@ -16,21 +17,31 @@ _TERMS = {
     "epsilon": (Text("epsilon", "épsilon"), 1),
     "gamma": (Text("gamma (US$/t per million t)", "gamma (US$/t por millón de t)"), 1e6),
 }
-_NOUNS = {
-    "concentrator": ("concentradora", "concentradoras"),
-    "smelter": ("fundición", "fundiciones"),
-    "furnace": ("horno", "hornos"),
-    "project": ("proyecto", "proyectos"),
-    "warning": ("advertencia", "advertencias"),
+# What is counted, in the singular and the plural.
+_TABLE_COUNTS = {
+    "concentrators": (
+        Text("{n:0} concentrator", "{n:0} concentradora"),
+        Text("{n:0} concentrators", "{n:0} concentradoras"),
+    ),
+    "smelters": (Text("{n:0} smelter", "{n:0} fundición"), Text("{n:0} smelters", "{n:0} fundiciones")),
+    "furnaces": (Text("{n:0} furnace", "{n:0} horno"), Text("{n:0} furnaces", "{n:0} hornos")),
+    "projects": (Text("{n:0} project", "{n:0} proyecto"), Text("{n:0} projects", "{n:0} proyectos")),
 }
-_KINDS = dict(zip(SOURCE_KINDS, ("publicadas", "derivadas", "supuestas", "sintéticas", "sin rótulo"), strict=True))
+_WARNING_COUNT = (Text("{n:0} warning", "{n:0} advertencia"), Text("{n:0} warnings", "{n:0} advertencias"))
+_ROWS_BY_SOURCE = {
+    "published": Text("{n:0} published", "{n:0} publicadas"),
+    "derived": Text("{n:0} derived", "{n:0} derivadas"),
+    "assumed": Text("{n:0} assumed", "{n:0} supuestas"),
+    "synthetic": Text("{n:0} synthetic", "{n:0} sintéticas"),
+    "unlabelled": Text("{n:0} unlabelled", "{n:0} sin rótulo"),
+}
 _OWNERS = {"state": Text("state", "estatal"), "private": Text("private", "privada")}
 _ERROR = Column(Text("Std. error", "Error estándar"), "3")
 
 
 def check_document(case: Case, regressions: Regressions) -> Document:
     settings = case.settings
-    warnings = [in_both(str(warning)) for warning in (*case.warnings, *regressions.warnings)]
+    warnings = [warning.message for warning in (*case.warnings, *regressions.warnings)]
     sections = [
         Section(Text("National acid price", "Precio nacional del ácido"), _national(regressions)),
         Section(Text("Regional acid prices", "Precios regionales del ácido"), _regional(regressions)),
@@ -40,14 +51,14 @@ def check_document(case: Case, regressions: Regressions) -> Document:
     if warnings:
         sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(warnings)]))
         verdict = Text("The case {name} is valid, with {count}.", "El caso {name} es válido, con {count}.")
-    counts = joined([_count(len(case[f"{name}s"]), name) for name in _NOUNS if name != "warning"], ", ")
-    years = Text("{years}: {counts}", "{years}: {counts}")
-    told = [*_sources(case), verdict(name=settings.name, count=_count(len(warnings), "warning"))]
-    return Document(settings.name, told, sections, years(years=periods.horizon(case), counts=counts))
+    counts = joined([_count(len(case[table]), *forms) for table, forms in _TABLE_COUNTS.items()], ", ")
+    subtitle = Text("{years}: {counts}")(years=periods.horizon(case), counts=counts)
+    conclusion = [*_sources(case), verdict(name=settings.name, count=_count(len(warnings), *_WARNING_COUNT))]
+    return Document(settings.name, conclusion, sections, subtitle)
 
 
-def _count(number: int, noun: str) -> Text:
-    return Text(f"{{n:0}} {noun}{'s' * (number != 1)}", f"{{n:0}} {_NOUNS[noun][number != 1]}")(n=number)
+def _count(number: int, singular: Text, plural: Text) -> Text:
+    return (singular if number == 1 else plural)(n=number)
 
 
 def _national(regressions: Regressions) -> list[Block]:
@@ -59,15 +70,17 @@ def _national(regressions: Regressions) -> list[Block]:
         for label, scale in [_TERMS[row.parameter]]
     ]
     r_squared = table.r_squared.iloc[0]
-    fit = Text("Fitted to {n} years, {first} to {last}.{r}", "Ajustada a {n} años, de {first} a {last}.{r}")
-    quality = "" if math.isnan(r_squared) else Text(" R² is {r:4}.", " El R² es {r:4}.")(r=r_squared)
+    fit = Text("Fitted to {n} years, {first} to {last}.", "Ajustada a {n} años, de {first} a {last}.")
+    fit = fit(n=len(years), first=years.min(), last=years.max())
+    if not math.isnan(r_squared):
+        fit = joined([fit, Text("R² is {r:4}.", "El R² es {r:4}.")(r=r_squared)])
     return [
         Text(
             "price = delta + epsilon × international price + gamma × (demand − supply)",
             "precio = delta + épsilon × precio internacional + gamma × (demanda − oferta)",
         ),
         Table([Column(Text("Coefficient", "Coeficiente")), Column(Text("Estimate", "Estimación"), "3"), _ERROR], rows),
-        fit(n=len(years), first=years.min(), last=years.max(), r=quality),
+        fit,
     ]
 
 
@@ -86,7 +99,7 @@ def _regional(regressions: Regressions) -> list[Block]:
 
 def _grades(case: Case) -> Table:
     grades = case["concentrators"][["concentrator", "owner"]].merge(case["grades"])
-    names = [Column(Text("Concentrator", "Concentradora")), Column(Text("Owner", "Propietario"))]
+    names = [Column(terms.CONCENTRATOR), Column(Text("Owner", "Propietario"))]
     figures = [Column("Cu (%)", "2"), Column("S (%)", "2"), Column("As (%)", "3")]
     assayed = Column(Text("Assayed (dry t)", "Ensayado (t secas)"), "0")
     rows = [(name, _OWNERS[owner], *rest) for name, owner, *rest in grades.itertuples(index=False)]
@@ -96,7 +109,7 @@ def _grades(case: Case) -> Table:
 def _sources(case: Case) -> list[Words]:
     counts = source_counts(case)
     rows = counts.groupby("kind").rows.sum()
-    kinds = [Text(f"{{n:0}} {kind}", f"{{n:0}} {_KINDS[kind]}")(n=rows[kind]) for kind in SOURCE_KINDS if kind in rows]
+    kinds = [_ROWS_BY_SOURCE[kind](n=rows[kind]) for kind in SOURCE_KINDS if kind in rows]
     total = Text("{n:0} rows. By source: {kinds}.", "{n:0} filas. Por fuente: {kinds}.")
     told: list[Words] = [total(n=sum(len(case[name]) for name in TABLES), kinds=joined(kinds, ", "))]
     if synthetic := counts.query("table == 'acid_contracts' and kind == 'synthetic'").rows.sum():

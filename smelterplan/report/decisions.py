@@ -69,7 +69,7 @@ def side_by_side(plans: Sequence[Decisions], only_differing: bool = False) -> li
 
     With `only_differing`, not those that every plan makes in the same year.
     """
-    closure, sized = Text("{name} closes", "Cierre de {name}"), Text("{year}: {size:0}", "{year}: {size:0}")
+    closure, sized = Text("{name} closes", "Cierre de {name}"), Text("{year}: {size:0}")
     rows: list[list[Any]] = [
         [closure(name=name), *(plan.closes.get(name) for plan in plans)]
         for name in sorted({name for plan in plans for name in plan.closes})

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from smelterplan.inputs.case.schema import TABLES
-from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, with_unit, year_spans
+from smelterplan.language.phrases import styled
+from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STATUS_CODES, with_unit, year_spans
 from smelterplan.language.text import Text, Words, YearSpan
 from smelterplan.report import periods
 from smelterplan.report.facts import event_years, idle_years
@@ -52,7 +53,7 @@ def diff_runs(a: Run, b: Run) -> Document:
             "There are no two plans to compare: the status of A is {a}, and of B {b}.",
             "No hay dos planes que comparar: el estado de A es {a}, y el de B {b}.",
         )
-        conclusion.append(unlike(a=a.summary["status"], b=b.summary["status"]))
+        conclusion.append(unlike(a=STATUS_CODES[a.summary["status"]], b=STATUS_CODES[b.summary["status"]]))
     title = Text("What changed between two runs", "Qué cambió entre dos corridas")
     names = (a.name, b.name) if a.name != b.name else (str(a.path), str(b.path))
     return Document(
@@ -72,8 +73,7 @@ def _exact(value: Any) -> Any:
     if pd.isna(value):
         return None
     if isinstance(value, float):
-        digits = f"{value:.12g}"
-        return Text(digits, digits.replace(".", ","))
+        return styled(value, "=.12g")
     return value.date().isoformat() if isinstance(value, pd.Timestamp) else value
 
 
@@ -84,7 +84,7 @@ def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
     tables = {name: changes for name, changes in tables.items() if changes}
     blocks: list[Block] = []
     if settings:
-        blocks.append(Table([Column(Text("Setting", "Opción")), Column("A"), Column("B")], settings))
+        blocks.append(Table([Column(Text("Setting", "Parámetro")), Column("A"), Column("B")], settings))
     table = Column(Text("Table", "Tabla"))
     if tables:
         columns = [

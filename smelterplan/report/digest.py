@@ -2,10 +2,18 @@
 
 import pandas as pd
 
-from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STOP_REASONS, with_unit, year_spans
+from smelterplan.language.terms import (
+    POLLUTANTS,
+    SIZE_UNITS,
+    SMELTER,
+    STATUS_CODES,
+    STOP_REASONS,
+    with_unit,
+    year_spans,
+)
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
-from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table
+from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table, plan_name
 from smelterplan.report.close_calls import close_call_lines, marked
 from smelterplan.report.country import country_lines, horizon_lines
 from smelterplan.report.facts import event_years, idle_years, operating, proof_of
@@ -25,7 +33,7 @@ def digest(run: Run) -> Document:
     scenarios = run.summary["scenarios"]
     if run.is_national:
         title = Text("National plan for {name}, {years}", "Plan nacional para {name}, {years}")
-    view = "Plan A" if run.alternatives else ""
+    view = plan_name(0) if run.alternatives else ""
     return Document(
         title(name=settings.name, years=periods.horizon(run.case)),
         [*_verdict(run), *_close_calls(run), *country_lines(run), *horizon_lines(run), *_caveats(run), _files(run)],
@@ -44,14 +52,18 @@ def _verdict(run: Run) -> list[Words]:
     summary = run.summary
     status = Text(
         "Status: {status} ({why}). Iterations: {iterations}.", "Estado: {status} ({why}). Iteraciones: {iterations}."
-    )(**summary, why=STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"]))
+    )(
+        status=STATUS_CODES[summary["status"]],
+        why=STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"]),
+        iterations=summary["iterations"],
+    )
     if run.alternatives:
         audited = Text("Audit: passed, by every plan shown.", "Auditoría: aprobada por todos los planes mostrados.")
         return [status, NO_EQUILIBRIUM, ONLY_A, _proof(run), audited]
     values = Text(
         "Value added: {value_added_usd:musd}. NPV: {npv_usd:musd}. Audit: passed.",
         "Valor agregado: {value_added_usd:musd}. VPN: {npv_usd:musd}. Auditoría: aprobada.",
-    )(**summary)
+    )(value_added_usd=summary["value_added_usd"], npv_usd=summary["npv_usd"])
     if run.is_national:
         national = Text("National value: {usd:musd}. {others}", "Valor nacional: {usd:musd}. {others}")
         values = national(usd=summary["national_value_usd"], others=values)
@@ -136,7 +148,7 @@ def _investments(run: Run) -> list[Block]:
         Column(Text("Size", "Tamaño"), "0"),
         Column(Text("US$ million", "MM US$"), "m"),
     ]
-    size = Text("{size:0}\u00a0{unit}", "{size:0}\u00a0{unit}")
+    size = Text("{size:0}\u00a0{unit}")
     rows = [
         [
             marked(run, r.project, "project", r.project),

@@ -113,7 +113,7 @@ def _building(investments: pd.DataFrame) -> Text:
 
 def _dated(run: Run, event: str) -> list[Words]:
     """The smelters that open or close, the earliest first."""
-    years, dated = facts.event_years(run.case, run.plan, event), Text("{name} {when}", "{name} {when}")
+    years, dated = facts.event_years(run.case, run.plan, event), Text("{name} {when}")
     said = {name: dated(name=name, when=periods.when(years[name])) for name in sorted(years, key=years.__getitem__)}
     return [marked(run, words, "closure", name) for name, words in said.items()]
 
@@ -124,7 +124,7 @@ def _changes(run: Run) -> list[Text]:
     if closed:
         return [*said, Text("It closes {which}.", "Cierra {which}.")(which=closed)]
     none = marked(run, Text("No smelter closes", "Ninguna fundición cierra"), "closure", *run.case["smelters"].smelter)
-    return [*said, Text("{none}.", "{none}.")(none=none)]
+    return [*said, Text("{none}.")(none=none)]
 
 
 def _builds(run: Run) -> Table:
@@ -135,7 +135,7 @@ def _builds(run: Run) -> Table:
         for kind, own in built.groupby("kind", sort=False):
             counts = own.year.value_counts(sort=False)
             dates = ", ".join(f"{year} ×{n}" if n > 1 else str(year) for year, n in counts.items())
-            item = Text("{kind}\u00a0({dates})", "{kind}\u00a0({dates})")(kind=terms.KINDS[str(kind)], dates=dates)
+            item = Text("{kind}\u00a0({dates})")(kind=terms.KINDS[str(kind)], dates=dates)
             items.append(marked(run, item, "project", *own.project))
         rows.append([smelter, joined(items, "; "), built.capex_usd.sum()])
     columns = [

@@ -1,7 +1,9 @@
 """A plan's years as the reader sees them. The long run is named by its span, and never as one year."""
 
+import re
+
 from smelterplan.inputs.case.case import Case
-from smelterplan.language.text import Text, Words, YearSpan, in_both
+from smelterplan.language.text import Text, Words, YearSpan
 
 
 def named(case: Case, year: float) -> int:
@@ -56,7 +58,11 @@ def long_run_note(case: Case) -> list[Text]:
     return [note(years=named(case, case.long_run), last=case.years[-1])]
 
 
-def money_of(case: Case) -> Text:
-    """The money that values are in, as the case words it."""
-    unstated = Text("US$, of a year that the case does not state", "US$, de un año que el caso no indica")
-    return in_both(case.settings.money) if case.settings.money else unstated
+def money_of(case: Case) -> Words:
+    """The money that values are in, as the case words it. Only the usual wording, "real 2024 US$", is translated."""
+    money = case.settings.money
+    if not money:
+        return Text("US$, of a year that the case does not state", "US$, de un año que el caso no indica")
+    if usual := re.fullmatch(r"real (\d{4}) US\$", money):
+        return Text("real {year} US$", "US$ reales de {year}")(year=usual[1])
+    return money

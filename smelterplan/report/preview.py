@@ -7,7 +7,7 @@ from dataclasses import asdict
 from smelterplan.errors import Fault
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.schema import TABLES
-from smelterplan.language.text import Text, in_both
+from smelterplan.language.text import Text
 from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.report.table_changes import Cell, compare
 
@@ -15,8 +15,10 @@ CELLS_SHOWN = 10
 CELLS_COMPARED = 5000
 
 _COLUMNS = [
-    Column(Text(*title))
-    for title in (("Row", "Fila"), ("Column", "Columna"), ("In force", "Vigente"), ("New", "Nuevo"))
+    Column(Text("Row", "Fila")),
+    Column(Text("Column", "Columna")),
+    Column(Text("In force", "Vigente")),
+    Column(Text("New", "Nuevo")),
 ]
 
 
@@ -32,8 +34,8 @@ def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[F
         verdict = Text("A refresh would be held.", "Una actualización quedaría retenida.")
     elif not sections:
         verdict = Text("A refresh would change nothing.", "Una actualización no cambiaría nada.")
-    if told := [in_both(str(fault)) for fault in (*doubts, *after.warnings)]:
-        sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(told)]))
+    if warnings := [fault.message for fault in (*doubts, *after.warnings)]:
+        sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(warnings)]))
     title = Text("Dry run on {name}, vintage {n}", "Ensayo sobre {name}, versión {n}")
     stored = Text("Nothing was stored.", "No se guardó nada.")
     return Document(title(name=before.settings.name, n=vintage), [verdict, stored], sections)
@@ -63,5 +65,5 @@ def _size(cell: Cell) -> float:
 def _exact(value: object) -> object:
     """With enough digits to tell old from new."""
     if isinstance(value, float) and abs(value) < 1000:
-        return (Text("{x:2}", "{x:2}") if abs(value) >= 1 else Text("{x:4}", "{x:4}"))(x=value)
+        return (Text("{x:2}") if abs(value) >= 1 else Text("{x:4}"))(x=value)
     return value

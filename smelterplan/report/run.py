@@ -2,7 +2,7 @@
 
 from smelterplan.errors import AuditError, check_language
 from smelterplan.language import terms
-from smelterplan.language.text import Text, in_both, show
+from smelterplan.language.text import Text
 from smelterplan.report.chapters import (
     acid,
     concentrate,
@@ -45,7 +45,12 @@ def write_report(run: Run, lang: str = "en") -> None:
     check_language(lang)
     # The page vouches for the audit, which saw these files as they were.
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
-        raise AuditError(f"No report was written: {run.path / name} {problem}. `smelterplan audit` says more.")
+        raise AuditError(
+            Text(
+                "No report was written: {path} {problem}. `smelterplan audit` says more.",
+                "No se escribió el informe: {path} {problem}. `smelterplan audit` da más detalles.",
+            )(path=run.path / name, problem=problem)
+        )
     page, workbook = _page(run, lang), workbook_of(run, lang)
     # The workbook goes first: if Excel holds it, the page stays as it was with it.
     write_whole(run.path / WORKBOOK, workbook)
@@ -58,7 +63,7 @@ def _page(run: Run, lang: str) -> str:
         if run.summary.get("national_value_usd") is not None:
             chapters.insert(_CHAPTERS.index(money.chapter) + 1, country.chapter(run, lang))
     else:
-        why = Chapter(Text("Why", "Causas"), [Bullets(list(map(in_both, run.summary["causes"])))])
+        why = Chapter(Text("Why", "Causas"), [Bullets(run.causes)])
         chapters = [why, provenance.chapter(run, lang)]
     settings = run.case.settings
     return render_html(
@@ -67,7 +72,7 @@ def _page(run: Run, lang: str) -> str:
         lang,
         name=settings.name,
         years=terms.year_spans(run.case.years),
-        description=show(in_both(settings.description), lang),
+        description=settings.description,
         circumstances=circumstances(run),
         basis=basis(run),
         close_calls=close_call_lines(run),

@@ -27,7 +27,7 @@ def views_table(market: Run, best: Run) -> Table:
     ever_open = {name for run in runs for name in run.plan["smelter_years"].query("open").smelter}
     closing = {name for run in runs for name in facts.event_years(run.case, run.plan, "closes")}
     rows: list[list[Any]] = [[name, *(_course(run, name) for run in runs)] for name in sorted(ever_open | closing)]
-    amount = Text("{usd:musd}", "{usd:musd}")
+    amount = Text("{usd:musd}")
     for name, key in ((terms.VALUE_ADDED, "value_added_usd"), (terms.NATIONAL_VALUE, "national_value_usd")):
         rows.append([name, *(amount(usd=run.summary[key]) for run in runs)])
     columns = [
@@ -89,5 +89,5 @@ def _left_out(run: Run) -> pd.Series:
 
 
 def _listed(amounts: pd.Series) -> list[Text]:
-    text = Text("{what} ({usd:+musd})", "{what} ({usd:+musd})")
+    text = Text("{what} ({usd:+musd})")
     return [text(what=_LEFT_OUT[line], usd=usd) for line, usd in amounts.items() if abs(usd) >= _WORTH_NAMING_USD]

@@ -11,7 +11,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from smelterplan.language import terms
-from smelterplan.language.text import Text, in_both, printable, show
+from smelterplan.language.text import Text, printable, show
 from smelterplan.records import NATIONAL_TABLES
 from smelterplan.report import periods
 from smelterplan.report.chapters import provenance
@@ -120,7 +120,7 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
 
 def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
     top = headline(run)
-    stop = Text("{figure}.", "{figure}.")
+    stop = Text("{figure}.")
     return [
         (Text("The plan", "El plan"), [*circumstances(run), *top.lead, *top.country]),
         (Text("Basis", "Base"), [basis(run), *periods.long_run_note(run.case)]),
@@ -128,8 +128,8 @@ def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
         *((Text("Horizon", "Horizonte"), [line]) for line in top.warnings),
         *((card.title, [stop(figure=card.figure), *card.lines]) for card in top.cards),
         (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
-        *((Text("Cause", "Causa"), [in_both(cause)]) for cause in run.summary["causes"]),
-        *((Text("Warning", "Advertencia"), [in_both(warning)]) for warning in run.summary["warnings"]),
+        *((Text("Cause", "Causa"), [cause]) for cause in run.causes),
+        *((Text("Warning", "Advertencia"), [warning]) for warning in run.warnings),
     ]
 
 
@@ -145,7 +145,7 @@ class _Writer:
             sheet.write_boolean(row, column, bool(value), style)
         elif is_number(value):
             sheet.write_number(row, column, value, style)
-        elif isinstance(value, str | Text) and (text := printable(show(value, self.lang))[:_LONGEST_CELL]):
+        elif isinstance(value, str) and (text := printable(show(value, self.lang))[:_LONGEST_CELL]):
             if text.startswith("<r>"):
                 # XlsxWriter takes such a string for its own rich text, and would not escape it.
                 sheet.write_rich_string(row, column, text[0], self.book.add_format(), text[1:])

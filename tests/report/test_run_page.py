@@ -88,7 +88,7 @@ def test_a_closure_in_the_first_year_is_a_closure(reported):
 def test_decisions_that_flip_are_listed(reported):
     text = words(reported("hostile", "es"))
     assert " y Alfa-upgrade (ver Iteraciones)" in text
-    assert re.search(r"\(el plan\).* Alfa-upgrade (\d{4}|no se hace)", text)
+    assert re.search(r"\(el plan\).* Alfa-upgrade (\d{4}|no se construye)", text)
 
 
 def test_the_share_of_made_up_input_is_counted_and_never_rounded_away(copied):

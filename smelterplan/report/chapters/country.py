@@ -5,6 +5,7 @@ from smelterplan.language.text import Text, Words
 from smelterplan.market.who_pays import Valued, who_pays
 from smelterplan.records import NATIONAL_LINES
 from smelterplan.report import periods
+from smelterplan.report.alternatives import plan_name
 from smelterplan.report.country import COUNTRYS_BEST, national_run, who_pays_blocks
 from smelterplan.report.decisions import decisions_of, side_by_side
 from smelterplan.report.rendering.blocks import Column, Table
@@ -24,7 +25,7 @@ _INTRO = Text(
 def chapter(run: Run, lang: str) -> Chapter:
     """For a run that states a national value."""
     best = national_run(run)
-    plans: dict[Words, Run] = {"Plan A" if run.alternatives else Text("This plan", "Este plan"): run}
+    plans: dict[Words, Run] = {plan_name(0) if run.alternatives else Text("This plan", "Este plan"): run}
     plans |= {COUNTRYS_BEST: best} if best else {}
     blocks: list[Part] = [_INTRO, _bridge(plans)]
     if best:

@@ -76,7 +76,7 @@ def _budgets(run: Run) -> list[Part]:
 
 
 def _table(built: pd.DataFrame) -> Table:
-    size = Text("{size:0}\u00a0{unit}", "{size:0}\u00a0{unit}")
+    size = Text("{size:0}\u00a0{unit}")
     columns = [
         Column(terms.PROJECT),
         Column(terms.SMELTER),

@@ -103,7 +103,7 @@ def _flips(run: Run) -> list[Part]:
             built, years = plan["investments"], plan["smelter_years"]
             if name in projects:
                 cells.append(
-                    terms.year_spans(list(built.year[built.project == name])) or Text("not built", "no se hace")
+                    terms.year_spans(list(built.year[built.project == name])) or Text("not built", "no se construye")
                 )
             elif name in smelters:
                 open_years = list(years.year[(years.smelter == name) & years.open & ~years.idle])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from smelterplan.inputs.case.sources import source_counts
 from smelterplan.language import terms
-from smelterplan.language.text import Text, Words, in_both
+from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.rendering.blocks import Bullets, Column, Table
 from smelterplan.report.rendering.layout import Chapter, Panels, Part
@@ -13,21 +13,16 @@ from smelterplan.runs.folder import Run
 
 def chapter(run: Run, lang: str) -> Chapter:
     blocks: list[Part] = [audit_result(run)]
-    if findings := (run.summary["audit"] or {}).get("findings"):
-        blocks.append(Bullets(findings))
-    if warnings := run.summary["warnings"]:
+    if run.summary["audit"] and not run.summary["audit"]["passed"]:
+        # The audit's findings are the causes of the run's failure.
+        blocks.append(Bullets(run.causes))
+    if warnings := run.warnings:
         title = Text("Warnings: {n}", "Advertencias: {n}")(n=len(warnings))
-        blocks.append(
-            Table(
-                [Column(Text("Warning", "Advertencia"))],
-                [[in_both(w)] for w in warnings],
-                title,
-                folded=len(warnings) > 10,
-            )
-        )
+        rows = [[warning] for warning in warnings]
+        blocks.append(Table([Column(Text("Warning", "Advertencia"))], rows, title, folded=len(warnings) > 10))
     if description := run.case.settings.description:
         blocks.append(
-            Text("The case describes itself: “{text}”", "El caso se describe así: «{text}»")(text=in_both(description))
+            Text("The case describes itself: “{text}”", "El caso se describe así: «{text}»")(text=description)
         )
     blocks.append(_sources(run))
     if run.summary["synthetic_contracts"]:
@@ -64,7 +59,7 @@ def audit_result(run: Run) -> Text:
 
 def settings_of(run: Run) -> list[tuple[Words, object]]:
     options, manifest, settings = run.options, run.manifest, run.case.settings
-    percent, price = Text("{x:pct2}", "{x:pct2}"), Text("{x:usd_t}", "{x:usd_t}")
+    percent, price = Text("{x:pct2}"), Text("{x:usd_t}")
     prices = [
         (Text("Fixed acid price", "Precio fijo del ácido"), options.acid_price),
         (Text("Starting acid price", "Precio inicial del ácido"), options.start_price),

@@ -87,9 +87,7 @@ class Section:
 
     @property
     def heading(self) -> Words:
-        return (
-            Text("{view} · {title}", "{view} · {title}")(view=self.view, title=self.title) if self.view else self.title
-        )
+        return Text("{view} · {title}")(view=self.view, title=self.title) if self.view else self.title
 
 
 @dataclass(frozen=True)
@@ -104,4 +102,4 @@ class Document:
 
     @property
     def paragraphs(self) -> list[Words]:
-        return [self.conclusion] if isinstance(self.conclusion, Text | str) else list(self.conclusion)
+        return [self.conclusion] if isinstance(self.conclusion, str) else list(self.conclusion)

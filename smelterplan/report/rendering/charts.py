@@ -10,7 +10,7 @@ from smelterplan.report.rendering.blocks import Bars, Lines, Series
 from smelterplan.report.rendering.canvas import COLOURS, INK, MARKERS, Key, Picture
 
 _RANGE = Key(Text("range that the gaps allow", "rango que admiten las brechas"), INK, "range")
-_MARK = Text("{number}. {what}", "{number}. {what}")
+_MARK = Text("{number}. {what}")
 
 
 def draw(

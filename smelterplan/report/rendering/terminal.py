@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
-from smelterplan.language.text import Text, printable, show
+from smelterplan.language.text import printable, show
 from smelterplan.report.rendering.blocks import Bullets, Document, Table
 from smelterplan.report.rendering.tables import numeric_columns
 
@@ -29,7 +29,7 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
     if document.subtitle:
         say(document.subtitle)
     for section in document.sections:
-        blocks = [b for b in section.blocks if isinstance(b, Text | str | Bullets | Table)]
+        blocks = [b for b in section.blocks if isinstance(b, str | Bullets | Table)]
         blocks = [b for b in blocks if not (isinstance(b, Table) and b.folded)]
         if blocks:
             console.print()
