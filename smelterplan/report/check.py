@@ -7,6 +7,7 @@ from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.sources import SOURCE_KINDS, source_counts
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
+from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.market.regression import Regressions
 from smelterplan.report import periods
@@ -41,7 +42,7 @@ _ERROR = Column(Text("Std. error", "Error estándar"), "3")
 
 def check_document(case: Case, regressions: Regressions) -> Document:
     settings = case.settings
-    warnings = [warning.message for warning in (*case.warnings, *regressions.warnings)]
+    warnings = [as_written(warning.message) for warning in (*case.warnings, *regressions.warnings)]
     sections = [
         Section(Text("National acid price", "Precio nacional del ácido"), _national(regressions)),
         Section(Text("Regional acid prices", "Precios regionales del ácido"), _regional(regressions)),

@@ -9,6 +9,7 @@ from smelterplan.errors import SmelterplanError
 from smelterplan.inputs.case.case import Case
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
+from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.market.national_value import national_tables
 from smelterplan.report.decisions import changes, decisions_of
@@ -37,7 +38,7 @@ def country_lines(run: Run) -> list[Text]:
     value = run.summary["national_value_usd"]
     if value is None:
         none = Text("The plan has no national value. {why}", "El plan no tiene valor nacional. {why}")
-        return [none(why=joined(national_tables(run.case, run.plan)[1]))]
+        return [none(why=as_written(joined(national_tables(run.case, run.plan)[1])))]
     if run.is_national:
         return []
     own = Text("To the country, this plan is worth {usd:musd}.", "Para el país, este plan vale {usd:musd}.")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.language.phrases import styled
+from smelterplan.language.shipped import as_written
 from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STATUS_CODES, with_unit, year_spans
 from smelterplan.language.text import Text, Words, YearSpan
 from smelterplan.report import periods
@@ -56,9 +57,8 @@ def diff_runs(a: Run, b: Run) -> Document:
         conclusion.append(unlike(a=STATUS_CODES[a.summary["status"]], b=STATUS_CODES[b.summary["status"]]))
     title = Text("What changed between two runs", "Qué cambió entre dos corridas")
     names = (a.name, b.name) if a.name != b.name else (str(a.path), str(b.path))
-    return Document(
-        title, conclusion, sections, subtitle=Text("A: {a}. B: {b}.", "A: {a}. B: {b}.")(a=names[0], b=names[1])
-    )
+    subtitle = Text("A: {a}. B: {b}.", "A: {a}. B: {b}.")(a=names[0], b=names[1])
+    return Document(title, conclusion, sections, as_written(subtitle))
 
 
 def _settings(run: Run) -> dict[str, Any]:
@@ -69,12 +69,12 @@ def _settings(run: Run) -> dict[str, Any]:
 
 
 def _exact(value: Any) -> Any:
-    """An input with all its digits, since a change may be in the last."""
+    """An input as it is shown: text as the file has it, and a number with all its digits, since the last may differ."""
     if pd.isna(value):
         return None
     if isinstance(value, float):
         return styled(value, "=.12g")
-    return value.date().isoformat() if isinstance(value, pd.Timestamp) else value
+    return value.date().isoformat() if isinstance(value, pd.Timestamp) else as_written(value)
 
 
 def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
@@ -94,9 +94,13 @@ def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
             Column(Text("Changed", "Cambiadas"), "0"),
             Column(Text("In columns", "En las columnas")),
         ]
-        rows = [[name, c.added, c.removed, c.changed, ", ".join(c.columns)] for name, c in tables.items()]
+        rows = [[name, c.added, c.removed, c.changed, as_written(", ".join(c.columns))] for name, c in tables.items()]
         blocks.append(Table(columns, rows))
-    cells = [[name, c.row, c.column, _exact(c.before), _exact(c.after)] for name, t in tables.items() for c in t.cells]
+    cells = [
+        [name, as_written(cell.row), as_written(cell.column), _exact(cell.before), _exact(cell.after)]
+        for name, changes in tables.items()
+        for cell in changes.cells
+    ]
     if cells:
         columns = [table, Column(Text("Row", "Fila")), Column(Text("Column", "Columna")), Column("A"), Column("B")]
         title = Text("Changed cells (up to 200 a column)", "Celdas cambiadas (hasta 200 por columna)")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from smelterplan.language.shipped import as_written
 from smelterplan.language.terms import (
     POLLUTANTS,
     SIZE_UNITS,
@@ -30,7 +31,7 @@ def digest(run: Run) -> Document:
     """For a run with a plan."""
     settings = run.case.settings
     title = Text("Plan for {name}, {years}", "Plan para {name}, {years}")
-    scenarios = run.summary["scenarios"]
+    scenarios = list(map(as_written, run.summary["scenarios"]))
     if run.is_national:
         title = Text("National plan for {name}, {years}", "Plan nacional para {name}, {years}")
     view = plan_name(0) if run.alternatives else ""

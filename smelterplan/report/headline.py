@@ -7,6 +7,7 @@ import pandas as pd
 
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
+from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.report import facts, periods
 from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table
@@ -82,7 +83,7 @@ def circumstances(run: Run) -> list[Text]:
     said = []
     if run.is_national:
         said.append(Text("The plan that is best for the country.", "El plan que más conviene al país."))
-    if names := run.summary["scenarios"]:
+    if names := list(map(as_written, run.summary["scenarios"])):
         said.append(Text("Scenario: {names}.", "Escenario: {names}.")(names=names))
     if run.options.independent:
         said.append(

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from smelterplan.errors import Fault
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.schema import TABLES
+from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text
 from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
 from smelterplan.report.table_changes import Cell, compare
@@ -25,7 +26,7 @@ _COLUMNS = [
 def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[Fault]) -> Document:
     sections = [Section(name, blocks) for name in TABLES if (blocks := _changes(name, before, after))]
     old, new = asdict(before.settings), asdict(after.settings)
-    if settings := [("", name, old[name], new[name]) for name in old if old[name] != new[name]]:
+    if settings := [("", name, as_written(old[name]), as_written(new[name])) for name in old if old[name] != new[name]]:
         sections.append(Section(Text("Settings", "Parámetros"), [Table(_COLUMNS, settings)]))
     verdict = Text(
         "A refresh would load this, and re-plan.", "Una actualización cargaría esto, y volvería a planificar."
@@ -34,7 +35,7 @@ def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[F
         verdict = Text("A refresh would be held.", "Una actualización quedaría retenida.")
     elif not sections:
         verdict = Text("A refresh would change nothing.", "Una actualización no cambiaría nada.")
-    if warnings := [fault.message for fault in (*doubts, *after.warnings)]:
+    if warnings := [as_written(fault.message) for fault in (*doubts, *after.warnings)]:
         sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(warnings)]))
     title = Text("Dry run on {name}, vintage {n}", "Ensayo sobre {name}, versión {n}")
     stored = Text("Nothing was stored.", "No se guardó nada.")
@@ -52,7 +53,7 @@ def _changes(name: str, before: Case, after: Case) -> list[Block]:
     # A name whose years all change alike would otherwise fill the table.
     largest = {(cell.row.split(", ")[0], cell.column): cell for cell in sorted(changes.cells, key=_size)}
     shown = sorted(largest.values(), key=_size, reverse=True)[:CELLS_SHOWN]
-    rows = [(cell.row, cell.column, _exact(cell.before), _exact(cell.after)) for cell in shown]
+    rows = [(as_written(cell.row), as_written(cell.column), _exact(cell.before), _exact(cell.after)) for cell in shown]
     return [counts, Table(_COLUMNS, rows, Text("The largest changes", "Los mayores cambios"))] if rows else [counts]
 
 
@@ -63,7 +64,7 @@ def _size(cell: Cell) -> float:
 
 
 def _exact(value: object) -> object:
-    """With enough digits to tell old from new."""
+    """A cell as it is shown: a number with enough digits to tell old from new, and text as the file has it."""
     if isinstance(value, float) and abs(value) < 1000:
         return (Text("{x:2}") if abs(value) >= 1 else Text("{x:4}"))(x=value)
-    return value
+    return as_written(value)

@@ -2,6 +2,7 @@
 
 from smelterplan.errors import AuditError, check_language
 from smelterplan.language import terms
+from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text
 from smelterplan.report.chapters import (
     acid,
@@ -63,7 +64,7 @@ def _page(run: Run, lang: str) -> str:
         if run.summary.get("national_value_usd") is not None:
             chapters.insert(_CHAPTERS.index(money.chapter) + 1, country.chapter(run, lang))
     else:
-        why = Chapter(Text("Why", "Causas"), [Bullets(run.causes)])
+        why = Chapter(Text("Why", "Causas"), [Bullets([as_written(cause) for cause in run.causes])])
         chapters = [why, provenance.chapter(run, lang)]
     settings = run.case.settings
     return render_html(

@@ -28,6 +28,8 @@ _OTHER_KINDS = {
     "site": Text("Site limit", "Límite del sitio"),
     "budget": Text("Budget", "Presupuesto"),
 }
+# A limit's shadow price is named by its pollutant's code. The codes that are English words are translated.
+_POLLUTANT_CODES = {code: word for code, word in terms.POLLUTANT_SYMBOLS.items() if word == code}
 
 SHEETS = {
     "investments": Text("Investments", "Inversiones"),
@@ -58,7 +60,7 @@ FIELDS = {
     "origin": Field(terms.ORIGIN),
     "destination": Field(terms.DESTINATION),
     "unit": Field(Text("Unit", "Equipo")),
-    "name": Field(Text("Name", "Nombre")),
+    "name": Field(Text("Name", "Nombre"), codes=_POLLUTANT_CODES),
     "kind": Field(Text("Kind", "Tipo"), codes={**terms.KINDS, **terms.POLLUTANTS, **terms.STEPS, **_OTHER_KINDS}),
     "route": Field(Text("Route", "Ruta"), codes=terms.ROUTES),
     "pollutant": Field(terms.POLLUTANT, codes=terms.POLLUTANTS),

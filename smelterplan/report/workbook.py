@@ -11,7 +11,9 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from smelterplan.language import terms
-from smelterplan.language.text import Text, printable, show
+from smelterplan.language.phrases import joined
+from smelterplan.language.shipped import as_written
+from smelterplan.language.text import Text, Words
 from smelterplan.records import NATIONAL_TABLES
 from smelterplan.report import periods
 from smelterplan.report.chapters import provenance
@@ -19,6 +21,7 @@ from smelterplan.report.close_calls import close_call_lines
 from smelterplan.report.country import COUNTRYS_BEST, national_run
 from smelterplan.report.decisions import changes, decisions_of
 from smelterplan.report.headline import basis, circumstances, headline
+from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.tables import is_number
 from smelterplan.report.sheets import FIELDS, PERCENT, PLAIN, SHEETS, WHOLE, Field
 from smelterplan.runs.folder import Run
@@ -38,24 +41,25 @@ def workbook_of(run: Run, lang: str) -> bytes:
                 if name in tables:
                     writer.table(title, _with_long_run_named(run, tables[name]))
             if run.alternatives:
-                writer.table(Text("Plans that alternate", "Planes que alternan"), _alternatives(run, lang))
+                writer.table(Text("Plans that alternate", "Planes que alternan"), _alternatives(run))
+        writer.names()
     return buffer.getvalue()
 
 
-def _alternatives(run: Run, lang: str) -> pd.DataFrame:
-    """A row a plan: both its values, and what it does otherwise than the first."""
+def _alternatives(run: Run) -> pd.DataFrame:
+    """A row for each alternating plan: its two values, and how its decisions differ from those of the first."""
     first = decisions_of(run.case, run.plan)
     rows = [
         (
             letter,
-            each.value_added_usd,
-            each.national_value_usd,
-            changes(first, decisions_of(run.case, run.plan_of(each))),
+            alternative.value_added_usd,
+            alternative.national_value_usd,
+            changes(first, decisions_of(run.case, run.plan_of(alternative))),
         )
-        for letter, each in zip(ascii_uppercase, run.alternatives, strict=False)
+        for letter, alternative in zip(ascii_uppercase, run.alternatives, strict=False)
     ]
-    table = pd.DataFrame(rows, columns=["plan", "value_added_usd", "national_value_usd", "changes"])
-    return table.assign(changes=[show(words or "", lang) for words in table.changes])
+    # A column of pandas' own string type would keep only a message's English.
+    return pd.DataFrame(rows, columns=["plan", "value_added_usd", "national_value_usd", "changes"], dtype=object)
 
 
 def _tables(run: Run) -> dict[str, pd.DataFrame]:
@@ -91,7 +95,7 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
         (Text("Case", "Caso"), settings.name, "", ""),
         (Text("First year", "Primer año"), settings.first_year, "", PLAIN),
         (Text("Last year", "Último año"), settings.last_year, "", PLAIN),
-        (Text("Run", "Corrida"), run.name, "", ""),
+        (Text("Run", "Corrida"), as_written(run.name), "", ""),
         (Text("Status", "Estado"), terms.STATUSES[summary["status"]], "", ""),
         (terms.VALUE_ADDED, summary["value_added_usd"], "US$", WHOLE),
         (terms.BOUND, summary["bound_usd"], "US$", WHOLE),
@@ -128,14 +132,15 @@ def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
         *((Text("Horizon", "Horizonte"), [line]) for line in top.warnings),
         *((card.title, [stop(figure=card.figure), *card.lines]) for card in top.cards),
         (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
-        *((Text("Cause", "Causa"), [cause]) for cause in run.causes),
-        *((Text("Warning", "Advertencia"), [warning]) for warning in run.warnings),
+        *((Text("Cause", "Causa"), [as_written(cause)]) for cause in run.causes),
+        *((Text("Warning", "Advertencia"), [as_written(warning)]) for warning in run.warnings),
     ]
 
 
 class _Writer:
     def __init__(self, book: Workbook, lang: str) -> None:
-        self.book, self.lang = book, lang
+        self.book = book
+        self.display = Display(lang)
         self.header, self.right_header = book.add_format(_HEADER), book.add_format({**_HEADER, "align": "right"})
         self.number = cache(lambda pattern: book.add_format({"num_format": pattern or "General", "align": "right"}))
 
@@ -145,15 +150,15 @@ class _Writer:
             sheet.write_boolean(row, column, bool(value), style)
         elif is_number(value):
             sheet.write_number(row, column, value, style)
-        elif isinstance(value, str) and (text := printable(show(value, self.lang))[:_LONGEST_CELL]):
+        elif isinstance(value, str) and (text := self.display.show(value)[:_LONGEST_CELL]):
             if text.startswith("<r>"):
                 # XlsxWriter takes such a string for its own rich text, and would not escape it.
                 sheet.write_rich_string(row, column, text[0], self.book.add_format(), text[1:])
             else:
                 sheet.write_string(row, column, text, style)
 
-    def sheet(self, title: Text) -> Any:
-        sheet = self.book.add_worksheet(title.render(self.lang))
+    def sheet(self, title: Words) -> Any:
+        sheet = self.book.add_worksheet(self.display.show(title))
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.set_landscape()
@@ -173,7 +178,7 @@ class _Writer:
             self.cell(sheet, row, 2, unit)
         prose, label = (self.book.add_format({"text_wrap": True, "valign": "top", "bold": b}) for b in (False, True))
         for row, (name, sentences) in enumerate(_summary_words(run), len(rows) + 2):
-            text = " ".join(show(sentence, self.lang) for sentence in sentences)
+            text = self.display.show(joined(sentences))
             self.cell(sheet, row, 0, name, label)
             sheet.merge_range(row, 1, row, 2, "", prose)
             self.cell(sheet, row, 1, text, prose)
@@ -185,12 +190,21 @@ class _Writer:
         sheet.set_row(0, 48)
         for column, name in enumerate(table.columns):
             field = FIELDS.get(name, Field(name))
-            words = {code: text.render(self.lang) for code, text in field.codes.items()}
-            values = [words.get(value, value) if words else value for value in table[name].tolist()]
+            values = [field.codes.get(value, value) for value in table[name].tolist()]
             style = None if field.format == "General" else self.number(field.format)
             self.cell(sheet, 0, column, field.title, self.header)
             for row, value in enumerate(values, 1):
                 self.cell(sheet, row, column, value, style)
-            longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+            longest = max((len(self.display.show(value)) for value in values if isinstance(value, str)), default=0)
             sheet.set_column(column, column, 12 if field.format == PLAIN else min(50, max(17, longest + 2)))
         sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+
+    def names(self) -> None:
+        """Add a sheet that gives the name in the case for each name that the earlier sheets translated, if any."""
+        if table := self.display.names_table():
+            sheet = self.sheet(table.title)
+            sheet.set_column(0, 1, 44)
+            for column, heading in enumerate(table.columns):
+                self.cell(sheet, 0, column, heading.title, self.header)
+                for row, cells in enumerate(table.rows, 1):
+                    self.cell(sheet, row, column, cells[column])

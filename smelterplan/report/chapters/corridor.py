@@ -8,6 +8,7 @@ from matplotlib.patches import Polygon, Rectangle
 from smelterplan.language.text import Text, show
 from smelterplan.report.rendering import canvas
 from smelterplan.report.rendering.canvas import BLUE, GREEN, INK, MUTED, ORANGE
+from smelterplan.report.rendering.display import Display
 
 _WIDTH, _SEA, _BOX, _BETWEEN = 350, 96, 42, 28
 _BALANCE = Text("makes {supply:k} · uses {demand:k}", "produce {supply:k} · consume {demand:k}")
@@ -50,7 +51,8 @@ def draw(balance: pd.DataFrame, largest_t: float, lang: str) -> str:
     for index, region in enumerate(balance.itertuples()):
         top = 1 + index * (_BOX + _BETWEEN)
         axes.add_artist(Rectangle((_SEA, top), _WIDTH - _SEA - 1, _BOX, facecolor="#f7f5f1", edgecolor=canvas.GREY))
-        axes.text(_SEA + 8, top + 17, canvas.fit(region.Index, (_WIDTH - _SEA - 16) / 1.14, 1), weight="bold")
+        name = canvas.fit(Display(lang).show(region.Index), (_WIDTH - _SEA - 16) / 1.14, 1)
+        axes.text(_SEA + 8, top + 17, name, weight="bold")
         axes.text(
             _SEA + 8, top + 34, _BALANCE(supply=region.supply_t, demand=region.demand_t).render(lang), color=MUTED
         )

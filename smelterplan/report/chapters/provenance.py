@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from smelterplan.inputs.case.sources import source_counts
 from smelterplan.language import terms
+from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.rendering.blocks import Bullets, Column, Table
@@ -15,10 +16,10 @@ def chapter(run: Run, lang: str) -> Chapter:
     blocks: list[Part] = [audit_result(run)]
     if run.summary["audit"] and not run.summary["audit"]["passed"]:
         # The audit's findings are the causes of the run's failure.
-        blocks.append(Bullets(run.causes))
+        blocks.append(Bullets([as_written(cause) for cause in run.causes]))
     if warnings := run.warnings:
         title = Text("Warnings: {n}", "Advertencias: {n}")(n=len(warnings))
-        rows = [[warning] for warning in warnings]
+        rows = [[as_written(warning)] for warning in warnings]
         blocks.append(Table([Column(Text("Warning", "Advertencia"))], rows, title, folded=len(warnings) > 10))
     if description := run.case.settings.description:
         blocks.append(
@@ -65,9 +66,9 @@ def settings_of(run: Run) -> list[tuple[Words, object]]:
         (Text("Starting acid price", "Precio inicial del ácido"), options.start_price),
     ]
     return [
-        (Text("Run", "Corrida"), run.name),
+        (Text("Run", "Corrida"), as_written(run.name)),
         (Text("Started (UTC)", "Inicio (UTC)"), manifest["started"][:16].replace("T", " ")),
-        (Text("Scenarios", "Escenarios"), manifest["scenarios"] or Text("none", "ninguno")),
+        (Text("Scenarios", "Escenarios"), list(map(as_written, manifest["scenarios"])) or Text("none", "ninguno")),
         (Text("Years", "Años"), periods.horizon(run.case)),
         (Text("Discount rate", "Tasa de descuento"), percent(x=settings.discount_rate)),
         (Text("Independent planning", "Planificación independiente"), options.independent),

@@ -8,6 +8,7 @@ from smelterplan.language.text import Text, Words, YearSpan, show
 from smelterplan.report.rendering import canvas
 from smelterplan.report.rendering.blocks import Bars, Lines, Series
 from smelterplan.report.rendering.canvas import COLOURS, INK, MARKERS, Key, Picture
+from smelterplan.report.rendering.display import Display
 
 _RANGE = Key(Text("range that the gaps allow", "rango que admiten las brechas"), INK, "range")
 _MARK = Text("{number}. {what}")
@@ -100,7 +101,7 @@ def _lines(chart: Lines, lang: str, width: int) -> str:
 
 
 def _bars(chart: Bars, lang: str, width: int) -> str:
-    labels = [canvas.fit(show(name, lang), width * 0.38) for name in chart.categories]
+    labels = [canvas.fit(Display(lang).show(name), width * 0.38) for name in chart.categories]
     count, rows = max(1, len(chart.series)), np.arange(len(labels))
     pitch = max(36 if any("\n" in label for label in labels) else 23, 15 * count + 9)
     figures = [[show(value, lang, chart.style) for value in series.values] for series in chart.series]

@@ -6,9 +6,10 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from smelterplan.errors import check_language
-from smelterplan.language.text import Text, printable, show
+from smelterplan.language.text import Text
 from smelterplan.report.rendering import charts, tables
 from smelterplan.report.rendering.blocks import Document
+from smelterplan.report.rendering.display import Display
 from smelterplan.system.files import write_whole
 
 
@@ -29,12 +30,14 @@ def render_html(package: str, template: str, lang: str, **content: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["show"] = lambda value, style="": printable(show(value, lang, style))
+    display = Display(lang)
+    environment.filters["show"] = display.show
     environment.globals.update(
         lang=lang,
         say=lambda en, es: Text(en, es).render(lang),
         kind=lambda block: type(block).__name__,
         draw=lambda chart: charts.draw(chart, lang),
+        names_table=display.names_table,
         numeric_columns=tables.numeric_columns,
         shades=tables.shades,
     )

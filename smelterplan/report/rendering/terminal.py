@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
-from smelterplan.language.text import printable, show
 from smelterplan.report.rendering.blocks import Bullets, Document, Table
+from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.tables import numeric_columns
 
 _PIPE_WIDTH = 160
@@ -21,9 +21,10 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
     console = Console(file=file, markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = _PIPE_WIDTH
+    display = Display(lang)
 
     def say(words: Any, style: str = "", prefix: str = "") -> None:
-        console.print(RichText(prefix + printable(show(words, lang)), style), soft_wrap=not console.is_terminal)
+        console.print(RichText(prefix + display.show(words), style), soft_wrap=not console.is_terminal)
 
     say(document.title, "bold")
     if document.subtitle:
@@ -38,7 +39,7 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
             if isinstance(block, Table):
                 if block.title:
                     say(block.title, "italic")
-                _print_table(console, block, lang)
+                _print_table(console, block, display)
             elif isinstance(block, Bullets):
                 for item in block.items:
                     say(item, prefix="- ")
@@ -47,16 +48,16 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
     if document.answer:
         console.print()
         say(document.answer.title, "bold")
-        _print_table(console, document.answer, lang)
+        _print_table(console, document.answer, display)
     console.print()
     for paragraph in document.paragraphs:
         say(paragraph)
 
 
-def _print_table(console: Console, table: Table, lang: str) -> None:
+def _print_table(console: Console, table: Table, display: Display) -> None:
     """Cells wrap between words. A name or a number is never split, even if the table then outgrows the window."""
     lines = [
-        [printable(show(cell, lang, column.style)) for cell, column in zip(row, table.columns, strict=True)]
+        [display.show(cell, column.style) for cell, column in zip(row, table.columns, strict=True)]
         for row in ([column.title for column in table.columns], *table.rows)
     ]
     columns = list(zip(*lines, strict=True))

@@ -7,8 +7,9 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from smelterplan.language.text import Text, Words, printable, show
+from smelterplan.language.text import Text, Words
 from smelterplan.report.rendering.blocks import Bullets, Column, Document, Table
+from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.tables import is_number
 
 # Each style of the page: what it divides by, and Excel's format.
@@ -21,6 +22,7 @@ _FORMATS = {
 def workbook_of(document: Document, lang: str) -> bytes:
     """The conclusion, and a sheet for each section's tables, in the units that their titles give."""
     buffer = io.BytesIO()
+    display = Display(lang)
     with Workbook(buffer, {"in_memory": True}) as book:
         bold, prose = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         header = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
@@ -31,7 +33,7 @@ def workbook_of(document: Document, lang: str) -> bytes:
                 sheet.write_number(row, column, value / _FORMATS.get(style, (1,))[0], numbers.get(style))
             elif value is not None:
                 # XlsxWriter would take a text that starts with <r> for its own markup.
-                text = re.sub(r"^(?=<r>)", " ", printable(show(value, lang)))
+                text = re.sub(r"^(?=<r>)", " ", display.show(value))
                 sheet.write_string(row, column, text[:32_767], look)
 
         def write_table(sheet: Any, row: int, table: Table, title: Words) -> None:
@@ -41,7 +43,7 @@ def workbook_of(document: Document, lang: str) -> bytes:
                 for offset, cells in enumerate(table.rows, 2):
                     write(sheet, row + offset, index, cells[index], style=column.style.removeprefix("+"))
 
-        sheet = book.add_worksheet(show(Text("Conclusion", "Conclusión"), lang))
+        sheet = book.add_worksheet(display.show(Text("Conclusion", "Conclusión")))
         sheet.set_column(1, 120, 18)
         sheet.set_column(0, 0, 70 if document.answer else 120)
         for row, words in enumerate([document.title, document.subtitle, *document.paragraphs]):
@@ -54,7 +56,7 @@ def workbook_of(document: Document, lang: str) -> bytes:
                 continue
             # Of two views' sections the later keeps the bare title, so a sheet's name holds whichever views there are.
             twin = any(later.title == section.title for later in document.sections[number:])
-            sheet, row = book.add_worksheet(show(section.heading if twin else section.title, lang)[:31].strip()), 0
+            sheet, row = book.add_worksheet(display.show(section.heading if twin else section.title)[:31].strip()), 0
             sheet.set_column(0, 0, 48)
             sheet.set_column(1, 120, 18)
             sheet.freeze_panes(2 if len(blocks) == 1 and isinstance(blocks[0], Table) else 0, 1)
