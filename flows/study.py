@@ -1,4 +1,4 @@
-"""A sweep: the points of a study that can be planned at the same time."""
+"""The flows for a sweep: those plans of a study (its points) that can be solved at the same time."""
 
 import time
 from asyncio import CancelledError
@@ -10,23 +10,25 @@ from typing import Any
 from prefect import flow
 
 from smelterplan.errors import UsageError
+from smelterplan.language.text import Text
 from smelterplan.studies.workers import Done, packed, run_here, unpack
 from smelterplan.tasks import study as tasks
 
 _CONNECT_SECONDS = 15
 
-# A flow's parameters are sent to the workers with every task, and this one holds the whole study.
+# Prefect sends a flow's parameters to the workers with every task. The callback `done` refers to the whole study, so
+# it is passed to the flow in this variable instead.
 _done: ContextVar[Done] = ContextVar("done")
 
 
 @flow(name="sweep", persist_result=False, validate_parameters=False)
 def sweep_here(paths: Sequence[Path], done: Done, workers: int, log: Path) -> None:
-    """In local processes. Prefect's own process pool would fail every point when one process dies."""
+    """Solve the points in local processes of ours. Prefect's own pool would fail them all when one process dies."""
     run_here(paths, done, count=workers, log=log, work=tasks.plan_point)
 
 
 def sweep_on_dask(paths: Sequence[Path], done: Done, address: str) -> None:
-    """On an existing cluster, which gives a point to another worker if its own dies."""
+    """Solve the points on an existing Dask cluster, which moves a point to another worker if its worker dies."""
     from prefect_dask import DaskTaskRunner
 
     runner: Any = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
@@ -39,16 +41,23 @@ def sweep_on_dask(paths: Sequence[Path], done: Done, address: str) -> None:
 
 @flow(name="sweep-on-dask", persist_result=False, validate_parameters=False)
 def _sweep_on_cluster(paths: Sequence[Path], address: str) -> None:
-    # A flow's own body is sent too, with all that it names. A plain function goes by its name alone.
+    # The flow's body is pickled for the workers too, with every global that it uses. A plain function is pickled by
+    # its name only, so the work is done in one.
     _submit_and_gather(paths, address)
 
 
 def _submit_and_gather(paths: Sequence[Path], address: str) -> None:
-    done, archives = _done.get(), {path: packed(path) for path in paths}
+    done = _done.get()
+    archives = {path: packed(path) for path in paths}
     try:
         futures: dict[Path, Any] = {path: tasks.plan_packed_point.submit(path.name, archives[path]) for path in paths}
     except (OSError, ValueError) as error:
-        raise UsageError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
+        raise UsageError(
+            Text(
+                "No Dask scheduler answers at {address} ({error}). Check the address.",
+                "Ningún planificador de Dask responde en {address} ({error}). Revise la dirección.",
+            )(address=address, error=str(error))
+        ) from None
     try:
         while futures:
             time.sleep(0.1)
@@ -61,6 +70,6 @@ def _submit_and_gather(paths: Sequence[Path], address: str) -> None:
                     unpack(run, path)
                     done(path, None)
     finally:
-        # Prefect would wait for these before it let an interruption through.
+        # Otherwise Prefect would wait for the unfinished points before it let an interruption through.
         for future in futures.values():
             future.wrapped_future.cancel()

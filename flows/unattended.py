@@ -6,7 +6,9 @@ from pathlib import Path
 from prefect import flow
 
 from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveError, UsageError
-from smelterplan.language.messages import chosen_language, translated, user_language
+from smelterplan.language.messages import chosen_language, user_language
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, show
 from smelterplan.pipeline.refresh.inbox import SETTLE_SECONDS
 from smelterplan.pipeline.refresh.loading import replanning_turn, replans_owed, settle_replan
 from smelterplan.system.failures import system_errors_explained
@@ -46,21 +48,27 @@ def refresh(
             return []
         intake = tasks.load_new_files(home, case_name, files or [], settle_seconds, accept=accept, partial=partial)
         for line in intake.lines():
-            print(translated(line, user_language()), file=sys.stderr)
+            print(show(line, user_language()), file=sys.stderr)
         runs = [_replan(home, name) for name in replans_owed(home)]
     if intake.rejected:
-        raise UsageError(f"Some files were set aside, with their faults, in {home / 'inbox'}.")
+        raise UsageError(
+            Text(
+                "Some files were set aside, with their faults, in {path}.",
+                "Algunos archivos se apartaron, con sus errores, en {path}.",
+            )(path=home / "inbox")
+        )
     return runs
 
 
 def _replan(workspace: Path, case_name: str, year: int | None = None) -> Path:
+    """Re-plan a case, and clear the note that it needs a re-plan, unless the failure is worth another try."""
     from smelterplan.flows.plan import plan
     from smelterplan.pipeline.refresh.replan import replan_request
 
     try:
         run = plan(replan_request(workspace, case_name, year=year, lang=chosen_language()))
     except (InputError, UsageError, InfeasibleError, SolveError, AuditError):
-        # These would only happen again. After a kill, a full disk or a busy warehouse the re-plan is still owed.
+        # Trying again would fail in the same way. After a kill, a full disk or a busy warehouse, it is tried again.
         settle_replan(workspace, case_name)
         raise
     settle_replan(workspace, case_name)
@@ -73,14 +81,18 @@ def audit(workspace: Path | None = None, run: Path | None = None, newest: int = 
     from smelterplan.warehouse.runs import list_runs
 
     if run is None:
-        rows = list_runs(workspace_path(workspace))[::-1]
-        paths = list(dict.fromkeys(row["path"] for row in rows if row["finished"] and row["path"].exists()))[:newest]
+        newest_first = list_runs(workspace_path(workspace))[::-1]
+        finished = [row["path"] for row in newest_first if row["finished"] and row["path"].exists()]
+        paths = list(dict.fromkeys(finished))[:newest]
     else:
         paths = [run]
     findings = [finding for path in paths for finding in tasks.audit_run(path)]
+    counts = Text("Runs: {runs}. Findings: {findings}.", "Corridas: {runs}. Hallazgos: {findings}.")(
+        runs=len(paths), findings=len(findings)
+    )
     publish_text(
-        "audit", "The audit of stored runs", [f"Runs: {len(paths)}. Findings: {len(findings)}.", *findings[:200]]
+        "audit", Text("The audit of stored runs", "La auditoría de las corridas guardadas"), [counts, *findings[:200]]
     )
     if findings:
-        raise AuditError("\n".join(["The audit fails:", *findings[:20]]))
+        raise AuditError(joined([Text("The audit fails:", "La auditoría no se aprueba:"), *findings[:20]], "\n"))
     return len(paths)

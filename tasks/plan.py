@@ -7,6 +7,8 @@ from prefect.artifacts import create_table_artifact
 from prefect.states import State
 
 from smelterplan.errors import InputError
+from smelterplan.language.messages import user_language
+from smelterplan.language.text import Text
 from smelterplan.market.regression import Regressions
 from smelterplan.pipeline import stages
 from smelterplan.pipeline.driver import Stages
@@ -26,17 +28,17 @@ def _solver_died(task: object, task_run: object, state: State) -> bool:
     return isinstance(state.result(raise_on_failure=False), SolverDiedError)
 
 
-# Any other failure would only happen again.
+# A stage is retried only if the solver's process died. Any other failure would happen again.
 _RETRIED: dict[str, Any] = {"retries": 1, "retry_condition_fn": _solver_died}
 
 
 def _prefix(path: Path) -> str:
-    """Sets the national plan's tasks and artifacts apart from those of the equilibrium that it is made beside."""
+    """Return a prefix for the names of tasks and artifacts, if `path` is the national run inside a market run."""
     return f"{NATIONAL}-" if path.name == NATIONAL and (path.parent / MANIFEST).exists() else ""
 
 
 def _stage(name: str, run_name: str = "", **options: Any) -> Any:
-    """A task that works on a run's folder."""
+    """Return the decorator for a task whose parameter `path` is a run's folder. `run_name` may use its parameters."""
 
     def named(parameters: dict[str, Any]) -> str:
         return _prefix(parameters["path"]) + (run_name or name).format(**parameters)
@@ -49,10 +51,13 @@ def ingest_and_validate(request: Request) -> Inputs:
     try:
         inputs = ingest(request)
     except InputError as error:
-        publish_text("validation", "The case is refused", [error])
+        publish_text("validation", Text("The case is refused", "El caso se rechaza"), [error.message])
         raise
-    verdict = f"Vintage {inputs.vintage} of {inputs.case.settings.name} is valid. Warnings: {len(inputs.warnings)}."
-    publish_text("validation", "The case is valid", [verdict, *inputs.warnings])
+    verdict = Text(
+        "Vintage {vintage} of {name} is valid. Warnings: {n}.",
+        "La versión {vintage} de {name} es válida. Advertencias: {n}.",
+    )(vintage=inputs.vintage, name=inputs.case.settings.name, n=len(inputs.warnings))
+    publish_text("validation", Text("The case is valid", "El caso es válido"), [verdict, *inputs.warnings])
     return inputs
 
 
@@ -60,23 +65,31 @@ def ingest_and_validate(request: Request) -> Inputs:
 def estimate_regressions(inputs: Inputs) -> Regressions:
     regressions = stages.estimate_regressions(inputs)
     table = regressions.table().to_string(index=False)
-    publish_text("regressions", "Acid price regressions", [table, *regressions.warnings])
+    publish_text(
+        "regressions",
+        Text("Acid price regressions", "Regresiones del precio del ácido"),
+        [table, *regressions.warnings],
+    )
     return regressions
 
 
 @_stage("audit-plan")
 def audit(path: Path) -> Outcome:
-    create_table_artifact(convergence(open_run(path)), f"{_prefix(path)}convergence", "The iterations")
+    description = Text("The iterations", "Las iteraciones").render(user_language())
+    create_table_artifact(convergence(open_run(path)), f"{_prefix(path)}convergence", description)
     return stages.audit(path)
 
 
 @_stage("report")
 def report(path: Path, lang: str, previous: Path | None) -> Document | None:
-    diff, run = stages.report(path, lang, previous), open_run(path)
+    diff = stages.report(path, lang, previous)
+    run = open_run(path)
     if run.has_plan:
-        publish_document(f"{_prefix(path)}summary", "The plan in short", digest(run), lang)
+        publish_document(f"{_prefix(path)}summary", Text("The plan in short", "El plan en breve"), digest(run), lang)
     if diff:
-        publish_document("diff", "What changed since the run before", diff, lang)
+        publish_document(
+            "diff", Text("What changed since the run before", "Qué cambió desde la corrida anterior"), diff, lang
+        )
     return diff
 
 

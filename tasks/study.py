@@ -1,4 +1,4 @@
-"""A study's point, as a task."""
+"""The tasks that solve one plan of a study (a point)."""
 
 from smelterplan.studies import workers
 from smelterplan.system.internals.dask import cancellation_check
@@ -9,5 +9,5 @@ plan_point = task(name="plan-point", task_run_name="{path.name}")(workers.plan_p
 
 @task(name="plan-point-on-dask", task_run_name="{name}")
 def plan_packed_point(name: str, run: bytes) -> bytes:
-    """The run travels with the task and back, so the cluster needs no shared disk."""
+    """Solve a run that is packed as an archive, and return it packed, so that the cluster needs no shared disk."""
     return workers.plan_packed_point(run, cancellation_check())

@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from smelterplan.errors import InputError, SmelterplanError
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text
 from smelterplan.pipeline.refresh import loading
 from smelterplan.tasks.artifacts import publish_text
 from smelterplan.tasks.uncached import task
@@ -12,7 +14,7 @@ from smelterplan.tasks.uncached import task
 def load_new_files(
     workspace: Path, case_name: str | None, files: list[Path], settle_seconds: float, **choices: bool
 ) -> loading.Intake:
-    """`files`, or with none the inbox."""
+    """Load `files` into the warehouse. If none are given, load those in the inbox."""
     try:
         intake = (
             loading.load_files(workspace, case_name, files, **choices)
@@ -20,19 +22,23 @@ def load_new_files(
             else loading.load_inbox(workspace, case_name, settle_seconds, **choices)
         )
     except InputError as error:
-        publish_text("validation", "The new files are refused", [error])
+        publish_text(
+            "validation", Text("The new files are refused", "Los archivos nuevos se rechazan"), [error.message]
+        )
         raise
     if intake.loaded or intake.rejected:
-        publish_text("validation", "What became of the new files", intake.lines())
+        publish_text(
+            "validation", Text("What became of the new files", "Qué pasó con los archivos nuevos"), intake.lines()
+        )
     return intake
 
 
 @task(name="audit-run", task_run_name="audit-{path.name}")
-def audit_run(path: Path) -> list[str]:
-    """The findings, each naming the run."""
+def audit_run(path: Path) -> list[Text]:
+    """Audit a run, and return the findings, each after the run's name. A run that cannot be opened is a finding."""
     from smelterplan.runs.audit import audit_run
 
     try:
-        return [f"{path.name}: {finding}" for finding in audit_run(path).findings]
+        return [joined([path.name, finding], ": ") for finding in audit_run(path).findings]
     except SmelterplanError as error:
-        return [f"{path.name}: {error}"]
+        return [joined([path.name, error.message], ": ")]

@@ -16,6 +16,7 @@ from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.inputs.reading.load import load_case, locate_case
 from smelterplan.inputs.scenarios.apply import apply_scenarios
 from smelterplan.inputs.validation.validate import build_case
+from smelterplan.language.text import Text
 
 
 def load(source: str | PathLike[str] = "chile") -> Case:
@@ -54,7 +55,7 @@ def change(case: Case, /, *scenarios: str, **inputs: pd.DataFrame | float | str)
         >>> change(case, "capture-98", prices=my_prices, discount_rate=0.1)
     """
     case = apply_scenarios(case, scenarios)
-    if faults := list(_misfits(inputs)):
+    if faults := list(_faults_in(inputs)):
         raise InputError(faults)
     if not inputs:
         return case
@@ -63,22 +64,37 @@ def change(case: Case, /, *scenarios: str, **inputs: pd.DataFrame | float | str)
     return build_case(CaseSettings(**settings), tables)
 
 
-def _misfits(inputs: Mapping[str, Any]) -> Iterator[Fault]:
+def _faults_in(inputs: Mapping[str, Any]) -> Iterator[Fault]:
+    """Yield a fault for each input that is no table or setting, or whose value has the wrong type."""
     kinds = {column.name: column.kind for column in SETTINGS}
     for name, value in inputs.items():
         if name in TABLES:
-            wanted, fits = "a DataFrame", isinstance(value, pd.DataFrame)
+            wanted = Text("a DataFrame", "un DataFrame")
+            fits = isinstance(value, pd.DataFrame)
         elif name not in kinds:
-            problem = f"there is no such table or setting{did_you_mean(name, [*TABLES, *kinds])}"
-            yield Fault(name, problem, "use a name from docs/inputs.md")
+            problem = Text("there is no such table or setting{hint}", "no existe esa tabla ni ese parámetro{hint}")
+            hint = did_you_mean(name, [*TABLES, *kinds])
+            yield Fault(
+                name, problem(hint=hint), Text("use a name from docs/inputs.md", "use un nombre de docs/inputs.md")
+            )
             continue
         elif kinds[name] == "text":
-            wanted, fits = "text", isinstance(value, str)
+            wanted = Text("text", "texto")
+            fits = isinstance(value, str)
         elif kinds[name] == "bool":
-            wanted, fits = "True or False", isinstance(value, bool)
+            wanted = Text("True or False", "True o False")
+            fits = isinstance(value, bool)
+        elif kinds[name] == "integer":
+            wanted = Text("a whole number", "un número entero")
+            fits = _is_number(value) and not value % 1
         else:
-            whole = kinds[name] == "integer"
-            wanted = "a whole number" if whole else "a number"
-            fits = isinstance(value, Real) and not isinstance(value, bool) and not (whole and value % 1)
+            wanted = Text("a number", "un número")
+            fits = _is_number(value)
         if not fits:
-            yield Fault(name, f"this is not {wanted}", f"give {wanted}")
+            problem = Text("this is not {wanted}", "esto no es {wanted}")
+            fix = Text("give {wanted}", "ingrese {wanted}")
+            yield Fault(name, problem(wanted=wanted), fix(wanted=wanted))
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)

@@ -14,6 +14,8 @@ from smelterplan.errors import AuditError, InfeasibleError, SolveError, UsageErr
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.inputs.scenarios.apply import apply_scenarios, scenario_named
+from smelterplan.language.phrases import joined, verbatim
+from smelterplan.language.text import Text
 from smelterplan.pipeline.driver import carry_on_with_views, claimed_run, has_work
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import Solver
@@ -62,7 +64,10 @@ class Plan:
 
     @property
     def national(self) -> "Plan | None":
-        """The country's best plan, if one was made beside this. Raises as `open_plan` does if that failed."""
+        """The country's best plan, if this one was made with `objective="both"`, and otherwise None.
+
+        If the run of the country's plan failed, this raises the same errors as `open_plan`.
+        """
         return open_plan(self._run.national.path) if self._run.national else None
 
 
@@ -83,7 +88,7 @@ def plan(
         case: The case to plan.
         scenarios: Names of the case's scenarios, to apply in order. The run records them.
         out: The run's folder. By default it is a new one under `SMELTERPLAN_HOME`, or `./smelterplan-workspace`.
-        gap: The proof asked for, as a fraction of the value that is maximised.
+        gap: The optimality gap to prove, as a fraction of the value that is maximised.
         time_limit: Seconds for all the solving.
         acid_price: One price of acid everywhere, in US$/t, in place of the market.
         independent: Whether each concentrator ships only to its home smelter.
@@ -99,11 +104,12 @@ def plan(
     Example:
         >>> plan(load("chile"), scenarios=["capture-98"], objective="national")["investments"]
     """
-    case, names, options = checked(case, scenarios, gap, time_limit, acid_price, objective)
+    case, names, options = checked_arguments(case, scenarios, gap, time_limit, acid_price, objective)
     options = replace(
         options, independent=bool(independent), objective="national" if objective == "national" else "market"
     )
-    inputs, workspace = Inputs(case, options, names, case.warnings, both_views=objective == "both"), workspace_path()
+    inputs = Inputs(case, options, names, case.warnings, both_views=objective == "both")
+    workspace = workspace_path()
     folder = None if out is None else Path(out).expanduser().resolve()
     with system_errors_explained(), claimed_run(inputs, workspace, folder) as path:
         if has_work(path, inputs):
@@ -112,17 +118,33 @@ def plan(
     return open_plan(path)
 
 
-def checked(
+def checked_arguments(
     case: Case, scenarios: Sequence[str], gap: float, time_limit: float, acid_price: float | None, objective: str
 ) -> tuple[Case, tuple[str, ...], Options]:
-    """What a plan and a study are both given: the case with its scenarios applied, their names, and the options."""
+    """Check the arguments that `plan` and `study` share.
+
+    Returns the case with its scenarios applied, the names of those scenarios, and the options for solving.
+    """
     if not isinstance(case, Case):
         raise TypeError(f"this takes a Case, and not {type(case).__name__}: use smelterplan.load first")
     if not (0 <= gap < 1 and 0 < time_limit < math.inf and abs(acid_price or 0) <= 10_000):
-        raise UsageError("gap must be from 0 to below 1, time_limit above 0, and acid_price within ±10,000 US$/t.")
+        raise UsageError(
+            Text(
+                "gap must be from 0 to below 1, time_limit above 0, and acid_price within ±10,000 US$/t.",
+                "gap debe ir de 0 a menos de 1, time_limit ser mayor que 0, "
+                "y acid_price estar dentro de ±10.000 US$/t.",
+            )
+        )
     if objective not in ("market", "national", "both"):
-        raise UsageError(f"objective must be market, national or both, and not {objective!r}.")
-    names = tuple(scenario_named(case, name) for name in ([scenarios] if isinstance(scenarios, str) else scenarios))
+        raise UsageError(
+            Text(
+                "objective must be market, national or both, and not {given}.",
+                "objective debe ser market, national o both, y no {given}.",
+            )(given=repr(objective))
+        )
+    if isinstance(scenarios, str):
+        scenarios = [scenarios]
+    names = tuple(scenario_named(case, name) for name in scenarios)
     price = None if acid_price is None else float(acid_price)
     return apply_scenarios(case, names), names, Options(float(gap), float(time_limit), acid_price=price)
 
@@ -142,9 +164,15 @@ def open_plan(path: str | PathLike[str]) -> Plan:
     """
     run = open_run(Path(path))
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
-        raise AuditError(f"{run.path / name} {problem}. `smelterplan audit` says more.")
+        raise AuditError(
+            Text(
+                "{path} {problem}. `smelterplan audit` says more.",
+                "{path} {problem}. `smelterplan audit` da más detalles.",
+            )(path=run.path / name, problem=problem)
+        )
     if run.summary["status"] == "infeasible":
-        raise InfeasibleError(run.summary["causes"])
+        raise InfeasibleError(map(verbatim, run.causes))
     if not run.has_plan:
-        raise SolveError("\n  ".join([f"The run {run.path} failed:", *run.summary["causes"]]))
+        heading = Text("The run {path} failed:", "La corrida {path} falló:")(path=run.path)
+        raise SolveError(joined([heading, *run.causes], "\n  "))
     return Plan(run)

@@ -9,10 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from smelterplan.api.plans import checked
+from smelterplan.api.plans import checked_arguments
 from smelterplan.errors import UsageError, check_language
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.spelling import did_you_mean
+from smelterplan.language.text import Text
 from smelterplan.runs.folder import read_json
 from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.workspace import workspace_path
@@ -28,7 +29,8 @@ class Study:
     """A finished study, read from its folder. `study["findings"]` gives a table; docs/studies.md lists them."""
 
     def __init__(self, path: Path, record: dict[str, Any]) -> None:
-        self._path, self._record = path, record
+        self._path = path
+        self._record = record
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         if table not in self.tables:
@@ -47,7 +49,7 @@ class Study:
 
     @property
     def path(self) -> Path:
-        """Its folder, with the page and the workbook. The paths in `study["points"]` start from it."""
+        """Its folder, with the page and the workbook. The paths in `study["points"]` are relative to it."""
         return self._path
 
 
@@ -77,7 +79,7 @@ def study(
         objective: `market`, `national` or `both`. By default it is both, or the market alone with `acid_price`.
         scenarios: Names of the case's scenarios, to apply to every plan.
         out: The study's folder. By default it is in the workspace.
-        gap: The proof asked for each plan, as a fraction of its value.
+        gap: The optimality gap to prove for each plan, as a fraction of its value.
         tighten_to: The finer gap for plans whose difference is undecided. By default it is a fifth of `gap`.
         time_limit: Seconds for each plan.
         acid_price: One price of acid everywhere, in US$/t, in place of the market.
@@ -101,20 +103,39 @@ def study(
     from smelterplan.studies.sweep import Sweep
     from smelterplan.studies.workers import default_workers, run_here
 
-    case, names, options = checked(case, scenarios, gap, time_limit, acid_price, objective or "both")
+    case, names, options = checked_arguments(case, scenarios, gap, time_limit, acid_price, objective or "both")
     views = views_of(name, objective, acid_price)
-    finer, count = gap / 5 if tighten_to is None else tighten_to, default_workers() if workers is None else workers
-    if not (0 <= finer < 1 and count >= 1):
-        raise UsageError("tighten_to must be from 0 to below 1, and workers 1 or more.")
+    finer_gap = gap / 5 if tighten_to is None else tighten_to
+    worker_count = default_workers() if workers is None else workers
+    if not (0 <= finer_gap < 1 and worker_count >= 1):
+        raise UsageError(
+            Text(
+                "tighten_to must be from 0 to below 1, and workers 1 or more.",
+                "tighten_to debe ir de 0 a menos de 1, y workers ser 1 o más.",
+            )
+        )
     check_language(lang)
-    asked, studies = question(name, flags), workspace_path() / "studies"
-    named = folder_name(case, name, {**flags, "solving": (options, views, finer)})
-    check_folder(folder := studies / named if out is None else Path(out).expanduser().resolve())
-    here = partial(run_here, count=count, log=(log := workspace_path() / "logs" / "solver.log"))
-    sweep = Sweep(case, replace(options, threads=1), folder, here, names, finer, studies, threads=count, log=log)
+    asked = question(name, flags)
+    studies = workspace_path() / "studies"
+    default_name = folder_name(case, name, {**flags, "solving": (options, views, finer_gap)})
+    folder = studies / default_name if out is None else Path(out).expanduser().resolve()
+    check_folder(folder)
+    log = workspace_path() / "logs" / "solver.log"
+    local_workers = partial(run_here, count=worker_count, log=log)
+    sweep = Sweep(
+        case,
+        replace(options, threads=1),
+        folder,
+        local_workers,
+        names,
+        finer_gap,
+        studies,
+        threads=worker_count,
+        log=log,
+    )
     with system_errors_explained(), held(folder):
-        done = conduct(asked, sweep, views)
-        write_study(done.document, {"study": name, **done.record}, folder, lang)
+        result = conduct(asked, sweep, views)
+        write_study(result.document, {"study": name, **result.record}, folder, lang)
     return open_study(folder)
 
 
@@ -132,5 +153,10 @@ def open_study(path: str | PathLike[str]) -> Study:
     """
     folder = Path(path).expanduser().resolve()
     if not (folder / "study.json").is_file():
-        raise UsageError(f"{path} has no study.json. Run its study again, which keeps the plans that it has.")
+        raise UsageError(
+            Text(
+                "{path} has no study.json. Run its study again, which keeps the plans that it has.",
+                "{path} no tiene study.json. Repita su estudio, que conservará los planes que ya tiene.",
+            )(path=path)
+        )
     return Study(folder, read_json(folder / "study.json"))

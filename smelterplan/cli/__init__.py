@@ -12,31 +12,50 @@ import re
 import sys
 from collections.abc import Sequence
 
-from smelterplan.cli.flags import add_lang
-from smelterplan.cli.speech import Parser, in_own_language
+from smelterplan.cli.output import warn
 from smelterplan.cli.streams import prepare_streams
-from smelterplan.errors import SmelterplanError
-from smelterplan.language.messages import LANGUAGE_SETTING
+from smelterplan.errors import SmelterplanError, message_of
+from smelterplan.language.messages import LANGUAGE_SETTING, user_language
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text
 from smelterplan.system.environment import environment
 from smelterplan.system.failures import system_errors_explained
+from smelterplan.system.internals.argparse import messages_in, translate_help
 
 COMMANDS = {
-    "plan": "plan a case: investments, operations and acid prices, audited",
-    "check": "validate a case, and print its regressions and grades",
-    "init": "write a case to start from, as a folder or a workbook",
-    "study": "answer a policy question by comparing plans",
-    "report": "write a run's page and workbook again",
-    "audit": "recompute a run from its own files",
-    "diff": "say what changed between two runs",
-    "runs": "list the runs in the workspace",
-    "refresh": "load new files as a vintage, and re-plan if they change anything",
-    "map": "draft how a publisher's workbook feeds a case",
-    "serve": "start a local Prefect server and worker, with the deployments",
-    "export": "write an iteration's model as MPS or LP",
-    "spatial": "solve Samuelson's spatial price equilibrium",
-    "doctor": "check the installation and the workspace, and say what to mend",
+    "plan": Text(
+        "plan a case: investments, operations and acid prices, audited",
+        "planifica un caso: inversiones, operación y precios del ácido, auditados",
+    ),
+    "check": Text(
+        "validate a case, and print its regressions and grades", "valida un caso, y muestra sus regresiones y leyes"
+    ),
+    "init": Text(
+        "write a case to start from, as a folder or a workbook", "escribe un caso para empezar, como carpeta o libro"
+    ),
+    "study": Text("answer a policy question by comparing plans", "responde una pregunta de política comparando planes"),
+    "report": Text("write a run's page and workbook again", "escribe de nuevo la página y el libro de una corrida"),
+    "audit": Text("recompute a run from its own files", "recalcula una corrida desde sus propios archivos"),
+    "diff": Text("say what changed between two runs", "dice qué cambió entre dos corridas"),
+    "runs": Text("list the runs in the workspace", "lista las corridas del espacio de trabajo"),
+    "refresh": Text(
+        "load new files as a vintage, and re-plan if they change anything",
+        "carga archivos nuevos como una versión, y replanifica si algo cambia",
+    ),
+    "map": Text("draft how a publisher's workbook feeds a case", "propone cómo un libro publicado alimenta un caso"),
+    "serve": Text(
+        "start a local Prefect server and worker, with the deployments",
+        "inicia un servidor local de Prefect, con las tareas programadas",
+    ),
+    "export": Text("write an iteration's model as MPS or LP", "escribe el modelo de una iteración como MPS o LP"),
+    "spatial": Text(
+        "solve Samuelson's spatial price equilibrium", "resuelve el equilibrio espacial de precios de Samuelson"
+    ),
+    "doctor": Text(
+        "check the installation and the workspace, and say what to mend",
+        "revisa la instalación y el espacio de trabajo, y dice qué corregir",
+    ),
 }
-_WITH_OWN_LANG = ("plan", "init", "study", "report", "diff")
 
 
 class _Version(argparse.Action):
@@ -48,49 +67,72 @@ class _Version(argparse.Action):
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = Parser(
+    """Build the parser. It lists every command, but has the flags of the chosen one only."""
+    parser = argparse.ArgumentParser(
         prog="smelterplan",
-        description="Plan copper smelters' investments and operations, in equilibrium with the acid market.",
-        epilog="Exit codes: 0 done; 1 failed audit or internal error; 2 bad input or usage; 3 infeasible; "
-        "4 (with --strict) a sound plan that is not proven within the gap.",
+        description=Text(
+            "Plan copper smelters' investments and operations, in equilibrium with the acid market.",
+            "Planifica las inversiones y la operación de fundiciones de cobre, en equilibrio con el mercado del ácido.",
+        ),
+        epilog=Text(
+            "Exit codes: 0 done; 1 failed audit or internal error; 2 bad input or usage; 3 infeasible; 4 "
+            "(with --strict) a sound plan that is not proven within the gap.",
+            "Códigos de salida: 0 listo; 1 auditoría fallida o error interno; 2 datos o uso incorrectos; 3 "
+            "infactible; 4 (con --strict) un plan válido no demostrado dentro de la brecha.",
+        ),
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, help=Text("show the version and exit", "muestra la versión y termina")
+    )
+    commands = parser.add_subparsers(
+        title=Text("commands", "comandos"), metavar=Text("COMMAND", "COMANDO"), required=True
+    )
     for name, summary in COMMANDS.items():
         # Abbreviated flags would become part of the interface, and break when a flag is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
             module = importlib.import_module(f"{__name__}.{name}")
             module.configure(command)
-            if name not in _WITH_OWN_LANG:
-                add_lang(command)
             command.set_defaults(command=module.run)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # The libraries make millions of objects that all stay. Looking for garbage less often shortens start-up,
-    # and not looking at all once the process ends saves over a second.
+    """Run the command that `argv` names, and return its exit code."""
+    # The libraries create millions of long-lived objects. Collecting garbage less often shortens start-up,
+    # and skipping the collection at exit saves over a second.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
-    with environment(_language_of(words)):
-        return _run(_parser(words[0] if words else None).parse_args(words))
+    with environment(_language_setting(words)):
+        return _run(_parse(words))
 
 
-def _language_of(words: Sequence[str]) -> dict[str, str]:
-    """`--lang` becomes the setting, before the rest is parsed: help, errors and child processes all follow it."""
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    lang = user_language()
+    with messages_in(lang):
+        parser = _parser(words[0] if words else None)
+        translate_help(parser, lang)
+        return parser.parse_args(words)
+
+
+def _language_setting(words: Sequence[str]) -> dict[str, str]:
+    """Return the environment variable that `--lang` stands for, if it is given.
+
+    The flag is read before the rest is parsed, so that help, errors and child processes all follow it.
+    """
     asked = re.findall(r"(?:^|\0)--lang[\0=](e[ns])(?=\0|$)", "\0".join(words))
     return {LANGUAGE_SETTING: asked[-1]} if asked else {}
 
 
 def _run(args: argparse.Namespace) -> int:
+    """Run the parsed command. An expected failure becomes a message and an exit code, with no traceback."""
     try:
         with system_errors_explained():
             return int(args.command(args))
     except KeyboardInterrupt:
-        print(in_own_language("Interrupted. Run the same command to carry on."), file=sys.stderr)
+        warn(Text("Interrupted. Run the same command to carry on.", "Interrumpido. Repita el comando para continuar."))
         return 130
     except BrokenPipeError:
         # The reader has gone, as with `| head`. Python would otherwise fail again when it flushes at exit.
@@ -99,5 +141,5 @@ def _run(args: argparse.Namespace) -> int:
     except (SmelterplanError, OSError) as error:
         if os.environ.get("SMELTERPLAN_DEBUG"):
             raise
-        print(f"smelterplan: {in_own_language(str(error))}", file=sys.stderr)
+        warn(joined(["smelterplan:", message_of(error)]))
         return error.exit_code if isinstance(error, SmelterplanError) else 1

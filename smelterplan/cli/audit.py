@@ -1,41 +1,89 @@
 """`smelterplan audit`: recompute a run from its own files."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from smelterplan.cli.flags import add_workspace, run_path
-from smelterplan.cli.speech import say
+from smelterplan.cli.flags import add_lang, add_workspace, run_path
+from smelterplan.cli.output import say
+from smelterplan.language.terms import STATUSES
+from smelterplan.language.text import Text, Words, printable, show
+
+if TYPE_CHECKING:
+    from smelterplan.runs.folder import Run
 
 FINDINGS_SHOWN = 50
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder, or its name in the workspace")
+    parser.add_argument(
+        "run",
+        type=Path,
+        metavar=Text("RUN", "CORRIDA"),
+        help=Text(
+            "a run's folder, or its name in the workspace",
+            "la carpeta de una corrida, o su nombre en el espacio de trabajo",
+        ),
+    )
     add_workspace(parser)
+    add_lang(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.language.text import printable
     from smelterplan.runs.audit import audit_run
 
     audit = audit_run(run_path(args.run, args.workspace))
-    run, findings = audit.run, audit.findings
-    if findings:
-        say(f"{run.path} FAILS its audit. Findings: {len(findings)}.")
-        for finding in findings[:FINDINGS_SHOWN]:
-            say(f"  {printable(finding)}")
-        if len(findings) > FINDINGS_SHOWN:
-            say(f"  and {len(findings) - FINDINGS_SHOWN} more")
+    stored = audit.run
+    if audit.findings:
+        say(
+            Text("{path} FAILS its audit. Findings: {n}.", "{path} NO aprueba la auditoría. Hallazgos: {n}.")(
+                path=stored.path, n=len(audit.findings)
+            )
+        )
+        _print_findings(audit.findings, args.lang)
         return 1
-    say(f"{run.path} passes its audit.")
-    say(f"  Files that have their hashes: {audit.files}.")
-    say(f"  Iterations recomputed, each with prices that follow from those before: {audit.iterations}.")
-    if not run.finished:
-        say("  The run is unfinished, so there is no delivered plan to audit.")
-    elif not run.has_plan:
-        say(f"  The run's status is {run.summary['status']}, so there is no plan to audit.")
-    else:
-        say(f"  The plan and the summary are those of iteration {run.summary['iteration']}: {run.summary['status']}.")
-    if run.national:
-        say(f"  The run in {run.national.path} passes the same checks.")
+    say(Text("{path} passes its audit.", "{path} aprueba la auditoría.")(path=stored.path))
+    details = [
+        Text("Files that match their hashes: {n}.", "Archivos con su huella correcta: {n}.")(n=audit.files),
+        Text(
+            "Iterations recomputed, each with prices that follow from those before: {n}.",
+            "Iteraciones recalculadas, cada una con precios que se siguen de las anteriores: {n}.",
+        )(n=audit.iterations),
+        _delivered_plan(stored),
+    ]
+    if stored.national:
+        details.append(
+            Text("The run in {path} passes the same checks.", "La corrida en {path} aprueba las mismas revisiones.")(
+                path=stored.national.path
+            )
+        )
+    for line in details:
+        say(line, indent=2)
     return 0
+
+
+def _print_findings(findings: Sequence[Words], lang: str) -> None:
+    for finding in findings[:FINDINGS_SHOWN]:
+        say(printable(show(finding, lang)), indent=2)
+    if len(findings) > FINDINGS_SHOWN:
+        say(Text("and {n} more", "y {n} más")(n=len(findings) - FINDINGS_SHOWN), indent=2)
+
+
+def _delivered_plan(stored: "Run") -> Text:
+    """Say which iteration the run delivered as its plan, or why there is none."""
+    if not stored.finished:
+        return Text(
+            "The run is unfinished, so there is no delivered plan to audit.",
+            "La corrida no ha terminado, así que no hay un plan entregado que auditar.",
+        )
+    status = STATUSES.get(stored.summary["status"], stored.summary["status"])
+    if not stored.has_plan:
+        return Text(
+            "The run has no plan to audit. Status: {status}.",
+            "La corrida no tiene un plan que auditar. Estado: {status}.",
+        )(status=status)
+    return Text(
+        "The plan and the summary are those of iteration {number}. Status: {status}.",
+        "El plan y el resumen son los de la iteración {number}. Estado: {status}.",
+    )(number=stored.summary["iteration"], status=status)

@@ -2,11 +2,12 @@
 
 import argparse
 
-from smelterplan.cli.flags import add_case
+from smelterplan.cli.flags import add_case, add_lang
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_case(parser)
+    add_lang(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,12 +5,26 @@ from pathlib import Path
 
 from smelterplan.cli.flags import add_lang, add_workspace, run_path
 from smelterplan.errors import UsageError
+from smelterplan.language.text import Text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("a", type=Path, metavar="A", help="the earlier run: its folder, or its name in the workspace")
-    parser.add_argument("b", type=Path, metavar="B", help="the later run")
-    parser.add_argument("--out", type=Path, metavar="PAGE", help="also write the comparison as an .html page")
+    parser.add_argument(
+        "a",
+        type=Path,
+        metavar="A",
+        help=Text(
+            "the earlier run: its folder, or its name in the workspace",
+            "la corrida anterior: su carpeta, o su nombre en el espacio de trabajo",
+        ),
+    )
+    parser.add_argument("b", type=Path, metavar="B", help=Text("the later run", "la corrida posterior"))
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar=Text("PAGE", "PÁGINA"),
+        help=Text("also write the comparison as an .html page", "escribe además la comparación como página .html"),
+    )
     add_lang(parser)
     add_workspace(parser)
 
@@ -22,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.runs.folder import open_run
 
     if args.out and args.out.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"--out {args.out} must end in .html.")
+        raise UsageError(Text("--out {path} must end in .html.", "--out {path} debe terminar en .html.")(path=args.out))
     document = diff_runs(*(open_run(run_path(path, args.workspace)) for path in (args.a, args.b)))
     print_document(document, args.lang)
     if args.out:

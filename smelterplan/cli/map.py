@@ -3,18 +3,35 @@
 import argparse
 from pathlib import Path
 
-from smelterplan.cli.flags import add_case
-from smelterplan.cli.speech import say
+from smelterplan.cli.flags import add_case, add_lang
+from smelterplan.cli.output import say
 from smelterplan.errors import UsageError
+from smelterplan.language.text import Text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("workbook", type=Path, metavar="WORKBOOK", help="a publisher's workbook")
+    parser.add_argument(
+        "workbook",
+        type=Path,
+        metavar=Text("WORKBOOK", "LIBRO"),
+        help=Text("a publisher's workbook", "un libro publicado"),
+    )
     add_case(parser)
     parser.add_argument(
-        "--sheet", action="append", default=[], metavar="NAME", help="draft only this sheet; may be repeated"
+        "--sheet",
+        action="append",
+        default=[],
+        metavar=Text("NAME", "NOMBRE"),
+        help=Text("draft only this sheet; may be repeated", "propone solo esta hoja; se puede repetir"),
     )
-    parser.add_argument("--out", type=Path, default=Path("draft"), metavar="DIR", help="a new folder (default: draft)")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("draft"),
+        metavar=Text("DIR", "CARPETA"),
+        help=Text("a new folder (default: draft)", "una carpeta nueva (por omisión: draft)"),
+    )
+    add_lang(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -25,12 +42,26 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.inputs.writing.write import write_csv
 
     if args.out.is_file() or any(args.out.glob("*")):
-        raise UsageError(f"{args.out} is already there, and is left as it is. Name a new folder.")
+        raise UsageError(
+            Text(
+                "{path} is already there, and is left as it is. Name a new folder.",
+                "{path} ya existe, y no se modifica. Indique una carpeta nueva.",
+            )(path=args.out)
+        )
     tables = draft(args.workbook, load_case(locate_case(args.case)), args.sheet)
     args.out.mkdir(parents=True, exist_ok=True)
     for name, frame in tables.items():
         write_csv(TABLES[name], loose_table(TABLES[name], frame), args.out, args.lang)
-    counts = f"blocks: {len(tables['published_blocks'])}, names: {len(tables['published_names'])}"
-    say(f"Wrote a draft to {args.out} ({counts}).")
-    say("Check each guess, and remove the blocks that you do not need. Then copy the rows into your case.")
+    say(
+        Text(
+            "Wrote a draft to {path} (blocks: {blocks}, names: {names}).",
+            "Se escribió un borrador en {path} (bloques: {blocks}, nombres: {names}).",
+        )(path=args.out, blocks=len(tables["published_blocks"]), names=len(tables["published_names"]))
+    )
+    say(
+        Text(
+            "Check each guess, and remove the blocks that you do not need. Then copy the rows into your case.",
+            "Revise cada propuesta, y quite los bloques que no necesite. Luego copie las filas a su caso.",
+        )
+    )
     return 0

@@ -1,4 +1,4 @@
-"""`smelterplan plan`: the main job."""
+"""`smelterplan plan`: plan a case, audit the plan and report on it."""
 
 import argparse
 from dataclasses import replace
@@ -20,39 +20,130 @@ from smelterplan.cli.flags import (
     run_path,
 )
 from smelterplan.errors import AuditError, InfeasibleError, UsageError
+from smelterplan.language.phrases import verbatim
+from smelterplan.language.text import Text
 from smelterplan.system.workspace import workspace_path
 
 if TYPE_CHECKING:
     from smelterplan.pipeline.request import Request
 
 NOT_PROVEN = 4
+"""The exit code, with --strict, for a plan that is not proven within the gap."""
 
-_SECONDS = number(float, "a number of seconds above 0", lambda value: value > 0)
-_VINTAGE = number(int, "a vintage's number", lambda value: 0 < value < 2**31)
+_SECONDS = number(
+    float, Text("a number of seconds above 0", "un número de segundos mayor que 0"), lambda value: value > 0
+)
+_VINTAGE = number(int, Text("a vintage's number", "el número de una versión"), lambda value: 0 < value < 2**31)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     source = parser.add_mutually_exclusive_group()
     add_case(source)
-    source.add_argument("--vintage", type=_VINTAGE, metavar="N", help="plan a vintage of the warehouse, not a CASE")
-    add("--out", type=Path, metavar="RUN", help="the run's folder (default: a new one in the workspace)")
+    source.add_argument(
+        "--vintage",
+        type=_VINTAGE,
+        metavar="N",
+        help=Text("plan a vintage of the warehouse, not a CASE", "planifica una versión del almacén, y no un CASO"),
+    )
+    add(
+        "--out",
+        type=Path,
+        metavar=Text("RUN", "CORRIDA"),
+        help=Text(
+            "the run's folder (default: a new one in the workspace)",
+            "la carpeta de la corrida (por omisión: una nueva en el espacio de trabajo)",
+        ),
+    )
     add_objective(parser)
-    add("--gap", type=GAP, default=0.01, metavar="G", help="the proof asked for, as a fraction (default: 0.01)")
-    add("--time-limit", type=_SECONDS, default=900.0, metavar="S", help="seconds for all solving (default: 900)")
+    add(
+        "--gap",
+        type=GAP,
+        default=0.01,
+        metavar="G",
+        help=Text(
+            "the optimality gap to prove, as a fraction (default: 0.01)",
+            "la brecha que se pide demostrar, como fracción (por omisión: 0.01)",
+        ),
+    )
+    add(
+        "--time-limit",
+        type=_SECONDS,
+        default=900.0,
+        metavar="S",
+        help=Text("seconds for all solving (default: 900)", "segundos para todo el cálculo (por omisión: 900)"),
+    )
     prices = parser.add_mutually_exclusive_group()
-    prices.add_argument("--start-price", type=PRICE, metavar="X", help="the first acid price, in US$/t")
-    prices.add_argument("--acid-price", type=PRICE, metavar="X", help="one acid price everywhere, with no market")
-    add("--independent", action="store_true", help="each concentrator may ship only to its home smelter")
-    add("--scenario", action="append", default=[], metavar="NAME", help="apply a scenario of the case; may be repeated")
-    add("--previous", type=Path, metavar="RUN", help="re-plan: start from this run's prices and plan, and compare")
-    add("--first-year", type=YEAR, metavar="YEAR", help="with --previous: move on; what it did before is committed")
-    add("--solver", default="highs", metavar="NAME", help="a MILP solver that Pyomo knows (default: highs)")
-    add("--strict", action="store_true", help="exit 4 if the plan is not proven within the gap")
+    prices.add_argument(
+        "--start-price",
+        type=PRICE,
+        metavar="X",
+        help=Text("the first acid price, in US$/t", "el primer precio del ácido, en US$/t"),
+    )
+    prices.add_argument(
+        "--acid-price",
+        type=PRICE,
+        metavar="X",
+        help=Text("one acid price everywhere, with no market", "un solo precio del ácido en todas partes, sin mercado"),
+    )
+    add(
+        "--independent",
+        action="store_true",
+        help=Text(
+            "each concentrator may ship only to its home smelter",
+            "cada concentradora despacha solo a su fundición propia",
+        ),
+    )
+    add(
+        "--scenario",
+        action="append",
+        default=[],
+        metavar=Text("NAME", "NOMBRE"),
+        help=Text("apply a scenario of the case; may be repeated", "aplica un escenario del caso; se puede repetir"),
+    )
+    add(
+        "--previous",
+        type=Path,
+        metavar=Text("RUN", "CORRIDA"),
+        help=Text(
+            "re-plan: start from this run's prices and plan, and compare",
+            "replanifica: parte de los precios y el plan de esta corrida, y compara",
+        ),
+    )
+    add(
+        "--first-year",
+        type=YEAR,
+        metavar=Text("YEAR", "AÑO"),
+        help=Text(
+            "with --previous: start the horizon in this year; that run's earlier decisions are committed",
+            "con --previous: inicia el horizonte en este año; las decisiones anteriores de esa corrida quedan"
+            " comprometidas",
+        ),
+    )
+    add(
+        "--solver",
+        default="highs",
+        metavar=Text("NAME", "NOMBRE"),
+        help=Text(
+            "a MILP solver that Pyomo knows (default: highs)",
+            "un optimizador MILP que Pyomo conozca (por omisión: highs)",
+        ),
+    )
+    add(
+        "--strict",
+        action="store_true",
+        help=Text(
+            "exit 4 if the plan is not proven within the gap",
+            "sale con 4 si el plan no se demuestra dentro de la brecha",
+        ),
+    )
     add_open(parser)
     add_lang(parser)
     add_workspace(parser)
-    parser.epilog = "After an interruption, the same command carries on from the last checkpoint."
+    parser.epilog = Text(
+        "After an interruption, the same command carries on from the last checkpoint.",
+        "Tras una interrupción, el mismo comando continúa desde el último punto de control.",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -60,12 +151,17 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.pipeline.server.connection import prefect_server
 
     if args.first_year is not None and args.previous is None:
-        raise UsageError("--first-year needs --previous RUN, whose plan says what was decided before that year.")
+        raise UsageError(
+            Text(
+                "--first-year needs --previous RUN, whose plan says what was decided before that year.",
+                "--first-year requiere --previous CORRIDA, cuyo plan dice qué se decidió antes de ese año.",
+            )
+        )
     workspace = workspace_path(args.workspace)
     request = _request(args, workspace)
     with prefect_server(workspace) as server:
         Progress(args.lang).starting()
-        # Prefect reads its settings on import. The slow imports also fill the seconds that the server takes to start.
+        # Prefect reads its settings on import, so it is imported here. These slow imports overlap the server's start.
         from smelterplan.flows.plan import plan
         from smelterplan.system.internals import great_expectations
 
@@ -81,7 +177,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _request(args: argparse.Namespace, workspace: Path) -> "Request":
-    """What can be refused without reading the case is refused here, before any process starts."""
+    """Build the request from the flags. It checks all that it can without the case, before any process starts."""
     from smelterplan.inputs.reading.load import locate_case
     from smelterplan.pipeline.request import Request
     from smelterplan.records import Options
@@ -92,7 +188,12 @@ def _request(args: argparse.Namespace, workspace: Path) -> "Request":
     out = args.out.expanduser().resolve() if args.out else None
     if out:
         if workspace.is_relative_to(out):
-            raise UsageError(f"--out {out} would hold the workspace. Name a folder of its own.")
+            raise UsageError(
+                Text(
+                    "--out {path} would hold the workspace. Name a folder of its own.",
+                    "--out {path} contendría el espacio de trabajo. Indique una carpeta propia.",
+                )(path=out)
+            )
         check_out(out)
     solver = args.solver.lower()
     if solver != Options.solver:
@@ -115,15 +216,19 @@ def _request(args: argparse.Namespace, workspace: Path) -> "Request":
 
 
 def show_result(path: Path, lang: str | None = None, *, strict: bool = False) -> int:
-    """Print a finished run's summary, and give its exit code."""
+    """Print a finished run's summary, and return the command's exit code."""
     from smelterplan.report.digest import digest
     from smelterplan.report.rendering.terminal import print_document
     from smelterplan.runs.folder import SUMMARY, open_run
 
     run = open_run(path)
     if run.summary["status"] == "infeasible":
-        raise InfeasibleError(run.summary["causes"])
+        raise InfeasibleError(map(verbatim, run.causes))
     if not run.has_plan:
-        raise AuditError(f"The run failed, and has no plan. See {run.path / SUMMARY}.")
+        raise AuditError(
+            Text("The run failed, and has no plan. See {path}.", "La corrida falló, y no tiene plan. Vea {path}.")(
+                path=run.path / SUMMARY
+            )
+        )
     print_document(digest(run), lang or run.manifest.get("lang", "en"))
     return NOT_PROVEN if strict and not run.summary["proven"] else 0

@@ -1,14 +1,23 @@
-"""`smelterplan report RUN`."""
+"""`smelterplan report`: write a run's page and workbook again."""
 
 import argparse
 from pathlib import Path
 
 from smelterplan.cli import flags
-from smelterplan.cli.speech import say
+from smelterplan.cli.output import say
+from smelterplan.language.text import Text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("run", type=Path, metavar="RUN", help="a finished run's folder, or its name in the workspace")
+    parser.add_argument(
+        "run",
+        type=Path,
+        metavar=Text("RUN", "CORRIDA"),
+        help=Text(
+            "a finished run's folder, or its name in the workspace",
+            "la carpeta de una corrida terminada, o su nombre en el espacio de trabajo",
+        ),
+    )
     flags.add_open(parser)
     flags.add_lang(parser)
     flags.add_workspace(parser)
@@ -19,9 +28,13 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.runs.folder import open_run
 
     stored = open_run(flags.run_path(args.run, args.workspace))
-    for each in [stored, *([stored.national] if stored.national and stored.national.finished else [])]:
-        write_report(each, args.lang)
-        say(f"Wrote {each.path / PAGE}\nWrote {each.path / WORKBOOK}")
+    views = [stored]
+    if stored.national and stored.national.finished:
+        views.append(stored.national)
+    for view in views:
+        write_report(view, args.lang)
+        for name in (PAGE, WORKBOOK):
+            say(Text("Wrote {path}", "Se escribió {path}")(path=view.path / name))
     if args.open:
         flags.open_page(stored.path / PAGE)
     return 0

@@ -9,19 +9,35 @@ from contextlib import ExitStack, suppress
 from importlib.resources import files
 from pathlib import Path
 
-from smelterplan.cli.flags import add_workspace, number
-from smelterplan.cli.speech import say
+from smelterplan.cli.flags import add_lang, add_workspace, number
+from smelterplan.cli.output import say
 from smelterplan.errors import SmelterplanError, UsageError
+from smelterplan.language.text import Text
 from smelterplan.system.workspace import workspace_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    port = number(int, "a port from 0 to 65535", lambda value: 0 <= value <= 65535)
-    parser.add_argument("--port", type=port, default=4200, help="on 127.0.0.1; 0 takes a free one (default: 4200)")
+    port = number(int, Text("a port from 0 to 65535", "un puerto de 0 a 65535"), lambda value: 0 <= value <= 65535)
     parser.add_argument(
-        "--make-password", action="store_true", help="guard the server with a new password, and show it"
+        "--port",
+        type=port,
+        default=4200,
+        metavar=Text("PORT", "PUERTO"),
+        help=Text(
+            "the port on 127.0.0.1; 0 takes a free one (default: 4200)",
+            "el puerto en 127.0.0.1; 0 toma uno libre (por omisión: 4200)",
+        ),
+    )
+    parser.add_argument(
+        "--make-password",
+        action="store_true",
+        help=Text(
+            "guard the server with a new password, and show it",
+            "protege el servidor con una contraseña nueva, y la muestra",
+        ),
     )
     add_workspace(parser)
+    add_lang(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -30,41 +46,82 @@ def run(args: argparse.Namespace) -> int:
     workspace = workspace_path(args.workspace)
     workspace.mkdir(parents=True, exist_ok=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    password = f"smelterplan:{secrets.token_urlsafe(18)}" if args.make_password else None
     try:
         with FileLock(workspace / ".serve.lock", blocking=False), suppress(KeyboardInterrupt):
-            _serve(workspace, args.port, f"smelterplan:{secrets.token_urlsafe(18)}" if args.make_password else None)
+            _serve(workspace, args.port, password)
     except Timeout:
-        raise UsageError(f"Another `smelterplan serve` is running on the workspace {workspace}.") from None
-    say("Stopped. A re-plan that was under way carries on the next time it is due.")
+        raise UsageError(
+            Text(
+                "Another `smelterplan serve` is running on the workspace {path}.",
+                "Otro `smelterplan serve` está activo en el espacio de trabajo {path}.",
+            )(path=workspace)
+        ) from None
+    say(
+        Text(
+            "Stopped. A re-plan that was under way carries on the next time it is due.",
+            "Detenido. Una replanificación en curso continúa la próxima vez que corresponda.",
+        )
+    )
     return 0
 
 
 def _serve(workspace: Path, port: int, password: str | None) -> None:
+    """Run the server and the worker until the user interrupts. Raises if either of them stops by itself."""
     from smelterplan.pipeline.refresh.inbox import inbox_of
     from smelterplan.pipeline.server.connection import PASSWORD_SETTING, prefect_server, read_line
     from smelterplan.system.children import start_child, stop_child
 
-    deployments, log = workspace / "prefect.yaml", workspace / "logs" / "worker.log"
+    deployments = workspace / "prefect.yaml"
+    log = workspace / "logs" / "worker.log"
     if not deployments.exists():
         deployments.write_bytes(files("smelterplan.flows").joinpath("prefect.yaml").read_bytes())
     with prefect_server(workspace, port=port, password=password) as server, ExitStack() as stack:
-        say("Starting Prefect's server and worker.")
+        say(Text("Starting Prefect's server and worker.", "Iniciando el servidor y el ejecutor de Prefect."))
         server.wait()
         env = {"SMELTERPLAN_HOME": str(workspace), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
         worker = start_child("smelterplan.pipeline.server.worker_process", str(deployments), log=log, env=env)
         stack.callback(stop_child, worker)
-        deployed = read_line(worker, f"{deployments} could not be deployed. See {log}.")
-        say(f"Deployed from {deployments}: {deployed}")
-        say(f"Inbox: {inbox_of(workspace)}")
-        say(f"Prefect's pages: {server.url.removesuffix('/api')}")
-        say(f"For other commands: PREFECT_API_URL={server.url}")
+        deployed = read_line(
+            worker,
+            Text("{path} could not be deployed. See {log}.", "No se pudo desplegar {path}. Vea {log}.")(
+                path=deployments, log=log
+            ),
+        )
+        say(Text("Deployed from {path}: {names}", "Desplegado desde {path}: {names}")(path=deployments, names=deployed))
+        say(Text("Inbox: {path}", "Carpeta de entrada: {path}")(path=inbox_of(workspace)))
+        say(Text("Prefect's pages: {url}", "Páginas de Prefect: {url}")(url=server.url.removesuffix("/api")))
+        say(
+            Text("For other commands: PREFECT_API_URL={url}", "Para otros comandos: PREFECT_API_URL={url}")(
+                url=server.url
+            )
+        )
         if password:
-            say(f"The password, for the pages and for other commands: PREFECT_API_AUTH_STRING={password}")
+            say(
+                Text(
+                    "The password, for the pages and for other commands: PREFECT_API_AUTH_STRING={password}",
+                    "La contraseña, para las páginas y para otros comandos: PREFECT_API_AUTH_STRING={password}",
+                )(password=password)
+            )
         elif not os.environ.get(PASSWORD_SETTING):
-            say("It has no password: anyone logged in to this machine can run code as you. --make-password sets one.")
-        say("Serving. Ctrl-C stops it.")
+            say(
+                Text(
+                    "It has no password: anyone logged in to this machine can run code as you. "
+                    "--make-password sets one.",
+                    "No tiene contraseña: cualquier usuario de esta máquina puede ejecutar código en su nombre. "
+                    "--make-password crea una.",
+                )
+            )
+        say(Text("Serving. Ctrl-C stops it.", "En servicio. Ctrl-C lo detiene."))
         assert server.child
         while worker.poll() is None and server.child.poll() is None:
             time.sleep(0.5)
-        part, its_log = ("server", server.log) if worker.poll() is None else ("worker", log)
-        raise SmelterplanError(f"Prefect's {part} has stopped. See {its_log}.")
+        if worker.poll() is None:
+            raise SmelterplanError(
+                Text("Prefect's server has stopped. See {log}.", "Se detuvo el servidor de Prefect. Vea {log}.")(
+                    log=server.log
+                )
+            )
+        raise SmelterplanError(
+            Text("Prefect's worker has stopped. See {log}.", "Se detuvo el ejecutor de Prefect. Vea {log}.")(log=log)
+        )

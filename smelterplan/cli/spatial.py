@@ -4,7 +4,10 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from smelterplan.cli.flags import add_lang
 from smelterplan.errors import UsageError
+from smelterplan.language import terms
+from smelterplan.language.text import Text, Words
 
 if TYPE_CHECKING:
     from smelterplan.market.spatial import SpatialEquilibrium
@@ -17,17 +20,38 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "curves",
         type=Path,
-        metavar="CURVES",
-        help="a table of region, demand_intercept, demand_slope, supply_intercept and supply_slope, "
-        "where quantity = intercept + slope × price",
+        metavar=Text("CURVES", "CURVAS"),
+        help=Text(
+            "a table of region, demand_intercept, demand_slope, supply_intercept and supply_slope, where "
+            "quantity = intercept + slope × price",
+            "una tabla con region, demand_intercept, demand_slope, supply_intercept y supply_slope, donde "
+            "cantidad = intercepto + pendiente × precio",
+        ),
     )
     parser.add_argument(
-        "freight", type=Path, metavar="FREIGHT", help="a table of one-way lanes: origin, destination and cost_usd_t"
+        "freight",
+        type=Path,
+        metavar=Text("FREIGHT", "FLETES"),
+        help=Text(
+            "a table of one-way lanes: origin, destination and cost_usd_t",
+            "una tabla de rutas de un sentido: origin, destination y cost_usd_t",
+        ),
     )
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write prices.csv and flows.csv in this folder")
     parser.add_argument(
-        "--decimal-mark", choices=("point", "comma"), help="settles a file whose numbers could be read either way"
+        "--out",
+        type=Path,
+        metavar=Text("DIR", "CARPETA"),
+        help=Text("write prices.csv and flows.csv in this folder", "escribe prices.csv y flows.csv en esta carpeta"),
     )
+    parser.add_argument(
+        "--decimal-mark",
+        choices=("point", "comma"),
+        help=Text(
+            "settles a file whose numbers could be read either way",
+            "el separador decimal, para un archivo cuyos números admiten dos lecturas",
+        ),
+    )
+    add_lang(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -42,38 +66,71 @@ def run(args: argparse.Namespace) -> int:
         path.parent.mkdir(parents=True, exist_ok=True)
         names = {name: table[name].map(as_csv_text) for name in ("region", "origin", "destination") if name in table}
         table.assign(**names).to_csv(path, index=False, lineterminator="\n")
-    print_document(_document(result, paths))
+    print_document(_document(result, paths), args.lang)
     return 0
 
 
 def _check_out(paths: list[Path], inputs: list[Path]) -> None:
+    """Refuse output paths that cannot be written, or that would overwrite an input."""
     for path in paths:
         if path.parent.is_file():
-            raise UsageError(f"{path.parent} is a file. Name a folder for --out.")
+            raise UsageError(
+                Text(
+                    "{path} is a file. Name a folder for --out.", "{path} es un archivo. Indique una carpeta en --out."
+                )(path=path.parent)
+            )
         if path.resolve() in [given.expanduser().resolve() for given in inputs]:
-            raise UsageError(f"{path} is an input, and would be overwritten. Name another folder for --out.")
+            raise UsageError(
+                Text(
+                    "{path} is an input, and would be overwritten. Name another folder for --out.",
+                    "{path} es un dato de entrada, y se sobrescribiría. Indique otra carpeta en --out.",
+                )(path=path)
+            )
 
 
 def _document(result: "SpatialEquilibrium", paths: list[Path]) -> "Document":
     from smelterplan.report.rendering.blocks import Bullets, Column, Document, Section, Table
 
     prices, flows = result.prices, result.flows
-    titles = ("Price (US$/t)", "Demand (t)", "Supply (t)", "Net exports (t)")
-    regions = Table(
-        [Column("Region"), *(Column(title, "2") for title in titles)], list(prices.iloc[:, :5].itertuples(index=False))
-    )
-    lanes = Table(
-        [Column("From"), Column("To"), Column("Quantity (t)", "2"), Column("Freight (US$/t)", "2")],
-        list(flows.itertuples(index=False)),
-    )
-    sections = [Section("Regions", [regions]), Section("Flows", [lanes if len(flows) else "No trade pays."])]
+    region_columns = [
+        Column(terms.REGION),
+        Column(Text("Price (US$/t)", "Precio (US$/t)"), "2"),
+        Column(Text("Demand (t)", "Demanda (t)"), "2"),
+        Column(Text("Supply (t)", "Oferta (t)"), "2"),
+        Column(Text("Net exports (t)", "Exportación neta (t)"), "2"),
+    ]
+    lane_columns = [
+        Column(terms.ORIGIN),
+        Column(terms.DESTINATION),
+        Column(Text("Quantity (t)", "Cantidad (t)"), "2"),
+        Column(Text("Freight (US$/t)", "Flete (US$/t)"), "2"),
+    ]
+    regions = Table(region_columns, list(prices.iloc[:, : len(region_columns)].itertuples(index=False)))
+    lanes = Table(lane_columns, list(flows.itertuples(index=False)))
+    sections = [
+        Section(Text("Regions", "Regiones"), [regions]),
+        Section(
+            Text("Flows", "Flujos"), [lanes if len(flows) else Text("No trade pays.", "Ningún intercambio conviene.")]
+        ),
+    ]
     if result.warnings:
-        sections.append(Section("Warnings", [Bullets([str(warning) for warning in result.warnings])]))
-    conclusion = []
-    if several := list(prices.region[prices.lowest_price_usd_t != prices.highest_price_usd_t]):
-        conclusion.append(
-            f"More than one price clears the market in {', '.join(several)}, where no sloping curve is in use. "
-            "prices.csv gives the range."
+        sections.append(
+            Section(Text("Warnings", "Advertencias"), [Bullets([warning.message for warning in result.warnings])])
         )
-    conclusion.append(f"Wrote {paths[0]} and {paths[1]}." if paths else "Add --out DIR to write these tables.")
-    return Document("Spatial price equilibrium", conclusion, sections)
+    conclusion: list[Words] = []
+    if with_price_range := list(prices.region[prices.lowest_price_usd_t != prices.highest_price_usd_t]):
+        conclusion.append(
+            Text(
+                "More than one price clears the market in {regions}, where no sloping curve is in use. prices.csv"
+                " gives the range.",
+                "Más de un precio equilibra el mercado en {regions}, donde no opera ninguna curva con pendiente. "
+                "prices.csv da el rango.",
+            )(regions=with_price_range)
+        )
+    if paths:
+        conclusion.append(Text("Wrote {paths}.", "Se escribieron {paths}.")(paths=paths))
+    else:
+        conclusion.append(
+            Text("Add --out DIR to write these tables.", "Agregue --out CARPETA para escribir estas tablas.")
+        )
+    return Document(Text("Spatial price equilibrium", "Equilibrio espacial de precios"), conclusion, sections)

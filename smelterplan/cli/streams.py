@@ -1,4 +1,4 @@
-"""Output that survives any code page."""
+"""Making standard output and standard error work in any encoding."""
 
 import codecs
 import io
@@ -10,17 +10,17 @@ _STAND_INS = {"−": "-", "–": "-", "—": "-", "─": "-", "×": "x", "→": 
 
 
 def prepare_streams() -> None:
-    """Windows' pipes and files get UTF-8, as its console does. In other encodings, a lacking sign is spelt out."""
+    """Use UTF-8 for pipes and files on Windows, as its console does. Replace any character that an encoding lacks."""
     codecs.register_error("spelt_out", _spelt_out)
-    unicode = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    use_utf8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8" if unicode else None, errors="spelt_out")
+            stream.reconfigure(encoding="utf-8" if use_utf8 else None, errors="spelt_out")
 
 
 def _spelt_out(error: UnicodeError) -> tuple[str, int]:
-    """A minus must not be lost, nor become a question mark."""
+    """Replace characters that cannot be encoded by their nearest ASCII, so that a minus sign is never lost or a "?"."""
     assert isinstance(error, UnicodeEncodeError)
     signs = error.object[error.start : error.end]
     plain = (_STAND_INS.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode() for c in signs)
-    return "".join(each or "?" for each in plain), error.end
+    return "".join(stand_in or "?" for stand_in in plain), error.end

@@ -3,21 +3,23 @@
 import argparse
 from pathlib import Path
 
-from smelterplan.cli.flags import add_workspace
+from smelterplan.cli.flags import add_lang, add_workspace
+from smelterplan.language.text import Text
 from smelterplan.system.workspace import workspace_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_workspace(parser)
+    add_lang(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.cli.doctor import installation, workspace
     from smelterplan.cli.doctor.finding import findings_of
-    from smelterplan.language.text import Text, printable, show
+    from smelterplan.language.text import printable, show
 
     def say(line: str) -> None:
-        """Without the name of the user's folder, which is their own name."""
+        """Print a line with ~ for the home folder, whose name would give away the user's in a bug report."""
         print(printable(line.replace(str(Path.home()), "~") if Path.home().name else line), flush=True)
 
     folder = workspace_path(args.workspace)
@@ -30,10 +32,11 @@ def run(args: argparse.Namespace) -> int:
         say(show(title, args.lang))
         for finding in findings:
             faults += finding.is_fault
-            mark = Text("FAULT", "FALLA") if finding.is_fault else Text("note", "nota") if finding.advice else "ok"
-            say(f"  {show(mark, args.lang):5}  {show(finding.state, args.lang)}")
+            say(f"  {show(finding.mark, args.lang):5}  {show(finding.state, args.lang)}")
             if finding.advice:
                 say(f"  {'':5}  {show(finding.advice, args.lang)}")
-    verdict = Text("Nothing stops a plan.", "Nada impide planificar.")
-    say(show(Text("Faults to mend: {n}.", "Fallas por corregir: {n}.")(n=faults) if faults else verdict, args.lang))
-    return int(bool(faults))
+    if faults:
+        say(show(Text("Faults to mend: {n}.", "Fallas por corregir: {n}.")(n=faults), args.lang))
+        return 1
+    say(show(Text("Nothing stops a plan.", "Nada impide planificar."), args.lang))
+    return 0

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from smelterplan.language.text import Text, Words, in_both
+from smelterplan.errors import message_of
+from smelterplan.language.text import Text, Words
 
 
 class Finding(NamedTuple):
@@ -11,6 +12,13 @@ class Finding(NamedTuple):
     advice: Words = ""
     is_fault: bool = False
     """Whether it would stop a plan."""
+
+    @property
+    def mark(self) -> Words:
+        """The word that is printed before the finding, to show how serious it is."""
+        if self.is_fault:
+            return Text("FAULT", "FALLA")
+        return Text("note", "nota") if self.advice else "ok"
 
 
 REINSTALL = Text(
@@ -20,10 +28,10 @@ REINSTALL = Text(
 
 
 def findings_of(checks: Iterable[Callable[..., Iterable[Finding]]], *arguments: object) -> Iterator[Finding]:
-    """A check that fails is a finding too, and the others go on."""
+    """Run the checks and yield their findings. An error in one is yielded as a fault, and the others still run."""
     for check in checks:
         try:
             yield from check(*arguments)
         except Exception as error:
             advice = REINSTALL if isinstance(error, ImportError) else ""
-            yield Finding(in_both(str(error) or repr(error)), advice, is_fault=True)
+            yield Finding(message_of(error), advice, is_fault=True)

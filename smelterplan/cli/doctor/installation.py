@@ -1,4 +1,4 @@
-"""Python, the libraries, the solvers and the settings."""
+"""The doctor's checks of the installation: Python, the libraries, the solvers and the settings."""
 
 import importlib
 import os
@@ -37,7 +37,7 @@ def _system() -> Iterator[Finding]:
 
 
 def _libraries() -> Iterator[Finding]:
-    """Those with a condition, such as Ipopt and the extras, may be absent."""
+    """Import every required library. Conditional requirements, such as Ipopt and the extras, may be absent."""
     found = []
     for requirement in requires("smelterplan") or ():
         if ";" not in requirement:
@@ -60,13 +60,15 @@ def _highs() -> Iterator[Finding]:
     from smelterplan.solve.highs import solve_milp
     from smelterplan.solve.linear import LinearProgram
 
-    # The greatest whole number whose double is at most 5.
+    # Maximise an integer x subject to 2x <= 5. The answer is 2.
     one = np.ones(1)
     trial = LinearProgram(one, 0 * one, 9 * one, one > 0, sparse.csr_array([[2.0]]), 0 * one, 5 * one)
     if abs(solve_milp(trial, Clock(), 0).value - 2) < 1e-6:
         yield Finding(Text("HiGHS solves a trial problem", "HiGHS resuelve un problema de prueba"))
     else:
-        yield Finding(Text("HiGHS fails a trial problem", "HiGHS falla un problema de prueba"), REINSTALL, True)
+        yield Finding(
+            Text("HiGHS fails a trial problem", "HiGHS falla un problema de prueba"), REINSTALL, is_fault=True
+        )
 
 
 def _ipopt() -> Iterator[Finding]:
@@ -99,7 +101,7 @@ def _other_solvers() -> Iterator[Finding]:
 
 
 def _settings() -> Iterator[Finding]:
-    """An address may hold a password, so only its host is shown."""
+    """Report any Prefect server and proxies that are set. An address may hold a password, so none is shown whole."""
     if url := os.environ.get("PREFECT_API_URL", "").strip():
         yield Finding(
             Text("PREFECT_API_URL names a server on {host}", "PREFECT_API_URL indica un servidor en {host}")(
@@ -112,7 +114,8 @@ def _settings() -> Iterator[Finding]:
         )
     if kinds := sorted(getproxies().keys() & {"http", "https", "all"}):
         line = Text(
-            "A proxy is set for {kinds}. Loopback passes it by", "Hay un proxy para {kinds}. Lo local no lo usa"
+            "A proxy is set for {kinds}. Local connections bypass it",
+            "Hay un proxy para {kinds}. Las conexiones locales no lo usan",
         )
         yield Finding(line(kinds=kinds))
 

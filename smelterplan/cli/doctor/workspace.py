@@ -1,4 +1,4 @@
-"""The workspace: its folder, the warehouse, Prefect's history, the runs and the inbox."""
+"""The doctor's checks of the workspace: its folder, the warehouse, Prefect's history, the runs and the inbox."""
 
 import os
 import shutil
@@ -12,8 +12,8 @@ from smelterplan.language.text import Text
 from smelterplan.system.paths import is_on_network
 
 _LEAST_GB = 0.5
-_LONGEST = 150
-"""Past this, Excel cannot open a run's workbook where it is."""
+_LONGEST_PATH = 150
+"""In characters. If the workspace's path is longer, Excel cannot open the workbooks of its runs."""
 _ELSEWHERE = Text(
     "Name another folder, with --workspace or SMELTERPLAN_HOME.",
     "Indique otra carpeta, con --workspace o SMELTERPLAN_HOME.",
@@ -33,7 +33,7 @@ def _folder(workspace: Path) -> Iterator[Finding]:
     yield Finding(line(path=str(workspace), gb=gb), advice, is_fault=gb < _LEAST_GB / 10)
     if not os.access(nearest, os.W_OK):
         yield Finding(Text("It is read-only", "Es de solo lectura"), _ELSEWHERE, is_fault=True)
-    if sys.platform == "win32" and len(str(workspace)) > _LONGEST:
+    if sys.platform == "win32" and len(str(workspace)) > _LONGEST_PATH:
         line = Text("Its path is too long for Excel to open a plan", "Su ruta es muy larga para que Excel abra un plan")
         yield Finding(line, _ELSEWHERE)
     if is_on_network(workspace):
@@ -65,7 +65,7 @@ def _history(workspace: Path) -> Iterator[Finding]:
         yield Finding(line(path=str(mark.parent), v=made_by), advice if made_by != version("prefect") else "")
 
 
-def _work(workspace: Path) -> Iterator[Finding]:
+def _contents(workspace: Path) -> Iterator[Finding]:
     from smelterplan.runs.folder import MANIFEST, UNFINISHED
 
     def count(pattern: str) -> int:
@@ -93,4 +93,4 @@ def _work(workspace: Path) -> Iterator[Finding]:
         )
 
 
-CHECKS = (_folder, _warehouse, _history, _work)
+CHECKS = (_folder, _warehouse, _history, _contents)

@@ -56,7 +56,7 @@ def test_a_plan_behind_a_proxy_in_an_odd_folder_keeps_its_last_events(office, sh
     with Command("refresh", prices, "--dry-run", workspace=workspace) as command:
         assert command.finish() == 0, command.output
     with Command("runs", workspace=workspace) as command:
-        assert (command.finish(), "fixed_price" in command.output) == (0, True), command.output
+        assert (command.finish(), "Fixed acid price" in command.output) == (0, True), command.output
     assert list(tmp_path.iterdir()) == [workspace]
     with closing(sqlite3.connect(workspace / "prefect" / "prefect.db")) as database:
         assert database.execute("SELECT 1 FROM events WHERE event = 'prefect.flow-run.Completed'").fetchall()
