@@ -60,7 +60,14 @@ FROM (SELECT * FROM gas_stages UNPIVOT (part FOR share IN (sulfur_share, arsenic
 GROUP BY _file, technology, share HAVING sum(part) > 1 + 1e-9 AND max(part) <= 1;
 
 SELECT _file, _row, 'min_capture',
-    Text('dust has no capture limit, since none is fed',
-        'el material particulado no tiene límite de captura, pues no se alimenta'),
+    Text('{pollutant} has no capture limit, since none is fed',
+        'el {pollutant} no tiene límite de captura, pues no se alimenta', {'pollutant': pollutant_words::JSON}),
     Text('empty the cell, and use max_t', 'vacíe la celda, y use max_t')
-FROM emission_limits WHERE pollutant = 'dust' AND min_capture IS NOT NULL;
+FROM emission_limits JOIN pollutants USING (pollutant) WHERE element IS NULL AND min_capture IS NOT NULL;
+
+-- A limit or a price on a pollutant that the plan does not account for would seem to cost nothing.
+SELECT _file, _row, 'pollutant',
+    Text('gas_stages gives no figure for {pollutant}',
+        'gas_stages no tiene ninguna cifra de {pollutant}', {'pollutant': pollutant_words::JSON}),
+    Text('fill in its column {column}', 'complete su columna {column}', {'column': stage_column})
+FROM starting_rows JOIN pollutants USING (pollutant) WHERE most_in_a_stage IS NULL AND EXISTS (FROM gas_stages);

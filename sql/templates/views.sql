@@ -1,5 +1,6 @@
 -- The macros and views that the checks share. Each may use only those above it. Besides the case's tables, a check
--- can read `settings`, and `files`, which names each table's file. Both have one row.
+-- can read `settings`, and `files`, which names each table's file. Both have one row. It can also read the tables
+-- of `inputs/validation/derived.py`.
 
 -- A message, as the JSON that `language.stored.from_data` reads. `fields` is a struct of its fields.
 -- If any of them is NULL the message is NULL, and its fault is dropped: the empty cell has a fault of its own.
@@ -26,7 +27,7 @@ CREATE MACRO years_text(years) AS
         ELSE to_json(array_to_string([number_text(y) FOR y IN list_sort(years)], ', '))
     END;
 
--- The next three give a cell's value as a message names it.
+-- The next two give a cell's value as a message names it.
 CREATE MACRO action_text(action) AS
     CASE action
         WHEN 'build' THEN Text('build', 'construir')
@@ -45,14 +46,6 @@ CREATE MACRO unit_kind_text(kind) AS
         WHEN 'furnace' THEN Text('furnace', 'horno')
         WHEN 'precipitator' THEN Text('precipitator', 'precipitador')
         WHEN 'acid_plant' THEN Text('acid plant', 'planta de ácido')
-    END;
-
-CREATE MACRO pollutant_text(pollutant) AS
-    CASE pollutant
-        WHEN 'so2' THEN Text('so2', 'SO₂')
-        WHEN 'arsenic' THEN Text('arsenic', 'arsénico')
-        WHEN 'dust' THEN Text('dust', 'material particulado')
-        ELSE to_json(pollutant)
     END;
 
 CREATE VIEW horizon AS SELECT unnest(range(first_year, last_year + 1)) AS year FROM settings;

@@ -1,7 +1,6 @@
 -- The long run is planned as one period, under what is in force in its first year.
 WITH starts AS (
-    SELECT _file, _row, 'from_year' AS figure, from_year AS first FROM emission_limits
-    UNION ALL SELECT _file, _row, 'from_year', from_year FROM emission_prices
+    SELECT _file, _row, 'from_year' AS figure, from_year AS first FROM starting_rows
     UNION ALL SELECT _file, _row, 'year', year FROM commitments WHERE action = 'close'
 )
 SELECT _file, _row, figure,

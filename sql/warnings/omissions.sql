@@ -1,14 +1,10 @@
 -- A smelter that can run in a year with no limit at all.
-WITH in_force AS (
-    SELECT smelter, year, max_t IS NOT NULL OR min_capture IS NOT NULL AS limited
-    FROM emission_limits JOIN horizon ON from_year <= year
-    QUALIFY from_year = max(from_year) OVER (PARTITION BY smelter, pollutant, year)
-)
+WITH limited AS (FROM emission_limits_in_force WHERE max_t IS NOT NULL OR min_capture IS NOT NULL)
 SELECT files.emission_limits, NULL, NULL,
     Text('{smelter} has no emission limit in {years}',
         '{smelter} no tiene límites de emisión en {years}', {'smelter': smelter, 'years': years_text(list(year))}),
     Text('add its limits, unless it truly has none', 'agregue sus límites, salvo que de verdad no tenga')
-FROM smelters CROSS JOIN horizon ANTI JOIN (FROM in_force WHERE limited) USING (smelter, year) CROSS JOIN files
+FROM smelters CROSS JOIN horizon ANTI JOIN limited USING (smelter, year) CROSS JOIN files
 WHERE smelter NOT IN (SELECT name FROM commitments WHERE action = 'closed')
 GROUP BY files.emission_limits, smelter;
 

@@ -94,37 +94,42 @@ GROUP BY _file HAVING median(refining_usd_t_cu / treatment_usd_t) < 0.2;
 SELECT _file, _row, 'max_t',
     Text('the {pollutant} cap of {smelter} goes from {earlier:=.10g} t to {cap:=.10g} t in {year}',
         'el límite de {pollutant} de {smelter} pasa de {earlier:=.10g} t a {cap:=.10g} t en {year}',
-        {'pollutant': pollutant_text(pollutant), 'smelter': smelter,
+        {'pollutant': pollutant_words::JSON, 'smelter': smelter,
          'earlier': earlier, 'cap': max_t, 'year': as_year(from_year)}),
     Text('check the unit and the thousands marks of both years',
         'revise la unidad y los separadores de miles de ambos años')
 FROM (
     SELECT *, lag(max_t) OVER (PARTITION BY smelter, pollutant ORDER BY from_year) AS earlier
-    FROM emission_limits WHERE max_t > 0
+    FROM emission_limits JOIN pollutants USING (pollutant) WHERE max_t > 0
 )
 WHERE max_t / earlier NOT BETWEEN 1 / 200 AND 50;
 
 -- Compare each cap with what the smelter would emit with no gas cleaning, at full capacity on the mean concentrate.
 WITH feeds AS (SELECT smelter, sum(capacity_t) AS feed FROM furnaces GROUP BY smelter),
-    usual AS (
-        SELECT sum(s_pct * dry_t) / sum(dry_t) / 50 AS so2, sum(as_pct * dry_t) / sum(dry_t) / 100 AS arsenic,
-            (SELECT max(dust_kg_t) / 1000 FROM gas_stages) AS dust
-        FROM concentrate_assays
+    mean_grades AS (
+        UNPIVOT (
+            SELECT sum(s_pct * dry_t) / sum(dry_t) AS s, sum(as_pct * dry_t) / sum(dry_t) AS "as"
+            FROM concentrate_assays
+        ) ON s, "as" INTO NAME element VALUE grade_pct
+    ), untreated_per_tonne AS (
+        SELECT pollutant, pollutant_words,
+            if(element IS NULL, most_in_a_stage / 1000, tonnes_per_tonne_of_element * grade_pct / 100) AS per_tonne
+        FROM pollutants LEFT JOIN mean_grades USING (element)
     ), caps AS (
-        SELECT *, feed * CASE pollutant WHEN 'so2' THEN so2 WHEN 'arsenic' THEN arsenic ELSE dust END AS untreated
-        FROM emission_limits JOIN feeds USING (smelter) CROSS JOIN usual WHERE max_t > 0 AND feed >= 10000
+        SELECT *, feed * per_tonne AS untreated
+        FROM emission_limits JOIN feeds USING (smelter) JOIN untreated_per_tonne USING (pollutant)
+        WHERE max_t > 0 AND feed >= 10000
     )
 SELECT _file, _row, 'max_t',
     Text('{smelter} may emit {cap:=.10g} t of {pollutant}, and would give off about {untreated:=.0f} t untreated',
         '{smelter} puede emitir {cap:=.10g} t de {pollutant}, y sin tratamiento emitiría unas {untreated:=.0f} t',
-        {'smelter': smelter, 'cap': max_t, 'pollutant': pollutant_text(pollutant), 'untreated': untreated}),
+        {'smelter': smelter, 'cap': max_t, 'pollutant': pollutant_words::JSON, 'untreated': untreated}),
     Text('check the unit and the thousands mark: the cap is in tonnes a year',
         'revise la unidad y el separador de miles: el límite va en toneladas al año')
 FROM caps WHERE untreated > 0 AND max_t / untreated NOT BETWEEN 1 / 1500 AND 100;
 
 WITH starts AS (
-    SELECT _file, _row, 'from_year' AS figure, from_year AS first FROM emission_limits
-    UNION ALL SELECT _file, _row, 'from_year', from_year FROM emission_prices
+    SELECT _file, _row, 'from_year' AS figure, from_year AS first FROM starting_rows
     UNION ALL SELECT _file, _row, 'earliest_year', earliest_year FROM projects
 )
 SELECT _file, _row, figure,

@@ -12,7 +12,9 @@ from smelterplan.inputs.case.build import assemble, input_tables
 from smelterplan.inputs.case.case import Case, CaseSettings
 from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.case.frames import loose_column, loose_table, placed
+from smelterplan.inputs.case.in_force import rows_in_force
 from smelterplan.inputs.case.names import unify_names
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import COMMITTED, NAMES, TABLES
 from smelterplan.inputs.case.settings import settings_faults, typed_settings
 from smelterplan.inputs.case.spelling import fold
@@ -127,9 +129,9 @@ class CaseEditor:
                 last=step.to_year, first=step.from_year
             )
             raise StepError("to_year", problem, Text("correct one of them", "corrija uno de los dos"))
-        if table.name in ("emission_limits", "emission_prices"):
+        if table.series_keys is not None:
             conditions = conditions_of(step, table, self._with_all_smelters(frame))
-            if set(conditions) <= {"smelter", "pollutant"}:
+            if set(conditions) <= set(table.series_keys):
                 frame = self._split_at_years(step, table, frame, conditions, column)
         elif table.name == "smelter_calendar":
             conditions = conditions_of(step, table, self._with_all_smelters(frame))
@@ -175,23 +177,34 @@ class CaseEditor:
         """Add rows that start in the step's first year, and in the year after its last.
 
         In these tables a row is in force until the next one replaces it. The added rows copy the row in force, so that
-        the step changes only its own years. If `conditions` names no pollutant, this adds those that the column is for.
+        the step changes only its own years. For each key that `conditions` leaves open, it is given every value.
         """
-        pollutants = ["so2", "arsenic"] if column.name == "min_capture" else ["so2", "arsenic", "dust"]
-        conditions.setdefault("pollutant", pollutants)
-        pairs = product(conditions.get("smelter", self._table("smelters").smelter), conditions["pollutant"])
+        keys = table.series_keys or ()
+        for key in keys:
+            conditions.setdefault(key, self._every_value(table[key], rows, column))
         sets_figure = step.action == "set" and step.value is not None and column.kind == "number"
         added = []
-        for smelter, pollutant in dict.fromkeys(pairs):
-            existing = rows[(rows.smelter == smelter) & (rows.pollutant == pollutant)].sort_values("from_year")
+        for values in dict.fromkeys(product(*(conditions[key] for key in keys))):
+            series = dict(zip(keys, values, strict=True))
+            existing = rows[(rows[list(keys)] == list(values)).all(axis=1)]
             start = step.from_year or min([self._settings["first_year"], *existing.from_year])
             boundaries = {start, step.to_year + 1} if step.to_year else {start}
             for year in boundaries - set(existing.from_year):
-                if in_force := existing[existing.from_year < year].tail(1).to_dict("records"):
+                if in_force := rows_in_force(table, existing, [int(year)]).to_dict("records"):
                     added.append(in_force[0] | {"from_year": year})
                 elif sets_figure:
-                    added.append({"smelter": smelter, "pollutant": pollutant, "from_year": year, "source": _CHANGED})
+                    added.append(series | {"from_year": year, "source": _CHANGED})
         return _with_rows(table, rows, pd.DataFrame(added))
+
+    def _every_value(self, key: Column, rows: pd.DataFrame, changed: Column) -> list[Any]:
+        """The values of a key that a step applies to if it names none."""
+        if key.name == "pollutant":
+            stages = self._table("gas_stages")
+            present = [p for p in POLLUTANTS.values() if stages[p.stage_column].notna().any()]
+            return [p.name for p in present if p.element or changed.name != "min_capture"]
+        if key.refers:
+            return [name for home, column in NAMES[key.refers] for name in self._table(home)[column]]
+        return list(rows[key.name].dropna().unique())
 
 
 def _with_rows(table: Table, frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from smelterplan.inputs.case.database import as_arrow, in_memory, sql_files
 from smelterplan.inputs.case.fault_lists import MOST_LISTED, and_more
 from smelterplan.inputs.case.schema import COMMITTED, NAMES, TABLES
 from smelterplan.inputs.validation.cache import fingerprint, has_passed, note_passed
+from smelterplan.inputs.validation.derived import DERIVED_NAMES, derived_tables
 from smelterplan.inputs.validation.unknown_names import unknown_name
 from smelterplan.language.stored import from_data
 from smelterplan.language.text import Text
@@ -36,10 +37,11 @@ def cross_check(
     the settings, that could not be read.
     """
     frames = {**tables, "files": pd.DataFrame([{name: str(files.get(name, name)) for name in TABLES}])}
+    frames |= derived_tables(settings, tables)
     if settings:
         frames["settings"] = pd.DataFrame([asdict(settings)]).drop(columns=["name", "description", "money"])
         frames["settings"] = frames["settings"].astype({"decide_by": float})
-    absent = {*TABLES, "settings"} - set(frames)
+    absent = {*TABLES, *DERIVED_NAMES, "settings"} - set(frames)
     with in_memory({}) as connection:
         database = _Database(connection, frames, _runnable(sql_files("templates")["views"], absent))
         faults = [
