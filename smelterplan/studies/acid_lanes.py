@@ -20,7 +20,7 @@ from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
 
 _LANES_IN_ANSWER, _LANES_LISTED, _LINES_DRAWN, _LEAST_T = 3, 12, 6, 1.0
-_LANE = Text("{origin} → {destination}", "{origin} → {destination}")
+_LANE = Text("{origin} → {destination}")
 _IMPORTS = Text("Imports into {region}", "Importaciones a {region}")
 _EXPORTS = Text("Exports from {region}", "Exportaciones desde {region}")
 
@@ -30,7 +30,12 @@ Traffic = list[tuple[Words, pd.Series]]
 
 def acid_lanes(sweep: Sweep) -> Answer:
     if sweep.options.acid_price is not None:
-        raise UsageError("With a fixed acid price there is no acid market, and so no flows. Leave it out.")
+        raise UsageError(
+            Text(
+                "With a fixed acid price there is no acid market, and so no flows. Leave out --acid-price.",
+                "Con un precio fijo del ácido no hay mercado, ni flujos. Omita --acid-price.",
+            )
+        )
     title = Text("Acid by lane and port", "Ácido por ruta y puerto")
     (result,) = sweep.plan([sweep.point()])
     if not result.has_plan:

@@ -6,6 +6,7 @@ from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.start import start_of
 from smelterplan.inputs.scenarios.steps import StepError, spelt
+from smelterplan.language.text import Text
 
 
 def name_among(text: str, names: Iterable[str], kind: str) -> str:
@@ -13,12 +14,19 @@ def name_among(text: str, names: Iterable[str], kind: str) -> str:
     try:
         return spelt(text, names, kind)
     except StepError as error:
-        raise UsageError(f"{error.problem}. Fix: {error.fix}.") from None
+        raise UsageError(
+            Text("{problem}. Fix: {fix}.", "{problem}. Solución: {fix}.")(problem=error.problem, fix=error.fix)
+        ) from None
 
 
 def year_in_horizon(case: Case, year: int, flag: str) -> int:
     if year not in case.years:
-        raise UsageError(f"{flag} {year} is outside the horizon, {case.years[0]} to {case.years[-1]}.")
+        raise UsageError(
+            Text(
+                "{flag} {year} is outside the horizon, {first} to {last}.",
+                "{flag} {year} está fuera del horizonte, de {first} a {last}.",
+            )(flag=flag, year=year, first=case.years[0], last=case.years[-1])
+        )
     return year
 
 

@@ -16,9 +16,19 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
     case = sweep.case
     name, soonest = name_among(project, case["projects"].project, "project"), soonest_years(case)
     if name not in soonest:
-        raise UsageError(f"{name} is no decision: it is already built, or cannot be in service by {case.years[-1]}.")
+        raise UsageError(
+            Text(
+                "There is nothing to decide about {name}: it is already built, or cannot be in service by {year}.",
+                "No hay nada que decidir sobre {name}: ya está construido, o no puede estar en servicio en {year}.",
+            )(name=name, year=case.years[-1])
+        )
     if year is not None and not soonest[name] <= year <= case.years[-1]:
-        raise UsageError(f"--year {year}: {name} can enter service from {soonest[name]} to {case.years[-1]}.")
+        raise UsageError(
+            Text(
+                "--year {year}: {name} can enter service from {first} to {last}.",
+                "--year {year}: {name} puede entrar en servicio de {first} a {last}.",
+            )(year=year, name=name, first=soonest[name], last=case.years[-1])
+        )
     never = sweep.point(Text("Without {name}", "Sin {name}")(name=name), [Step("forbid", rows=name)])
     if size is not None:
         # A size that cannot be is refused before anything is solved.

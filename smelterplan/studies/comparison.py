@@ -28,7 +28,12 @@ def scenario_points(sweep: Sweep, names: Sequence[str]) -> list[Point]:
     parts = [[name] if name in known else name.split("+") for name in names]
     combined = dict.fromkeys(tuple(scenario_named(sweep.case, part.strip()) for part in each) for each in parts)
     if not combined:
-        raise UsageError("The case has no scenario to compare. docs/studies.md says how to write scenarios.csv.")
+        raise UsageError(
+            Text(
+                "The case has no scenario to compare. docs/studies.md says how to write scenarios.csv.",
+                "El caso no tiene escenarios que comparar. docs/studies.md explica cómo escribir escenarios.csv.",
+            )
+        )
     return [sweep.scenario(each) for each in combined]
 
 
@@ -54,7 +59,12 @@ def sensitivity(
     """`vary` is `table.column`, and `rows` chooses its rows as a scenario's step does."""
     table, dot, column = vary.partition(".")
     if not dot:
-        raise UsageError(f"--vary {vary} must name a table and a column, as {COPPER_PRICE} does.")
+        raise UsageError(
+            Text(
+                "--vary {vary} must name a table and a column, as {example} does.",
+                "--vary {vary} debe indicar una tabla y una columna, como {example}.",
+            )(vary=vary, example=COPPER_PRICE)
+        )
     if from_year is not None:
         year_in_horizon(sweep.case, from_year, "--from-year")
     name: Words = Text("Copper price", "Precio del cobre") if vary == COPPER_PRICE else column
@@ -79,7 +89,12 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
     offered = case["projects"].project[case["projects"].unit.isin(furnaces.furnace[furnaces.technology == name])]
     projects = [project for project in offered if project in soonest_years(case)]
     if not projects:
-        raise UsageError(f"No project could add a {name} furnace within the horizon. Add one to projects.")
+        raise UsageError(
+            Text(
+                "No project could add a {name} furnace within the horizon. Add one to projects.",
+                "Ningún proyecto puede agregar un horno {name} dentro del horizonte. Agregue uno a los proyectos.",
+            )(name=name)
+        )
     points = [sweep.point(Text("At the case's cost", "Al costo del caso"))]
     for factor in sorted(set(capital_costs) - {1}, reverse=True):
         columns = ("fixed_capex_usd", "capex_usd_per_size")

@@ -7,7 +7,7 @@ from typing import Any
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
-from smelterplan.language.text import Text, Words, in_both, show
+from smelterplan.language.text import Text, Words, show
 from smelterplan.report import periods
 from smelterplan.report.country import who_pays_blocks
 from smelterplan.report.facts import proof_of
@@ -73,7 +73,7 @@ def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequenc
 def _conclusion(views: Sequence[View]) -> list[Words]:
     """Each view's answer. The first says which years it covers."""
     first = Text("{whom}, over {years}: {answer}", "{whom}, en {years}: {answer}")
-    later = Text("{whom}: {answer}", "{whom}: {answer}")
+    later = Text("{whom}: {answer}")
     years = periods.covered(views[0].sweep.case)
     answers = [
         (later if number else first)(whom=_FOR_WHOM[view.objective], years=years, answer=view.answer.sentences[0])
@@ -120,9 +120,12 @@ def _who_pays(views: Sequence[View]) -> Section:
 
 
 def _own_sections(view: View) -> list[Section]:
-    line = Text("{label}: {cause}", "{label}: {cause}")
-    results, details = view.sweep.results.values(), view.answer.sentences[1:]
-    causes = [line(label=blocks.named(r), cause=in_both(cause)) for r in results for cause in r.run.summary["causes"]]
+    details = view.answer.sentences[1:]
+    causes = [
+        Text("{label}: {cause}")(label=blocks.named(result), cause=cause)
+        for result in view.sweep.results.values()
+        for cause in result.run.causes
+    ]
     return [
         Section(Text("In more detail", "Con más detalle"), [Bullets(details)] if details else []),
         *view.answer.sections,

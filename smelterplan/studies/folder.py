@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
+from smelterplan.language.text import Text
 from smelterplan.report.rendering.blocks import Document
 from smelterplan.report.rendering.page import write_page
 from smelterplan.report.rendering.workbook import workbook_of
@@ -24,9 +25,18 @@ PAGE, WORKBOOK, RECORD, POINTS = "study.html", "study.xlsx", "study.json", "poin
 def check_folder(folder: Path) -> None:
     """Refuse a folder that holds anything but a study."""
     if folder.exists() and not folder.is_dir():
-        raise UsageError(f"--out {folder} is a file. Name a new folder.")
+        raise UsageError(
+            Text(
+                "--out {path} is a file. Name a new folder.", "--out {path} es un archivo. Indique una carpeta nueva."
+            )(path=folder)
+        )
     if any(folder.glob("[!.]*")) and not (folder / POINTS).is_dir():
-        raise UsageError(f"--out {folder} holds other files, and is not a study. Name a new or empty folder.")
+        raise UsageError(
+            Text(
+                "--out {path} holds other files, and is not a study. Name a new or empty folder.",
+                "--out {path} tiene otros archivos, y no es un estudio. Indique una carpeta nueva o vacía.",
+            )(path=folder)
+        )
 
 
 @contextmanager
@@ -36,7 +46,12 @@ def held(folder: Path) -> Iterator[None]:
     try:
         lock = FileLock(folder / ".lock").acquire(blocking=False)
     except Timeout:
-        raise UsageError(f"Another smelterplan is working in {folder}. Wait for it to end.") from None
+        raise UsageError(
+            Text(
+                "Another smelterplan is working in {path}. Wait for it to end.",
+                "Otro smelterplan trabaja en {path}. Espere a que termine.",
+            )(path=folder)
+        ) from None
     try:
         with lock:
             yield

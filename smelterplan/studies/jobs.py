@@ -20,6 +20,10 @@ from smelterplan.studies.sweep import Sweep
 from smelterplan.system.files import changed_files, hash_files, whole_folder
 from smelterplan.system.paths import with_room
 
+NO_PLAN_IN_TIME = Text(
+    "The time limit was reached before any plan was found. Raise --time-limit.",
+    "Se acabó el tiempo antes de encontrar un plan. Aumente --time-limit.",
+)
 CHECKPOINTS = "checkpoints"
 _JOBS_A_THREAD = 4
 """In one request. A kill loses those that are under way."""

@@ -24,7 +24,12 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None 
     case = sweep.case
     name = name_among(smelter, case["smelters"].smelter, "smelter")
     if name not in start_of(case).open:
-        raise UsageError(f"{name} is not open when the horizon starts. For a candidate, use `study new-smelter`.")
+        raise UsageError(
+            Text(
+                "{name} is not open when the horizon starts. For a candidate, use `study new-smelter`.",
+                "{name} no está abierta al inicio del horizonte. Para una candidata, use `study new-smelter`.",
+            )(name=name)
+        )
     year = case.years[0] if year is None else year_in_horizon(case, year, "--year")
     last = case.end_year - 1 if until is None else year_in_horizon(case, until, "--until")
     free, closed, kept = _plans(sweep, name, year, until)
@@ -119,7 +124,7 @@ def _course(result: Result, name: str) -> Words:
         parts.append(Text("idles it in {years}", "la deja inactiva en {years}")(years=decided.idles[name]))
     if name in decided.closes:
         parts.append(Text("closes it {when}", "la cierra {when}")(when=periods.when(decided.closes[name])))
-    return Text("{parts}", "{parts}")(parts=parts) if parts else Text("keeps it too", "también la mantiene")
+    return Text("{parts}")(parts=parts) if parts else Text("keeps it too", "también la mantiene")
 
 
 def _once_kept(kept: Result, name: str, until: int | None) -> Words:

@@ -74,11 +74,26 @@ def new_smelter(
     furnaces = _projects(sweep, name, "furnaces").project
     soonest = min((year for project, year in soonest_years(case).items() if project in set(furnaces)), default=None)
     if soonest is None:
-        raise UsageError(f"{name} has no furnace project that could be in service by {case.years[-1]}.")
+        raise UsageError(
+            Text(
+                "{name} has no furnace project that could be in service by {year}.",
+                "{name} no tiene un proyecto de horno que pueda estar en servicio en {year}.",
+            )(name=name, year=case.years[-1])
+        )
     if year is not None and not soonest <= year <= case.years[-1]:
-        raise UsageError(f"--year {year}: {name} can open from {soonest} to {case.years[-1]}.")
+        raise UsageError(
+            Text(
+                "--year {year}: {name} can open from {first} to {last}.",
+                "--year {year}: {name} puede abrir de {first} a {last}.",
+            )(year=year, name=name, first=soonest, last=case.years[-1])
+        )
     if is_committed(case, [name, *_projects(sweep, name).project]):
-        raise UsageError(f"A commitment or a scenario already decides on {name} or its projects. Leave it out.")
+        raise UsageError(
+            Text(
+                "A commitment or a scenario already decides on {name} or its projects. Leave it out.",
+                "Un compromiso o un escenario ya decide sobre {name} o sus proyectos. Omítalo.",
+            )(name=name)
+        )
     (free,) = sweep.plan([sweep.point()])
     chosen = free.decisions.opens.get(name) if free.has_plan else None
     choice = _Choice(sweep, name, year or chosen or soonest)
@@ -150,9 +165,19 @@ def _with_break_even(answer: Answer, place: int, lever: str, outcome: tuple[Brea
 def _candidate(sweep: Sweep, smelter: str | None) -> str:
     names = candidates(sweep.case)
     if not names:
-        raise UsageError("The case has no candidate: a smelter whose furnaces all have capacity 0, and a project.")
+        raise UsageError(
+            Text(
+                "The case has no candidate. Add a smelter whose furnaces all have capacity 0, and a project for one.",
+                "El caso no tiene candidatas. Agregue una fundición con todos sus hornos en capacidad 0, y un proyecto "
+                "para uno de ellos.",
+            )
+        )
     if smelter is None and len(names) > 1:
-        raise UsageError(f"Name one candidate with --smelter: {', '.join(names)}.")
+        raise UsageError(
+            Text("Name one candidate with --smelter: {names}.", "Indique una candidata con --smelter: {names}.")(
+                names=", ".join(names)
+            )
+        )
     return names[0] if smelter is None else name_among(smelter, names, "candidate smelter")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.spelling import did_you_mean
+from smelterplan.language.text import Text
 from smelterplan.studies import comparison, new_smelter, regret
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.answer import Answer
@@ -75,7 +76,12 @@ def _regret(sweep: Sweep, compare: Names = ()) -> Answer:
 
 def _margins(sweep: Sweep, confirm: int = 2, by: int | None = None) -> Answer:
     if not (isinstance(confirm, int) and confirm >= 0):
-        raise UsageError(f"confirm takes a whole number of 0 or more, and not {confirm!r}.")
+        raise UsageError(
+            Text(
+                "confirm takes a whole number of 0 or more, and not {given}.",
+                "confirm requiere un número entero de 0 o más, y no {given}.",
+            )(given=repr(confirm))
+        )
     return margins(sweep, confirm, by)
 
 
@@ -104,26 +110,51 @@ def views_of(study: str, objective: str | None, acid_price: float | None) -> str
     if study != "hedge":
         return objective or ("both" if acid_price is None else "market")
     if objective == "market" and acid_price is None:
-        raise UsageError("A hedge has no market equilibrium. Give --acid-price, or leave --objective out.")
+        raise UsageError(
+            Text(
+                "A hedge has no market equilibrium. Give --acid-price, or leave --objective out.",
+                "Una cobertura no tiene equilibrio de mercado. Indique --acid-price, u omita --objective.",
+            )
+        )
     return "national" if acid_price is None or objective == "national" else "market"
 
 
 def question(study: str, flags: Mapping[str, Any]) -> Question:
-    """Raises UsageError for a study or a flag that there is not, or a flag that is missing."""
+    """The study with its flags filled in. Raises UsageError if it or a flag is unknown, or if a flag is missing."""
     name = _among("study", study, list(QUESTIONS))
-    try:
-        inspect.signature(QUESTIONS[name]).bind(None, **flags)
-    except TypeError as error:
+    known = flags_of(name)
+    if unknown := [flag for flag in flags if flag not in known]:
+        refusal = Text(
+            "study {name} does not take {unknown:or}. It has no flags of its own.",
+            "study {name} no admite {unknown:or}. No tiene opciones propias.",
+        )
+        if known:
+            refusal = Text(
+                "study {name} does not take {unknown:or}. It takes {known}.",
+                "study {name} no admite {unknown:or}. Admite {known}.",
+            )
+        raise UsageError(refusal(name=name, unknown=_as_typed(unknown), known=_as_typed(known)))
+    parameters = inspect.signature(QUESTIONS[name]).parameters
+    required = [flag for flag in known if parameters[flag].default is inspect.Parameter.empty]
+    if missing := [flag for flag in required if flag not in flags]:
         raise UsageError(
-            f"The study {name} cannot be asked so: {error}. It takes: {', '.join(flags_of(name)) or 'nothing more'}."
-        ) from None
+            Text("study {name} needs {flags}.", "study {name} necesita {flags}.")(name=name, flags=_as_typed(missing))
+        )
     return partial(QUESTIONS[name], **flags)
+
+
+def _as_typed(flags: Sequence[str]) -> list[str]:
+    """Keywords as they are typed on the command line: `from_year` is `--from-year`."""
+    return [f"--{flag.replace('_', '-')}" for flag in flags]
 
 
 def _among(what: str, given: str, allowed: Sequence[str]) -> str:
     if given not in allowed:
         raise UsageError(
-            f"{what} cannot be {given!r}{did_you_mean(str(given), allowed)}. Use one of {', '.join(allowed)}."
+            Text(
+                "{flag} cannot be {given}{hint}. Use one of {allowed}.",
+                "{flag} no puede ser {given}{hint}. Use uno de estos: {allowed}.",
+            )(flag=what, given=repr(given), hint=did_you_mean(str(given), allowed), allowed=", ".join(allowed))
         )
     return given
 
@@ -135,7 +166,11 @@ def _listed(given: Any) -> list[Any]:
 def _figures(name: str, given: Figures) -> list[float]:
     values = _listed(given)
     if not all(isinstance(value, Real) and math.isfinite(value) for value in values):
-        raise UsageError(f"{name} takes numbers, and not {given!r}.")
+        raise UsageError(
+            Text("{flag} takes numbers, and not {given}.", "{flag} requiere números, y no {given}.")(
+                flag=name, given=repr(given)
+            )
+        )
     return [float(value) for value in values]
 
 
@@ -143,5 +178,5 @@ def _one_of(default: list[float], **flags: Figures) -> tuple[list[float], Any]:
     """The figures of the flag that is given, and its name. With none, `default` is the `scale`."""
     given = [(figures, name) for name in flags if (figures := _figures(name, flags[name]))]
     if len(given) > 1:
-        raise UsageError(f"Give only one of {', '.join(flags)}.")
+        raise UsageError(Text("Give only one of {flags}.", "Indique solo uno de {flags}.")(flags=", ".join(flags)))
     return given[0] if given else (default, "scale")

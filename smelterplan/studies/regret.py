@@ -48,7 +48,12 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     names = names or [n for n in scenario_names(case) if n not in sweep.scenarios and not makes_decisions(case, n)]
     points = [sweep.point(), *scenario_points(sweep, names)]
     if other := next((point for point in points if _horizon(point.case) != _horizon(case)), None):
-        raise UsageError(f"The scenario {other.label} has another horizon, so no plan can be held under both.")
+        raise UsageError(
+            Text(
+                "The scenario {name} has another horizon than the case, so no plan can be held under both.",
+                "El escenario {name} tiene un horizonte distinto al del caso, así que ningún plan vale para ambos.",
+            )(name=other.label)
+        )
     planned = sweep.plan(points)
     worlds = [result for result in planned if result.has_plan]
     left_out = [without_plan(result) for result in planned if not result.has_plan]
@@ -113,7 +118,7 @@ def _held(sweep: Sweep, worlds: Sequence[Result]) -> tuple[list[_Row], list[Bloc
                 case = apply_steps(point.case, _holding(owners[0], point.case), name)
                 points[owners[0], world] = Point(label, case, point.options, (*point.scenarios, name))
             except InputError as error:
-                refusals += [f"{name}: {fault.problem}." for fault in error.faults]
+                refusals += [Text("{label}: {problem}.")(label=label, problem=fault.problem) for fault in error.faults]
     solved = dict(zip(points, sweep.plan(list(points.values())), strict=True))
     rows = [_Row(own, [w if w in own else solved.get((own[0], w)) for w in worlds]) for own in groups.values()]
     return rows, [Bullets(refusals)] if refusals else []

@@ -20,7 +20,7 @@ def ranged(found: Difference, style: str = "musd") -> Text:
     if not math.isfinite(found.high - found.low):
         text = Text("{change} (with no proven range)", "{change} (sin rango demostrado)")
     elif show(found.low, "en", bare) == show(found.high, "en", bare):
-        text = Text("{change}", "{change}")
+        text = Text("{change}")
     else:
         text = Text("{change} (between {low} and {high})", "{change} (entre {low} y {high})")
     return text(change=styled(found.change, style), low=styled(found.low, bare), high=styled(found.high, bare))

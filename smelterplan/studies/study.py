@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from smelterplan.errors import InputError
+from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words
 from smelterplan.market.national_value import cost_without_smelters
 from smelterplan.report.rendering.blocks import Document
@@ -36,7 +37,7 @@ def conduct(question: Question, market: Sweep, objective: str) -> Study:
             if objective == "national":
                 raise
             only = Text("Only the market's view is given. {why}", "Solo se da la mirada del mercado. {why}")
-            objective, notes = "market", [only(why=" ".join(map(str, error.faults)))]
+            objective, notes = "market", [only(why=joined(fault.message for fault in error.faults))]
     views: list[View] = []
     if objective != "national":
         views.append(View(market, question(market)))

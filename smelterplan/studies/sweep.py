@@ -10,6 +10,7 @@ from smelterplan.errors import SmelterplanError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.scenarios.apply import apply_scenarios, apply_steps
 from smelterplan.inputs.scenarios.steps import Step
+from smelterplan.language.phrases import verbatim
 from smelterplan.language.terms import STATUSES
 from smelterplan.language.text import Text, Words, show
 from smelterplan.pipeline import stages
@@ -160,10 +161,13 @@ class Sweep:
         if not run.finished and (error or not (run.path / SUMMARY).exists()):
             if isinstance(error, OSError) and error.filename:
                 raise error
-            cause = error if isinstance(error, SmelterplanError) else f"Its worker stopped with {error!r}."
-            stages.record_failure(run.path, SmelterplanError(str(cause)))
+            if isinstance(error, SmelterplanError):
+                cause = verbatim(error.message)
+            else:
+                cause = Text("Its worker stopped with {error}.", "Su proceso se detuvo con {error}.")(error=repr(error))
+            stages.record_failure(run.path, SmelterplanError(cause))
             run = open_run(run.path)
-        line = Text("{label}: {status}", "{label}: {status}")
+        line = Text("{label}: {status}")
         if run.has_plan and run.is_national:
             line = Text(
                 "{label}: national value {national_value_usd:musd}, gap {gap:pct2}",

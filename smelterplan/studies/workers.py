@@ -13,6 +13,7 @@ from contextvars import copy_context
 from pathlib import Path
 
 from smelterplan.errors import SmelterplanError, SolveError
+from smelterplan.language.text import Text
 from smelterplan.pipeline.driver import Stages, carry_on
 from smelterplan.pipeline.solver import Solver
 from smelterplan.runs.folder import open_run
@@ -82,8 +83,12 @@ def plan_packed_point(content: bytes, cancelled: Callable[[], bool]) -> bytes:
         for package in DECISIVE_VERSIONS:
             if wanted.get(package) != here.get(package):
                 raise SolveError(
-                    f"The worker has {package} {here.get(package)}, and the study {wanted.get(package)}. "
-                    "Install the same versions on the cluster."
+                    Text(
+                        "The worker has {package} {here}, and the study {wanted}. "
+                        "Install the same versions on the cluster.",
+                        "El proceso tiene {package} {here}, y el estudio {wanted}. "
+                        "Instale las mismas versiones en el clúster.",
+                    )(package=package, here=here.get(package), wanted=wanted.get(package))
                 )
         plan_point(path, Path(folder) / "solver.log", cancelled)
         return packed(path)

@@ -200,8 +200,9 @@ def test_with_no_national_value_the_market_still_answers(sweep_of):
     ("name", "flags", "message"),
     [
         ("standrd", {}, "did you mean 'standard'"),
-        ("keep", {}, "missing a required argument: 'smelter'"),
-        ("joint", {"year": 2030}, "unexpected keyword argument 'year'"),
+        ("keep", {}, "study keep needs --smelter."),
+        ("joint", {"year": 2030}, "study joint does not take --year. It has no flags of its own."),
+        ("keep", {"smelter": "Smelter", "from_year": 2030}, "not take --from-year. It takes --smelter, --year"),
         ("standard", {"pollutant": "so2", "scale": 0.5, "capture": 0.9}, "only one of"),
         ("standard", {"pollutant": "so2", "capture": "98%"}, "takes numbers"),
         ("joint", {"objective": "country"}, "objective must be"),

@@ -9,6 +9,7 @@ from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.scenarios.apply import scenario_named, scenario_names
+from smelterplan.language.text import Text
 from smelterplan.model.data import Data
 from smelterplan.studies.points import Point
 from smelterplan.studies.sweep import Sweep
@@ -31,15 +32,28 @@ def futures_of(sweep: Sweep, asked: Asked) -> list[Future]:
     pairs = _pairs(asked) or list(zip(table.future, table.weight, strict=True))
     if not pairs:
         raise UsageError(
-            "Name the futures and their weights, as in --futures base=0.3 glut=0.7, or list them in the case."
+            Text(
+                "Name the futures and their weights, as in --futures base=0.3 glut=0.7, or list them in the case.",
+                "Indique los futuros y sus pesos, como en --futures base=0.3 glut=0.7, o póngalos en el caso.",
+            )
         )
     if not math.isclose(total := sum(weight for _, weight in pairs), 1, abs_tol=2e-3):
-        raise UsageError(f"The futures' weights add up to {total:g}. Make them add up to 1.")
+        raise UsageError(
+            Text(
+                "The futures' weights add up to {total:=g}. Make them add up to 1.",
+                "Los pesos de los futuros suman {total:=g}. Deben sumar 1.",
+            )(total=total)
+        )
     futures: dict[str, Future] = {}
     for text, weight in pairs:
         names = _scenarios_in(sweep.case, text)
         if (name := "+".join(names) or BASE) in futures:
-            raise UsageError(f"The future {name} is given twice. Give it once, with its whole weight.")
+            raise UsageError(
+                Text(
+                    "The future {name} is given twice. Give it once, with its whole weight.",
+                    "El futuro {name} aparece dos veces. Indíquelo una vez, con todo su peso.",
+                )(name=name)
+            )
         futures[name] = Future(name, weight / total, sweep.scenario(names) if names else sweep.point(BASE))
     return list(futures.values())
 
@@ -55,7 +69,12 @@ def _pairs(asked: Asked) -> list[tuple[str, float]]:
             weight = math.nan
         if not (name and 0 < weight <= 1):
             word = f"{name}={text}".removeprefix("=")
-            raise UsageError(f"{word!r} is not a future with a weight above 0 and up to 1. Write it as glut=0.7.")
+            raise UsageError(
+                Text(
+                    "{given} is not a future with a weight above 0 and up to 1. Write it as glut=0.7.",
+                    "{given} no es un futuro con un peso mayor que 0 y hasta 1. Escríbalo como glut=0.7.",
+                )(given=repr(word))
+            )
         pairs.append((str(name), weight))
     return pairs
 
@@ -71,38 +90,48 @@ def year_of_learning(case: Case, year: int | None) -> int:
     if year is None:
         return min(case.years[0] + max([1, *case["projects"].lead_years]), case.years.stop)
     if not case.years[0] <= year <= case.periods.stop:
-        raise UsageError(f"--learn-in {year} must be from {case.years[0]} to {case.periods.stop}, which means never.")
+        raise UsageError(
+            Text(
+                "--learn-in {year} must be from {first} to {never}, which means never.",
+                "--learn-in {year} debe estar entre {first} y {never}, que significa nunca.",
+            )(year=year, first=case.years[0], never=case.periods.stop)
+        )
     return year
 
 
 def check_shared(futures: Sequence[Future], learn_in: int) -> None:
     """Raises UsageError unless every future has the same early decisions to take."""
-    first, *others = ((future.name, _choices(future.point.case, learn_in)) for future in futures)
-    for name, choices in others:
-        for what, own in choices.items():
-            if differing := sorted({str(key) for key, _ in own.items() ^ first[1][what].items()}):
+    first, *others = futures
+    expected = _choices(first.point.case, learn_in)
+    for other in others:
+        for what, choices in _choices(other.point.case, learn_in).items():
+            if differing := sorted({str(key) for key, _ in choices.items() ^ expected[what].items()}):
                 raise UsageError(
-                    f"The futures {first[0]} and {name} cannot share decisions: they differ in {what} "
-                    f"({', '.join(differing[:5])}). Leave one out, or make it change only costs, prices, quantities "
-                    "and limits."
+                    Text(
+                        "The futures {first} and {other} cannot share decisions: they differ in {what} ({names}). "
+                        "Leave one out, or make it change only costs, prices, quantities and limits.",
+                        "Los futuros {first} y {other} no pueden compartir decisiones: difieren en {what} ({names}). "
+                        "Quite uno, o haga que solo cambie costos, precios, cantidades y límites.",
+                    )(first=first.name, other=other.name, what=what, names=", ".join(differing[:5]))
                 )
 
 
-def _choices(case: Case, learn_in: int) -> dict[str, dict[Any, Any]]:
+def _choices(case: Case, learn_in: int) -> dict[Text, dict[Any, Any]]:
+    """Everything that sets which decisions there are to take before `learn_in`, grouped by what a message calls it."""
     data, projects = Data(case), case["projects"].fillna({"replaces": ""}).set_index("project")
     early = [t for t in case.periods if t < learn_in]
     return {
-        "their years": {
+        Text("their years", "sus años"): {
             "first_year": case.years[0],
             "last_year": case.years[-1],
             "years_after_horizon": case.settings.years_after_horizon,
         },
-        "their projects": {name: (row.unit, row.replaces) for name, row in projects.iterrows()},
-        "their lead times": projects.lead_years.to_dict(),
-        "the years in which projects can be built": {
+        Text("their projects", "sus proyectos"): {name: (row.unit, row.replaces) for name, row in projects.iterrows()},
+        Text("their lead times", "sus plazos de construcción"): projects.lead_years.to_dict(),
+        Text("the years in which projects can be built", "los años en que se pueden construir los proyectos"): {
             p.name: years for p in data.projects if (years := tuple(t for t in p.years if t - p.lead_years < learn_in))
         },
-        "their furnaces, or which smelters may idle": {
+        Text("their furnaces, or which smelters may idle", "sus hornos, o qué fundiciones pueden quedar inactivas"): {
             j: (data.may_idle(j) and bool(early), *(k.furnace for t in early for k in data.usable_furnaces(j, t)))
             for j in data.smelters
         },

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
+from smelterplan.language.phrases import joined, verbatim
 from smelterplan.language.text import Text
 from smelterplan.planning.robustness.job import Found
 from smelterplan.records import scale_of
@@ -14,15 +15,17 @@ from smelterplan.studies.hedge import blocks, words
 from smelterplan.studies.hedge.futures import Asked, Future, check_shared, futures_of, year_of_learning
 from smelterplan.studies.hedge.plans import Hedging, same_early_decisions
 from smelterplan.studies.hedge.runs import hedged_run
-from smelterplan.studies.jobs import jobs_of
+from smelterplan.studies.jobs import NO_PLAN_IN_TIME, jobs_of
 from smelterplan.studies.points import Difference, Result
 from smelterplan.studies.record import point_row
 from smelterplan.studies.sweep import Sweep
 
 
 class NoHedgeError(InfeasibleError):
-    def __str__(self) -> str:
-        return "\n  ".join(["No one set of early decisions meets every future.", *self.causes])
+    heading = Text(
+        "No one set of early decisions meets every future.",
+        "Ningún conjunto de primeras decisiones cumple con todos los futuros.",
+    )
 
 
 def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Answer:
@@ -38,11 +41,20 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
         found = hedging.hedged([each.plans[0] for each in unhedged] if all(each.plans for each in unhedged) else [])
         if found.impossible:
             names = ", ".join(future.name for future in hedging.in_conflict())
-            raise NoHedgeError([f"These futures need different decisions before {year}: {names}."])
+            conflict = Text(
+                "These futures need different decisions before {year}: {names}.",
+                "Estos futuros exigen decisiones distintas antes de {year}: {names}.",
+            )
+            raise NoHedgeError([conflict(year=year, names=names)])
     if not found.plans:
-        raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
+        raise SolveError(NO_PLAN_IN_TIME)
     if not all(same_early_decisions(found.plans[0].tables, plan.tables, year) for plan in found.plans):
-        raise AuditError("The hedge fails its audit: its futures do not share their early decisions.")
+        raise AuditError(
+            Text(
+                "The hedge fails its audit: its futures do not share their early decisions.",
+                "La cobertura no aprueba la auditoría: sus futuros no comparten las primeras decisiones.",
+            )
+        )
     results = [
         hedged_run(sweep.folder, future.name, alone, plan, value, year)
         for future, alone, plan, value in zip(asked, own, found.plans, hedging.values(found.plans), strict=True)
@@ -65,18 +77,20 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
 
 
 def _refuse_any_without_plan(futures: Sequence[Future], own: Sequence[Result]) -> None:
-    def causes(status: str) -> list[str]:
-        without = [(future, result) for future, result in zip(futures, own, strict=True) if result.status == status]
-        return [
-            line
-            for future, result in without
-            for line in (f"The future {future.name} has no plan, even by itself:", *result.run.summary["causes"])
-        ]
+    def causes(status: str) -> list[Text]:
+        heading = Text(
+            "The future {name} has no plan, even by itself:", "El futuro {name} no tiene plan, ni siquiera por sí solo:"
+        )
+        lines = []
+        for future, result in zip(futures, own, strict=True):
+            if result.status == status:
+                lines += [heading(name=future.name), *map(verbatim, result.run.causes)]
+        return lines
 
     if infeasible := causes("infeasible"):
         raise NoHedgeError(infeasible)
     if failed := causes("failed"):
-        raise SolveError("\n  ".join(failed))
+        raise SolveError(joined(failed, "\n  "))
 
 
 def _findings(

@@ -35,10 +35,12 @@ def hedged_run(folder: Path, future: str, own: Result, plan: StatedPlan, value: 
         inputs = Inputs(point.case, point.options, point.scenarios, point.case.warnings)
         run = open_run(stages.start_run(path, inputs, stages.estimate_regressions(inputs)))
         write_checkpoint(run, _iteration(plan, value, sound_bound_usd(value, own.bound), point.national))
-        warning = (
-            f"This is a hedge's plan for the future {future}: its decisions before {learn_in} are shared with the "
-            "others. Its gap is against this future's own best plan, and it has no shadow prices."
-        )
+        warning = Text(
+            "This is a hedge's plan for the future {future}: its decisions before {year} are shared with the "
+            "others. Its gap is against this future's own best plan, and it has no shadow prices.",
+            "Este es el plan con cobertura para el futuro {future}: sus decisiones anteriores a {year} son comunes a "
+            "todos. Su brecha se mide contra el mejor plan propio de este futuro, y no tiene precios sombra.",
+        )(future=future, year=learn_in)
         mark_finished(stages.deliver(path, stages.audit(path), None, [warning]))
     return Result(point, open_run(path))
 

@@ -97,7 +97,7 @@ def _nearest(ranked: Sequence[Sequence[Reversal]]) -> Table:
 def _every_input(found: Mapping[Margin, Sequence[Reversal]]) -> Table:
     def cell(reversal: Reversal) -> Words:
         mark = {CONFIRMED: " ✓", REFUTED: " ✗"}.get(reversal.check, "")
-        return Text("{change}{mark}", "{change}{mark}")(change=words.change_of(reversal), mark=mark)
+        return Text("{change}{mark}")(change=words.change_of(reversal), mark=mark)
 
     rows = []
     for margin, own in found.items():

@@ -13,7 +13,7 @@ from smelterplan.planning.robustness.setting import Setting
 from smelterplan.report.decisions import changes
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import year_in_horizon
-from smelterplan.studies.jobs import Solve, jobs_of
+from smelterplan.studies.jobs import NO_PLAN_IN_TIME, Solve, jobs_of
 from smelterplan.studies.margins import blocks, words
 from smelterplan.studies.margins.margin import CLOSE_CALL, VERDICTS, Margin, decisions_in, is_large, margins_of
 from smelterplan.studies.margins.reversals import Reversal, confirmed, nearest_first, reversals_of
@@ -76,7 +76,7 @@ def _margins(sweep: Sweep, first: BestPlan, solve: Solve, by: int | None = None)
     sweep.say(Text("Decisions to take the other way: {n}", "Decisiones por tomar al revés: {n}")(n=len(decisions)))
     (best,) = solve([first])
     if not best.plans:
-        raise SolveError("The time limit was reached before any plan was found. Raise --time-limit.")
+        raise SolveError(NO_PLAN_IN_TIME)
     own = margins_of([(first, best, decision) for decision in decisions], solve)
     return sorted(own, key=lambda m: (VERDICTS.index(m.verdict), m.decision.is_project, -_size(m)))
 

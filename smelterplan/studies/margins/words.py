@@ -25,7 +25,7 @@ CHECKS = {
     REFUTED: Text("wrong: planned again, the sides are not level there", "erróneo: al replanificar, ahí no empatan"),
 }
 _CHANGES = {
-    "share": Text("{x:+pct}", "{x:+pct}"),
+    "share": Text("{x:+pct}"),
     "usd_t": Text("{x:+1}\u00a0US$/t", "{x:+1}\u00a0US$/t"),
     "rate": Text("{points:+1}\u00a0points", "{points:+1}\u00a0puntos"),
 }

@@ -58,7 +58,7 @@ def sections(levels: Sequence[Level], pollutant: str, year: int, where: Sequence
         "valor perdido, antes de todo daño, y el costo por tonelada lo divide por las toneladas evitadas en todos los "
         "años, descontadas.",
     )(year=year, where=list(where) or Text("every smelter", "todas las fundiciones"))
-    line = Text("{label}: {change}.", "{label}: {change}.")
+    line = Text("{label}: {change}.")
     marks = [line(label=level.result.label, change=level.change) for level in levels if level.change]
     tables = [_table(levels), *_same_plans(levels[1:], priced)]
     return [

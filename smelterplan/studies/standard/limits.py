@@ -44,7 +44,13 @@ def level_point(
         if limits.min_capture.notna().any():
             steps += [step("scale", "min_capture", level), step("add", "min_capture", 1 - level)]
         if not steps:
-            raise UsageError(f"There is no {pollutant} limit to scale there. Set one with --max-t or --capture.")
+            raise UsageError(
+                Text(
+                    "There is no {pollutant} limit to scale at those smelters. Set one with --max-t or --capture.",
+                    "En esas fundiciones no hay un límite de {pollutant} que escalar. "
+                    "Fije uno con --max-t o --capture.",
+                )(pollutant=pollutant)
+            )
     label = _LABELS[measure]
     figure = exactly(level * 100 if measure == "min_capture" else level)
     point = sweep.point(label(level=figure), steps)

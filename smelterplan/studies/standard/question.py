@@ -42,7 +42,12 @@ def standard(
         from_year = min(case.years[0] + max(case["projects"].lead_years, default=0), case.years[-1])
     year = year_in_horizon(case, from_year, "--from-year")
     if (pollutant, measure) == ("dust", "min_capture"):
-        raise UsageError("Dust has no capture rule, since none is fed. Use --max-t or --scale.")
+        raise UsageError(
+            Text(
+                "Dust has no capture rule, since it is not a part of the feed. Use --max-t or --scale.",
+                "El polvo no tiene regla de captura, pues no es parte de la carga. Use --max-t o --scale.",
+            )
+        )
     ordered = sorted(set(levels), reverse=measure != "min_capture")
     points = [sweep.point(_IN_FORCE), *(level_point(sweep, pollutant, names, year, measure, x) for x in ordered)]
     rates = case["emission_prices"]
