@@ -1,6 +1,5 @@
 """A study's folder: its page, its workbook, its record for programs, and the runs of its points."""
 
-import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -16,6 +15,7 @@ from smelterplan.report.rendering.blocks import Document
 from smelterplan.report.rendering.page import write_page
 from smelterplan.report.rendering.workbook import workbook_of
 from smelterplan.runs.folder import ROOM_FOR_RUN
+from smelterplan.studies import keys, old_keys
 from smelterplan.system.files import json_bytes, write_whole
 from smelterplan.system.paths import with_room
 
@@ -63,10 +63,24 @@ def held(folder: Path) -> Iterator[None]:
                 folder.rmdir()
 
 
-def folder_name(case: Case, study: str, asked: Mapping[str, Any]) -> str:
-    """The same question about the same inputs has the same folder."""
-    digest = hashlib.sha256(repr((sorted(asked.items()), case.fingerprint)).encode()).hexdigest()[:8]
-    return "-".join([*re.findall(r"\w+", case.settings.name[:30]), study, digest])
+def folder_of(studies: Path, case: Case, study: str, flags: Mapping[str, Any]) -> Path:
+    """The study's folder within `studies`. The same question about the same inputs always has the same folder."""
+    key = keys.study_key(case.fingerprint, study, flags)
+    return old_or_new(studies / folder_name(case, study, flags), studies / _name(case, study, key))
+
+
+def folder_name(case: Case, study: str, flags: Mapping[str, Any]) -> str:
+    """The name that earlier releases gave to the study's folder."""
+    return _name(case, study, old_keys.study_key(case.fingerprint, flags))
+
+
+def _name(case: Case, study: str, key: str) -> str:
+    return "-".join([*re.findall(r"\w+", case.settings.name[:30]), study, key])
+
+
+def old_or_new(old: Path, new: Path) -> Path:
+    """Of a stored thing's two possible paths, the one with its old key if that exists, and otherwise the new."""
+    return old if old.exists() else new
 
 
 def points_of(folder: Path) -> Path:

@@ -1,11 +1,11 @@
 """A study's solving that is not a run: done in a solver's process, and kept in the study's folder as it goes."""
 
-import hashlib
 import pickle
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 from smelterplan.errors import AuditError
@@ -13,9 +13,12 @@ from smelterplan.language.text import Text
 from smelterplan.pipeline.solver import Solver
 from smelterplan.planning.equilibrium.stated_plan import StatedPlan
 from smelterplan.planning.robustness.job import Found, Job
+from smelterplan.planning.robustness.margins import Decision
 from smelterplan.records import Tables
 from smelterplan.runs.folder import CHECKPOINT, ROOM_IN_RUN, read_json, read_table
 from smelterplan.runs.writing import DECISIVE_VERSIONS, seal_of, versions, write_sealed
+from smelterplan.studies import keys, old_keys
+from smelterplan.studies.folder import old_or_new
 from smelterplan.studies.sweep import Sweep
 from smelterplan.system.files import changed_files, hash_files, whole_folder
 from smelterplan.system.paths import with_room
@@ -33,37 +36,63 @@ Solve = Callable[[Sequence[Job]], list[Found]]
 
 @contextmanager
 def jobs_of(sweep: Sweep) -> Iterator[Solve]:
-    """Gives a function that takes jobs to their ends. The process starts now, to be ready when they come."""
-    folder = with_room(sweep.folder / CHECKPOINTS, ROOM_IN_RUN)
+    """Yield a function that solves jobs. The solver's process starts at once, so that it is ready when jobs come."""
     with Solver(sweep.log or sweep.folder / ".solver.log") as solver:
-
-        def solve(jobs: Sequence[Job]) -> list[Found]:
-            found: dict[Job, Found | None] = dict.fromkeys(jobs)
-            stretch = 0
-            while due := [job for job, last in found.items() if last is None or not last.stop_reason]:
-                stretch += 1
-                paths = {job: folder / f"{key_of(job)}-{stretch:03d}" for job in due}
-                found |= (kept := {job: each for job in due if (each := _read(paths[job]))})
-                due, size = [job for job in due if job not in kept], _JOBS_A_THREAD * sweep.threads
-                for batch in (due[start : start + size] for start in range(0, len(due), size)):
-                    asked = pickle.dumps([(job, found[job]) for job in batch])
-                    seconds = _JOBS_A_THREAD * sweep.options.time_limit
-                    for job, each in zip(
-                        batch, solver.answer("jobs", asked, sweep.threads, seconds=seconds), strict=True
-                    ):
-                        _write(paths[job], each)
-                        found[job] = each
-                    if len(jobs) > size or stretch > 1:
-                        done = sum(bool(each and each.stop_reason) for each in found.values())
-                        sweep.say(Text("Done: {done} of {all}", "Listos: {done} de {all}")(done=done, all=len(jobs)))
-            return [each for job in jobs if (each := found[job])]
-
-        yield solve
+        yield partial(_solve, sweep, solver)
 
 
-def key_of(job: object) -> str:
-    made_by = [versions().get(package) for package in DECISIVE_VERSIONS]
-    return hashlib.sha256(repr((job, made_by)).encode()).hexdigest()[:12]
+def _solve(sweep: Sweep, solver: Solver, jobs: Sequence[Job]) -> list[Found]:
+    """Solve each job to its end, one stretch at a time. A stretch that has a checkpoint is read, and not solved."""
+    folder = with_room(sweep.folder / CHECKPOINTS, ROOM_IN_RUN)
+    batch_size = _JOBS_A_THREAD * sweep.threads
+    seconds = _JOBS_A_THREAD * sweep.options.time_limit
+    latest: dict[Job, Found | None] = dict.fromkeys(jobs)
+    stretch = 0
+    while unfinished := [job for job, found in latest.items() if found is None or not found.stop_reason]:
+        stretch += 1
+        paths = {job: _checkpoint_path(folder, job, stretch) for job in unfinished}
+        stored = {job: found for job in unfinished if (found := _read(paths[job]))}
+        latest |= stored
+        due = [job for job in unfinished if job not in stored]
+        for start in range(0, len(due), batch_size):
+            batch = due[start : start + batch_size]
+            request = pickle.dumps([(job, latest[job]) for job in batch])
+            for job, found in zip(batch, solver.answer("jobs", request, sweep.threads, seconds=seconds), strict=True):
+                _write(paths[job], found)
+                latest[job] = found
+            if len(jobs) > batch_size or stretch > 1:
+                done = sum(bool(found and found.stop_reason) for found in latest.values())
+                sweep.say(Text("Done: {done} of {all}", "Listos: {done} de {all}")(done=done, all=len(jobs)))
+    return [found for job in jobs if (found := latest[job])]
+
+
+def decisive_versions() -> keys.Versions:
+    installed = versions()
+    return [installed.get(package) for package in DECISIVE_VERSIONS]
+
+
+def origin_of(*sources: str | Job | Decision) -> str:
+    """A job's `origin`: a text that names where its starting plans come from, as ids of runs, jobs or decisions."""
+    new, old = [], []
+    for source in sources:
+        if isinstance(source, str):
+            new.append(source)
+            old.append(source)
+        elif isinstance(source, Decision):
+            new.append(keys.decision_key(source))
+            old.append(old_keys.decision_text(source))
+        else:
+            new.append(keys.job_key(source, decisive_versions()))
+            old.append(old_keys.job_key(source, decisive_versions()))
+    origin = old_keys.Origin(" ".join(new))
+    origin.old = " ".join(old)
+    return origin
+
+
+def _checkpoint_path(folder: Path, job: Job, stretch: int) -> Path:
+    made_by = decisive_versions()
+    old, new = old_keys.job_key(job, made_by), keys.job_key(job, made_by)
+    return old_or_new(folder / f"{old}-{stretch:03d}", folder / f"{new}-{stretch:03d}")
 
 
 def _write(path: Path, found: Found) -> None:

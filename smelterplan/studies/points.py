@@ -1,10 +1,9 @@
 """A study's points, their results, and the difference between two."""
 
-import hashlib
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
@@ -20,6 +19,7 @@ from smelterplan.report.facts import proof_of
 from smelterplan.runs.folder import Run
 from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
 from smelterplan.solve.gap import ROUNDING, gap_of, sound_bound_usd
+from smelterplan.studies import keys, old_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +45,24 @@ class Point:
 
     @cached_property
     def key(self) -> str:
-        """The same for two points exactly when either's run answers the other."""
-        made_by = [versions().get(package) for package in DECISIVE_VERSIONS]
-        content = repr((self.case.fingerprint, replace(self.options, threads=1), made_by)) + "national" * self.national
-        return hashlib.sha256(content.encode()).hexdigest()[:12]
+        """Names its run. Two points have the same key exactly when the run of either one answers the other."""
+        return keys.point_key(self.case.fingerprint, self.options, _versions())
 
-    @property
-    def folder_name(self) -> str:
-        words = re.findall(r"[a-z0-9]+", "national " * self.national + fold(show(self.label, "en")))
-        return f"{'-'.join(words)[:40].strip('-') or 'point'}-{self.key}"
+    @cached_property
+    def old_key(self) -> str:
+        """The key under which an earlier release stored its run."""
+        return old_keys.point_key(self.case.fingerprint, self.options, _versions())
+
+    def folder_name(self, key: str) -> str:
+        """The name of a run's folder: the point's label, for people to read, and then the key that it is found by."""
+        view = "national " if self.national else ""
+        words = re.findall(r"[a-z0-9]+", view + fold(show(self.label, "en")))
+        return f"{'-'.join(words)[:40].strip('-') or 'point'}-{key}"
+
+
+def _versions() -> keys.Versions:
+    installed = versions()
+    return [installed.get(package) for package in DECISIVE_VERSIONS]
 
 
 @dataclass(frozen=True, eq=False)

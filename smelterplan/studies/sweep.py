@@ -1,7 +1,7 @@
 """Planning a study's points: each once, kept in its own run folder, and proven further where that decides something."""
 
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -139,14 +139,14 @@ class Sweep:
     def _folder_of(self, point: Point) -> Path:
         """The point's run: as an earlier command left it, or copied from another study, or newly started."""
         points = points_of(self.folder)
-        path = next(points.glob(f"[!.]*-{point.key}"), points / point.folder_name)
+        path = next(_runs_of(point, points), points / point.folder_name(point.key))
         if path.exists() and not is_sound(path):
             line = Text("{path} is damaged, and is solved again", "{path} está dañada, y se resuelve de nuevo")
             self.say(line(path=str(path)))
             shutil.rmtree(path)
         if not path.exists():
             studies = sorted(self.neighbours.glob("*/")) if self.neighbours else []
-            elsewhere = (run for study in studies for run in points_of(study).glob(f"[!.]*-{point.key}"))
+            elsewhere = (run for study in studies for run in _runs_of(point, points_of(study)))
             if found := next((other for other in elsewhere if is_sound(other) and open_run(other).finished), None):
                 unpack(packed(open_run(found).path), path)
             else:
@@ -179,6 +179,12 @@ class Sweep:
                 "{label}: {status}, valor agregado {value_added_usd:musd}, brecha {gap:pct2}",
             )
         self.say(line(**run.summary)(label=point.label, status=STATUSES[run.summary["status"]]))
+
+
+def _runs_of(point: Point, folder: Path) -> Iterator[Path]:
+    """The point's runs in this folder, under either of its keys and whatever their labels."""
+    for key in (point.old_key, point.key):
+        yield from folder.glob(f"[!.]*-{key}")
 
 
 def _opened(path: Path, case: Case) -> Run:

@@ -15,7 +15,7 @@ from smelterplan.planning.robustness.job import Found
 from smelterplan.planning.robustness.setting import Setting
 from smelterplan.records import Tables
 from smelterplan.studies.hedge.futures import Future
-from smelterplan.studies.jobs import Solve, key_of
+from smelterplan.studies.jobs import Solve, origin_of
 from smelterplan.studies.points import Result
 from smelterplan.studies.sweep import Sweep
 
@@ -74,7 +74,7 @@ class Hedging:
     def mean(self, figures: Sequence[float]) -> float:
         return float(np.dot(self.weights, figures))
 
-    def held(self, plan: Tables, origin: str, known: Sequence[StatedPlan] = ()) -> list[Found]:
+    def held(self, plan: Tables, origin: str | Hedge, known: Sequence[StatedPlan] = ()) -> list[Found]:
         """Each future with the early decisions of this plan. `known` has a plan with them for each."""
         jobs = {
             n: replace(self._job([n], origin, [[known[n].tables if known else plan]]), held=plan)
@@ -104,7 +104,7 @@ class Hedging:
         again = (
             [[plan] for plan in start]
             if known
-            else [f.plans for f in self.held(found.plans[0].tables, key_of(job), found.plans)]
+            else [f.plans for f in self.held(found.plans[0].tables, job, found.plans)]
         )
         plans = [
             max([plan, *others], key=setting.value_of)
@@ -122,14 +122,14 @@ class Hedging:
                 kept = others if self.solve([replace(job, futures=any_plan)])[0].impossible else kept
         return [self.futures[n] for n in kept]
 
-    def _job(self, chosen: Sequence[int], origin: str, starts: Sequence[Sequence[Tables]]) -> Hedge:
+    def _job(self, chosen: Sequence[int], origin: str | Hedge, starts: Sequence[Sequence[Tables]]) -> Hedge:
         runs, total = [self.own[n].run for n in chosen], sum(self.weights[n] for n in chosen)
         weights = [self.weights[n] / total for n in chosen]
         return Hedge(
             futures=[self.settings[n] for n in chosen],
             weights=weights,
             learn_in=self.learn_in,
-            origin=" ".join([origin, *(run.manifest["run_id"] for run in runs)]),
+            origin=origin_of(origin, *(run.manifest["run_id"] for run in runs)),
             states=[run.iteration(run.summary["iteration"]).state for run in runs],
             starts=starts,
             bound_usd=float(np.dot(weights, [self.own[n].bound for n in chosen])),

@@ -16,8 +16,9 @@ from smelterplan.runs.folder import open_run
 from smelterplan.runs.resume import is_sound
 from smelterplan.runs.writing import mark_finished, write_checkpoint
 from smelterplan.solve.gap import gap_of, sound_bound_usd
-from smelterplan.studies.folder import points_of
-from smelterplan.studies.jobs import key_of
+from smelterplan.studies import keys, old_keys
+from smelterplan.studies.folder import old_or_new, points_of
+from smelterplan.studies.jobs import decisive_versions
 from smelterplan.studies.points import Point, Result
 
 
@@ -28,8 +29,11 @@ def hedged_run(folder: Path, future: str, own: Result, plan: StatedPlan, value: 
     """
     label = Text("Hedged, under {future}", "Con cobertura, bajo {future}")(future=future)
     point = Point(label, own.point.case, own.point.options, (*own.point.scenarios, f"hedged until {learn_in}"))
-    content = point.key, point.scenarios, value, plan.tables["investments"].to_numpy().tolist()
-    path = points_of(folder) / point.folder_name.replace(point.key, key_of(content))
+    investments = plan.tables["investments"].to_numpy().tolist()
+    key = keys.hedged_run_key(point.key, point.scenarios, value, investments)
+    old_key = old_keys.hedged_run_key(point.old_key, point.scenarios, value, investments, decisive_versions())
+    points = points_of(folder)
+    path = old_or_new(points / point.folder_name(old_key), points / point.folder_name(key))
     if not (is_sound(path) and open_run(path).finished):
         shutil.rmtree(path, ignore_errors=True)
         inputs = Inputs(point.case, point.options, point.scenarios, point.case.warnings)

@@ -15,7 +15,7 @@ from smelterplan.errors import InputError
 from smelterplan.planning.robustness.margins import BestPlan
 from smelterplan.records import scale_of
 from smelterplan.solve.gap import ROUNDING
-from smelterplan.studies.jobs import Solve, key_of
+from smelterplan.studies.jobs import Solve, origin_of
 from smelterplan.studies.margins.levers import LEVERS, Lever
 from smelterplan.studies.margins.margin import Margin, Plan, margins_of
 
@@ -92,7 +92,7 @@ def _planned_again(reversals: Sequence[Reversal], first: BestPlan, solve: Solve)
     for each in reversals:
         with suppress(InputError):  # The case may not allow the input so far.
             setting = each.lever.changed(first.setting, each.margin.decision.smelter, each.change)
-            origin = f"{key_of(first)} {each.margin.decision}"
+            origin = origin_of(first, each.margin.decision)
             jobs[each] = BestPlan(setting, first.options.gap, origin, [plan.tables for plan in each.pair])
     found = zip(jobs.items(), solve(list(jobs.values())), strict=True)
     asked = {each: (job, best, each.margin.decision) for (each, job), best in found if best.plans}
