@@ -1,4 +1,4 @@
-"""The trade's terms. The Spanish ones are those of Caldentey and Mondschein's paper, where it has them."""
+"""The industry's terms. The Spanish follows Caldentey and Mondschein's paper, where it has them."""
 
 from collections.abc import Iterable
 
@@ -106,6 +106,7 @@ SOURCE_OF_ONE = {
     "synthetic": Text("synthetic", "sintético"),
     "unlabelled": Text("no source", "sin fuente"),
 }
+"""The kinds of source, as said of one figure. `SOURCES` has them as headings for counts of rows."""
 SOURCES = {
     "published": Text("Published", "Publicados"),
     "derived": Text("Derived", "Derivados"),
@@ -145,7 +146,7 @@ def with_unit(name: object, unit: object) -> Text:
 
 
 def year_spans(years: Iterable[int]) -> Words:
-    """2027–2029, 2033. The long run comes last, under its own name."""
+    """Write years with consecutive ones as a range: "2027–2029, 2033". The long run comes last, as its own span."""
     spans: list[list[int]] = []
     long_run = []
     for year in sorted(set(years)):

@@ -1,1 +1,1 @@
-"""What a run, a diff or a check has to say."""
+"""The reports: of a run, of the difference between two runs, of a checked case and of a refresh's dry run."""

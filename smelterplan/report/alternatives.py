@@ -1,4 +1,4 @@
-"""Where there is no equilibrium: the plans that alternate, side by side, with none of them given as the answer."""
+"""For a run with no equilibrium: the plans that alternate, side by side. None of them is given as the answer."""
 
 from string import ascii_uppercase
 from typing import Any
@@ -27,18 +27,18 @@ def plan_name(index: int) -> Text:
 
 
 def alternatives_table(run: Run) -> Table:
-    """Both values of each plan, and the decisions on which they differ."""
-    stated = run.alternatives
-    names: list[Words] = [plan_name(index) for index in range(len(stated))]
-    decided = [decisions_of(run.case, run.plan_of(each)) for each in stated]
-    values: list[Any] = [vars(each) for each in stated]
+    """A table of each plan's value added and national value, and of the decisions on which the plans differ."""
+    plans = run.alternatives
+    names: list[Words] = [plan_name(index) for index in range(len(plans))]
+    decided = [decisions_of(run.case, run.plan_of(plan)) for plan in plans]
+    values: list[Any] = [vars(plan) for plan in plans]
     if best := national_run(run):
         names.append(COUNTRYS_BEST)
         decided.append(decisions_of(best.case, best.plan))
         values.append(best.summary)
     millions = Text("{usd:m}")
     totals = [
-        [terms.with_unit(name, terms.MILLION_USD), *(millions(usd=each[key]) for each in values)]
+        [terms.with_unit(name, terms.MILLION_USD), *(millions(usd=figures[key]) for figures in values)]
         for name, key in ((terms.VALUE_ADDED, "value_added_usd"), (terms.NATIONAL_VALUE, "national_value_usd"))
     ]
     rows = [

@@ -15,6 +15,8 @@ _MUSD = Text("{usd:musd}")
 
 @dataclass(frozen=True)
 class Card:
+    """A box with one large figure and a few lines under it. `name` is its HTML id, and `caution` turns it amber."""
+
     name: str
     title: Text
     figure: Text
@@ -28,7 +30,7 @@ def cards_of(run: Run) -> list[Card]:
 
 def _value(run: Run) -> Card:
     if run.alternatives:
-        values = [each.value_added_usd for each in run.alternatives]
+        values = [plan.value_added_usd for plan in run.alternatives]
         span = Text("US${low:m} to {high:m} million", "US$\u00a0{low:m} a {high:m} millones")
         which = Text(
             "It depends on which plan is followed. Each is valued at its own acid prices.",
@@ -36,13 +38,13 @@ def _value(run: Run) -> Card:
         )
         return Card("value", terms.VALUE_ADDED, span(low=min(values), high=max(values)), [which], caution=True)
     if run.is_national:
-        own = Text(
+        line = Text(
             "What smelting gives the country, discounted at {rate:pct} to {year}. The smelters' own value added is "
             "{added:musd}.",
             "Lo que fundir aporta al país, descontado al {rate:pct} a {year}. El valor agregado de las fundiciones es "
             "de {added:musd}.",
         )(rate=run.case.settings.discount_rate, year=run.case.years[0], added=run.summary["value_added_usd"])
-        return Card("value", terms.NATIONAL_VALUE, _MUSD(usd=run.summary["national_value_usd"]), [own])
+        return Card("value", terms.NATIONAL_VALUE, _MUSD(usd=run.summary["national_value_usd"]), [line])
     line = Text(
         "Against exporting all the state's concentrate, discounted at {rate:pct} to {year}. "
         "With those exports' value, the NPV is {npv:musd}.",
@@ -53,11 +55,9 @@ def _value(run: Run) -> Card:
 
 
 def _limits(run: Run) -> Card:
-    title, limits, working = (
-        Text("Emission limits", "Límites de emisión"),
-        facts.limits(run),
-        facts.working_smelters(run),
-    )
+    title = Text("Emission limits", "Límites de emisión")
+    limits = facts.limits(run)
+    working = facts.working_smelters(run)
     if not working:
         line = Text("No smelter runs in any year.", "Ninguna fundición opera en ningún año.")
         return Card("limits", title, Text("No emissions", "Sin emisiones"), [line])
@@ -77,13 +77,14 @@ def _limits(run: Run) -> Card:
             "No emission passes {share:pct0} of its limit.", "Ninguna emisión supera el {share:pct0} de su límite."
         )
         lines.append(nearest(share=math.ceil(100 * (limits.emission_t / limits.limit_t).max()) / 100))
-    if free := sorted(set(working) - set(limits.smelter)):
-        lines.append(Text("No limit is set for {names}.", "No hay límites para {names}.")(names=free))
-    return Card("limits", title, Text("All met", "Se cumplen todos"), lines, caution=bool(free))
+    if unlimited := sorted(set(working) - set(limits.smelter)):
+        lines.append(Text("No limit is set for {names}.", "No hay límites para {names}.")(names=unlimited))
+    return Card("limits", title, Text("All met", "Se cumplen todos"), lines, caution=bool(unlimited))
 
 
 def _proof(run: Run) -> Card:
-    summary, (value, bound) = run.summary, facts.proof_of(run)
+    summary = run.summary
+    value, bound = facts.proof_of(run)
     title = Text("How sure: {status}", "Certeza: {status}")(status=terms.STATUSES[summary["status"]])
     if bound is None or summary["gap"] is None:
         line = Text(
@@ -124,7 +125,8 @@ def _proof(run: Run) -> Card:
 
 
 def _inputs(run: Run) -> Card:
-    rows, title = run.summary["sources"], Text("The input", "Los datos")
+    title = Text("The input", "Los datos")
+    rows = run.summary["sources"]
     total = sum(rows.values())
     made_up = rows["assumed"] + rows["synthetic"]
     if rows["unlabelled"] == total:

@@ -13,7 +13,8 @@ from smelterplan.market.regression import Regressions
 from smelterplan.report import periods
 from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
 
-_TERMS = {
+# Each coefficient's label, and the factor that puts it in the label's unit.
+_COEFFICIENTS = {
     "delta": ("delta (US$/t)", 1),
     "epsilon": (Text("epsilon", "épsilon"), 1),
     "gamma": (Text("gamma (US$/t per million t)", "gamma (US$/t por millón de t)"), 1e6),
@@ -63,13 +64,13 @@ def _count(number: int, singular: Text, plural: Text) -> Text:
 
 
 def _national(regressions: Regressions) -> list[Block]:
-    table, points = regressions.table().query("equation == 'national'"), regressions.points()
+    table = regressions.table().query("equation == 'national'")
+    points = regressions.points()
     years = points.year[points.equation == "national"]
-    rows = [
-        (label, row.estimate * scale, row.standard_error * scale)
-        for row in table.itertuples()
-        for label, scale in [_TERMS[row.parameter]]
-    ]
+    rows = []
+    for row in table.itertuples():
+        label, scale = _COEFFICIENTS[row.parameter]
+        rows.append((label, row.estimate * scale, row.standard_error * scale))
     r_squared = table.r_squared.iloc[0]
     fit = Text("Fitted to {n} years, {first} to {last}.", "Ajustada a {n} años, de {first} a {last}.")
     fit = fit(n=len(years), first=years.min(), last=years.max())
@@ -108,11 +109,12 @@ def _grades(case: Case) -> Table:
 
 
 def _sources(case: Case) -> list[Words]:
+    """Sentences that count the rows by their kind of source, and warn of synthetic contracts."""
     counts = source_counts(case)
     rows = counts.groupby("kind").rows.sum()
     kinds = [_ROWS_BY_SOURCE[kind](n=rows[kind]) for kind in SOURCE_KINDS if kind in rows]
     total = Text("{n:0} rows. By source: {kinds}.", "{n:0} filas. Por fuente: {kinds}.")
-    told: list[Words] = [total(n=sum(len(case[name]) for name in TABLES), kinds=joined(kinds, ", "))]
+    lines: list[Words] = [total(n=sum(len(case[name]) for name in TABLES), kinds=joined(kinds, ", "))]
     if synthetic := counts.query("table == 'acid_contracts' and kind == 'synthetic'").rows.sum():
         line = Text(
             "Synthetic acid contracts: {n:0} of {all:0}. They are not observed sales, so a good fit to them proves "
@@ -120,5 +122,5 @@ def _sources(case: Case) -> list[Words]:
             "Contratos de ácido sintéticos: {n:0} de {all:0}. No son ventas observadas, así que un buen ajuste a ellos "
             "no prueba nada. Ponga los suyos en contratos_ácido.",
         )
-        told.append(line(n=synthetic, all=len(case["acid_contracts"])))
-    return told
+        lines.append(line(n=synthetic, all=len(case["acid_contracts"])))
+    return lines

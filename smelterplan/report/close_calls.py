@@ -1,4 +1,4 @@
-"""Marking a run's close calls: the decisions that a plan of nearly the same value takes otherwise."""
+"""Marking a run's close calls: the decisions that another plan, of nearly the same value, takes differently."""
 
 from smelterplan.language.text import Text, Words
 from smelterplan.records import CloseCall
@@ -15,16 +15,16 @@ def marked(run: Run, decision: Words, kind: str, *names: str) -> Words:
 
 
 def close_call_lines(run: Run) -> list[Text]:
-    """What the other plan does in each close call, and what it is worth."""
-    line = Text("A plan that {does} is worth only {usd:musd} less.", "Un plan que {does} vale solo {usd:musd} menos.")
+    """A sentence for each close call: what the other plan does, and how much less or more it is worth."""
+    worse = Text("A plan that {does} is worth only {usd:musd} less.", "Un plan que {does} vale solo {usd:musd} menos.")
     better = Text("A plan that {does} is worth {usd:musd} more.", "Un plan que {does} vale {usd:musd} más.")
     return [
-        (line if call.loss_usd >= 0 else better)(does=_otherwise(run, call), usd=abs(call.loss_usd))
+        (worse if call.loss_usd >= 0 else better)(does=_what_the_other_plan_does(run, call), usd=abs(call.loss_usd))
         for call in run.close_calls
     ]
 
 
-def _otherwise(run: Run, call: CloseCall) -> Text:
+def _what_the_other_plan_does(run: Run, call: CloseCall) -> Text:
     if call.kind == "project":
         return Text("does without {name}", "prescinde de {name}")(name=call.name)
     if call.kind == "idle":

@@ -23,7 +23,7 @@ COUNTRYS_BEST = Text("The country's best", "El mejor para el país")
 
 
 def national_run(run: Run) -> Run | None:
-    """The country's best plan beside an equilibrium, if there is one, and it is as it was audited."""
+    """The run of the country's best plan that was made beside this one. None unless it has a plan and is undamaged."""
     try:
         best = run.national
         return best if best and best.finished and best.has_plan and not damaged_files(best) else None
@@ -32,7 +32,10 @@ def national_run(run: Run) -> Run | None:
 
 
 def country_lines(run: Run) -> list[Text]:
-    """For a run with a plan. Nothing for one that states no national value because it is from before there was any."""
+    """Sentences on the plan's national value, and on how the country's best plan differs. The run must have a plan.
+
+    There are none for a run from a release that did not compute the national value.
+    """
     if "national_value_usd" not in run.summary:
         return []
     value = run.summary["national_value_usd"]
@@ -41,8 +44,8 @@ def country_lines(run: Run) -> list[Text]:
         return [none(why=as_written(joined(national_tables(run.case, run.plan)[1])))]
     if run.is_national:
         return []
-    own = Text("To the country, this plan is worth {usd:musd}.", "Para el país, este plan vale {usd:musd}.")
-    lines = [] if run.alternatives else [own(usd=value)]
+    worth = Text("To the country, this plan is worth {usd:musd}.", "Para el país, este plan vale {usd:musd}.")
+    lines = [] if run.alternatives else [worth(usd=value)]
     if best := national_run(run):
         return [*lines, _against_best(run, best), *why_they_differ(run, best)]
     if (run.path / NATIONAL).exists():
@@ -55,14 +58,16 @@ def country_lines(run: Run) -> list[Text]:
 
 
 def horizon_lines(run: Run) -> list[Text]:
-    """For a run with a plan: the warning about the horizon, for that plan and the country's."""
-    plans = [each.plan for each in (run, national_run(run)) if each]
+    """The warning about the horizon, if the run's plan or the country's best needs it. The run must have a plan."""
+    plans = [plan_run.plan for plan_run in (run, national_run(run)) if plan_run]
     return horizon_warning(run.case, plans, run.summary["value_added_usd"])
 
 
 def _against_best(run: Run, best: Run) -> Text:
-    value, summary = run.summary["national_value_usd"], best.summary
-    gain, bound = summary["national_value_usd"] - value, summary["national_bound_usd"]
+    """A sentence on how much more the country's best plan is worth than the run's, and what it does differently."""
+    value = run.summary["national_value_usd"]
+    gain = best.summary["national_value_usd"] - value
+    bound = best.summary["national_bound_usd"]
     more: Words = Text("{gain:musd} more (with no proven limit)", "{gain:musd} más (sin límite demostrado)")(gain=gain)
     if bound is not None:
         more = Text("{gain:musd} more (at most {most:musd})", "{gain:musd} más (a lo sumo {most:musd})")(

@@ -13,10 +13,13 @@ from smelterplan.records import Tables
 from smelterplan.report.facts import event_years, idle_years
 
 _SAME_SIZE = 0.05
+"""Two sizes of a project count as the same if their relative difference is within this."""
 
 
 @dataclass(frozen=True)
 class Decisions:
+    """A plan's decisions. `built`, `sizes` and `kinds` are by project, and the others are by smelter."""
+
     built: dict[str, int]
     """Each project's first year in service, the earliest first."""
     sizes: dict[str, float]
@@ -35,7 +38,10 @@ def decisions_of(case: Case, plan: Tables) -> Decisions:
 
 
 def changes(a: Decisions, b: Decisions) -> Words | None:
-    """The investments, idle years and closures of `b` that are not those of `a`. None if there are none."""
+    """A clause on how `b` differs from `a`, such as "closes Paipote (2030); drops Paipote-conversion".
+
+    It covers investments, idle years and closures, and is None if they are the same.
+    """
     both = a.built.keys() & b.built.keys()
     resized = [n for n in b.built if n in both and not math.isclose(a.sizes[n], b.sizes[n], rel_tol=_SAME_SIZE)]
     closes, built = _without(b.closes, a.closes), _without(b.built, a.built)
@@ -61,15 +67,17 @@ def changes(a: Decisions, b: Decisions) -> Words | None:
 
 
 def _without(years: Mapping[str, Any], others: Mapping[str, Any]) -> dict[str, Any]:
+    """The entries of `years` that `others` lacks, or has with another value."""
     return {name: year for name, year in years.items() if others.get(name) != year}
 
 
 def side_by_side(plans: Sequence[Decisions], only_differing: bool = False) -> list[list[Any]]:
     """A row for each closure, idle smelter and project of any plan: its name, and each plan's year and size.
 
-    With `only_differing`, not those that every plan makes in the same year.
+    With `only_differing`, decisions that every plan takes in the same year are left out.
     """
-    closure, sized = Text("{name} closes", "Cierre de {name}"), Text("{year}: {size:0}")
+    closure = Text("{name} closes", "Cierre de {name}")
+    sized = Text("{year}: {size:0}")
     rows: list[list[Any]] = [
         [closure(name=name), *(plan.closes.get(name) for plan in plans)]
         for name in sorted({name for plan in plans for name in plan.closes})

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -19,10 +19,17 @@ from smelterplan.report.value_changes import CHANGE, value_tables, verdicts
 from smelterplan.runs.folder import Run
 
 SIZE_TOLERANCE = 1e-3
+"""Two sizes of a project count as the same if their relative difference is within this."""
+
+
+class _Build(NamedTuple):
+    year: int
+    size: float
+    kind: str
 
 
 def diff_runs(a: Run, b: Run) -> Document:
-    """From `a` to `b`. If either has no plan, only the inputs and the statuses are compared."""
+    """Describe what changed from `a` to `b`. If either has no plan, only inputs and statuses are compared."""
     changed, inputs = _inputs(a, b)
     sections = [Section(Text("Inputs and settings", "Datos y opciones"), inputs)]
     conclusion: list[Words] = [
@@ -50,11 +57,11 @@ def diff_runs(a: Run, b: Run) -> Document:
             *verdicts(a, b),
         ]
     else:
-        unlike = Text(
+        no_plans = Text(
             "There are no two plans to compare: the status of A is {a}, and of B {b}.",
             "No hay dos planes que comparar: el estado de A es {a}, y el de B {b}.",
         )
-        conclusion.append(unlike(a=STATUS_CODES[a.summary["status"]], b=STATUS_CODES[b.summary["status"]]))
+        conclusion.append(no_plans(a=STATUS_CODES[a.summary["status"]], b=STATUS_CODES[b.summary["status"]]))
     title = Text("What changed between two runs", "Qué cambió entre dos corridas")
     names = (a.name, b.name) if a.name != b.name else (str(a.path), str(b.path))
     subtitle = Text("A: {a}. B: {b}.", "A: {a}. B: {b}.")(a=names[0], b=names[1])
@@ -62,6 +69,7 @@ def diff_runs(a: Run, b: Run) -> Document:
 
 
 def _settings(run: Run) -> dict[str, Any]:
+    """The case's settings, the run's options under their flags, and the version that made it."""
     options = {f"--{name.replace('_', '-')}": value for name, value in asdict(run.options).items() if name != "threads"}
     scenarios = ", ".join(run.manifest["scenarios"]) or None
     version = run.manifest["versions"].get("smelterplan")
@@ -78,6 +86,7 @@ def _exact(value: Any) -> Any:
 
 
 def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
+    """The names of the settings and tables that changed, and the blocks that show how."""
     before, after = _settings(a), _settings(b)
     settings = [[name, _exact(before[name]), _exact(after[name])] for name in before if before[name] != after[name]]
     tables = {name: compare(a.case[name], b.case[name], table.keys) for name, table in TABLES.items()}
@@ -108,50 +117,75 @@ def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
     return [row[0] for row in settings] + list(tables), blocks or [Text("The same.", "Iguales.")]
 
 
-def _builds(run: Run) -> dict[str, tuple[int, float, str]]:
-    """Each project's year, size and kind. Those sunk outside the horizon count too: they were not dropped."""
-    commitments, furnaces = run.case["commitments"], set(run.case["furnaces"].furnace)
-    sunk, unit = commitments[commitments.action == "built"], run.case["projects"].set_index("project").unit
+def _builds(run: Run) -> dict[str, _Build]:
+    """Each project's year, size and kind.
+
+    Projects that the case records as already built count too, so that they do not appear to have been dropped.
+    """
+    commitments = run.case["commitments"]
+    sunk = commitments[commitments.action == "built"]
+    furnaces = set(run.case["furnaces"].furnace)
+    unit = run.case["projects"].set_index("project").unit
     builds = {
-        r.name: (int(r.year), r.size, "furnace" if unit[r.name] in furnaces else "acid_plant")
+        r.name: _Build(int(r.year), r.size, "furnace" if unit[r.name] in furnaces else "acid_plant")
         for r in sunk.itertuples()
     }
-    return builds | {r.project: (r.year, r.size, r.kind) for r in run.plan["investments"].itertuples()}
+    return builds | {r.project: _Build(r.year, r.size, r.kind) for r in run.plan["investments"].itertuples()}
 
 
 def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
-    before, after = _builds(a), _builds(b)
-    built = Text("{size:0} {unit} from {year}", "{size:0} {unit} desde {year}")
-    closed = Text("closed from {year}", "cerrada desde {year}")
-    rows: list[list[Any]] = []
-    for name in sorted({*before, *after}):
-        old, new = before.get(name), after.get(name)
-        if not (old and new and old[0] == new[0] and math.isclose(old[1], new[1], rel_tol=SIZE_TOLERANCE)):
-            never = Text("not built", "no se construye")
-            rows.append(
-                [name, *(built(year=x[0], size=x[1], unit=SIZE_UNITS[x[2]]) if x else never for x in (old, new))]
-            )
-    closures = [event_years(run.case, run.plan, "closes") for run in (a, b)]
-    past = [set(run.case["commitments"].query("action == 'closed'")["name"]) for run in (a, b)]
-    for name in sorted({*closures[0], *closures[1]} | past[0] ^ past[1]):
-        # A closure before B's first year stands in B as a commitment: it is the same closure.
-        carried_on = name in past[1] and closures[0].get(name, math.inf) < b.case.settings.first_year
-        # Nor has a closure changed if each plan leaves it for its own long run.
-        both_late = all(isinstance(years.get(name), YearSpan) for years in closures)
-        same = (closures[0].get(name), name in past[0]) == (closures[1].get(name), name in past[1])
-        if not (carried_on or both_late or same):
-            states = (
-                Text("already closed", "ya cerrada") if name in gone
-                else closed(year=years[name]) if name in years
-                else Text("does not close", "no cierra")
-                for years, gone in zip(closures, past, strict=True)
-            )  # fmt: skip
-            rows.append([name, *states])
-    rows += _idling(a, b)
+    """The names of the projects and smelters that the two plans treat differently, and the table that shows how."""
+    rows = [*_projects(a, b), *_closures(a, b), *_idling(a, b)]
     if not rows:
         return [], [Text("The same.", "Iguales.")]
     columns = [Column(Text("Project or smelter", "Proyecto o fundición")), Column("A"), Column("B")]
     return list(dict.fromkeys(row[0] for row in rows)), [Table(columns, rows)]
+
+
+def _projects(a: Run, b: Run) -> list[list[Any]]:
+    """A row for each project that only one run builds, or that the two build in different years or sizes."""
+
+    def describe(build: _Build | None) -> Text:
+        if build is None:
+            return Text("not built", "no se construye")
+        built = Text("{size:0} {unit} from {year}", "{size:0} {unit} desde {year}")
+        return built(size=build.size, unit=SIZE_UNITS[build.kind], year=build.year)
+
+    before, after = _builds(a), _builds(b)
+    rows: list[list[Any]] = []
+    for name in sorted({*before, *after}):
+        old, new = before.get(name), after.get(name)
+        is_same = old and new and old.year == new.year and math.isclose(old.size, new.size, rel_tol=SIZE_TOLERANCE)
+        if not is_same:
+            rows.append([name, describe(old), describe(new)])
+    return rows
+
+
+def _closures(a: Run, b: Run) -> list[list[Any]]:
+    """A row for each smelter that only one run closes, or that the two close in different years."""
+
+    def describe(year: int | None, was_closed: bool) -> Text:
+        if was_closed:
+            return Text("already closed", "ya cerrada")
+        if year is None:
+            return Text("does not close", "no cierra")
+        return Text("closed from {year}", "cerrada desde {year}")(year=year)
+
+    years_a, years_b = (event_years(run.case, run.plan, "closes") for run in (a, b))
+    closed_before_a, closed_before_b = (
+        set(run.case["commitments"].query("action == 'closed'")["name"]) for run in (a, b)
+    )
+    rows: list[list[Any]] = []
+    for name in sorted({*years_a, *years_b} | (closed_before_a ^ closed_before_b)):
+        old = years_a.get(name), name in closed_before_a
+        new = years_b.get(name), name in closed_before_b
+        # A closure that A plans before B's first year is a commitment in B. It is the same closure.
+        carried_over = name in closed_before_b and years_a.get(name, math.inf) < b.case.settings.first_year
+        # Nor has a closure changed if each plan leaves it for its own long run.
+        both_in_long_run = all(isinstance(years.get(name), YearSpan) for years in (years_a, years_b))
+        if not (old == new or carried_over or both_in_long_run):
+            rows.append([name, describe(*old), describe(*new)])
+    return rows
 
 
 def _idling(a: Run, b: Run) -> list[list[Any]]:
@@ -159,16 +193,19 @@ def _idling(a: Run, b: Run) -> list[list[Any]]:
     shared = set(a.case.years) & set(b.case.years)
     if a.case.long_run and a.case.long_run == b.case.long_run:
         shared.add(a.case.long_run)
-    idle, never = Text("idle in {years}", "inactiva en {years}"), Text("never idle", "nunca inactiva")
-    old, new = (
-        {j: [t for t in years if t in shared] for j, years in idle_years(run.case, run.plan).items()} for run in (a, b)
-    )
-    spans = {name: (old.get(name, []), new.get(name, [])) for name in sorted({*old, *new})}
-    return [
-        [j, *(idle(years=year_spans(years)) if years else never for years in both)]
-        for j, both in spans.items()
-        if both[0] != both[1]
-    ]
+
+    def describe(years: list[int]) -> Text:
+        if not years:
+            return Text("never idle", "nunca inactiva")
+        return Text("idle in {years}", "inactiva en {years}")(years=year_spans(years))
+
+    idle_a, idle_b = (idle_years(run.case, run.plan) for run in (a, b))
+    rows: list[list[Any]] = []
+    for name in sorted({*idle_a, *idle_b}):
+        old, new = ([year for year in idle.get(name, []) if year in shared] for idle in (idle_a, idle_b))
+        if old != new:
+            rows.append([name, describe(old), describe(new)])
+    return rows
 
 
 def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
@@ -181,7 +218,7 @@ def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
 
 
 def _long_runs(a: Run, b: Run) -> Section:
-    """One year of each run's long run, even if the two start in different years."""
+    """Compare one year of each run's long run, even if the two start in different years."""
     figures = {
         "feed_t": Text("Smelted (t)", "Fundido (t)"),
         "acid_t": Text("Acid (t)", "Ácido (t)"),
@@ -207,10 +244,11 @@ def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
     if not (both.change.abs() >= 0.005).any():
         return [Text("The same.", "Iguales.")]
     by_smelter = list(both.groupby("smelter"))
-    rows = [
-        [name, g.old.mean(), g.new.mean(), g.change.mean(), g.change[largest := g.change.abs().idxmax()], largest[1]]
-        for name, g in by_smelter
-    ]
+    rows = []
+    for name, prices in by_smelter:
+        largest = prices.change.abs().idxmax()
+        _, year = largest
+        rows.append([name, prices.old.mean(), prices.new.mean(), prices.change.mean(), prices.change[largest], year])
     columns = [
         Column(SMELTER),
         Column(Text("Mean A (US$/t)", "Media A (US$/t)"), "2"),
@@ -223,7 +261,7 @@ def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
         Text("Change in each smelter's acid price", "Cambio en el precio del ácido de cada fundición"),
         Text("Year", "Año"),
         "B − A (US$/t)",
-        [Series(str(name), g.change.tolist(), x=years) for name, g in by_smelter],
+        [Series(str(name), prices.change.tolist(), x=years) for name, prices in by_smelter],
         years=True,
     )
     return [Table(columns, rows), chart]

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from smelterplan.language.phrases import joined
 from smelterplan.language.shipped import as_written
 from smelterplan.language.terms import (
     POLLUTANTS,
@@ -28,7 +29,7 @@ _EMISSIONS = Text(
 
 
 def digest(run: Run) -> Document:
-    """For a run with a plan."""
+    """Summarise a run: what it builds and closes, its emissions and prices, and its proof. The run must have a plan."""
     settings = run.case.settings
     title = Text("Plan for {name}, {years}", "Plan para {name}, {years}")
     scenarios = list(map(as_written, run.summary["scenarios"]))
@@ -83,7 +84,8 @@ def _close_calls(run: Run) -> list[Words]:
 
 
 def _proof(run: Run) -> Text:
-    summary, (value, bound) = run.summary, proof_of(run)
+    summary = run.summary
+    value, bound = proof_of(run)
     if summary["proven"] and run.is_national:
         proof = Text(
             "Gap: {gap:pct2}. No plan gives the country over {room:musd} more.",
@@ -120,10 +122,8 @@ def _caveats(run: Run) -> list[Words]:
         )
         lines.append(synthetic(n=run.summary["synthetic_contracts"]))
         if run.summary.get("national_value_usd") is not None:
-            free = Text(
-                "{caveat} The national value does not rest on them.", "{caveat} El valor nacional no depende de ellos."
-            )
-            lines[-1] = free(caveat=lines[-1])
+            unaffected = Text("The national value does not rest on them.", "El valor nacional no depende de ellos.")
+            lines[-1] = joined([lines[-1], unaffected])
     if run.summary["warnings"]:
         warned = Text("Warnings: {n}, listed in summary.json.", "Advertencias: {n}, detalladas en summary.json.")
         lines.append(warned(n=len(run.summary["warnings"])))
@@ -179,15 +179,16 @@ def _closures(run: Run) -> list[Block]:
 
 
 def _emissions(run: Run) -> list[Block]:
-    """For each smelter that runs: the year that uses most of its limit or, with no limit, emits most."""
+    """Each operating smelter's emissions in the year nearest to its limit or, with no limit, in its highest year."""
     emissions = run.plan["emissions"].merge(operating(run.plan)[["smelter", "year"]])
     if emissions.empty:
         return [Text("No smelter runs.", "Ninguna fundición opera.")]
     emissions["used"] = (emissions.emission_t / emissions.limit_t.where(emissions.limit_t > 0)).round(4)
     worst = emissions.sort_values(["used", "emission_t"], ascending=False).drop_duplicates(["smelter", "pollutant"])
-    limited, free = Text("{t:0} of {limit:0}", "{t:0} de {limit:0}"), Text("{t:0}, no limit", "{t:0}, sin límite")
+    limited = Text("{t:0} of {limit:0}", "{t:0} de {limit:0}")
+    unlimited = Text("{t:0}, no limit", "{t:0}, sin límite")
     cells = {
-        (r.smelter, r.pollutant): (free if pd.isna(r.limit_t) else limited)(t=r.emission_t, limit=r.limit_t)
+        (r.smelter, r.pollutant): (unlimited if pd.isna(r.limit_t) else limited)(t=r.emission_t, limit=r.limit_t)
         for r in worst.itertuples()
     }
     rows = [[name, *(cells[name, pollutant] for pollutant in POLLUTANTS)] for name in sorted(set(worst.smelter))]
@@ -209,7 +210,7 @@ def _prices(run: Run) -> list[Block]:
 
 
 def convergence(run: Run) -> list[dict[str, object]]:
-    """The iterations, a row each."""
+    """A row of figures for each iteration, which shows how the run converged."""
     values = ("value_added_usd", "bound_usd", "national_value_usd", "national_bound_usd")
     names = ("number", "kind", "price_change_usd_t", *values, "gap", "seconds")
     return [{name: getattr(record, name) for name in names} for record in run.records]

@@ -1,4 +1,4 @@
-"""What a plan comes to: which smelters open, idle and close, and which limits bind."""
+"""Facts read from a plan: which smelters open, idle and close, and which limits bind."""
 
 from collections.abc import Sequence
 
@@ -10,29 +10,36 @@ from smelterplan.records import Tables
 from smelterplan.report import periods
 from smelterplan.runs.folder import Run
 
-# An emission this close to its limit, in relative terms, is at it. The audit allows 1e-6 above.
-_AT_LIMIT, _OVER_LIMIT = 1e-3, 1e-5
+# Relative tolerances for an emission to count as at its limit, and as over it. The audit allows 1e-6 above the limit.
+_AT_LIMIT = 1e-3
+_OVER_LIMIT = 1e-5
 
 
 def smelter_lives(case: Case, plan: Tables) -> pd.DataFrame:
-    """By smelter: `was_open` before the horizon, the year it `opens` and the year it `closes` (or NaN), `ever_open`."""
-    before, rows = start_of(case).open, []
+    """A row for each smelter, saying when it is open.
+
+    `was_open` is whether it was open before the horizon, and `ever_open` whether it is in any year of the plan. `opens`
+    and `closes` are years, or NaN if it does not.
+    """
+    open_at_start = start_of(case).open
+    rows = []
     for smelter, table in plan["smelter_years"].sort_values("year").groupby("smelter"):
-        now = table.set_index("year").open
-        last = now.shift(fill_value=smelter in before)
-        opens, closes = now.index[now & ~last].min(), now.index[~now & last].min()
-        rows.append((smelter, smelter in before, float(opens), float(closes), bool(now.any())))
+        is_open = table.set_index("year").open
+        open_year_before = is_open.shift(fill_value=smelter in open_at_start)
+        opens = is_open.index[is_open & ~open_year_before].min()
+        closes = is_open.index[~is_open & open_year_before].min()
+        rows.append((smelter, smelter in open_at_start, float(opens), float(closes), bool(is_open.any())))
     return pd.DataFrame(rows, columns=["smelter", "was_open", "opens", "closes", "ever_open"])
 
 
 def event_years(case: Case, plan: Tables, event: str) -> dict[str, int]:
-    """The year in which each smelter `opens`, or `closes`, if it does."""
+    """The year of the event, which is "opens" or "closes", for each smelter that has one."""
     years = smelter_lives(case, plan).set_index("smelter")[event].dropna()
     return {name: periods.named(case, year) for name, year in years.items()}
 
 
 def idle_years(case: Case, plan: Tables) -> dict[str, list[int]]:
-    """Of each smelter that is ever idle."""
+    """The years in which each smelter is idle. Smelters that are never idle are left out."""
     idle = plan["smelter_years"].query("idle").sort_values("year")
     return {str(name): [periods.named(case, year) for year in years] for name, years in idle.groupby("smelter").year}
 
@@ -43,11 +50,15 @@ def operating(plan: Tables) -> pd.DataFrame:
 
 
 def working_smelters(run: Run) -> list[str]:
+    """The smelters that operate in at least one year."""
     return sorted(operating(run.plan).smelter.unique())
 
 
 def limits(run: Run) -> pd.DataFrame:
-    """The limits on operating smelters, with whether each is `over` or `binds`, and its `value_usd` a tonne."""
+    """The emission limits on operating smelters, by smelter, pollutant and year.
+
+    `over` is whether the limit is exceeded, `binds` whether it is reached, and `value_usd` its shadow price a tonne.
+    """
     plan = run.plan
     table = plan["emissions"].dropna(subset="limit_t").merge(operating(plan)[["smelter", "year"]])
     values = plan["shadow_prices"].rename(columns={"kind": "pollutant"})

@@ -29,13 +29,15 @@ _NO_PLAN = {
 
 @dataclass(frozen=True)
 class Headline:
+    """The parts of the first screen. `lead` is its opening sentences, and `country` those on the national value."""
+
     lead: Sequence[Text]
     cards: Sequence[Card]
     builds: Table | None
     smelters: Sequence[Text]
     country: Sequence[Text] = ()
     alternatives: Table | None = None
-    """With no equilibrium, these stand in the place of `builds` and `smelters`."""
+    """The plans that alternate, if there is no equilibrium. They are shown instead of `builds` and `smelters`."""
     views: Table | None = None
     """This plan beside the country's best, if there is one."""
     warnings: Sequence[Text] = ()
@@ -44,11 +46,14 @@ class Headline:
 def headline(run: Run) -> Headline:
     if not run.has_plan:
         return Headline([_NO_PLAN[run.summary["status"]]], [], None, [])
-    investments, cards, warnings = run.plan["investments"], cards_of(run), horizon_lines(run)
+    investments = run.plan["investments"]
+    cards = cards_of(run)
+    warnings = horizon_lines(run)
     if run.alternatives:
         country = [ONLY_A, *country_lines(run)]
         return Headline([NO_EQUILIBRIUM], cards, None, [], country, alternatives_table(run), warnings=warnings)
-    when, best = Text("{name} in {years}", "{name} en {years}"), national_run(run)
+    best = national_run(run)
+    when = Text("{name} in {years}", "{name} en {years}")
     idle = [
         marked(run, when(name=name, years=terms.year_spans(years)), "idle", name)
         for name, years in facts.idle_years(run.case, run.plan).items()
@@ -65,7 +70,7 @@ def headline(run: Run) -> Headline:
 
 
 def basis(run: Run) -> Words:
-    """The years, the money, and where the input came from."""
+    """A line that gives the plan's years, the money that its values are in, and where the input came from."""
     source, vintage = run.manifest.get("source"), run.manifest.get("vintage")
     parts = [
         Text("Years: {years}.", "Años: {years}.")(years=periods.horizon(run.case)),
@@ -79,27 +84,27 @@ def basis(run: Run) -> Words:
 
 
 def circumstances(run: Run) -> list[Text]:
-    """What sets this run apart from a plain run of its case."""
-    said = []
+    """Sentences on what sets this run apart from a plain run of its case, such as a scenario or a fixed price."""
+    lines = []
     if run.is_national:
-        said.append(Text("The plan that is best for the country.", "El plan que más conviene al país."))
+        lines.append(Text("The plan that is best for the country.", "El plan que más conviene al país."))
     if names := list(map(as_written, run.summary["scenarios"])):
-        said.append(Text("Scenario: {names}.", "Escenario: {names}.")(names=names))
+        lines.append(Text("Scenario: {names}.", "Escenario: {names}.")(names=names))
     if run.options.independent:
-        said.append(
+        lines.append(
             Text(
                 "Independent planning: each smelter takes only its own concentrators' output.",
                 "Planificación independiente: cada fundición recibe sólo el concentrado de sus propias plantas.",
             )
         )
     if run.options.acid_price is not None:
-        said.append(
+        lines.append(
             Text(
                 "Acid is sold at a fixed {price:usd_t}, with no market.",
                 "El ácido se vende a un precio fijo de {price:usd_t}, sin modelar el mercado.",
             )(price=run.options.acid_price)
         )
-    return said
+    return lines
 
 
 def _building(investments: pd.DataFrame) -> Text:
@@ -113,31 +118,35 @@ def _building(investments: pd.DataFrame) -> Text:
 
 
 def _dated(run: Run, event: str) -> list[Words]:
-    """The smelters that open or close, the earliest first."""
-    years, dated = facts.event_years(run.case, run.plan, event), Text("{name} {when}")
-    said = {name: dated(name=name, when=periods.when(years[name])) for name in sorted(years, key=years.__getitem__)}
-    return [marked(run, words, "closure", name) for name, words in said.items()]
+    """Each smelter with its year of the event, which is "opens" or "closes". The earliest comes first."""
+    years = facts.event_years(run.case, run.plan, event)
+    return [
+        marked(run, Text("{name} {when}")(name=name, when=periods.when(years[name])), "closure", name)
+        for name in sorted(years, key=years.__getitem__)
+    ]
 
 
 def _changes(run: Run) -> list[Text]:
+    """Sentences on which smelters open and which close."""
     opened, closed = _dated(run, "opens"), _dated(run, "closes")
-    said = [Text("It opens {which}.", "Abre {which}.")(which=opened)] if opened else []
+    lines = [Text("It opens {which}.", "Abre {which}.")(which=opened)] if opened else []
     if closed:
-        return [*said, Text("It closes {which}.", "Cierra {which}.")(which=closed)]
+        return [*lines, Text("It closes {which}.", "Cierra {which}.")(which=closed)]
     none = marked(run, Text("No smelter closes", "Ninguna fundición cierra"), "closure", *run.case["smelters"].smelter)
-    return [*said, Text("{none}.")(none=none)]
+    return [*lines, Text("{none}.")(none=none)]
 
 
 def _builds(run: Run) -> Table:
-    """A row a smelter, so that the longest plan still fits the first screen."""
-    investments, rows = run.plan["investments"], list[list[object]]()
+    """The investments, with one row for each smelter, so that the longest plan still fits the first screen."""
+    investments = run.plan["investments"]
+    rows: list[list[object]] = []
     for smelter, built in investments.sort_values(["year", "project"]).groupby("smelter"):
         items = []
-        for kind, own in built.groupby("kind", sort=False):
-            counts = own.year.value_counts(sort=False)
+        for kind, of_kind in built.groupby("kind", sort=False):
+            counts = of_kind.year.value_counts(sort=False)
             dates = ", ".join(f"{year} ×{n}" if n > 1 else str(year) for year, n in counts.items())
             item = Text("{kind}\u00a0({dates})")(kind=terms.KINDS[str(kind)], dates=dates)
-            items.append(marked(run, item, "project", *own.project))
+            items.append(marked(run, item, "project", *of_kind.project))
         rows.append([smelter, joined(items, "; "), built.capex_usd.sum()])
     columns = [
         Column(Text("Where", "Dónde")),
@@ -150,6 +159,7 @@ def _builds(run: Run) -> Table:
 
 
 def _smelters(run: Run, idle: list[Words]) -> list[Text]:
+    """Sentences that group the smelters by what becomes of them. `idle` names those that idle, with their years."""
     lives = facts.smelter_lives(run.case, run.plan)
     groups = [
         (Text("Closing: {names}.", "Cierre: {names}."), _dated(run, "closes")),
@@ -164,5 +174,5 @@ def _smelters(run: Run, idle: list[Words]) -> list[Text]:
             list(lives.smelter[~lives.was_open & ~lives.ever_open]),
         ),
     ]
-    said = [text(names=names, year=run.case.end_year - 1) for text, names in groups if names]
-    return said if lives.closes.notna().any() else [Text("Nothing closes.", "No hay cierres."), *said]
+    lines = [text(names=names, year=run.case.end_year - 1) for text, names in groups if names]
+    return lines if lives.closes.notna().any() else [Text("Nothing closes.", "No hay cierres."), *lines]

@@ -9,16 +9,16 @@ from smelterplan.records import Tables, scale_of
 from smelterplan.report.facts import event_years
 
 MOST_LAST_YEARS = 5
-"""The last years are the last quarter of the horizon, and no more than these."""
+"""A decision is late if it falls in the last quarter of the horizon, or in this many last years if that is fewer."""
 LARGE_SHARE = 0.1
-"""Residual value is a large part of a figure from this share of it."""
+"""Residual value counts as a large part of a figure if it is at least this share of it."""
 
 
 def horizon_warning(case: Case, plans: Sequence[Tables], value_usd: float, residual_usd: float = 0) -> list[Text]:
     """One warning for these plans, or none. A case with a long run needs none.
 
-    `value_usd` is what they are worth. `residual_usd` is residual value that the caller already knows to be a large
-    part of its answer.
+    `value_usd` is what the plans are worth. `residual_usd` is residual value that the caller already knows to be a
+    large part of its answer.
     """
     if case.long_run is not None:
         return []
@@ -39,13 +39,17 @@ def horizon_warning(case: Case, plans: Sequence[Tables], value_usd: float, resid
 
 
 def residual_value_usd(plan: Tables) -> float:
-    """Discounted."""
+    """The plan's residual value, discounted."""
     money = plan["money"]
     return float(money.discounted_usd[money.line == "residual_value"].sum())
 
 
 def _late_decisions(case: Case, plans: Sequence[Tables]) -> list[Words]:
-    """The closures and projects of the last years that the case did not impose, and projects at closed smelters."""
+    """Clauses for up to three decisions that the end of the horizon may have caused.
+
+    These are late closures and projects that the case did not impose, and projects that keep a residual value at a
+    smelter that closes.
+    """
     late = case.years[-min(math.ceil(len(case.years) / 4), MOST_LAST_YEARS) :]
     dated = case["commitments"].dropna(subset="year")
     imposed = set(zip(dated["name"], dated.year, strict=True))

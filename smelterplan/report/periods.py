@@ -7,11 +7,12 @@ from smelterplan.language.text import Text, Words, YearSpan
 
 
 def named(case: Case, year: float) -> int:
-    """A year of a plan's tables, ready to be shown."""
+    """A year of a plan's tables, ready to be shown: the long run's year becomes a `YearSpan`."""
     return YearSpan.of(int(year), case.end_year - 1) if year == case.long_run else int(year)
 
 
 def periods(case: Case) -> list[int]:
+    """The case's years, followed by its long run if it has one, ready to be shown."""
     return [named(case, year) for year in case.periods]
 
 
@@ -31,7 +32,7 @@ def horizon(case: Case) -> Text:
 
 
 def covered(case: Case) -> Words:
-    """The same years, in a few words."""
+    """The first and last year that a plan's value covers, without setting the long run apart as `horizon` does."""
     first, last = case.years[0], case.end_year - 1
     return str(first) if first == last else Text("{first} to {last}", "{first} a {last}")(first=first, last=last)
 

@@ -24,6 +24,7 @@ _COLUMNS = [
 
 
 def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[Fault]) -> Document:
+    """Compare the case in force with the one that a refresh would load. `doubts` are reasons to hold the refresh."""
     sections = [Section(name, blocks) for name in TABLES if (blocks := _changes(name, before, after))]
     old, new = asdict(before.settings), asdict(after.settings)
     if settings := [("", name, as_written(old[name]), as_written(new[name])) for name in old if old[name] != new[name]]:
@@ -43,6 +44,7 @@ def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[F
 
 
 def _changes(name: str, before: Case, after: Case) -> list[Block]:
+    """The counts of a table's changed rows, and its largest changes. Empty if only sources or notes changed."""
     old, new = (case[name].drop(columns=["source", "note"]) for case in (before, after))
     if old.equals(new) or not (changes := compare(old, new, TABLES[name].keys, CELLS_COMPARED)):
         return []
@@ -50,14 +52,15 @@ def _changes(name: str, before: Case, after: Case) -> list[Block]:
         "Rows: {changed:0} changed, {added:0} added, {removed:0} removed.",
         "Filas: {changed:0} cambian, {added:0} se agregan, {removed:0} se quitan.",
     )(changed=changes.changed, added=changes.added, removed=changes.removed)
-    # A name whose years all change alike would otherwise fill the table.
-    largest = {(cell.row.split(", ")[0], cell.column): cell for cell in sorted(changes.cells, key=_size)}
-    shown = sorted(largest.values(), key=_size, reverse=True)[:CELLS_SHOWN]
+    # Keep only the largest change for each name and column. Otherwise one name's years could fill the table.
+    largest = {(cell.row.split(", ")[0], cell.column): cell for cell in sorted(changes.cells, key=_relative_change)}
+    shown = sorted(largest.values(), key=_relative_change, reverse=True)[:CELLS_SHOWN]
     rows = [(as_written(cell.row), as_written(cell.column), _exact(cell.before), _exact(cell.after)) for cell in shown]
     return [counts, Table(_COLUMNS, rows, Text("The largest changes", "Los mayores cambios"))] if rows else [counts]
 
 
-def _size(cell: Cell) -> float:
+def _relative_change(cell: Cell) -> float:
+    """The change as a share of the larger value. It is 1 unless both values are numbers."""
     if not (isinstance(cell.before, float) and isinstance(cell.after, float)) or math.isnan(cell.before + cell.after):
         return 1.0
     return abs(cell.after - cell.before) / max(abs(cell.after), abs(cell.before))

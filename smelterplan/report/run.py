@@ -44,7 +44,7 @@ _CHAPTERS = (
 def write_report(run: Run, lang: str = "en") -> None:
     """Write report.html and plan.xlsx in the run's folder. For a run with no plan, they say why."""
     check_language(lang)
-    # The page vouches for the audit, which saw these files as they were.
+    # The page says that the plan passed the audit, which is true only if the audited files have not changed.
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
         raise AuditError(
             Text(
@@ -52,8 +52,9 @@ def write_report(run: Run, lang: str = "en") -> None:
                 "No se escribió el informe: {path} {problem}. `smelterplan audit` da más detalles.",
             )(path=run.path / name, problem=problem)
         )
-    page, workbook = _page(run, lang), workbook_of(run, lang)
-    # The workbook goes first: if Excel holds it, the page stays as it was with it.
+    page = _page(run, lang)
+    workbook = workbook_of(run, lang)
+    # The workbook is written first. If Excel has it locked, neither file changes, and the two still match.
     write_whole(run.path / WORKBOOK, workbook)
     write_whole(run.path / PAGE, page.encode())
 

@@ -13,10 +13,12 @@ WHOLE, TENTHS, CENTS, FINE, PERCENT, PLAIN = "#,##0", "#,##0.0", "#,##0.00", "#,
 
 @dataclass(frozen=True)
 class Field:
+    """How a column of a plan's table is headed and formatted."""
+
     title: Words
     format: str = "General"
     codes: Mapping[str, Text] = field(default_factory=dict)
-    """The words for a column of our own codes."""
+    """For a column that holds codes, such as `acid_plant`: the words to show for each."""
 
 
 def _amount(name: Text, unit: Words, number_format: str = WHOLE) -> Field:

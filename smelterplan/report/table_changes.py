@@ -11,6 +11,8 @@ _CELLS_KEPT = 200
 
 @dataclass(frozen=True)
 class Cell:
+    """A cell that changed. `row` is the values of its row's keys, joined by commas."""
+
     row: str
     column: str
     before: Any
@@ -19,6 +21,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class Changes:
+    """The numbers of rows added, removed and changed. It is false if there are none."""
+
     added: int
     removed: int
     changed: int
@@ -32,16 +36,21 @@ class Changes:
 
 
 def compare(before: pd.DataFrame, after: pd.DataFrame, keys: Sequence[str], most: int = _CELLS_KEPT) -> Changes:
-    """Rows are matched by `keys`. With none, a row is either the same in every column, or removed and added."""
+    """Compare two versions of a table, and keep up to `most` changed cells of each column.
+
+    Rows are matched by `keys`. With no keys, a row that differs in any column counts as one removed and one added.
+    """
     if before.empty or after.empty:
         return Changes(len(after), len(before), 0, (), ())
     shared = [column for column in before.columns if column in after.columns]
     keys = list(keys) or shared
-    # Equal keys are matched in turn, so that a repeated row counts as often as it stands.
+    # Rows with equal keys are matched in order, so that a repeated row counts each time that it appears.
     left, right = (table.assign(_turn=table.groupby(keys, dropna=False).cumcount()) for table in (before, after))
     joined = left.merge(right, on=[*keys, "_turn"], how="outer", suffixes=("_before", "_after"), indicator="_side")
     both = joined[joined["_side"] == "both"]
-    changed, columns, cells = pd.Series(False, index=both.index), [], []
+    changed = pd.Series(False, index=both.index)
+    columns = []
+    cells = []
     for column in (name for name in shared if name not in keys):
         old, new = both[f"{column}_before"], both[f"{column}_after"]
         differs = (old != new) & ~(old.isna() & new.isna())

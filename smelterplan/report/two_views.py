@@ -14,6 +14,7 @@ from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.runs.folder import Run
 
 _WORTH_NAMING_USD = 0.05e6
+"""A smaller amount would be shown as US$0.0 million, so it is not mentioned."""
 _LEFT_OUT = {
     "damages": Text("damage from emissions", "el daño por emisiones"),
     "acid": Text("what others gain from the acid", "lo que otros ganan con el ácido"),
@@ -22,11 +23,13 @@ _LEFT_OUT = {
 
 
 def views_table(market: Run, best: Run) -> Table:
-    """What each plan does with each smelter, and both its values."""
+    """A table of what each plan does with each smelter, followed by each plan's value added and national value."""
     runs = market, best
     ever_open = {name for run in runs for name in run.plan["smelter_years"].query("open").smelter}
     closing = {name for run in runs for name in facts.event_years(run.case, run.plan, "closes")}
-    rows: list[list[Any]] = [[name, *(_course(run, name) for run in runs)] for name in sorted(ever_open | closing)]
+    rows: list[list[Any]] = [
+        [name, *(_smelter_decisions(run, name) for run in runs)] for name in sorted(ever_open | closing)
+    ]
     amount = Text("{usd:musd}")
     for name, key in ((terms.VALUE_ADDED, "value_added_usd"), (terms.NATIONAL_VALUE, "national_value_usd")):
         rows.append([name, *(amount(usd=run.summary[key]) for run in runs)])
@@ -38,7 +41,8 @@ def views_table(market: Run, best: Run) -> Table:
     return Table(columns, rows, strong=[len(rows) - 2, len(rows) - 1])
 
 
-def _course(run: Run, smelter: str) -> Words:
+def _smelter_decisions(run: Run, smelter: str) -> Words:
+    """What a plan does with a smelter, such as "idle in 2027; closes in 2030"."""
     decided = decisions_of(run.case, run.plan)
     parts: list[Words] = []
     if smelter in decided.opens:
@@ -61,9 +65,13 @@ def _course(run: Run, smelter: str) -> Words:
 
 
 def why_they_differ(market: Run, best: Run) -> list[Text]:
-    """What the country counts and the smelters do not: between the two plans, or else within the market's own."""
-    own, other = _left_out(market), _left_out(best)
-    if differ_in_value(market, best) and (changes := _listed(other - own)):
+    """A sentence on what the country counts and the smelters do not.
+
+    It explains the difference between the two plans or, if they are worth the same, between the market plan's value
+    added and its national value.
+    """
+    left_out_of_market, left_out_of_best = _left_out(market), _left_out(best)
+    if differ_in_value(market, best) and (changes := _listed(left_out_of_best - left_out_of_market)):
         between = Text(
             "The smelters count only their own accounts, which that plan changes by {added:+musd}. The rest is "
             "{parts}.",
@@ -75,7 +83,7 @@ def why_they_differ(market: Run, best: Run) -> list[Text]:
         "The national value differs from value added by {parts}.",
         "El valor nacional difiere del valor agregado por {parts}.",
     )
-    return [within(parts=parts)] if (parts := _listed(own)) else []
+    return [within(parts=parts)] if (parts := _listed(left_out_of_market)) else []
 
 
 def differ_in_value(market: Run, best: Run) -> bool:
@@ -83,7 +91,10 @@ def differ_in_value(market: Run, best: Run) -> bool:
 
 
 def _left_out(run: Run) -> pd.Series:
-    """What the national value adds to value added. Others gain what the acid saves, less what they pay for it."""
+    """The discounted amounts that the national value counts and value added leaves out, by the keys of `_LEFT_OUT`.
+
+    What others gain from the acid is the imports and freight that it saves, less what they pay for it.
+    """
     lines = run.plan["national_lines"].replace({"line": {"acid_sales": "acid", "acid_supply": "acid"}})
     return lines.groupby("line").discounted_usd.sum().reindex(list(_LEFT_OUT), fill_value=0.0)
 

@@ -14,11 +14,15 @@ CHANGE = Text("B − A", "B − A")
 
 
 def verdicts(a: Run, b: Run) -> list[Text]:
+    """Sentences on how value added and the national value change from `a` to `b`."""
     return [_verdict(a, b), *_national_verdict(a, b)]
 
 
 def value_range(a: Run, b: Run) -> tuple[float, float] | None:
-    """Where the best value added of B, less that of A, lies: each is between its run's value and its bound."""
+    """The least and the most that B's optimal value added can exceed A's, or None if a run has no bound.
+
+    Each optimum lies between its run's value and its proven bound.
+    """
     if a.summary["bound_usd"] is None or b.summary["bound_usd"] is None:
         return None
     return (
@@ -35,7 +39,8 @@ def _verdict(a: Run, b: Run) -> Text:
             "Los horizontes difieren, así que los valores no son comparables: cada uno cubre sus propios años, se "
             "descuenta al primero y excluye lo gastado antes.",
         )
-    change, allowed = b.summary["value_added_usd"] - a.summary["value_added_usd"], value_range(a, b)
+    change = b.summary["value_added_usd"] - a.summary["value_added_usd"]
+    allowed = value_range(a, b)
     if a.is_national or b.is_national:
         return Text("Value added changes by {change:+musd}.", "El valor agregado cambia en {change:+musd}.")(
             change=change
@@ -50,7 +55,8 @@ def _verdict(a: Run, b: Run) -> Text:
         "Value added changes by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.",
         "El valor agregado cambia en {change:+musd}; las brechas admiten de {low:+musd} a {high:+musd}.",
     )(change=change, low=low, high=high)
-    if low > 0 or high < 0 or (change == 0 and a.manifest["fingerprint"] == b.manifest["fingerprint"]):
+    sign_is_proven = low > 0 or high < 0
+    if sign_is_proven or (change == 0 and a.manifest["fingerprint"] == b.manifest["fingerprint"]):
         return figures
     return Text(
         "{figures} That includes zero, so which is worth more is undecided: a smaller --gap narrows it.",
@@ -59,12 +65,12 @@ def _verdict(a: Run, b: Run) -> Text:
 
 
 def _national_verdict(a: Run, b: Run) -> list[Text]:
-    """Of the two plans themselves and, where both runs have one, of the country's best."""
+    """How the national value changes between the two plans, and between the country's best plans if both have one."""
     old, new = (run.summary.get("national_value_usd") for run in (a, b))
     if old is None or new is None or not same_periods(a.case, b.case):
         return []
-    own = Text("The national value changes by {change:+musd}.", "El valor nacional cambia en {change:+musd}.")
-    lines = [] if a.is_national and b.is_national else [own(change=new - old)]
+    line = Text("The national value changes by {change:+musd}.", "El valor nacional cambia en {change:+musd}.")
+    lines = [] if a.is_national and b.is_national else [line(change=new - old)]
     first, second = (run if run.is_national else national_run(run) for run in (a, b))
     if first and second:
         (old, old_bound), (new, new_bound) = proof_of(first), proof_of(second)
@@ -85,6 +91,7 @@ def _national_verdict(a: Run, b: Run) -> list[Text]:
 
 
 def value_tables(a: Run, b: Run) -> list[Block]:
+    """The two runs' totals, and their NPV by line. Differences are given only if the runs cover the same years."""
     comparable = same_periods(a.case, b.case)
     columns = [Column(Text("US$ million", "MM US$")), Column("A", "m"), Column("B", "m"), Column(CHANGE, "+m")]
 

@@ -1,4 +1,8 @@
-"""Where value added comes from. Copper sales are set against the exports that they forgo, which are nearly as large."""
+"""Where value added comes from.
+
+Smelting the state's concentrate gives up exporting it. Those exports would earn nearly as much as the copper sales, so
+the two are netted into one margin.
+"""
 
 import pandas as pd
 
@@ -26,16 +30,19 @@ _SOURCE_OF = {
 
 
 def value_sources(case: Case, plan: Tables) -> pd.DataFrame:
-    """`usd` and `discounted_usd` by `source`, `line`, `smelter` and `year`. The discounted sum is the value added."""
+    """A table of `usd` and `discounted_usd` by `source`, `line`, `smelter` and `year`.
+
+    The discounted amounts sum to the value added.
+    """
     money = plan["money"][plan["money"].line != "concentrate_exports"]
     lots = plan["shipments"].merge(case["concentrators"].query("owner == 'state'"), on="concentrator")
     lots = lots.merge(case["grades"].drop(columns="dry_t"), on="concentrator")
     lots = lots.merge(by_period(case, "prices"), on="year")
-    terms = case.settings
+    settings = case.settings
     market_value = (
-        lots.cu_pct / 100 * terms.payable_copper * (lots.copper_usd_t - lots.refining_usd_t_cu)
+        lots.cu_pct / 100 * settings.payable_copper * (lots.copper_usd_t - lots.refining_usd_t_cu)
         - lots.treatment_usd_t
-        - terms.arsenic_penalty_usd_t_per_pct * (lots.as_pct - terms.arsenic_free_pct).clip(lower=0)
+        - settings.arsenic_penalty_usd_t_per_pct * (lots.as_pct - settings.arsenic_free_pct).clip(lower=0)
     )
     forgone = lots.assign(source="state_margin", usd=(lots.export_cost_usd_t - market_value) * lots.dry_t)
     forgone["discounted_usd"] = forgone.usd * case.weight(forgone.year)

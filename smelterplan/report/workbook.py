@@ -23,11 +23,11 @@ from smelterplan.report.decisions import changes, decisions_of
 from smelterplan.report.headline import basis, circumstances, headline
 from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.tables import is_number
+from smelterplan.report.rendering.workbook import LONGEST_CELL
 from smelterplan.report.sheets import FIELDS, PERCENT, PLAIN, SHEETS, WHOLE, Field
 from smelterplan.runs.folder import Run
 
 _HEADER = {"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": "#f1ede6", "bottom": 1}
-_LONGEST_CELL = 32_767
 
 
 def workbook_of(run: Run, lang: str) -> bytes:
@@ -63,6 +63,7 @@ def _alternatives(run: Run) -> pd.DataFrame:
 
 
 def _tables(run: Run) -> dict[str, pd.DataFrame]:
+    """The plan's tables and its iterations, with their columns named as in `FIELDS`."""
     built = run.plan["investments"].rename(columns={"year": "service_year"})
     built = built.assign(size_unit=built.kind).sort_values(["service_year", "project"])
     records = pd.DataFrame([asdict(record) for record in run.records])
@@ -82,6 +83,7 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
 
 
 def _with_long_run_named(run: Run, table: pd.DataFrame) -> pd.DataFrame:
+    """The table, with the long run's year replaced by its span, such as "2047 to 2076"."""
     if "year" not in table:
         return table
     years = [periods.heading(periods.named(run.case, t)) if t == run.case.long_run else t for t in table.year.tolist()]
@@ -90,7 +92,8 @@ def _with_long_run_named(run: Run, table: pd.DataFrame) -> pd.DataFrame:
 
 def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
     """Each row's name, value, unit and number format. A value that is not known stays empty."""
-    summary, settings = run.summary, run.case.settings
+    summary = run.summary
+    settings = run.case.settings
     rows: list[tuple[Any, Any, Any, str]] = [
         (Text("Case", "Caso"), settings.name, "", ""),
         (Text("First year", "Primer año"), settings.first_year, "", PLAIN),
@@ -123,14 +126,15 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
 
 
 def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
+    """The summary's paragraphs, each as a label and its sentences."""
     top = headline(run)
-    stop = Text("{figure}.")
+    with_full_stop = Text("{figure}.")
     return [
         (Text("The plan", "El plan"), [*circumstances(run), *top.lead, *top.country]),
         (Text("Basis", "Base"), [basis(run), *periods.long_run_note(run.case)]),
         *((Text("Close call", "Decisión estrecha"), [line]) for line in close_call_lines(run)),
         *((Text("Horizon", "Horizonte"), [line]) for line in top.warnings),
-        *((card.title, [stop(figure=card.figure), *card.lines]) for card in top.cards),
+        *((card.title, [with_full_stop(figure=card.figure), *card.lines]) for card in top.cards),
         (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
         *((Text("Cause", "Causa"), [as_written(cause)]) for cause in run.causes),
         *((Text("Warning", "Advertencia"), [as_written(warning)]) for warning in run.warnings),
@@ -141,16 +145,17 @@ class _Writer:
     def __init__(self, book: Workbook, lang: str) -> None:
         self.book = book
         self.display = Display(lang)
-        self.header, self.right_header = book.add_format(_HEADER), book.add_format({**_HEADER, "align": "right"})
+        self.header = book.add_format(_HEADER)
+        self.right_header = book.add_format({**_HEADER, "align": "right"})
         self.number = cache(lambda pattern: book.add_format({"num_format": pattern or "General", "align": "right"}))
 
     def cell(self, sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
-        """Never `sheet.write`, which would take a name for a formula or a link."""
+        """Write a value by its type. `sheet.write` is avoided, because it may take a name for a formula or a link."""
         if isinstance(value, bool | np.bool_):
             sheet.write_boolean(row, column, bool(value), style)
         elif is_number(value):
             sheet.write_number(row, column, value, style)
-        elif isinstance(value, str) and (text := self.display.show(value)[:_LONGEST_CELL]):
+        elif isinstance(value, str) and (text := self.display.show(value)[:LONGEST_CELL]):
             if text.startswith("<r>"):
                 # XlsxWriter takes such a string for its own rich text, and would not escape it.
                 sheet.write_rich_string(row, column, text[0], self.book.add_format(), text[1:])
@@ -166,7 +171,8 @@ class _Writer:
         return sheet
 
     def summary(self, run: Run) -> None:
-        sheet, rows = self.sheet(Text("Summary", "Resumen")), _summary_rows(run)
+        sheet = self.sheet(Text("Summary", "Resumen"))
+        rows = _summary_rows(run)
         sheet.hide_gridlines(2)
         for column, width in enumerate((40, 30, 60)):
             sheet.set_column(column, column, width)
@@ -176,7 +182,8 @@ class _Writer:
             self.cell(sheet, row, 0, name)
             self.cell(sheet, row, 1, value, self.number(pattern))
             self.cell(sheet, row, 2, unit)
-        prose, label = (self.book.add_format({"text_wrap": True, "valign": "top", "bold": b}) for b in (False, True))
+        prose = self.book.add_format({"text_wrap": True, "valign": "top"})
+        label = self.book.add_format({"text_wrap": True, "valign": "top", "bold": True})
         for row, (name, sentences) in enumerate(_summary_words(run), len(rows) + 2):
             text = self.display.show(joined(sentences))
             self.cell(sheet, row, 0, name, label)

@@ -16,7 +16,9 @@ from smelterplan.runs.folder import Run
 
 _IMPORTS, _EXPORTS = Text("Imports", "Importaciones"), Text("Exports", "Exportaciones")
 _PLANNED = Text("This plan's smelters", "Fundiciones del plan")
-_OTHERS, _DEMAND = Text("Other producers", "Otros productores"), Text("Demand", "Demanda")
+_OTHERS = Text("Other producers", "Otros productores")
+_DEMAND = Text("Demand", "Demanda")
+# How the regions were put in order, by whether their names gave it.
 _ORDER = {
     True: Text(
         "The case has no coordinates: the regions are put from north to south by their names.",
@@ -66,9 +68,9 @@ def _balance(nodes: pd.DataFrame, years: list[int], lang: str) -> list[Part]:
         yearly.stacked(years, layers, lang, w, h, demand / 1e3) for w, h in ((canvas.WIDE, 240), (canvas.NARROW, 200))
     ]
     keys = [*(Key(name, colour) for name, _, colour in parts), Key(_DEMAND, INK, "dash")]
-    notes = [Text("Supply above demand is exported.", "La oferta que excede la demanda se exporta.")] * bool(
-        exports.any()
-    )
+    notes = []
+    if exports.any():
+        notes.append(Text("Supply above demand is exported.", "La oferta que excede la demanda se exporta."))
     title = Text("Sulfuric acid: supply and demand", "Ácido sulfúrico: oferta y demanda")
     columns = [Column(terms.YEAR), *(Column(name, "k") for name in (_PLANNED, _OTHERS, _IMPORTS, _DEMAND, _EXPORTS))]
     rows = list(zip(years, planned, supply - planned, imports, demand, exports, strict=True))
@@ -105,6 +107,7 @@ def _flows(run: Run, nodes: pd.DataFrame, lang: str) -> list[Part]:
 
 
 def _lanes(flows: pd.DataFrame, year: int, most: int = 15) -> Table:
+    """A table of the year's `most` largest flows, with the others summed in a last row."""
     flows = flows[flows.acid_t >= corridor.LEAST_T].sort_values("acid_t", ascending=False, kind="stable")
     rows: list[tuple[Words, Words, float]] = list(zip(flows.origin, flows.destination, flows.acid_t, strict=True))
     if len(rows) > most + 1:
@@ -119,7 +122,8 @@ def _lanes(flows: pd.DataFrame, year: int, most: int = 15) -> Table:
 
 
 def price_chapter(run: Run, lang: str) -> Chapter:
-    title, years = Text("Acid prices", "Precios del ácido"), periods.periods(run.case)
+    title = Text("Acid prices", "Precios del ácido")
+    years = periods.periods(run.case)
     if run.options.acid_price is not None:
         fixed = Text(
             "Every smelter gets {price:usd_t} in every year, however much acid it makes.",
@@ -128,7 +132,7 @@ def price_chapter(run: Run, lang: str) -> Chapter:
         return Chapter(title, [fixed(price=run.options.acid_price)])
     regional = run.plan["acid_prices"].pivot(index="year", columns="region", values="price_usd_t")
     received = run.plan["smelter_years"].pivot(index="year", columns="smelter", values="acid_price_usd_t")
-    # Those that run come first, and so keep the colours that they have in the other charts.
+    # The smelters that operate come first, so that they keep the colours that they have in the other charts.
     received = received[list(dict.fromkeys([*facts.working_smelters(run), *received.columns]))]
     world = by_period(run.case, "prices").set_index("year").loc[list(years)]
     groups: dict[Text, dict[Words, pd.Series]] = {

@@ -22,9 +22,11 @@ _ELEMENTS = {
 
 
 def chapter(run: Run, lang: str) -> Chapter:
-    smelters, years = facts.working_smelters(run), periods.periods(run.case)
+    smelters = facts.working_smelters(run)
+    years = periods.periods(run.case)
     owners = run.case["concentrators"][["concentrator", "owner"]]
-    shipments, forecast = run.plan["shipments"].merge(owners), by_period(run.case, "concentrate_forecast").merge(owners)
+    shipments = run.plan["shipments"].merge(owners)
+    forecast = by_period(run.case, "concentrate_forecast").merge(owners)
     uses = _uses(shipments, forecast, years, lang)
     if not smelters:
         return Chapter(_TITLE, [Panels([uses], halves=True)])
@@ -61,19 +63,20 @@ def _uses(shipments: pd.DataFrame, forecast: pd.DataFrame, years: list[int], lan
 
 
 def _by_smelter(run: Run, column: str, title: Words, unit: Words, divisor: float = 1) -> Lines:
-    table, years = (
-        run.plan["smelter_years"].pivot(index="year", columns="smelter", values=column),
-        periods.periods(run.case),
-    )
+    """A chart of one column of `smelter_years`, with a curve for each smelter that operates."""
+    table = run.plan["smelter_years"].pivot(index="year", columns="smelter", values=column)
+    years = periods.periods(run.case)
     series = [Series(name, list(table[name] / divisor), years) for name in facts.working_smelters(run)]
     return Lines(title, "", unit, series, years=True, from_zero=column == "feed_t")
 
 
 def _flows(shipments: pd.DataFrame, forecast: pd.DataFrame, smelters: list[str], year: int) -> Table:
+    """A table of what each concentrator sends to each smelter in the year, and of what the state exports."""
     sent = shipments[shipments.year == year].pivot(index="concentrator", columns="smelter", values="dry_t")
     made = forecast[forecast.year == year].set_index("concentrator")
     # Private concentrate that no state smelter takes is no part of the plan.
-    made = made[((made.owner == "state") & (made.production_t > 0)) | made.index.isin(sent.index)]
+    is_state_output = (made.owner == "state") & (made.production_t > 0)
+    made = made[is_state_output | made.index.isin(sent.index)]
     made = made.sort_values(["owner", "production_t"], ascending=False)
     sent = sent.reindex(index=made.index, columns=smelters)
     exported = (made.production_t - sent.sum(axis=1)).where(made.owner == "state")

@@ -23,32 +23,35 @@ _INTRO = Text(
 
 
 def chapter(run: Run, lang: str) -> Chapter:
-    """For a run that states a national value."""
+    """The chapter on the national value. The run must have one."""
     best = national_run(run)
     plans: dict[Words, Run] = {plan_name(0) if run.alternatives else Text("This plan", "Este plan"): run}
     plans |= {COUNTRYS_BEST: best} if best else {}
     blocks: list[Part] = [_INTRO, _bridge(plans)]
     if best:
-        if rows := side_by_side([decisions_of(each.case, each.plan) for each in plans.values()]):
+        if rows := side_by_side([decisions_of(plan_run.case, plan_run.plan) for plan_run in plans.values()]):
             columns = [Column(Text("Decision", "Decisión")), *(Column(name, "year") for name in plans)]
             blocks.append(Table(columns, rows, Text("Year, and a project's size", "Año, y tamaño de cada proyecto")))
-        gains = who_pays(*(Valued(each.case, each.plan, each.summary["value_added_usd"]) for each in (run, best)))
+        gains = who_pays(
+            *(Valued(plan_run.case, plan_run.plan, plan_run.summary["value_added_usd"]) for plan_run in (run, best))
+        )
         if gains is not None:
             title = Text("If the country's best plan were followed", "Si se siguiera el mejor plan para el país")
             blocks += who_pays_blocks(run.case, [(Text("Gain", "Ganancia"), gains)], title)
-        own = Text("That plan has a report of its own, in {path}.", "Ese plan tiene su propio informe, en {path}.")
-        blocks.append(own(path=f"{NATIONAL}/report.html"))
+        pointer = Text("That plan has a report of its own, in {path}.", "Ese plan tiene su propio informe, en {path}.")
+        blocks.append(pointer(path=f"{NATIONAL}/report.html"))
     return Chapter(Text("The country's view", "La mirada del país"), [*blocks, *_worth(run)])
 
 
 def _bridge(plans: dict[Words, Run]) -> Table:
+    """A table that goes line by line from each plan's value added to its national value."""
     lines = [run.plan["national_lines"].groupby("line").discounted_usd.sum() for run in plans.values()]
     rows = [
         [terms.VALUE_ADDED, *(run.summary["value_added_usd"] for run in plans.values())],
         *(
-            [terms.NATIONAL_LINES[line], *(each.get(line, 0.0) for each in lines)]
+            [terms.NATIONAL_LINES[line], *(amounts.get(line, 0.0) for amounts in lines)]
             for line in NATIONAL_LINES
-            if any(line in each for each in lines)
+            if any(line in amounts for amounts in lines)
         ),
         [terms.NATIONAL_VALUE, *(run.summary["national_value_usd"] for run in plans.values())],
     ]
@@ -58,7 +61,9 @@ def _bridge(plans: dict[Words, Run]) -> Table:
 
 
 def _worth(run: Run) -> list[Part]:
-    worth, years = run.plan["acid_worth"], periods.periods(run.case)
+    """Tables of the marginal value of acid to the country, by node and year."""
+    worth = run.plan["acid_worth"]
+    years = periods.periods(run.case)
     titles = {
         "worth_usd_t": Text(
             "What one more tonne of acid saves the country", "Lo que ahorra al país una tonelada más de ácido"

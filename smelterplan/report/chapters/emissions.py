@@ -21,7 +21,8 @@ _KEYS = [
 
 
 def chapter(run: Run, lang: str) -> Chapter:
-    smelters, limits = facts.working_smelters(run), facts.limits(run)
+    smelters = facts.working_smelters(run)
+    limits = facts.limits(run)
     if not smelters:
         return Chapter(_TITLE, [Text("No smelter runs, so nothing is emitted.", "Sin fundiciones no hay emisiones.")])
     intro = Text(
@@ -38,11 +39,12 @@ def chapter(run: Run, lang: str) -> Chapter:
 
 
 def _picture(run: Run, limits: pd.DataFrame, smelter: str, pollutant: str, lang: str) -> Picture:
-    def own(table: pd.DataFrame) -> pd.DataFrame:
+    def select(table: pd.DataFrame) -> pd.DataFrame:
         return table[(table.smelter == smelter) & (table.pollutant == pollutant)].set_index("year")
 
     years = periods.periods(run.case)
-    emitted, limit = own(run.plan["emissions"]).emission_t.reindex(years), own(limits)
+    emitted = select(run.plan["emissions"]).emission_t.reindex(years)
+    limit = select(limits)
     binds = limit.binds.reindex(years, fill_value=False)
     layers = [(emitted.where(~binds, 0), SKY), (emitted.where(binds, 0), NAVY)]
     drawing = yearly.stacked(years, layers, lang, canvas.NARROW, 140, limit.limit_t.reindex(years))
@@ -51,6 +53,7 @@ def _picture(run: Run, limits: pd.DataFrame, smelter: str, pollutant: str, lang:
 
 
 def _binding(run: Run, limits: pd.DataFrame) -> list[Part]:
+    """A table of the limits that bind, with their years and the range of their shadow prices."""
     binding = limits[limits.binds]
     if binding.empty:
         return [Text("No limit binds in any year.", "Ningún límite es activo en ningún año.")]

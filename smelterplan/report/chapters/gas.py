@@ -28,10 +28,9 @@ def chapter(run: Run, lang: str) -> Chapter:
         )
     routing["way"] = routing.route.where(routing.route.isin(terms.ROUTES), "acid_plant")
     stages = run.case["gas_stages"][["technology", "stage", "sulfur_share", "capturable"]]
-    feed, blends = run.plan["furnace_years"], run.plan["smelter_years"]
-    routing = (
-        routing.merge(stages).merge(feed[["furnace", "year", "feed_t"]]).merge(blends[["smelter", "year", "s_pct"]])
-    )
+    feed = run.plan["furnace_years"][["furnace", "year", "feed_t"]]
+    blends = run.plan["smelter_years"][["smelter", "year", "s_pct"]]
+    routing = routing.merge(stages).merge(feed).merge(blends)
     routing["sulfur_t"] = routing.feed_t * routing.s_pct / 100 * routing.sulfur_share * routing.share
     intro = Text(
         "The charts follow the sulfur that the gas carries, so that fugitive gas counts too. A precipitator removes "

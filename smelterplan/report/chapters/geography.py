@@ -17,24 +17,26 @@ _RANKS = {word: rank for rank, words in enumerate(_PLACES) for word in words.spl
 
 
 def north_to_south(case: Case) -> tuple[list[str], bool]:
-    """The regions in order, and whether their names gave it. If not, which end is north may be unknown."""
+    """The regions in order, and whether their names gave that order. If they did not, north may be at either end."""
     regions = sorted(case["acid_nodes"].region.dropna().unique())
     ranks = {region: rank for region in regions if (rank := _rank(region)) is not None}
     if len(ranks) == len(regions):
         return sorted(regions, key=ranks.__getitem__), True
     line = _along_freight(case, regions)
     known = [ranks[region] for region in line if region in ranks]
-    return line[::-1] if len(known) > 1 and known[0] > known[-1] else line, False
+    runs_northwards = len(known) > 1 and known[0] > known[-1]
+    return (line[::-1] if runs_northwards else line), False
 
 
 def _rank(name: str) -> float | None:
+    """A region's place from the north: the mean rank of the known words in its name, or None if it has none."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     ranks = [_RANKS[word] for word in re.findall("[a-z]+", plain) if word in _RANKS]
     return float(np.mean(ranks)) if ranks else None
 
 
 def _along_freight(case: Case, regions: list[str]) -> list[str]:
-    """By distance from one end of the longest haul, where distance is the mean freight between two regions."""
+    """Order the regions by distance from one end of the longest haul, with mean freight standing for distance."""
     from scipy.sparse.csgraph import shortest_path
 
     index = case["acid_nodes"].dropna(subset="region").set_index("node").region.map(regions.index)

@@ -48,7 +48,9 @@ def chapter(run: Run, lang: str) -> Chapter:
 
 
 def _budgets(run: Run) -> list[Part]:
-    built, years = run.plan["investments"], run.case.years
+    """A table of the budgets that overlap the horizon, with what is paid from each and its shadow price."""
+    built = run.plan["investments"]
+    years = run.case.years
     worth = run.plan["shadow_prices"].query("kind == 'budget'").set_index("name").value_usd
     rows = [
         [
@@ -102,11 +104,17 @@ def _table(built: pd.DataFrame) -> Table:
 
 
 def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
+    """A Gantt chart as SVG, with a row for each smelter, and under it a row for each of its projects."""
     first, after = run.case.years[0], run.case.periods.stop
-    lives, years = facts.smelter_lives(run.case, run.plan), run.plan["smelter_years"]
-    narrow, count = width < canvas.HALF, len(lives) + len(built)
-    left, pitch = (128, 37) if narrow else (200, _ROW)
-    axes = canvas.new_axes(width, pitch * max(count, 1) + 28 + 14 * bool(run.case.long_run), left, top=4)
+    lives = facts.smelter_lives(run.case, run.plan)
+    years = run.plan["smelter_years"]
+    count = len(lives) + len(built)
+    narrow = width < canvas.HALF
+    # In pixels: the margin for the labels, a row's height, and the second line of the long run's label.
+    left = 128 if narrow else 200
+    pitch = 37 if narrow else _ROW
+    long_run_label = 14 if run.case.long_run else 0
+    axes = canvas.new_axes(width, pitch * max(count, 1) + 28 + long_run_label, left, top=4)
     places = dict(
         zip(run.case.periods, canvas.year_axis(axes, periods.periods(run.case), lang, grid=True), strict=True)
     )
@@ -116,8 +124,8 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
     row = 0
 
     def label(text: str, indent: float, weight: str = "normal") -> None:
-        # Bold type is about an eighth wider.
-        fitted = canvas.fit(text, (left - indent - 6) / (1.14 if weight == "bold" else 1), 2 if narrow else 1)
+        room = (left - indent - 6) / (canvas.BOLD_WIDTH if weight == "bold" else 1)
+        fitted = canvas.fit(text, room, lines=2 if narrow else 1)
         canvas.row_label(axes, row, fitted, indent, weight)
 
     def bar(start: float, end: float, colour: str, thickness: float = 11) -> None:

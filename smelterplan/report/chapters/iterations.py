@@ -14,7 +14,8 @@ _COMPARED = 6
 
 
 def chapter(run: Run, lang: str) -> Chapter:
-    records, summary = run.records, run.summary
+    records = run.records
+    summary = run.summary
     intro = Text(
         "The plan is that of iteration {chosen} of {count}. The search stopped because {reason}.",
         "El plan es el de la iteración {chosen} de {count}. La búsqueda terminó porque {reason}.",
@@ -46,12 +47,14 @@ def _value_and_bound(run: Run, record: Record) -> tuple[float | None, float | No
 
 
 def _charts(run: Run, market: bool, lang: str) -> Panels:
-    records, name = run.records, terms.NATIONAL_VALUE if run.is_national else terms.VALUE_ADDED
+    """Charts by iteration of the value and its bound and, if acid was priced by the market, of the price change."""
+    records = run.records
+    name = terms.NATIONAL_VALUE if run.is_national else terms.VALUE_ADDED
     x = [record.number for record in records]
-    columns = zip((name, terms.BOUND), zip(*(_value_and_bound(run, r) for r in records), strict=True), strict=True)
+    values, bounds = zip(*(_value_and_bound(run, record) for record in records), strict=True)
     series = [
         Series(title, [None if usd is None else usd / 1e6 for usd in figures], x)
-        for title, figures in columns
+        for title, figures in ((name, values), (terms.BOUND, bounds))
         if any(usd is not None for usd in figures)
     ]
     drawn = [Lines(name, terms.ITERATION, terms.MILLION_USD, series, from_zero=False)]
@@ -88,6 +91,7 @@ def _table(run: Run) -> Table:
 
 
 def _flips(run: Run) -> list[Part]:
+    """A table of the decisions that differ between the last iterations, with what each iteration decided."""
     names = run.summary["flips"]
     if not names:
         settled = Text("No decision is flagged as flipping.", "No se señala ninguna decisión inestable.")

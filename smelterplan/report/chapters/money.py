@@ -18,7 +18,8 @@ _NET = Text("Net cash", "Flujo neto")
 
 
 def chapter(run: Run, lang: str) -> Chapter:
-    summary, parts = run.summary, value_sources(run.case, run.plan)
+    summary = run.summary
+    parts = value_sources(run.case, run.plan)
     intro = Text(
         "The NPV is {npv:musd}. Exporting all the state's concentrate, with no smelting and no closure costs, would "
         "give {baseline:musd}. The difference is the value added: {added:musd}.",
@@ -43,6 +44,7 @@ def chapter(run: Run, lang: str) -> Chapter:
 
 
 def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
+    """The chart and the table of undiscounted cash by year. `parts` is the table of `value_sources`."""
     years = periods.periods(run.case)
     residual = parts.discounted_usd[parts.line == "residual_value"].sum()
     parts = parts[parts.line != "residual_value"]
@@ -88,7 +90,9 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
 
 
 def _by_line(run: Run, unit: Words) -> Table:
-    money, summary = run.plan["money"], run.summary
+    """A table of the NPV by line, in total and for each smelter, which ends in the value added."""
+    money = run.plan["money"]
+    summary = run.summary
     totals = money.groupby("line").discounted_usd.sum()
     lines = [line for line in MONEY_LINES if abs(totals.get(line, 0.0)) > 1e-7 * totals.abs().max()]
     owned = money[money.smelter != ""]

@@ -1,9 +1,10 @@
-"""What the run was made from and with, and what the audit found."""
+"""The run's inputs, settings and software versions, and what the audit found."""
 
 from collections.abc import Sequence
 
 from smelterplan.inputs.case.sources import source_counts
 from smelterplan.language import terms
+from smelterplan.language.phrases import styled
 from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
@@ -59,8 +60,9 @@ def audit_result(run: Run) -> Text:
 
 
 def settings_of(run: Run) -> list[tuple[Words, object]]:
-    options, manifest, settings = run.options, run.manifest, run.case.settings
-    percent, price = Text("{x:pct2}"), Text("{x:usd_t}")
+    """The run's main settings, each as a label and a value."""
+    options = run.options
+    manifest = run.manifest
     prices = [
         (Text("Fixed acid price", "Precio fijo del ácido"), options.acid_price),
         (Text("Starting acid price", "Precio inicial del ácido"), options.start_price),
@@ -70,10 +72,10 @@ def settings_of(run: Run) -> list[tuple[Words, object]]:
         (Text("Started (UTC)", "Inicio (UTC)"), manifest["started"][:16].replace("T", " ")),
         (Text("Scenarios", "Escenarios"), list(map(as_written, manifest["scenarios"])) or Text("none", "ninguno")),
         (Text("Years", "Años"), periods.horizon(run.case)),
-        (Text("Discount rate", "Tasa de descuento"), percent(x=settings.discount_rate)),
+        (Text("Discount rate", "Tasa de descuento"), styled(run.case.settings.discount_rate, "pct2")),
         (Text("Independent planning", "Planificación independiente"), options.independent),
-        *((name, price(x=value)) for name, value in prices if value is not None),
-        (Text("Gap asked for", "Brecha pedida"), percent(x=options.gap)),
+        *((name, styled(value, "usd_t")) for name, value in prices if value is not None),
+        (Text("Gap asked for", "Brecha pedida"), styled(options.gap, "pct2")),
         (Text("Time limit", "Tiempo máximo"), Text("{x:0} s", "{x:0} s")(x=options.time_limit)),
         (Text("Solver", "Optimizador"), options.solver),
         (Text("Input's fingerprint", "Huella de los datos"), manifest["fingerprint"][:16]),

@@ -12,7 +12,8 @@ from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Price regressions", "Regresiones de precios")
-_CONTRACTS, _FITTED = Text("Mean of the contracts", "Promedio de los contratos"), Text("Fitted", "Ajuste")
+_CONTRACTS = Text("Mean of the contracts", "Promedio de los contratos")
+_FITTED = Text("Fitted", "Ajuste")
 _SCARCITY = Text("demand/supply, less the country's", "demanda/oferta, menos la del país")
 # Each coefficient's meaning, and the factor that puts it in that unit.
 _COEFFICIENTS = {
@@ -52,7 +53,8 @@ def chapter(run: Run, lang: str) -> Chapter:
             )
         )
     blocks.append(_national(points[points.equation == "national"]))
-    regions, regional = north_to_south(run.case)[0], dict(list(points[points.equation == "regional"].groupby("region")))
+    regions, _ = north_to_south(run.case)
+    regional = dict(list(points[points.equation == "regional"].groupby("region")))
     if pictures := [_regional(region, regional[region], lang) for region in regions if region in regional]:
         title = Text("Each region's price, less the national one", "Precio de cada región, menos el nacional")
         blocks.append(Panels(pictures, title, [Key(_CONTRACTS, BLUE, "●"), Key(_FITTED, ORANGE, "dash")]))
@@ -73,7 +75,7 @@ def _national(points: pd.DataFrame) -> Lines:
 
 
 def _regional(region: str, points: pd.DataFrame, lang: str) -> Picture:
-    """A point a year, and the fitted line, which passes through zero."""
+    """A region's scatter chart, with a point for each year and the fitted line, which passes through zero."""
     points = points.sort_values("regressor")
     prices = [0.0, *points.observed_usd_t, *points.fitted_usd_t]
     with canvas.house_style():

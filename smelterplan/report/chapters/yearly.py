@@ -18,18 +18,21 @@ def stacked(
     height: int,
     level: pd.Series | None = None,
 ) -> str:
-    """Each layer is its values by year, and its colour. Negative values stack downwards.
+    """Draw stacked bars as SVG. Each layer is a pair: its values by year, and its colour.
 
-    `level` is a dashed line, broken where it is NaN.
+    Negative values stack downwards. `level` is drawn as a dashed line, broken where it is NaN.
     """
     amounts = np.array([values.to_numpy() for values, _ in layers])
-    bottom, top = float(amounts.clip(max=0).sum(axis=0).min()), float(amounts.clip(min=0).sum(axis=0).max())
+    bottom = float(amounts.clip(max=0).sum(axis=0).min())
+    top = float(amounts.clip(min=0).sum(axis=0).max())
     if level is not None and level.notna().any():
         top = max(top, level.max())
     with canvas.house_style():
         axes = canvas.value_axes(width, height, bottom if bottom < -1e-6 * top else 0, top, lang)
         places = canvas.year_axis(axes, years, lang)
-        above, below, half = np.zeros(len(years)), np.zeros(len(years)), min(0.38, 0.12 * len(years))
+        # How far each year's stack reaches so far, above and below zero.
+        above, below = np.zeros(len(years)), np.zeros(len(years))
+        half = min(0.38, 0.12 * len(years))  # Half a bar's width, in years.
         for values, (_, colour) in zip(amounts, layers, strict=True):
             base = np.where(values < 0, below + values, above)
             tops = base + np.abs(values)
@@ -38,12 +41,15 @@ def stacked(
                 for year, low, high in zip(places, base, tops, strict=True)
                 if high > low
             ]
-            edge = 0.5 * (len(layers) > 1)
+            edge = 0.5 if len(layers) > 1 else 0.0
             axes.add_collection(PolyCollection(boxes, facecolors=colour, edgecolors="white", linewidths=edge), False)
             above, below = above + values.clip(min=0), below + values.clip(max=0)
         if level is not None:
-            x, y = np.repeat(places, 2) + np.tile([-0.5, 0.5], len(years)), np.repeat(level.to_numpy(), 2)
+            # Each year's level is a step that spans the year.
+            x = np.repeat(places, 2) + np.tile([-0.5, 0.5], len(years))
+            y = np.repeat(level.to_numpy(), 2)
             if isinstance(years[-1], YearSpan):
+                # No line leads to the long run's step.
                 x, y = np.insert(x, -2, np.nan), np.insert(y, -2, np.nan)
             axes.plot(x, y, color=canvas.INK, lw=1.5, dashes=(3, 1.5), clip_on=False)
         return canvas.svg_of(axes)

@@ -1,4 +1,4 @@
-"""What a study or a diff has to say, as plain data. It can be written as a page or printed in the terminal."""
+"""The content of a study or a diff, as plain data. It can be written as a page or printed in the terminal."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from smelterplan.language.text import Text, Words
 @dataclass(frozen=True)
 class Column:
     title: Words
-    """With its unit."""
+    """The heading, including the unit."""
     style: str = ""
     """How its numbers are written: a style of `text.show`."""
 
@@ -27,7 +27,7 @@ class Table:
     heat: bool = False
     """Shade the numbers by their size, as in a regret table."""
     folded: bool = False
-    """Detail: the page shows it on a click, and the terminal leaves it out."""
+    """Whether the table is a detail, which the page shows on a click and the terminal leaves out."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,10 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Series:
-    """Values in the axis's unit; None is unknown. `low` and `high` are the range that the gaps allow."""
+    """One curve or one set of bars, in the axis's unit. A value of None is unknown.
+
+    `low` and `high` are the ends of each value's range, as far as the optimality gaps leave it uncertain.
+    """
 
     name: Words
     values: Sequence[float | None]
@@ -46,7 +49,7 @@ class Series:
     low: Sequence[float | None] = ()
     high: Sequence[float | None] = ()
     marks: Sequence[Words | None] = ()
-    """For `Lines` only: what happens at each point. It is numbered in the chart and told below it."""
+    """For `Lines` only: what happens at each point. It is numbered in the chart and explained below it."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ class Bars:
 
 
 Block = Words | Bullets | Table | Lines | Bars
-"""Words are a paragraph."""
+"""A block that is a message or a string is shown as a paragraph."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ class Section:
     title: Words
     blocks: Sequence[Block]
     view: Words = ""
-    """In a document that has two views, the one that it belongs to."""
+    """The view that the section belongs to, market or country, in a document that has both."""
 
     @property
     def heading(self) -> Words:
@@ -98,7 +101,7 @@ class Document:
     sections: Sequence[Section] = ()
     subtitle: Words = ""
     answer: Table | None = None
-    """The conclusion in figures. It stands with the conclusion."""
+    """The conclusion in figures, which is shown next to the conclusion in words."""
 
     @property
     def paragraphs(self) -> list[Words]:

@@ -1,6 +1,6 @@
-"""What all charts share: sizes, colours, type, axes in the reader's number format, and the way out to SVG.
+"""What all charts share: sizes, colours, type, axes in the reader's number format, and the export to SVG.
 
-Titles, units and legends are set by the page, where they wrap. A chart holds only what must line up with its data.
+Titles, units and legends are HTML on the page, where they wrap. A chart holds only what must line up with its data.
 """
 
 import io
@@ -28,7 +28,10 @@ from smelterplan.language.text import Words, YearSpan, printable, show
 NARROW, HALF, WIDE = 330, 440, 760
 """Widths in CSS pixels: a phone or a small multiple, half a page, and a whole one."""
 FONT = 12
+BOLD_WIDTH = 1.14
+"""How much wider bold type is than regular type."""
 _LONG_RUN_BAND = 58
+"""The width in pixels of the shaded band that stands for the long run on an axis of years."""
 INK, MUTED, RULE, WASH = "#1d2630", "#56616d", "#dde1e5", "#f1ede6"
 # Okabe and Ito's colours, which stay apart under each common kind of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY = (
@@ -55,7 +58,7 @@ class Key:
 
 @dataclass(frozen=True)
 class Picture:
-    """A drawn chart. With two drawings, the second is for phones."""
+    """A chart that has been drawn as SVG. If it has two drawings, the second is for phones."""
 
     title: Words
     unit: Words
@@ -77,11 +80,11 @@ def house_style() -> Iterator[None]:
 
 
 def new_axes(width: float, height: float, left: float, right: float = 18, top: float = 10, bottom: float = 24) -> Axes:
-    """Blank axes with margins in pixels, and no scales yet. They are the caller's until the next call.
+    """Blank axes with margins in pixels, and no scales yet. The next call clears and reuses them.
 
     Matplotlib's automatic layout and its tick objects would take most of a report's time, so neither is used.
     """
-    figure, axes = _easel()
+    figure, axes = _shared_axes()
     for artist in (*axes.lines, *axes.texts, *axes.patches, *axes.collections):
         artist.remove()
     axes.containers.clear()
@@ -91,8 +94,8 @@ def new_axes(width: float, height: float, left: float, right: float = 18, top: f
 
 
 @cache
-def _easel() -> tuple[Figure, Axes]:
-    """Making axes costs as much as drawing on them, so one set serves each chart in turn."""
+def _shared_axes() -> tuple[Figure, Axes]:
+    """The figure and axes that all charts reuse, because making axes takes as long as drawing on them."""
     figure = Figure(dpi=72)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
@@ -100,31 +103,40 @@ def _easel() -> tuple[Figure, Axes]:
 
 
 def rules(axes: Axes, at: Sequence[float], *, across: bool, span: Sequence[float] = (0, 1), colour: str = RULE) -> None:
-    """Thin lines behind the data, at values of y if `across`, else of x. `span` is in fractions of the axes."""
-    places, ends = np.repeat(np.array(at, dtype=float), 3), np.tile([*span, np.nan], len(at))
-    x, y, transform = (
-        (ends, places, axes.get_yaxis_transform()) if across else (places, ends, axes.get_xaxis_transform())
-    )
+    """Draw thin lines behind the data: horizontal at these values of y if `across`, else vertical at values of x.
+
+    `span` gives where each line starts and ends, in fractions of the axes.
+    """
+    # All the lines are one path, broken by a NaN after each pair of points.
+    places = np.repeat(np.array(at, dtype=float), 3)
+    ends = np.tile([*span, np.nan], len(at))
+    x, y = (ends, places) if across else (places, ends)
+    transform = axes.get_yaxis_transform() if across else axes.get_xaxis_transform()
     axes.add_artist(Line2D(x, y, color=colour, linewidth=0.8, transform=transform, clip_on=False, zorder=0.5))
 
 
 def svg_of(axes: Axes) -> str:
-    figure, buffer = axes.get_figure(root=True), io.StringIO()
+    """The drawing as an `<svg>` element to put in a page, without Matplotlib's header, style sheet and group ids."""
+    figure = axes.get_figure(root=True)
+    buffer = io.StringIO()
     assert figure is not None
     figure.savefig(
         buffer, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
     )
     svg = buffer.getvalue()
     width, height = figure.get_size_inches() * 72
-    body = re.sub(r"<style.*?</style>", "", svg[svg.index(">", svg.index("<svg")) + 1 :], count=1, flags=re.DOTALL)
+    body_start = svg.index(">", svg.index("<svg")) + 1
+    body = re.sub(r"<style.*?</style>", "", svg[body_start:], count=1, flags=re.DOTALL)
     body = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"\s*\n\s*", " ", body))
     return f'<svg viewBox="0 0 {width:.0f} {height:.0f}" style="max-width:{width * 1.2:.0f}px">{body}'
 
 
 def number_ticks(low: float, high: float, lang: str, count: int = 5) -> tuple[list[float], list[str]]:
-    """Round ticks that span the range, with the fewest decimals that tell them apart."""
+    """Round ticks that span the range, and their labels, with the fewest decimals that tell them apart."""
     if high - low <= 1e-9 * max(1.0, abs(high)):
-        low, high = min(low, 0.0), max(high, 0.0) if abs(high) > 1e-9 else 1.0
+        # The range is a single value, so it is stretched to zero, or to one if it is zero.
+        low = min(low, 0.0)
+        high = max(high, 0.0) if abs(high) > 1e-9 else 1.0
     ticks = [float(tick) for tick in MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)]
     step = ticks[1] - ticks[0]
     decimals = next((str(d) for d in range(5) if abs(round(step, d) - step) < step * 1e-6), "")
@@ -143,8 +155,8 @@ def value_axes(width: float, height: float, low: float, high: float, lang: str, 
     return axes
 
 
-def _foot(axes: Axes, low: float, high: float, labels: Mapping[float, str], grid: bool) -> None:
-    """The horizontal scale."""
+def _horizontal_scale(axes: Axes, low: float, high: float, labels: Mapping[float, str], grid: bool) -> None:
+    """Set the range of x, and draw its axis line, its ticks and their labels."""
     pixel = 1 / axes.bbox.height
     axes.set_xlim(low, high)
     if grid:
@@ -156,30 +168,36 @@ def _foot(axes: Axes, low: float, high: float, labels: Mapping[float, str], grid
 
 
 def number_axis(axes: Axes, low: float, high: float, lang: str, grid: bool = False) -> None:
-    """A horizontal scale a little wider than the range, with as many round ticks as have room."""
+    """Draw a horizontal scale a little wider than the range, with as many round ticks as have room."""
     if high - low <= 1e-9 * max(1.0, abs(high)):
         low, high = low - max(1.0, abs(low) / 10), high + max(1.0, abs(high) / 10)
     margin = (high - low) * 0.05
-    low, high = low - margin * bool(low), high + margin
+    if low != 0:
+        low -= margin
+    high += margin
     for count in range(8, 0, -1):
         ticks, labels = number_ticks(low, high, lang, count)
-        if axes.bbox.width * (ticks[1] - ticks[0]) / (high - low) >= max(map(text_width, labels)) + 6:
+        pixels_between_ticks = axes.bbox.width * (ticks[1] - ticks[0]) / (high - low)
+        if pixels_between_ticks >= max(map(text_width, labels)) + 6:
             break
-    _foot(
-        axes, low, high, {tick: label for tick, label in zip(ticks, labels, strict=True) if low <= tick <= high}, grid
-    )
+    in_range = {tick: label for tick, label in zip(ticks, labels, strict=True) if low <= tick <= high}
+    _horizontal_scale(axes, low, high, in_range, grid)
 
 
 def row_label(axes: Axes, row: float, text: str, indent: float = 1, weight: str = "normal") -> None:
-    """A name in the left margin. It is set flush left, the one way that holds in whatever font the browser picks."""
+    """Write a name in the left margin. It is aligned left, since only that holds in whatever font the browser picks."""
     x = (indent - axes.bbox.x0) / axes.bbox.width
     axes.text(x, row, text, weight=weight, va="center", transform=axes.get_yaxis_transform())
 
 
 def year_axis(axes: Axes, years: Sequence[int], lang: str, grid: bool = False) -> np.ndarray:
-    """Label as many years as have room, and give each one's place. The long run stands apart, in a shaded band."""
+    """Draw a horizontal scale of years, labelling as many as have room, and return each year's x.
+
+    The long run, if there is one, stands apart in a shaded band.
+    """
     long_run = years[-1] if isinstance(years[-1], YearSpan) else None
-    first, last = years[0], years[-1] - (long_run is not None)
+    first = years[0]
+    last = years[-1] if long_run is None else years[-1] - 1
     count = last - first + 1
     band_pixels = 0.0 if long_run is None else _LONG_RUN_BAND
     year_pixels = (axes.bbox.width - band_pixels) / (count + 0.2)
@@ -192,13 +210,14 @@ def year_axis(axes: Axes, years: Sequence[int], lang: str, grid: bool = False) -
         labelled = range(first, max(first, int(band_start - 12 / year_pixels)) + 1, step)
         places[-1] = (band_start + band_end) / 2
         _long_run_band(axes, band_start, band_end, show(long_run, lang))
-    _foot(axes, first - 0.6, band_end, {year: str(year) for year in labelled}, grid)
+    _horizontal_scale(axes, first - 0.6, band_end, {year: str(year) for year in labelled}, grid)
     return places
 
 
 def _long_run_band(axes: Axes, start: float, end: float, name: str) -> None:
-    """Its name takes two lines, so the axes give up a line at their foot."""
-    place, line = axes.get_position(), (FONT + 2) / axes.figure.bbox.height
+    """Shade and label the long run's band. The label takes two lines, so the axes are shortened by one line."""
+    place = axes.get_position()
+    line = (FONT + 2) / axes.figure.bbox.height
     axes.set_position((place.x0, place.y0 + line, place.width, place.height - line))
     transform = axes.get_xaxis_transform()
     axes.add_artist(Rectangle((start, 0), end - start, 1, transform=transform, facecolor=WASH, zorder=0.2))
@@ -208,7 +227,7 @@ def _long_run_band(axes: Axes, start: float, end: float, name: str) -> None:
 
 @lru_cache(maxsize=4096)
 def text_width(text: str) -> float:
-    """In pixels, in the widest font that the page may fall back on. Glyphs that it lacks count as square."""
+    """The width in pixels, in the widest font that the page may fall back on. Glyphs that it lacks count as square."""
     font = FontProperties(family=["DejaVu Sans"], size=FONT)
     widths = (
         text_to_path.get_text_width_height_descent(line, font, False)[0] + sum(c > "\u2e7f" for c in line) * FONT / 2
@@ -219,7 +238,7 @@ def text_width(text: str) -> float:
 
 
 def fit(text: str, room: float, lines: int = 2) -> str:
-    """A name wrapped to `room` pixels. One that is still too long loses its middle, as names differ at the end."""
+    """Wrap a name to `room` pixels. If it is still too long, cut out its middle, since names differ at the end."""
     text = printable(text)
     if text_width(text[:200]) <= room:
         return text

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from smelterplan.language.text import Text, Words, YearSpan, show
 from smelterplan.report.rendering import canvas
@@ -17,18 +18,19 @@ _MARK = Text("{number}. {what}")
 def draw(
     chart: Lines | Bars, lang: str, widths: Sequence[int] = (canvas.WIDE, canvas.NARROW), name_one: bool = False
 ) -> Picture:
-    """A drawing for each width. A lone series gets no legend, unless `name_one`."""
-    ranged = [_RANGE] * any(np.isfinite(_floats([*s.low, *s.high])).any() for s in chart.series)
+    """Draw the chart once for each width. A chart of a single series gets no legend, unless `name_one` is true."""
+    has_ranges = any(np.isfinite(_floats([*series.low, *series.high])).any() for series in chart.series)
+    range_key = [_RANGE] if has_ranges else []
     named = list(enumerate(chart.series)) if len(chart.series) > 1 or name_one else []
     with canvas.house_style():
         if isinstance(chart, Bars):
             keys = [Key(series.name, _colour(i)) for i, series in named]
             drawings = [_bars(chart, lang, width) for width in widths]
-            return Picture(chart.title, "", drawings, keys + ranged, x_title=chart.axis_title)
+            return Picture(chart.title, "", drawings, keys + range_key, x_title=chart.axis_title)
         keys = [Key(series.name, _colour(i), MARKERS[_marker(i)]) for i, series in named]
         notes = [_MARK(number=n, what=what) for n, (_, _, what) in enumerate(_marks(chart), 1)]
         drawings = [_lines(chart, lang, width) for width in widths]
-        return Picture(chart.title, chart.y_title, drawings, keys + ranged, notes, chart.x_title)
+        return Picture(chart.title, chart.y_title, drawings, keys + range_key, notes, chart.x_title)
 
 
 def _colour(index: int) -> str:
@@ -40,11 +42,13 @@ def _marker(index: int) -> str:
 
 
 def _floats(values: Iterable[float | None]) -> np.ndarray:
+    """The values as an array, with NaN for any that is unknown or infinite."""
     numbers = np.array(list(values), dtype=float)
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
 def _span(values: Iterable[float | None]) -> tuple[float, float]:
+    """The least and the greatest known value, or 0 and 1 if none is known."""
     numbers = _floats(values)
     numbers = numbers[np.isfinite(numbers)]
     return (float(numbers.min()), float(numbers.max())) if len(numbers) else (0.0, 1.0)
@@ -55,6 +59,7 @@ def _value_span(series: Sequence[Series], from_zero: bool = True) -> tuple[float
 
 
 def _marks(chart: Lines) -> list[tuple[float, float, Words]]:
+    """The x, y and words of each marked point."""
     return [
         (x, y, mark)
         for series in chart.series
@@ -66,26 +71,33 @@ def _marks(chart: Lines) -> list[tuple[float, float, Words]]:
 def _lines(chart: Lines, lang: str, width: int) -> str:
     marks = _marks(chart)
     low, high = _value_span(chart.series, chart.from_zero)
-    axes = canvas.value_axes(width, min(300, width * 0.6), low, high + 0.12 * (high - low) * bool(marks), lang, 30)
+    room_for_marks = 0.12 * (high - low) if marks else 0.0
+    axes = canvas.value_axes(width, min(300, width * 0.6), low, high + room_for_marks, lang, 30)
     first, last = _span(x for series in chart.series for x in series.x)
-    whole = all(isinstance(x, int) for series in chart.series for x in series.x)
+    # Small whole numbers, such as iterations, are labelled as years are, so that no tick falls between two.
+    is_count = all(isinstance(x, int) for series in chart.series for x in series.x) and 0 < first <= last <= 100
     long_run = next((x for series in chart.series for x in series.x if isinstance(x, YearSpan)), None)
-    if chart.years or (whole and 0 < first <= last <= 100):
+    if chart.years or is_count:
         places = canvas.year_axis(axes, [*range(int(first), int(last)), long_run or int(last)], lang)
     else:
         canvas.number_axis(axes, first, last, lang)
     for index, series in enumerate(chart.series):
-        x, colour = _floats(series.x), _colour(index)
+        x, y = _floats(series.x), _floats(series.values)
         size = 6 if len(x) < 12 else 4
-        y = _floats(series.values)
         if long_run:
             # No line leads to the long run, which is a point of its own.
             x, y = np.r_[x[:-1], np.nan, places[-1]], np.r_[y[:-1], np.nan, y[-1]]
-        axes.plot(x, y, color=colour, marker=_marker(index), markersize=size, clip_on=False)
+        axes.plot(x, y, color=_colour(index), marker=_marker(index), markersize=size, clip_on=False)
         if len(series.low) and len(series.high):
             ends = np.array([_floats(series.low), _floats(series.high)])
             axes.plot(np.array([x, x]), ends, color=INK, linewidth=1, marker="_", clip_on=False, zorder=1.9)
-    # Marks on the same spot share one label.
+    _number_marks(axes, marks)
+    return canvas.svg_of(axes)
+
+
+def _number_marks(axes: Axes, marks: Sequence[tuple[float, float, Words]]) -> None:
+    """Label each mark with its number. Marks that are too close to tell apart share one label."""
+    # Each spot is its place in pixels, its place in data, and the numbers of its marks.
     spots: list[tuple[np.ndarray, tuple[float, float], list[str]]] = []
     for number, (mark_x, mark_y, _) in enumerate(marks, 1):
         pixel = axes.transData.transform((mark_x, mark_y))
@@ -97,12 +109,13 @@ def _lines(chart: Lines, lang: str, width: int) -> str:
     for _, point, numbers in spots:
         box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "linewidth": 0.8}
         axes.annotate(",".join(numbers), point, (0, 11), textcoords="offset points", ha="center", bbox=box)
-    return canvas.svg_of(axes)
 
 
 def _bars(chart: Bars, lang: str, width: int) -> str:
     labels = [canvas.fit(Display(lang).show(name), width * 0.38) for name in chart.categories]
-    count, rows = max(1, len(chart.series)), np.arange(len(labels))
+    count = max(1, len(chart.series))
+    rows = np.arange(len(labels))
+    # The pitch is a row's height in pixels: enough for its label and for a bar of each series.
     pitch = max(36 if any("\n" in label for label in labels) else 23, 15 * count + 9)
     figures = [[show(value, lang, chart.style) for value in series.values] for series in chart.series]
     right = max((canvas.text_width(figure) for column in figures for figure in column), default=0) + 14
@@ -114,6 +127,7 @@ def _bars(chart: Bars, lang: str, width: int) -> str:
     canvas.rules(axes, list(rows + 0.5), across=True, span=(-left / axes.bbox.width, 1))
     axes.set_ylim(max(1, len(labels)) - 0.5, -0.5)
     canvas.rules(axes, [0], across=False, colour=canvas.MUTED)
+    # The figures are aligned at the drawing's right edge, given here as a fraction of the axes' width.
     edge = 1 + (max(right, 24) - 2) / (width - max(left, 24) - max(right, 24))
     for index, series in enumerate(chart.series):
         y = rows + (index - (count - 1) / 2) * 15 / pitch

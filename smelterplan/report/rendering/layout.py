@@ -1,4 +1,4 @@
-"""The blocks that a run's page has beyond a document's."""
+"""The blocks that only a run's page uses, in addition to those of any document."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from smelterplan.report.rendering.canvas import Key, Picture
 
 @dataclass(frozen=True)
 class Panels:
-    """Blocks side by side, three to a row or in halves, under one legend. A phone stacks them."""
+    """Blocks side by side under one legend: three to a row, or two with `halves`. On a phone they are stacked."""
 
     blocks: Sequence["Part"]
     title: Words = ""
@@ -19,13 +19,13 @@ class Panels:
 
     @classmethod
     def sharing_keys(cls, pictures: Sequence[Picture], title: Words) -> "Panels":
-        """Charts of the same series, which need their legend only once."""
+        """Panels of charts that have the same series, with their legend shown only once."""
         return cls([replace(picture, keys=()) for picture in pictures], title, pictures[0].keys)
 
 
 @dataclass(frozen=True)
 class ByYear:
-    """One year's blocks at a time, with the year control."""
+    """Blocks for each year. The page shows one year at a time, with a drop-down list to choose it."""
 
     blocks: Mapping[int, Sequence["Part"]]
 

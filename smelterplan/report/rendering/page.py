@@ -1,4 +1,4 @@
-"""Filling a template and writing it as one file. Jinja escapes every name."""
+"""Filling an HTML template and writing it as one file. Jinja escapes every value, including the user's names."""
 
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ def write_page(document: Document, path: Path, lang: str = "en") -> None:
 
 
 def render_html(package: str, template: str, lang: str, **content: Any) -> str:
-    """Fill one of a package's `templates/`, which may extend those here."""
+    """Fill a template from the package's `templates/` folder. It may extend or import this package's templates."""
     check_language(lang)
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader(__package__)]),

@@ -1,4 +1,4 @@
-"""A document in the terminal."""
+"""Printing a document in the terminal."""
 
 from typing import IO, Any
 
@@ -8,12 +8,13 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
-from smelterplan.report.rendering.blocks import Bullets, Document, Table
+from smelterplan.report.rendering.blocks import Block, Bullets, Document, Table
 from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.tables import numeric_columns
 
 _PIPE_WIDTH = 160
-_GAP = 3
+"""The width to assume when the output goes to a file or a pipe."""
+_COLUMN_GAP = 3
 
 
 def print_document(document: Document, lang: str = "en", file: IO[str] | None = None) -> None:
@@ -30,8 +31,7 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
     if document.subtitle:
         say(document.subtitle)
     for section in document.sections:
-        blocks = [b for b in section.blocks if isinstance(b, str | Bullets | Table)]
-        blocks = [b for b in blocks if not (isinstance(b, Table) and b.folded)]
+        blocks = [block for block in section.blocks if _is_printed(block)]
         if blocks:
             console.print()
             say(section.heading, "bold")
@@ -54,18 +54,24 @@ def print_document(document: Document, lang: str = "en", file: IO[str] | None = 
         say(paragraph)
 
 
+def _is_printed(block: Block) -> bool:
+    return not block.folded if isinstance(block, Table) else isinstance(block, str | Bullets)
+
+
 def _print_table(console: Console, table: Table, display: Display) -> None:
-    """Cells wrap between words. A name or a number is never split, even if the table then outgrows the window."""
+    """Print a table, wrapping cells between words. Words are never split, even if the table outgrows the window."""
     lines = [
         [display.show(cell, column.style) for cell, column in zip(row, table.columns, strict=True)]
         for row in ([column.title for column in table.columns], *table.rows)
     ]
     columns = list(zip(*lines, strict=True))
-    least = [max(cell_len(word) for cell in column for word in cell.split(" ")) or 1 for column in columns]
+    longest_words = [max(cell_len(word) for cell in column for word in cell.split(" ")) or 1 for column in columns]
     widths = [max(1, *map(cell_len, column)) for column in columns]
-    gaps, window = _GAP * (len(columns) - 1), console.width
-    while sum(widths) + gaps > window and widths != least:
-        widths[max(range(len(widths)), key=lambda i: widths[i] - least[i])] -= 1
+    gaps = _COLUMN_GAP * (len(columns) - 1)
+    window = console.width
+    while sum(widths) + gaps > window and widths != longest_words:
+        roomiest = max(range(len(widths)), key=lambda i: widths[i] - longest_words[i])
+        widths[roomiest] -= 1
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for title, width, numeric in zip(lines[0], widths, numeric_columns(table), strict=True):
         drawn.add_column(RichText(title), justify="right" if numeric else "left", overflow="fold", width=width)

@@ -1,4 +1,4 @@
-"""A document as a workbook."""
+"""Writing a document as an Excel workbook."""
 
 import io
 import re
@@ -12,29 +12,37 @@ from smelterplan.report.rendering.blocks import Bullets, Column, Document, Table
 from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.tables import is_number
 
-# Each style of the page: what it divides by, and Excel's format.
+# For each number style that a column may have: the divisor of its values, and the matching Excel format.
 _FORMATS = {
     "m": (1e6, "#,##0.0"), "k": (1e3, "#,##0"), "0": (1, "#,##0"), "1": (1, "#,##0.0"), "pct2": (1, "0.00%"),
     "year": (1, "0"),
 }  # fmt: skip
+LONGEST_CELL = 32_767
+"""The most characters that Excel allows in a cell."""
+_LONGEST_SHEET_NAME = 31
 
 
 def workbook_of(document: Document, lang: str) -> bytes:
-    """The conclusion, and a sheet for each section's tables, in the units that their titles give."""
+    """An .xlsx file with a sheet for the conclusion, and one for the tables and lists of each section.
+
+    Numbers are scaled to the units that the titles give, such as millions.
+    """
     buffer = io.BytesIO()
     display = Display(lang)
     with Workbook(buffer, {"in_memory": True}) as book:
-        bold, prose = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
+        bold = book.add_format({"bold": True})
+        prose = book.add_format({"text_wrap": True, "valign": "top"})
         header = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
         numbers = {style: book.add_format({"num_format": pattern}) for style, (_, pattern) in _FORMATS.items()}
 
-        def write(sheet: Any, row: int, column: int, value: Any, look: Any = None, style: str = "") -> None:
+        def write(sheet: Any, row: int, column: int, value: Any, font: Any = None, style: str = "") -> None:
             if is_number(value):
-                sheet.write_number(row, column, value / _FORMATS.get(style, (1,))[0], numbers.get(style))
+                divisor = _FORMATS[style][0] if style in _FORMATS else 1
+                sheet.write_number(row, column, value / divisor, numbers.get(style))
             elif value is not None:
                 # XlsxWriter would take a text that starts with <r> for its own markup.
                 text = re.sub(r"^(?=<r>)", " ", display.show(value))
-                sheet.write_string(row, column, text[:32_767], look)
+                sheet.write_string(row, column, text[:LONGEST_CELL], font)
 
         def write_table(sheet: Any, row: int, table: Table, title: Words) -> None:
             write(sheet, row, 0, title, bold)
@@ -54,12 +62,16 @@ def workbook_of(document: Document, lang: str) -> bytes:
             blocks = [block for block in section.blocks if isinstance(block, Table | Bullets)]
             if not blocks:
                 continue
-            # Of two views' sections the later keeps the bare title, so a sheet's name holds whichever views there are.
-            twin = any(later.title == section.title for later in document.sections[number:])
-            sheet, row = book.add_worksheet(display.show(section.heading if twin else section.title)[:31].strip()), 0
+            # If both views have a section of this title, the later one's sheet gets the bare title. So a sheet has the
+            # same name whether the document has one view or two.
+            is_repeated = any(later.title == section.title for later in document.sections[number:])
+            name = display.show(section.heading if is_repeated else section.title)
+            sheet = book.add_worksheet(name[:_LONGEST_SHEET_NAME].strip())
             sheet.set_column(0, 0, 48)
             sheet.set_column(1, 120, 18)
-            sheet.freeze_panes(2 if len(blocks) == 1 and isinstance(blocks[0], Table) else 0, 1)
+            is_one_table = len(blocks) == 1 and isinstance(blocks[0], Table)
+            sheet.freeze_panes(2 if is_one_table else 0, 1)
+            row = 0
             for block in blocks:
                 table = block if isinstance(block, Table) else Table([Column("")], [[item] for item in block.items])
                 write_table(sheet, row, table, replace(section, title=table.title or section.title).heading)
