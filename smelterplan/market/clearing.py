@@ -9,12 +9,14 @@ import pandas as pd
 from smelterplan.errors import Fault, InputError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.long_run import by_period
+from smelterplan.language.text import Text
 from smelterplan.market.regression import MIN_SUPPLY_T, estimate
 from smelterplan.market.transport import UnbalancedError, cheapest_flows
 from smelterplan.records import PLAN_TABLES
 
 ENTRY_ACID_PER_T = 0.8
-"""Acid for each tonne of furnace capacity, with which a smelter that makes none is priced."""
+"""Tonnes of acid for each tonne of furnace capacity. A smelter that makes no acid is given its entry price, which is
+what it would get if it made this much."""
 _ROUNDING_T = 1e-6
 
 
@@ -29,11 +31,11 @@ class Clearing:
 
 
 @dataclass(frozen=True, eq=False)
-class _Year:
+class _ClearedYear:
     region_prices: np.ndarray
     flows: np.ndarray
     netbacks: np.ndarray
-    """Eq. 13 for each node; NaN where it has no supply."""
+    """Each node's mean income from a tonne, net of freight (eq. 13). NaN where it has no supply."""
 
 
 class Market:
@@ -60,8 +62,8 @@ class Market:
         self._origin = self._nodes.get_indexer(lanes.origin)
         self._destination = self._nodes.get_indexer(lanes.destination)
         self._freight = lanes.cost_usd_t.to_numpy(float)
-        self._import_freight = self._dearest(self._origin, self._destination)
-        self._export_freight = self._dearest(self._destination, self._origin)
+        self._import_freight = self._dearest_freight_abroad(self._origin, self._destination)
+        self._export_freight = self._dearest_freight_abroad(self._destination, self._origin)
 
         forecast = by_period(case, "acid_forecast").set_index(["year", "node"])[["demand_t", "supply_t"]]
         forecast = forecast.reindex(pd.MultiIndex.from_product([self._years, self._nodes]), fill_value=0.0)
@@ -76,12 +78,13 @@ class Market:
         return np.column_stack([self.year_prices(year, acid) for year, acid in zip(self._years, by_year, strict=True)])
 
     def year_prices(self, year: int, acid_t: np.ndarray) -> np.ndarray:
-        """One calendar year of `prices`. The years do not depend on each other."""
-        acid, t = _checked(acid_t, (len(self._smelters),)), self._years.index(year)
+        """Each smelter's price in one calendar year, as `prices` gives it. The years do not depend on each other."""
+        acid = _checked(acid_t, (len(self._smelters),))
+        t = self._years.index(year)
         return self._smelter_prices(t, acid, self._clear_year(t, acid))
 
     def clear(self, acid_t: np.ndarray) -> Clearing:
-        """`prices`, with the flows and the regional prices behind them."""
+        """The smelters' prices, as `prices` gives them, with the flows and the regional prices behind them."""
         by_year = _checked(acid_t, (len(self._smelters), len(self._years))).T
         cleared = [self._clear_year(t, acid) for t, acid in enumerate(by_year)]
         prices = np.column_stack([self._smelter_prices(t, by_year[t], year) for t, year in enumerate(cleared)])
@@ -94,7 +97,7 @@ class Market:
         return Clearing(prices, _table("acid_flows", flows), _table("acid_prices", region_prices))
 
     def node_prices(self, acid_t: np.ndarray) -> pd.DataFrame:
-        """By `node` and `year`: what its buyers have `paid_usd_t`, and its sellers have `received_usd_t`."""
+        """By `node` and `year`, the price that buyers pay (`paid_usd_t`) and sellers get (`received_usd_t`)."""
         rows = []
         for t, acid in enumerate(_checked(acid_t, (len(self._smelters), len(self._years))).T):
             cleared = self._clear_year(t, acid)
@@ -103,13 +106,14 @@ class Market:
                     rows.append((node, self._years[t], cleared.region_prices[region], netback))
         return pd.DataFrame(rows, columns=["node", "year", "paid_usd_t", "received_usd_t"])
 
-    def _dearest(self, outer: np.ndarray, inner: np.ndarray) -> np.ndarray:
-        """By region, the dearest lane with the international node at its `outer` end; infinite with none."""
-        abroad = (outer == self._world) & (inner != self._world)
-        dearest = pd.Series(self._freight[abroad]).groupby(self._region_of[inner[abroad]]).max()
+    def _dearest_freight_abroad(self, foreign_end: np.ndarray, home_end: np.ndarray) -> np.ndarray:
+        """By region, the highest freight of a lane with the international node at its `foreign_end`, or infinity."""
+        abroad = (foreign_end == self._world) & (home_end != self._world)
+        dearest = pd.Series(self._freight[abroad]).groupby(self._region_of[home_end[abroad]]).max()
         return dearest.reindex(range(len(self._regions)), fill_value=np.inf).to_numpy()
 
-    def _smelter_prices(self, t: int, acid: np.ndarray, cleared: _Year) -> np.ndarray:
+    def _smelter_prices(self, t: int, acid: np.ndarray, cleared: _ClearedYear) -> np.ndarray:
+        """Each smelter's netback. For one that makes no acid, the year is cleared again as if it had entered."""
         prices = cleared.netbacks[self._smelters]
         for smelter in np.flatnonzero(acid < MIN_SUPPLY_T).tolist():
             entered = acid.copy()
@@ -117,8 +121,10 @@ class Market:
             prices[smelter] = self._clear_year(t, entered, entrant=smelter).netbacks[self._smelters[smelter]]
         return prices
 
-    def _clear_year(self, t: int, acid: np.ndarray, entrant: int | None = None) -> _Year:
-        demand, supply = self._demand[t], self._supply[t].copy()
+    def _clear_year(self, t: int, acid: np.ndarray, entrant: int | None = None) -> _ClearedYear:
+        """Clear the year at index `t`. `entrant` is the smelter whose entry price is sought, for a fault to name."""
+        demand = self._demand[t]
+        supply = self._supply[t].copy()
         supply[self._smelters] += acid
         region_prices = self._region_prices(t, self._in_region @ demand, self._in_region @ supply)
 
@@ -127,45 +133,60 @@ class Market:
         try:
             flows = cheapest_flows(surplus, self._origin, self._destination, self._freight)
         except UnbalancedError as error:
-            raise InputError([self._unbalanced(t, error.left, entrant)]) from None
+            raise InputError([self._imbalance_fault(t, error.left, entrant)]) from None
 
         paid = np.append(region_prices, self._export_price[t])[self._region_of]
-        own_use, count = np.minimum(supply, demand), len(self._nodes)
-        income = own_use * paid + np.bincount(self._origin, flows * (paid[self._destination] - self._freight), count)
+        count = len(self._nodes)
+        own_use = np.minimum(supply, demand)
+        lane_income = flows * (paid[self._destination] - self._freight)
+        income = own_use * paid + np.bincount(self._origin, lane_income, count)
         sold = own_use + np.bincount(self._origin, flows, count)
         netbacks = np.divide(income, sold, out=np.full(count, np.nan), where=sold > 0)
-        return _Year(region_prices, flows, netbacks)
+        return _ClearedYear(region_prices, flows, netbacks)
 
     def _region_prices(self, t: int, demand: np.ndarray, supply: np.ndarray) -> np.ndarray:
-        """Eq. 7 and 8, clipped to the band between export and import parity."""
+        """The regressions' prices (eq. 7 and 8), clipped to the band between export and import parity."""
         fit = self.regressions
         national = fit.delta + fit.epsilon * self._import_price[t] + fit.gamma * (demand.sum() - supply.sum())
-        floor, ceiling = self._export_price[t] - self._export_freight, self._import_price[t] + self._import_freight
+        floor = self._export_price[t] - self._export_freight
+        ceiling = self._import_price[t] + self._import_freight
         scarcity = demand / np.maximum(supply, MIN_SUPPLY_T) - demand.sum() / max(supply.sum(), MIN_SUPPLY_T)
-        unsupplied = np.where((demand > 0) & np.isfinite(ceiling), ceiling, national)
-        return np.clip(np.where(supply >= MIN_SUPPLY_T, national + self._beta * scarcity, unsupplied), floor, ceiling)
+        with_supply = national + self._beta * scarcity
+        without_supply = np.where((demand > 0) & np.isfinite(ceiling), ceiling, national)
+        return np.clip(np.where(supply >= MIN_SUPPLY_T, with_supply, without_supply), floor, ceiling)
 
-    def _unbalanced(self, t: int, left: np.ndarray, entrant: int | None) -> Fault:
-        spare, short = ", ".join(self._nodes[left > 0]), ", ".join(self._nodes[left < 0])
-        when = f"in {self._years[t]}"
-        if entrant is not None:
-            name = self._nodes[self._smelters[entrant]]
-            when += f", if {name} made {self._entry_t[entrant]:,.0f} t of acid (which sets its entry price),"
-        return Fault(
-            "acid_freight",
-            f"{when} the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}",
+    def _imbalance_fault(self, t: int, left: np.ndarray, entrant: int | None) -> Fault:
+        if entrant is None:
+            problem = Text(
+                "in {year} the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}",
+                "en {year} las rutas no equilibran el mercado: sobra ácido en {spare}, y falta en {short}",
+            )
+        else:
+            problem = Text(
+                "in {year}, if {smelter} made {tonnes:=,.0f} t of acid (which sets its entry price), "
+                "the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}",
+                "en {year}, si {smelter} produjera {tonnes:=,.0f} t de ácido (lo que fija su precio de entrada), "
+                "las rutas no equilibrarían el mercado: sobraría ácido en {spare}, y faltaría en {short}",
+            )(smelter=self._nodes[self._smelters[entrant]], tonnes=self._entry_t[entrant])
+        spare = ", ".join(self._nodes[left > 0])
+        short = ", ".join(self._nodes[left < 0])
+        fix = Text(
             "add a lane from one of the first to one of the second; acid does not pass through a third node",
+            "agregue una ruta de uno de los primeros a uno de los segundos; el ácido no pasa por un tercer nodo",
         )
+        return Fault("acid_freight", problem(year=int(self._years[t]), spare=spare, short=short), fix)
 
 
 @lru_cache(maxsize=2)
 def market_of(case: Case) -> Market:
-    """One market for all who clear it: it never changes, and building it estimates the regressions."""
+    """The case's market. It is cached, since it never changes and building it means estimating the regressions."""
     return Market(case)
 
 
 def _entry_acid(case: Case) -> np.ndarray:
-    furnaces, projects = case["furnaces"].set_index("furnace"), case["projects"]
+    """By smelter, the acid that sets its entry price: from its capacity or, if it has none, its smallest project."""
+    furnaces = case["furnaces"].set_index("furnace")
+    projects = case["projects"]
     listed = furnaces.groupby("smelter").capacity_t.sum()
     smallest = projects.min_size.groupby(projects.unit.map(furnaces.smelter)).min()
     capacity = listed.where(listed > 0, smallest.reindex(listed.index)).reindex(case["smelters"].smelter).fillna(0)
@@ -173,6 +194,7 @@ def _entry_acid(case: Case) -> np.ndarray:
 
 
 def _checked(acid_t: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """The acid as an array of this shape, with a solver's slightly negative amounts raised to zero."""
     acid = np.asarray(acid_t, float)
     if acid.shape != shape:
         raise ValueError(f"acid_t has the shape {acid.shape}, and this case needs {shape}")

@@ -1,7 +1,8 @@
-"""The two tables of Samuelson's model, from files or frames, checked."""
+"""Reading and checking the two tables of Samuelson's model, the curves and the freight, from files or frames."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import repeat
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,26 +14,36 @@ from smelterplan.inputs.case.fault_lists import MOST_LISTED, and_more
 from smelterplan.inputs.case.frames import FILE, ROW, loose_frame, placed
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.settings import out_of_range
-from smelterplan.inputs.case.spelling import did_you_mean, fold, quoted
+from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.batch import typed_table
 from smelterplan.inputs.reading.cells import Style
 from smelterplan.inputs.reading.files import read_grid
 from smelterplan.inputs.reading.layout import RawTable, lay_out
 from smelterplan.inputs.reading.numbers import SETTLE_MARK
+from smelterplan.inputs.validation.unknown_names import unknown_name
+from smelterplan.language.text import Text
 
 Given: TypeAlias = pd.DataFrame | Path | str
 
-MAX_REGIONS, MAX_LANES = 100, 2500
+MAX_REGIONS = 100
+MAX_LANES = 2500
 CURVES = table(
     "curves",
     "curvas",
-    "Each region's demand and supply: quantity = intercept + slope × price.",
+    Text(
+        "Each region's demand and supply: quantity = intercept + slope × price.",
+        "La demanda y la oferta de cada región: cantidad = intercepto + pendiente × precio.",
+    ),
     "region",
-    label("region", "región", "Its name."),
-    signed("demand_intercept", "intercepto_demanda", "t", "Demand at a price of 0."),
-    signed("demand_slope", "pendiente_demanda", "t per US$/t", "0 or less."),
-    signed("supply_intercept", "intercepto_oferta", "t", "Supply at a price of 0."),
-    signed("supply_slope", "pendiente_oferta", "t per US$/t", "0 or more."),
+    label("region", "región", Text("Its name.", "Su nombre.")),
+    signed(
+        "demand_intercept", "intercepto_demanda", "t", Text("Demand at a price of 0.", "La demanda a un precio de 0.")
+    ),
+    signed("demand_slope", "pendiente_demanda", Text("t per US$/t", "t por US$/t"), Text("0 or less.", "0 o menos.")),
+    signed(
+        "supply_intercept", "intercepto_oferta", "t", Text("Supply at a price of 0.", "La oferta a un precio de 0.")
+    ),
+    signed("supply_slope", "pendiente_oferta", Text("t per US$/t", "t por US$/t"), Text("0 or more.", "0 o más.")),
 )
 FREIGHT = replace(TABLES["acid_freight"], name="freight", spanish="fletes")
 
@@ -47,12 +58,11 @@ class Regions:
 
 
 def read_regions(curves: Given, freight: Given, decimal_mark: str | None = None) -> Regions:
-    """Raises InputError with every fault."""
+    """Read and check both tables. Raises InputError with every fault."""
     faults: list[Fault] = []
     raws: dict[str, RawTable] = {}
-    regions, lanes = (
-        _read(*given, Style(decimal_mark), faults, raws) for given in ((CURVES, curves), (FREIGHT, freight))
-    )
+    regions = _read(CURVES, curves, Style(decimal_mark), faults, raws)
+    lanes = _read(FREIGHT, freight, Style(decimal_mark), faults, raws)
     found = [] if regions is None else [*_row_faults(CURVES, regions), *_curve_faults(regions)]
     names = {} if regions is None else {fold(name): name for name in regions.region.dropna()}
     if lanes is not None:
@@ -61,10 +71,8 @@ def read_regions(curves: Given, freight: Given, decimal_mark: str | None = None)
     unread = {(fault.file, fault.row, fault.column) for fault in faults}
     faults += [fault for fault in found if (fault.file, fault.row, fault.column) not in unread]
     if faults or regions is None or lanes is None:
-        told = [raws[fault.file].relocate(fault) if fault.file in raws else fault for fault in faults]
-        mark = "give --decimal-mark point or --decimal-mark comma"
-        told = [replace(fault, fix=mark) if fault.fix == SETTLE_MARK else fault for fault in told]
-        raise InputError(sorted(told, key=lambda fault: (fault.file, fault.row or 0)))
+        located = [_as_shown(fault, raws) for fault in faults]
+        raise InputError(sorted(located, key=lambda fault: (fault.file, fault.row or 0)))
     lanes = lanes.assign(**{end: [names[fold(name)] for name in lanes[end]] for end in FREIGHT.keys})
     return Regions(
         regions.sort_values("region", ignore_index=True),
@@ -73,13 +81,31 @@ def read_regions(curves: Given, freight: Given, decimal_mark: str | None = None)
     )
 
 
+def _as_shown(fault: Fault, raws: dict[str, RawTable]) -> Fault:
+    """The fault with the place that it has in the user's file, and a fix that does not speak of a case's settings."""
+    if fault.file in raws:
+        raw = raws[fault.file]
+        # The file's name may be a message, of which a frame keeps only the English.
+        fault = raw.relocate(replace(fault, file=raw.file))
+    if fault.fix == SETTLE_MARK:
+        fault = replace(
+            fault,
+            fix=Text(
+                "give --decimal-mark point or --decimal-mark comma",
+                "indique --decimal-mark point o --decimal-mark comma",
+            ),
+        )
+    return fault
+
+
 def _read(
     declared: Table, given: Given, style: Style, faults: list[Fault], raws: dict[str, RawTable]
 ) -> pd.DataFrame | None:
+    """One table, or None if it cannot be read. Its faults are added to `faults`, and a file's layout to `raws`."""
     if isinstance(given, pd.DataFrame):
-        known = len(faults)
+        faults_before = len(faults)
         frame = loose_frame(declared, given, faults)
-        return placed(frame, declared.name) if len(faults) == known else None
+        return placed(frame, declared.name) if len(faults) == faults_before else None
     try:
         raw = lay_out(declared, read_grid(Path(given).expanduser(), declared), faults)
         warnings: list[Fault] = []
@@ -91,49 +117,81 @@ def _read(
     return frame
 
 
-def _at(rows: pd.DataFrame, column: str, problems: list[tuple[str, str]]) -> list[Fault]:
-    places = zip(rows[FILE][:MOST_LISTED], rows[ROW], problems, strict=False)
-    return and_more([Fault(file, problem, fix, row, column) for file, row, (problem, fix) in places], len(rows))
+def _faults_at(rows: pd.DataFrame, column: str, messages: Iterable[tuple[Text, Text]]) -> list[Fault]:
+    """A fault in this column of each row. `messages` gives each row's problem and fix."""
+    listed = zip(rows[FILE][:MOST_LISTED], rows[ROW], messages, strict=False)
+    return and_more([Fault(file, problem, fix, row, column) for file, row, (problem, fix) in listed], len(rows))
 
 
 def _row_faults(declared: Table, frame: pd.DataFrame) -> Iterator[Fault]:
+    """Empty cells, figures out of range, and repeated keys."""
     for column in declared.columns:
         cells = frame[column.name]
         if not column.optional:
-            fix = "fill it in, with 0 if there is none" if column.kind == "number" else "fill it in"
-            yield from _at(frame[cells.isna()], column.name, [("the cell is empty", fix)] * MOST_LISTED)
+            fix = (
+                Text("fill it in, with 0 if there is none", "complétela, con 0 si no hay")
+                if column.kind == "number"
+                else Text("fill it in", "complétela")
+            )
+            yield from _faults_at(
+                frame[cells.isna()], column.name, repeat((Text("the cell is empty", "la celda está vacía"), fix))
+            )
         if column.low is not None:
             wrong = frame[(cells < column.low) | (cells > LARGEST)]
-            yield from _at(wrong, column.name, [out_of_range(column, value) for value in wrong[column.name]])
+            yield from _faults_at(wrong, column.name, (out_of_range(column, value) for value in wrong[column.name]))
     keys = frame[list(declared.keys)].dropna()
-    twice = keys[keys.map(fold).duplicated()]
-    problems = [(f"{' to '.join(key)} is there twice", "keep one row") for key in twice.itertuples(index=False)]
-    yield from _at(frame.loc[twice.index], declared.keys[0], problems)
+    repeated = keys[keys.map(fold).duplicated()]
+    problem = (
+        Text("{origin} to {destination} is there twice", "la ruta de {origin} a {destination} está dos veces")
+        if declared is FREIGHT
+        else Text("{region} is there twice", "{region} está dos veces")
+    )
+    messages = ((problem(**key), Text("keep one row", "deje una sola fila")) for key in repeated.to_dict("records"))
+    yield from _faults_at(frame.loc[repeated.index], declared.keys[0], messages)
 
 
 def _curve_faults(curves: pd.DataFrame) -> Iterator[Fault]:
     if not 0 < len(curves) <= MAX_REGIONS:
-        yield Fault(CURVES.name, f"there are {len(curves):,} regions", f"give from 1 to {MAX_REGIONS}")
-    for column, sign, problem, allowed in (
-        ("demand_slope", 1, "demand would rise with the price", "0 or less"),
-        ("supply_slope", -1, "supply would fall as the price rises", "0 or more"),
-    ):
-        fix = f"give a slope of {allowed}, where quantity = intercept + slope × price"
-        yield from _at(curves[sign * curves[column] > 0], column, [(problem, fix)] * MOST_LISTED)
+        problem = Text("there are {count:0} regions", "hay {count:0} regiones")(count=len(curves))
+        yield Fault(CURVES.name, problem, Text("give from 1 to {most}", "ingrese de 1 a {most}")(most=MAX_REGIONS))
+    problem = Text("demand would rise with the price", "la demanda subiría con el precio")
+    fix = Text(
+        "give a slope of 0 or less, where quantity = intercept + slope × price",
+        "ingrese una pendiente de 0 o menos, donde cantidad = intercepto + pendiente × precio",
+    )
+    yield from _faults_at(curves[curves.demand_slope > 0], "demand_slope", repeat((problem, fix)))
+    problem = Text("supply would fall as the price rises", "la oferta bajaría al subir el precio")
+    fix = Text(
+        "give a slope of 0 or more, where quantity = intercept + slope × price",
+        "ingrese una pendiente de 0 o más, donde cantidad = intercepto + pendiente × precio",
+    )
+    yield from _faults_at(curves[curves.supply_slope < 0], "supply_slope", repeat((problem, fix)))
 
 
 def _lane_faults(lanes: pd.DataFrame, names: dict[str, str]) -> Iterator[Fault]:
+    """`names` maps each region's folded name to its spelling in the curves."""
     if len(lanes) > MAX_LANES:
-        fix = "list only the lanes between neighbours: goods may pass through a region"
-        yield Fault(FREIGHT.name, f"there are {len(lanes):,} lanes, above the limit of {MAX_LANES:,}", fix)
+        problem = Text(
+            "there are {count:0} lanes, above the limit of {most:0}", "hay {count:0} rutas, sobre el límite de {most:0}"
+        )(count=len(lanes), most=MAX_LANES)
+        fix = Text(
+            "list only the lanes between neighbours: goods may pass through a region",
+            "incluya solo las rutas entre vecinos: los bienes pueden cruzar una región",
+        )
+        yield Fault(FREIGHT.name, problem, fix)
     ends = lanes[list(FREIGHT.keys)].map(fold, na_action="ignore")
     for end in FREIGHT.keys:
         unknown = lanes[ends[end].notna() & ~ends[end].isin(names)]
-        fix = "correct the name, or add it to the curves, with zeros if it only passes goods on"
-        listed = unknown[end][:MOST_LISTED]
-        yield from _at(
-            unknown, end, [(f"unknown region {quoted(n)}{did_you_mean(n, names.values())}", fix) for n in listed]
+        fix = Text(
+            "correct the name, or add it to the curves, with zeros if it only passes goods on",
+            "corrija el nombre, o agréguelo a las curvas, con ceros si solo es de paso",
         )
+        messages = ((unknown_name("region", name, names.values()), fix) for name in unknown[end])
+        yield from _faults_at(unknown, end, messages)
     loops = lanes[(ends.origin == ends.destination) & (lanes.cost_usd_t > 0)]
-    problem = "the lane leads from a region to itself", "remove it: a region serves its own demand at no cost"
-    yield from _at(loops, "destination", [problem] * MOST_LISTED)
+    problem = Text("the lane leads from a region to itself", "la ruta va de una región a sí misma")
+    fix = Text(
+        "remove it: a region serves its own demand at no cost",
+        "quítela: una región abastece su propia demanda sin costo",
+    )
+    yield from _faults_at(loops, "destination", repeat((problem, fix)))

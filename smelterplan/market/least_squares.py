@@ -10,7 +10,7 @@ _COLLINEAR = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """What the data cannot tell is NaN. With no intercept, R² is uncentred."""
+    """A fitted regression. A statistic that the data cannot determine is NaN. With no intercept, R² is uncentred."""
 
     coefficients: np.ndarray
     standard_errors: np.ndarray
@@ -19,7 +19,7 @@ class Fit:
 
 
 def collinear(x: np.ndarray) -> bool:
-    """Whether some column follows from the others, whatever their units."""
+    """Whether some column is a linear combination of the others. The test does not depend on their units."""
     return bool(np.linalg.matrix_rank(x / _lengths(x), tol=_COLLINEAR) < x.shape[1])
 
 
@@ -31,16 +31,17 @@ def least_squares(x: np.ndarray, y: np.ndarray, *, intercept: bool) -> Fit:
     # Tonnes and dollars differ by many orders of magnitude, so each column is scaled to length 1.
     lengths = _lengths(design)
     result = OLS(y, design / lengths, hasconst=intercept).fit(method="qr")
-    spare = len(y) > design.shape[1]
-    varies = (result.centered_tss if intercept else result.uncentered_tss) > 1e-18
+    has_degrees_of_freedom = len(y) > design.shape[1]
+    y_varies = (result.centered_tss if intercept else result.uncentered_tss) > 1e-18
     return Fit(
         coefficients=result.params / lengths,
-        standard_errors=result.bse / lengths if spare else np.full(len(lengths), math.nan),
-        r_squared=float(result.rsquared) if spare and varies else math.nan,
+        standard_errors=result.bse / lengths if has_degrees_of_freedom else np.full(len(lengths), math.nan),
+        r_squared=float(result.rsquared) if has_degrees_of_freedom and y_varies else math.nan,
         fitted=result.fittedvalues,
     )
 
 
 def _lengths(x: np.ndarray) -> np.ndarray:
+    """Each column's Euclidean norm, or 1 for a column of zeros, so that it is safe to divide by."""
     lengths = np.linalg.norm(x, axis=0)
     return np.where(lengths > 0, lengths, 1.0)

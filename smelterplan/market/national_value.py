@@ -1,4 +1,8 @@
-"""A plan's national value: its value added, without what only passes between Chileans. See docs/two-views.md."""
+"""A plan's national value, which is what it is worth to the country as a whole. See docs/two-views.md.
+
+It is the plan's value added without the transfers between Chileans (acid sales and emission taxes), less the damage
+from its emissions, plus what its acid saves the country in imports and freight.
+"""
 
 from functools import lru_cache
 
@@ -6,18 +10,22 @@ import pandas as pd
 
 from smelterplan.errors import InputError
 from smelterplan.inputs.case.case import Case
+from smelterplan.language.text import Text
 from smelterplan.market.supply_cost import SupplyCost
 from smelterplan.records import NATIONAL_TABLES, Tables
 
 
 @lru_cache(maxsize=8)
 def cost_without_smelters(case: Case) -> dict[int, float]:
-    """By year, in US$. Raises InputError, naming the node, if the case has no national value."""
+    """The cost in US$ of meeting each year's acid demand with no acid from the smelters.
+
+    Raises InputError, naming the nodes, if the lanes cannot do that. The case then has no national value.
+    """
     return {year: SupplyCost(case, year, {}).usd for year in case.periods}
 
 
 def national_value(case: Case, plan: Tables, value_added_usd: float) -> float | None:
-    """None if the lanes do not allow one. `national_lines` then says why."""
+    """The plan's national value, or None if the lanes cannot balance the acid. `national_lines` then says why."""
     try:
         return value_added_usd + float(national_lines(case, plan).discounted_usd.sum())
     except InputError:
@@ -25,12 +33,13 @@ def national_value(case: Case, plan: Tables, value_added_usd: float) -> float | 
 
 
 def national_lines(case: Case, plan: Tables) -> pd.DataFrame:
-    """What is added to value added, by line and year. Raises InputError if there is no national value."""
-    without, money = cost_without_smelters(case), plan["money"]
+    """The amounts that turn value added into national value, by line and year. Raises InputError if there is none."""
+    without_smelters = cost_without_smelters(case)
+    money = plan["money"]
     lines = {
         **{line: -money[money.line == line].groupby("year").usd.sum() for line in ("acid_sales", "emission_taxes")},
         "damages": -damages(case, plan).groupby("year").usd.sum(),
-        "acid_supply": {year: without[year] - _supply(case, plan, year).usd for year in case.periods},
+        "acid_supply": {year: without_smelters[year] - _supply_cost(case, plan, year).usd for year in case.periods},
     }
     rows = [
         (line, year, usd, usd * case.weight(year))
@@ -48,17 +57,17 @@ def damages(case: Case, plan: Tables) -> pd.DataFrame:
     return latest.assign(usd=latest.emission_t * latest.damage_usd_t.fillna(0))
 
 
-def national_tables(case: Case, plan: Tables) -> tuple[Tables, list[str]]:
-    """The plan's `NATIONAL_TABLES`; or empty ones, and why."""
+def national_tables(case: Case, plan: Tables) -> tuple[Tables, list[Text]]:
+    """The plan's `NATIONAL_TABLES`, and the reasons, if any, why it has no national value. They are then empty."""
     try:
         lines = national_lines(case, plan)
     except InputError as error:
-        return {name: _table(name, []) for name in NATIONAL_TABLES}, [str(fault) for fault in error.faults]
-    worth = [(node, year, *usd) for year in case.periods for node, *usd in _supply(case, plan, year).worth()]
+        return {name: _table(name, []) for name in NATIONAL_TABLES}, [fault.message for fault in error.faults]
+    worth = [(node, year, *usd) for year in case.periods for node, *usd in _supply_cost(case, plan, year).worth()]
     return {"national_lines": lines, "acid_worth": _table("acid_worth", sorted(worth))}, []
 
 
-def _supply(case: Case, plan: Tables, year: int) -> SupplyCost:
+def _supply_cost(case: Case, plan: Tables, year: int) -> SupplyCost:
     made = plan["smelter_years"]
     return SupplyCost(case, year, made[made.year == year].set_index("smelter").acid_t.to_dict())
 

@@ -1,21 +1,27 @@
-"""Least-cost flows from surpluses to deficits (the paper's eq. 9 to 12), made unique."""
+"""Least-cost flows from surpluses to deficits (the paper's eq. 9 to 12), with ties broken in one fixed way."""
 
 import highspy
 import numpy as np
 from scipy.optimize import nnls
 
-# Flows are solved for as shares of the total. These are in that scale.
+# Flows are solved for as shares of the total surplus, and these two tolerances are shares too.
 _BALANCED = 1e-13
 _UNBALANCED = 1e-8
+
 _BALANCE_WEIGHT = 1e4
 _CORRECTIONS = 8
 
 _LP_TOTAL = 1e6
+"""The total surplus in the LP, whatever it is in tonnes."""
 _TIED_USD_T = 1e-7
+"""A reduced cost up to this counts as zero."""
 
 
 class UnbalancedError(ValueError):
-    """The lanes cannot carry every surplus to a deficit. `left` is what stays at each node in the nearest attempt."""
+    """The lanes cannot carry every surplus to a deficit.
+
+    `left` is the surplus or deficit that remains at each node when as much as possible is carried.
+    """
 
     def __init__(self, left: np.ndarray) -> None:
         super().__init__(left)
@@ -32,7 +38,8 @@ def cheapest_flows(surplus: np.ndarray, origin: np.ndarray, destination: np.ndar
     if total == 0:
         return flows
     usable = np.flatnonzero((surplus[origin] > 0) & (surplus[destination] < 0))
-    ends, amounts = np.column_stack([origin[usable], destination[usable]]), np.abs(surplus) / total
+    ends = np.column_stack([origin[usable], destination[usable]])
+    amounts = np.abs(surplus) / total
     # The cheapest patterns are exactly the balanced ones on lanes of zero reduced cost.
     reduced = _reduced_costs(ends, amounts, cost[usable])
     tied = np.ones(len(usable), bool) if reduced is None else reduced <= _TIED_USD_T
@@ -45,19 +52,23 @@ def cheapest_flows(surplus: np.ndarray, origin: np.ndarray, destination: np.ndar
 
 
 def _reduced_costs(ends: np.ndarray, amounts: np.ndarray, cost: np.ndarray) -> np.ndarray | None:
-    """Of the transport problem at its optimum; None if it has no solution."""
+    """Each lane's reduced cost at the optimum of the transport problem, or None if the problem is infeasible."""
     lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = len(cost), len(amounts)
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, np.zeros(len(cost)), np.full(len(cost), np.inf)
+    lp.num_col_ = len(cost)
+    lp.num_row_ = len(amounts)
+    lp.col_cost_ = cost
+    lp.col_lower_ = np.zeros(len(cost))
+    lp.col_upper_ = np.full(len(cost), np.inf)
     lp.row_lower_ = lp.row_upper_ = amounts * _LP_TOTAL
     lp.a_matrix_.start_ = list(range(0, ends.size + 1, 2))
     lp.a_matrix_.index_ = ends.ravel().tolist()
     lp.a_matrix_.value_ = [1.0] * ends.size
-    highs = loaded(lp)
-    return np.array(highs.getSolution().col_dual) if solves(highs) else None
+    highs = highs_for(lp)
+    return np.array(highs.getSolution().col_dual) if solve_lp(highs) else None
 
 
-def loaded(lp: highspy.HighsLp) -> highspy.Highs:
+def highs_for(lp: highspy.HighsLp) -> highspy.Highs:
+    """A silent, single-threaded solver that holds the LP."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("presolve", "off")
@@ -66,8 +77,8 @@ def loaded(lp: highspy.HighsLp) -> highspy.Highs:
     return highs
 
 
-def solves(highs: highspy.Highs) -> bool:
-    """Solve, and say whether there is an optimum."""
+def solve_lp(highs: highspy.Highs) -> bool:
+    """Solve the LP, and return whether an optimum was found."""
     if highs.run() == highspy.HighsStatus.kError:
         # HiGHS keeps the number of threads that it was first run with, and refuses any other but 0.
         highs.setOptionValue("threads", 0)
@@ -81,12 +92,15 @@ def outflows(nodes: int, origin: np.ndarray, destination: np.ndarray) -> np.ndar
 
 
 def smallest_flows(surplus: np.ndarray, origin: np.ndarray, destination: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The flows of least sum of squares that clear each surplus, and what they leave. The total should be about 1.
+    """The flows with the least sum of squares that clear every surplus, and the imbalance left at each node.
+
+    The surpluses should be scaled so that their total is about 1.
 
     Non-negative least squares with heavily weighted balances comes close. Adding what is left to the targets and
     solving again (the method of multipliers) removes the rest. An active-set QP solver can cycle on these problems.
     """
-    nodes, lanes = len(surplus), len(origin)
+    nodes = len(surplus)
+    lanes = len(origin)
     if not lanes:
         return np.zeros(0), surplus
     exports = outflows(nodes, origin, destination)

@@ -113,5 +113,6 @@ def test_gaps_are_warned_of():
     ],
 )
 def test_data_that_cannot_give_an_estimate(tables, fault):
-    with pytest.raises(InputError, match=fault):
+    with pytest.raises(InputError, match=fault) as raised:
         estimated(**tables)
+    assert "la regresión del precio nacional" in raised.value.message.render("es")

@@ -1,5 +1,7 @@
 """Scenarios change what they name and nothing else, and a bad one is refused with its cause."""
 
+import re
+
 import pytest
 
 from smelterplan.errors import InputError
@@ -168,6 +170,8 @@ def test_a_bad_step_is_refused_with_its_cause(step, message):
         apply_scenarios(with_scenarios(bad=[step]), ["bad"])
     assert message in str(raised.value)
     assert "scenario 'bad'" in str(raised.value)
+    spanish = raised.value.message.render("es")
+    assert "escenario 'bad'" in spanish and not re.search(r"\b(the|is|of|in|it|unknown|needs|step)\b|\{", spanish)
 
 
 def test_every_scenarios_faults_are_told_at_once():
