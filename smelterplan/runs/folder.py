@@ -10,7 +10,7 @@ import pandas as pd
 
 from smelterplan.errors import AuditError, UsageError
 from smelterplan.inputs.case.case import Case
-from smelterplan.language.text import Words
+from smelterplan.language.text import Text, Words
 from smelterplan.records import (
     NATIONAL_TABLES,
     PLAN_TABLES,
@@ -22,6 +22,7 @@ from smelterplan.records import (
     Tables,
     with_idle,
 )
+from smelterplan.runs.messages import read_messages
 from smelterplan.system.paths import with_room
 
 FORMAT_VERSION = 1
@@ -31,13 +32,14 @@ SUMMARY = "summary.json"
 CHECKPOINT = "checkpoint.json"
 UNFINISHED = "UNFINISHED"
 """A marker file: the first thing written in a run folder, and removed when there is nothing left to do."""
-STATE_PREFIX, RESPONSE_PREFIX = "state_", "response_"
+STATE_PREFIX = "state_"
+RESPONSE_PREFIX = "response_"
 NATIONAL = "national"
-"""The folder, inside an equilibrium's, of the country's best plan for the same case."""
+"""The subfolder of an equilibrium's run that holds the run of the country's best plan for the same case."""
 ROOM_IN_RUN = 90
-"""The characters that the path of a run's deepest file may add to its folder's."""
+"""The most characters that a file inside a run adds to the path of the run's folder. Windows limits a path's length."""
 ROOM_FOR_RUN = 70 + ROOM_IN_RUN
-"""The same, with the folder's own name."""
+"""The most characters that a run adds to the path of its parent folder: its own name, and `ROOM_IN_RUN`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,22 +75,33 @@ class Run:
     @cached_property
     def summary(self) -> dict[str, Any]:
         if not (self.path / SUMMARY).exists():
-            raise UsageError(f"The run {self.path} is unfinished. Run its plan command again to carry on.")
+            raise UsageError(
+                Text(
+                    "The run {path} is unfinished. Run its plan command again to carry on.",
+                    "La corrida {path} no ha terminado. Repita su comando plan para continuar.",
+                )(path=self.path)
+            )
         return read_json(self.path / SUMMARY)
 
     @property
     def warnings(self) -> list[Words]:
-        return list(self.summary["warnings"])
+        """The summary's warnings. One whose id and fields were not stored is plain English."""
+        return read_messages(self.summary, "warnings")
 
     @property
     def causes(self) -> list[Words]:
-        return list(self.summary["causes"])
+        """The reasons why the run has no plan. One whose id and fields were not stored is plain English."""
+        return read_messages(self.summary, "causes")
 
     @cached_property
     def plan(self) -> Tables:
         """The delivered `PLAN_TABLES`, `shadow_prices` and, if its run states a national value, `NATIONAL_TABLES`."""
         if self.summary["status"] in ("infeasible", "failed"):
-            raise UsageError(f"The run {self.path} has no plan: its status is {self.summary['status']}.")
+            message = Text(
+                "The run {path} has no plan: its status is {status}.",
+                "La corrida {path} no tiene plan: su estado es {status}.",
+            )
+            raise UsageError(message(path=self.path, status=self.summary["status"]))
         names = [*PLAN_TABLES, "shadow_prices", *(NATIONAL_TABLES if "national_value_usd" in self.summary else ())]
         return with_idle({name: read_table(self.path / "plan" / f"{name}.parquet") for name in names})
 
@@ -98,20 +111,24 @@ class Run:
 
     @cached_property
     def national(self) -> "Run | None":
-        """The run of the country's best plan that was made beside this one, finished or not."""
+        """The run of the country's best plan that is stored inside this one, finished or not, if there is one."""
         return open_run(self.path / NATIONAL) if (self.path / NATIONAL / MANIFEST).exists() else None
 
     @property
     def alternatives(self) -> list[Alternative]:
-        """With no equilibrium, the plans that alternate. The first is the delivered one."""
-        return [Alternative(**each) for each in self.summary.get("alternatives", ())]
+        """The plans that the iterations alternate between if there is no equilibrium. The first is delivered."""
+        return [Alternative(**entry) for entry in self.summary.get("alternatives", ())]
 
     @property
     def close_calls(self) -> list[CloseCall]:
-        """Those that were found. A study's runs, and older runs, were not searched for any."""
-        return [CloseCall(**each) for each in self.summary.get("close_calls") or ()]
+        """The decisions that would cost little to reverse.
+
+        The list is empty for a study's runs and for older runs, which were not searched for close calls.
+        """
+        return [CloseCall(**entry) for entry in self.summary.get("close_calls") or ()]
 
     def plan_of(self, alternative: Alternative) -> Tables:
+        """The tables of one of the `alternatives`."""
         iteration = self.iteration(alternative.iteration)
         return iteration.response if alternative.response else iteration.plan
 
@@ -128,7 +145,7 @@ class Run:
 
     @property
     def numbers(self) -> list[int]:
-        """The iterations that have a checkpoint."""
+        """The numbers of the iterations that have a checkpoint, in order."""
         return sorted(int(folder.name) for folder in self.path.glob("iterations/*") if folder.name.isdecimal())
 
     @property
@@ -137,19 +154,26 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        """Of its time limit, after the iterations so far."""
+        """What remains of the run's time limit after the iterations so far."""
         return max(self.options.time_limit - sum(record.seconds for record in self.records), 0.0)
 
     def checkpoint_path(self, number: int) -> Path:
         return self.path / "iterations" / f"{number:03d}"
 
     def record(self, number: int) -> Record:
+        """An iteration's figures, without its tables."""
         if number not in self.numbers:
-            raise UsageError(f"The run {self.path} has no iteration {number}: it has {len(self.numbers)}.")
+            message = Text(
+                "The run {path} has no iteration {number}: it has {count}.",
+                "La corrida {path} no tiene la iteración {number}: tiene {count}.",
+            )
+            raise UsageError(message(path=self.path, number=number, count=len(self.numbers)))
         return Record(**read_json(self.checkpoint_path(number) / CHECKPOINT)["record"])
 
     def iteration(self, number: int) -> Iteration:
-        record, folder = self.record(number), self.checkpoint_path(number)
+        """An iteration's figures and tables, read from its checkpoint."""
+        record = self.record(number)
+        folder = self.checkpoint_path(number)
 
         def tables(prefix: str) -> Tables:
             return {
@@ -169,33 +193,67 @@ def open_run(path: Path | str) -> Run:
     folder = with_room(Path(path).expanduser().resolve(), ROOM_IN_RUN)
     if not (folder / MANIFEST).is_file():
         if (folder / SUMMARY).is_file() and (folder / "inputs").is_dir():
-            raise AuditError(f"{folder / MANIFEST} is missing. Restore it from a copy of the run.")
-        problem = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
-        raise UsageError(f"{path} is not a run: {problem}. `smelterplan runs` lists the runs.")
+            message = Text(
+                "{path} is missing. Restore it from a copy of the run.",
+                "Falta {path}. Restáurelo desde una copia de la corrida.",
+            )
+            raise AuditError(message(path=folder / MANIFEST))
+        if folder.is_dir():
+            message = Text(
+                "{path} is not a run: it has no {file}. `smelterplan runs` lists the runs.",
+                "{path} no es una corrida: no tiene {file}. `smelterplan runs` lista las corridas.",
+            )
+            raise UsageError(message(path=path, file=MANIFEST))
+        message = Text(
+            "{path} is not a run: there is no such folder. `smelterplan runs` lists the runs.",
+            "{path} no es una corrida: no existe esa carpeta. `smelterplan runs` lista las corridas.",
+        )
+        raise UsageError(message(path=path))
     manifest = read_json(folder / MANIFEST)
     version = manifest.get("format_version")
     if not isinstance(version, int):
-        raise AuditError(f"{folder / MANIFEST} is not a run's manifest: it has no format_version.")
-    if version > FORMAT_VERSION:
-        raise UsageError(
-            f"The run {folder} is in format {version}, and this smelterplan reads up to format {FORMAT_VERSION}. "
-            "Upgrade smelterplan to open it."
+        message = Text(
+            "{path} is not a run's manifest: it has no format_version.",
+            "{path} no es el manifiesto de una corrida: no tiene format_version.",
         )
+        raise AuditError(message(path=folder / MANIFEST))
+    if version > FORMAT_VERSION:
+        message = Text(
+            "The run {path} is in format {version}, and this smelterplan reads up to format {newest}. "
+            "Upgrade smelterplan to open it.",
+            "La corrida {path} tiene el formato {version}, y este smelterplan lee hasta el {newest}. "
+            "Actualice smelterplan para abrirla.",
+        )
+        raise UsageError(message(path=folder, version=version, newest=FORMAT_VERSION))
     return Run(folder, manifest)
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """Read a JSON object. Raises AuditError if the file is missing or holds anything else."""
     try:
         content = json.loads(path.read_bytes())
     except (ValueError, FileNotFoundError) as error:
-        raise AuditError(f"{path} is damaged or missing ({error}).") from error
+        raise _unreadable(path, error) from error
     if not isinstance(content, dict):
-        raise AuditError(f"{path} is damaged: it does not hold a JSON object.")
+        raise AuditError(
+            Text(
+                "{path} is damaged: it does not hold a JSON object.", "{path} está dañado: no contiene un objeto JSON."
+            )(path=path)
+        )
     return content
 
 
 def read_table(path: Path) -> pd.DataFrame:
+    """Read a Parquet file. Raises AuditError if it is missing or damaged."""
     try:
         return pd.read_parquet(path)
     except (ValueError, OSError) as error:
-        raise AuditError(f"{path} is damaged or missing ({error}).") from error
+        raise _unreadable(path, error) from error
+
+
+def _unreadable(path: Path, error: Exception) -> AuditError:
+    return AuditError(
+        Text("{path} is damaged or missing ({error}).", "{path} está dañado o falta ({error}).")(
+            path=path, error=str(error)
+        )
+    )

@@ -1,36 +1,42 @@
-"""What summary.json holds. What is not known is null, never 0."""
+"""Building the content of summary.json. A figure that is not known is null, never 0."""
 
 from collections.abc import Iterable
 from dataclasses import asdict, fields
 from typing import Any
 
 from smelterplan.inputs.case.sources import SOURCE_KINDS, source_counts
+from smelterplan.language.text import Words
 from smelterplan.records import Outcome
 from smelterplan.runs.folder import FORMAT_VERSION, Run
+from smelterplan.runs.messages import message_entries, read_messages
 
 
-def summary_of_plan(run: Run, outcome: Outcome, warnings: Iterable[object] = ()) -> dict[str, Any]:
-    """The summary of a run whose plan has passed the audit. `warnings` add to those of its inputs."""
-    return {**_summary(run, warnings), **asdict(outcome), "audit": {"passed": True, "findings": []}}
+def summary_of_plan(run: Run, outcome: Outcome, warnings: Iterable[Words] = ()) -> dict[str, Any]:
+    """The summary of a run whose plan has passed the audit. `warnings` are listed after those of its inputs."""
+    summary = _blank_summary(run, warnings=warnings)
+    return {**summary, **asdict(outcome), "audit": {"passed": True, "findings": []}}
 
 
-def summary_of_failure(run: Run, stop_reason: str, causes: Iterable[object]) -> dict[str, Any]:
-    """The summary of a run with no plan. `stop_reason` is `infeasible`, `audit_failed`, `solver_failed` or `error`."""
-    reasons = [str(cause) for cause in causes]
+def summary_of_failure(run: Run, stop_reason: str, causes: Iterable[Words]) -> dict[str, Any]:
+    """The summary of a run with no plan. `stop_reason` is `infeasible`, `audit_failed`, `solver_failed` or `error`.
+
+    If the audit failed, its findings are the `causes`, so one list in `messages` serves both.
+    """
+    summary = _blank_summary(run, causes=causes)
     return {
-        **_summary(run, ()),
+        **summary,
         "status": "infeasible" if stop_reason == "infeasible" else "failed",
         "stop_reason": stop_reason,
         "proven": False,
         "iterations": len(run.numbers),
         "flips": [],
         "alternatives": [],
-        "causes": reasons,
-        "audit": {"passed": False, "findings": reasons} if stop_reason == "audit_failed" else None,
+        "audit": {"passed": False, "findings": summary["causes"]} if stop_reason == "audit_failed" else None,
     }
 
 
-def _summary(run: Run, warnings: Iterable[object]) -> dict[str, Any]:
+def _blank_summary(run: Run, *, causes: Iterable[Words] = (), warnings: Iterable[Words] = ()) -> dict[str, Any]:
+    """The entries that every summary has, with null for each figure of the outcome."""
     counts = source_counts(run.case)
     contracts = counts[(counts.table == "acid_contracts") & (counts.kind == "synthetic")]
     return {
@@ -41,8 +47,7 @@ def _summary(run: Run, warnings: Iterable[object]) -> dict[str, Any]:
         **dict.fromkeys(field.name for field in fields(Outcome)),
         "close_calls": None,
         "horizon_warning": None,
-        "causes": [],
-        "warnings": [str(warning) for warning in (*run.manifest.get("warnings", ()), *warnings)],
+        **message_entries(causes=causes, warnings=[*read_messages(run.manifest, "warnings"), *warnings]),
         "sources": {kind: int(counts.rows[counts.kind == kind].sum()) for kind in SOURCE_KINDS},
         "synthetic_contracts": int(contracts.rows.sum()),
     }

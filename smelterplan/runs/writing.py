@@ -1,4 +1,4 @@
-"""Writing a run folder: its start, each checkpoint, and its end. Every step is whole or has not happened."""
+"""Writing a run folder: its start, each checkpoint, and its end. Every step is atomic, so a kill leaves no half."""
 
 import hashlib
 import json
@@ -33,7 +33,7 @@ STARTING_FOLDERS = ("inputs", "previous", "regressions")
 HASHED_FOLDERS = (*STARTING_FOLDERS, "iterations", "plan")
 
 DECISIVE_VERSIONS = ("smelterplan", "highspy")
-"""Another version of one of these may give another plan."""
+"""The packages whose version can change a plan. A run is resumed only with the versions that started it."""
 
 _PACKAGES = (
     "smelterplan", "highspy", "piqp", "cyipopt-wheels", "cyipopt", "pyomo", "numpy", "scipy", "pandas", "pyarrow",
@@ -42,6 +42,7 @@ _PACKAGES = (
 
 
 def versions() -> dict[str, str]:
+    """The platform, and the versions of Python and of the installed packages that a manifest records."""
     found = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
     for package in _PACKAGES:
         with suppress(PackageNotFoundError):
@@ -54,12 +55,16 @@ def now() -> str:
 
 
 def seal_of(content: Mapping[str, Any]) -> str:
-    """The hash that a manifest or a checkpoint's record holds of the rest of itself."""
+    """The hash of everything in `content` but its key `sha256`.
+
+    A manifest and a checkpoint store this seal under that key, so that a later change to them can be detected.
+    """
     rest = json.loads(json_bytes({key: value for key, value in content.items() if key != "sha256"}))
     return hashlib.sha256(json.dumps(rest, sort_keys=True).encode()).hexdigest()
 
 
 def write_sealed(path: Path, content: Mapping[str, Any]) -> None:
+    """Write `content` as JSON, together with its own hash."""
     write_whole(path, json_bytes({**content, "sha256": seal_of(content)}))
 
 
@@ -106,6 +111,7 @@ def start_run(
 
 
 def write_checkpoint(run: Run, iteration: Iteration) -> None:
+    """Store an iteration's tables, and a sealed record of its figures and of the tables' hashes."""
     with whole_folder(run.checkpoint_path(iteration.record.number)) as folder:
         _write_tables(folder, iteration.plan)
         for prefix, tables in ((STATE_PREFIX, iteration.state), (RESPONSE_PREFIX, iteration.response)):
@@ -115,7 +121,10 @@ def write_checkpoint(run: Run, iteration: Iteration) -> None:
 
 
 def end_run(run: Run, summary: Mapping[str, Any], plan: Tables | None = None) -> Run:
-    """Store the plan, if there is one, and hash the folder. summary.json comes last: with it, the rest is whole."""
+    """Store the plan, if there is one, and the summary, and put every file's hash in the manifest.
+
+    summary.json is written last, so if it exists, the other files are complete.
+    """
     shutil.rmtree(run.path / "plan", ignore_errors=True)
     if plan is not None:
         with whole_folder(run.path / "plan") as folder:
@@ -137,6 +146,7 @@ def mark_finished(path: Path) -> None:
 
 
 def starting_hashes(run: Run) -> dict[str, str]:
+    """The manifest's hashes of the files that were written when the run started."""
     return {name: digest for name, digest in run.manifest["files"].items() if name.split("/")[0] in STARTING_FOLDERS}
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from smelterplan.cli import main
+from smelterplan.language.text import show
 from smelterplan.runs import audit as run_audit
 from smelterplan.runs import writing
 from smelterplan.runs.audit import audit_run
@@ -49,7 +50,7 @@ def test_a_copied_run_passes_and_is_left_untouched(run_copy, capsys):
 
 def test_one_changed_number_in_any_stored_table_is_named(run_copy, monkeypatch):
     # Recomputing after each of a hundred changes would take minutes, and the next test does it.
-    monkeypatch.setattr(run_audit, "_checked", lambda *_: [])
+    monkeypatch.setattr(run_audit, "_run_check", lambda *_: [])
     changed = set()
     for path in sorted(run_copy.rglob("*.parquet")):
         original, name = path.read_bytes(), path.relative_to(run_copy).as_posix()
@@ -122,7 +123,8 @@ def test_a_summary_that_overstates_is_found_by_recomputation(run_copy, key):
     run = open_run(run_copy)
     wrong = "fixed_price" if key == "status" else run.summary[key] * 2 + 1
     (finding,) = reseal(run, summary={**run.summary, key: wrong})
-    assert finding.startswith(f"summary.json: {key} is")
+    assert finding.startswith(f"summary.json: {key} is {wrong}, and")
+    assert show(finding, "es").startswith(f"summary.json: {key} es {str(wrong).replace('.', ',')}, y")
 
 
 def test_a_folder_that_is_no_run_exits_2_and_a_broken_manifest_1(run_copy, tmp_path, capsys):
