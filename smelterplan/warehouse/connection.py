@@ -1,4 +1,4 @@
-"""Short connections to the warehouse. DuckDB lets one process write, and then no other may even read."""
+"""Connecting to the warehouse. Keep connections short: while one process writes, DuckDB lets no other even read."""
 
 import os
 import re
@@ -15,6 +15,8 @@ from filelock import FileLock
 
 from smelterplan.errors import SmelterplanError
 from smelterplan.inputs.case.database import OFFLINE
+from smelterplan.language.messages import user_language
+from smelterplan.language.text import Text, show
 from smelterplan.system.failures import tells_of_full_disk
 from smelterplan.system.files import is_held, rename, sha256, write_whole
 from smelterplan.system.paths import ordinary
@@ -23,18 +25,18 @@ from smelterplan.warehouse.migrate import migrate, pending
 FILE_NAME = "warehouse.duckdb"
 WAIT_SECONDS = 60.0
 
-_TELL_AFTER_SECONDS = 3.0
-# DuckDB's own words. On Windows it only passes on the system's, so there the file itself is tried.
+_ANNOUNCE_AFTER_SECONDS = 3.0
+# DuckDB's errors for a locked file. On Windows it only passes on the system's error, so the file itself is tested.
 _HELD = re.compile("set lock|conflicting lock|already open|different configuration", re.IGNORECASE)
-# So that an analyst's DuckDB 1.x opens it too.
+# The file is written in DuckDB 1.0's format, so that an analyst can open it with any DuckDB 1.x.
 _CONFIG = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
 
 
 @contextmanager
 def connect(workspace: Path, read_only: bool = False) -> Iterator[duckdb.DuckDBPyConnection]:
-    """The warehouse, made or migrated if need be. A transaction that is not committed is undone."""
+    """Open the warehouse, first creating or migrating it if need be. An uncommitted transaction is rolled back."""
     path = workspace / FILE_NAME
-    with _failures_explained(path), _within_reach(path) as file:
+    with _failures_explained(path), _openable_path(path) as file:
         if not file.exists():
             _create(file)
         if read_only:
@@ -48,38 +50,55 @@ def connect(workspace: Path, read_only: bool = False) -> Iterator[duckdb.DuckDBP
 
 
 def stored_format(workspace: Path) -> int:
-    """Without migrating it, or waiting for it. Raises as `connect` does if it cannot be used."""
+    """The warehouse's format number, read without migrating it or waiting long. Raises the same errors as `connect`."""
     path = workspace / FILE_NAME
-    with _failures_explained(path), _within_reach(path) as file, _open(file, 1.0, read_only=True) as warehouse:
-        pending(warehouse, path)
+    with _failures_explained(path), _openable_path(path) as file, _open(file, 1.0, read_only=True) as warehouse:
+        pending(warehouse, path)  # This refuses a newer format.
         return warehouse.execute("SELECT max(version) FROM migrations").fetchall()[0][0]
 
 
 @contextmanager
 def _failures_explained(path: Path) -> Iterator[None]:
+    """Turn DuckDB's failures to use the file into errors that say what the user can do."""
     try:
         yield
     except (duckdb.OperationalError, duckdb.FatalException) as error:
         if tells_of_full_disk(str(error)):
-            advice = "The disk is full. The warehouse is as it was: free some space, and run the same command again."
+            advice = Text(
+                "The disk is full. The warehouse is as it was: free some space, and run the same command again.",
+                "El disco está lleno. El almacén quedó como estaba: libere espacio, y repita el comando.",
+            )
         elif not os.access(path if path.exists() else path.parent, os.W_OK):
-            advice = "It is read-only: name a workspace that you may write to."
+            advice = Text(
+                "It is read-only: name a workspace that you may write to.",
+                "Es de solo lectura: indique un espacio de trabajo en el que pueda escribir.",
+            )
         else:
-            advice = "If it is damaged, restore it or move it aside: each run keeps its own copy of its inputs."
-        raise SmelterplanError(f"The warehouse {path} cannot be used ({error}). {advice}") from error
+            advice = Text(
+                "If it is damaged, restore it or move it aside: each run keeps its own copy of its inputs.",
+                "Si está dañado, restáurelo o apártelo: cada corrida guarda su propia copia de los datos.",
+            )
+        message = Text(
+            "The warehouse {path} cannot be used ({error}). {advice}",
+            "No se puede usar el almacén {path} ({error}). {advice}",
+        )
+        raise SmelterplanError(message(path=path, error=str(error), advice=advice)) from error
 
 
 @contextmanager
-def _within_reach(path: Path) -> Iterator[Path]:
-    """DuckDB takes a ? in any folder's name for the end of the path. There it works on a copy, which is put back."""
+def _openable_path(path: Path) -> Iterator[Path]:
+    """Give a path by which DuckDB can open the warehouse.
+
+    DuckDB takes a ? in any folder's name for the end of the path. If there is one, this gives a temporary copy, and
+    writes it back if it has changed.
+    """
     if "?" not in ordinary(str(path)):
         yield path
         return
     path.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(path.with_name(".warehouse.lock")), tempfile.TemporaryDirectory() as folder:
-        copy, before = Path(folder) / FILE_NAME, None
-        if path.exists():
-            before = sha256(shutil.copyfile(path, copy))
+        copy = Path(folder) / FILE_NAME
+        before = sha256(shutil.copyfile(path, copy)) if path.exists() else None
         try:
             yield copy
         finally:
@@ -88,7 +107,7 @@ def _within_reach(path: Path) -> Iterator[Path]:
 
 
 def _create(path: Path) -> None:
-    """Under another name at first, since a kill could leave a file that DuckDB will not open."""
+    """Create the warehouse under a temporary name and rename it, since a kill could leave a file that will not open."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(path.with_name(".warehouse.lock")):
         if path.exists():
@@ -103,24 +122,46 @@ def _create(path: Path) -> None:
 
 
 def _open(path: Path, patience: float, *, read_only: bool) -> duckdb.DuckDBPyConnection:
-    start, told, unexplained = time.monotonic(), False, 0
+    """Connect to the file, waiting up to `patience` seconds while another program has it locked."""
+    start = time.monotonic()
+    announced = False
+    unexplained_failures = 0
     while True:
         try:
             warehouse = duckdb.connect(path, read_only=read_only, config=_CONFIG)
         except (duckdb.IOException, duckdb.ConnectionException, UnicodeDecodeError) as error:
-            if _HELD.search(str(error)) or is_held(path):
-                unexplained = 0
-            elif (unexplained := unexplained + 1) == 3:  # Its holder may have let go before we looked.
+            # One failure with no sign of a lock proves nothing: the lock may have been released before we looked.
+            is_locked = _HELD.search(str(error)) or is_held(path)
+            unexplained_failures = 0 if is_locked else unexplained_failures + 1
+            if unexplained_failures == 3:
                 raise duckdb.IOException(str(error)) from error
             waited = time.monotonic() - start
-            holder = f" (process {found[1]})" if (found := re.search(r"PID (\d+)", str(error))) else ""
-            held = f"Another program{holder} has the warehouse {path} open"
+            in_use = _describe_lock(path, error)
             if waited >= patience:
-                raise SmelterplanError(f"{held}. Close that session, and run the same command again.") from error
-            if waited >= _TELL_AFTER_SECONDS and not told:
-                print(f"{held}. Waiting up to {patience:g} s for it.", file=sys.stderr)
-                told = True
+                message = Text(
+                    "{in_use} Close that session, and run the same command again.",
+                    "{in_use} Cierre esa sesión, y repita el comando.",
+                )
+                raise SmelterplanError(message(in_use=in_use)) from error
+            if waited >= _ANNOUNCE_AFTER_SECONDS and not announced:
+                message = Text(
+                    "{in_use} Waiting up to {seconds:=g} s for it.", "{in_use} Se esperará hasta {seconds:=g} s."
+                )
+                print(show(message(in_use=in_use, seconds=patience), user_language()), file=sys.stderr)
+                announced = True
             time.sleep(0.1)
         else:
             warehouse.execute("SET enable_progress_bar = false")
             return warehouse
+
+
+def _describe_lock(path: Path, error: Exception) -> Text:
+    """A sentence that says that the warehouse is in use, and by which process if DuckDB's error names it."""
+    if found := re.search(r"PID (\d+)", str(error)):
+        return Text(
+            "Another program (process {pid}) has the warehouse {path} open.",
+            "Otro programa (proceso {pid}) tiene abierto el almacén {path}.",
+        )(pid=found[1], path=path)
+    return Text("Another program has the warehouse {path} open.", "Otro programa tiene abierto el almacén {path}.")(
+        path=path
+    )

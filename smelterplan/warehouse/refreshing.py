@@ -1,65 +1,95 @@
-"""New files merged into a vintage's tables, before anything is stored."""
+"""Reading a refresh's files and merging them into a vintage's tables, in memory. Nothing is stored here."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
-from smelterplan.errors import Fault
+from smelterplan.errors import Fault, InputError
 from smelterplan.inputs.case.case import Case, CaseSettings
+from smelterplan.inputs.case.frames import placed
 from smelterplan.inputs.case.names import unify_names
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.reading.batch import Batch, read_batch
 from smelterplan.inputs.reading.cells import Style
 from smelterplan.inputs.reading.files import SETTINGS
 from smelterplan.inputs.reading.published import feeds_of
-from smelterplan.warehouse.merge import completed, merge
+from smelterplan.language.text import Text
+from smelterplan.warehouse.merge import drop_incomplete_rows, merge
 from smelterplan.warehouse.unit_changes import unit_changes
 
 
 @dataclass(frozen=True)
 class Merged:
+    """A vintage's tables with new files merged in. They have not been validated yet."""
+
     batch: Batch
     settings: CaseSettings
     tables: dict[str, pd.DataFrame]
-    doubts: list[Fault]
-    """The columns that look like a change of unit."""
+    stored_places: list[Text]
+    """What a fault gives as its file when its row comes from the vintage: one name for each table."""
+    unit_changes: list[Fault]
+    """A fault for each column whose new figures look like the old ones in another unit."""
 
     def case(self) -> Case:
-        """Raises InputError with every fault."""
-        return self.batch.case(self.settings, self.tables)
+        """Validate the tables, and build the case. Raises InputError with every fault."""
+        try:
+            case = self.batch.case(self.settings, self.tables)
+        except InputError as error:
+            raise InputError(map(self._with_translatable_place, error.faults)) from None
+        return replace(case, warnings=tuple(map(self._with_translatable_place, case.warnings)))
+
+    def _with_translatable_place(self, fault: Fault) -> Fault:
+        """A frame keeps only the English of each row's place, so the message is put back in the fault."""
+        return replace(fault, file=next((place for place in self.stored_places if place == fault.file), fault.file))
 
 
-def merged(
-    settings: CaseSettings, style: Style, old: Mapping[str, pd.DataFrame], files: Sequence[Path], by_row: bool
+def merge_files(
+    vintage: int,
+    settings: CaseSettings,
+    style: Style,
+    stored: Mapping[str, pd.DataFrame],
+    files: Sequence[Path],
+    by_row: bool,
 ) -> Merged:
+    """Read `files`, which hold our own tables or are a publisher's workbooks, and merge them into a vintage."""
+    place = Text("{table} of vintage {vintage}", "{table} de la versión {vintage}")
+    places = {name: place(table=name, vintage=vintage) for name in stored}
+    old = {name: placed(frame, str(places[name])) for name, frame in stored.items()}
     batch = read_batch([Path(file) for file in files], style, refreshing=True)
     if batch.settings and batch.settings.name != settings.name:
-        problem = f"these are the settings of the case {batch.settings.name!r}, not of {settings.name!r}"
-        batch.faults.append(Fault(batch.files[SETTINGS][0], problem, "load another case with `smelterplan plan`"))
+        problem = Text(
+            "these are the settings of the case {found}, not of {expected}",
+            "estos son los parámetros del caso {found}, y no de {expected}",
+        )(found=repr(batch.settings.name), expected=repr(settings.name))
+        fix = Text("load another case with `smelterplan plan`", "cargue otro caso con `smelterplan plan`")
+        batch.faults.append(Fault(batch.files[SETTINGS][0], problem, fix))
     settings = batch.settings or settings
     batch.settle(settings, old)
     tables = {name: frame for name, frame in old.items() if name not in batch.present}
-    in_part: dict[str, set[str]] = defaultdict(set)
+    # For each table that is refreshed only in part, the columns that our own files give.
+    given_columns: dict[str, set[str]] = defaultdict(set)
     for name, new in unify_names(batch.tables, old).items():
-        before, not_given = unify_names({name: old[name]}, {**old, **batch.tables})[name], batch.raw[name].not_given
+        before = unify_names({name: old[name]}, {**old, **batch.tables})[name]
+        not_given = batch.raw[name].not_given
         tables[name], warnings = merge(TABLES[name], before, new, not_given, by_row)
         batch.warnings += warnings
         if not_given:
-            in_part[name] |= set(new.dropna(axis=1, how="all"))
-    for feed in feeds_of(batch, settings, tables) if batch.others and not batch.faults else ():
-        name = feed.table.name
-        rows = unify_names({name: feed.rows}, tables)[name]
-        tables[name], _ = merge(feed.table, tables[name], rows, feed.table.names, by_row=True)
-        in_part.setdefault(name, set())
-    for name, given in in_part.items():
+            given_columns[name] |= set(new.dropna(axis=1, how="all"))
+    if batch.others and not batch.faults:
+        for feed in feeds_of(batch, settings, tables):
+            name = feed.table.name
+            rows = unify_names({name: feed.rows}, tables)[name]
+            tables[name], _ = merge(feed.table, tables[name], rows, feed.table.names, by_row=True)
+            given_columns.setdefault(name, set())
+    for name, given in given_columns.items():
         horizon = range(settings.first_year, settings.last_year + 1)
-        tables[name], warnings = completed(TABLES[name], tables[name], given, horizon)
+        tables[name], warnings = drop_incomplete_rows(TABLES[name], tables[name], given, horizon)
         batch.warnings += warnings
     changed = [name for name in tables if tables[name] is not old[name] and not batch.faults]
-    doubts = [
+    suspected = [
         batch.reworded(fault) for name in changed for fault in unit_changes(TABLES[name], old[name], tables[name])
     ]
-    return Merged(batch, settings, tables, doubts)
+    return Merged(batch, settings, tables, list(places.values()), suspected)

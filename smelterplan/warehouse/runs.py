@@ -1,7 +1,7 @@
 """The warehouse's index of runs and iterations.
 
-A run leaves a note when it starts, and the notes are entered whenever the warehouse is free. So a run is listed
-even if it was killed, or ended while an analyst held the warehouse.
+When a run starts it leaves a note, a small file that holds its path. The noted runs are indexed whenever the warehouse
+is free. So a run is listed even if it was killed, or ended while an analyst had the warehouse open.
 """
 
 import hashlib
@@ -18,14 +18,15 @@ from smelterplan.system.paths import ordinary, with_room
 from smelterplan.warehouse.connection import connect
 
 
-def note(workspace: Path, run: Path) -> None:
+def note_run(workspace: Path, run: Path) -> None:
+    """Leave a note for `catch_up` to index this run. The warehouse itself is not opened."""
     stored = _stored_path(workspace, run).encode()
     _notes(workspace).mkdir(parents=True, exist_ok=True)
     write_whole(_notes(workspace) / hashlib.sha256(stored).hexdigest()[:16], stored)
 
 
 def catch_up(workspace: Path) -> None:
-    """Enter every noted run as it now stands. An unfinished run's note stays."""
+    """Index every noted run in its present state. An unfinished run keeps its note, to be indexed again later."""
     notes = sorted(_notes(workspace).glob("[!.]*"))
     if not notes:
         return
@@ -36,10 +37,10 @@ def catch_up(workspace: Path) -> None:
                 if not (path / MANIFEST).exists():
                     _forget(warehouse, _stored_path(workspace, path))
                     file.unlink()
-                elif _enter(warehouse, workspace, open_run(path)):
+                elif _index_run(warehouse, workspace, open_run(path)):
                     file.unlink()
             except (SmelterplanError, OSError):
-                # Another process has entered it, or is changing it; or it is damaged, which `audit` tells of.
+                # Another process has indexed the run or is changing it. Or it is damaged, which `audit` reports.
                 continue
 
 
@@ -58,6 +59,7 @@ def _notes(workspace: Path) -> Path:
 
 
 def _stored_path(workspace: Path, run: Path) -> str:
+    """A run's path as the index holds it: relative if it is inside the workspace, so that the workspace can move."""
     workspace, run = Path(ordinary(str(workspace))), Path(ordinary(str(run)))
     return (run.relative_to(workspace) if run.is_relative_to(workspace) else run).as_posix()
 
@@ -69,9 +71,10 @@ def _forget(warehouse: duckdb.DuckDBPyConnection, path: str) -> None:
     warehouse.execute(f"DELETE FROM audit.runs WHERE run_id IN ({gone})", [path])
 
 
-def _enter(warehouse: duckdb.DuckDBPyConnection, workspace: Path, run: Run) -> bool:
-    """Returns whether the run had finished."""
-    finished, manifest = run.finished, run.manifest
+def _index_run(warehouse: duckdb.DuckDBPyConnection, workspace: Path, run: Run) -> bool:
+    """Insert or replace the rows of a run and of its iterations. Returns whether the rows are of a finished run."""
+    finished = run.finished
+    manifest = run.manifest
     summary = run.summary if (run.path / SUMMARY).exists() else {}
     row = {
         "run_id": manifest["run_id"],
@@ -113,7 +116,7 @@ def _enter(warehouse: duckdb.DuckDBPyConnection, workspace: Path, run: Run) -> b
             f"INSERT INTO audit.iterations VALUES ({', '.join('?' * len(iterations[0]))})", iterations
         )
     warehouse.commit()
-    # It may have finished between the reading of its manifest and of its marker.
+    # If the run finished just after its manifest was read, these rows are out of date, and it must be indexed again.
     return finished and manifest["ended"] is not None
 
 

@@ -14,7 +14,9 @@ from smelterplan.inputs.reading.layout import RawTable
 
 
 def store_typed(warehouse: duckdb.DuckDBPyConnection, vintage: int, table: Table, frame: pd.DataFrame) -> None:
-    _make(warehouse, f"typed.{table.name}", {"stored_in": "INTEGER"} | {c.name: c.sql_type for c in table.columns})
+    """Store one table of a vintage. If an earlier vintage has the same content, its rows are shared, not copied."""
+    types = {column.name: column.sql_type for column in table.columns}
+    _ensure_table(warehouse, f"typed.{table.name}", {"stored_in": "INTEGER"} | types)
     warehouse.execute(
         f"CREATE OR REPLACE VIEW inputs.{table.name} AS SELECT vintage, t.* EXCLUDE (stored_in) "
         f"FROM typed.{table.name} t JOIN inputs.vintage_tables USING (stored_in) WHERE table_name = '{table.name}'"
@@ -29,7 +31,7 @@ def store_typed(warehouse: duckdb.DuckDBPyConnection, vintage: int, table: Table
 
 
 def read_typed(warehouse: duckdb.DuckDBPyConnection, vintage: int, table: Table) -> pd.DataFrame:
-    """A table or a column that was declared after the vintage was stored is empty."""
+    """Read one table of a vintage. A table or a column that was declared after the vintage was stored is empty."""
     query = "SELECT stored_in FROM inputs.vintage_tables WHERE vintage = ? AND table_name = ?"
     for (stored_in,) in warehouse.execute(query, [vintage, table.name]).fetchall():
         rows = warehouse.sql(f"FROM typed.{table.name} WHERE stored_in = {stored_in:d}").to_arrow_table()
@@ -38,16 +40,18 @@ def read_typed(warehouse: duckdb.DuckDBPyConnection, vintage: int, table: Table)
 
 
 def store_raw(warehouse: duckdb.DuckDBPyConnection, raw: RawTable, sha256: str) -> None:
-    """The cells as the file spells them, once for each version of the file."""
+    """Store a table's cells as the file spells them, unless a file with this hash has been stored already."""
     name = f"raw.{raw.table.name}"
-    _make(warehouse, name, {"sha256": "VARCHAR", "file_row": "INTEGER"} | dict.fromkeys(raw.table.names, "VARCHAR"))
+    types = dict.fromkeys(raw.table.names, "VARCHAR")
+    _ensure_table(warehouse, name, {"sha256": "VARCHAR", "file_row": "INTEGER"} | types)
     if not warehouse.execute(f"FROM {name} WHERE sha256 = ? LIMIT 1", [sha256]).fetchall():
         rows = [raw.places[number, ""][0] for number in raw.cells.index] if raw.places else raw.cells.index
         cells = pd.DataFrame({column: text.str.removeprefix(STORED) for column, text in raw.cells.items()})
         _append(warehouse, name, cells.assign(sha256=pd.Series(sha256, cells.index, dtype="category"), file_row=rows))
 
 
-def _make(warehouse: duckdb.DuckDBPyConnection, name: str, types: dict[str, str]) -> None:
+def _ensure_table(warehouse: duckdb.DuckDBPyConnection, name: str, types: dict[str, str]) -> None:
+    """Create the table if it does not exist, and add any of these columns that it lacks."""
     columns = {column: f'"{column}" {kind}' for column, kind in types.items()}
     warehouse.execute(f"CREATE TABLE IF NOT EXISTS {name} ({', '.join(columns.values())})")
     for column in sorted(set(columns) - set(warehouse.sql(f"FROM {name}").columns)):

@@ -5,7 +5,7 @@ Files are read and validated before the warehouse is opened, and stored in one t
 
 import tomllib
 from collections.abc import Sequence
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,19 +14,23 @@ import pandas as pd
 from smelterplan.errors import Fault, HeldError, InputError, UsageError
 from smelterplan.inputs.case.build import assemble
 from smelterplan.inputs.case.case import Case, CaseSettings
-from smelterplan.inputs.case.frames import placed
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.settings import refuse_newer, settings_toml, typed_settings
 from smelterplan.inputs.reading.batch import Batch
 from smelterplan.inputs.reading.cells import Style
 from smelterplan.inputs.reading.load import read_case
+from smelterplan.language.text import Text
 from smelterplan.warehouse.connection import FILE_NAME, connect
-from smelterplan.warehouse.refreshing import Merged, merged
+from smelterplan.warehouse.refreshing import Merged, merge_files
 from smelterplan.warehouse.tables import read_typed, store_raw, store_typed
+from smelterplan.warehouse.warnings import read_warnings, store_warnings
 
 
 def ingest(workspace: Path, case_path: Path | str) -> tuple[int, Case]:
-    """Load a whole case. With the content of the vintage in force, it is that vintage."""
+    """Read, validate and store a whole case. Returns its vintage's number, and the case.
+
+    If its content is that of the vintage in force, no new vintage is made.
+    """
     case, batch = read_case(Path(case_path))
     return _store(workspace, case, batch, None), case
 
@@ -34,36 +38,38 @@ def ingest(workspace: Path, case_path: Path | str) -> tuple[int, Case]:
 def refresh(
     workspace: Path, base: int, files: Sequence[Path], *, accept: bool = False, partial: bool = False
 ) -> tuple[int, bool]:
-    """Merge files into a vintage. Gives the resulting vintage, and whether its content differs from `base`.
+    """Merge files into the vintage `base`. Returns the resulting vintage, and whether its content differs.
 
-    Raises HeldError if they look like a change of unit, unless told to `accept` them.
+    Raises HeldError if the figures look like a change of unit, unless `accept` is set. With `partial`, every table
+    keeps the rows that the files do not mention.
     """
-    before, style, found = _merged(workspace, base, files, partial)
-    if found.doubts and not accept:
-        raise HeldError(found.doubts)
-    case = found.case()
+    before, style, merged = _merge_into(workspace, base, files, partial)
+    if merged.unit_changes and not accept:
+        raise HeldError(merged.unit_changes)
+    case = merged.case()
     if case.fingerprint == before.fingerprint:
-        _keep_style(workspace, base, before.settings, style, found.batch.style)
+        _update_style(workspace, base, before.settings, style, merged.batch.style)
         return base, False
-    return _store(workspace, case, found.batch, base), True
+    return _store(workspace, case, merged.batch, base), True
 
 
 def preview(workspace: Path, base: int, files: Sequence[Path], partial: bool) -> tuple[Case, Case, list[Fault]]:
-    """The vintage, what a refresh would make of it, and why that would be held. Nothing is stored."""
-    before, _, found = _merged(workspace, base, files, partial)
+    """Try a refresh without storing it. Returns the case before and after, and any reasons why it would be held."""
+    before, _, merged = _merge_into(workspace, base, files, partial)
     try:
-        return before, found.case(), found.doubts
+        return before, merged.case(), merged.unit_changes
     except InputError as error:
-        raise (HeldError(found.doubts) if found.doubts else error) from None
+        raise (HeldError(merged.unit_changes) if merged.unit_changes else error) from None
 
 
-def _merged(workspace: Path, base: int, files: Sequence[Path], partial: bool) -> tuple[Case, Style, Merged]:
+def _merge_into(workspace: Path, base: int, files: Sequence[Path], partial: bool) -> tuple[Case, Style, Merged]:
+    """Return the vintage `base`, the style of its files, and its tables with `files` merged in."""
     settings, style, stored, _ = _read(workspace, base)
-    old = {name: placed(frame, f"{name} of vintage {base}") for name, frame in stored.items()}
-    return assemble(settings, stored), style, merged(settings, style, old, files, partial)
+    return assemble(settings, stored), style, merge_files(base, settings, style, stored, files, partial)
 
 
 def load_vintage(workspace: Path, vintage: int) -> Case:
+    """The case as a vintage holds it, with the warnings that it was stored with."""
     settings, _, tables, warnings = _read(workspace, vintage)
     return assemble(settings, tables, warnings)
 
@@ -73,11 +79,11 @@ def source_of(workspace: Path, vintage: int) -> str:
     with connect(workspace, read_only=True) as warehouse:
         rows = warehouse.execute("SELECT file FROM raw.files WHERE vintage = ?", [int(vintage)]).fetchall()
     names = sorted({file.split(", sheet ")[0] for (file,) in rows})
-    return ", ".join(names[:3]) + ", …" * (len(names) > 3)
+    return ", ".join(names if len(names) <= 3 else [*names[:3], "…"])
 
 
 def list_vintages(workspace: Path) -> pd.DataFrame:
-    """One row a vintage, oldest first. `changed` names the tables that differ from the case's vintage before."""
+    """A row for each vintage, oldest first. `changed` names the tables that differ from the case's previous one."""
     if not (workspace / FILE_NAME).exists():
         return pd.DataFrame(columns=["vintage", "case_name", "loaded_utc", "changed"])
     with connect(workspace, read_only=True) as warehouse:
@@ -85,8 +91,13 @@ def list_vintages(workspace: Path) -> pd.DataFrame:
 
 
 def _read(workspace: Path, vintage: int) -> tuple[CaseSettings, Style, dict[str, pd.DataFrame], list[Fault]]:
+    """Return a vintage's settings, the style of its files, its tables and its warnings."""
     vintage = int(vintage)
-    missing = UsageError(f"There is no vintage {vintage} in {workspace}. `smelterplan runs --vintages` lists them.")
+    message = Text(
+        "There is no vintage {vintage} in {workspace}. `smelterplan runs --vintages` lists them.",
+        "No existe la versión {vintage} en {workspace}. `smelterplan runs --vintages` las lista.",
+    )
+    missing = UsageError(message(vintage=vintage, workspace=workspace))
     if not (workspace / FILE_NAME).exists():
         raise missing
     with connect(workspace, read_only=True) as warehouse:
@@ -94,12 +105,9 @@ def _read(workspace: Path, vintage: int) -> tuple[CaseSettings, Style, dict[str,
         if found is None:
             raise missing
         values = tomllib.loads(found[0])
-        refuse_newer(values["format_version"], f"vintage {vintage}")
+        refuse_newer(values["format_version"], Text("vintage {vintage}", "versión {vintage}")(vintage=vintage))
         tables = {name: read_typed(warehouse, vintage, table) for name, table in TABLES.items()}
-        query = (
-            "SELECT file, problem, fix, file_row, file_column FROM inputs.warnings WHERE vintage = ? ORDER BY position"
-        )
-        warnings = [Fault(*row) for row in warehouse.execute(query, [vintage]).fetchall()]
+        warnings = read_warnings(warehouse, vintage)
     return typed_settings(values), Style(values.get("decimal_mark"), values.get("date_order")), tables, warnings
 
 
@@ -110,16 +118,22 @@ def _toml(settings: CaseSettings, style: Style) -> str:
 _SET_STYLE = "UPDATE inputs.vintages SET settings_toml = $1 WHERE vintage = $2 AND settings_toml <> $1"
 
 
-def _keep_style(workspace: Path, vintage: int, settings: CaseSettings, old: Style, new: Style) -> None:
-    """The style is no part of the content, but the next refresh reads its files by it."""
+def _update_style(workspace: Path, vintage: int, settings: CaseSettings, old: Style, new: Style) -> None:
+    """Store a new decimal mark or date order. They are not content, but the next refresh reads its files by them."""
     if new != old:
         with connect(workspace) as warehouse:
             warehouse.execute(_SET_STYLE, [_toml(settings, new), int(vintage)])
 
 
 def _store(workspace: Path, case: Case, batch: Batch, base: int | None) -> int:
-    now, fingerprint = datetime.now(UTC).replace(tzinfo=None, microsecond=0), case.fingerprint
-    name, settings = case.settings.name, _toml(case.settings, batch.style)
+    """Store the case as a new vintage, unless the vintage in force has the same content. Returns the number.
+
+    `base` is the vintage that a refresh was merged into, or None for a whole case.
+    """
+    now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    fingerprint = case.fingerprint
+    name = case.settings.name
+    settings = _toml(case.settings, batch.style)
     with connect(workspace) as warehouse:
         warehouse.begin()
         query = "SELECT max(vintage), arg_max(fingerprint, vintage) FROM inputs.vintages WHERE case_name = ?"
@@ -133,13 +147,11 @@ def _store(workspace: Path, case: Case, batch: Batch, base: int | None) -> int:
         warehouse.execute("INSERT INTO inputs.vintages VALUES (?, ?, ?, ?, ?, ?)", row)
         for table in TABLES.values():
             store_typed(warehouse, vintage, table, case[table.name])
-        for holds, (file, sha256) in batch.files.items():
-            warehouse.execute("INSERT INTO raw.files VALUES (?, ?, ?, ?, ?)", [vintage, holds, file, sha256, now])
-            if holds in batch.raw:
-                store_raw(warehouse, batch.raw[holds], sha256)
-        for position, warning in enumerate(case.warnings):
-            warehouse.execute(
-                "INSERT INTO inputs.warnings VALUES (?, ?, ?, ?, ?, ?, ?)", [vintage, position, *astuple(warning)]
-            )
+        for table_name, (file, sha256) in batch.files.items():
+            row = [vintage, table_name, str(file), sha256, now]
+            warehouse.execute("INSERT INTO raw.files VALUES (?, ?, ?, ?, ?)", row)
+            if table_name in batch.raw:
+                store_raw(warehouse, batch.raw[table_name], sha256)
+        store_warnings(warehouse, vintage, case.warnings)
         warehouse.commit()
     return vintage

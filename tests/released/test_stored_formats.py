@@ -8,10 +8,11 @@ import duckdb
 import pytest
 
 from smelterplan.cli import main
+from smelterplan.language.text import show
 from smelterplan.pipeline.refresh.replan import replan_request
 from smelterplan.runs.folder import FORMAT_VERSION, open_run
-from smelterplan.warehouse.connection import connect
-from smelterplan.warehouse.vintages import load_vintage
+from smelterplan.warehouse.connection import connect, stored_format
+from smelterplan.warehouse.vintages import load_vintage, refresh
 
 ROOT = Path(__file__).parents[2]
 STORED = sorted(Path(__file__).parent.glob("run-*.tar.xz"))
@@ -49,6 +50,27 @@ def test_the_views_show_every_run_and_iteration(stored):
     assert iterations == [
         (r.number, r.value_added_usd, r.gap, r.number == run.summary["iteration"]) for r in run.records
     ]
+
+
+def test_stored_warnings_keep_their_english_and_are_translated_if_their_messages_were_stored(stored):
+    run = open_run(stored / "runs" / "stored")
+    with duckdb.connect(stored / "warehouse.duckdb", read_only=True) as warehouse:
+        rows = warehouse.execute("SELECT file, problem, fix FROM inputs.warnings ORDER BY position").fetchall()
+    has_messages = stored_format(stored) >= 4
+
+    warnings = load_vintage(stored, run.manifest["vintage"]).warnings
+    assert rows and [(warning.file, warning.problem, warning.fix) for warning in warnings] == rows
+    assert run.warnings and run.warnings == run.summary["warnings"]
+    for words in (*(warning.problem for warning in warnings), *run.warnings):
+        assert (show(words, "es") != words) == has_messages
+    assert main(["report", str(run.path), "--lang", "es"]) == 0
+
+
+def test_a_migrated_warehouse_takes_a_new_vintage_with_its_warnings(stored, tmp_path):
+    forecast = tmp_path / "acid_forecast.csv"
+    forecast.write_text("node,year,demand_t,supply_t\nAlfa,1998,250000,0\n")
+    vintage, _ = refresh(stored, 1, [forecast])
+    assert "omite Carla" in show(load_vintage(stored, vintage).warnings[0].problem, "es")
 
 
 def test_a_newer_run_is_refused(stored, capsys):

@@ -25,7 +25,7 @@ def test_one_column_for_some_years(workspace, tmp_path, small):
     prices, others = case["prices"], ["year", "treatment_usd_t", "acid_import_usd_t"]
     assert prices.copper_usd_t.tolist() == [2600, 2700, *small["prices"].copper_usd_t[2:]]
     assert prices[others].equals(small["prices"][others])
-    assert "1 of its rows, for 1950, are left out" in case.warnings[0].problem
+    assert "1 of its rows, for 1950, is left out" in case.warnings[0].problem
 
 
 def test_one_column_of_any_table_and_some_of_its_rows(workspace, tmp_path, small):

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from smelterplan.errors import InputError, UsageError
+from smelterplan.language.text import show
 from smelterplan.warehouse import migrate, vintages
 from smelterplan.warehouse.connection import FILE_NAME, connect
 from smelterplan.warehouse.vintages import ingest, list_vintages, load_vintage, refresh
@@ -47,12 +48,34 @@ def test_the_merge_rules(workspace, small, small_path, tmp_path):
     assert (set(grown.values()), len(case["emission_limits"])) == ({1}, 1)
     assert case["acid_forecast"].query("node == 'Alfa'").demand_t.tolist()[:2] == [255400, 7]
     told = " ".join(map(str, case.warnings))
-    assert "leaves out Carla" in told and "1 of its contracts replace" in told
+    assert "leaves out Carla" in told and "1 of its contracts replaces" in told
     assert load_vintage(workspace, 1).fingerprint == small.fingerprint
     assert list_vintages(workspace).changed[1] == "acid_contracts, acid_forecast, concentrate_assays, emission_limits"
     assert ask(workspace, "SELECT count(*) FROM typed.prices") == [(len(small["prices"]),)]
     # Older content comes back into force as a new vintage.
     assert ingest(workspace, small_path)[0] == 3
+
+
+@pytest.mark.parametrize("damage", ["NULL", "'{'", "'[]'", '\'{"problem": {"id": "another"}, "fix": {}}\''])
+def test_a_stored_warning_is_translated_unless_its_record_is_damaged(workspace, tmp_path, damage):
+    files = csv_files(tmp_path, acid_forecast="node,year,demand_t,supply_t\nAlfa,1998,250000,0")
+    vintage, _ = refresh(workspace, 1, files)
+    warning = load_vintage(workspace, vintage).warnings[0]
+    assert warning.problem.startswith("it leaves out Carla") and show(warning.problem, "es").startswith("omite Carla")
+
+    with connect(workspace) as warehouse:
+        warehouse.execute(f"UPDATE inputs.warnings SET messages = {damage}")
+    damaged = load_vintage(workspace, vintage).warnings[0]
+    assert damaged == warning
+    assert (show(damaged.problem, "es"), show(damaged.fix, "es")) == (warning.problem, warning.fix)
+
+
+def test_a_fault_in_a_stored_row_names_its_vintage_in_either_language(workspace, small_path, tmp_path):
+    smelters = pd.read_csv(small_path / "smelters.csv").iloc[1:]
+    with pytest.raises(InputError) as error:
+        refresh(workspace, 1, csv_files(tmp_path, smelters=smelters.to_csv(index=False)))
+    places = {(fault.file, show(fault.file, "es")) for fault in error.value.faults}
+    assert ("furnaces of vintage 1", "furnaces de la versión 1") in places
 
 
 def test_a_bad_file_leaves_the_warehouse_as_it_was(workspace, tmp_path):
