@@ -1,7 +1,7 @@
-"""The order of a run's stages. Every way of planning comes through here.
+"""Taking a run through its stages, in order. Every way of planning comes through here.
 
-`plan` is the whole of it, for the command line and the deployments. The Python API has no warehouse and no report,
-so it uses `claimed_run` and `carry_on_with_views`. A study starts its points itself, and has `carry_on` finish them.
+The command line and the deployments call `plan`, which does everything. The Python API has no warehouse and no report,
+so it uses `claimed_run` and `carry_on_with_views`. A study starts its own runs, and calls `carry_on` to finish them.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from smelterplan.errors import AuditError, SmelterplanError, SolveError, UsageError
+from smelterplan.language.text import Text, Words
 from smelterplan.market.national_value import cost_without_smelters
 from smelterplan.market.regression import Regressions
 from smelterplan.pipeline import stages as plain
@@ -25,10 +26,11 @@ from smelterplan.runs.folder import MANIFEST, NATIONAL, SUMMARY, UNFINISHED, ope
 from smelterplan.runs.resume import Identity, claim_folder, hold, reopen
 from smelterplan.runs.writing import mark_finished
 from smelterplan.system.failures import system_errors_explained
-from smelterplan.warehouse.runs import catch_up, note
+from smelterplan.warehouse.runs import catch_up, note_run
 
 
 def _retried_once(stage: Callable[..., Any], *arguments: object) -> Any:
+    """Run a stage, and run it once more if the solver's process dies."""
     with suppress(SolverDiedError):
         return stage(*arguments)
     return stage(*arguments)
@@ -43,30 +45,36 @@ class Stages(NamedTuple):
     iterate: Callable[[Path, int, Solver], tuple[Record, int | None]] = partial(_retried_once, plain.iterate)
     audit: Callable[[Path], Outcome] = plain.audit
     shadow_prices: Callable[[Path, Outcome, Solver], pd.DataFrame] = partial(_retried_once, plain.shadow_prices)
-    close_calls: Callable[[Path, Outcome, Solver], tuple[list[CloseCall] | None, list[str]]] = plain.close_calls
-    deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[str], list[CloseCall] | None], Path] = plain.deliver
+    close_calls: Callable[[Path, Outcome, Solver], tuple[list[CloseCall] | None, list[Text]]] = plain.close_calls
+    deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[Words], list[CloseCall] | None], Path] = plain.deliver
     report: Callable[[Path, str, Path | None], object] = plain.report
     register: Callable[[Path], None] = catch_up
 
 
-PLAIN, SILENT = Stages(), Progress(silent=True)
+PLAIN = Stages()
+SILENT = Progress(silent=True)
 
 
 def plan(request: Request, stages: Stages = PLAIN) -> Path:
-    """Plan a case, or carry on its unfinished run. Returns the run's folder."""
-    workspace, progress = request.workspace, Progress(request.lang)
+    """Plan a case, or resume its unfinished run. Returns the run's folder."""
+    workspace = request.workspace
+    progress = Progress(request.lang)
 
     def report(path: Path) -> None:
         progress.reporting()
-        stages.report(
-            path, request.lang, None if open_run(path).is_national and request.both_views else request.previous
-        )
+        # With both views, only the equilibrium is compared with the previous run.
+        is_second_view = open_run(path).is_national and request.both_views
+        stages.report(path, request.lang, None if is_second_view else request.previous)
 
     def enter_in_warehouse() -> None:
         try:
             stages.register(workspace)
         except SmelterplanError as error:
-            progress.warn(f"The run is stored, and the next plan or `smelterplan runs` will list it. {error}")
+            warning = Text(
+                "The run is stored, and the next plan or `smelterplan runs` will list it. {error}",
+                "La corrida está guardada, y el próximo plan o `smelterplan runs` la listará. {error}",
+            )
+            progress.warn(warning(error=error.message))
 
     with system_errors_explained(), Solver(workspace / "logs" / "solver.log", on_restart=progress.restarted) as solver:
         progress.reading()
@@ -74,7 +82,7 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
         progress.validated(inputs.case, inputs.vintage, inputs.warnings)
         with claimed_run(inputs, workspace, request.out, stages, progress) as path:
             if has_work(path, inputs):
-                note(workspace, path)
+                note_run(workspace, path)
                 try:
                     carry_on_with_views(path, inputs, solver, stages, progress, report)
                 except SmelterplanError:
@@ -88,8 +96,11 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
 def claimed_run(
     inputs: Inputs, workspace: Path, out: Path | None, stages: Stages = PLAIN, progress: Progress = SILENT
 ) -> Iterator[Path]:
-    """The folder of these inputs' run, locked for the block: newly started, ready to carry on, or finished."""
-    # A case is refused before it gets a folder, if it lacks the regressions or the national value that it needs.
+    """Give the folder of the run for these inputs, locked for the block.
+
+    The run in it is newly started, or ready to be resumed, or already finished.
+    """
+    # These two calls raise if the case has no national value or no regressions. It is then refused without a folder.
     if inputs.options.objective == "national":
         cost_without_smelters(inputs.case)
     regressions = stages.estimate_regressions(inputs)
@@ -108,7 +119,7 @@ def claimed_run(
 
 
 def has_work(path: Path, inputs: Inputs) -> bool:
-    """A finished run is left as it is, unless its national plan is asked for, and failed in a way worth another try."""
+    """Whether anything is left to do: the run is unfinished, or its national plan is asked for and is unfinished."""
     return not open_run(path).finished or (inputs.both_views and (path / NATIONAL / UNFINISHED).exists())
 
 
@@ -120,7 +131,10 @@ def carry_on_with_views(
     progress: Progress = SILENT,
     report: Callable[[Path], None] = lambda _: None,
 ) -> None:
-    """`carry_on`. If `inputs` ask for both views, the national plan is made before the equilibrium's report."""
+    """Finish a run as `carry_on` does, and also make the national plan if `inputs` ask for both views.
+
+    The national plan is made before the equilibrium's report, which compares the two.
+    """
 
     def national_and_report(path: Path) -> None:
         if inputs.both_views and open_run(path).has_plan:
@@ -128,7 +142,7 @@ def carry_on_with_views(
                 _national_plan(path, inputs, solver, stages, progress, report)
             except CancelledError:
                 raise
-            except Exception as error:  # Whatever became of it, the user still gets the equilibrium.
+            except Exception as error:  # However the national plan fails, the user still gets the equilibrium.
                 progress.no_national_plan(error)
         report(path)
 
@@ -141,11 +155,14 @@ def carry_on_with_views(
 def _national_plan(
     path: Path, inputs: Inputs, solver: Solver, stages: Stages, progress: Progress, report: Callable[[Path], None]
 ) -> None:
-    cost_without_smelters(inputs.case)
+    """Start or resume the national plan, in a subfolder of the equilibrium's run at `path`."""
+    cost_without_smelters(inputs.case)  # This raises if the case has no national value.
     folder = path / NATIONAL
     with ExitStack() as lock:
         if not hold(folder, lock):
-            raise UsageError(f"Another smelterplan is working in {folder}.")
+            raise UsageError(
+                Text("Another smelterplan is working in {path}.", "Otro smelterplan trabaja en {path}.")(path=folder)
+            )
         if not (folder / MANIFEST).exists():
             stages.start_run(folder, plain.national_inputs(path, inputs), plain.estimate_regressions(inputs))
         elif (run := open_run(folder)).finished:
@@ -169,9 +186,10 @@ def carry_on(
     except CancelledError:
         raise
     except Exception as error:
-        with suppress(OSError):  # On a full disk this fails too, and the first error is the one to tell.
-            if plain.record_failure(path, error):
-                with suppress(AuditError):  # A run whose files were changed under it gets no report.
+        with suppress(OSError):  # On a full disk this fails too, and the first error is the one to report.
+            is_final = plain.record_failure(path, error)
+            if is_final:
+                with suppress(AuditError):  # A run whose files were changed while it ran gets no report.
                     report(path)
                 mark_finished(path)
             progress.no_plan(path / SUMMARY, open_run(path).is_national)
@@ -181,6 +199,7 @@ def carry_on(
 
 
 def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Progress) -> Path:
+    """Solve the remaining iterations, audit the plan, find its shadow prices and close calls, and store it."""
     national = open_run(path).is_national
     progress.solving(national)
     number = plain.next_iteration(path)
@@ -189,10 +208,17 @@ def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Pro
         progress.iterated(record, national)
     outcome = stages.audit(path)
     progress.audited()
+    warnings: list[Words] = []
     try:
-        prices, warnings = stages.shadow_prices(path, outcome, solver), []
+        prices = stages.shadow_prices(path, outcome, solver)
     except SolveError as error:
-        prices, warnings = None, [f"The plan stands, but it has no shadow prices. {error}"]
-    calls, unchecked = stages.close_calls(path, outcome, solver)
-    progress.warn(*warnings, *unchecked)
-    return stages.deliver(path, outcome, prices, [*warnings, *unchecked], calls)
+        prices = None
+        warning = Text(
+            "The plan stands, but it has no shadow prices. {error}",
+            "El plan se entrega, pero sin precios sombra. {error}",
+        )
+        warnings.append(warning(error=error.message))
+    calls, call_warnings = stages.close_calls(path, outcome, solver)
+    warnings += call_warnings
+    progress.warn(*warnings)
+    return stages.deliver(path, outcome, prices, warnings, calls)

@@ -1,6 +1,7 @@
 """Re-planning as years pass: move the horizon on, and turn what the last plan did before it into commitments.
 
-The plan is taken to have been carried out, except where the case says otherwise: the user's own word always wins.
+The last plan is assumed to have been carried out, except where the case says otherwise: the user's commitments always
+take precedence. Throughout, `first` is the first year of the new horizon.
 """
 
 from dataclasses import replace
@@ -13,173 +14,233 @@ from smelterplan.inputs.case.build import input_tables
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.start import start_of
 from smelterplan.inputs.validation.validate import build_case
+from smelterplan.language.text import Text
 from smelterplan.runs.folder import Run
 
 DERIVED = "derived: carried out as planned"
-"""The `source` of the commitments made here, by which the next re-plan knows to carry them on."""
+"""The `source` of the commitments made here. The next re-plan recognises them by it, and carries them forward."""
 
 _FORECASTS = {"prices": None, "concentrate_forecast": "concentrator", "acid_forecast": "node"}
+"""Each forecast table, and the column that says whose forecast a row is."""
 
 Row = dict[str, Any]
+"""A row of the table `commitments`."""
 
 
-def move_horizon(case: Case, previous: Run, first_year: int | None = None) -> tuple[Case, list[str]]:
-    """`case` from `first_year` on (by default, from where `previous` starts), and what the user should know."""
-    own, before = case.settings, previous.case.settings
-    earliest = max(own.first_year, before.first_year)
+def move_horizon(case: Case, previous: Run, first_year: int | None = None) -> tuple[Case, list[Text]]:
+    """Return `case` with its horizon starting in `first_year`, and notes for the user on what was assumed.
+
+    By default the horizon starts where the case's or the previous run's does, whichever is later.
+    """
+    before = previous.case.settings
+    earliest = max(case.settings.first_year, before.first_year)
     first = earliest if first_year is None else first_year
     if first < earliest:
-        raise UsageError(f"The horizon moves only forward: it starts in {earliest}, which is after {first}.")
-    if first > before.last_year + 1:
-        raise UsageError(
-            f"The run {previous.name} ends in {before.last_year}, so it cannot say how the plants stand in {first}. "
-            "Set the years and the commitments in the case, and plan it afresh."
+        message = Text(
+            "The horizon moves only forward: it starts in {earliest}, which is after {year}.",
+            "El horizonte solo avanza: empieza en {earliest}, que es posterior a {year}.",
         )
-    if first == own.first_year == before.first_year and not _carried(previous):
+        raise UsageError(message(earliest=earliest, year=first))
+    if first > before.last_year + 1:
+        message = Text(
+            "The run {name} ends in {last}, so it cannot say how the plants stand in {year}. "
+            "Set the years and the commitments in the case, and plan it afresh.",
+            "La corrida {name} termina en {last}, así que no dice cómo están las plantas en {year}. "
+            "Fije los años y los compromisos en el caso, y planifíquelo de nuevo.",
+        )
+        raise UsageError(message(name=previous.name, last=before.last_year, year=first))
+    if first == case.settings.first_year == before.first_year and not _inherited_commitments(previous):
         return case, []
-    notes: list[str] = []
+    notes: list[Text] = []
     last = _last_year(case, first, notes)
-    rows = _own_rows(case, first)
+    rows = _user_commitments(case, first)
     rows = _with_projects(rows, case, previous, first, notes)
     rows = _with_closures(rows, case, previous, first, notes)
     rows = _with_idle(rows, case, previous, first)
     template = case["commitments"]
     commitments = pd.DataFrame(rows, columns=template.columns).astype(template.dtypes.to_dict())
-    settings = replace(own, first_year=first, last_year=last)
+    settings = replace(case.settings, first_year=first, last_year=last)
     changed = {"commitments": commitments, "budgets": _budgets_left(case, rows, first, notes)}
     return build_case(settings, input_tables(case) | changed), notes
 
 
-def _last_year(case: Case, first: int, notes: list[str]) -> int:
-    """The horizon keeps its length, as far as the forecasts reach."""
+def _last_year(case: Case, first: int, notes: list[Text]) -> int:
+    """The last year of the new horizon, which keeps its length as far as the forecasts reach."""
     wanted = first + len(case.years) - 1
     last = max(first, case.settings.last_year)
     while last < wanted and all(_covers(case, table, last + 1) for table in _FORECASTS):
         last += 1
     if last < wanted:
-        notes.append(f"The horizon ends in {last}, not {wanted}, because the forecasts go no further.")
+        note = Text(
+            "The horizon ends in {last}, not {wanted}, because the forecasts go no further.",
+            "El horizonte termina en {last}, y no en {wanted}, porque las proyecciones no llegan más lejos.",
+        )
+        notes.append(note(last=last, wanted=wanted))
     return last
 
 
 def _covers(case: Case, name: str, year: int) -> bool:
-    table, key = case[name], _FORECASTS[name]
+    """Whether a forecast has a row in `year` for everything that it has one for in the case's last year."""
+    table = case[name]
+    key = _FORECASTS[name]
     if key is None:
         return bool((table.year == year).any())
     return set(table[key][table.year == case.settings.last_year]) <= set(table[key][table.year == year])
 
 
-def _own_rows(case: Case, first: int) -> list[Row]:
-    """The case's own commitments, as they read once the years before `first` are past."""
+def _user_commitments(case: Case, first: int) -> list[Row]:
+    """The case's own commitments, updated for the years before `first` having passed."""
     moved = first > case.settings.first_year
     rows = []
     for row in case["commitments"].to_dict("records"):
-        if moved and (row["action"] in ("stopped", "idle") or (row["action"] == "keep" and row["year"] < first)):
+        describes_old_start = row["action"] in ("stopped", "idle")
+        has_expired = row["action"] == "keep" and row["year"] < first
+        if moved and (describes_old_start or has_expired):
             continue
+        # The comparison is negated so that a closure with no year (NaN) also counts as past.
         if moved and row["action"] == "close" and not row["year"] >= first:
             row = {**row, "action": "closed", "year": None}
         rows.append(row)
-    # A smelter can have been both `close` and `closed`.
+    # A smelter that had both `close` and `closed` would have `closed` twice, so duplicates are dropped.
     return list({(row["action"], row["name"]): row for row in rows}.values())
 
 
-def _carried(previous: Run) -> list[Row]:
+def _inherited_commitments(previous: Run) -> list[Row]:
+    """The commitments that the previous run had itself derived from the plans before it."""
     commitments = previous.case["commitments"]
     return commitments[commitments.source == DERIVED].to_dict("records")
 
 
-def _with_projects(rows: list[Row], case: Case, previous: Run, first: int, notes: list[str]) -> list[Row]:
-    """A project paid for before `first` is `built`: in service or under construction, and sunk either way."""
-    projects, plan = case["projects"].set_index("project"), previous.plan["investments"]
-    paid = plan[plan.paid_year.between(previous.case.settings.first_year, first - 1)]
-    sunk = {row["name"]: (row["year"], row["size"]) for row in _carried(previous) if row["action"] == "built"}
+def _with_projects(rows: list[Row], case: Case, previous: Run, first: int, notes: list[Text]) -> list[Row]:
+    """Mark as `built` each project that was paid for before `first`. In service or not, its cost is sunk."""
+    projects = case["projects"].set_index("project")
+    investments = previous.plan["investments"]
+    paid = investments[investments.paid_year.between(previous.case.settings.first_year, first - 1)]
+    inherited = _inherited_commitments(previous)
+    sunk = {row["name"]: (row["year"], row["size"]) for row in inherited if row["action"] == "built"}
     sunk |= {name: (year, size) for name, year, size in zip(paid.project, paid.year, paid["size"], strict=True)}
-    own = {row["name"]: row for row in rows if row["action"] in ("build", "built", "forbid")}
-    for name, row in own.items():
+    committed = {row["name"]: row for row in rows if row["action"] in ("build", "built", "forbid")}
+    for name, row in committed.items():
         if row["action"] == "build":
-            planned = sunk.get(name, (None, None))
-            year, size = (
-                p if pd.isna(row[key]) else row[key] for key, p in zip(("year", "size"), planned, strict=True)
-            )
+            planned_year, planned_size = sunk.get(name, (None, None))
+            year = planned_year if pd.isna(row["year"]) else row["year"]
+            size = planned_size if pd.isna(row["size"]) else row["size"]
             if year is not None and year - projects.lead_years[name] < first:
                 row.update(action="built", year=year, size=size)
     for name, (year, size) in sunk.items():
-        if name in own:
-            reason = "" if own[name]["action"] == "built" else f"the case's commitments say `{own[name]['action']}`"
+        if name in committed:
+            action = committed[name]["action"]
+            if action == "built":
+                continue
+            reason = Text("the case's commitments say `{action}`", "los compromisos del caso dicen `{action}`")(
+                action=action
+            )
         elif name not in projects.index:
-            reason = "it is no longer in the case"
+            reason = Text("it is no longer in the case", "ya no está en el caso")
         elif year < projects.earliest_year[name] or year - projects.lead_years[name] >= first:
-            reason = "its earliest_year or lead_years now say that it has not begun"
+            reason = Text(
+                "its earliest_year or lead_years now say that it has not begun",
+                "su earliest_year o lead_years ahora dicen que no ha empezado",
+            )
         else:
-            reason = ""
-            rows = [*rows, _derived("built", name, year, _within(size, projects.loc[name]))]
-        if reason:
-            notes.append(f"The last plan had {name} begun before {first}, but it is not taken as built: {reason}.")
+            rows = [*rows, _derived_commitment("built", name, year, _snap_to_range(size, projects.loc[name]))]
+            continue
+        note = Text(
+            "The last plan had {project} begun before {year}, but it is not taken as built: {reason}.",
+            "El último plan iniciaba {project} antes de {year}, pero no se da por construido: {reason}.",
+        )
+        notes.append(note(project=name, year=first, reason=reason))
     return rows
 
 
-def _within(size: float, project: pd.Series) -> float:
-    """Without the solver's rounding, which can leave a size a hair outside its range."""
+def _snap_to_range(size: float, project: pd.Series) -> float:
+    """Move a size into the project's range if only the solver's rounding has left it outside."""
     clipped = min(max(size, project.min_size), project.max_size)
     return float(clipped if abs(clipped - size) <= 1e-6 * max(1.0, size) else size)
 
 
-def _with_closures(rows: list[Row], case: Case, previous: Run, first: int, notes: list[str]) -> list[Row]:
-    """Smelters that have `closed`, and furnaces that had `stopped` by the year before `first`."""
-    carried = _carried(previous)
-    closed = {row["name"] for row in carried if row["action"] == "closed"}
-    stopped = {row["name"] for row in carried if row["action"] == "stopped"}
+def _names_with(action: str, rows: list[Row]) -> set[str]:
+    return {row["name"] for row in rows if row["action"] == action}
+
+
+def _with_closures(rows: list[Row], case: Case, previous: Run, first: int, notes: list[Text]) -> list[Row]:
+    """Add the smelters that had `closed`, and the furnaces that had `stopped`, by the year before `first`."""
+    inherited = _inherited_commitments(previous)
+    closed = _names_with("closed", inherited)
+    stopped = _names_with("stopped", inherited)
     if first > previous.case.settings.first_year:
-        smelters, furnaces = previous.plan["smelter_years"], previous.plan["furnace_years"]
+        smelters = previous.plan["smelter_years"]
         ever_open = start_of(previous.case).open | set(smelters.smelter[smelters.open & (smelters.year < first)])
-        closed |= ever_open - set(smelters.smelter[smelters.open & (smelters.year == first - 1)])
-        stopped = set(furnaces.furnace[(furnaces.year == first - 1) & ~furnaces.running & (furnaces.capacity_t > 0)])
-    named = {
-        action: {row["name"] for row in rows if row["action"] == action} for action in ("keep", "closed", "stopped")
-    }
-    for name in sorted(closed & named["keep"]):
-        notes.append(f"The last plan had closed {name} before {first}, but the case's commitments keep it open.")
+        still_open = set(smelters.smelter[smelters.open & (smelters.year == first - 1)])
+        closed |= ever_open - still_open
+        furnaces = previous.plan["furnace_years"]
+        is_stopped = ~furnaces.running & (furnaces.capacity_t > 0)
+        stopped = set(furnaces.furnace[(furnaces.year == first - 1) & is_stopped])
+
+    kept_by_user = _names_with("keep", rows)
+    closed_by_user = _names_with("closed", rows)
+    for name in sorted(closed & kept_by_user):
+        note = Text(
+            "The last plan had closed {smelter} before {year}, but the case's commitments keep it open.",
+            "El último plan cerraba {smelter} antes de {year}, pero los compromisos del caso la mantienen abierta.",
+        )
+        notes.append(note(smelter=name, year=first))
     smelter_of = case["furnaces"].set_index("furnace").smelter.to_dict()
     stopped = {
-        k for k in stopped - named["stopped"] if k in smelter_of and smelter_of[k] not in closed | named["closed"]
+        furnace
+        for furnace in stopped - _names_with("stopped", rows)
+        if furnace in smelter_of and smelter_of[furnace] not in closed | closed_by_user
     }
-    closed = (closed & set(case["smelters"].smelter)) - named["keep"] - named["closed"]
+    closed = (closed & set(case["smelters"].smelter)) - kept_by_user - closed_by_user
     return [
         *(row for row in rows if not (row["action"] == "close" and row["name"] in closed)),
-        *(_derived("closed", name) for name in sorted(closed)),
-        *(_derived("stopped", name) for name in sorted(stopped)),
+        *(_derived_commitment("closed", name) for name in sorted(closed)),
+        *(_derived_commitment("stopped", name) for name in sorted(stopped)),
     ]
 
 
 def _with_idle(rows: list[Row], case: Case, previous: Run, first: int) -> list[Row]:
-    """Smelters that were `idle` in the year before `first`, unless the case had them operate or close."""
-    idle = {row["name"] for row in _carried(previous) if row["action"] == "idle"}
+    """Add the smelters that were `idle` in the year before `first`, unless the case had them operate or close."""
+    idle = _names_with("idle", _inherited_commitments(previous))
     if first > previous.case.settings.first_year:
         smelters = previous.plan["smelter_years"]
         idle = set(smelters.smelter[smelters.idle & (smelters.year == first - 1)])
-    own = case["commitments"]
-    kept = own["name"][(own.action == "keep") & ~(own.year < first - 1) & (first > case.settings.first_year)]
-    settled = {row["name"] for row in rows if row["action"] in ("idle", "closed")} | set(kept)
-    return [*rows, *(_derived("idle", name) for name in sorted((idle & set(case["smelters"].smelter)) - settled))]
+    already_decided = _names_with("idle", rows) | _names_with("closed", rows)
+    if first > case.settings.first_year:
+        commitments = case["commitments"]
+        had_expired = commitments.year < first - 1
+        already_decided |= set(commitments["name"][(commitments.action == "keep") & ~had_expired])
+    idle = (idle & set(case["smelters"].smelter)) - already_decided
+    return [*rows, *(_derived_commitment("idle", name) for name in sorted(idle))]
 
 
-def _budgets_left(case: Case, rows: list[Row], first: int, notes: list[str]) -> pd.DataFrame:
-    """Each budget, less the cost of the projects that are now taken as paid from it. The case's own `built` are not."""
-    own, projects, budgets = case["commitments"], case["projects"].set_index("project"), case["budgets"].copy()
-    sunk = set(own["name"][own.action == "built"])
+def _budgets_left(case: Case, rows: list[Row], first: int, notes: list[Text]) -> pd.DataFrame:
+    """The budgets, each less the cost of the projects that this re-plan assumes were paid from it.
+
+    The projects that the case itself lists as `built` are not deducted.
+    """
+    commitments = case["commitments"]
+    projects = case["projects"].set_index("project")
+    budgets = case["budgets"].copy()
+    sunk = set(commitments["name"][commitments.action == "built"])
     built = [row for row in rows if row["action"] == "built" and row["name"] not in sunk and pd.notna(row["size"])]
-    paid = [
+    payments = [
         (row["year"] - project.lead_years, project.fixed_capex_usd + project.capex_usd_per_size * row["size"])
         for row, project in zip(built, projects.loc[[row["name"] for row in built]].itertuples(), strict=True)
     ]
     for budget in budgets[budgets.to_year >= first].itertuples():
-        if spent := sum(usd for year, usd in paid if budget.from_year <= year <= budget.to_year):
-            # What the solver's rounding leaves of a spent budget would be taken for a figure in the wrong unit.
+        if spent := sum(usd for year, usd in payments if budget.from_year <= year <= budget.to_year):
+            # A tiny remainder from the solver's rounding becomes 0. Validation would take it for a wrong unit.
             left = budget.max_capex_usd - spent if spent < budget.max_capex_usd * (1 - 1e-6) else 0.0
             budgets.loc[budget.Index, ["max_capex_usd", "source"]] = left, "derived: less what was paid as planned"
-            span = f"{budget.from_year} to {budget.to_year}"
-            notes.append(f"Of the budget for {span}, US${spent:,.0f} is taken as spent, which leaves US${left:,.0f}.")
+            note = Text(
+                "Of the budget for {first} to {last}, US${spent:=,.0f} is taken as spent, "
+                "which leaves US${left:=,.0f}.",
+                "Del presupuesto de {first} a {last} se dan por gastados US$ {spent:=,.0f}, y quedan US$ {left:=,.0f}.",
+            )
+            notes.append(note(first=budget.from_year, last=budget.to_year, spent=spent, left=left))
     return budgets
 
 
-def _derived(action: str, name: str, year: float | None = None, size: float | None = None) -> Row:
+def _derived_commitment(action: str, name: str, year: float | None = None, size: float | None = None) -> Row:
     return {"action": action, "name": name, "year": year, "size": size, "source": DERIVED}

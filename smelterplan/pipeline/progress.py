@@ -1,4 +1,7 @@
-"""A run's progress, a line a stage and an iteration, on standard error. Standard output is kept for the result."""
+"""Printing a run's progress, with a line for each stage and each iteration.
+
+The lines go to standard error, since standard output is kept for the result.
+"""
 
 import sys
 import time
@@ -7,12 +10,14 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from smelterplan.errors import InputError
+from smelterplan.errors import Fault, InputError, message_of
 from smelterplan.inputs.case.case import Case
+from smelterplan.language.phrases import joined
 from smelterplan.language.terms import STEPS
-from smelterplan.language.text import Text, Words, in_both, printable, show
+from smelterplan.language.text import Text, Words, printable, show
 from smelterplan.records import Record
 from smelterplan.report.periods import horizon
+from smelterplan.runs.messages import as_words
 
 _WARNINGS_SHOWN = 5
 # The table of iterations fits 80 columns in both languages.
@@ -28,21 +33,28 @@ _STARTED = time.monotonic()
 
 @dataclass(frozen=True)
 class Progress:
+    """Prints the progress lines in one language. The driver calls a method for each event of a run."""
+
     lang: str = "en"
     silent: bool = False
 
     def say(self, words: Words, *, timed: bool = True) -> None:
+        """Print a line. If it is `timed`, it starts with the minutes and seconds since the program started."""
         minutes, seconds = divmod(int(time.monotonic() - _STARTED), 60)
         clock = f"{minutes:2d}:{seconds:02d}" if timed else ""
         if not self.silent:
             print(f"{clock:5}  {printable(show(words, self.lang))}", file=sys.stderr, flush=True)
 
-    def warn(self, *warnings: object) -> None:
+    def warn(self, *warnings: Fault | Words) -> None:
+        """Print the first few warnings, and count the rest."""
         for warning in warnings[:_WARNINGS_SHOWN]:
-            self.say(Text("Warning: {text}", "Advertencia: {text}")(text=in_both(str(warning))))
-        if len(warnings) > _WARNINGS_SHOWN:
+            self.say(Text("Warning: {text}", "Advertencia: {text}")(text=as_words(warning)))
+        not_shown = len(warnings) - _WARNINGS_SHOWN
+        if not_shown == 1:
+            self.say(Text("1 more warning will be in summary.json", "Otra advertencia quedará en summary.json"))
+        elif not_shown > 1:
             more = Text("{n} more warnings will be in summary.json", "Otras {n} advertencias quedarán en summary.json")
-            self.say(more(n=len(warnings) - _WARNINGS_SHOWN))
+            self.say(more(n=not_shown))
 
     def starting(self) -> None:
         self.say(Text("Starting Prefect", "Iniciando Prefect"))
@@ -56,7 +68,7 @@ class Progress:
             self.say(line)
         self.say(Text("Reading and validating the case", "Leyendo y validando el caso"))
 
-    def validated(self, case: Case, vintage: int | None, warnings: Sequence[object]) -> None:
+    def validated(self, case: Case, vintage: int | None, warnings: Sequence[Fault | Words]) -> None:
         line = Text(
             "Case {name}, {years}, vintage {vintage}; smelters: {smelters}, projects: {projects}",
             "Caso {name}, {years}, versión {vintage}; fundiciones: {smelters}, proyectos: {projects}",
@@ -65,7 +77,7 @@ class Progress:
         self.say(line(name=case.settings.name, years=horizon(case), vintage=vintage, **sizes))
         self.warn(*warnings)
 
-    def estimated(self, warnings: Sequence[object]) -> None:
+    def estimated(self, warnings: Sequence[Fault]) -> None:
         self.say(Text("Acid price regressions estimated", "Regresiones del precio del ácido estimadas"))
         self.warn(*warnings)
 
@@ -76,7 +88,7 @@ class Progress:
         )
         self.say(line(path=str(path)))
 
-    def resumed(self, path: Path, iterations: int, damage: Sequence[str]) -> None:
+    def resumed(self, path: Path, iterations: int, damage: Sequence[Words]) -> None:
         for fault in damage:
             line = Text(
                 "A checkpoint is damaged ({fault}). It is set aside in damaged/, and solved again",
@@ -87,8 +99,9 @@ class Progress:
         self.say(line(path=str(path), n=iterations))
 
     def solving(self, national: bool) -> None:
-        """Head the table of iterations."""
-        titles, million = list(_COLUMNS), Text("US$ million", "MM US$")
+        """Print the heading of the table of iterations."""
+        titles = list(_COLUMNS)
+        million = Text("US$ million", "MM US$")
         name = Text("Solving", "Resolviendo")
         if national:
             name = Text("Solving for the country", "Resolviendo para el país")
@@ -101,14 +114,14 @@ class Progress:
         return show(name, self.lang).ljust(_NAME_WIDTH) + "".join(shown)
 
     def iterated(self, record: Record, national: bool) -> None:
+        """Print an iteration's row of the table."""
         kind = show(STEPS.get(record.kind, record.kind), self.lang).lower()
         name = Text("Iteration {n}, {kind}", "Iteración {n}, {kind}")(n=record.number, kind=kind)
-        own = (
-            [(record.national_value_usd, "m"), (record.national_bound_usd, "m")]
-            if national
-            else [(record.value_added_usd, "m"), (record.price_change_usd_t, "2")]
-        )
-        figures = [*own, (record.gap, "pct2"), (record.seconds, "1")]
+        if national:
+            figures = [(record.national_value_usd, "m"), (record.national_bound_usd, "m")]
+        else:
+            figures = [(record.value_added_usd, "m"), (record.price_change_usd_t, "2")]
+        figures += [(record.gap, "pct2"), (record.seconds, "1")]
         self.say(self._row(name, *(show(figure, self.lang, style) for figure, style in figures)))
 
     def no_national_plan(self, error: Exception) -> None:
@@ -116,8 +129,8 @@ class Progress:
             "Warning: the equilibrium stands, but there is no national plan. {why}",
             "Advertencia: el equilibrio se entrega, pero no hay plan nacional. {why}",
         )
-        causes = error.faults if isinstance(error, InputError) else [str(error) or repr(error)]
-        self.say(line(why=" ".join(show(in_both(str(cause)), self.lang) for cause in causes)))
+        why = joined(fault.message for fault in error.faults) if isinstance(error, InputError) else message_of(error)
+        self.say(line(why=why))
 
     def restarted(self, overran: bool) -> None:
         line = Text(

@@ -1,7 +1,7 @@
-"""The process that does a run's solving, seen from the parent. Its crash is not ours.
+"""Solving in a child process, so that a solver's crash or overrun does not end the run.
 
-It reads all that it needs from the run's folder, and keeps only the compiled model, to save time. So another can
-take its place at any moment.
+This is the parent's side, and `solver_process` is the child's. The child reads all that it needs from the run's
+folder, and keeps only the compiled model, to save time. So a new child can take its place at any moment.
 """
 
 import queue
@@ -12,19 +12,23 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from smelterplan.errors import SmelterplanError, SolveError
+from smelterplan.language.text import Text
 from smelterplan.system.children import received_from, send, start_child, stop_child
 
 # The solver runs its own threads, and a sum's rounding must not depend on the number of cores.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 GRACE_SECONDS = 45.0
-"""Beyond the time limit and a tenth: for imports, for compiling the model, and for the LPs that some plan needs."""
+"""How long the child may take beyond 110% of its time limit: for imports, for compiling the model, and for the LPs
+without which there would be no plan at all."""
+SHADOW_PRICE_SECONDS = 60.0
+"""The most that a run spends on the LP that gives the shadow prices. It is not part of the time limit."""
 CLOSE_CALL_SECONDS = 30.0
 """The most that a run spends on looking for close calls, within its time limit."""
 _POLL_SECONDS = 0.1
 
 Work = Literal["step", "last_step", "shadow_prices", "close_calls", "jobs"]
-"""`solver_process` has a function for each."""
+"""The kinds of request that the child takes. `solver_process` has a function for each."""
 
 
 class SolverOverranError(SolveError):
@@ -36,11 +40,15 @@ class SolverDiedError(SolveError):
 
 
 class CancelledError(SmelterplanError):
-    """Nobody waits for the run any more. It is left to be carried on."""
+    """The caller no longer wants the run. It is left unfinished, and can be resumed."""
 
 
 class Solver:
-    """The process starts with the block, and imports its libraries while the parent works."""
+    """A context manager for the child process. It starts on entry, so it imports its libraries while the parent works.
+
+    `cancelled` is polled during every wait. `on_restart` is called before a new child replaces one that has ended,
+    with whether that one overran its time.
+    """
 
     def __init__(
         self,
@@ -48,7 +56,9 @@ class Solver:
         cancelled: Callable[[], bool] = lambda: False,
         on_restart: Callable[[bool], None] = lambda overran: None,
     ) -> None:
-        self._log, self._cancelled, self._on_restart = log, cancelled, on_restart
+        self._log = log
+        self._cancelled = cancelled
+        self._on_restart = on_restart
         self._overran = False
 
     def __enter__(self) -> Self:
@@ -63,33 +73,44 @@ class Solver:
         self._answers = received_from(self._child.stdout)
 
     def answer(self, work: Work, *arguments: object, seconds: float) -> Any:
-        """Have the process do this work, and wait for it. It should take `seconds` at most."""
+        """Have the child do this work, which should take `seconds` at most. Returns its result, or raises its error."""
         if self._child.returncode is not None:  # It ended during the last request.
             self._on_restart(self._overran)
             self._start()
         self._overran = False
-        with suppress(OSError):  # If the process is dead, its answers end.
+        with suppress(OSError):  # If the child is dead, the next answer is None, which is handled below.
             send(self._child.stdin, (work, arguments))
         result = self._next_answer(1.1 * seconds + GRACE_SECONDS)
         if result is None:
             stop_child(self._child)
-            raise SolverDiedError(
-                f"The solver's process died (exit code {self._child.returncode}), perhaps for want of memory; its log "
-                f"is {self._log}. The finished iterations are kept: run the same command to carry on."
+            message = Text(
+                "The solver's process died (exit code {code}), perhaps for want of memory; its log is {log}. "
+                "The finished iterations are kept: run the same command to carry on.",
+                "El proceso de cálculo murió (código {code}), quizá por falta de memoria; su registro es {log}. "
+                "Las iteraciones terminadas se conservan: repita el comando para continuar.",
             )
+            raise SolverDiedError(message(code=self._child.returncode, log=self._log))
         if isinstance(result, Exception):
             raise result
         return result
 
     def _next_answer(self, seconds: float) -> Any:
-        """Short waits let Ctrl-C through on Windows. Counting them leaves out any time that the machine slept."""
+        """Wait for the child's answer, and end the child if none comes within `seconds`.
+
+        Many short waits let Ctrl-C through on Windows. They are counted rather than timed, so that any time that the
+        machine spends asleep is left out.
+        """
         waited = 0.0
         while waited < seconds:
             if self._cancelled():
-                raise CancelledError("The run was cancelled.")
+                raise CancelledError(Text("The run was cancelled.", "La corrida fue cancelada."))
             with suppress(queue.Empty):
                 return self._answers.get(timeout=_POLL_SECONDS)
             waited += _POLL_SECONDS
         self._overran = True
         stop_child(self._child, grace=0)
-        raise SolverOverranError(f"The solver's process gave no answer in time, and was ended; its log is {self._log}.")
+        message = Text(
+            "The solver's process gave no answer in time, and was ended; its log is {log}.",
+            "El proceso de cálculo no respondió a tiempo, y se terminó; su registro es {log}.",
+        )
+        raise SolverOverranError(message(log=self._log))

@@ -1,4 +1,4 @@
-"""The process that `solver.Solver` starts."""
+"""The child process that `solver.Solver` starts. It answers each pickled request with a pickled result or error."""
 
 import gc
 import os
@@ -11,11 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from smelterplan.errors import SmelterplanError, SolveError
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text
 from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS
 from smelterplan.system.children import end_process_tree, received_from, send, take_pipes
 
 
 def _works() -> dict[str, Callable[..., object]]:
+    """Import the solvers, and return the function for each kind of `solver.Work`."""
     from smelterplan.planning import views
     from smelterplan.planning.robustness.close_calls import close_calls
     from smelterplan.planning.robustness.job import run_jobs
@@ -23,8 +26,9 @@ def _works() -> dict[str, Callable[..., object]]:
     from smelterplan.solve.clock import Clock
     from smelterplan.solve.shadow_prices import shadow_prices
 
-    # Everything is read back from the run folder, so a resumed run sees exactly what an unbroken one sees.
-    opened, iteration = cache(open_run), cache(Run.iteration)
+    # Everything is read back from the run folder, so a resumed run sees exactly what an uninterrupted one sees.
+    opened = cache(open_run)
+    iteration = cache(Run.iteration)
 
     def step(path: Path, number: int, **changes: Any) -> object:
         run = opened(path)
@@ -37,12 +41,13 @@ def _works() -> dict[str, Callable[..., object]]:
 
     def calls(path: Path, number: int) -> object:
         run = opened(path)
-        delivered, clock = iteration(run, number), Clock(min(CLOSE_CALL_SECONDS, run.seconds_left), run.options.threads)
+        delivered = iteration(run, number)
+        clock = Clock(min(CLOSE_CALL_SECONDS, run.seconds_left), run.options.threads)
         found = close_calls(*views.problem_of(run.case, run.options, delivered.plan), run.options, delivered, clock)
         return found, not clock.ran_out
 
     def jobs(packed: bytes, threads: int) -> object:
-        """They come packed, since unpacking imports libraries, which the listening thread must not do."""
+        """Run a study's jobs. They are unpickled here, because the listening thread must not import libraries."""
         return run_jobs(pickle.loads(packed), threads)
 
     return {
@@ -59,7 +64,7 @@ def main() -> None:
     from_parent, to_parent = take_pipes()
     requests = received_from(from_parent, at_end=end_process_tree)
 
-    # Only now, so that this process ends with its parent even during the slow imports.
+    # The slow imports come after the listening has started, so that this process ends with its parent even during them.
     works = _works()
     while True:
         work, arguments = requests.get()
@@ -70,8 +75,13 @@ def main() -> None:
             result = error
         except Exception as error:
             traceback.print_exc()
-            detail = f"\n{traceback.format_exc()}" if os.environ.get("SMELTERPLAN_DEBUG") else ""
-            result = SolveError(f"The solver failed with {error!r}. The workspace's logs/solver.log has more.{detail}")
+            message = Text(
+                "The solver failed with {error}. The workspace's logs/solver.log has more.",
+                "El cálculo falló con {error}. Hay más en logs/solver.log, en el espacio de trabajo.",
+            )(error=repr(error))
+            if os.environ.get("SMELTERPLAN_DEBUG"):
+                message = joined([message, traceback.format_exc()], "\n")
+            result = SolveError(message)
         send(to_parent, result)
 
 

@@ -1,21 +1,23 @@
 """The stages of a run after `inputs.ingest`, in their order.
 
-Each takes paths and plain data, leaves its work in the run's folder, and returns what the next needs. None keeps
-anything between calls, so a run can stop after any. The two that solve are also told which process to do it in.
+Each stage takes paths and plain data, leaves its work in the run's folder, and returns what the next one needs. No
+stage keeps state between calls, so a run can stop after any of them. Those that solve also take the `Solver` to use.
 """
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
 
 from smelterplan.audit.plan import audit_plan
-from smelterplan.errors import AuditError, InfeasibleError, SolveError
-from smelterplan.language.text import show
+from smelterplan.errors import AuditError, InfeasibleError, SolveError, message_of
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words, show
 from smelterplan.market.national_value import national_tables
 from smelterplan.market.regression import Regressions, estimate
 from smelterplan.pipeline.inputs import Inputs
-from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS, Solver, SolverOverranError
+from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS, SHADOW_PRICE_SECONDS, Solver, SolverOverranError
 from smelterplan.planning.equilibrium.certificate import is_last
 from smelterplan.planning.outcome import conclude
 from smelterplan.records import SHADOW_COLUMNS, CloseCall, Outcome, Record
@@ -25,16 +27,27 @@ from smelterplan.report.rendering.blocks import Document
 from smelterplan.runs import writing
 from smelterplan.runs.audit import alternatives_findings
 from smelterplan.runs.folder import SUMMARY, open_run
+from smelterplan.runs.messages import as_words, message_entries
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
 
-_SHADOW_SECONDS = 60.0
+_FINDINGS_SHOWN = 20
 
 
 class PlanRejectedError(AuditError):
-    def __init__(self, path: Path, findings: list[str]) -> None:
-        listed = "".join(f"\n  {finding}" for finding in findings[:20])
-        super().__init__(f"The plan fails its audit, so it is not delivered. See {path / SUMMARY}.{listed}")
+    """The plan of the run at `path` fails its audit. The message lists only the first of the `findings`."""
+
+    def __init__(self, path: Path, findings: list[Text]) -> None:
+        self.path = path
         self.findings = findings
+        Exception.__init__(self, path, findings)
+
+    @property
+    def message(self) -> Text:
+        heading = Text(
+            "The plan fails its audit, so it is not delivered. See {path}.",
+            "El plan no aprueba la auditoría, así que no se entrega. Vea {path}.",
+        )
+        return joined([heading(path=self.path / SUMMARY), *self.findings[:_FINDINGS_SHOWN]], "\n  ")
 
 
 def estimate_regressions(inputs: Inputs) -> Regressions:
@@ -42,16 +55,17 @@ def estimate_regressions(inputs: Inputs) -> Regressions:
 
 
 def start_run(path: Path, inputs: Inputs, regressions: Regressions) -> Path:
-    """Give the run its own copy of the inputs. From here on, any machine can carry it on."""
+    """Write the run's folder, with its own copy of the inputs. From here on, any machine can resume the run."""
     origin = {name: getattr(inputs, name) for name in ("vintage", "source", "lang", "both_views")}
-    origin["warnings"] = warnings_of(inputs, regressions)
+    origin |= message_entries(warnings=warnings_of(inputs, regressions))
     tables = {"estimates": regressions.table(), "points": regressions.points()}
     previous = open_run(inputs.previous) if inputs.previous else None
     return writing.start_run(path, inputs.case, inputs.options, tables, inputs.scenarios, previous, origin).path
 
 
-def warnings_of(inputs: Inputs, regressions: Regressions) -> list[str]:
-    return [str(warning) for warning in (*inputs.warnings, *regressions.warnings)]
+def warnings_of(inputs: Inputs, regressions: Regressions) -> list[Words]:
+    """The warnings that are known before solving, which the manifest stores."""
+    return [as_words(warning) for warning in (*inputs.warnings, *regressions.warnings)]
 
 
 def next_iteration(path: Path) -> int | None:
@@ -62,13 +76,16 @@ def next_iteration(path: Path) -> int | None:
 
 
 def iterate(path: Path, number: int, solver: Solver) -> tuple[Record, int | None]:
-    """Solve an iteration from the checkpoints before it, and store its own. Gives its figures, and the next number."""
+    """Solve an iteration from the earlier checkpoints, and store its checkpoint.
+
+    Returns its figures, and the number of the next iteration, or None if it was the last.
+    """
     run = open_run(path)
     left = run.seconds_left
     try:
         iteration = solver.answer("step", path, number, seconds=left)
     except SolverOverranError:
-        # A step with no time ends the loop, with the plan in hand or else a plain one.
+        # A step that is given no time ends the loop with the best plan so far, or with a simple one if there is none.
         iteration = solver.answer("last_step", path, number, seconds=0)
         iteration = replace(iteration, record=replace(iteration.record, seconds=left + iteration.record.seconds))
     writing.write_checkpoint(run, iteration)
@@ -83,39 +100,50 @@ def audit(path: Path) -> Outcome:
     plan = history[outcome.iteration - 1].plan
     totals = {name: getattr(outcome, name) for name in ("value_added_usd", "baseline_usd", "national_value_usd")}
     findings = audit_plan(run.case, {**plan, **national_tables(run.case, plan)[0]}, run.options, **totals)
-    if found := [*map(str, findings), *alternatives_findings(run, outcome.alternatives[1:])]:
-        raise PlanRejectedError(path, found)
+    messages = [finding.message for finding in findings]
+    messages += alternatives_findings(run, outcome.alternatives[1:])  # The first alternative is the plan itself.
+    if messages:
+        raise PlanRejectedError(path, messages)
     return outcome
 
 
 def shadow_prices(path: Path, outcome: Outcome, solver: Solver) -> pd.DataFrame:
-    return solver.answer("shadow_prices", path, outcome.iteration, seconds=_SHADOW_SECONDS)
+    return solver.answer("shadow_prices", path, outcome.iteration, seconds=SHADOW_PRICE_SECONDS)
 
 
-def close_calls(path: Path, outcome: Outcome, solver: Solver) -> tuple[list[CloseCall] | None, list[str]]:
-    """The delivered plan's close calls, and a warning if not all were looked for. The plan stands either way."""
+def close_calls(path: Path, outcome: Outcome, solver: Solver) -> tuple[list[CloseCall] | None, list[Text]]:
+    """Look for the delivered plan's close calls. Returns them, and a warning if the search was not completed.
+
+    The close calls are None if there was no search, or if it failed. The plan is delivered either way.
+    """
     if outcome.alternatives or not open_run(path).seconds_left:
         return None, []
     try:
         found, complete = solver.answer("close_calls", path, outcome.iteration, seconds=CLOSE_CALL_SECONDS)
     except SolveError:
         found, complete = None, False
-    unchecked = (
-        "Not every decision was tried the other way, so some close calls may be unmarked. `study margins` tries all."
+    warning = Text(
+        "Not every decision was tried the other way, so some close calls may be unmarked. `study margins` tries all.",
+        "No se probó cada decisión al revés, así que puede haber decisiones estrechas sin marcar. "
+        "`study margins` las prueba todas.",
     )
-    return found, [] if complete else [unchecked]
+    return found, [] if complete else [warning]
 
 
 def deliver(
-    path: Path, outcome: Outcome, prices: pd.DataFrame | None, warnings: list[str], calls: list[CloseCall] | None = None
+    path: Path,
+    outcome: Outcome,
+    prices: pd.DataFrame | None,
+    warnings: Sequence[Words],
+    calls: list[CloseCall] | None = None,
 ) -> Path:
     """Store the audited plan with its shadow `prices`, and the summary with these further warnings."""
     run = open_run(path)
     if prices is None:
         prices = pd.DataFrame(columns=list(SHADOW_COLUMNS)).astype(SHADOW_COLUMNS)
     plan = run.iteration(outcome.iteration).plan
-    national, why_none = national_tables(run.case, plan)
-    summary = summary_of_plan(run, outcome, [*warnings, *why_none])
+    national, why_no_national_value = national_tables(run.case, plan)
+    summary = summary_of_plan(run, outcome, [*warnings, *why_no_national_value])
     summary["close_calls"] = None if calls is None else [asdict(call) for call in calls]
     summary["horizon_warning"] = next(
         (show(line, "en") for line in horizon_warning(run.case, [plan], outcome.value_added_usd)), None
@@ -124,20 +152,27 @@ def deliver(
 
 
 def national_inputs(path: Path, inputs: Inputs) -> Inputs:
-    """For the national plan of a delivered equilibrium: the same case, and the time that the equilibrium has left."""
+    """The inputs of the national plan that follows an equilibrium: the same case, and the time that remains."""
     run = open_run(path)
     options = replace(run.options, objective="national", time_limit=run.seconds_left, start_price=None)
     return replace(inputs, options=options, previous=path, both_views=False)
 
 
 def record_failure(path: Path, error: BaseException) -> bool:
-    """In place of `deliver`: the summary of a run with no plan. Gives whether that is final, or worth another try."""
+    """Store the summary of a run that has no plan, in place of `deliver`.
+
+    Returns True if the failure is final, and False if the run is worth another try.
+    """
+    causes: Sequence[Words]
     if isinstance(error, InfeasibleError):
-        reason, causes = "infeasible", list(error.causes)
+        reason = "infeasible"
+        causes = error.causes
     elif isinstance(error, PlanRejectedError):
-        reason, causes = "audit_failed", error.findings
+        reason = "audit_failed"
+        causes = error.findings
     else:
-        reason, causes = "solver_failed" if isinstance(error, SolveError) else "error", [str(error) or repr(error)]
+        reason = "solver_failed" if isinstance(error, SolveError) else "error"
+        causes = [message_of(error)]
     run = open_run(path)
     writing.end_run(run, summary_of_failure(run, reason, causes))
     return reason in ("infeasible", "audit_failed")
@@ -153,5 +188,6 @@ def report(path: Path, lang: str, previous: Path | None) -> Document | None:
     write_report(run, lang)
     if previous is None:
         return None
-    write_page(diff := diff_runs(open_run(previous), run), path / "diff.html", lang)
+    diff = diff_runs(open_run(previous), run)
+    write_page(diff, path / "diff.html", lang)
     return diff

@@ -4,6 +4,8 @@ import pickle
 
 import pytest
 
+from smelterplan.errors import InfeasibleError, SolveError
+from smelterplan.language.text import Text, show
 from smelterplan.pipeline import driver, stages
 from smelterplan.pipeline.inputs import Inputs
 from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError
@@ -17,7 +19,7 @@ OPTIONS = Options(threads=1)
 
 
 def posted(value):
-    """As another process would get it."""
+    """The value as another process would receive it."""
     return pickle.loads(pickle.dumps(value))
 
 
@@ -44,7 +46,7 @@ class Dying(SolverHere):
         self.asked += [number] * (work == "step")
         if number == 2 and self.deaths:
             self.deaths -= 1
-            raise SolverDiedError("It died.")
+            raise SolverDiedError(Text("It died."))
         return super().answer(work, path, number, seconds)
 
 
@@ -63,6 +65,34 @@ def test_after_a_second_death_the_run_is_left_to_be_carried_on(tmp_path):
         False,
         [1],
     )
+
+
+def test_errors_from_the_solvers_process_can_be_translated_and_so_can_their_stored_causes(tmp_path):
+    case = case_of(concentrate_forecast=[{"min_smelted_t": 100_000}], emission_limits=[{"max_t": 100}])
+    run = start_run(tmp_path / "run", case, Options(threads=1, acid_price=30))
+    with Solver(tmp_path / "solver.log") as solver:
+        with pytest.raises(SolveError) as unexpected:
+            solver.answer("step", run.path, "not a number", seconds=60)
+        with pytest.raises(InfeasibleError) as infeasible:
+            driver.carry_on(run.path, solver)
+    assert show(unexpected.value.message, "es").startswith("El cálculo falló con TypeError")
+
+    causes = infeasible.value.causes
+    spanish = [show(cause, "es") for cause in causes]
+    assert causes and not set(spanish) & set(causes)
+    run = open_run(run.path)
+    assert run.summary["causes"] == list(causes)
+    assert [show(cause, "es") for cause in run.causes] == spanish
+
+
+def test_a_rejected_plans_findings_survive_pickling_and_storing(tmp_path):
+    run = start_run(tmp_path, case_of(), OPTIONS)
+    error = posted(stages.PlanRejectedError(run.path, [InfeasibleError.heading]))
+    assert show(error.message, "es").startswith("El plan no aprueba")
+    assert stages.record_failure(run.path, error)
+    run = open_run(run.path)
+    assert run.summary["audit"]["findings"] == run.summary["causes"] == [InfeasibleError.heading]
+    assert show(run.causes[0], "es").startswith("Ningún plan")
 
 
 def test_a_cancelled_run_is_no_failure(tmp_path):

@@ -6,6 +6,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from smelterplan.errors import UsageError
+from smelterplan.language.text import Text
 from smelterplan.pipeline.request import Request
 from smelterplan.records import Options
 from smelterplan.runs.folder import MANIFEST, Run, open_run
@@ -16,16 +17,27 @@ from smelterplan.warehouse.vintages import list_vintages, load_vintage
 def vintage_in_force(workspace: Path, case_name: str | None = None) -> tuple[str, int]:
     """A case's name and its newest vintage. The name may be left out when the workspace holds only one case."""
     newest = list_vintages(workspace).groupby("case_name").vintage.max()
-    held = ", ".join(newest.index)
+    names = ", ".join(newest.index)
     if newest.empty:
-        raise UsageError(f"The workspace {workspace} holds no case yet. Run `smelterplan plan` on yours first.")
-    if case_name is None and len(newest) > 1:
-        raise UsageError(
-            f"The workspace holds several cases ({held}). Name one with --case, or with case_name in its prefect.yaml."
+        message = Text(
+            "The workspace {workspace} holds no case yet. Run `smelterplan plan` on yours first.",
+            "El espacio de trabajo {workspace} aún no tiene casos. Ejecute primero `smelterplan plan` con el suyo.",
         )
+        raise UsageError(message(workspace=workspace))
+    if case_name is None and len(newest) > 1:
+        message = Text(
+            "The workspace holds several cases ({names}). Name one with --case, or with case_name in its prefect.yaml.",
+            "El espacio de trabajo tiene varios casos ({names}). "
+            "Indique uno con --case, o con case_name en su prefect.yaml.",
+        )
+        raise UsageError(message(names=names))
     name = newest.index[0] if case_name is None else case_name
     if name not in newest.index:
-        raise UsageError(f"The workspace holds no case named {name!r}. It holds: {held}.")
+        message = Text(
+            "The workspace holds no case named {name}. It holds: {names}.",
+            "El espacio de trabajo no tiene el caso {name}. Tiene: {names}.",
+        )
+        raise UsageError(message(name=repr(name), names=names))
     return name, int(newest[name])
 
 
@@ -34,12 +46,13 @@ def last_plan(workspace: Path, case_name: str) -> Run | None:
 
     A national plan counts only while the case has no equilibrium.
     """
-    for row in sorted(list_runs(workspace), key=lambda r: (r["status"] != "national", r["started_utc"]), reverse=True):
-        what_if = row["scenarios"] or row["independent"] or row["acid_price_usd_t"] is not None
-        standing = row["status"] in ("equilibrium", "near_equilibrium", "national") and not what_if
-        if standing and row["case_name"] == case_name and (row["path"] / MANIFEST).exists():
+    rows = sorted(list_runs(workspace), key=lambda row: (row["status"] != "national", row["started_utc"]), reverse=True)
+    for row in rows:
+        is_what_if = row["scenarios"] or row["independent"] or row["acid_price_usd_t"] is not None
+        is_candidate = row["status"] in ("equilibrium", "near_equilibrium", "national") and not is_what_if
+        if is_candidate and row["case_name"] == case_name and (row["path"] / MANIFEST).exists():
             run = open_run(row["path"])
-            if run.manifest["run_id"] == row["run_id"]:
+            if run.manifest["run_id"] == row["run_id"]:  # The folder may have been reused for another run.
                 return run
     return None
 
@@ -47,7 +60,10 @@ def last_plan(workspace: Path, case_name: str) -> Run | None:
 def replan_request(
     workspace: Path, case_name: str | None = None, *, year: int | None = None, lang: str | None = None
 ) -> Request:
-    """Plan the vintage in force from the last plan, with its settings. The horizon moves on if `year` is later."""
+    """The request to plan the vintage in force, starting from the last plan and with that plan's options.
+
+    If `year` is after the horizon's first year, the horizon moves on to start in it.
+    """
     name, vintage = vintage_in_force(workspace, case_name)
     last = last_plan(workspace, name)
     if last is None:
@@ -68,4 +84,5 @@ def _first_year(workspace: Path, vintage: int, last: Run) -> int:
 
 
 def this_year() -> int:
+    """The current year in Chile."""
     return datetime.now(ZoneInfo("America/Santiago")).year
