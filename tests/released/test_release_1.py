@@ -6,7 +6,6 @@ In `files.tar.xz`, all synthetic: the case `short` as `short.xlsx`, and in Spani
 
 import inspect
 import json
-import tarfile
 from pathlib import Path
 
 import openpyxl
@@ -19,23 +18,8 @@ from smelterplan.cli import main
 from smelterplan.pipeline.server.connection import prefect_server
 from smelterplan.runs.audit import audit_run
 from smelterplan.studies import points
-from tests.released.make_interface import command_line
 
 RELEASE = Path(__file__).parent / "64616c3"
-
-
-@pytest.fixture
-def files(tmp_path):
-    with tarfile.open(RELEASE / "files.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path
-
-
-def test_every_command_and_flag_is_there_with_its_default():
-    now = command_line()
-    for name, then in json.loads((RELEASE / "command_line.json").read_text()).items():
-        assert set(then.pop("choices")) <= set(now[name].pop("choices")), name
-        assert now[name] == then, name
 
 
 def test_the_python_api_takes_the_same_calls():

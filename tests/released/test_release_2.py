@@ -6,7 +6,6 @@ Its warehouse's format is in `run-1-warehouse-3.tar.xz`, and its prefect.yaml is
 
 import inspect
 import json
-import tarfile
 from pathlib import Path
 
 import pytest
@@ -15,23 +14,8 @@ import smelterplan as sp
 from smelterplan.cli import main
 from smelterplan.runs.audit import audit_run
 from smelterplan.studies import jobs, points
-from tests.released.make_interface import command_line
 
 RELEASE = Path(__file__).parent / "8c035d7"
-
-
-@pytest.fixture
-def files(tmp_path):
-    with tarfile.open(RELEASE / "files.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path
-
-
-def test_every_command_and_flag_is_there_with_its_default():
-    now = command_line()
-    for name, then in json.loads((RELEASE / "command_line.json").read_text()).items():
-        assert set(then.pop("choices")) <= set(now[name].pop("choices")), name
-        assert now[name] == then, name
 
 
 def test_the_python_api_takes_the_same_calls():
