@@ -97,7 +97,7 @@ def study(
         >>> study(case, "standard", pollutant="so2", capture=[0.97, 0.98])["findings"]
     """
     # These bring in the charts, which are slow to import, and which a plan does not need.
-    from smelterplan.studies.folder import check_folder, folder_name, held, write_study
+    from smelterplan.studies.folder import check_folder, folder_of, held, write_study
     from smelterplan.studies.questions import question, views_of
     from smelterplan.studies.study import conduct
     from smelterplan.studies.sweep import Sweep
@@ -117,8 +117,10 @@ def study(
     check_language(lang)
     asked = question(name, flags)
     studies = workspace_path() / "studies"
-    default_name = folder_name(case, name, {**flags, "solving": (options, views, finer_gap)})
-    folder = studies / default_name if out is None else Path(out).expanduser().resolve()
+    if out is None:
+        folder = folder_of(studies, case, name, {**flags, "solving": (options, views, finer_gap)})
+    else:
+        folder = Path(out).expanduser().resolve()
     check_folder(folder)
     log = workspace_path() / "logs" / "solver.log"
     local_workers = partial(run_here, count=worker_count, log=log)

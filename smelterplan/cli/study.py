@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
         from smelterplan.pipeline.progress import Progress
         from smelterplan.records import Options
         from smelterplan.report.rendering.terminal import print_document
-        from smelterplan.studies.folder import PAGE, RECORD, WORKBOOK, folder_name, held, write_study
+        from smelterplan.studies.folder import PAGE, RECORD, WORKBOOK, folder_of, held, write_study
         from smelterplan.studies.questions import flags_of, question, views_of
         from smelterplan.studies.study import conduct
         from smelterplan.studies.sweep import Sweep
@@ -55,9 +55,7 @@ def run(args: argparse.Namespace) -> int:
         progress.warn(*case.warnings)
         studies = workspace / "studies"
         folder = (
-            args.out.expanduser().resolve()
-            if args.out
-            else studies / folder_name(case, args.study, _naming_flags(args))
+            args.out.expanduser().resolve() if args.out else folder_of(studies, case, args.study, _naming_flags(args))
         )
         options = Options(args.gap, args.time_limit, acid_price=args.acid_price, solver=args.solver, threads=1)
         finer_gap = args.gap / 5 if args.tighten_to is None else args.tighten_to
