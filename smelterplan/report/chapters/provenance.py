@@ -38,9 +38,11 @@ def chapter(run: Run, lang: str) -> Chapter:
             )(n=run.summary["synthetic_contracts"])
         )
     settings = _pairs(Text("The run", "La corrida"), Text("Setting", "Parámetro"), settings_of(run))
-    versions = _pairs(
-        Text("Versions", "Versiones"), Text("Software", "Programa"), list(run.manifest["versions"].items())
-    )
+    software = [
+        (Text("platform", "plataforma") if name == "platform" else name, version)
+        for name, version in run.manifest["versions"].items()
+    ]
+    versions = _pairs(Text("Versions", "Versiones"), Text("Software", "Programa"), software)
     title = Text("Inputs, versions and audit", "Datos, versiones y auditoría")
     return Chapter(title, [*blocks, Panels([settings, versions], halves=True)])
 
