@@ -13,6 +13,7 @@ from smelterplan.inputs.reading.grid import STORED, plain, refusal
 from smelterplan.inputs.reading.headers import column_named, figure_and_name, figure_and_year, stems_of
 from smelterplan.inputs.reading.margins import is_total
 from smelterplan.inputs.reading.unit_words import tokens_of
+from smelterplan.language.text import Text, Words
 
 Places = dict[tuple[int, str], tuple[int | None, str | None]]
 """For a gathered row and a declared column: the row and the header of its cell in the file."""
@@ -64,7 +65,7 @@ def figure_in(table: Table, figures: list[str], titles: str) -> str | None:
 
 def gather(
     table: Table,
-    file: str,
+    file: Words,
     across: Across,
     labels: pd.DataFrame,
     body: pd.DataFrame,
@@ -75,8 +76,13 @@ def gather(
     figures = [c.name for c in table.columns if c.kind == "number" and c.name not in labels]
     usual, variable = figure_in(table, figures, titles), across.variable
     if variable is None and usual is None and not all(figure for _, figure in across.columns.values()):
-        fix = f"add a column `variable` that names each row's figure: {', '.join(figures)}"
-        raise refusal(file, "nothing says which figure each row holds", fix)
+        fix = Text(
+            "add a column `variable` that names each row's figure: {names}",
+            "agregue una columna `variable` que nombre la cifra de cada fila: {names}",
+        )(names=", ".join(figures))
+        raise refusal(
+            file, Text("nothing says which figure each row holds", "nada indica qué cifra contiene cada fila"), fix
+        )
     keys = [key for key in table.keys if key in labels]
     columns = {p: each for p, each in across.columns.items() if across.key == "year" or not is_total(each[0])}
     rows: dict[tuple, dict[str, Any]] = {}
@@ -84,8 +90,11 @@ def gather(
     for row, label in labels.to_dict("index").items():
         stated = usual
         if variable is not None and (stated := column_named(table, text := body[variable][row])) not in figures:
-            problem = f"unknown figure {quoted(plain(text))}{did_you_mean(text, figures)}"
-            faults.append(Fault(file, problem, f"use one of {', '.join(figures)}", row, header[variable] or None))
+            problem = Text("unknown figure {name}{hint}", "no se reconoce la cifra {name}{hint}")(
+                name=quoted(plain(text)), hint=did_you_mean(text, figures)
+            )
+            fix = Text("use one of {choices}", "use uno de estos: {choices}")(choices=", ".join(figures))
+            faults.append(Fault(file, problem, fix, row, header[variable] or None))
             continue
         for position, (value, own) in columns.items():
             if not (cell := body[position][row]) or not (figure := own or stated):
@@ -94,8 +103,14 @@ def gather(
             gathered = rows.setdefault(key, {"number": len(rows) + 1_000_000_000, across.key: value})
             number, text = gathered["number"], header[position]
             if figure in gathered:
-                problem = f"duplicate key: this {figure} is also in row {places[number, figure][0]}"
-                faults.append(Fault(file, problem, "keep one", row, text if places[number, figure][0] == row else None))
+                other_row = places[number, figure][0]
+                problem = Text(
+                    "duplicate key: this {figure} is also in row {row}",
+                    "clave duplicada: {figure} también está en la fila {row}",
+                )(figure=figure, row=other_row)
+                faults.append(
+                    Fault(file, problem, Text("keep one", "deje solo uno"), row, text if other_row == row else None)
+                )
             for name in ("", *table.names):
                 shown = name if name in labels else f"{text} ({name})" if name in figures else text
                 is_header = name == across.key != "year"
@@ -110,12 +125,15 @@ def gather(
     return cells.astype("str").fillna("")
 
 
-def _add_labels(table: Table, file: str, row: int, label: Mapping[str, str], gathered: dict[str, Any]) -> list[Fault]:
+def _add_labels(table: Table, file: Words, row: int, label: Mapping[str, str], gathered: dict[str, Any]) -> list[Fault]:
     faults = []
     for name, value in label.items():
         earlier = gathered.get(name) or value
         differs = name not in table.keys and value and value != earlier
         if differs and table[name].kind != "text":
-            faults.append(Fault(file, f"{name} differs between the rows of one key", "give one value", row))
+            problem = Text(
+                "{column} differs between the rows of one key", "{column} difiere entre las filas de una misma clave"
+            )(column=name)
+            faults.append(Fault(file, problem, Text("give one value", "ingrese un solo valor"), row))
         gathered[name] = f"{earlier}; {value}" if differs else earlier
     return faults

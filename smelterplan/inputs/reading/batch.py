@@ -23,8 +23,9 @@ from smelterplan.inputs.reading.margins import without_totals
 from smelterplan.inputs.reading.own_names import in_own_names
 from smelterplan.inputs.reading.settings import read_settings
 from smelterplan.inputs.validation.validate import validated
+from smelterplan.language.text import Text, Words
 
-_MOISTURE = percent("moisture_pct", "humedad_pct", "Water in a wet tonne.")
+_MOISTURE = percent("moisture_pct", "humedad_pct", Text("Water in a wet tonne.", "Agua en una tonelada húmeda."))
 
 
 @dataclass
@@ -33,7 +34,7 @@ class Batch:
     settings: CaseSettings | None = None
     present: set[str] = field(default_factory=set)
     """The tables, and SETTINGS, that the files hold, whether or not they could be read."""
-    files: dict[str, tuple[str, str]] = field(default_factory=dict)
+    files: dict[str, tuple[Words, str]] = field(default_factory=dict)
     """For each of them that could: its file, and that file's SHA-256."""
     raw: dict[str, RawTable] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -66,10 +67,15 @@ class Batch:
         return replace(case, warnings=(*map(self.reworded, self.warnings), *case.warnings))
 
     def reworded(self, fault: Fault) -> Fault:
-        """With the place and the names that the user's own files have."""
-        own = [raw for raw in self.raw.values() if raw.file == fault.file]
-        fault = in_own_names(fault, [*self.raw.values(), *own])
-        return own[0].relocate(fault) if own else fault
+        """The fault with the row, the column and the names that the user's own files have.
+
+        A sheet's place, "{file}, sheet {sheet}", is a message. It becomes plain English in a pandas column or in SQL,
+        so the message is put back here.
+        """
+        file = next((file for file, _ in self.files.values() if file == fault.file), fault.file)
+        in_same_file = [raw for raw in self.raw.values() if raw.file == file]
+        fault = in_own_names(replace(fault, file=file), [*self.raw.values(), *in_same_file])
+        return in_same_file[0].relocate(fault) if in_same_file else fault
 
 
 def read_batch(paths: Sequence[Path], style: Style, refreshing: bool = False) -> Batch:
@@ -104,5 +110,5 @@ def typed_table(raw: RawTable, style: Style, faults: list[Fault], warnings: list
     typed = pd.DataFrame(read_cells(columns, style, Complaints(raw.file, faults)))
     moisture = None if raw.moisture is None else typed.pop(_MOISTURE.name)
     warnings += dict.fromkeys([*raw.warnings, *convert(raw.table, raw.file, typed, raw.conversions, moisture)])
-    places = {FILE: pd.Series(raw.file, typed.index, dtype="str"), ROW: typed.index.astype("int64")}
+    places = {FILE: pd.Series(str(raw.file), typed.index, dtype="str"), ROW: typed.index.astype("int64")}
     return typed.assign(**places).reset_index(drop=True)

@@ -13,6 +13,7 @@ from smelterplan.inputs.reading.grid import STORED, Grid, plain
 from smelterplan.inputs.reading.headers import without_mark
 from smelterplan.inputs.reading.margins import split_notes
 from smelterplan.inputs.reading.years import bare_year, month_of
+from smelterplan.language.text import Words
 
 Period = tuple[int, int]
 """A year and a month, which is 0 for the whole year."""
@@ -30,7 +31,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Block:
-    file: str
+    file: Words
     heading: str
     row: int
     titles: dict[int, list[str]]

@@ -7,12 +7,13 @@ import pandas as pd
 
 from smelterplan.inputs.case.columns import Column
 from smelterplan.inputs.case.frames import loose_column
-from smelterplan.inputs.case.spelling import quoted, slug
+from smelterplan.inputs.case.spelling import slug
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.dates import read_dates
 from smelterplan.inputs.reading.grid import NO_VALUE, STORED
 from smelterplan.inputs.reading.numbers import read_numbers
 from smelterplan.inputs.reading.years import as_years
+from smelterplan.language.text import Text
 
 TRUE = ("true", "verdadero", "sí", "yes", "1", "v", "t", "s", "y")
 FALSE = ("false", "falso", "no", "0", "f", "n")
@@ -46,12 +47,20 @@ def read_cells(columns: Mapping[Column, pd.Series], style: Style, complaints: Co
 
 
 def _without_failed_formulas(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Series:
+    """The cells, with formulas that have no value or an error reported and left empty."""
     if not cells.str.startswith((NO_VALUE, "#")).any():
         return cells
-    unstored, failed = cells == NO_VALUE, cells.str.fullmatch(_EXCEL_ERROR) & (column.kind != "text")
-    fix = "open the workbook in Excel and save it, or paste the values in place of the formulas"
-    complaints.add(column, cells[unstored], lambda _: "the formula has no stored value", fix)
-    complaints.add(column, cells[failed], lambda cell: f"the cell holds Excel's error {cell}", "correct it in Excel")
+    unstored = cells == NO_VALUE
+    failed = cells.str.fullmatch(_EXCEL_ERROR) & (column.kind != "text")
+    fix = Text(
+        "open the workbook in Excel and save it, or paste the values in place of the formulas",
+        "abra el libro en Excel y guárdelo, o pegue los valores en lugar de las fórmulas",
+    )
+    complaints.add(
+        column, cells[unstored], Text("the formula has no stored value", "la fórmula no tiene un valor guardado"), fix
+    )
+    problem = Text("the cell holds Excel's error {cell}", "la celda contiene el error de Excel {cell}")
+    complaints.add(column, cells[failed], problem, Text("correct it in Excel", "corríjala en Excel"), in_quotes=False)
     return cells.mask(unstored | failed, "")
 
 
@@ -61,12 +70,22 @@ def _read_words(column: Column, cells: pd.Series, complaints: Complaints) -> pd.
     if column.kind == "bool":
         truth = cells.map({cell: _TRUTH.get(slug(cell)) for cell in cells.unique()})
         unknown = cells[truth.isna() & (cells != "")]
-        complaints.add(column, unknown, lambda cell: f"{quoted(cell)} is not yes or no", "write true, false, sí or no")
+        complaints.add(
+            column,
+            unknown,
+            Text("{cell} is not yes or no", "{cell} no es sí ni no"),
+            Text("write true, false, sí or no", "escriba sí o no"),
+        )
         return truth
     if column.kind == "choice":
         known = {slug(word): value for value, others in column.choices.items() for word in (value, *others)}
         return cells.map({cell: known.get(slug(cell.lower().replace("₂", "2")), cell) for cell in cells.unique()})
     names = cells.str.normalize("NFC").str.replace("[\\s\u00a0\u202f]+", " ", regex=True)
     garbled = names.str.contains("[\x00-\x1f\x7f-\x9f\ufffd]")
-    complaints.add(column, names[garbled], lambda cell: f"{quoted(cell)} has a damaged character", "type it again")
+    complaints.add(
+        column,
+        names[garbled],
+        Text("{cell} has a damaged character", "{cell} tiene un carácter dañado"),
+        Text("type it again", "escríbalo de nuevo"),
+    )
     return names.mask(garbled, "")

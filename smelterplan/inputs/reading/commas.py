@@ -12,32 +12,44 @@ from smelterplan.errors import Fault
 from smelterplan.inputs.case.columns import Column
 from smelterplan.inputs.case.fault_lists import MOST_LISTED, and_more
 from smelterplan.inputs.reading.grid import Grid
+from smelterplan.language.text import Text
 
 
 def cut_numbers(grid: Grid, top: int, body: pd.DataFrame, columns: Mapping[int, Column]) -> list[Fault]:
-    """A fault for each row whose count of cells is not the header's, and which a cut number would explain."""
+    """A fault for each row that has more or fewer cells than the header, if a number cut in two would explain it.
+
+    `top` is the header's row, and `columns` are the declared columns by their position.
+    """
     if grid.commas is None:
         return []
-    spare = pd.Series(grid.commas[body.index - 1] - grid.commas[top - 1], body.index)
-    if not spare.any():
+    extra_cells = pd.Series(grid.commas[body.index - 1] - grid.commas[top - 1], body.index)
+    if not extra_cells.any():
         return []
     figures = [position for position, column in columns.items() if column.kind == "number"]
     # In a file with decimal points, a number's comma can only mark thousands.
-    points = any(body[position].str.contains(r"\.[0-9]").any() for position in figures)
-    tail = r"[0-9]{3}(\.[0-9]+)?" if points else r"[0-9]+ ?%?"
-    found = dict(reversed(list(_suspects(body[spare != 0], spare, columns, figures, tail))))
-    faults = [
-        Fault(
-            grid.file,
-            f"'{body.at[row, p]},{body.at[row, p + 1]}' could be one number or two, as the row has "
-            f"{'more' if spare[row] > 0 else 'fewer'} cells than the header",
-            "put a number with a comma in quotes, and give the row as many commas as the header",
-            row,
-            columns[p].name,
-        )
-        for row, p in sorted(found.items())[:MOST_LISTED]
-    ]
-    return and_more(faults, len(found))
+    has_decimal_points = any(body[position].str.contains(r"\.[0-9]").any() for position in figures)
+    after_comma = r"[0-9]{3}(\.[0-9]+)?" if has_decimal_points else r"[0-9]+ ?%?"
+    suspects = list(_suspects(body[extra_cells != 0], extra_cells, columns, figures, after_comma))
+    first_in_row = dict(reversed(suspects))
+    fix = Text(
+        "put a number with a comma in quotes, and give the row as many commas as the header",
+        "ponga entre comillas los números con coma, y dele a la fila tantas comas como al encabezado",
+    )
+    faults = []
+    for row, position in sorted(first_in_row.items())[:MOST_LISTED]:
+        if extra_cells[row] > 0:
+            problem = Text(
+                "{cells} could be one number or two, as the row has more cells than the header",
+                "{cells} podría ser un número o dos, pues la fila tiene más celdas que el encabezado",
+            )
+        else:
+            problem = Text(
+                "{cells} could be one number or two, as the row has fewer cells than the header",
+                "{cells} podría ser un número o dos, pues la fila tiene menos celdas que el encabezado",
+            )
+        cells = f"'{body.at[row, position]},{body.at[row, position + 1]}'"
+        faults.append(Fault(grid.file, problem(cells=cells), fix, row, columns[position].name))
+    return and_more(faults, len(first_in_row))
 
 
 def _suspects(

@@ -11,6 +11,7 @@ from smelterplan.inputs.reading.grid import refusal
 from smelterplan.inputs.reading.measures import kind_of
 from smelterplan.inputs.reading.stated_units import Conversion
 from smelterplan.inputs.reading.units import Unit
+from smelterplan.language.text import Text, Words
 
 _MOST = {"mass": 2e8, "size": 2e8, "flow": 1e8, "money": 1e11, "price": 1e5, "grade": 100}
 """No real figure is larger. One that a conversion takes past this was not in the stated unit."""
@@ -22,7 +23,7 @@ def rounded(values: pd.Series) -> pd.Series:
 
 
 def convert(
-    table: Table, file: str, typed: pd.DataFrame, conversions: Iterable[Conversion], moisture: pd.Series | None
+    table: Table, file: Words, typed: pd.DataFrame, conversions: Iterable[Conversion], moisture: pd.Series | None
 ) -> Iterator[Fault]:
     """Converts `typed` in place, but for fine copper, which needs the grades. Gives the notes."""
     for each in conversions:
@@ -37,33 +38,82 @@ def convert(
             yield note_of(file, each.row, column, each.unit)
 
 
-def scaled(file: str, row: int | None, column: Column, values: pd.Series, unit: Unit) -> pd.Series:
+def scaled(file: Words, row: int | None, column: Column, values: pd.Series, unit: Unit) -> pd.Series:
+    """The values times the unit's factor. Raises InputError if their size shows that they are not in that unit."""
     largest = values.abs().max()
     if unit.factor > 1 and largest * unit.factor > _MOST.get(kind_of(column) or "", 1e5):
-        problem = f"it says {quoted(unit.words)}, but {column.name} holds {largest:,.10g}, which is too large for that"
-        raise refusal(file, problem, "correct the unit that it states, or the figures", row)
-    if column.unit == "fraction" and 0 < largest <= 1:
-        problem = f"it says {quoted(unit.words)}, but {column.name} holds {largest:,.10g}, which looks like a fraction"
-        raise refusal(file, problem, "correct the unit that it states, or the figures", row)
-    return values * unit.factor
-
-
-def note_of(file: str, row: int | None, column: Column, unit: Unit) -> Fault:
-    problem = (
-        f"{column.name} was converted from {quoted(unit.words)} to {column.unit}: multiplied by {unit.factor:,.6g}"
+        problem = Text(
+            "it says {unit}, but {column} holds {value:=,.10g}, which is too large for that",
+            "dice {unit}, pero {column} contiene {value:=,.10g}, que es demasiado para esa unidad",
+        )
+    elif column.unit == "fraction" and 0 < largest <= 1:
+        problem = Text(
+            "it says {unit}, but {column} holds {value:=,.10g}, which looks like a fraction",
+            "dice {unit}, pero {column} tiene {value:=,.10g}, que parece una fracción",
+        )
+    else:
+        return values * unit.factor
+    problem = problem(unit=quoted(unit.words), column=column.name, value=largest)
+    raise refusal(
+        file,
+        problem,
+        Text("correct the unit that it states, or the figures", "corrija la unidad indicada, o las cifras"),
+        row,
     )
-    problem += {"wet": ", less the moisture", "fine": ", over each mine's copper grade"}.get(unit.basis, "")
-    return Fault(file, problem, "none is needed, unless the figures are in another unit", row)
 
 
-def _moisture(file: str, conversion: Conversion, moisture: pd.Series | None) -> pd.Series:
+def note_of(file: Words, row: int | None, column: Column, unit: Unit) -> Fault:
+    """The warning that tells the user how a column was converted."""
+    if unit.basis == "wet":
+        note = Text(
+            "{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}, less the moisture",
+            "{column} se convirtió de {stated} a {unit}: se multiplicó por {factor:=,.6g}, y se descontó la humedad",
+        )
+    elif unit.basis == "fine":
+        note = Text(
+            "{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}, "
+            "over each mine's copper grade",
+            "{column} se convirtió de {stated} a {unit}: se multiplicó por {factor:=,.6g}, "
+            "y se dividió por la ley de cobre de cada mina",
+        )
+    else:
+        note = Text(
+            "{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}",
+            "{column} se convirtió de {stated} a {unit}: se multiplicó por {factor:=,.6g}",
+        )
+    note = note(column=column.name, stated=quoted(unit.words), unit=column.unit, factor=unit.factor)
+    return Fault(
+        file,
+        note,
+        Text(
+            "none is needed, unless the figures are in another unit",
+            "ninguna, salvo que las cifras estén en otra unidad",
+        ),
+        row,
+    )
+
+
+def _moisture(file: Words, conversion: Conversion, moisture: pd.Series | None) -> pd.Series:
     if moisture is None:
-        problem = f"it gives {quoted(conversion.unit.words)}, but tonnes must be dry"
-        raise refusal(file, problem, "add a column moisture_pct or humedad_pct, or give dry tonnes", conversion.row)
+        problem = Text("it gives {unit}, but tonnes must be dry", "indica {unit}, pero las toneladas deben ser secas")(
+            unit=quoted(conversion.unit.words)
+        )
+        raise refusal(
+            file,
+            problem,
+            Text(
+                "add a column moisture_pct or humedad_pct, or give dry tonnes",
+                "agregue una columna humedad_pct, o ingrese toneladas secas",
+            ),
+            conversion.row,
+        )
     own = moisture[conversion.rows]
     if own.isna().any() or not own.between(0, 40).all() or 0 < own.max() < 0.5:
-        problem = "wet tonnes need a moisture in every row, as a percentage up to 40"
-        raise refusal(file, problem, "fill it in, with 9 for 9%", conversion.row)
+        problem = Text(
+            "wet tonnes need a moisture in every row, as a percentage up to 40",
+            "las toneladas húmedas requieren una humedad en cada fila, en porcentaje y hasta 40",
+        )
+        raise refusal(file, problem, Text("fill it in, with 9 for 9%", "complétela, con 9 para 9%"), conversion.row)
     return own
 
 

@@ -6,9 +6,10 @@ from datetime import date, timedelta
 import pandas as pd
 
 from smelterplan.inputs.case.columns import Column
-from smelterplan.inputs.case.spelling import fold, quoted
+from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.grid import STORED
+from smelterplan.language.text import Text
 
 _MONTH_NAMES = (
     "enero january", "febrero february", "marzo march", "abril april", "mayo may", "junio june", "julio july",
@@ -30,38 +31,58 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 def read_dates(
     column: Column, cells: pd.Series, setting: str | None, complaints: Complaints, from_1904: bool = False
 ) -> pd.Series:
-    """The column's dates. What the file shows of its order comes first; `setting` settles it when it shows none."""
+    """The column's dates. Cells that cannot be read are reported, and left empty.
+
+    Each date that can be read in only one order, such as 25/12/2024, is a vote for that order. `setting` decides the
+    order only if there is no such date.
+    """
     days = cells.str.removeprefix(STORED).str.replace(_TIME, "", regex=True)
     readings = {text: readings_of(text, from_1904) for text in days.unique()}
     votes = {
-        "day-first": sum(bool(day and not month) for day, month in readings.values()),
-        "month-first": sum(bool(month and not day) for day, month in readings.values()),
+        "day-first": sum(bool(day_first and not month_first) for day_first, month_first in readings.values()),
+        "month-first": sum(bool(month_first and not day_first) for day_first, month_first in readings.values()),
     }
     order = max(votes, key=votes.__getitem__) if any(votes.values()) else setting
-    chosen = {text: both[order == "month-first"] for text, both in readings.items()}
+    chosen = {
+        text: month_first if order == "month-first" else day_first
+        for text, (day_first, month_first) in readings.items()
+    }
     unreadable = days.isin([text for text, both in readings.items() if text and not any(both)])
-    complaints.add(
-        column,
-        cells[unreadable],
-        lambda cell: f"{quoted(cell)} is not a date",
+    fix = Text(
         "write a day, a month and a year, as in 2024-03-15, 15-03-2024 or 15 de marzo de 2024",
+        "escriba día, mes y año, como 2024-03-15, 15-03-2024 o 15 de marzo de 2024",
     )
+    complaints.add(column, cells[unreadable], Text("{cell} is not a date", "{cell} no es una fecha"), fix)
+
+    in_other_order = days.isin([text for text, both in readings.items() if any(both) and not chosen[text]])
+    if order == "month-first":
+        problem = Text(
+            "{cell} cannot be month-first, as other dates here are",
+            "{cell} no puede llevar el mes primero, como las otras fechas",
+        )
+    else:
+        problem = Text(
+            "{cell} cannot be day-first, as other dates here are",
+            "{cell} no puede llevar el día primero, como las otras fechas",
+        )
     complaints.add(
         column,
-        cells[days.isin([text for text, both in readings.items() if any(both) and not chosen[text]])],
-        lambda cell: f"{quoted(cell)} cannot be {order}, as other dates here are",
-        "write all of the file's dates one way",
+        cells[in_other_order],
+        problem,
+        Text("write all of the file's dates one way", "escriba todas las fechas del archivo de una sola forma"),
     )
+
     if order is None:
-        complaints.add(
-            column,
-            cells[days.isin([text for text, (day, month) in readings.items() if day != month])],
-            lambda cell: (
-                f"{quoted(cell)} is ambiguous: no date in the file shows whether the day or the month is first"
-            ),
-            'set date_order = "day-first" or "month-first" in the case\'s settings (case.toml)',
-            most=1,
+        ambiguous = days.isin([text for text, (day_first, month_first) in readings.items() if day_first != month_first])
+        problem = Text(
+            "{cell} is ambiguous: no date in the file shows whether the day or the month is first",
+            "{cell} es ambigua: ninguna fecha del archivo muestra si va primero el día o el mes",
         )
+        fix = Text(
+            'set date_order = "day-first" or "month-first" in the case\'s settings (case.toml)',
+            'ponga orden_fecha = "día primero" o "mes primero" en los parámetros del caso (case.toml)',
+        )
+        complaints.add(column, cells[ambiguous], problem, fix, most=1)
     return pd.Series(list(chosen.values()), list(chosen), dtype=column.dtype).reindex(days).set_axis(days.index)
 
 

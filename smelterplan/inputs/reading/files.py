@@ -17,6 +17,7 @@ from smelterplan.inputs.reading.parquet import read_parquet
 from smelterplan.inputs.reading.settings import Entry, settings_score, sheet_entries, toml_entries
 from smelterplan.inputs.reading.text import read_text
 from smelterplan.inputs.reading.workbook import read_workbook
+from smelterplan.language.text import Text, Words
 from smelterplan.system.files import is_held
 
 SETTINGS = "case"
@@ -48,7 +49,7 @@ class Source:
     """A file or a sheet, and the table (or SETTINGS) that it holds."""
 
     holds: str
-    file: str
+    file: Words
     sha256: str
     content: Grid | list[Entry]
 
@@ -90,7 +91,10 @@ def read_sources(
         try:
             for source in _sources(path, faults):
                 if first := sources.get(source.holds):
-                    faults.append(Fault(source.file, f"{source.holds} is also in {first.file}", "keep one of the two"))
+                    problem = Text("{table} is also in {file}", "{table} también está en {file}")(
+                        table=source.holds, file=first.file
+                    )
+                    faults.append(Fault(source.file, problem, Text("keep one of the two", "deje uno de los dos")))
                     failed.add(source.holds)
                 sources[source.holds] = source
         except InputError as error:
@@ -119,7 +123,14 @@ def read_grid(path: Path, table: Table) -> Grid:
     filled = [grid for grid in sheets.values() if len(grid.cells)]
     named = [grid for name, grid in sheets.items() if slug(name) in (slug(table.name), slug(table.spanish))]
     if len(named or filled) != 1:
-        raise refusal(file, f"no one sheet holds the {table.name}", f"name one sheet {table.name} or {table.spanish}")
+        problem = Text("no one sheet holds the {table}", "ninguna hoja contiene por sí sola {table}")(table=table.name)
+        raise refusal(
+            file,
+            problem,
+            Text("name one sheet {name} or {spanish}", "llame a una hoja {name} o {spanish}")(
+                name=table.name, spanish=table.spanish
+            ),
+        )
     return (named or filled)[0]
 
 
@@ -131,7 +142,11 @@ def _is_text(ending: str, content: bytes) -> bool:
 
 
 def _wrong_kind(file: str) -> InputError:
-    return refusal(file, "this kind of file is not read", "save it as one .xlsx, .csv or .parquet file")
+    return refusal(
+        file,
+        Text("this kind of file is not read", "este tipo de archivo no se lee"),
+        Text("save it as one .xlsx, .csv or .parquet file", "guárdelo como un archivo .xlsx, .csv o .parquet"),
+    )
 
 
 def content_of(path: Path) -> bytes:
@@ -139,20 +154,36 @@ def content_of(path: Path) -> bytes:
         check_size(path.name, size=path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        problem = f"it cannot be opened ({error.strerror})"
-        fix = "close it in Excel, or plan a copy" if is_held(path) else "check its path and its permissions"
+        problem = Text("it cannot be opened ({reason})", "no se puede abrir ({reason})")(reason=error.strerror)
+        fix = (
+            Text("close it in Excel, or plan a copy", "ciérrelo en Excel, o planifique una copia")
+            if is_held(path)
+            else Text("check its path and its permissions", "revise su ruta y sus permisos")
+        )
         raise refusal(path.name, problem, fix) from error
 
 
-def _unknown(file: str, what: str, name: str) -> Fault:
-    fix = "name it after its table, or start its name with _ to have it left alone"
-    return Fault(file, f"unknown {what}: no table has this name{did_you_mean(name, _SPELLINGS)}", fix)
+def _unknown(file: Words, name: str, is_sheet: bool) -> Fault:
+    """The fault of a file or a sheet whose name is not a table's."""
+    if is_sheet:
+        problem = Text(
+            "unknown sheet: no table has this name{hint}", "hoja desconocida: ninguna tabla tiene este nombre{hint}"
+        )
+    else:
+        problem = Text(
+            "unknown file: no table has this name{hint}", "archivo desconocido: ninguna tabla tiene este nombre{hint}"
+        )
+    fix = Text(
+        "name it after its table, or start its name with _ to have it left alone",
+        "póngale el nombre de su tabla, o anteponga _ para que no se lea",
+    )
+    return Fault(file, problem(hint=did_you_mean(name, _SPELLINGS)), fix)
 
 
 def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
     file, ending, named = path.name, path.suffix.lower(), table_named(path.stem)
     if named is None and ending not in (*WORKBOOK, ".xlsb"):
-        raise InputError([_unknown(file, "file", file.split(".")[0])])
+        raise InputError([_unknown(file, file.split(".")[0], is_sheet=False)])
     if path.is_dir() or ending not in (*TEXT, *WORKBOOK, *((".toml",) if named == SETTINGS else PARQUET)):
         raise _wrong_kind(file)
     content = content_of(path)
@@ -182,14 +213,28 @@ def _sheets(file: str, named: str | None, content: bytes, faults: list[Fault]) -
 
     sheets = read_workbook(file, content, wanted)
     if others and not sheets:
-        problem = f"neither it nor any of its sheets is named after a table{did_you_mean(others[0], _SPELLINGS)}"
-        fix = "name it after its table; or, if it is a publisher's, see `smelterplan map` and load it with `refresh`"
-        raise NoTablesError([Fault(file, problem, fix)])
+        problem = Text(
+            "neither it nor any of its sheets is named after a table{hint}",
+            "ni el libro ni sus hojas llevan el nombre de una tabla{hint}",
+        )
+        fix = Text(
+            "name it after its table; or, if it is a publisher's, see `smelterplan map` and load it with `refresh`",
+            "póngale el nombre de su tabla; o, si es un libro publicado, vea `smelterplan map` y cárguelo con"
+            " `refresh`",
+        )
+        raise NoTablesError([Fault(file, problem(hint=did_you_mean(others[0], _SPELLINGS)), fix)])
     sheets |= read_workbook(file, content, others.__contains__, rows=200) if others else {}
     sheets = {name: grid for name, grid in sheets.items() if len(grid.cells) or table_named(name)}
     if not sheets:
-        raise refusal(file, "the workbook holds no table", "fill it in, with a header even if there are no rows")
+        raise refusal(
+            file,
+            Text("the workbook holds no table", "el libro no contiene ninguna tabla"),
+            Text(
+                "fill it in, with a header even if there are no rows",
+                "complételo, con un encabezado aunque no haya filas",
+            ),
+        )
     if named and len(sheets) == 1 and not table_named(next(iter(sheets))):
         return [(named, grid) for grid in sheets.values()]
-    faults += [_unknown(grid.file, "sheet", name) for name, grid in sheets.items() if not table_named(name)]
+    faults += [_unknown(grid.file, name, is_sheet=True) for name, grid in sheets.items() if not table_named(name)]
     return [(holds, grid) for name, grid in sheets.items() if (holds := table_named(name))]

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from smelterplan.errors import Fault, InputError
+from smelterplan.language.text import Text, Words
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 500
@@ -30,7 +31,7 @@ class Merge(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    file: str
+    file: Words
     """How a message names it."""
     cells: pd.DataFrame
     """Text, with "" for an empty cell. Rows are numbered from 1 and columns from 0."""
@@ -41,23 +42,37 @@ class Grid:
     """Whether its workbook numbers the days from 1904, as Excel for the Mac once did."""
 
 
-def refusal(file: str, problem: str, fix: str, row: int | None = None) -> InputError:
+def refusal(file: Words, problem: Text, fix: Text, row: int | None = None) -> InputError:
     return InputError([Fault(file, problem, fix, row)])
 
 
-def check_size(file: str, *, rows: int = 0, columns: int = 0, size: int = 0, verb: str = "holds") -> None:
-    for amount, limit, what in (
-        (size, MAX_BYTES, "bytes"),
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if amount > limit:
-            problem = f"it {verb} more than the limit of {limit:,} {what}"
-            raise refusal(file, problem, "remove what the case does not need, such as old history or unused cells")
+def check_size(file: Words, *, rows: int = 0, columns: int = 0, size: int = 0, unpacked: bool = False) -> None:
+    """Raise InputError if a file passes a limit. `unpacked` says that the amounts are those after decompressing it."""
+    if size > MAX_BYTES:
+        limit = Text("{count:0} bytes", "{count:0} bytes")(count=MAX_BYTES)
+    elif rows > MAX_ROWS:
+        limit = Text("{count:0} rows", "{count:0} filas")(count=MAX_ROWS)
+    elif columns > MAX_COLUMNS:
+        limit = Text("{count:0} columns", "{count:0} columnas")(count=MAX_COLUMNS)
+    elif rows * columns > MAX_CELLS:
+        limit = Text("{count:0} cells", "{count:0} celdas")(count=MAX_CELLS)
+    else:
+        return
+    if unpacked:
+        problem = Text("it unpacks to more than the limit of {limit}", "al descomprimirse supera el límite de {limit}")
+    else:
+        problem = Text("it holds more than the limit of {limit}", "supera el límite de {limit}")
+    raise refusal(
+        file,
+        problem(limit=limit),
+        Text(
+            "remove what the case does not need, such as old history or unused cells",
+            "quite lo que el caso no necesita, como historia antigua o celdas sin uso",
+        ),
+    )
 
 
-def grid_of(file: str, rows: Iterable[Sequence[str]]) -> Grid:
+def grid_of(file: Words, rows: Iterable[Sequence[str]]) -> Grid:
     """Rows are taken in batches, since Python's own strings need ten times the memory."""
     remaining, batches, height, width, size = iter(rows), [], 0, 0, 0
     while batch := list(islice(remaining, 20_000)):
@@ -65,13 +80,13 @@ def grid_of(file: str, rows: Iterable[Sequence[str]]) -> Grid:
         check_size(file, rows=height, columns=width)
         # A workbook stores a text once, however many cells hold it.
         size += sum(map(len, chain.from_iterable(batch)))
-        check_size(file, size=size, verb="unpacks to")
+        check_size(file, size=size, unpacked=True)
         columns = list(zip_longest(*batch, fillvalue="")) or [("",) * len(batch)]
         batches.append(pa.table({str(i): pa.array(column, pa.large_string()) for i, column in enumerate(columns)}))
     return grid_from_arrow(file, pa.concat_tables(batches, promote_options="default") if batches else pa.table({}))
 
 
-def grid_from_arrow(file: str, text: pa.Table) -> Grid:
+def grid_from_arrow(file: Words, text: pa.Table) -> Grid:
     """Trimmed, and without its empty rows and columns."""
     cells = pd.DataFrame({i: _trimmed(column.to_pandas()) for i, column in enumerate(text.columns)})
     cells.index = pd.RangeIndex(1, len(cells) + 1)

@@ -15,6 +15,7 @@ from smelterplan.inputs.reading.measures import kind_of
 from smelterplan.inputs.reading.unit_words import VOCABULARY, tokens_of
 from smelterplan.inputs.reading.units import units_among
 from smelterplan.inputs.reading.years import year_header
+from smelterplan.language.text import Text
 
 NOTE_MARK = re.compile(r"\s*(\(\w\w?\)|\(?\*+\)?)$")
 """What refers a cell to a note below the table."""
@@ -115,14 +116,30 @@ def find_header(table: Table, grid: Grid) -> Header:
         scores |= {a: (1, 0) for a, b in pairwise(head) if year_header(firsts[b]) and not firsts[a]}
     if not any(score for score, _ in scores.values()):
         wanted = ", ".join(column.name for column in table.columns if not column.optional)
-        problem = "no header row was found in its first 100 rows" if scores else "it is empty"
-        raise refusal(grid.file, problem, f"start it with the header {wanted}, even if it has no rows")
+        problem = (
+            Text(
+                "no header row was found in its first 100 rows",
+                "no se encontró un encabezado en sus primeras 100 filas",
+            )
+            if scores
+            else Text("it is empty", "está vacío")
+        )
+        fix = Text(
+            "start it with the header {header}, even if it has no rows",
+            "comience con el encabezado {header}, aunque no tenga filas",
+        )(header=wanted)
+        raise refusal(grid.file, problem, fix)
     top = max(scores, key=scores.__getitem__)
     if not any(column_named(table, text) for text in head[top].values()) and _is_data(head[top]):
         # Its date and its figure only look like years. The header is above the first row of figures.
         top = next((a for a, b in pairwise(head) if _is_data(head[b]) and not _is_data(head[a])), top)
     if NO_VALUE in head[top].values():
-        raise refusal(grid.file, "a header is a formula with no stored value", "open it in Excel and save it", top)
+        raise refusal(
+            grid.file,
+            Text("a header is a formula with no stored value", "un encabezado es una fórmula sin valor guardado"),
+            Text("open it in Excel and save it", "ábralo en Excel y guárdelo"),
+            top,
+        )
     choices = [Header(range(top, top + 1), head[top])]
     for upper in (top - 1, top):
         if upper in head and upper + 1 in head and _could_be_one_header(head[upper], head[upper + 1]):

@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from smelterplan.errors import Fault, InputError
-from smelterplan.inputs.case.columns import Table
+from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.case.spelling import did_you_mean, fold, quoted, slug
 from smelterplan.inputs.reading.across import Places, gather
 from smelterplan.inputs.reading.grid import Grid, column_letters, plain, refusal
@@ -17,6 +17,7 @@ from smelterplan.inputs.reading.sheet import Sheet
 from smelterplan.inputs.reading.stated_units import Conversion, Statement, conversions_of
 from smelterplan.inputs.reading.unit_statements import statements_in
 from smelterplan.inputs.reading.units import units_in
+from smelterplan.language.text import Text, Words
 
 _STATED_MOISTURE = re.compile(r"([\d.,]+ ?%) (?:de )?(?:humedad|moisture)|(?:humedad|moisture)\D{0,8}([\d.,]+ ?%)")
 
@@ -24,7 +25,7 @@ _STATED_MOISTURE = re.compile(r"([\d.,]+ ?%) (?:de )?(?:humedad|moisture)|(?:hum
 @dataclass(frozen=True)
 class RawTable:
     table: Table
-    file: str
+    file: Words
     cells: pd.DataFrame
     """Text under the declared column names. The index is the row number, or a key of `places`."""
     headers: Mapping[str, str]
@@ -38,25 +39,21 @@ class RawTable:
     """In a refresh: the columns whose empty cells keep the stored figure."""
 
     def relocate(self, fault: Fault) -> Fault:
-        """With the row and the column as the user sees them."""
+        """A fault of this table, with the file, the row and the column as the user sees them."""
         column = fault.column or ""
         row, header = self.places.get((fault.row or 0, column), (fault.row, fault.column))
-        return replace(fault, row=row, column=self.headers.get(header or "", header))
+        return replace(fault, file=self.file, row=row, column=self.headers.get(header or "", header))
 
 
 def lay_out(table: Table, grid: Grid, faults: list[Fault], in_part: bool = False) -> RawTable:
-    """Raises InputError if the table cannot be made out. Adds to `faults` what leaves the rest readable.
+    """Arrange a grid's cells under the table's declared columns, and find the units that they are in.
 
-    `in_part` lets it leave out columns that are not its key, as a refresh may.
+    Raises InputError if the table cannot be recognised. Faults that leave the rest readable are added to `faults`.
+    With `in_part`, as in a refresh, the file may leave out any column that is not part of the key.
     """
     sheet = Sheet(table, grid, faults)
     named, across = sheet.named, sheet.across
-    fatal = [
-        Fault(grid.file, f"the column {name} is there twice", "keep one", sheet.top, sheet.header[position])
-        for position, name in named.items()
-        if position != min(p for p, other in named.items() if other == name)
-    ]
-    if fatal := [*fatal, *sheet.cut_numbers]:
+    if fatal := [*_repeated_columns(sheet), *sheet.cut_numbers]:
         raise InputError(fatal)
     cells = _without_marks(table, sheet.body[list(named)].set_axis(list(named.values()), axis=1), sheet.marks())
     if across:
@@ -65,27 +62,58 @@ def lay_out(table: Table, grid: Grid, faults: list[Fault], in_part: bool = False
     in_part = in_part and bool(table.keys and given)
     if across and not in_part and table.name == "concentrate_forecast" and "min_smelted_t" not in cells:
         cells = cells.assign(min_smelted_t="0")
+
     absent = [column for column in table.columns if column.name not in cells]
-    needed = [c for c in absent if not c.optional and (c.name in table.keys or not in_part)]
+    needed = [column for column in absent if not column.optional and (column.name in table.keys or not in_part)]
     unknown = _unknown_columns(sheet, [name for column in absent for name in (column.name, column.spanish)])
-    missing = [
-        Fault(grid.file, f"the column {c.name} is missing", f"add it, as {c.name} or {c.spanish}", sheet.top)
-        for c in needed
-        if not any(f"mean {quoted(name)}" in fault.problem for fault in unknown for name in (c.name, c.spanish))
-    ]
-    if needed or any(fault.row != sheet.top for fault in unknown):
-        raise InputError([*unknown, *missing])
+    has_cells_without_header = any(fault.row != sheet.top for fault in unknown)
+    if needed or has_cells_without_header:
+        raise InputError([*unknown, *_missing_columns(sheet, needed, unknown)])
     faults += unknown
-    statements = statements_in(sheet)
-    conversions = _conversions(sheet, cells, statements)
-    not_given = {c.name for c in absent} | set(given if across else ())
-    not_given = not_given - {"source", "note"} if in_part and (across or any(not c.optional for c in absent)) else set()
+
+    conversions = _conversions(sheet, cells, statements_in(sheet))
+    not_given: set[str] = set()
+    if in_part and (across or any(not column.optional for column in absent)):
+        not_given = {column.name for column in absent} - {"source", "note"}
+        if across:
+            not_given |= set(given)
     cells = cells.assign(**{column.name: pd.Series("", cells.index, dtype="str") for column in absent})
-    headers = {name: sheet.header[p] or column_letters(p) for p, name in named.items()}
-    places = across.places if across else {}
-    moisture = _moisture(sheet, cells) if any(each.unit.basis == "wet" for each in conversions) else None
-    warnings = tuple(sheet.warnings)
-    return RawTable(table, grid.file, cells, headers, places, warnings, conversions, moisture, frozenset(not_given))
+    has_wet_tonnes = any(conversion.unit.basis == "wet" for conversion in conversions)
+    return RawTable(
+        table,
+        grid.file,
+        cells,
+        headers={name: sheet.header[position] or column_letters(position) for position, name in named.items()},
+        places=across.places if across else {},
+        warnings=tuple(sheet.warnings),
+        conversions=conversions,
+        moisture=_moisture(sheet, cells) if has_wet_tonnes else None,
+        not_given=frozenset(not_given),
+    )
+
+
+def _repeated_columns(sheet: Sheet) -> list[Fault]:
+    """A fault for each header that names the same column as one to its left."""
+    problem = Text("the column {column} is there twice", "la columna {column} está dos veces")
+    return [
+        Fault(sheet.file, problem(column=name), Text("keep one", "deje solo uno"), sheet.top, sheet.header[position])
+        for position, name in sheet.named.items()
+        if position != min(p for p, other in sheet.named.items() if other == name)
+    ]
+
+
+def _missing_columns(sheet: Sheet, needed: list[Column], unknown: list[Fault]) -> list[Fault]:
+    """A fault for each needed column, unless the fault of a misspelt header already suggests it."""
+    faults = []
+    for column in needed:
+        suggestions = [f"mean {quoted(name)}" for name in (column.name, column.spanish)]
+        if not any(suggestion in fault.problem for fault in unknown for suggestion in suggestions):
+            problem = Text("the column {column} is missing", "falta la columna {column}")(column=column.name)
+            fix = Text("add it, as {name} or {spanish}", "agréguela, como {name} o {spanish}")(
+                name=column.name, spanish=column.spanish
+            )
+            faults.append(Fault(sheet.file, problem, fix, sheet.top))
+    return faults
 
 
 def _without_marks(table: Table, cells: pd.DataFrame, marks: Mapping[str, object]) -> pd.DataFrame:
@@ -114,8 +142,15 @@ def _conversions(sheet: Sheet, cells: pd.DataFrame, statements: list[Statement])
     for position, name in sheet.named.items():
         text = sheet.header[position]
         if name in figures and not exact_column(table, text) and name not in {each.column for each in conversions}:
-            fix = f"name it {name} or {table[name].spanish} if it is in {table[name].unit}, or state its unit beside it"
-            raise refusal(sheet.file, f"the column {quoted(text)} states no unit", fix, sheet.top)
+            problem = Text("the column {header} states no unit", "la columna {header} no indica su unidad")(
+                header=quoted(text)
+            )
+            fix = Text(
+                "name it {name} or {spanish} if it is in {unit}, or state its unit beside it",
+                "llámela {name} o {spanish} si está en {unit}, o indique su unidad al lado",
+            )
+            fix = fix(name=name, spanish=table[name].spanish, unit=table[name].unit)
+            raise refusal(sheet.file, problem, fix, sheet.top)
     # A cell with its own % sign is read as a fraction already.
     return [
         replace(each, rows=each.rows[~cells.loc[each.rows, each.column].str.endswith("%")])
@@ -141,11 +176,22 @@ def _unknown_columns(sheet: Sheet, absent: list[str]) -> list[Fault]:
         if text:
             # Renaming a column that is in another unit would pass its figures off as ours.
             in_other_unit = any(not unit.is_plain for unit in units_in(text))
-            problem = f"unknown column {quoted(text)}{did_you_mean(text, () if in_other_unit else absent)}"
-            fix = f"start its name with _ to have it left alone; the columns are {', '.join(listed)}"
+            hint = "" if in_other_unit else did_you_mean(text, absent)
+            problem = Text("unknown column {name}{hint}", "no se reconoce la columna {name}{hint}")(
+                name=quoted(text), hint=hint
+            )
+            fix = Text(
+                "start its name with _ to have it left alone; the columns are {names}",
+                "anteponga _ a su nombre para que no se lea; las columnas son {names}",
+            )(names=", ".join(listed))
             faults.append(Fault(sheet.file, problem, fix, sheet.top))
         elif len(stray := sheet.body[position][sheet.body[position] != ""]):
-            problem = f"{quoted(plain(stray.iloc[0]))} is in a column with no header"
-            fix = "name or remove the column; where commas part the cells, a number with a comma needs quotes"
+            problem = Text("{cell} is in a column with no header", "{cell} está en una columna sin encabezado")(
+                cell=quoted(plain(stray.iloc[0]))
+            )
+            fix = Text(
+                "name or remove the column; where commas part the cells, a number with a comma needs quotes",
+                "nombre o quite la columna; si las comas separan las celdas, un número con coma va entre comillas",
+            )
             faults.append(Fault(sheet.file, problem, fix, int(stray.index[0]), column_letters(position)))
     return faults

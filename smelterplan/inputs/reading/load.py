@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from smelterplan.errors import Fault, InputError
+from smelterplan.errors import Fault
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.frames import loose_table, placed
 from smelterplan.inputs.case.schema import TABLES
@@ -15,6 +15,7 @@ from smelterplan.inputs.reading.batch import Batch, read_batch
 from smelterplan.inputs.reading.cells import Style
 from smelterplan.inputs.reading.files import SETTINGS, WORKBOOK, case_files, table_named
 from smelterplan.inputs.reading.grid import refusal
+from smelterplan.language.text import Text
 
 
 def load_case(path: Path | str) -> Case:
@@ -28,32 +29,67 @@ def read_case(path: Path) -> tuple[Case, Batch]:
     batch.settle(batch.settings, {})
     tables = dict(batch.tables)
     if SETTINGS not in batch.present:
-        fix = f"add {SETTINGS_FILE}, or a sheet named {SETTINGS}; `smelterplan init` writes an example"
-        batch.faults.append(Fault(SETTINGS_FILE if path.is_dir() else path.name, "the settings are missing", fix))
+        fix = Text(
+            "add {file}, or a sheet named {sheet}; `smelterplan init` writes an example",
+            "agregue {file}, o una hoja llamada {sheet}; `smelterplan init` escribe un ejemplo",
+        )
+        fix = fix(file=SETTINGS_FILE, sheet=SETTINGS)
+        batch.faults.append(
+            Fault(
+                SETTINGS_FILE if path.is_dir() else path.name,
+                Text("the settings are missing", "faltan los parámetros"),
+                fix,
+            )
+        )
     for name, table in TABLES.items():
         if name in batch.present:
             continue
         if table.optional:
             tables[name] = placed(loose_table(table, pd.DataFrame()), name)
         else:
-            file, what = (f"{name}.csv", "it") if path.is_dir() else (path.name, "its sheet")
-            batch.faults.append(Fault(file, f"the table {name} is missing", f"add {what}, even with only a header"))
+            batch.faults.append(_missing_table(path, name))
     return batch.case(batch.settings, tables), batch
+
+
+def _missing_table(path: Path, name: str) -> Fault:
+    problem = Text("the table {table} is missing", "falta la tabla {table}")(table=name)
+    if path.is_dir():
+        return Fault(
+            f"{name}.csv",
+            problem,
+            Text("add it, even with only a header", "agréguela, aunque solo tenga el encabezado"),
+        )
+    return Fault(
+        path.name,
+        problem,
+        Text("add its sheet, even with only a header", "agregue su hoja, aunque solo tenga el encabezado"),
+    )
 
 
 def _files_of(path: Path) -> list[Path]:
     if not path.exists():
-        raise refusal(str(path), "there is no such folder or workbook", "check the path")
+        raise refusal(
+            str(path),
+            Text("there is no such folder or workbook", "no existe esa carpeta ni ese libro"),
+            Text("check the path", "revise la ruta"),
+        )
     if path.is_file():
         if path.suffix.lower() == ".toml" and table_named(path.stem) == SETTINGS:
             return case_files(path.parent)
         if path.suffix.lower() not in WORKBOOK:
-            raise refusal(str(path), "this file is not a case", "name the case's folder, or one .xlsx workbook")
+            raise refusal(
+                str(path),
+                Text("this file is not a case", "este archivo no es un caso"),
+                Text("name the case's folder, or one .xlsx workbook", "indique la carpeta del caso, o un libro .xlsx"),
+            )
         return [path]
     found = case_files(path)
     if not any(table_named(file.stem) or file.suffix.lower() in WORKBOOK for file in found):
-        fix = f"name the folder with {SETTINGS_FILE}; `smelterplan init` writes one to start from"
-        raise refusal(str(path), "this folder holds no case", fix)
+        fix = Text(
+            "name the folder with {file}; `smelterplan init` writes one to start from",
+            "indique la carpeta que tiene {file}; `smelterplan init` escribe una para empezar",
+        )(file=SETTINGS_FILE)
+        raise refusal(str(path), Text("this folder holds no case", "esta carpeta no contiene un caso"), fix)
     return found
 
 
@@ -65,8 +101,17 @@ def _shipped() -> dict[str, Path]:
 def shipped_case(name: str = "chile") -> Path:
     shipped = _shipped()
     if name not in shipped:
-        problem = f"there is no such folder, workbook or shipped case{did_you_mean(name, shipped)}"
-        raise InputError([Fault(name, problem, f"check the path; the shipped cases are {', '.join(shipped)}")])
+        problem = Text(
+            "there is no such folder, workbook or shipped case{hint}",
+            "no existe esa carpeta, libro ni caso incluido{hint}",
+        )(hint=did_you_mean(name, shipped))
+        raise refusal(
+            name,
+            problem,
+            Text("check the path; the shipped cases are {names}", "revise la ruta; los casos incluidos son {names}")(
+                names=", ".join(shipped)
+            ),
+        )
     return shipped[name]
 
 

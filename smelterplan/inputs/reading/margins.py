@@ -14,6 +14,7 @@ from smelterplan.inputs.case.schema import NAMES
 from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.grid import Grid, plain, refusal
 from smelterplan.inputs.reading.units import is_only_a_unit, units_in
+from smelterplan.language.text import Text, Words
 
 ADDITIVE = ("concentrate_forecast", "concentrate_assays", "acid_forecast", "acid_history", "acid_contracts")
 """Tables whose totals say nothing new. In a table of limits, a row named Total may be meant as one, so it is told."""
@@ -31,14 +32,22 @@ def is_total(name: str) -> bool:
     return bool(re.search(r"\b(sub[ -]?)?total(es|s)?\b|^suma?\b", fold(name)))
 
 
-def check_titles(table: Table, file: str, titles: pd.DataFrame, top: int) -> None:
+def check_titles(table: Table, file: Words, titles: pd.DataFrame, top: int) -> None:
     """Rows above the header are skipped, so make sure that they are titles."""
     for row, *cells in titles.itertuples():
         filled = [plain(cell) for cell in cells if cell]
         figures = [cell for cell in filled if re.fullmatch(_FIGURE, cell)]
         if figures and len(filled) >= max(2, sum(not column.optional for column in table.columns)):
-            problem = f"this looks like data, but it is above the header in row {top}"
-            raise refusal(file, problem, "move it below the header, or remove it", row)
+            problem = Text(
+                "this looks like data, but it is above the header in row {row}",
+                "esto parece un dato, pero está sobre el encabezado de la fila {row}",
+            )(row=top)
+            raise refusal(
+                file,
+                problem,
+                Text("move it below the header, or remove it", "muévalo bajo el encabezado, o quítelo"),
+                row,
+            )
 
 
 def split_notes(grid: Grid, body: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -71,7 +80,7 @@ def split_units(body: pd.DataFrame, figures: list[int]) -> tuple[pd.DataFrame, p
 
 def only_data(
     table: Table,
-    file: str,
+    file: Words,
     body: pd.DataFrame,
     header: Mapping[int, str],
     named: Mapping[int, Column],
@@ -87,19 +96,34 @@ def only_data(
             headers += (body[position] == text).to_numpy()
     repeated = headers >= max(2, len(named))
     if totals.all():
-        problem = "this is a totals row, which this table does not take"
-        faults += [Fault(file, problem, "give each row's own figures", row) for row in body.index[:MOST_LISTED]]
+        problem = Text(
+            "this is a totals row, which this table does not take", "es una fila de totales, que esta tabla no admite"
+        )
+        faults += [
+            Fault(file, problem, Text("give each row's own figures", "ingrese las cifras propias de cada fila"), row)
+            for row in body.index[:MOST_LISTED]
+        ]
     else:
         warnings += _left_out(table, file, body.index[totals])
     faults += [
-        Fault(file, "this row repeats the header", "remove it", row) for row in body.index[repeated][:MOST_LISTED]
+        Fault(
+            file,
+            Text("this row repeats the header", "esta fila repite el encabezado"),
+            Text("remove it", "quítela"),
+            row,
+        )
+        for row in body.index[repeated][:MOST_LISTED]
     ]
     return body[~(totals | repeated)] if (totals | repeated).any() else body
 
 
-def _left_out(table: Table, file: str, rows: Sequence[int]) -> list[Fault]:
-    problem, fix = "this totals row is left out, and limits nothing", "none is needed, if it only adds up the others"
-    return [Fault(file, problem, fix, int(row)) for row in rows[:MOST_LISTED] if table.name not in ADDITIVE]
+def _left_out(table: Table, file: Words, rows: Sequence[int]) -> list[Fault]:
+    """A warning for each totals row that is dropped, unless the table's totals are plain sums."""
+    if table.name in ADDITIVE:
+        return []
+    problem = Text("this totals row is left out, and limits nothing", "esta fila de totales se omite, y no limita nada")
+    fix = Text("none is needed, if it only adds up the others", "ninguna, si solo suma las demás")
+    return [Fault(file, problem, fix, int(row)) for row in rows[:MOST_LISTED]]
 
 
 def without_totals(

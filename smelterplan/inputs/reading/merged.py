@@ -9,6 +9,7 @@ from smelterplan.errors import Fault, InputError
 from smelterplan.inputs.case.fault_lists import MOST_LISTED, and_more
 from smelterplan.inputs.case.spelling import quoted
 from smelterplan.inputs.reading.grid import Grid, Merge, column_letters, plain
+from smelterplan.language.text import Text
 
 
 def merges_in(xml: bytes) -> list[Merge]:
@@ -34,8 +35,18 @@ def unmerged(grid: Grid, body: pd.DataFrame, header: Mapping[int, str], figures:
         across = sum(bool(header.get(other)) for other in header if other in columns) > 1
         if across or (position in figures and covered.stop - covered.start > 1):
             reference = f"{column_letters(position)}{row}:{column_letters(columns[-1])}{rows[-1]}"
-            problem = f"{quoted(plain(value))} is in the merged cells {reference}"
-            faults.append(Fault(grid.file, problem, "unmerge them, and fill in each", row, header[position] or None))
+            problem = Text("{cell} is in the merged cells {range}", "{cell} está en las celdas combinadas {range}")(
+                cell=quoted(plain(value)), range=reference
+            )
+            faults.append(
+                Fault(
+                    grid.file,
+                    problem,
+                    Text("unmerge them, and fill in each", "sepárelas, y complete cada una"),
+                    row,
+                    header[position] or None,
+                )
+            )
         else:
             if position not in filled:
                 filled[position] = body[position].to_numpy(object, copy=True)

@@ -8,11 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from smelterplan.inputs.case.columns import Column
-from smelterplan.inputs.case.spelling import quoted
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.grid import STORED
+from smelterplan.language.text import Text
 
-SETTLE_MARK = 'set decimal_mark = "point" or "comma" in the case\'s settings (case.toml)'
+SETTLE_MARK = Text(
+    'set decimal_mark = "point" or "comma" in the case\'s settings (case.toml)',
+    'ponga separador_decimal = "punto" o "coma" en los parámetros del caso (case.toml)',
+)
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _SPACES = "[ \u00a0\u202f\u2009'’]"
@@ -87,41 +90,49 @@ def _count(text: pa.Array, pattern: str) -> int:
 
 
 def _complain_of_doubt(parsed: list[_Cells], complaints: Complaints) -> None:
+    """Report the first number of each column whose value depends on which mark is the decimal one."""
+    problem = Text(
+        "{cell} is ambiguous: nothing in the file shows if its mark is for decimals or thousands",
+        "{cell} es ambiguo: nada en el archivo muestra si su separador es de decimales o de miles",
+    )
     for cells in parsed:
-        complaints.add(
-            cells.column,
-            cells.cells[cells.either],
-            lambda cell: (
-                f"{quoted(cell)} is ambiguous: nothing in the file shows if its mark is for decimals or thousands"
-            ),
-            SETTLE_MARK,
-            most=1,
-        )
+        complaints.add(cells.column, cells.cells[cells.either], problem, SETTLE_MARK, most=1)
 
 
 def _values(cells: _Cells, style: str | None, complaints: Complaints) -> pd.Series:
-    column, (decimal, thousands) = cells.column, _MARKS[style or "point"]
-    other = "point" if style == "comma" else "comma"
+    """The numbers of the cells that can be read in the file's style. The other cells are reported."""
+    column = cells.column
+    decimal, thousands = _MARKS[style or "point"]
     good = cells.fits[style or "point"].where(~cells.stored, cells.fits["point"])
+    if style == "comma":
+        in_other_style = cells.only("point")
+        problem = Text(
+            "{cell} is written for a decimal point, but other numbers here have a decimal comma",
+            "{cell} usa punto decimal, pero los otros números usan coma decimal",
+        )
+    else:
+        in_other_style = cells.only("comma")
+        problem = Text(
+            "{cell} is written for a decimal comma, but other numbers here have a decimal point",
+            "{cell} usa coma decimal, pero los otros números usan punto decimal",
+        )
     complaints.add(
         column,
-        cells.cells[cells.only(other)],
-        lambda cell: f"{quoted(cell)} is written for a decimal {other}, but other numbers here have a decimal {style}",
-        "write all of the file's numbers one way",
+        cells.cells[in_other_style],
+        problem,
+        Text("write all of the file's numbers one way", "escriba todos los números del archivo de una sola forma"),
     )
-    empty = "leave the cell empty if there is none" if column.optional else "write 0 if there is none"
+    unreadable = ~good & ~in_other_style
     complaints.add(
-        column,
-        cells.cells[~good & ~cells.only(other)],
-        lambda cell: f"{quoted(cell)} is not a number",
-        f"write the figure alone{f', in {column.unit}' if '/' in column.unit else ''}; {empty}",
+        column, cells.cells[unreadable], Text("{cell} is not a number", "{cell} no es un número"), _how_to_write(column)
     )
     if column.unit not in ("fraction", "percent"):
+        problem = Text(
+            "{cell} is a percentage, and this column takes none",
+            "{cell} es un porcentaje, y esta columna no los admite",
+        )
         complaints.add(
-            column,
-            cells.cells[good & cells.percent],
-            lambda cell: f"{quoted(cell)} is a percentage, and this column takes none",
-            "write the plain figure",
+            column, cells.cells[good & cells.percent], problem, Text("write the plain figure", "escriba la cifra sola")
         )
         good &= ~cells.percent
     if style is None:
@@ -129,10 +140,24 @@ def _values(cells: _Cells, style: str | None, complaints: Complaints) -> pd.Seri
     bare = cells.text.str.replace(f"{_SPACES}|\\{thousands}", "", regex=True).str.replace(decimal, ".", regex=False)
     text = cells.text.where(cells.stored, bare)[good].str.removeprefix("+")
     values = pd.Series(np.array(pa.array(text).cast(pa.float64())), text.index)
-    if column.unit == "fraction" and (shares := cells.percent[good]).any():
-        # Moving the point gives the very number that 0.975 gives. Dividing 97.5 by 100 need not.
-        values[shares] = [_hundredth(figure) for figure in text[shares]]
+    if column.unit == "fraction" and (percentages := cells.percent[good]).any():
+        # Moving the decimal point gives exactly the float that 0.975 gives. Dividing 97.5 by 100 may not.
+        values[percentages] = [_hundredth(figure) for figure in text[percentages]]
     return values
+
+
+def _how_to_write(column: Column) -> Text:
+    """The fix for a cell of this column that is not a number."""
+    if_none = (
+        Text("leave the cell empty if there is none", "deje la celda vacía si no hay")
+        if column.optional
+        else Text("write 0 if there is none", "escriba 0 si no hay")
+    )
+    if "/" in column.unit:
+        return Text("write the figure alone, in {unit}; {if_none}", "escriba solo la cifra, en {unit}; {if_none}")(
+            unit=column.unit, if_none=if_none
+        )
+    return Text("write the figure alone; {if_none}", "escriba solo la cifra; {if_none}")(if_none=if_none)
 
 
 def _hundredth(figure: str) -> float:

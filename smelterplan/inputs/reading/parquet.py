@@ -5,6 +5,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from smelterplan.inputs.reading.grid import STORED, Grid, check_size, grid_from_arrow, refusal
+from smelterplan.language.text import Text
 
 
 def read_parquet(file: str, content: bytes) -> Grid:
@@ -12,18 +13,25 @@ def read_parquet(file: str, content: bytes) -> Grid:
         stored = pq.ParquetFile(pa.BufferReader(content))
         about = stored.metadata
         size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        check_size(file, rows=about.num_rows, columns=about.num_columns, size=size, verb="unpacks to")
+        check_size(file, rows=about.num_rows, columns=about.num_columns, size=size, unpacked=True)
         # Text stays packed, one copy of each, until its full size is known.
         table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=stored.schema.names).read()
-        check_size(file, size=sum(map(_text_bytes, table.columns)), verb="unpacks to")
+        check_size(file, size=sum(map(_text_bytes, table.columns)), unpacked=True)
         names, columns = [], []
         for name, column in zip(table.column_names, table.columns, strict=True):
             if not name.startswith("__index_level_"):
                 names.append(name)
                 columns.append(pa.chunked_array([pa.array([name]), *_as_text(column).chunks], pa.string()))
     except (pa.ArrowException, OSError) as error:
-        problem = f"it cannot be read as a Parquet table of plain values ({str(error).splitlines()[0]})"
-        raise refusal(file, problem, "write or copy it again") from error
+        problem = Text(
+            "it cannot be read as a Parquet table of plain values ({reason})",
+            "no se puede leer como una tabla Parquet de valores simples ({reason})",
+        )
+        raise refusal(
+            file,
+            problem(reason=str(error).splitlines()[0]),
+            Text("write or copy it again", "escríbalo o cópielo de nuevo"),
+        ) from error
     return grid_from_arrow(file, pa.table(columns, names=names))
 
 

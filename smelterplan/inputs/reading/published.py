@@ -21,12 +21,13 @@ from smelterplan.inputs.reading.batch import Batch
 from smelterplan.inputs.reading.blocks import Block, Series, blocks_in, key_of, titles_of
 from smelterplan.inputs.reading.conversion import in_concentrate, note_of, rounded
 from smelterplan.inputs.reading.files import content_of, table_named
-from smelterplan.inputs.reading.grid import Grid
+from smelterplan.inputs.reading.grid import Grid, refusal
 from smelterplan.inputs.reading.headers import exact_column
 from smelterplan.inputs.reading.margins import is_total
 from smelterplan.inputs.reading.measures import kind_of
 from smelterplan.inputs.reading.published_series import by_year, unit_of
 from smelterplan.inputs.reading.workbook import read_workbook
+from smelterplan.language.text import Text
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,17 @@ def _sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> li
         if any(fold(title).startswith(fold(spec["title"])) for title in titles_of(grid))
     ]
     if not found:
-        problem = "it is not named after a table, and none of its sheets has a title that the case knows"
-        raise InputError(
-            [Fault(path.name, problem, "name it after its table; `smelterplan map` drafts how to read it")]
+        problem = Text(
+            "it is not named after a table, and none of its sheets has a title that the case knows",
+            "no lleva el nombre de una tabla, y ninguna de sus hojas tiene un título que el caso conozca",
+        )
+        raise refusal(
+            path.name,
+            problem,
+            Text(
+                "name it after its table; `smelterplan map` drafts how to read it",
+                "póngale el nombre de su tabla; `smelterplan map` propone cómo leerlo",
+            ),
         )
     grids = read_workbook(path.name, content, {name for _, name in found}.__contains__)
     return [(block, grids[name]) for block, name in found]
@@ -79,8 +88,23 @@ def target_of(spec: Mapping[str, Any]) -> tuple[Table, Column]:
     name = exact_column(table, spec["column"]) if table and pd.notna(spec["column"]) else None
     if table and name and "year" in table.keys and kind_of(table[name]) in ("mass", "money", "price"):
         return table, table[name]
-    problem = f"{spec['table']}.{spec['column']} is no figure of a table by year"
-    raise InputError([Fault(spec[FILE], problem, "name a forecast or a history, and its column", spec[ROW], "column")])
+    problem = Text("{figure} is no figure of a table by year", "{figure} no es una cifra de una tabla por año")(
+        figure=f"{spec['table']}.{spec['column']}"
+    )
+    raise InputError(
+        [
+            Fault(
+                spec[FILE],
+                problem,
+                Text(
+                    "name a forecast or a history, and its column",
+                    "indique una proyección o una historia, y su columna",
+                ),
+                spec[ROW],
+                "column",
+            )
+        ]
+    )
 
 
 class _Reader:
@@ -97,8 +121,18 @@ class _Reader:
         """Where sheets cover the same year, a yearly figure goes before one made of months."""
         blocks = [block for grid in grids if (block := self._block_of(grid))]
         if not blocks:
-            problem = f"it has the title of the block {self.spec['block']}, but no such block of years"
-            raise InputError([Fault(grids[0].file, problem, "correct its title or heading in published_blocks")])
+            problem = Text(
+                "it has the title of the block {block}, but no such block of years",
+                "tiene el título del bloque {block}, pero no ese bloque de años",
+            )(block=self.spec["block"])
+            raise refusal(
+                grids[0].file,
+                problem,
+                Text(
+                    "correct its title or heading in published_blocks",
+                    "corrija su título o encabezado en published_blocks",
+                ),
+            )
         blocks.sort(key=lambda block: (block.series[0].cells.month.nunique() > 1, -block.series[0].cells.year.max()))
         self._check_names(blocks)
         parts = pd.concat([self._part(row, blocks) for row in self.names.dropna(subset="name").itertuples()])
@@ -110,35 +144,57 @@ class _Reader:
         cells = {"year": rows.year, self.column.name: rounded(rows.value.round(3))}
         cells["source"] = rows.whole.map({True: "derived", False: "assumed"}) + f": {file}"
         frame = loose_table(self.table, pd.DataFrame(cells | ({self.key: rows["name"]} if self.key else {})))
-        return Feed(self.table, frame.assign(**{FILE: file, ROW: blocks[0].row}))
+        # A Text is callable, and `assign` would call it.
+        return Feed(self.table, frame.assign(**{FILE: str(file), ROW: blocks[0].row}))
 
     def _block_of(self, grid: Grid) -> Block | None:
         heading = fold(self.spec["heading"]) if pd.notna(self.spec["heading"]) else ""
         return next((b for b in blocks_in(grid) if b.series and fold(b.heading).startswith(heading)), None)
 
     def _check_names(self, blocks: list[Block]) -> None:
-        """A name that is new is asked about. So is one that is used, and has gone."""
-        listed, faults = {key_of(name) for name in self.names.published}, []
-        fix = f"add it to published_names for the block {self.spec['block']}, with no name if it is to be left out"
-        for block in blocks if "*" not in set(self.names.published) else ():
-            for series in (s for s in block.series if key_of(s.name) not in listed and not is_total(s.name)):
-                problem = f"the name {quoted(series.name)} is new{did_you_mean(series.name, self.names.published)}"
-                faults.append(Fault(block.file, problem, fix, series.row))
-        used = self.names.dropna(subset="name").published.unique()
-        gone = [name for name in used if key_of(name) not in {key_of(s.name) for b in blocks for s in b.series}]
-        if not faults and (gone or not len(used)):
-            problem = f"it has no {quoted(gone[0])}" if gone else "none of its names is taken"
-            faults.append(Fault(blocks[0].file, problem, f"correct the block {self.spec['block']} in published_names"))
-        if faults:
+        """Raise InputError if the sheets have a name that `published_names` lacks, or lack one that it uses."""
+        if "*" not in set(self.names.published) and (faults := list(self._new_names(blocks))):
             raise InputError(faults)
+        in_sheets = {key_of(series.name) for block in blocks for series in block.series}
+        used = self.names.dropna(subset="name").published.unique()
+        gone = [name for name in used if key_of(name) not in in_sheets]
+        fix = Text("correct the block {block} in published_names", "corrija el bloque {block} en published_names")(
+            block=self.spec["block"]
+        )
+        if gone:
+            raise refusal(blocks[0].file, Text("it has no {name}", "no tiene {name}")(name=quoted(gone[0])), fix)
+        if not len(used):
+            raise refusal(blocks[0].file, Text("none of its names is taken", "no se toma ninguno de sus nombres"), fix)
+
+    def _new_names(self, blocks: list[Block]) -> Iterator[Fault]:
+        """A fault for each series, other than a total, that `published_names` does not list."""
+        listed = {key_of(name) for name in self.names.published}
+        fix = Text(
+            "add it to published_names for the block {block}, with no name if it is to be left out",
+            "agréguelo a published_names para el bloque {block}, sin nombre si se debe omitir",
+        )
+        for block in blocks:
+            for series in block.series:
+                if key_of(series.name) not in listed and not is_total(series.name):
+                    hint = did_you_mean(series.name, self.names.published)
+                    problem = Text("the name {name} is new{hint}", "el nombre {name} es nuevo{hint}")(
+                        name=quoted(series.name), hint=hint
+                    )
+                    yield Fault(block.file, problem, fix(block=self.spec["block"]), series.row)
 
     def _part(self, row: Any, blocks: list[Block]) -> pd.DataFrame:
         found = [(b, s) for b in blocks for s in b.series if key_of(s.name) == key_of(row.published)]
-        if twice := [(b, s) for (a, _), (b, s) in pairwise(found) if a is b]:
-            problem = f"the name {quoted(row.published)} is there twice"
-            raise InputError(
-                [Fault(twice[0][0].file, problem, "tell them apart in a copy of the file", twice[0][1].row)]
-            )
+        for (previous_block, _), (block, series) in pairwise(found):
+            if block is previous_block:
+                problem = Text("the name {name} is there twice", "el nombre {name} está dos veces")(
+                    name=quoted(row.published)
+                )
+                raise refusal(
+                    block.file,
+                    problem,
+                    Text("tell them apart in a copy of the file", "distíngalos en una copia del archivo"),
+                    series.row,
+                )
         values = pd.concat([self._values(block, series, row.name) for block, series in found])
         values = values[~values.index.duplicated()].sort_index() * (1 if pd.isna(row.share) else row.share)
         if pd.notna(inflation := self.spec["inflation"]):

@@ -6,14 +6,16 @@ import pandas as pd
 
 from smelterplan.errors import Fault, InputError
 from smelterplan.inputs.case.columns import Column, Table
-from smelterplan.inputs.case.spelling import fold, quoted
+from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.blocks import Block, Series
 from smelterplan.inputs.reading.cells import Style, read_cells
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.conversion import scaled
 from smelterplan.inputs.reading.grid import STORED, refusal
 from smelterplan.inputs.reading.measures import fitted, is_yearly, kind_of
+from smelterplan.inputs.reading.stated_units import cannot_convert
 from smelterplan.inputs.reading.units import Unit, readings_of, units_in
+from smelterplan.language.text import Text
 
 _NOT_AVAILABLE = r"n\.? ?[da]\.?|n/[da]|s/[id]|\(\w\)|\.{2,}|…"
 
@@ -35,11 +37,17 @@ def unit_of(block: Block, series: Series, table: Table, column: Column, declared
                 words = next(unit.words for unit in fitting if unit.factor in factors)
                 return Unit(fitting[0].kind, factors.pop(), words, bases.pop() if bases else "")
         if odd := unknown or [unit for unit in units if not unit.is_plain and (unit.kind != "scale" or not declared)]:
-            problem = f"{column.name} is stated in {quoted(odd[-1].words)}, which cannot be converted to {column.unit}"
-            raise refusal(
-                block.file, problem, "check that published_blocks names the right sheet and column", block.row
+            fix = Text(
+                "check that published_blocks names the right sheet and column",
+                "revise que published_blocks indique la hoja y la columna correctas",
             )
-    raise refusal(block.file, "the sheet states no unit", "give its unit in published_blocks", block.row)
+            raise refusal(block.file, cannot_convert(odd[-1], column), fix, block.row)
+    raise refusal(
+        block.file,
+        Text("the sheet states no unit", "la hoja no indica su unidad"),
+        Text("give its unit in published_blocks", "indique su unidad en published_blocks"),
+        block.row,
+    )
 
 
 def _as_declared(unit: Unit, declared: str) -> Unit:
@@ -53,8 +61,15 @@ def by_year(block: Block, series: Series, column: Column, unit: Unit, style: Sty
     """A dash is none. A year that is not available, or lacks a month, is left out."""
     cells, faults = series.cells, list[Fault]()
     if (twice := cells.duplicated(["year", "month"])).any():
-        problem = f"the year {cells.year[twice].iloc[0]} is there twice"
-        raise refusal(block.file, problem, "correct the heading in a copy of the file", block.row)
+        problem = Text("the year {year} is there twice", "el año {year} está dos veces")(
+            year=int(cells.year[twice].iloc[0])
+        )
+        raise refusal(
+            block.file,
+            problem,
+            Text("correct the heading in a copy of the file", "corrija el encabezado en una copia del archivo"),
+            block.row,
+        )
     cells = cells[[bool(text) and not re.fullmatch(_NOT_AVAILABLE, fold(text)) for text in cells.text]]
     text = cells.text.astype("str").replace({"-": f"{STORED}0", "–": f"{STORED}0"})
     values = read_cells({column: text.reset_index(drop=True)}, style, Complaints(block.file, faults))[column.name]

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from smelterplan.inputs.reading.cells import Style, read_cells
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.grid import STORED, Grid, plain, refusal
 from smelterplan.inputs.reading.text import decode
+from smelterplan.language.text import Text, Words
 
 Entry = tuple[str, str, int | None]
 """A setting's name as written, its cell, and its row."""
@@ -36,8 +37,14 @@ def toml_entries(file: str, content: bytes) -> list[Entry]:
         # Lines copied from a web page have no-break spaces, which TOML allows only inside quotes.
         values = tomllib.loads(re.sub(r"(?m)^(\w+)[ \xa0]*=[ \xa0]*", r"\1 = ", text))
     except tomllib.TOMLDecodeError as error:
-        fix = 'write each line as name = value, with text in straight quotes, and 0.1 or "10%" for a fraction'
-        raise refusal(file, f"it is not valid TOML: {error}", fix) from error
+        fix = Text(
+            'write each line as name = value, with text in straight quotes, and 0.1 or "10%" for a fraction',
+            'escriba cada línea como nombre = valor, con el texto entre comillas rectas, y 0.1 o "10%" para '
+            "una fracción",
+        )
+        raise refusal(
+            file, Text("it is not valid TOML: {reason}", "no es TOML válido: {reason}")(reason=str(error)), fix
+        ) from error
     return [(name, _cell(value), None) for name, value in values.items()]
 
 
@@ -54,47 +61,79 @@ def sheet_entries(grid: Grid) -> list[Entry]:
     return entries
 
 
-def read_settings(file: str, entries: Sequence[Entry], faults: list[Fault]) -> tuple[CaseSettings | None, Style]:
-    """The settings, or None if they have faults. A newer format is refused at once, as the rest cannot be judged."""
+def read_settings(file: Words, entries: Sequence[Entry], faults: list[Fault]) -> tuple[CaseSettings | None, Style]:
+    """The case's settings, or None if they have faults, and the style that they set for reading the other files.
+
+    A newer format raises InputError at once, since the rest of such a case cannot be judged.
+    """
     found: list[Fault] = []
     cells: dict[Column, pd.Series] = {}
     for name, cell, row in entries:
         if (column := _NAMED.get(slug(name))) is None:
-            problem = f"unknown setting {quoted(name)}{did_you_mean(name, (known.name for known in _ALL))}"
-            found.append(Fault(file, problem, "rename it or remove it", row))
+            hint = did_you_mean(name, (known.name for known in _ALL))
+            problem = Text("unknown setting {name}{hint}", "no se reconoce el parámetro {name}{hint}")(
+                name=quoted(name), hint=hint
+            )
+            found.append(Fault(file, problem, Text("rename it or remove it", "cámbiele el nombre o quítelo"), row))
         elif column in cells:
-            found.append(Fault(file, f"{column.name} is set twice", "keep one", row))
+            found.append(
+                Fault(
+                    file,
+                    Text("{setting} is set twice", "{setting} está definido dos veces")(setting=column.name),
+                    Text("keep one", "deje solo uno"),
+                    row,
+                )
+            )
         else:
             cells[column] = pd.Series([cell], [row or 0], dtype="str")
 
-    def read(columns: Sequence[Column], style: Style) -> dict[str, Any]:
-        own: list[Fault] = []
-        typed = read_cells({c: cells[c] for c in columns if c in cells}, style, Complaints(file, own))
-        found.extend(replace(f, problem=f"{f.column}: {f.problem}", row=f.row or None, column=None) for f in own)
-        values = {name: value.iloc[0] for name, value in typed.items() if value.notna().all()}
-        for column in columns:
-            value = values.get(column.name)
-            if value is None and not column.optional and not any(fault.column == column.name for fault in own):
-                found.append(Fault(file, f"{column.name} is not set", f"set it: {column.description.lower()}"))
-            elif value is not None and column.choices and value not in column.choices:
-                found.append(
-                    Fault(
-                        file,
-                        f"{column.name} cannot be {quoted(values.pop(column.name))}",
-                        f"use one of {column.allowed}",
-                    )
-                )
-            elif value is not None and column.kind == "integer" and value % 1:
-                found.append(Fault(file, f"{column.name}: {value:g} is not a whole number", "give a whole number"))
-        return values
-
-    reading = read(READING_SETTINGS, Style())
+    reading = _read_values(file, READING_SETTINGS, cells, Style(), found)
     version = reading.pop("format_version", 1)
     refuse_newer(version, file)
     if version < 1:
-        found.append(Fault(file, f"there is no format_version {version:g}", "remove the setting"))
+        problem = Text("there is no format_version {version:=g}", "no existe el formato {version:=g}")(version=version)
+        found.append(Fault(file, problem, Text("remove the setting", "quite el parámetro")))
     style = Style(**reading)
-    values = read(SETTINGS, style)
+    values = _read_values(file, SETTINGS, cells, style, found)
     found += settings_faults(values, file)
     faults += found
     return None if found else typed_settings(values), style
+
+
+def _read_values(
+    file: Words, settings: Sequence[Column], cells: Mapping[Column, pd.Series], style: Style, faults: list[Fault]
+) -> dict[str, Any]:
+    """The values of those `settings` that are given and can be read, by name. What is wrong is added to `faults`."""
+    unreadable: list[Fault] = []
+    given = {setting: cells[setting] for setting in settings if setting in cells}
+    typed = read_cells(given, style, Complaints(file, unreadable))
+    for fault in unreadable:
+        # A setting is not a column of its file, so its name goes in the problem.
+        problem = Text("{setting}: {problem}")(setting=fault.column, problem=fault.problem)
+        faults.append(replace(fault, problem=problem, row=fault.row or None, column=None))
+    values = {name: value.iloc[0] for name, value in typed.items() if value.notna().all()}
+    for setting in settings:
+        name = setting.name
+        value = values.get(name)
+        if value is None:
+            if not setting.optional and not any(fault.column == name for fault in unreadable):
+                fix = Text("set it ({description})", "defínalo ({description})")(description=setting.description)
+                faults.append(
+                    Fault(file, Text("{setting} is not set", "{setting} no está definido")(setting=name), fix)
+                )
+        elif setting.choices and value not in setting.choices:
+            del values[name]
+            problem = Text("{setting} cannot be {value}", "{setting} no puede ser {value}")(
+                setting=name, value=quoted(value)
+            )
+            faults.append(
+                Fault(
+                    file, problem, Text("use one of {choices}", "use uno de estos: {choices}")(choices=setting.allowed)
+                )
+            )
+        elif setting.kind == "integer" and value % 1:
+            problem = Text(
+                "{setting}: {value:=g} is not a whole number", "{setting}: {value:=g} no es un número entero"
+            )(setting=name, value=value)
+            faults.append(Fault(file, problem, Text("give a whole number", "ingrese un número entero")))
+    return values

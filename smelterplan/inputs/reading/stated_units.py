@@ -14,8 +14,13 @@ from smelterplan.inputs.reading.headers import stems_of
 from smelterplan.inputs.reading.measures import MONEY, fitted, is_yearly, kind_of
 from smelterplan.inputs.reading.unit_words import tokens_of
 from smelterplan.inputs.reading.units import Unit, units_in
+from smelterplan.language.text import Text, Words
 
-_IN_HEADER = "state each column's unit in its own header, as in production (kt), or convert the figures and remove it"
+_IN_HEADER = Text(
+    "state each column's unit in its own header, as in production (kt), or convert the figures and remove it",
+    "indique la unidad de cada columna en su encabezado, como producción (kt), o convierta las cifras"
+    " y quite esa mención",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,7 @@ def stated(
 
 
 def conversions_of(
-    table: Table, file: str, statements: Sequence[Statement], origins: Mapping[str, Callable[[], pd.DataFrame]]
+    table: Table, file: Words, statements: Sequence[Statement], origins: Mapping[str, Callable[[], pd.DataFrame]]
 ) -> list[Conversion]:
     """`origins` gives, for each figure, the file's `row` and `position` of its cells."""
     own = [s for s in statements if s.rows is not None or s.positions is not None]
@@ -72,7 +77,7 @@ def conversions_of(
 
 
 def _nearest(
-    table: Table, file: str, name: str, own: Sequence[Statement], cells: Mapping[str, pd.DataFrame]
+    table: Table, file: Words, name: str, own: Sequence[Statement], cells: Mapping[str, pd.DataFrame]
 ) -> dict[Statement | None, pd.Index]:
     """A figure's cells, by the statement of their own that holds for them. Under None are those with none."""
     places, applied = cells[name], list[Statement | None]([None])
@@ -96,7 +101,7 @@ def _nearest(
 
 def _check_used(
     table: Table,
-    file: str,
+    file: Words,
     statement: Statement,
     nearest: Mapping[str, Mapping[Statement | None, pd.Index]],
     general: Mapping[str, Statement],
@@ -138,7 +143,7 @@ def _with_basis(statement: Statement, title: Statement | None, table: Table, nam
 
 
 def _for_whole_table(
-    table: Table, file: str, statements: Sequence[Statement], names: list[str]
+    table: Table, file: Words, statements: Sequence[Statement], names: list[str]
 ) -> dict[str, Statement]:
     chosen: dict[str, Statement] = {}
     for statement in sorted(statements, key=lambda each: each.unit.is_plain):
@@ -154,7 +159,7 @@ def _for_whole_table(
     return chosen
 
 
-def _meant_by(table: Table, file: str, statement: Statement, names: list[str]) -> list[str]:
+def _meant_by(table: Table, file: Words, statement: Statement, names: list[str]) -> list[str]:
     """Of the figures that have no unit of their own."""
     unit, kinds = statement.unit, {name: kind_of(table[name]) for name in names}
     fitting = [name for name in names if _fits_title(unit, table, table[name])]
@@ -176,17 +181,33 @@ def _meant_by(table: Table, file: str, statement: Statement, names: list[str]) -
     return fitting
 
 
-def _ambiguous(file: str, statement: Statement) -> InputError:
-    problem = f"it says {quoted(statement.unit.words)}, which cannot be converted for this table as a whole"
-    return refusal(file, problem, _IN_HEADER, statement.row)
-
-
-def _says_both(file: str, one: Unit, other: Statement) -> InputError:
-    return refusal(file, f"it says both {quoted(one.words)} and {quoted(other.unit.words)}", _IN_HEADER, other.row)
-
-
-def _unfit(file: str, statement: Statement, column: Column) -> InputError:
-    problem = f"{column.name} is stated in {quoted(statement.unit.words)}, which cannot be converted to {column.unit}"
-    return refusal(
-        file, problem, f"convert the figures to {column.unit}, and name the column {column.name}", statement.row
+def _ambiguous(file: Words, statement: Statement) -> InputError:
+    problem = Text(
+        "it says {unit}, which cannot be converted for this table as a whole",
+        "dice {unit}, que no se puede convertir para toda esta tabla",
     )
+    return refusal(file, problem(unit=quoted(statement.unit.words)), _IN_HEADER, statement.row)
+
+
+def _says_both(file: Words, one: Unit, other: Statement) -> InputError:
+    problem = Text("it says both {one} and {other}", "dice a la vez {one} y {other}")(
+        one=quoted(one.words), other=quoted(other.unit.words)
+    )
+    return refusal(file, problem, _IN_HEADER, other.row)
+
+
+def _unfit(file: Words, statement: Statement, column: Column) -> InputError:
+    fix = Text(
+        "convert the figures to {unit}, and name the column {column}",
+        "convierta las cifras a {unit}, y llame a la columna {column}",
+    )(unit=column.unit, column=column.name)
+    return refusal(file, cannot_convert(statement.unit, column), fix, statement.row)
+
+
+def cannot_convert(unit: Unit, column: Column) -> Text:
+    """The problem of a column whose stated unit does not fit it."""
+    problem = Text(
+        "{column} is stated in {stated}, which cannot be converted to {unit}",
+        "{column} está en {stated}, que no se puede convertir a {unit}",
+    )
+    return problem(column=column.name, stated=quoted(unit.words), unit=column.unit)

@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 
 from smelterplan.inputs.reading.grid import MAX_COLUMNS, Grid, check_size, grid_of, refusal
+from smelterplan.language.text import Text
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,15 +20,21 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAVE_AGAIN = "save it again as CSV UTF-8"
+_SAVE_AGAIN = Text("save it again as CSV UTF-8", "guárdelo de nuevo como CSV UTF-8")
 # Spanish letters in UTF-8, and what the old Mac and DOS code pages make of them inside a word read as Windows-1252.
 _MISREAD = re.compile("[ÃÂ][\xa1-\xbf]|[a-z][‡Ž’—œ–‚¢£¤¡](?<![’–—])[a-z]|ci—n|\\ba–o")
 
 
 def decode(file: str, content: bytes) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")):
+        fix = Text(
+            "correct its ending, or save it again as CSV UTF-8",
+            "corrija su extensión, o guárdelo de nuevo como CSV UTF-8",
+        )
         raise refusal(
-            file, "it is a workbook or another binary file, not text", f"correct its ending, or {_SAVE_AGAIN}"
+            file,
+            Text("it is a workbook or another binary file, not text", "es un libro u otro archivo binario, y no texto"),
+            fix,
         )
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     start = content[:400]
@@ -37,13 +44,31 @@ def decode(file: str, content: bytes) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise refusal(file, f"it is cut short or damaged: it is not all {encoding}", _SAVE_AGAIN) from error
+            problem = Text(
+                "it is cut short or damaged: it is not all {encoding}", "está truncado o dañado: no todo es {encoding}"
+            )(encoding=encoding)
+            raise refusal(file, problem, _SAVE_AGAIN) from error
         text = content.decode("cp1252", errors="replace")
         if odd := re.search("\ufffd", text) or _MISREAD.search(text):
             row = text.count("\n", 0, odd.start()) + 1
-            raise refusal(file, "its encoding is neither all UTF-8 nor all Windows-1252", _SAVE_AGAIN, row) from error
+            raise refusal(
+                file,
+                Text(
+                    "its encoding is neither all UTF-8 nor all Windows-1252",
+                    "su codificación no es toda UTF-8 ni toda Windows-1252",
+                ),
+                _SAVE_AGAIN,
+                row,
+            ) from error
     if "\0" in text:
-        raise refusal(file, "it holds zero bytes, so it is damaged or is not text", _SAVE_AGAIN)
+        raise refusal(
+            file,
+            Text(
+                "it holds zero bytes, so it is damaged or is not text",
+                "contiene bytes nulos, así que está dañado o no es texto",
+            ),
+            _SAVE_AGAIN,
+        )
     return text.lstrip("\ufeff")
 
 
@@ -85,5 +110,12 @@ def _rows(file: str, text: str, delimiter: str, delimiters: list[int]) -> Iterat
                 check_size(file, columns=len(cells))
             yield cells
     except csv.Error as error:
-        problem = f"a quotation mark is not closed or is out of place, or a cell is too long ({error})"
-        raise refusal(file, problem, 'close it; inside quotes, write a quotation mark twice ("")', row + 1) from error
+        problem = Text(
+            "a quotation mark is not closed or is out of place, or a cell is too long ({reason})",
+            "hay comillas sin cerrar o fuera de lugar, o una celda demasiado larga ({reason})",
+        )
+        fix = Text(
+            'close it; inside quotes, write a quotation mark twice ("")',
+            'ciérrelas; dentro de comillas, escriba las comillas dos veces ("")',
+        )
+        raise refusal(file, problem(reason=str(error)), fix, row + 1) from error

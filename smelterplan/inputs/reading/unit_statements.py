@@ -8,6 +8,7 @@ from smelterplan.inputs.reading.headers import exact_column, without_mark
 from smelterplan.inputs.reading.sheet import Sheet
 from smelterplan.inputs.reading.stated_units import Statement, stated
 from smelterplan.inputs.reading.units import is_only_a_unit, units_in
+from smelterplan.language.text import Text
 
 _LABELS = {
     "fraction": ("fracción", "0-1", "0 a 1", "tanto por uno"),
@@ -88,5 +89,6 @@ def _is_own_label(sheet: Sheet, position: int, text: str) -> bool:
 def _only_a_unit(sheet: Sheet, text: str, row: int) -> str:
     """A cell that is there to state a unit may hold nothing else."""
     if text not in ("", "-") and not is_only_a_unit(text):
-        raise refusal(sheet.file, f"unknown unit {quoted(text)}", "write it as t, kt or US$/t", row)
+        problem = Text("unknown unit {unit}", "no se reconoce la unidad {unit}")(unit=quoted(text))
+        raise refusal(sheet.file, problem, Text("write it as t, kt or US$/t", "escríbala como t, kt o US$/t"), row)
     return text

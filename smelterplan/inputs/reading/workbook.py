@@ -12,6 +12,7 @@ from smelterplan.inputs.reading.grid import Grid, check_size, grid_of, refusal
 from smelterplan.inputs.reading.ods import ods_sheets
 from smelterplan.inputs.reading.xls import xls_sheets
 from smelterplan.inputs.reading.xlsx import xlsx_sheets
+from smelterplan.language.text import Text
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -22,18 +23,26 @@ def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool], rows
         sheets = xls_sheets
         if not content.startswith(_OLD_EXCEL):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                check_size(file, size=sum(member.file_size for member in archive.infolist()), verb="unpacks to")
+                check_size(file, size=sum(member.file_size for member in archive.infolist()), unpacked=True)
                 sheets = ods_sheets if "content.xml" in archive.namelist() else xlsx_sheets
         from_1904 = _counts_from_1904(content)
-        return {
-            name: replace(grid_of(f"{file}, sheet {name}", islice(cells, rows)), merges=merges, from_1904=from_1904)
-            for name, cells, merges in sheets(file, content, wanted)
-        }
+        grids = {}
+        for name, cells, merges in sheets(file, content, wanted):
+            place = Text("{file}, sheet {sheet}", "{file}, hoja {sheet}")(file=file, sheet=name)
+            grids[name] = replace(grid_of(place, islice(cells, rows)), merges=merges, from_1904=from_1904)
+        return grids
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the zip, XML and library layers.
-        problem = f"it cannot be read as a workbook: it is damaged, cut short, or has a password ({error!r:.80})"
-        raise refusal(file, problem, "open it in Excel and save it as .xlsx, with no password") from error
+        problem = Text(
+            "it cannot be read as a workbook: it is damaged, cut short, or has a password ({reason})",
+            "no se puede leer como libro: está dañado, truncado o tiene contraseña ({reason})",
+        )
+        fix = Text(
+            "open it in Excel and save it as .xlsx, with no password",
+            "ábralo en Excel y guárdelo como .xlsx, sin contraseña",
+        )
+        raise refusal(file, problem(reason=repr(error)[:80]), fix) from error
 
 
 def _counts_from_1904(content: bytes) -> bool:

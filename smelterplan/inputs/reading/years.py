@@ -7,11 +7,12 @@ import pandas as pd
 
 from smelterplan.errors import InputError
 from smelterplan.inputs.case.columns import Column
-from smelterplan.inputs.case.spelling import fold, quoted
+from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.dates import readings_of
 from smelterplan.inputs.reading.grid import STORED, plain
 from smelterplan.inputs.reading.units import units_in
+from smelterplan.language.text import Text
 
 _YEAR = r"((?:19|2[01])\d\d|[12]\.\d\d\d)(?:[.,]0+)?"
 _MARK = re.compile(
@@ -50,8 +51,14 @@ def as_years(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Ser
         complaints.add(
             column,
             cells[cells.isin(list(dates))].head(1),
-            lambda cell: f"{quoted(cell)} is one of several dates, but this table has one row a year",
-            "give each year once: the mean of its months for a price, and their sum for tonnes",
+            Text(
+                "{cell} is one of several dates, but this table has one row a year",
+                "{cell} es una de varias fechas, pero esta tabla lleva una fila por año",
+            ),
+            Text(
+                "give each year once: the mean of its months for a price, and their sum for tonnes",
+                "ingrese cada año una vez: el promedio de sus meses para un precio, y su suma para toneladas",
+            ),
         )
         raise InputError([complaints.faults.pop()])
     years |= {cell: day.year for cell, day in dates.items()}
