@@ -12,8 +12,8 @@ from smelterplan.inputs.case.spelling import slug
 from smelterplan.inputs.reading.dates import readings_of
 from smelterplan.inputs.reading.grid import NO_VALUE, Grid, plain, refusal
 from smelterplan.inputs.reading.measures import kind_of
+from smelterplan.inputs.reading.unit_search import units_among
 from smelterplan.inputs.reading.unit_words import VOCABULARY, tokens_of
-from smelterplan.inputs.reading.units import units_among
 from smelterplan.inputs.reading.years import year_header
 from smelterplan.language.text import Text
 

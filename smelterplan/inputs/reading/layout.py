@@ -15,8 +15,8 @@ from smelterplan.inputs.reading.grid import Grid, column_letters, plain, refusal
 from smelterplan.inputs.reading.headers import NOTE_MARK, exact_column
 from smelterplan.inputs.reading.sheet import Sheet
 from smelterplan.inputs.reading.stated_units import Conversion, Statement, conversions_of
+from smelterplan.inputs.reading.unit_search import units_in
 from smelterplan.inputs.reading.unit_statements import statements_in
-from smelterplan.inputs.reading.units import units_in
 from smelterplan.language.text import Text, Words
 
 _STATED_MOISTURE = re.compile(r"([\d.,]+ ?%) (?:de )?(?:humedad|moisture)|(?:humedad|moisture)\D{0,8}([\d.,]+ ?%)")

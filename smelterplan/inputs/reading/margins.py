@@ -13,7 +13,7 @@ from smelterplan.inputs.case.frames import FILE, ROW
 from smelterplan.inputs.case.schema import NAMES
 from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.grid import Grid, plain, refusal
-from smelterplan.inputs.reading.units import is_only_a_unit, units_in
+from smelterplan.inputs.reading.unit_search import is_only_a_unit, units_in
 from smelterplan.language.text import Text, Words
 
 ADDITIVE = ("concentrate_forecast", "concentrate_assays", "acid_forecast", "acid_history", "acid_contracts")

@@ -14,7 +14,8 @@ from smelterplan.inputs.reading.conversion import scaled
 from smelterplan.inputs.reading.grid import STORED, refusal
 from smelterplan.inputs.reading.measures import fitted, is_yearly, kind_of
 from smelterplan.inputs.reading.stated_units import cannot_convert
-from smelterplan.inputs.reading.units import Unit, readings_of, units_in
+from smelterplan.inputs.reading.unit_search import possible_meanings, units_in
+from smelterplan.inputs.reading.units import Unit
 from smelterplan.language.text import Text
 
 _NOT_AVAILABLE = r"n\.? ?[da]\.?|n/[da]|s/[id]|\(\w\)|\.{2,}|…"
@@ -53,7 +54,7 @@ def unit_of(block: Block, series: Series, table: Table, column: Column, declared
 def _as_declared(unit: Unit, declared: str) -> Unit:
     """The case can settle what an ambiguous unit means, such as `$/mt`."""
     meant = {(each.kind, each.factor) for each in units_in(declared)}
-    readings = readings_of(unit) if unit.kind == "foreign" else []
+    readings = possible_meanings(unit) if unit.kind == "foreign" else []
     return next((each for each in readings if (each.kind, each.factor) in meant), unit)
 
 

@@ -12,8 +12,9 @@ from smelterplan.inputs.case.spelling import quoted
 from smelterplan.inputs.reading.grid import plain, refusal
 from smelterplan.inputs.reading.headers import stems_of
 from smelterplan.inputs.reading.measures import MONEY, fitted, is_yearly, kind_of
+from smelterplan.inputs.reading.unit_search import units_in
 from smelterplan.inputs.reading.unit_words import tokens_of
-from smelterplan.inputs.reading.units import Unit, units_in
+from smelterplan.inputs.reading.units import Unit
 from smelterplan.language.text import Text, Words
 
 _IN_HEADER = Text(

@@ -7,7 +7,7 @@ from smelterplan.inputs.reading.grid import plain, refusal
 from smelterplan.inputs.reading.headers import exact_column, without_mark
 from smelterplan.inputs.reading.sheet import Sheet
 from smelterplan.inputs.reading.stated_units import Statement, stated
-from smelterplan.inputs.reading.units import is_only_a_unit, units_in
+from smelterplan.inputs.reading.unit_search import is_only_a_unit, units_in
 from smelterplan.language.text import Text
 
 _LABELS = {

@@ -11,7 +11,7 @@ from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.dates import readings_of
 from smelterplan.inputs.reading.grid import STORED, plain
-from smelterplan.inputs.reading.units import units_in
+from smelterplan.inputs.reading.unit_search import units_in
 from smelterplan.language.text import Text
 
 _YEAR = r"((?:19|2[01])\d\d|[12]\.\d\d\d)(?:[.,]0+)?"
