@@ -30,12 +30,14 @@ _MOISTURE = percent("moisture_pct", "humedad_pct", Text("Water in a wet tonne.",
 
 @dataclass
 class Batch:
+    """The tables and settings of a set of files, with the faults and warnings found in reading them."""
+
     style: Style
     settings: CaseSettings | None = None
     present: set[str] = field(default_factory=set)
     """The tables, and SETTINGS, that the files hold, whether or not they could be read."""
     files: dict[str, tuple[Words, str]] = field(default_factory=dict)
-    """For each of them that could: its file, and that file's SHA-256."""
+    """For each of those that could be read: its file, and that file's SHA-256."""
     raw: dict[str, RawTable] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
@@ -44,24 +46,31 @@ class Batch:
     """In a refresh: workbooks that hold no table of ours, and may be a publisher's."""
 
     def settle(self, settings: CaseSettings | None, stored: Mapping[str, pd.DataFrame]) -> None:
-        """What needs the other tables: drop the rows of totals, and turn fine copper into concentrate."""
+        """Do the steps that need other tables: drop the rows of totals, and turn fine copper into concentrate.
+
+        In a refresh, `stored` are the tables of the vintage in force.
+        """
         known = {**stored, **self.tables}
         self.tables = {
             name: without_totals(TABLES[name], frame, known, self.warnings) for name, frame in self.tables.items()
         }
-        raw, forecast = self.raw.get("concentrate_forecast"), self.tables.get("concentrate_forecast")
-        fine = [each for each in raw.conversions if each.unit.basis == "fine"] if raw else []
-        if fine and settings and forecast is not None and "concentrate_assays" in known:
+        raw = self.raw.get("concentrate_forecast")
+        forecast = self.tables.get("concentrate_forecast")
+        in_fine_copper = (
+            [conversion for conversion in raw.conversions if conversion.unit.basis == "fine"] if raw else []
+        )
+        if in_fine_copper and settings and forecast is not None and "concentrate_assays" in known:
             lots = pd.concat(
                 [tables["concentrate_assays"] for tables in (stored, self.tables) if "concentrate_assays" in tables]
             )
             grades = grades_of(settings, lots)
-            for each in fine:
-                rows = forecast[ROW].isin(each.rows)
-                forecast.loc[rows, each.column] = in_concentrate(forecast[each.column], forecast.concentrator, grades)
+            for conversion in in_fine_copper:
+                rows = forecast[ROW].isin(conversion.rows)
+                column = conversion.column
+                forecast.loc[rows, column] = in_concentrate(forecast[column], forecast.concentrator, grades)
 
     def case(self, settings: CaseSettings | None, tables: Mapping[str, pd.DataFrame]) -> Case:
-        """The case that `tables` make. Raises InputError with this batch's faults and theirs."""
+        """Validate `tables` and build the case. Raises InputError with this batch's faults and those of validation."""
         files = {name: raw.file for name, raw in self.raw.items()}
         case = validated(settings, unify_names(tables), files=files, found=self.faults, relocate=self.reworded)
         return replace(case, warnings=(*map(self.reworded, self.warnings), *case.warnings))
@@ -79,7 +88,10 @@ class Batch:
 
 
 def read_batch(paths: Sequence[Path], style: Style, refreshing: bool = False) -> Batch:
-    """Read all that can be read, and note every fault. Settings among the files take the place of `style`."""
+    """Read everything that can be read, and record every fault in the batch.
+
+    If the files include settings, those are read first, and their style replaces `style`.
+    """
     batch = Batch(style)
     sources, failed = read_sources(paths, batch.faults, batch.others if refreshing else None)
     batch.present = set(sources) | failed
@@ -91,18 +103,19 @@ def read_batch(paths: Sequence[Path], style: Style, refreshing: bool = False) ->
             continue
         try:
             raw = batch.raw[name] = lay_out(TABLES[name], source.content, batch.faults, refreshing)
-            batch.tables[name] = typed_table(
-                raw, replace(batch.style, from_1904=source.content.from_1904), batch.faults, batch.warnings
-            )
+            style_of_file = replace(batch.style, from_1904=source.content.from_1904)
+            batch.tables[name] = typed_table(raw, style_of_file, batch.faults, batch.warnings)
         except InputError as error:
             batch.faults += error.faults
     return batch
 
 
 def typed_table(raw: RawTable, style: Style, faults: list[Fault], warnings: list[Fault]) -> pd.DataFrame:
-    """Loose and placed (see `case.frames`). A cell that cannot be read adds to `faults`, and is left empty.
+    """Parse a raw table's text, and convert its figures to the declared units.
 
-    Raises InputError if a whole column cannot be read as it is stated.
+    The result has the loose types that validation expects, and each row's file and number (see `case.frames`). A cell
+    that cannot be read adds to `faults`, and is left empty. Raises InputError if a whole column cannot be read in the
+    unit that the file states.
     """
     columns = {column: raw.cells[column.name] for column in raw.table.columns}
     if raw.moisture is not None:

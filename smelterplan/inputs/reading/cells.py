@@ -24,7 +24,7 @@ _EXCEL_ERROR = r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)"
 
 @dataclass(frozen=True)
 class Style:
-    """The settings that settle a file whose own cells do not show its style."""
+    """How to read a file whose own cells do not show their decimal mark or their date order."""
 
     decimal_mark: str | None = None
     date_order: str | None = None
@@ -32,6 +32,7 @@ class Style:
 
 
 def read_cells(columns: Mapping[Column, pd.Series], style: Style, complaints: Complaints) -> dict[str, pd.Series]:
+    """Parse each column's text as its declared kind. The result is by column name."""
     columns = {column: _without_failed_formulas(column, cells, complaints) for column, cells in columns.items()}
     numeric = {column: cells for column, cells in columns.items() if column.kind in ("number", "integer")}
     numeric |= {
@@ -65,6 +66,7 @@ def _without_failed_formulas(column: Column, cells: pd.Series, complaints: Compl
 
 
 def _read_words(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Series:
+    """Parse a column of free text, truth values, choices or names."""
     if column.kind == "text":
         return cells.str.normalize("NFC")
     if column.kind == "bool":

@@ -1,7 +1,7 @@
-"""Numbers cut in two by their own comma, where commas also part the cells.
+"""Finding numbers that their own comma has cut in two, in a file where commas also separate the cells.
 
-The rest of such a row moves one column right. That is a fault by itself, unless the columns there may be empty: `0,95`
-would then be read as a limit of 0 from the source `95`.
+The rest of such a row moves one column to the right. That usually causes a fault anyway, but not if the columns there
+may be empty: `0,95` would then be read as a limit of 0 with the source `95`.
 """
 
 from collections.abc import Iterator, Mapping
@@ -53,17 +53,21 @@ def cut_numbers(grid: Grid, top: int, body: pd.DataFrame, columns: Mapping[int, 
 
 
 def _suspects(
-    rows: pd.DataFrame, spare: pd.Series, columns: Mapping[int, Column], figures: list[int], tail: str
+    rows: pd.DataFrame, extra_cells: pd.Series, columns: Mapping[int, Column], figures: list[int], after_comma: str
 ) -> Iterator[tuple[int, int]]:
+    """The row and position of each cell that may be the first half of a number.
+
+    The next cell must match `after_comma`, and a figure must have landed in a later column that is optional.
+    """
+    is_long = (extra_cells > 0)[rows.index]
     for position in figures:
         if position + 1 not in columns:
             continue
-        cut = rows[position].str.fullmatch(r"-?[0-9]+") & rows[position + 1].str.fullmatch(tail)
-        landed = pd.Series(False, rows.index)
+        looks_cut = rows[position].str.fullmatch(r"-?[0-9]+") & rows[position + 1].str.fullmatch(after_comma)
+        has_stray_figure = pd.Series(False, rows.index)
         for later, column in columns.items():
             if later > position and column.optional:
-                # A short row may just leave out its empty cells. It is doubtful only with a figure for a remark.
-                landed |= rows[later].str.fullmatch(r"-?[0-9.]+ ?%?") & (
-                    (spare > 0)[rows.index] | (column.kind == "text")
-                )
-        yield from ((row, position) for row in rows.index[cut & landed])
+                holds_figure = rows[later].str.fullmatch(r"-?[0-9.]+ ?%?")
+                # A short row may just leave out its empty cells. It is suspect only if a remark holds the figure.
+                has_stray_figure |= holds_figure & (is_long | (column.kind == "text"))
+        yield from ((row, position) for row in rows.index[looks_cut & has_stray_figure])

@@ -1,4 +1,4 @@
-"""The faults of one file's cells."""
+"""Collecting the faults of one file's cells."""
 
 from dataclasses import dataclass
 

@@ -8,40 +8,43 @@ from smelterplan.errors import Fault
 from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.case.spelling import fold, quoted
 from smelterplan.inputs.reading.grid import refusal
-from smelterplan.inputs.reading.measures import kind_of
+from smelterplan.inputs.reading.measures import measure_of
 from smelterplan.inputs.reading.stated_units import Conversion
 from smelterplan.inputs.reading.units import Unit
 from smelterplan.language.text import Text, Words
 
-_MOST = {"mass": 2e8, "size": 2e8, "flow": 1e8, "money": 1e11, "price": 1e5, "grade": 100}
-"""No real figure is larger. One that a conversion takes past this was not in the stated unit."""
+_LARGEST = {"mass": 2e8, "size": 2e8, "flow": 1e8, "money": 1e11, "price": 1e5, "grade": 100}
+"""The largest real figure of each measure. One that a conversion takes past this was not in the stated unit."""
 
 
 def rounded(values: pd.Series) -> pd.Series:
-    """1437.2 thousands is exactly 1,437,200."""
+    """Rounded to 12 significant digits, so that 1437.2 thousands is exactly 1,437,200."""
     return values.map(lambda value: float(f"{value:.12g}")).astype("float64")
 
 
 def convert(
     table: Table, file: Words, typed: pd.DataFrame, conversions: Iterable[Conversion], moisture: pd.Series | None
 ) -> Iterator[Fault]:
-    """Converts `typed` in place, but for fine copper, which needs the grades. Gives the notes."""
-    for each in conversions:
-        if each.unit.is_plain:
+    """Convert the figures of `typed` in place, and yield a note of each conversion.
+
+    Fine copper is only scaled here. `Batch.settle` turns it into concentrate, since that needs the grades.
+    """
+    for conversion in conversions:
+        if conversion.unit.is_plain:
             continue
-        column = table[each.column]
-        values = scaled(file, each.row, column, typed.loc[each.rows, column.name], each.unit)
-        if each.unit.basis == "wet":
-            values = values * (1 - _moisture(file, each, moisture) / 100)
-        typed.loc[each.rows, column.name] = rounded(values)
+        column = table[conversion.column]
+        values = scaled(file, conversion.row, column, typed.loc[conversion.rows, column.name], conversion.unit)
+        if conversion.unit.basis == "wet":
+            values = values * (1 - _moisture(file, conversion, moisture) / 100)
+        typed.loc[conversion.rows, column.name] = rounded(values)
         if values.abs().max() > 0:
-            yield note_of(file, each.row, column, each.unit)
+            yield conversion_note(file, conversion.row, column, conversion.unit)
 
 
 def scaled(file: Words, row: int | None, column: Column, values: pd.Series, unit: Unit) -> pd.Series:
     """The values times the unit's factor. Raises InputError if their size shows that they are not in that unit."""
     largest = values.abs().max()
-    if unit.factor > 1 and largest * unit.factor > _MOST.get(kind_of(column) or "", 1e5):
+    if unit.factor > 1 and largest * unit.factor > _LARGEST.get(measure_of(column) or "", 1e5):
         problem = Text(
             "it says {unit}, but {column} holds {value:=,.10g}, which is too large for that",
             "dice {unit}, pero {column} contiene {value:=,.10g}, que es demasiado para esa unidad",
@@ -62,7 +65,7 @@ def scaled(file: Words, row: int | None, column: Column, values: pd.Series, unit
     )
 
 
-def note_of(file: Words, row: int | None, column: Column, unit: Unit) -> Fault:
+def conversion_note(file: Words, row: int | None, column: Column, unit: Unit) -> Fault:
     """The warning that tells the user how a column was converted."""
     if unit.basis == "wet":
         note = Text(
@@ -94,6 +97,7 @@ def note_of(file: Words, row: int | None, column: Column, unit: Unit) -> Fault:
 
 
 def _moisture(file: Words, conversion: Conversion, moisture: pd.Series | None) -> pd.Series:
+    """The moisture, in percent, of the rows that are in wet tonnes. Raises InputError if it is missing or unlikely."""
     if moisture is None:
         problem = Text("it gives {unit}, but tonnes must be dry", "indica {unit}, pero las toneladas deben ser secas")(
             unit=quoted(conversion.unit.words)
@@ -107,18 +111,21 @@ def _moisture(file: Words, conversion: Conversion, moisture: pd.Series | None) -
             ),
             conversion.row,
         )
-    own = moisture[conversion.rows]
-    if own.isna().any() or not own.between(0, 40).all() or 0 < own.max() < 0.5:
+    percent = moisture[conversion.rows]
+    if percent.isna().any() or not percent.between(0, 40).all() or 0 < percent.max() < 0.5:
         problem = Text(
             "wet tonnes need a moisture in every row, as a percentage up to 40",
             "las toneladas húmedas requieren una humedad en cada fila, en porcentaje y hasta 40",
         )
         raise refusal(file, problem, Text("fill it in, with 9 for 9%", "complétela, con 9 para 9%"), conversion.row)
-    return own
+    return percent
 
 
 def in_concentrate(copper_t: pd.Series, concentrators: pd.Series, grades: pd.DataFrame) -> pd.Series:
-    """Fine copper, as the dry tonnes that hold it. A mine with no assay has its own fault, and is left as it is."""
+    """Convert tonnes of fine copper to the dry tonnes of concentrate that hold it.
+
+    The figure of a mine with no assay is left as it is, since validation reports that mine.
+    """
     cu_pct = dict(zip(map(fold, grades.concentrator), grades.cu_pct, strict=True))
     grade = concentrators.map(lambda name: cu_pct.get(fold(name)) or 100, na_action="ignore").astype("float64")
     return rounded(100 * copper_t / grade)

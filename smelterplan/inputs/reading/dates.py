@@ -87,13 +87,14 @@ def read_dates(
 
 
 def readings_of(text: str, from_1904: bool = False) -> tuple[date | None, date | None]:
-    """The date read day first, and month first. They are the same where the order does not come into it."""
+    """The date when read day first, and when read month first. They are equal if the order does not matter."""
     if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
-        return ((date(1904, 1, 1) if from_1904 else _EXCEL_EPOCH) + timedelta(int(text[:5])),) * 2
+        epoch = date(1904, 1, 1) if from_1904 else _EXCEL_EPOCH
+        return (epoch + timedelta(int(text[:5])),) * 2
     words = re.sub(r"(?<=\d)(st|nd|rd|th|ro|o|°)\b", "", _WEEKDAY.sub("", fold(text)))
     parts = [part for part in re.findall(r"[0-9]+|[^\W\d]+", words) if part not in ("de", "del", "of")]
     if re.fullmatch("[0-9]{3,4}(19|20)[0-9]{2}", text):
-        # As Customs writes them. No month is 19 or 20, so this is never year first. Excel drops a leading zero.
+        # Customs writes DDMMYYYY, and Excel drops a leading zero. No month is 19 or 20, so this is never year first.
         parts = [text[:-6], text[-6:-4], text[-4:]]
     elif re.fullmatch("[0-9]{8}", text):
         parts = [text[:4], text[4:6], text[6:]]
@@ -110,6 +111,7 @@ def readings_of(text: str, from_1904: bool = False) -> tuple[date | None, date |
 
 
 def _date(year: str, month: str, day: str) -> date | None:
+    """The date with these parts, or None if there is none. A year of two digits is from 1969 to 2068."""
     try:
         century = {2: 1900 if int(year) >= 69 else 2000, 4: 0}[len(year)]
         return date(century + int(year), _MONTHS.get(month) or int(month), int(day))

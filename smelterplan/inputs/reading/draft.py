@@ -11,7 +11,7 @@ from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.schema import NAMES, TABLES
 from smelterplan.inputs.case.spelling import did_you_mean, fold, quoted, slug
-from smelterplan.inputs.reading.blocks import Block, blocks_in, is_daily, key_of
+from smelterplan.inputs.reading.blocks import Block, Series, blocks_in, is_daily, name_key
 from smelterplan.inputs.reading.files import content_of
 from smelterplan.inputs.reading.grid import Grid
 from smelterplan.inputs.reading.margins import is_total
@@ -19,7 +19,7 @@ from smelterplan.inputs.reading.unit_words import VOCABULARY, tokens_of
 from smelterplan.inputs.reading.workbook import read_workbook
 from smelterplan.language.text import Text
 
-# The words of a title, and what a block with all of them most likely feeds. The first that fits is taken.
+# Patterns, and the table and column that a block most likely feeds if its titles match them all. The first fit wins.
 _GUESSES = (
     (("acid", "precio|price|(unitario|unit value).*import"), "acid_price_history", "international_usd_t"),
     (("acid", "proyecc|forecast", "consumo|demand|consumption"), "acid_forecast", "demand_t"),
@@ -99,44 +99,60 @@ def _why_no_blocks(path: Path, grids: dict[str, Grid], sheets: Sequence[str]) ->
 
 
 def _title(block: Block) -> str:
-    """The longest of the first titles that says more than a unit, up to any year or mark, which will change."""
+    """The title by which to recognise the block in later editions.
+
+    It is the longest of the first three titles that say more than a unit, and one in capitals is preferred. It is cut
+    before any year or note's mark, since those change between editions.
+    """
     above = [text for row, cells in block.titles.items() if row < block.row for text in cells[:1]]
-    saying = [text for text in above if not set(filter(str.isalpha, tokens_of(text))) <= VOCABULARY | {"por"}]
-    longest = max(saying[:3], key=lambda text: (text.isupper(), len(text)), default="")
+    informative = [text for text in above if not set(filter(str.isalpha, tokens_of(text))) <= VOCABULARY | {"por"}]
+    longest = max(informative[:3], key=lambda text: (text.isupper(), len(text)), default="")
     return re.split(r"[\s,(-]*\b(?:19|20)\d\d\b|\s*\(\w\)", longest)[0].strip()
 
 
 def _guess(block: Block) -> tuple[str, str]:
-    """From its titles; or else from those with the headings of its series."""
+    """The table and column that the block most likely feeds, or empty strings.
+
+    Its titles are tried alone first, and then together with the headings of its series.
+    """
     titles = fold(" ".join(cell for row, cells in block.titles.items() if row <= block.row for cell in cells))
-    headings = " ".join(cell for each in block.series for cell in each.heading)
-    fitting = (
-        (table, column)
-        for text in (titles, f"{titles} {fold(headings)}")
-        for words, table, column in _GUESSES
-        if all(re.search(each, text) for each in words)
-    )
-    return next(fitting, ("", ""))
+    headings = fold(" ".join(cell for series in block.series for cell in series.heading))
+    for text in (titles, f"{titles} {headings}"):
+        for patterns, table, column in _GUESSES:
+            if all(re.search(pattern, text) for pattern in patterns):
+                return table, column
+    return "", ""
 
 
 def _names(block: Block, table: str, case: Case, note: str) -> Iterator[dict[str, Any]]:
-    """A name of the case that stands whole within the publisher's is taken for it."""
+    """The block's rows of `published_names`, with a guess at the case's name for each series.
+
+    The guess is the longest name of the case that appears whole within the publisher's name. A table of prices has
+    no names, so there one series is chosen as the price.
+    """
     key = next((TABLES[table][key] for key in TABLES[table].keys if key != "year"), None) if table else None
-    ours = (
-        [name for home, column in NAMES[key.refers] for name in case[home][column].dropna()]
-        if key and key.refers
-        else []
-    )
-    series = list({key_of(each.name): each for each in reversed(block.series) if each.name}.values())[::-1]
-    means = [each for each in series if re.search("promedio|average", fold(each.name))]
-    copper = [each for each in series if re.search(r"cobre|copper|\bcu\b", fold(each.name))]
-    acid = [each for each in series if "acid" in fold(each.name)]
-    named = acid if table == "acid_price_history" else copper
-    price = next(
-        iter([each for each in named if any(each is mean for mean in means)] or means or named or series), None
-    )
-    for each in series:
-        within = [name for name in ours if f"_{slug(name)}_" in f"_{slug(key_of(each.name))}_"]
-        name = max(within, key=len, default="") if key else "price" * bool(table and each is price)
-        if not is_total(each.name):
-            yield {"published": each.name.split(" / ")[0].strip(), "name": name, "note": note if name else ""}
+    case_names = []
+    if key and key.refers:
+        case_names = [name for home, column in NAMES[key.refers] for name in case[home][column].dropna()]
+    # Built in reverse, so that the first of several series with one name is kept.
+    by_name = {name_key(series.name): series for series in reversed(block.series) if series.name}
+    distinct = list(reversed(by_name.values()))
+    price = _likeliest_price(distinct, table)
+    for series in distinct:
+        if is_total(series.name):
+            continue
+        if key:
+            within = [name for name in case_names if f"_{slug(name)}_" in f"_{slug(name_key(series.name))}_"]
+            name = max(within, key=len, default="")
+        else:
+            name = "price" if table and series is price else ""
+        yield {"published": series.name.split(" / ")[0].strip(), "name": name, "note": note if name else ""}
+
+
+def _likeliest_price(candidates: list[Series], table: str) -> Series | None:
+    """The first series that names an average and the table's product; or else an average, the product, or anything."""
+    product = "acid" if table == "acid_price_history" else r"cobre|copper|\bcu\b"
+    averages = [series for series in candidates if re.search("promedio|average", fold(series.name))]
+    of_product = [series for series in candidates if re.search(product, fold(series.name))]
+    averages_of_product = [series for series in averages if re.search(product, fold(series.name))]
+    return next(iter(averages_of_product or averages or of_product or candidates), None)

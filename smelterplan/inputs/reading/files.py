@@ -22,7 +22,9 @@ from smelterplan.system.files import is_held
 
 SETTINGS = "case"
 SETTINGS_NAMES = ("case", "caso", "settings", "configuración", "parámetros")
-TEXT, PARQUET, WORKBOOK = (".csv", ".tsv", ".txt", ".tab"), (".parquet", ".pq"), (".xlsx", ".xlsm", ".xls", ".ods")
+TEXT = (".csv", ".tsv", ".txt", ".tab")
+PARQUET = (".parquet", ".pq")
+WORKBOOK = (".xlsx", ".xlsm", ".xls", ".ods")
 DOCUMENTS = (".md", ".rst", ".pdf", ".doc", ".docx", ".html", ".png", ".jpg", ".py", ".ipynb", ".r")
 NOTES = (
     "readme",
@@ -59,6 +61,7 @@ class NoTablesError(InputError):
 
 
 def table_named(text: str) -> str | None:
+    """The table, or SETTINGS, that a file's or a sheet's name stands for, in either language."""
     return _NAMED.get(slug(text)) or _NAMED.get(slug(text.lower()))
 
 
@@ -75,15 +78,16 @@ def case_files(folder: Path) -> list[Path]:
 
 
 def _is_remark(name: str) -> bool:
+    """Whether a file or a sheet of this name holds the user's own notes, and is not to be read."""
     return name.startswith("_") or slug(name) in map(slug, NOTES)
 
 
 def read_sources(
     paths: Sequence[Path], faults: list[Fault], others: list[Path] | None = None
 ) -> tuple[dict[str, Source], set[str]]:
-    """The sources by what they hold, and what is there but could not be read.
+    """Open the files. Returns the sources by the table that each holds, and the tables that are there but unreadable.
 
-    Workbooks with no sheet of a table are added to `others`, if that is given.
+    Faults are added to `faults`. Workbooks with no sheet of a table are added to `others` instead, if that is given.
     """
     sources: dict[str, Source] = {}
     failed: set[str] = set()
@@ -103,15 +107,21 @@ def read_sources(
                 continue
             faults += error.faults
             named = table_named(path.stem)
-            whole = path.suffix.lower() in WORKBOOK and named in (None, SETTINGS)
-            failed |= {*TABLES, SETTINGS} - set(sources) if whole else {named or ""}
-    twice = {fault.file for fault in faults}
-    return {name: source for name, source in sources.items() if not (name in failed and source.file in twice)}, failed
+            may_hold_any_table = path.suffix.lower() in WORKBOOK and named in (None, SETTINGS)
+            if may_hold_any_table:
+                failed |= {*TABLES, SETTINGS} - set(sources)
+            else:
+                failed.add(named or "")
+    # A table that is given twice is read from neither file.
+    faulty_files = {fault.file for fault in faults}
+    usable = {name: source for name, source in sources.items() if not (name in failed and source.file in faulty_files)}
+    return usable, failed
 
 
 def read_grid(path: Path, table: Table) -> Grid:
-    """A file of any name that holds `table`. In a workbook that is the only sheet, or the one named after it."""
-    file, ending = path.name, path.suffix.lower()
+    """Read `table` from a file of any name. In a workbook, it is the sheet named after it, or else the only one."""
+    file = path.name
+    ending = path.suffix.lower()
     if ending not in (*TEXT, *PARQUET, *WORKBOOK):
         raise _wrong_kind(file)
     content = content_of(path)
@@ -135,7 +145,7 @@ def read_grid(path: Path, table: Table) -> Grid:
 
 
 def _is_text(ending: str, content: bytes) -> bool:
-    """Many systems export text with the ending .xls, so that Excel opens it."""
+    """Whether to read the file as delimited text. Many systems export text as .xls, so that Excel opens it."""
     start = content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
     is_plain = not start.startswith((b"PK", b"\xd0\xcf", b"<")) and not re.search(rb"[\x01-\x08\x0e-\x19]", start)
     return ending in TEXT or (ending == ".xls" and is_plain and bool(re.search(rb"[,;\t|]", start)))
@@ -150,6 +160,7 @@ def _wrong_kind(file: str) -> InputError:
 
 
 def content_of(path: Path) -> bytes:
+    """The file's bytes. Raises InputError if it is too large or cannot be opened."""
     try:
         check_size(path.name, size=path.stat().st_size)
         return path.read_bytes()
@@ -181,7 +192,10 @@ def _unknown(file: Words, name: str, is_sheet: bool) -> Fault:
 
 
 def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
-    file, ending, named = path.name, path.suffix.lower(), table_named(path.stem)
+    """The tables or settings that one file holds. Raises InputError if the file cannot be read at all."""
+    file = path.name
+    ending = path.suffix.lower()
+    named = table_named(path.stem)
     if named is None and ending not in (*WORKBOOK, ".xlsb"):
         raise InputError([_unknown(file, file.split(".")[0], is_sheet=False)])
     if path.is_dir() or ending not in (*TEXT, *WORKBOOK, *((".toml",) if named == SETTINGS else PARQUET)):
@@ -203,7 +217,12 @@ def _sources(path: Path, faults: list[Fault]) -> Iterator[Source]:
 
 
 def _sheets(file: str, named: str | None, content: bytes, faults: list[Fault]) -> list[tuple[str, Grid]]:
-    """A sheet goes by its own name. The only sheet of a workbook that is named for a table may have any other."""
+    """A workbook's sheets, each with the table that it holds. `named` is the table that the file is named after, if
+    any.
+
+    A sheet holds the table that it is named after. But if the file is named after a table and has only one sheet, that
+    sheet may have any other name.
+    """
     others: list[str] = []
 
     def wanted(name: str) -> bool:
@@ -223,7 +242,9 @@ def _sheets(file: str, named: str | None, content: bytes, faults: list[Fault]) -
             " `refresh`",
         )
         raise NoTablesError([Fault(file, problem(hint=did_you_mean(others[0], _SPELLINGS)), fix)])
-    sheets |= read_workbook(file, content, others.__contains__, rows=200) if others else {}
+    if others:
+        # Their first rows are enough to tell an empty sheet, which is ignored, from an unknown one.
+        sheets |= read_workbook(file, content, others.__contains__, rows=200)
     sheets = {name: grid for name, grid in sheets.items() if len(grid.cells) or table_named(name)}
     if not sheets:
         raise refusal(

@@ -16,15 +16,17 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 500
 MAX_CELLS = 25_000_000
 MAX_BYTES = 400_000_000
-"""Of a file, and of what a workbook or a Parquet file unpacks to."""
+"""The limit on a file's size, and on the size that a workbook or a Parquet file unpacks to."""
 
 STORED = "\ue000"
-"""Starts a cell that its file stores as a number. Such a cell has a decimal point, whatever the file's style."""
+"""The prefix of a cell that its file stores as a number. Such a cell has a decimal point, whatever the file's style."""
 NO_VALUE = "\ue001"
-"""A formula whose result the workbook does not store."""
+"""Stands for a formula whose result the workbook does not store."""
 
 
 class Merge(NamedTuple):
+    """A range of merged cells."""
+
     rows: range
     columns: range
 
@@ -32,17 +34,18 @@ class Merge(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     file: Words
-    """How a message names it."""
+    """The file's name, with the sheet's if it is a workbook, as a fault shows it."""
     cells: pd.DataFrame
     """Text, with "" for an empty cell. Rows are numbered from 1 and columns from 0."""
     merges: Sequence[Merge] = ()
     commas: np.ndarray | None = None
-    """Where commas part the cells: how many do so in each row of the file."""
+    """In a comma-separated file: the number of separating commas in each row."""
     from_1904: bool = False
     """Whether its workbook numbers the days from 1904, as Excel for the Mac once did."""
 
 
 def refusal(file: Words, problem: Text, fix: Text, row: int | None = None) -> InputError:
+    """An InputError with a single fault."""
     return InputError([Fault(file, problem, fix, row)])
 
 
@@ -73,12 +76,15 @@ def check_size(file: Words, *, rows: int = 0, columns: int = 0, size: int = 0, u
 
 
 def grid_of(file: Words, rows: Iterable[Sequence[str]]) -> Grid:
-    """Rows are taken in batches, since Python's own strings need ten times the memory."""
-    remaining, batches, height, width, size = iter(rows), [], 0, 0, 0
+    """Build a grid from rows of text. They are packed in batches, since Python's strings need ten times the memory."""
+    remaining = iter(rows)
+    batches = []
+    height = width = size = 0
     while batch := list(islice(remaining, 20_000)):
-        height, width = height + len(batch), max(width, *map(len, batch))
+        height += len(batch)
+        width = max(width, *map(len, batch))
         check_size(file, rows=height, columns=width)
-        # A workbook stores a text once, however many cells hold it.
+        # A workbook stores a text once, however many cells hold it, so its own size does not bound this one.
         size += sum(map(len, chain.from_iterable(batch)))
         check_size(file, size=size, unpacked=True)
         columns = list(zip_longest(*batch, fillvalue="")) or [("",) * len(batch)]
@@ -87,7 +93,7 @@ def grid_of(file: Words, rows: Iterable[Sequence[str]]) -> Grid:
 
 
 def grid_from_arrow(file: Words, text: pa.Table) -> Grid:
-    """Trimmed, and without its empty rows and columns."""
+    """Build a grid from a table of text, with each cell trimmed and the empty rows and columns dropped."""
     cells = pd.DataFrame({i: _trimmed(column.to_pandas()) for i, column in enumerate(text.columns)})
     cells.index = pd.RangeIndex(1, len(cells) + 1)
     filled = cells != ""
@@ -99,9 +105,10 @@ def _trimmed(text: pd.Series) -> pd.Series:
 
 
 def plain(cell: str) -> str:
+    """The cell's text, without the prefix that marks a stored number."""
     return cell.removeprefix(STORED)
 
 
 def column_letters(position: int) -> str:
-    """As a spreadsheet names the column at `position`, counted from 0."""
+    """The letters by which a spreadsheet names the column at `position`, counted from 0."""
     return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)

@@ -24,6 +24,8 @@ _STATED_MOISTURE = re.compile(r"([\d.,]+ ?%) (?:de )?(?:humedad|moisture)|(?:hum
 
 @dataclass(frozen=True)
 class RawTable:
+    """A table's cells before they are parsed, with what is needed to convert them and to locate their faults."""
+
     table: Table
     file: Words
     cells: pd.DataFrame
@@ -34,7 +36,7 @@ class RawTable:
     warnings: tuple[Fault, ...] = ()
     conversions: Sequence[Conversion] = ()
     moisture: pd.Series | None = None
-    """As text, by the index of `cells`."""
+    """For wet tonnes: each row's moisture as text, with the index of `cells`."""
     not_given: frozenset[str] = frozenset()
     """In a refresh: the columns whose empty cells keep the stored figure."""
 
@@ -117,7 +119,7 @@ def _missing_columns(sheet: Sheet, needed: list[Column], unknown: list[Fault]) -
 
 
 def _without_marks(table: Table, cells: pd.DataFrame, marks: Mapping[str, object]) -> pd.DataFrame:
-    """`Mine (1)` is Mine, where there is a note (1)."""
+    """The cells with notes' marks removed from names: `Mine (1)` becomes `Mine` if there is a note (1)."""
 
     def bare(name: str) -> str:
         return name[: mark.start()] if (mark := NOTE_MARK.search(name)) and mark[1] in marks else name
@@ -126,22 +128,24 @@ def _without_marks(table: Table, cells: pd.DataFrame, marks: Mapping[str, object
 
 
 def _origin(sheet: Sheet, cells: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Where each cell of a column stands in the file."""
-    own = next((position for position, each in sheet.named.items() if each == name), -1)
+    """The `row` and the column's `position` in the file of each cell of the column `name`."""
+    position = next((position for position, other in sheet.named.items() if other == name), -1)
     if not (across := sheet.across):
-        return pd.DataFrame({"row": cells.index, "position": own}, cells.index)
-    places = [(across.places[number, name][0], across.positions.get((number, name), own)) for number in cells.index]
+        return pd.DataFrame({"row": cells.index, "position": position}, cells.index)
+    places = [(across.places[n, name][0], across.positions.get((n, name), position)) for n in cells.index]
     return pd.DataFrame(places, cells.index, ["row", "position"])
 
 
 def _conversions(sheet: Sheet, cells: pd.DataFrame, statements: list[Statement]) -> list[Conversion]:
+    """The conversions that the stated units call for. Raises InputError if a column of figures has no unit."""
     table = sheet.table
     figures = [name for name in cells if table[name].kind == "number" and (cells[name] != "").any()]
     origins = {name: partial(_origin, sheet, cells, name) for name in figures}
     conversions = conversions_of(table, sheet.file, statements, origins)
+    with_stated_unit = {conversion.column for conversion in conversions}
     for position, name in sheet.named.items():
         text = sheet.header[position]
-        if name in figures and not exact_column(table, text) and name not in {each.column for each in conversions}:
+        if name in figures and not exact_column(table, text) and name not in with_stated_unit:
             problem = Text("the column {header} states no unit", "la columna {header} no indica su unidad")(
                 header=quoted(text)
             )
@@ -153,14 +157,15 @@ def _conversions(sheet: Sheet, cells: pd.DataFrame, statements: list[Statement])
             raise refusal(sheet.file, problem, fix, sheet.top)
     # A cell with its own % sign is read as a fraction already.
     return [
-        replace(each, rows=each.rows[~cells.loc[each.rows, each.column].str.endswith("%")])
-        if table[each.column].unit == "fraction"
-        else each
-        for each in conversions
+        replace(conversion, rows=conversion.rows[~cells.loc[conversion.rows, conversion.column].str.endswith("%")])
+        if table[conversion.column].unit == "fraction"
+        else conversion
+        for conversion in conversions
     ]
 
 
 def _moisture(sheet: Sheet, cells: pd.DataFrame) -> pd.Series | None:
+    """Each row's moisture as text: from its own column, or else from a title or a note that gives one for all."""
     if sheet.moisture_column is not None:
         rows = [sheet.across.places[number, ""][0] for number in cells.index] if sheet.across else cells.index
         return sheet.body[sheet.moisture_column][rows].set_axis(cells.index)
@@ -169,7 +174,9 @@ def _moisture(sheet: Sheet, cells: pd.DataFrame) -> pd.Series | None:
 
 
 def _unknown_columns(sheet: Sheet, absent: list[str]) -> list[Fault]:
-    faults, table = [], sheet.table
+    """A fault for each column that is not one of the table's. `absent` are the names to suggest for it."""
+    table = sheet.table
+    faults = []
     in_spanish = any(slug(sheet.header[p]) == slug(table[name].spanish) != name for p, name in sheet.named.items())
     listed = [column.spanish if in_spanish else column.name for column in table.columns]
     for position, text in sheet.rest.items():

@@ -67,6 +67,7 @@ def _missing_table(path: Path, name: str) -> Fault:
 
 
 def _files_of(path: Path) -> list[Path]:
+    """The files of the case at `path`, which is its folder, its settings file or its workbook."""
     if not path.exists():
         raise refusal(
             str(path),
@@ -99,6 +100,7 @@ def _shipped() -> dict[str, Path]:
 
 
 def shipped_case(name: str = "chile") -> Path:
+    """The folder of a case that comes with the package."""
     shipped = _shipped()
     if name not in shipped:
         problem = Text(
@@ -116,7 +118,7 @@ def shipped_case(name: str = "chile") -> Path:
 
 
 def locate_case(text: str | None) -> Path:
-    """A path, or else the name of a shipped case. None is the Chile case."""
+    """The case that `text` names: a path, or else the name of a shipped case. None gives the Chile case."""
     if text is None:
         return shipped_case()
     path = Path(text).expanduser()

@@ -17,7 +17,7 @@ from smelterplan.inputs.reading.unit_search import is_only_a_unit, units_in
 from smelterplan.language.text import Text, Words
 
 ADDITIVE = ("concentrate_forecast", "concentrate_assays", "acid_forecast", "acid_history", "acid_contracts")
-"""Tables whose totals say nothing new. In a table of limits, a row named Total may be meant as one, so it is told."""
+"""Tables whose totals rows are dropped with no warning. Elsewhere, a row named Total may be meant as a joint limit."""
 
 _TOTAL = r"(?i)(sub[ -]?|gran |grand )?(total(es|s)?|suma?)( (general|nacional|pa[ií]s|chile|anual|\d{4}))?:?"
 _LABEL = r"(fuentes?|sources?|notas?|notes?|elaboracion|observacion(es)?)\b.*:"
@@ -28,12 +28,12 @@ _FREE_TEXT = ("source", "note", "scenario", "action", "rows", "text", "block", "
 
 
 def is_total(name: str) -> bool:
-    """Whether it could be a total's label, in either language. Only the case can tell it from a real name."""
+    """Whether a name could be a total's label, in either language. Only the case's names show if it is a real one."""
     return bool(re.search(r"\b(sub[ -]?)?total(es|s)?\b|^suma?\b", fold(name)))
 
 
 def check_titles(table: Table, file: Words, titles: pd.DataFrame, top: int) -> None:
-    """Rows above the header are skipped, so make sure that they are titles."""
+    """Raise InputError if a row above the header looks like data, since those rows are skipped as titles."""
     for row, *cells in titles.itertuples():
         filled = [plain(cell) for cell in cells if cell]
         figures = [cell for cell in filled if re.fullmatch(_FIGURE, cell)]
@@ -51,11 +51,15 @@ def check_titles(table: Table, file: Words, titles: pd.DataFrame, top: int) -> N
 
 
 def split_notes(grid: Grid, body: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The data, and the notes below it. A name whose figures are missing is data, and gets its fault."""
+    """Split `body` into the data and the notes below it, working up from the last row.
+
+    A row that has a name and no figures stays with the data, so that its missing figures are reported.
+    """
     merged = {merge.rows[0] for merge in grid.merges if len(merge.columns) > 1}
     end = len(body)
     for place in range(len(body) - 1, -1, -1):
-        row, (first, *others) = body.index[place], [plain(cell) for cell in body.iloc[place] if cell]
+        row = body.index[place]
+        first, *others = [plain(cell) for cell in body.iloc[place] if cell]
         is_labelled = re.match(_LABEL, fold(first))
         if not is_labelled and any(re.fullmatch(_FIGURE, cell) for cell in (first, *others)):
             break
@@ -70,7 +74,7 @@ def split_notes(grid: Grid, body: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFr
 
 
 def split_units(body: pd.DataFrame, figures: list[int]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The data, and the row of units that may stand first."""
+    """Split `body` into the data and its first row, if that is a row of units. Otherwise the second part is empty."""
     cells = [plain(cell) for cell in body.iloc[0][figures] if cell] if len(body) else []
     has_units = any(map(units_in, cells)) and all(
         is_only_a_unit(cell) or not re.search(r"(?<![a-zA-Z])\d", cell) for cell in cells
@@ -87,14 +91,15 @@ def only_data(
     faults: list[Fault],
     warnings: list[Fault],
 ) -> pd.DataFrame:
-    """`body` without its totals and repeated headers. What may have been meant as data is told."""
-    totals, headers = np.zeros(len(body), bool), np.zeros(len(body), int)
+    """`body` without its totals and repeated headers. A row that may have been meant as data is reported."""
+    totals = np.zeros(len(body), bool)
+    cells_like_header = np.zeros(len(body), int)
     for position, text in header.items():
         if position not in named or named[position].name not in _FREE_TEXT:
             totals |= body[position].str.fullmatch(_TOTAL).to_numpy()
         if position in named:
-            headers += (body[position] == text).to_numpy()
-    repeated = headers >= max(2, len(named))
+            cells_like_header += (body[position] == text).to_numpy()
+    repeated = cells_like_header >= max(2, len(named))
     if totals.all():
         problem = Text(
             "this is a totals row, which this table does not take", "es una fila de totales, que esta tabla no admite"
@@ -129,7 +134,7 @@ def _left_out(table: Table, file: Words, rows: Sequence[int]) -> list[Fault]:
 def without_totals(
     table: Table, frame: pd.DataFrame, tables: Mapping[str, pd.DataFrame], warnings: list[Fault]
 ) -> pd.DataFrame:
-    """Without the rows whose name reads as a total's, and is no name of the case."""
+    """`frame` without the rows whose name looks like a total's label and is not a name that the case defines."""
     for column in (column for column in table.columns if column.refers and not column.optional):
         homes = (tables[home][name] for home, name in NAMES[str(column.refers)] if home in tables)
         known = {fold(name) for names in homes for name in names.dropna().unique()}

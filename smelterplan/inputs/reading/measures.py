@@ -5,7 +5,7 @@ from dataclasses import replace
 from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.reading.units import Unit
 
-_KINDS = {
+_MEASURES = {
     **dict.fromkeys(("t", "dry t", "t/year", "dry t/year"), "mass"),
     **dict.fromkeys(("US$", "US$/year"), "money"),
     **dict.fromkeys(("US$/t", "US$/t Cu", "US$/t As", "US$/year per t"), "price"),
@@ -28,24 +28,25 @@ _ALSO_TAKES: dict[str, dict[str, float]] = {
     "size": {"scale": 1, "mass": 1, "flow": 1},
     "size price": {"price": 1, "flow price": 1},
 }
-"""By a column's kind: other kinds of unit that fit, and what brings each to the column's own unit."""
+"""For a column's measure: the other kinds of unit that fit it, each with the factor to the column's own unit."""
 MONEY = ("money", "price", "gas price", "flow price", "size price")
 
 
-def kind_of(column: Column) -> str | None:
-    return _KINDS.get(column.unit) if column.kind == "number" else None
+def measure_of(column: Column) -> str | None:
+    """What a numeric column measures, such as `mass` or `price`. None if its unit is never converted."""
+    return _MEASURES.get(column.unit) if column.kind == "number" else None
 
 
 def is_yearly(table: Table, column: Column) -> bool:
-    """Whether it is so much a year."""
-    amount_of_a_year = "year" in table.keys and kind_of(column) in ("mass", "money")
-    return "year" in column.unit or amount_of_a_year or kind_of(column) == "size price"
+    """Whether the column holds an amount per year."""
+    amount_of_a_year = "year" in table.keys and measure_of(column) in ("mass", "money")
+    return "year" in column.unit or amount_of_a_year or measure_of(column) == "size price"
 
 
 def _substances(table: Table, column: Column) -> tuple[str, ...]:
-    """What its tonnes may be of. A mine's output may be given as the copper in it."""
-    if own := {"Cu": "copper", "As": "arsenic"}.get(column.unit.split()[-1]):
-        return (own,)
+    """The substances that the column's tonnes may be of. A mine's output may be given as the copper in it."""
+    if substance := {"Cu": "copper", "As": "arsenic"}.get(column.unit.split()[-1]):
+        return (substance,)
     if table.name.startswith("emission"):
         return "so2", "arsenic"
     if "acid" in table.name or "acid" in column.name:
@@ -54,8 +55,11 @@ def _substances(table: Table, column: Column) -> tuple[str, ...]:
 
 
 def fitted(unit: Unit, table: Table, column: Column) -> Unit | None:
-    """The unit with the factor that gives the column's own, if all of it fits: kind, period, substance and basis."""
-    kind = kind_of(column) or ""
+    """`unit` with the factor that converts it to the column's unit, or None if it does not fit the column.
+
+    Its kind, its period, its substance and its basis must all fit.
+    """
+    kind = measure_of(column) or ""
     factor = {kind: 1, **_ALSO_TAKES.get(kind, {})}.get(unit.kind)
     if factor is None or (unit.yearly and not is_yearly(table, column)):
         return None

@@ -24,16 +24,17 @@ def merges_in(xml: bytes) -> list[Merge]:
 def unmerged(grid: Grid, body: pd.DataFrame, header: Mapping[int, str], figures: Collection[int]) -> pd.DataFrame:
     """`body`, with a label that is merged down its column repeated in each row.
 
-    A merged figure could be each cell's or their sum, and must never be read as an empty cell. It raises InputError.
+    A merged figure raises InputError. It could be each cell's value or their sum, and must never be read as empty.
     """
-    faults, filled = [], {}
+    faults = []
+    filled = {}
     for rows, columns in grid.merges:
         row, position = rows[0], columns[0]
         if row not in body.index or position not in header or not (value := body.at[row, position]):
             continue
         covered = body.index.slice_indexer(row, rows[-1])
-        across = sum(bool(header.get(other)) for other in header if other in columns) > 1
-        if across or (position in figures and covered.stop - covered.start > 1):
+        spans_columns = sum(bool(header.get(other)) for other in header if other in columns) > 1
+        if spans_columns or (position in figures and covered.stop - covered.start > 1):
             reference = f"{column_letters(position)}{row}:{column_letters(columns[-1])}{rows[-1]}"
             problem = Text("{cell} is in the merged cells {range}", "{cell} está en las celdas combinadas {range}")(
                 cell=quoted(plain(value)), range=reference

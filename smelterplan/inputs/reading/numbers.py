@@ -22,81 +22,90 @@ _SPACES = "[ \u00a0\u202f\u2009'’]"
 
 
 def _pattern(style: str) -> str:
+    """The regular expression of a number whose decimal mark is `style`: `point` or `comma`."""
     decimal, thousands = _MARKS[style]
     whole = rf"\d+|[1-9]\d?\d?(\{thousands}\d\d\d)+|[1-9]\d?\d?({_SPACES}\d\d\d)+"
-    return rf"[-+]?((({whole})(\{decimal}\d*)?|\{decimal}\d+)|(\d+(\{decimal}\d*)?|\{decimal}\d+)[eE][-+]?\d+)".replace(
-        r"\d", "[0-9]"
-    )
+    fixed = rf"({whole})(\{decimal}\d*)?|\{decimal}\d+"
+    scientific = rf"(\d+(\{decimal}\d*)?|\{decimal}\d+)[eE][-+]?\d+"
+    return rf"[-+]?(({fixed})|{scientific})".replace(r"\d", "[0-9]")
 
 
 class _Cells:
-    """A column's cells without their signs and symbols, and the styles that each could be in."""
+    """A column's filled cells, stripped of % and currency symbols, and the styles that each could be written in."""
 
     def __init__(self, column: Column, cells: pd.Series) -> None:
-        self.column, self.cells = column, cells[cells != ""]
+        self.column = column
+        self.cells = cells[cells != ""]
         self.stored = self.cells.str.startswith(STORED)
         text = self.cells.str.removeprefix(STORED).str.replace("[−–]", "-", regex=True)
         self.percent = text.str.endswith("%")
         text = text.str.removesuffix("%")
         if "usd" in column.name:
             text = text.str.replace(r"(?i)(US\$|USD)\s*", "", regex=True)
+        # Accountants write a negative number as (12.5) or 12.5-.
         self.text = text.str.strip().str.replace(r"^\((.*)\)$|^([^-]*[0-9])-$", r"-\1\2", regex=True)
         self.fits = {style: self.text.str.fullmatch(_pattern(style)) for style in _MARKS}
         # With one mark and three digits after it, as in 1.234, both styles fit and they disagree.
-        self.either = self.fits["point"] & self.fits["comma"] & self.text.str.contains("[.,]") & ~self.stored
+        self.ambiguous = self.fits["point"] & self.fits["comma"] & self.text.str.contains("[.,]") & ~self.stored
         if column.unit == "year":
             # No year is 1.998, so there the mark is a thousands mark.
             for style, (decimal, _) in _MARKS.items():
-                self.fits[style] &= ~(self.either & self.text.str.contains(decimal, regex=False))
-            self.either &= False
+                self.fits[style] &= ~(self.ambiguous & self.text.str.contains(decimal, regex=False))
+            self.ambiguous &= False
 
     def only(self, style: str) -> pd.Series:
+        """Which cells are text that can be read in `style` and not in the other."""
         return self.fits[style] & ~(self.fits["point"] & self.fits["comma"]) & ~self.stored
 
 
 def read_numbers(
     columns: Mapping[Column, pd.Series], setting: str | None, complaints: Complaints
 ) -> dict[str, pd.Series]:
-    """The columns' values. What the file shows of its style comes first; `setting` settles it when it shows none."""
+    """The columns' numbers, by column name. Cells that cannot be read are reported, and left empty.
+
+    Each number that can be read in only one style, such as 0,95, is a vote for that style. `setting` decides the style
+    if there is no such number, and breaks a tie.
+    """
     if (plain := _plain_numbers(columns)) is not None:
         return plain
     parsed = [_Cells(column, cells) for column, cells in columns.items()]
     votes = {style: sum(int(cells.only(style).sum()) for cells in parsed) for style in _MARKS}
     style = max(votes, key=lambda name: (votes[name], name == setting)) if any(votes.values()) else setting
     if style is None:
-        _complain_of_doubt(parsed, complaints)
+        _report_ambiguous(parsed, complaints)
     return {
-        cells.column.name: _values(cells, style, complaints).reindex(index.index)
-        for cells, index in zip(parsed, columns.values(), strict=True)
+        cells.column.name: _values(cells, style, complaints).reindex(original.index)
+        for cells, original in zip(parsed, columns.values(), strict=True)
     }
 
 
 def _plain_numbers(columns: Mapping[Column, pd.Series]) -> dict[str, pd.Series] | None:
-    """The short way for a file of bare digits and decimal points, if it leaves no doubt of its style."""
-    values, points, doubts = {}, 0, 0
+    """A fast path for a file of bare digits and decimal points. None if it has more, or its style is in doubt."""
+    values = {}
+    with_point = ambiguous = 0
     for column, cells in columns.items():
         text = pa.array(cells, pa.large_string())
         if _count(text, r"^(-?[0-9]+(\.[0-9]+)?)?$") < len(text) or (column.unit == "year" and _count(text, r"\.")):
             return None
-        points += _count(text, r"\.")
-        doubts += _count(text, r"^-?[1-9][0-9]?[0-9]?\.[0-9]{3}$")
+        with_point += _count(text, r"\.")
+        ambiguous += _count(text, r"^-?[1-9][0-9]?[0-9]?\.[0-9]{3}$")
         numbers = pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64())
         values[column.name] = pd.Series(numbers.to_numpy(zero_copy_only=False), cells.index)
-    return values if points > doubts or not doubts else None
+    return values if with_point > ambiguous or not ambiguous else None
 
 
 def _count(text: pa.Array, pattern: str) -> int:
     return pc.sum(pc.match_substring_regex(text, pattern), min_count=0).as_py()
 
 
-def _complain_of_doubt(parsed: list[_Cells], complaints: Complaints) -> None:
+def _report_ambiguous(parsed: list[_Cells], complaints: Complaints) -> None:
     """Report the first number of each column whose value depends on which mark is the decimal one."""
     problem = Text(
         "{cell} is ambiguous: nothing in the file shows if its mark is for decimals or thousands",
         "{cell} es ambiguo: nada en el archivo muestra si su separador es de decimales o de miles",
     )
     for cells in parsed:
-        complaints.add(cells.column, cells.cells[cells.either], problem, SETTLE_MARK, most=1)
+        complaints.add(cells.column, cells.cells[cells.ambiguous], problem, SETTLE_MARK, most=1)
 
 
 def _values(cells: _Cells, style: str | None, complaints: Complaints) -> pd.Series:
@@ -136,7 +145,7 @@ def _values(cells: _Cells, style: str | None, complaints: Complaints) -> pd.Seri
         )
         good &= ~cells.percent
     if style is None:
-        good &= ~cells.either
+        good &= ~cells.ambiguous
     bare = cells.text.str.replace(f"{_SPACES}|\\{thousands}", "", regex=True).str.replace(decimal, ".", regex=False)
     text = cells.text.where(cells.stored, bare)[good].str.removeprefix("+")
     values = pd.Series(np.array(pa.array(text).cast(pa.float64())), text.index)

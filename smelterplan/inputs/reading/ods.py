@@ -1,4 +1,4 @@
-"""LibreOffice's workbooks. The libraries that read them do not tell a percentage or a merged cell from a plain one."""
+"""LibreOffice's workbooks, read from their XML, since the libraries do not mark percentages or merged cells."""
 
 import io
 import re
@@ -17,7 +17,7 @@ _OFFICE, _TABLE, _TEXT = (
 def ods_sheets(
     file: str, content: bytes, wanted: Callable[[str], bool]
 ) -> Iterator[tuple[str, Iterator[list[str]], list[Merge]]]:
-    """A sheet's merges are complete once its rows have been read."""
+    """The name, rows and merged ranges of each wanted sheet. The ranges are complete only once the rows are read."""
     from defusedxml import ElementTree
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("content.xml") as xml:
@@ -33,27 +33,31 @@ def _count(element: Element, name: str) -> int:
 
 
 def _rows(file: str, table: Element, merges: list[Merge]) -> Iterator[list[str]]:
-    """Empty rows and cells are repeated to the sheet's very end, so they count only where something follows them."""
-    given, number = 0, 1
+    """The sheet's rows as text. Its merged ranges are added to `merges` on the way.
+
+    The file repeats empty rows and cells to the sheet's very end, so they are produced only if something follows them.
+    """
+    last_yielded = 0
+    next_row = 1
     for row in table.iter(f"{_TABLE}table-row"):
+        first = next_row
         cells: list[str] = []
         position = 0
         for cell in row:
-            down, across, repeats = (
-                _count(cell, name) for name in ("rows-spanned", "columns-spanned", "columns-repeated")
-            )
+            down = _count(cell, "rows-spanned")
+            across = _count(cell, "columns-spanned")
+            repeats = _count(cell, "columns-repeated")
             if down > 1 or across > 1:
-                merges.append(Merge(range(number, number + down), range(position, position + across)))
+                merges.append(Merge(range(first, first + down), range(position, position + across)))
             if cell.tag == f"{_TABLE}table-cell" and (text := _text(cell)):
                 check_size(file, columns=position + repeats)
                 cells += [""] * (position - len(cells)) + [text] * repeats
             position += repeats
-        number += _count(row, "rows-repeated")
+        next_row += _count(row, "rows-repeated")
         if cells:
-            check_size(file, rows=number)
-            first = number - _count(row, "rows-repeated")
-            yield from (cells if each >= first else [] for each in range(given + 1, number))
-            given = number - 1
+            check_size(file, rows=next_row)
+            yield from (cells if number >= first else [] for number in range(last_yielded + 1, next_row))
+            last_yielded = next_row - 1
 
 
 def _text(cell: Element) -> str:

@@ -11,9 +11,9 @@ from smelterplan.language.text import Text
 def read_parquet(file: str, content: bytes) -> Grid:
     try:
         stored = pq.ParquetFile(pa.BufferReader(content))
-        about = stored.metadata
-        size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        check_size(file, rows=about.num_rows, columns=about.num_columns, size=size, unpacked=True)
+        metadata = stored.metadata
+        size = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
+        check_size(file, rows=metadata.num_rows, columns=metadata.num_columns, size=size, unpacked=True)
         # Text stays packed, one copy of each, until its full size is known.
         table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=stored.schema.names).read()
         check_size(file, size=sum(map(_text_bytes, table.columns)), unpacked=True)
@@ -36,6 +36,7 @@ def read_parquet(file: str, content: bytes) -> Grid:
 
 
 def _text_bytes(column: pa.ChunkedArray) -> int:
+    """The size that a dictionary-encoded column of text will have once it is unpacked."""
     kind = column.type
     if not pa.types.is_dictionary(kind) or pa.types.is_primitive(kind.value_type):
         return 0

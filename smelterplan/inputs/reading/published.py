@@ -18,13 +18,13 @@ from smelterplan.inputs.case.frames import FILE, ROW, loose_table
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.spelling import did_you_mean, fold, quoted
 from smelterplan.inputs.reading.batch import Batch
-from smelterplan.inputs.reading.blocks import Block, Series, blocks_in, key_of, titles_of
-from smelterplan.inputs.reading.conversion import in_concentrate, note_of, rounded
+from smelterplan.inputs.reading.blocks import Block, Series, blocks_in, name_key, titles_of
+from smelterplan.inputs.reading.conversion import conversion_note, in_concentrate, rounded
 from smelterplan.inputs.reading.files import content_of, table_named
 from smelterplan.inputs.reading.grid import Grid, refusal
 from smelterplan.inputs.reading.headers import exact_column
 from smelterplan.inputs.reading.margins import is_total
-from smelterplan.inputs.reading.measures import kind_of
+from smelterplan.inputs.reading.measures import measure_of
 from smelterplan.inputs.reading.published_series import by_year, unit_of
 from smelterplan.inputs.reading.workbook import read_workbook
 from smelterplan.language.text import Text
@@ -39,7 +39,7 @@ class Feed:
 
 
 def feeds_of(batch: Batch, settings: CaseSettings, tables: Mapping[str, pd.DataFrame]) -> Iterator[Feed]:
-    """What the batch's other workbooks give. Faults and notes are added to the batch."""
+    """The rows that each declared block of the publishers' workbooks gives. Faults and notes are added to the batch."""
     declared = tables["published_blocks"].dropna(subset=["title", "table"]).to_dict("records")
     sheets: dict[str, list[Grid]] = {spec["block"]: [] for spec in declared}
     for path in batch.others:
@@ -52,13 +52,16 @@ def feeds_of(batch: Batch, settings: CaseSettings, tables: Mapping[str, pd.DataF
             batch.faults += error.faults
     for spec in (spec for spec in declared if sheets[spec["block"]]):
         try:
-            yield _Reader(spec, batch, settings, tables).feed(sheets[spec["block"]])
+            yield _BlockReader(spec, batch, settings, tables).feed(sheets[spec["block"]])
         except InputError as error:
             batch.faults += error.faults
 
 
 def _sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> list[tuple[str, Grid]]:
-    """A sheet is known by its title, since its number may change with each edition."""
+    """The workbook's sheets that hold a declared block, each with that block's name.
+
+    A sheet is recognised by its title, since its number may change with each edition.
+    """
     heads = read_workbook(path.name, content, lambda _: True, rows=15) if declared else {}
     found = [
         (spec["block"], name)
@@ -84,9 +87,10 @@ def _sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> li
 
 
 def target_of(spec: Mapping[str, Any]) -> tuple[Table, Column]:
+    """The table and the column that a row of `published_blocks` feeds. Raises InputError if it cannot be fed."""
     table = TABLES.get(table_named(spec["table"]) or "")
     name = exact_column(table, spec["column"]) if table and pd.notna(spec["column"]) else None
-    if table and name and "year" in table.keys and kind_of(table[name]) in ("mass", "money", "price"):
+    if table and name and "year" in table.keys and measure_of(table[name]) in ("mass", "money", "price"):
         return table, table[name]
     problem = Text("{figure} is no figure of a table by year", "{figure} no es una cifra de una tabla por año")(
         figure=f"{spec['table']}.{spec['column']}"
@@ -107,18 +111,27 @@ def target_of(spec: Mapping[str, Any]) -> tuple[Table, Column]:
     )
 
 
-class _Reader:
+class _BlockReader:
+    """Reads the block that one row of `published_blocks`, `spec`, declares."""
+
     def __init__(
         self, spec: dict[str, Any], batch: Batch, settings: CaseSettings, tables: Mapping[str, pd.DataFrame]
     ) -> None:
-        self.spec, self.batch, self.settings, self.tables = spec, batch, settings, tables
+        self.spec = spec
+        self.batch = batch
+        self.settings = settings
+        self.tables = tables
         self.table, self.column = target_of(spec)
         names = tables["published_names"].dropna(subset=["block", "published"])
         self.names = names[names.block.map(fold) == fold(spec["block"])]
         self.key = next((key for key in self.table.keys if key != "year"), None)
 
     def feed(self, grids: list[Grid]) -> Feed:
-        """Where sheets cover the same year, a yearly figure goes before one made of months."""
+        """The rows that the block gives, from all the sheets that have its title.
+
+        Where sheets cover the same year, a yearly figure is preferred to one made of months, and then the sheet that
+        reaches the latest year.
+        """
         blocks = [block for grid in grids if (block := self._block_of(grid))]
         if not blocks:
             problem = Text(
@@ -139,10 +152,12 @@ class _Reader:
         # A sum is given only for the years that all its parts have.
         needed = parts.groupby("name").part.transform("nunique")
         parts = parts[parts.groupby(["name", "year"]).part.transform("count") == needed]
-        rows = parts.groupby(["name", "year"], as_index=False).agg(value=("value", "sum"), whole=("whole", "all"))
-        rows, file = rows[~(rows.year < self.spec["from_year"])].reset_index(drop=True), blocks[0].file
+        rows = parts.groupby(["name", "year"], as_index=False).agg(value=("value", "sum"), exact=("exact", "all"))
+        too_early = rows.year < self.spec["from_year"]  # Never true if from_year is empty.
+        rows = rows[~too_early].reset_index(drop=True)
+        file = blocks[0].file
         cells = {"year": rows.year, self.column.name: rounded(rows.value.round(3))}
-        cells["source"] = rows.whole.map({True: "derived", False: "assumed"}) + f": {file}"
+        cells["source"] = rows.exact.map({True: "derived", False: "assumed"}) + f": {file}"
         frame = loose_table(self.table, pd.DataFrame(cells | ({self.key: rows["name"]} if self.key else {})))
         # A Text is callable, and `assign` would call it.
         return Feed(self.table, frame.assign(**{FILE: str(file), ROW: blocks[0].row}))
@@ -155,9 +170,9 @@ class _Reader:
         """Raise InputError if the sheets have a name that `published_names` lacks, or lack one that it uses."""
         if "*" not in set(self.names.published) and (faults := list(self._new_names(blocks))):
             raise InputError(faults)
-        in_sheets = {key_of(series.name) for block in blocks for series in block.series}
+        in_sheets = {name_key(series.name) for block in blocks for series in block.series}
         used = self.names.dropna(subset="name").published.unique()
-        gone = [name for name in used if key_of(name) not in in_sheets]
+        gone = [name for name in used if name_key(name) not in in_sheets]
         fix = Text("correct the block {block} in published_names", "corrija el bloque {block} en published_names")(
             block=self.spec["block"]
         )
@@ -168,14 +183,14 @@ class _Reader:
 
     def _new_names(self, blocks: list[Block]) -> Iterator[Fault]:
         """A fault for each series, other than a total, that `published_names` does not list."""
-        listed = {key_of(name) for name in self.names.published}
+        listed = {name_key(name) for name in self.names.published}
         fix = Text(
             "add it to published_names for the block {block}, with no name if it is to be left out",
             "agréguelo a published_names para el bloque {block}, sin nombre si se debe omitir",
         )
         for block in blocks:
             for series in block.series:
-                if key_of(series.name) not in listed and not is_total(series.name):
+                if name_key(series.name) not in listed and not is_total(series.name):
                     hint = did_you_mean(series.name, self.names.published)
                     problem = Text("the name {name} is new{hint}", "el nombre {name} es nuevo{hint}")(
                         name=quoted(series.name), hint=hint
@@ -183,7 +198,11 @@ class _Reader:
                     yield Fault(block.file, problem, fix(block=self.spec["block"]), series.row)
 
     def _part(self, row: Any, blocks: list[Block]) -> pd.DataFrame:
-        found = [(b, s) for b in blocks for s in b.series if key_of(s.name) == key_of(row.published)]
+        """The yearly figures that one row of `published_names` adds to its name in the case.
+
+        The column `exact` is false where a figure rests on an assumption: a share, an inflation rate or a held mean.
+        """
+        found = [(b, s) for b in blocks for s in b.series if name_key(s.name) == name_key(row.published)]
         for (previous_block, _), (block, series) in pairwise(found):
             if block is previous_block:
                 problem = Text("the name {name} is there twice", "el nombre {name} está dos veces")(
@@ -199,20 +218,24 @@ class _Reader:
         values = values[~values.index.duplicated()].sort_index() * (1 if pd.isna(row.share) else row.share)
         if pd.notna(inflation := self.spec["inflation"]):
             values /= (1 + inflation) ** (values.index - self.spec["money_year"])
-        whole = (pd.isna(row.share) or row.share == 1) and pd.isna(inflation)
-        part = pd.DataFrame({"year": values.index, "value": values.to_numpy(), "whole": whole})
+        exact = (pd.isna(row.share) or row.share == 1) and pd.isna(inflation)
+        part = pd.DataFrame({"year": values.index, "value": values.to_numpy(), "exact": exact})
         if pd.notna(row.hold_years) and len(values):
             later = sorted(
                 {int(year) for year in self.tables[self.table.name].year.dropna() if year > values.index[-1]}
             )
-            held = {"year": later, "value": values.iloc[-int(row.hold_years) :].mean(), "whole": False}
+            held = {"year": later, "value": values.iloc[-int(row.hold_years) :].mean(), "exact": False}
             part = pd.concat([part, pd.DataFrame(held)])
         return part.assign(name=row.name if self.key else "", part=row.Index)
 
     def _values(self, block: Block, series: Series, name: str) -> pd.Series:
+        """One series by year, in the unit of the column that it feeds. `name` is its name in the case."""
         unit = unit_of(block, series, self.table, self.column, self.spec["unit"] if pd.notna(self.spec["unit"]) else "")
         values = by_year(block, series, self.column, unit, self.batch.style)
-        if not unit.is_plain and (note := note_of(block.file, None, self.column, unit)) not in self.batch.warnings:
+        if (
+            not unit.is_plain
+            and (note := conversion_note(block.file, None, self.column, unit)) not in self.batch.warnings
+        ):
             self.batch.warnings.append(note)
         if unit.basis == "fine":
             return in_concentrate(values, pd.Series(name, values.index), self._grades)

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from smelterplan.errors import Fault, InputError
+from smelterplan.errors import Fault
 from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.reading.blocks import Block, Series
@@ -12,7 +12,7 @@ from smelterplan.inputs.reading.cells import Style, read_cells
 from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.conversion import scaled
 from smelterplan.inputs.reading.grid import STORED, refusal
-from smelterplan.inputs.reading.measures import fitted, is_yearly, kind_of
+from smelterplan.inputs.reading.measures import fitted, is_yearly, measure_of
 from smelterplan.inputs.reading.stated_units import cannot_convert
 from smelterplan.inputs.reading.unit_search import possible_meanings, units_in
 from smelterplan.inputs.reading.units import Unit
@@ -22,11 +22,15 @@ _NOT_AVAILABLE = r"n\.? ?[da]\.?|n/[da]|s/[id]|\(\w\)|\.{2,}|…"
 
 
 def unit_of(block: Block, series: Series, table: Table, column: Column, declared: str) -> Unit:
-    """What the series' own name and heading say; or else the titles and notes; or else the case."""
-    around = [text for cells in block.titles.values() for text in cells]
-    # Months are added up, so a monthly series may be called one.
+    """The unit of a series. Raises InputError if there is none, or if it cannot be converted.
+
+    It is looked for in the series' own name and heading, then in the titles and notes, and last in `declared`, which
+    is the unit in `published_blocks`.
+    """
+    titles = [text for cells in block.titles.values() for text in cells]
+    # Months are added up into years, so a word such as `monthly` is no fault in a monthly series.
     is_yearly_amount = is_yearly(table, column) and series.cells.month.nunique() <= 1
-    for texts in ([series.name, *series.heading], around, [declared]):
+    for texts in ([series.name, *series.heading], titles, [declared]):
         units = [_as_declared(unit, declared) for text in texts for unit in units_in(text)]
         units = [unit for unit in units if unit.kind != "period" or is_yearly_amount]
         fitting = [unit for unit in units if fitted(unit, table, column) and unit.kind != "scale"]
@@ -37,12 +41,14 @@ def unit_of(block: Block, series: Series, table: Table, column: Column, declared
             if len(factors) == 1 and bases <= {"fine"}:
                 words = next(unit.words for unit in fitting if unit.factor in factors)
                 return Unit(fitting[0].kind, factors.pop(), words, bases.pop() if bases else "")
-        if odd := unknown or [unit for unit in units if not unit.is_plain and (unit.kind != "scale" or not declared)]:
+        # A bare scale, such as `thousands`, is left for the declared unit to complete.
+        unusable = unknown or [unit for unit in units if not unit.is_plain and (unit.kind != "scale" or not declared)]
+        if unusable:
             fix = Text(
                 "check that published_blocks names the right sheet and column",
                 "revise que published_blocks indique la hoja y la columna correctas",
             )
-            raise refusal(block.file, cannot_convert(odd[-1], column), fix, block.row)
+            raise refusal(block.file, cannot_convert(unusable[-1], column), fix, block.row)
     raise refusal(
         block.file,
         Text("the sheet states no unit", "la hoja no indica su unidad"),
@@ -52,15 +58,19 @@ def unit_of(block: Block, series: Series, table: Table, column: Column, declared
 
 
 def _as_declared(unit: Unit, declared: str) -> Unit:
-    """The case can settle what an ambiguous unit means, such as `$/mt`."""
-    meant = {(each.kind, each.factor) for each in units_in(declared)}
-    readings = possible_meanings(unit) if unit.kind == "foreign" else []
-    return next((each for each in readings if (each.kind, each.factor) in meant), unit)
+    """For an ambiguous unit such as `$/mt`, the meaning that agrees with the declared unit. Otherwise `unit`."""
+    meant = {(other.kind, other.factor) for other in units_in(declared)}
+    meanings = possible_meanings(unit) if unit.kind == "foreign" else []
+    return next((meaning for meaning in meanings if (meaning.kind, meaning.factor) in meant), unit)
 
 
 def by_year(block: Block, series: Series, column: Column, unit: Unit, style: Style) -> pd.Series:
-    """A dash is none. A year that is not available, or lacks a month, is left out."""
-    cells, faults = series.cells, list[Fault]()
+    """The series' figure for each year, scaled by `unit`. Monthly prices are averaged, and other figures added up.
+
+    A dash means zero. A year that is not available, or that lacks a month, is left out.
+    """
+    cells = series.cells
+    faults: list[Fault] = []
     if (twice := cells.duplicated(["year", "month"])).any():
         problem = Text("the year {year} is there twice", "el año {year} está dos veces")(
             year=int(cells.year[twice].iloc[0])
@@ -75,8 +85,9 @@ def by_year(block: Block, series: Series, column: Column, unit: Unit, style: Sty
     text = cells.text.astype("str").replace({"-": f"{STORED}0", "–": f"{STORED}0"})
     values = read_cells({column: text.reset_index(drop=True)}, style, Complaints(block.file, faults))[column.name]
     if faults:
-        raise InputError(Fault(f.file, f.problem, f.fix, int(cells.index[f.row or 0])) for f in faults[:1])
+        first = faults[0]
+        raise refusal(first.file, first.problem, first.fix, int(cells.index[first.row or 0]))
     years = scaled(block.file, block.row, column, values, unit).groupby(cells.year.to_numpy())
     if series.cells.month.nunique() <= 1:
         return years.sum()
-    return (years.mean() if kind_of(column) == "price" else years.sum())[years.count() == 12]
+    return (years.mean() if measure_of(column) == "price" else years.sum())[years.count() == 12]

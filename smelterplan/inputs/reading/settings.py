@@ -28,6 +28,7 @@ _NAMED = {slug(name): column for column in _ALL for name in (column.name, column
 
 
 def settings_score(cells: Sequence[str]) -> int:
+    """1 if a row starts with a setting's name and has a further cell, or else 0. It picks a file's delimiter."""
     return int(len(cells) > 1 and slug(cells[0]) in _NAMED)
 
 
@@ -49,11 +50,12 @@ def toml_entries(file: str, content: bytes) -> list[Entry]:
 
 
 def _cell(value: Any) -> str:
+    """A TOML value as the text of a cell, so that it is parsed as a sheet's would be."""
     return f"{STORED}{value!r}" if type(value) in (int, float) else str(value).strip()
 
 
 def sheet_entries(grid: Grid) -> list[Entry]:
-    """Names are in the first column and values in the next. What stands above the first setting is a title."""
+    """The entries of a sheet with names in its first column and values in the next. Rows above the first are titles."""
     entries: list[Entry] = []
     for row, name, value, *_ in grid.cells.assign(spare="", other="").itertuples():
         if entries or slug(name) in _NAMED:

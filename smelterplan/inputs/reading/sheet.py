@@ -21,13 +21,21 @@ _MOISTURE = re.compile(r"(pct_)?(moisture|humedad|h2o)(_pct)?")
 
 
 class Sheet:
-    """`named` are the declared columns by position, and `rest` the headers that nothing explains."""
+    """A grid split into its titles, header, row of units, data (`body`) and notes.
+
+    `top` is the header's last row, and `upper` holds the row above it if the header has two. Columns are known by their
+    position: `header` gives the text of each, `named` the declared column that it holds, and `rest` the headers that
+    nothing explains. `figures` are the positions of the columns of numbers.
+    """
 
     def __init__(self, table: Table, grid: Grid, faults: list[Fault]) -> None:
-        self.table, self.grid, self.file = table, grid, grid.file
+        self.table = table
+        self.grid = grid
+        self.file = grid.file
         self.warnings: list[Fault] = []
         rows, texts = find_header(table, grid)
-        self.top, self.titles = rows[-1], grid.cells.loc[: rows[0] - 1]
+        self.top = rows[-1]
+        self.titles = grid.cells.loc[: rows[0] - 1]
         self.upper = grid.cells.loc[rows[0] : self.top - 1]
         check_titles(table, self.file, self.titles, rows[0])
         self.header = {position: text for position, text in texts.items() if not text.startswith("_")}
@@ -41,22 +49,29 @@ class Sheet:
         self.moisture_column = self._take(lambda text: _MOISTURE.fullmatch(slug(text)))
         self.across = self._find_across(body) if "year" in table.keys else None
         columns = {position: table[name] for position, name in self.named.items()}
-        self.figures = [p for p in columns if columns[p].kind == "number"] + list(
-            self.across.columns if self.across else ()
-        )
+        self.figures = [position for position, column in columns.items() if column.kind == "number"]
+        if self.across:
+            self.figures += self.across.columns
         body, self.units = split_units(body, self.figures)
         body = only_data(table, self.file, body, self.header, columns, faults, self.warnings)
         self.body = unmerged(grid, body, self.header, self.figures)
         self.cut_numbers = cut_numbers(grid, self.top, self.body, columns)
 
-    def _take(self, is_it: Callable[[str], object]) -> int | None:
-        position = next((p for p, text in self.rest.items() if is_it(text)), None)
-        self.rest.pop(-1 if position is None else position, None)
+    def _take(self, matches: Callable[[str], object]) -> int | None:
+        """Remove the first matching header from `rest`, and return its position."""
+        position = next((p for p, text in self.rest.items() if matches(text)), None)
+        if position is not None:
+            del self.rest[position]
         return position
 
     def _find_across(self, body: pd.DataFrame) -> Across | None:
-        """A key that no header names is in the corner, under any header or none; or it runs across the columns."""
-        table, rest = self.table, self.rest
+        """Look for the keys that no header names, and return the layout if one of them runs across the columns.
+
+        Such a key may instead be in one of the first two columns, the corner, under any header or none. The columns
+        that are explained here leave `rest`.
+        """
+        table = self.table
+        rest = self.rest
         missing = [key for key in table.keys if key not in self.named.values()]
         across = years_across(table, rest) if "year" in missing else None
         others = {p: text for p, text in rest.items() if not (across and p in across.columns)}
@@ -83,10 +98,12 @@ class Sheet:
         return across
 
     def text_around(self) -> str:
+        """All the text above the header's last row and below the data."""
         margins = (self.titles, self.upper, self.notes)
         return " ".join(plain(cell) for rows in margins for cell in rows.to_numpy().ravel() if cell)
 
     def note_lines(self) -> dict[int, str]:
+        """The text of each note, by its row."""
         return {row: " ".join(plain(cell) for cell in cells if cell) for row, *cells in self.notes.itertuples()}
 
     def marks(self) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""A workbook's cell as text: what Excel shows, with a stored number and a percentage told apart."""
+"""A workbook's cell as text. A stored number gets the prefix STORED, and a percentage is written as Excel shows it."""
 
 import re
 from datetime import date
@@ -19,6 +19,7 @@ def text_of(value: object, as_percentage: bool = False) -> str:
 
 
 def trimmed(file: str, cells: list[str]) -> list[str]:
+    """The row without its trailing empty cells. Raises InputError if it is still too wide."""
     while cells and not cells[-1]:
         cells.pop()
     if len(cells) > MAX_COLUMNS:
@@ -28,5 +29,5 @@ def trimmed(file: str, cells: list[str]) -> list[str]:
 
 @cache
 def is_percentage(number_format: str) -> bool:
-    """A % in quotes or after a backslash is only shown, and does not multiply by 100."""
+    """Whether a number format multiplies by 100. A % in quotes or after a backslash is only shown, and does not."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format or "")

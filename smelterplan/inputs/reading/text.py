@@ -13,7 +13,7 @@ import numpy as np
 from smelterplan.inputs.reading.grid import MAX_COLUMNS, Grid, check_size, grid_of, refusal
 from smelterplan.language.text import Text
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -26,6 +26,7 @@ _MISREAD = re.compile("[ÃÂ][\xa1-\xbf]|[a-z][‡Ž’—œ–‚¢£¤¡](?<![
 
 
 def decode(file: str, content: bytes) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252. Raises InputError if it is in none of them."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")):
         fix = Text(
             "correct its ending, or save it again as CSV UTF-8",
@@ -36,7 +37,7 @@ def decode(file: str, content: bytes) -> str:
             Text("it is a workbook or another binary file, not text", "es un libro u otro archivo binario, y no texto"),
             fix,
         )
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     start = content[:400]
     if encoding is None and start.count(0) > len(start) // 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
@@ -73,7 +74,11 @@ def decode(file: str, content: bytes) -> str:
 
 
 def read_text(file: str, content: bytes, header_score: Callable[[Sequence[str]], int]) -> Grid:
-    """The delimiter is the one that gives the best header. Figures, which may hold commas, have no say in it."""
+    """Read a delimited text file, with the delimiter that its `sep=` line states or else the one that gives the best
+    header.
+
+    The figures are not used to choose the delimiter, since they may hold commas.
+    """
     text = decode(file, content)
     check_size(file, rows=max(text.count("\n"), text.count("\r") // 2))
     if stated := re.match(r'"?sep=([,;\t|])"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
@@ -96,6 +101,7 @@ def _grid(file: str, text: str, delimiter: str) -> Grid:
 
 
 def _rows(file: str, text: str, delimiter: str, delimiters: list[int]) -> Iterator[list[str]]:
+    """The rows, without their trailing empty cells. Each row's count of delimiters is added to `delimiters`."""
     # Spaces after a closing quote are harmless, but the strict reader would refuse them.
     text = re.sub(rf'(?<!")" +(?=[{delimiter}\r\n]|\Z)', '"', text)
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline=None)

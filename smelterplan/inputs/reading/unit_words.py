@@ -38,7 +38,7 @@ BASES = {
 """What can be measured, with each word's size in US$, tonnes, Nm3 or percent."""
 
 SPACED_SLASH = " / "
-"""It divides, or parts a text from its translation."""
+"""A slash between spaces either divides, or separates a text from its translation."""
 PER = frozenset({"/", SPACED_SLASH, "por", "per"})
 YEAR = _set("ano anio year yr annum anual anuales annual annually yearly")
 YEARLY_MASSES = _set("tpa tpy ktpa ktpy mtpa")
@@ -51,7 +51,7 @@ PERIODS = HOUR | REPEATING | _set(
     "mes meses month months dia dias day days d semana semanas week weeks trimestre trimestres quarter quarters "
     "semestre semestres turno shift"
 )  # fmt: skip
-"""All but the year."""
+"""Every period other than the year."""
 
 WET = _set("humeda humedas humedo wet tmh ktmh wmt kwmt")
 FINE = _set("fino finas fine tmf ktmf")
@@ -64,10 +64,10 @@ SUBSTANCES = {
     "copper": _set("cobre copper cu") | FINE,
     "ore": _set("mineral ore"),
 }
-"""What a tonne is of. In `concentrado de cobre`, the one that is first here counts."""
+"""What a tonne may be of. If a unit names two, as `concentrado de cobre` does, the one listed first here counts."""
 
 AMBIGUOUS = {"$": ("usd",), "mt": ("t", "megatonne"), "musd": ("kusd", "mmusd"), "mton": ("t", "megatonne")}
-"""With what each may mean. In Chile, $ is pesos and MUS$ is thousands. Elsewhere they are dollars and millions."""
+"""Ambiguous words and their meanings. In Chile $ is pesos and MUS$ thousands; elsewhere, dollars and millions."""
 FOREIGN = frozenset(AMBIGUOUS) | _set(
     "€ £ ¥ ‰ pesos clp mclp mmclp uf utm eur euro euros meur keur gbp cad aud brl cny rmb jpy chf yuan yuanes yen "
     "yenes "
@@ -79,7 +79,7 @@ FOREIGN = frozenset(AMBIGUOUS) | _set(
 FOREIGN_BESIDE = _set(
     "m short long corta cortas larga largas troy esterlinas sterling canadienses australianos canadian australian"
 )
-"""They make the unit next to them another. M is thousands or millions, as in MUS$."""
+"""Words that make the unit beside them foreign, as in `short tons`. M may be thousands or millions, as in MUS$."""
 
 _FILLERS = _set(
     "de of metrica metricas metric seca secas seco dry cif fob content contenido base basis real reales nominal "
@@ -103,7 +103,7 @@ BREAKDOWNS = _set(
     "peso volumen company mine country product node smelter concentrator origin destination type contract lot project "
     "plant furnace stage lane route pollutant weight volume"
 )
-"""What a table is listed by. `Toneladas por faena` has no denominator."""
+"""What a table may be broken down by. After `por` they are not a denominator, as in `Toneladas por faena`."""
 
 _REWRITES = (
     (r"\bc \s*usd?\$?|\bus \s*c\b", "cusd"),
@@ -121,6 +121,7 @@ _BEFORE_A_SCALE = frozenset({"", "(", "[", "en", "in", "usd"}) | PER
 
 
 def tokens_of(text: str) -> list[str]:
+    """Split a text into folded words, numbers and signs, with the many spellings of units and scales made uniform."""
     text = re.sub(r"\bMT\b", "tm", re.sub(r"\bMt\b", "megatonne", text.replace("_", " ")))
     text = re.sub(r"(?<!\d)10([⁰¹²³⁴-⁹⁻]+)", lambda power: f"10^{power[1].translate(_RAISED)} ", text)
     text = fold(text.replace("%", " pct ").replace("¢", " c ").replace(" / ", " ÷ "))
@@ -132,7 +133,10 @@ def tokens_of(text: str) -> list[str]:
 
 
 def _as_scale(before: str, token: str, after: str) -> str:
-    """In `(1000 t)` and `US$/1.000 Nm3` the number is a scale. In `a ship of 1000 t` it is not."""
+    """The scale word for a power of ten that is used as a scale. Any other token is returned as it is.
+
+    In `(1000 t)` and `US$/1.000 Nm3` the number is a scale. In `a ship of 1000 t` it is not.
+    """
     digits = re.sub("[.,]", "", token)
     is_placed = before in _BEFORE_A_SCALE and (after in STARTS or (before == "usd" and after in {"", ")", *PER}))
     if not (is_placed and re.fullmatch("10+", digits)):

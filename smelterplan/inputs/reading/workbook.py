@@ -18,7 +18,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool], rows: int | None = None) -> dict[str, Grid]:
-    """Each wanted sheet, by its name: all of it, or its first `rows`."""
+    """A grid for each wanted sheet, by the sheet's name. With `rows`, only that many rows of each are read."""
     try:
         sheets = xls_sheets
         if not content.startswith(_OLD_EXCEL):
@@ -46,6 +46,7 @@ def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool], rows
 
 
 def _counts_from_1904(content: bytes) -> bool:
+    """Whether the workbook numbers its days from 1904, and not from 1900."""
     if content.startswith(_OLD_EXCEL):
         import xlrd
 

@@ -11,6 +11,7 @@ from smelterplan.inputs.reading.stored_cells import is_percentage, text_of, trim
 def xls_sheets(
     file: str, content: bytes, wanted: Callable[[str], bool]
 ) -> Iterator[tuple[str, Iterator[list[str]], list[Merge]]]:
+    """The name, rows and merged ranges of each wanted sheet."""
     import xlrd
 
     def text(cell: Any) -> str:

@@ -22,7 +22,7 @@ _NOT_PLAIN = re.compile(rb"""t=["']e["']|\sr=["'][A-Z]{2}""")
 
 
 class _Survey(NamedTuple):
-    """What openpyxl does not tell of a sheet that it streams."""
+    """What openpyxl does not report about a sheet that it streams."""
 
     has_formulas: bool
     is_long_and_plain: bool
@@ -32,6 +32,7 @@ class _Survey(NamedTuple):
 def xlsx_sheets(
     file: str, content: bytes, wanted: Callable[[str], bool]
 ) -> Iterator[tuple[str, Iterator[list[str]], list[Merge]]]:
+    """The name, rows and merged ranges of each wanted sheet."""
     import openpyxl
 
     def opened(data_only: bool) -> Any:
@@ -42,25 +43,26 @@ def xlsx_sheets(
         book = archive.read("xl/workbook.xml")
         content = _without_strict(archive) if _STRICT.search(book) else content
         # Programs that write formulas without working them out store 0, and ask Excel to do it on opening.
-        pending = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
+        uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
         has_percentages = "xl/styles.xml" in archive.namelist() and _PERCENT_FORMAT.search(
             archive.read("xl/styles.xml")
         )
-        values, formulas = opened(data_only=True), None
+        values = opened(data_only=True)
+        formulas = None
         for sheet in (sheet for sheet in values.worksheets if wanted(sheet.title)):
             survey = _survey(sheet)
             if survey.has_formulas:
                 formulas = formulas or opened(data_only=False)
-                rows = _rows(file, sheet, formulas[sheet.title], pending)
+                rows = _rows(file, sheet, formulas[sheet.title], uncalculated)
             elif survey.is_long_and_plain and not has_percentages:
                 rows = _plain_rows(file, content, sheet.title)
             else:
-                rows = _rows(file, sheet, None, pending)
+                rows = _rows(file, sheet, None, uncalculated)
             yield sheet.title, rows, survey.merges
 
 
 def _without_strict(archive: zipfile.ZipFile) -> bytes:
-    """Strict Open XML differs in its namespaces, which is all that keeps openpyxl from reading it."""
+    """A Strict Open XML workbook with the ordinary namespaces, which is all that openpyxl needs to read it."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as ordinary:
         for name in archive.namelist():
@@ -69,17 +71,26 @@ def _without_strict(archive: zipfile.ZipFile) -> bytes:
 
 
 def _survey(sheet: Any) -> _Survey:
-    has_formulas, is_plain, merges, tail, size = False, True, list[Merge](), b"", 0
+    """Scan the sheet's XML in blocks. They overlap, so that a tag at a block's end is not missed."""
+    has_formulas = False
+    is_plain = True
+    merges: list[Merge] = []
+    overlap = b""
+    size = 0
     with sheet_xml(sheet) as xml:
         while block := xml.read(1 << 20):
-            text, tail, size = tail + block, block[-200:], size + len(block)
+            text = overlap + block
+            overlap = block[-200:]
+            size += len(block)
             has_formulas = has_formulas or bool(re.search(rb"[<:]f[ >/]", text))
             is_plain = is_plain and not _NOT_PLAIN.search(text)
-            merges += merges_in(text) if b"mergeCell" in text else ()
+            if b"mergeCell" in text:
+                merges += merges_in(text)
     return _Survey(has_formulas, is_plain and size > LONG_SHEET_BYTES, list(dict.fromkeys(merges)))
 
 
 def _plain_rows(file: str, content: bytes, title: str) -> Iterator[list[str]]:
+    """The rows of a sheet of plain values, read with calamine. Each is freed once it has been yielded."""
     from python_calamine import CalamineWorkbook
 
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
@@ -89,7 +100,11 @@ def _plain_rows(file: str, content: bytes, title: str) -> Iterator[list[str]]:
         yield trimmed(file, [cell if type(cell) is str else text_of(cell) for cell in rows.pop()])
 
 
-def _rows(file: str, sheet: Any, formulas: Any, pending: bool) -> Iterator[list[str]]:
+def _rows(file: str, sheet: Any, formulas: Any, uncalculated: bool) -> Iterator[list[str]]:
+    """A sheet's rows, read with openpyxl. A formula with no stored result becomes NO_VALUE.
+
+    `formulas` is the same sheet opened for its formulas, if it has any. With `uncalculated`, a stored 0 is no result.
+    """
     # The size that a sheet states can be wrong, and rows past it would be skipped.
     sheet.reset_dimensions()
     if formulas:
@@ -97,10 +112,11 @@ def _rows(file: str, sheet: Any, formulas: Any, pending: bool) -> Iterator[list[
     for row, written in zip(sheet.iter_rows(), formulas.iter_rows() if formulas else repeat(()), strict=False):
         cells = ["" if cell.value is None else _text(cell) for cell in row]
         for i, cell in enumerate(written):
+            if cell.data_type != "f":
+                continue
             # A formula that gives empty text is stored with the type `str`.
-            if cell.data_type == "f" and (
-                (row[i].value is None and row[i].data_type != "str") or (pending and row[i].value == 0)
-            ):
+            has_no_result = row[i].value is None and row[i].data_type != "str"
+            if has_no_result or (uncalculated and row[i].value == 0):
                 cells[i] = NO_VALUE
         yield trimmed(file, cells)
 

@@ -23,7 +23,7 @@ _HEADER = re.compile(rf"(?:(.*?)[\s_:(-]+)??{_YEAR}(?![\d.,])\)?[\s_:-]*(.*)")
 
 
 def year_header(text: str) -> tuple[int, str] | None:
-    """The year in a header, and what stands beside it that is no mere mark: `demand_t 2030`, `2030 (kt)`."""
+    """The year in a header such as `demand_t 2030` or `2030 (kt)`, and the words beside it, without any mark."""
     text = re.sub("[¹²³⁴⁵⁶⁷⁸⁹]+$", "*", plain(text))
     if re.fullmatch(r"\d{4}-(01-01|12-31)|(01[-/]01|31[-/]12)[-/]\d{4}", text):
         return int(max(re.split("[-/]", text), key=len)), ""
@@ -36,17 +36,21 @@ def year_header(text: str) -> tuple[int, str] | None:
 
 
 def bare_year(text: str) -> int | None:
+    """The year that the text gives, if it has nothing else but a mark."""
     found = year_header(text)
     return found[0] if found and not found[1] else None
 
 
 def as_years(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Series:
-    """A column of years, without their marks. Dates count if each is the same day of its year."""
-    odd = [cell for cell in cells.unique() if not re.fullmatch(r"[-+]?[\d.,]*", plain(cell))]
-    if not odd:
+    """A column of years, without their marks.
+
+    Dates are taken as their years if all fall on the same day of the year. Otherwise they raise InputError.
+    """
+    not_numbers = [cell for cell in cells.unique() if not re.fullmatch(r"[-+]?[\d.,]*", plain(cell))]
+    if not not_numbers:
         return cells
-    dates = {cell: day for cell in odd if (day := readings_of(cell.split()[0])[0] or month_of(cell))}
-    years = {cell: year for cell in odd if (year := bare_year(cell))}
+    dates = {cell: day for cell in not_numbers if (day := readings_of(cell.split()[0])[0] or month_of(cell))}
+    years = {cell: year for cell in not_numbers if (year := bare_year(cell))}
     if len({(day.month, day.day) for day in dates.values()}) > 1:
         complaints.add(
             column,
@@ -66,5 +70,5 @@ def as_years(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Ser
 
 
 def month_of(cell: str) -> date | None:
-    """`ene-2024` or `2024-01`."""
+    """The first day of a month that is written as `ene-2024` or `2024-01`."""
     return readings_of(f"{cell}-01" if cell[:4].isdigit() else f"01-{cell}")[0]
