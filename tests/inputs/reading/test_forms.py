@@ -114,40 +114,40 @@ def test_a_fault_among_years_across_names_its_own_cell(tmp_path):
     assert (fault.row, fault.column) == (3, "2031")
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "told"),
-    [
-        ("emission_limits", f"{LIMITS}A;so2;2020;1.234;", "row 2, column max_t: '1.234' is ambiguous"),
-        ("emission_limits", f"{LIMITS}A;so2;2020;1,234;", "decimal_mark"),
-        ("emission_limits", f"{LIMITS}A;so2;2020;1,5;0,9\nA;dust;2020;2.5;", "row 3, column max_t: '2.5' is written"),
-        ("emission_limits", f"{LIMITS}A;so2;2020;30%;", "is a percentage"),
-        *(("emission_limits", f"{LIMITS}A;so2;2020;{x};", "is not a number") for x in ("-", "s/i", "inf", "1.23.4")),
-        ("emission_limits", f"{LIMITS}A;so2;2020;#¡REF!;", "Excel's error"),
-        ("emission_limits", f"{LIMITS}TOTAL;;;5;", "row 2: this is a totals row"),
-        ("emission_limits", LIMITS.replace("max_t", "max_tt"), "unknown column 'max_tt' (did you mean 'max_t'?)"),
-        ("emission_limits", LIMITS.replace("min_capture", "máximo_t"), "max_t is there twice"),
-        ("emission_limits", "", "it is empty"),
-        ("emission_limits", f"{LIMITS}A;so2;2020;5;\n{LIMITS}B;so2;2020;5;", "row 3: this row repeats the header"),
-        ("emission_limits", f"{LIMITS};;año;kt/mes;\nA;so2;2020;5;", "row 2: max_t is stated in 'kt/mes'"),
-        ("emission_limits", f"{SOURCED}A,so2,2020,,0,95,,", "row 2, column min_capture: '0,95' could be one number"),
-        ("emission_limits", f"{SOURCED}A,so2,2020,,0,95", "'0,95' could be one number or two, as the row has fewer"),
-        ("emission_limits", f"{SOURCED}A,so2,2020,25,000,,,\nB,so2,2020,,0.9,,", "column max_t: '25,000' could be"),
-        ("blend_limits", "smelter,element,min_pct,max_pct\nA,as,0,5,", "'0,5' could be one number or two"),
-        ("emision_limits", LIMITS, "(did you mean 'emission_limits'?)"),
-        ("concentrate_assays", f"{ASSAYS}M;01/02/2024;1;30;30;1", "date_order"),
-        ("concentrate_assays", f"{ASSAYS}M;31/02/2024;1;30;30;1", "is not a date"),
-        ("concentrate_assays", f"{ASSAYS}M;13/02/2024;1;30;30;1\nM;02/13/2024;1;30;30;1", "cannot be day-first"),
-        ("acid_freight", LANES.replace("12.5", "12,5"), "row 2, column D: '5' is in a column with no header"),
-        ("acid_freight", f"A,B,3\n{LANES}", "row 1: this looks like data"),
-        ("acid_freight", LANES.replace("Ñ", '"Ñ'), "quotation mark"),
-        ("acid_freight", LANES.encode() + "Peñón,B,1".encode("cp1252"), "neither all UTF-8"),
-        ("acid_freight", b"origin,destination,cost_usd_t\nG\xc3\xbcemes,Pe\xf1a,1", "neither all UTF-8"),
-        ("acid_freight", LANES.encode("utf-16")[:-1], "cut short"),
-        ("acid_freight", "origin,destination\nA,B", "cost_usd_t is missing"),
-        ("acid_forecast", "node;2030;2031\nA;1;2", "nothing says which figure"),
-        ("acid_forecast", "node;variable;2030\nA;demand_t;1\nA;demand_t;2", "duplicate key"),
-    ],
-)
+REFUSALS = [
+    ("emission_limits", f"{LIMITS}A;so2;2020;1.234;", "row 2, column max_t: '1.234' is ambiguous"),
+    ("emission_limits", f"{LIMITS}A;so2;2020;1,234;", "decimal_mark"),
+    ("emission_limits", f"{LIMITS}A;so2;2020;1,5;0,9\nA;dust;2020;2.5;", "row 3, column max_t: '2.5' is written"),
+    ("emission_limits", f"{LIMITS}A;so2;2020;30%;", "is a percentage"),
+    *(("emission_limits", f"{LIMITS}A;so2;2020;{x};", "is not a number") for x in ("-", "s/i", "inf", "1.23.4")),
+    ("emission_limits", f"{LIMITS}A;so2;2020;#¡REF!;", "Excel's error"),
+    ("emission_limits", f"{LIMITS}TOTAL;;;5;", "row 2: this is a totals row"),
+    ("emission_limits", LIMITS.replace("max_t", "max_tt"), "unknown column 'max_tt' (did you mean 'max_t'?)"),
+    ("emission_limits", LIMITS.replace("min_capture", "máximo_t"), "max_t is there twice"),
+    ("emission_limits", "", "it is empty"),
+    ("emission_limits", f"{LIMITS}A;so2;2020;5;\n{LIMITS}B;so2;2020;5;", "row 3: this row repeats the header"),
+    ("emission_limits", f"{LIMITS};;año;kt/mes;\nA;so2;2020;5;", "row 2: max_t is stated in 'kt/mes'"),
+    ("emission_limits", f"{SOURCED}A,so2,2020,,0,95,,", "row 2, column min_capture: '0,95' could be one number"),
+    ("emission_limits", f"{SOURCED}A,so2,2020,,0,95", "'0,95' could be one number or two, as the row has fewer"),
+    ("emission_limits", f"{SOURCED}A,so2,2020,25,000,,,\nB,so2,2020,,0.9,,", "column max_t: '25,000' could be"),
+    ("blend_limits", "smelter,element,min_pct,max_pct\nA,as,0,5,", "'0,5' could be one number or two"),
+    ("emision_limits", LIMITS, "(did you mean 'emission_limits'?)"),
+    ("concentrate_assays", f"{ASSAYS}M;01/02/2024;1;30;30;1", "date_order"),
+    ("concentrate_assays", f"{ASSAYS}M;31/02/2024;1;30;30;1", "is not a date"),
+    ("concentrate_assays", f"{ASSAYS}M;13/02/2024;1;30;30;1\nM;02/13/2024;1;30;30;1", "cannot be day-first"),
+    ("acid_freight", LANES.replace("12.5", "12,5"), "row 2, column D: '5' is in a column with no header"),
+    ("acid_freight", f"A,B,3\n{LANES}", "row 1: this looks like data"),
+    ("acid_freight", LANES.replace("Ñ", '"Ñ'), "quotation mark"),
+    ("acid_freight", LANES.encode() + "Peñón,B,1".encode("cp1252"), "neither all UTF-8"),
+    ("acid_freight", b"origin,destination,cost_usd_t\nG\xc3\xbcemes,Pe\xf1a,1", "neither all UTF-8"),
+    ("acid_freight", LANES.encode("utf-16")[:-1], "cut short"),
+    ("acid_freight", "origin,destination\nA,B", "cost_usd_t is missing"),
+    ("acid_forecast", "node;2030;2031\nA;1;2", "nothing says which figure"),
+    ("acid_forecast", "node;variable;2030\nA;demand_t;1\nA;demand_t;2", "duplicate key"),
+]
+
+
+@pytest.mark.parametrize(("name", "content", "told"), REFUSALS)
 def test_refusals(tmp_path, name, content, told):
     assert told in faults_of(tmp_path / f"{name}.csv", content)
 

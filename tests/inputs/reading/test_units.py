@@ -61,21 +61,21 @@ def test_other_units(tmp_path, name, content, column, value):
     assert table_of(tmp_path / f"{name}.csv", content)[column][0] == pytest.approx(value)
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "told"),
-    [
-        ("concentrate_assays", ASSAYS.format("t_húmedas", "as_pct", 100, 1), "but tonnes must be dry"),
-        ("concentrate_assays", ASSAYS.format("wet_t", "as_pct;moisture", 100, "1;0,09"), "with 9 for 9%"),
-        ("concentrate_assays", "Leyes en ppm\n" + ASSAYS.format("dry_t", "as_pct", 100, 1), "it says 'ppm', which"),
-        ("concentrate_forecast", "Miles de TM\n;2030\nAlta;1437200", "too large for that"),
-        ("concentrate_forecast", f"Toneladas por día\n{WIDE}", "it says 'toneladas por dia'"),
-        ("concentrate_forecast", f"Miles de t\n{WIDE}Nota: millones de t", "it says both"),
-        ("acid_forecast", "nodo;año;Demanda;Oferta\nA;2030;1;3", "the column 'Demanda' states no unit"),
-        ("acid_freight", "Tarifas en pesos por tonelada\norigin;destination;cost_usd_t\nA;B;9000", "it says 'pesos"),
-        ("budgets", "MUS$\nfrom_year;to_year;max_capex_usd\n2030;2035;800", "it says 'mUS$'"),
-        ("prices", "(c/lb)\n" + PRICES.format("cobre_usd_t") + "2030;400;80;8;90;20", "as a whole"),
-    ],
-)
+REFUSED_UNITS = [
+    ("concentrate_assays", ASSAYS.format("t_húmedas", "as_pct", 100, 1), "but tonnes must be dry"),
+    ("concentrate_assays", ASSAYS.format("wet_t", "as_pct;moisture", 100, "1;0,09"), "with 9 for 9%"),
+    ("concentrate_assays", "Leyes en ppm\n" + ASSAYS.format("dry_t", "as_pct", 100, 1), "it says 'ppm', which"),
+    ("concentrate_forecast", "Miles de TM\n;2030\nAlta;1437200", "too large for that"),
+    ("concentrate_forecast", f"Toneladas por día\n{WIDE}", "it says 'toneladas por dia'"),
+    ("concentrate_forecast", f"Miles de t\n{WIDE}Nota: millones de t", "it says both"),
+    ("acid_forecast", "nodo;año;Demanda;Oferta\nA;2030;1;3", "the column 'Demanda' states no unit"),
+    ("acid_freight", "Tarifas en pesos por tonelada\norigin;destination;cost_usd_t\nA;B;9000", "it says 'pesos"),
+    ("budgets", "MUS$\nfrom_year;to_year;max_capex_usd\n2030;2035;800", "it says 'mUS$'"),
+    ("prices", "(c/lb)\n" + PRICES.format("cobre_usd_t") + "2030;400;80;8;90;20", "as a whole"),
+]
+
+
+@pytest.mark.parametrize(("name", "content", "told"), REFUSED_UNITS)
 def test_a_unit_that_is_not_plain_is_refused_with_one_fault(tmp_path, name, content, told):
     found = faults_of(tmp_path / f"{name}.csv", content)
     assert told in found and "\n" not in found and "did you mean" not in found
