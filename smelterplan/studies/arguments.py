@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.spelling import fold
 from smelterplan.inputs.case.start import start_of
+from smelterplan.inputs.scenarios.apply import scenario_named, scenario_names
 from smelterplan.inputs.scenarios.steps import StepError, spelt
 from smelterplan.language.text import Text
 
@@ -17,6 +19,16 @@ def name_among(text: str, names: Iterable[str], kind: str) -> str:
         raise UsageError(
             Text("{problem}. Fix: {fix}.", "{problem}. Solución: {fix}.")(problem=error.problem, fix=error.fix)
         ) from None
+
+
+def scenarios_in(case: Case, text: str, ignoring: str | None = None) -> list[str]:
+    """The scenarios that `text` names, as the case spells them. Raises InputError for one that the case lacks.
+
+    `a+b` names both, unless one scenario has that whole name. The name `ignoring` stands for no scenario.
+    """
+    is_one_name = fold(text) in map(fold, scenario_names(case))
+    parts = [text] if is_one_name else text.split("+")
+    return [scenario_named(case, part.strip()) for part in parts if fold(part) != ignoring]
 
 
 def year_in_horizon(case: Case, year: int, flag: str) -> int:

@@ -10,7 +10,7 @@ from typing import Any
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.language.text import Text
-from smelterplan.studies import comparison, new_smelter, regret
+from smelterplan.studies import new_smelter, regret
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.answer import Answer
 from smelterplan.studies.build import build
@@ -18,9 +18,12 @@ from smelterplan.studies.hedge.question import hedge
 from smelterplan.studies.joint import joint
 from smelterplan.studies.keep import keep
 from smelterplan.studies.margins.question import margins
+from smelterplan.studies.scenarios import scenarios
+from smelterplan.studies.sensitivity import COPPER_PRICE, sensitivity
 from smelterplan.studies.standard.question import standard
 from smelterplan.studies.study import Question
 from smelterplan.studies.sweep import Sweep
+from smelterplan.studies.technology import technology as technology_study
 
 Figures = Sequence[float] | float | None
 Names = Sequence[str] | str
@@ -52,22 +55,23 @@ def _new_smelter(
 
 def _sensitivity(
     sweep: Sweep,
-    vary: str = comparison.COPPER_PRICE,
+    vary: str = COPPER_PRICE,
     scale: Figures = None,
     add: Figures = None,
     set: Figures = None,
     rows: str | None = None,
     from_year: int | None = None,
 ) -> Answer:
-    return comparison.sensitivity(sweep, *_one_of([0.75, 1.25], scale=scale, add=add, set=set), vary, rows, from_year)
+    values, action = _one_of([0.75, 1.25], scale=scale, add=add, set=set)
+    return sensitivity(sweep, values, action, vary, rows, from_year)
 
 
 def _technology(sweep: Sweep, technology: str, capital: Figures = 0.5) -> Answer:
-    return comparison.technology(sweep, technology, _figures("capital", capital))
+    return technology_study(sweep, technology, _figures("capital", capital))
 
 
 def _scenarios(sweep: Sweep, compare: Names = ()) -> Answer:
-    return comparison.scenarios(sweep, _listed(compare))
+    return scenarios(sweep, _listed(compare))
 
 
 def _regret(sweep: Sweep, compare: Names = ()) -> Answer:

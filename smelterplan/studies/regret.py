@@ -17,8 +17,8 @@ from smelterplan.report.rendering.blocks import Bars, Block, Bullets, Column, Se
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.arguments import soonest_years
-from smelterplan.studies.comparison import scenario_points
 from smelterplan.studies.points import Difference, Point, Result
+from smelterplan.studies.scenarios import scenario_points
 from smelterplan.studies.sentences import ranged, value_name, without_plan
 from smelterplan.studies.sweep import Sweep
 

@@ -6,11 +6,11 @@ from pytest import approx
 from smelterplan.errors import UsageError
 from smelterplan.language.text import show
 from smelterplan.studies.build import build
-from smelterplan.studies.comparison import sensitivity
 from smelterplan.studies.hedge.question import hedge
 from smelterplan.studies.keep import keep
 from smelterplan.studies.margins.question import margins
 from smelterplan.studies.points import Difference
+from smelterplan.studies.sensitivity import sensitivity
 from smelterplan.studies.sentences import ranged
 from smelterplan.studies.study import conduct
 from tests.support.studies import MARGIN, SO2_PER_T, case_of

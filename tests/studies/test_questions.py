@@ -11,14 +11,16 @@ from smelterplan.report.rendering.blocks import Lines
 from smelterplan.report.rendering.terminal import print_document
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.build import build
-from smelterplan.studies.comparison import scenarios, sensitivity, technology
 from smelterplan.studies.folder import write_study
 from smelterplan.studies.joint import joint
 from smelterplan.studies.keep import keep
 from smelterplan.studies.new_smelter import new_smelter
 from smelterplan.studies.regret import regret
+from smelterplan.studies.scenarios import scenarios
+from smelterplan.studies.sensitivity import sensitivity
 from smelterplan.studies.standard.question import standard
 from smelterplan.studies.study import conduct
+from smelterplan.studies.technology import technology
 from tests.support.studies import ACID_PER_T, MARGIN, SO2_PER_T, STATE_MARGIN, case_of, said, table, told
 
 FULL = 100_000 * MARGIN

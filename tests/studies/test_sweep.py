@@ -12,9 +12,9 @@ from smelterplan.runs.audit import audit_run
 from smelterplan.runs.folder import open_run
 from smelterplan.studies import workers
 from smelterplan.studies.attribution import at_prices_of, by_smelter, change_by_source
-from smelterplan.studies.comparison import sensitivity
 from smelterplan.studies.keep import keep
 from smelterplan.studies.points import difference
+from smelterplan.studies.sensitivity import sensitivity
 from smelterplan.studies.study import conduct
 from tests.support.studies import ACID_PER_T, MARGIN, SolverHere, case_of, said, table, told
 

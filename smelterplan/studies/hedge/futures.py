@@ -7,14 +7,14 @@ from typing import Any
 
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
-from smelterplan.inputs.case.spelling import fold
-from smelterplan.inputs.scenarios.apply import scenario_named, scenario_names
 from smelterplan.language.text import Text
 from smelterplan.model.data import Data
+from smelterplan.studies.arguments import scenarios_in
 from smelterplan.studies.points import Point
 from smelterplan.studies.sweep import Sweep
 
 BASE = "base"
+"""The future with no scenario, even if the case has a scenario of that name."""
 Asked = Mapping[str, float] | Sequence[str] | str
 """Each future's weight, or words such as `glut=0.7`."""
 
@@ -46,7 +46,7 @@ def futures_of(sweep: Sweep, asked: Asked) -> list[Future]:
         )
     futures: dict[str, Future] = {}
     for text, weight in pairs:
-        names = _scenarios_in(sweep.case, text)
+        names = scenarios_in(sweep.case, text, ignoring=BASE)
         if (name := "+".join(names) or BASE) in futures:
             raise UsageError(
                 Text(
@@ -77,12 +77,6 @@ def _pairs(asked: Asked) -> list[tuple[str, float]]:
             )
         pairs.append((str(name), weight))
     return pairs
-
-
-def _scenarios_in(case: Case, text: str) -> list[str]:
-    """`a+b` is both together. `base` is none, even if a scenario has that name."""
-    parts = [text] if fold(text) in map(fold, scenario_names(case)) else text.split("+")
-    return [scenario_named(case, part.strip()) for part in parts if fold(part.strip()) != BASE]
 
 
 def year_of_learning(case: Case, year: int | None) -> int:
