@@ -19,13 +19,16 @@ from smelterplan.studies.answer import Answer
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
 
-_LANES_IN_ANSWER, _LANES_LISTED, _LINES_DRAWN, _LEAST_T = 3, 12, 6, 1.0
+_LANES_IN_ANSWER = 3
+_LANES_LISTED = 12
+_LINES_DRAWN = 6
+_LEAST_T = 1.0
 _LANE = Text("{origin} → {destination}")
 _IMPORTS = Text("Imports into {region}", "Importaciones a {region}")
 _EXPORTS = Text("Exports from {region}", "Exportaciones desde {region}")
 
 Traffic = list[tuple[Words, pd.Series]]
-"""Tonnes in each year, the highest peak first."""
+"""Each lane's or port's name and its tonnes in each year, with the highest peak first."""
 
 
 def acid_lanes(sweep: Sweep) -> Answer:
@@ -40,8 +43,10 @@ def acid_lanes(sweep: Sweep) -> Answer:
     (result,) = sweep.plan([sweep.point()])
     if not result.has_plan:
         return Answer(title, [without_plan(result)], None, [], [], [result])
-    flows, case = result.run.plan["acid_flows"], sweep.case
-    region = sweep.case["acid_nodes"].set_index("node").region
+    case = sweep.case
+    flows = result.run.plan["acid_flows"]
+    region = case["acid_nodes"].set_index("node").region
+    # An import starts, and an export ends, at a place that has no region.
     start, end = flows.origin.map(region), flows.destination.map(region)
     inland = flows[start.notna() & end.notna() & (flows.origin != flows.destination)]
     lanes = [(_LANE(origin=a, destination=b), rows) for (a, b), rows in inland.groupby(["origin", "destination"])]

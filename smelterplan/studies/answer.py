@@ -15,14 +15,23 @@ Records = Sequence[Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Finding:
+    """One amount of money that a study reports: a row of its answer's table, and of `findings` in study.json."""
+
     name: str
     label: Words
     amount: Difference | None
     before: Result | None
     after: Result | None
-    """Who pays is worked out from the plan `before` to this one."""
+    """Who pays is worked out from the change between the plans `before` and `after`."""
     more: Mapping[str, Any] = field(default_factory=dict)
     """Further keys for study.json."""
+
+    @property
+    def compared_plans(self) -> tuple[Result, Result] | None:
+        """`before` and `after`, if the amount is known and both have a plan."""
+        if self.amount and self.before and self.before.has_plan and self.after and self.after.has_plan:
+            return self.before, self.after
+        return None
 
 
 @dataclass(frozen=True)
@@ -35,10 +44,11 @@ class Answer:
     findings: Sequence[Finding]
     sections: Sequence[Section]
     shown: Sequence[Result]
-    """The results that it rests on."""
+    """The results that the answer rests on."""
     records: Mapping[str, Records] = field(default_factory=dict)
+    """Further tables for study.json, by name."""
     across_views: Callable[[Sequence["Answer"]], tuple[list[Section], Mapping[str, Records]]] = lambda _: ([], {})
-    """What the study adds once it has the answer of every view."""
+    """Given the answer of every view, it returns further sections and further tables for study.json."""
     opening: Sequence[Words] = ()
     """Paragraphs that answer the question better than any one view does. They stand before the views' answers."""
     closing: Sequence[Words] = ()

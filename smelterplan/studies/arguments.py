@@ -1,4 +1,4 @@
-"""Checking what a study is asked against its case."""
+"""Checking a study's arguments against its case."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ from smelterplan.language.text import Text
 
 
 def name_among(text: str, names: Iterable[str], kind: str) -> str:
-    """The name as the case spells it."""
+    """The name as the case spells it. Raises UsageError if it is none of `names`."""
     try:
         return spelt(text, names, kind)
     except StepError as error:
@@ -44,19 +44,24 @@ def year_in_horizon(case: Case, year: int, flag: str) -> int:
 
 def soonest_years(case: Case) -> dict[str, int]:
     """For each project that is still a decision, the first year in which it could be in service."""
-    projects, commitments = case["projects"], case["commitments"]
-    projects = projects[~projects.project.isin(commitments["name"][commitments.action == "built"])]
+    commitments = case["commitments"]
+    already_built = commitments["name"][commitments.action == "built"]
+    projects = case["projects"][~case["projects"].project.isin(already_built)]
     years = projects.earliest_year.clip(lower=case.settings.first_year + projects.lead_years)
     return {name: int(year) for name, year in zip(projects.project, years, strict=True) if year in case.years}
 
 
 def candidates(case: Case) -> list[str]:
     """The smelters that have never had a furnace."""
-    capacity, furnaces = start_of(case).capacity, case["furnaces"]
-    return sorted(set(furnaces.smelter) - set(furnaces.smelter[furnaces.furnace.map(capacity) > 0]))
+    furnaces = case["furnaces"]
+    exists = furnaces.furnace.map(start_of(case).capacity) > 0
+    return sorted(set(furnaces.smelter) - set(furnaces.smelter[exists]))
 
 
 def is_committed(case: Case, names: Iterable[str]) -> bool:
-    """If so, a study's step may loosen the case, and the case's own bound would not hold for it."""
+    """Whether a commitment decides on any of these smelters or projects.
+
+    If one does, a study that overrules it may loosen the case, and the case's own bound would then not hold.
+    """
     decided = case["commitments"].query("action in ('build', 'built', 'forbid', 'keep', 'close', 'closed')")
     return bool(decided["name"].isin(list(names)).any())

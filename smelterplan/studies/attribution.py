@@ -19,34 +19,37 @@ _SELDOM = ("smelting_credits", "overhauls", "idling", "emission_taxes", "damages
 
 
 def by_smelter(result: Result) -> pd.Series:
-    """Its value added."""
+    """Each smelter's part of the plan's value added."""
     parts = value_sources.value_sources(result.run.case, result.run.plan)
     return parts.groupby("smelter").discounted_usd.sum().reindex(result.run.case["smelters"].smelter, fill_value=0.0)
 
 
 def change_by_source(a: Result, b: Result) -> pd.Series:
-    """From `a` to `b`, by the keys of `SOURCES`. It sums to the change in the value of their view."""
+    """The change in value from `a` to `b`, split by the keys of `SOURCES`. The parts add up to the whole change."""
     if a.point.national:
         return _in_order(national_sources(b) - national_sources(a))
-    change, price = _own_sources(b) - _own_sources(a), acid_price_effect(a, b)
-    change["acid_volume"], change["acid_price"] = change.pop("acid_sales") - price, price
+    change = _smelters_sources(b) - _smelters_sources(a)
+    price_effect = acid_price_effect(a, b)
+    change["acid_volume"] = change.pop("acid_sales") - price_effect
+    change["acid_price"] = price_effect
     return _in_order(change)
 
 
 def national_sources(result: Result) -> pd.Series:
-    """They sum to its national value. Raises InputError if it has none."""
+    """The plan's national value, split by source. Raises InputError if it has no national value."""
     lines = national_lines(result.point.case, result.run.plan).groupby("line").discounted_usd.sum()
-    own = _own_sources(result).drop(["acid_sales", "emission_taxes"])
-    return pd.concat([own, lines.reindex(["acid_supply", "damages"], fill_value=0.0)])
+    without_transfers = _smelters_sources(result).drop(["acid_sales", "emission_taxes"])
+    return pd.concat([without_transfers, lines.reindex(["acid_supply", "damages"], fill_value=0.0)])
 
 
-def _own_sources(result: Result) -> pd.Series:
+def _smelters_sources(result: Result) -> pd.Series:
+    """The plan's value added, split by source."""
     parts = value_sources.value_sources(result.run.case, result.run.plan)
     return parts.groupby("source").discounted_usd.sum().reindex(list(value_sources.SOURCES), fill_value=0.0)
 
 
 def _in_order(change: pd.Series) -> pd.Series:
-    """Sources that many cases lack are listed only if they change."""
+    """Put the sources in the order of `SOURCES`. Those that many cases lack are listed only if they change."""
     return change[[name for name in SOURCES if name in change and (change[name] or name not in _SELDOM)]]
 
 

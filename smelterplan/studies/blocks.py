@@ -27,13 +27,14 @@ DISCOUNTED = Text("US$ million, discounted", "Millones de US$ descontados")
 
 
 def whose(national: bool) -> Text:
+    """The heading of a view's column of amounts."""
     if national:
         return Text("To the country", "Para el país")
     return Text("To the smelters, in the market", "Para las fundiciones, en el mercado")
 
 
 def answer_table(title: Words, findings: Sequence[Finding], national: bool, style: str = "+m") -> Table:
-    """Each finding's amount and range. In place of an amount that is not known, why."""
+    """A table of each finding's amount and range. Where a plan is lacking, its status stands in for the amount."""
     rows: list[list[Any]] = []
     for finding in findings:
         sides = [result for result in (finding.after, finding.before) if result]
@@ -52,10 +53,12 @@ def answer_table(title: Words, findings: Sequence[Finding], national: bool, styl
 
 
 def _range(found: Difference, unsettled: bool) -> Words:
-    span = Text("{low:m}\u00a0to\u00a0{high:m}", "{low:m}\u00a0a\u00a0{high:m}")(**vars(found))
+    span = Text("{low:m}\u00a0to\u00a0{high:m}", "{low:m}\u00a0a\u00a0{high:m}")(low=found.low, high=found.high)
     parts = [span if math.isfinite(found.high - found.low) else Text("none", "ninguno")]
-    parts += [Text("undecided", "sin decidir")] * (not found.decided)
-    parts += [Text("no equilibrium", "sin equilibrio")] * unsettled
+    if not found.decided:
+        parts.append(Text("undecided", "sin decidir"))
+    if unsettled:
+        parts.append(Text("no equilibrium", "sin equilibrio"))
     return joined(parts, "; ")
 
 
@@ -77,17 +80,19 @@ def millions(values: Iterable[float | None]) -> list[float | None]:
 
 
 def cells(found: Difference | None) -> list[Any]:
-    """For a column of differences, then `RANGE` and `DECIDED`."""
+    """A difference as four cells: the amount, the two columns of `RANGE`, and `DECIDED`."""
     return [found.change, found.low, found.high, found.decided] if found else [None] * 4
 
 
 def ranged_series(name: Words, found: Sequence[Difference], **more: Any) -> Series:
-    low, high = millions(each.low for each in found), millions(each.high for each in found)
-    return Series(name, millions(each.change for each in found), low=low, high=high, **more)
+    """A chart's series of differences in US$ million, each with its range."""
+    low = millions(amount.low for amount in found)
+    high = millions(amount.high for amount in found)
+    return Series(name, millions(amount.change for amount in found), low=low, high=high, **more)
 
 
 def named(result: Result) -> Words:
-    """Its label and, if it has no plan, why."""
+    """A result's label, followed by its status if it has no plan."""
     return result.label if result.has_plan else with_unit(result.label, terms.STATUSES[result.status])
 
 
@@ -98,12 +103,11 @@ def value_and_gap(result: Result, *, npv: bool = False) -> list[float | None]:
 
 
 def values(reference: Result, others: Sequence[Result], *, npv: bool = False) -> Table:
-    """Each plan's value, and its difference from the first."""
+    """A table of each plan's value, and of its difference from the reference."""
     name = terms.NPV if npv else value_name(reference.point.national)
-    rows = [
-        [named(r), *value_and_gap(r, npv=npv), *cells(difference(reference, r, npv=npv) if i else None)]
-        for i, r in enumerate([reference, *others])
-    ]
+    rows = [[named(reference), *value_and_gap(reference, npv=npv), *cells(None)]]
+    for other in others:
+        rows.append([named(other), *value_and_gap(other, npv=npv), *cells(difference(reference, other, npv=npv))])
     columns = [PLAN, Column(name, "m"), Column(terms.GAP, "pct2"), Column(DIFFERENCE, "+m"), *RANGE, DECIDED]
     return Table(columns, rows, with_unit(name, MILLION_USD))
 
@@ -123,7 +127,9 @@ def pair(a: Result, b: Result, *beside: Result) -> list[Section]:
     """Two plans side by side, with any others `beside` them, and where the difference of the two comes from."""
     sections = [Section(Text("The two plans", "Los dos planes"), [values(a, [b, *beside])])]
     if found := difference(a, b):
-        sections += [_by_source(a, b, found), *([] if a.point.national else [_by_smelter(a, b)])]
+        sections.append(_by_source(a, b, found))
+        if not a.point.national:
+            sections.append(_by_smelter(a, b))
     return [*sections, decisions([a, b, *beside]), emissions([a, b, *beside])]
 
 
@@ -137,8 +143,9 @@ def emissions(results: Sequence[Result]) -> Section:
 
 
 def _yearly_totals(result: Result, columns: list[str]) -> pd.Series:
-    """Over all smelters, as a mean of every year that the plan covers."""
-    case, table = result.run.case, result.run.plan["smelter_years"]
+    """Each column's sum over the smelters, as a mean of every year that the plan covers."""
+    case = result.run.case
+    table = result.run.plan["smelter_years"]
     return table[columns].mul(years_in(case, table.year), axis=0).sum() / (case.end_year - case.years[0])
 
 

@@ -15,9 +15,12 @@ Pair = tuple[Result, Result]
 
 @dataclass(frozen=True)
 class Lever:
+    """The input whose break-even value is sought."""
+
     start: float
     """The input's value in the case."""
     plan_at: Callable[[float], Pair]
+    """Plans both choices at a value of the input."""
     slope: Callable[[Pair], float]
     """US$ that the second plan gains on the first for each unit of the input, with both held as they are."""
     least_slope: Callable[[Pair], float] = lambda _: 0.0
@@ -44,11 +47,16 @@ class BreakEven:
 
 
 def break_even(lever: Lever, pair: Pair, rounds: int) -> BreakEven:
-    """From the two plans at the case's own value, with at most `rounds` further trials."""
+    """Find the break-even value, starting from the two plans at the case's own, in at most `rounds` further trials."""
     trials = [Trial(lever.start, pair, difference(*pair))]
-    while (gain := (last := trials[-1]).gain) and gain.decided and len(trials) <= rounds:
-        slope, least = lever.slope(last.pair), lever.least_slope(last.pair)
-        slope = max(slope, least) if least else slope
+    while len(trials) <= rounds:
+        last = trials[-1]
+        gain = last.gain
+        if gain is None or not gain.decided:
+            break
+        slope = lever.slope(last.pair)
+        if least := lever.least_slope(last.pair):
+            slope = max(slope, least)
         # Rounded, so that a trial has a readable name, and is found again by the same command.
         at = max(float(f"{last.at - gain.change / slope:.4g}"), lever.lowest) if slope else last.at
         if at in (trial.at for trial in trials):
@@ -64,5 +72,6 @@ def break_even(lever: Lever, pair: Pair, rounds: int) -> BreakEven:
     if not slope or (lever.least_slope(last.pair) and slope < 0):
         return BreakEven(trials, None, False)
     at, *ends = (max(last.at - usd / slope, lever.lowest) for usd in (last.gain.change, last.gain.low, last.gain.high))
-    level = not last.gain.decided or math.isclose(at, last.at, rel_tol=1e-3)
-    return BreakEven(trials, Difference(at, min(ends), max(ends), True), level and math.isfinite(ends[0] - ends[1]))
+    are_level = not last.gain.decided or math.isclose(at, last.at, rel_tol=1e-3)
+    confirmed = are_level and math.isfinite(ends[0] - ends[1])
+    return BreakEven(trials, Difference(at, min(ends), max(ends), True), confirmed)

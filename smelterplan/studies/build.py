@@ -12,9 +12,14 @@ from smelterplan.studies.sweep import Side, Sweep
 
 
 def build(sweep: Sweep, project: str, year: int | None = None, size: float | None = None) -> Answer:
-    """In service in `year`, against never. Forced with no year, a poor project would be put off and seem harmless."""
+    """Compare having the project in service in `year` with never building it.
+
+    A year is always fixed: by default the plan's own choice, or else the soonest. If the project were forced with no
+    year, a poor one would be put off to the end, and would seem harmless.
+    """
     case = sweep.case
-    name, soonest = name_among(project, case["projects"].project, "project"), soonest_years(case)
+    name = name_among(project, case["projects"].project, "project")
+    soonest = soonest_years(case)
     if name not in soonest:
         raise UsageError(
             Text(
@@ -31,16 +36,18 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
         )
     never = sweep.point(Text("Without {name}", "Sin {name}")(name=name), [Step("forbid", rows=name)])
     if size is not None:
-        # A size that cannot be is refused before anything is solved.
+        # Making this point refuses a size outside the project's limits, before anything is solved.
         sweep.point("--size", [Step("force", rows=name, value=size)])
     (free,) = sweep.plan([sweep.point()])
     chosen = free.decisions.built.get(name) if free.has_plan else None
-    said = {"name": name, "year": (year := year or chosen or soonest[name])}
-    label = Text("With {name} in {year}", "Con {name} en {year}")(**said)
+    year = year or chosen or soonest[name]
+    label = Text("With {name} in {year}", "Con {name} en {year}")(name=name, year=year)
     forced = sweep.point(label, [Step("force", rows=name, from_year=year, value=size)])
     stricter = not is_committed(case, [name])
     free, without, built = sweep.sides(
-        free, Side(never, chosen is None, stricter), Side(forced, chosen == year and size is None, stricter)
+        free,
+        Side(never, met=chosen is None, stricter=stricter),
+        Side(forced, met=chosen == year and size is None, stricter=stricter),
     )
     conclusion = verdict(
         without,
@@ -48,11 +55,11 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
         b_wins=Text(
             "Building {name} for {year} gains {amount}, against never building it.",
             "Construir {name} para {year} gana {amount}, frente a no construirlo.",
-        )(**said),
+        )(name=name, year=year),
         a_wins=Text(
             "Building {name} for {year} loses {amount}, against never building it.",
             "Construir {name} para {year} pierde {amount}, frente a no construirlo.",
-        )(**said),
+        )(name=name, year=year),
     )
     if free.has_plan:
         chosen = free.decisions.built.get(name)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.sources import source_counts
-from smelterplan.language.text import Text, Words, show
+from smelterplan.language.text import Text, Words
 from smelterplan.report.horizon_warning import LARGE_SHARE, horizon_warning, residual_value_usd
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.points import Result
@@ -14,7 +14,7 @@ from smelterplan.studies.sweep import Sweep
 
 def caveats(sweeps: Sequence[Sweep], shown: Sequence[Result]) -> Iterator[Words]:
     results = [result for sweep in sweeps for result in sweep.results.values()]
-    if failed := list({show(r.label, "en"): r.label for r in results if r.status == "failed"}.values()):
+    if failed := list(dict.fromkeys(result.label for result in results if result.status == "failed")):
         yield Text(
             "Warning: these plans failed: {names}. The same command tries them again.",
             "Advertencia: fallaron estos planes: {names}. El mismo comando los intenta de nuevo.",
@@ -27,7 +27,8 @@ def caveats(sweeps: Sequence[Sweep], shown: Sequence[Result]) -> Iterator[Words]
             "Advertencia: {count} de {all} planes no se demostraron dentro de la brecha pedida; la mayor es "
             "{gap:pct2}. Los rangos lo consideran: en el mercado, a los precios del ácido de cada plan.",
         )(count=len(gaps), all=len(planned), gap=Text("unknown", "desconocida") if math.inf in gaps else max(gaps))
-    yield from filter(None, map(_unsettled, {result.run.path: result for result in reversed(shown)}.values()))
+    first_with_run = {result.run.path: result for result in reversed(shown)}
+    yield from filter(None, map(_unsettled, first_with_run.values()))
     counts = source_counts(sweeps[0].case)
     if weak := counts.rows[counts.kind.isin(["assumed", "synthetic"])].sum():
         yield Text(
@@ -36,7 +37,8 @@ def caveats(sweeps: Sequence[Sweep], shown: Sequence[Result]) -> Iterator[Words]
             "El {share:pct0} de las filas de datos es supuesto o sintético. Los rangos cubren solo las brechas del "
             "cálculo, no la incertidumbre de los datos.",
         )(share=weak / counts.rows.sum())
-    if sweeps[0].options.acid_price is None and len(counts.query("table == 'acid_contracts' and kind == 'synthetic'")):
+    synthetic_contracts = counts.query("table == 'acid_contracts' and kind == 'synthetic'")
+    if sweeps[0].options.acid_price is None and len(synthetic_contracts):
         yield Text(
             "The acid contracts behind the market's prices are synthetic. National values do not rest on them.",
             "Los contratos de ácido tras los precios de mercado son sintéticos. Los valores nacionales no dependen de "
@@ -54,19 +56,23 @@ def horizon_caveat(case: Case, answers: Sequence[Answer]) -> list[Text]:
 
 def _residual_in(finding: Finding) -> float:
     """The part of a finding that is residual value, if that is a large part of it, and otherwise 0."""
-    before, after = finding.before, finding.after
-    if not (finding.amount and before and before.has_plan and after and after.has_plan):
+    if (plans := finding.compared_plans) is None:
         return 0.0
+    assert finding.amount
+    before, after = plans
     part = abs(residual_value_usd(after.run.plan) - residual_value_usd(before.run.plan))
     return part if part >= max(LARGE_SHARE * abs(finding.amount.change), 1e-3 * after.scale) else 0.0
 
 
 def _unsettled(result: Result) -> Text | None:
-    """With no equilibrium, the plans on the two sides of a flip can differ by far more than either's gap."""
+    """A warning for a run that found no equilibrium, if the plans that it tried differ by more than the gap.
+
+    Plans on the two sides of a decision that keeps flipping can differ by far more than the gap of either.
+    """
     if result.status != "near_equilibrium" or not result.run.summary["flips"]:
         return None
     values = [record.value_added_usd for record in result.run.records]
-    values += [each.value_added_usd for each in result.run.alternatives]
+    values += [alternative.value_added_usd for alternative in result.run.alternatives]
     if max(values) - min(values) <= result.run.options.gap * result.scale:
         return None
     return Text(

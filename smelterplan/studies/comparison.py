@@ -15,6 +15,7 @@ from smelterplan.studies.sweep import Sweep
 
 
 def comparison_answer(title: Words, sentences: Sequence[Words], reference: Result, results: Sequence[Result]) -> Answer:
+    """An answer with one finding for each result: what it gains on the reference."""
     findings = [Finding(show(r.label, "en"), r.label, difference(reference, r), reference, r) for r in results]
     against = Text("The gain on “{label}”", "La ganancia frente a «{label}»")(label=reference.label)
     table = blocks.answer_table(against, findings, reference.point.national)
@@ -23,12 +24,14 @@ def comparison_answer(title: Words, sentences: Sequence[Words], reference: Resul
 
 def span_sentence(reference: Result, results: Sequence[Result], what: Text) -> Words:
     """The least and the greatest difference, in one sentence that starts with `what`."""
-    found = sorted(((d, r.label) for r in results if (d := difference(reference, r))), key=lambda each: each[0].change)
+    found = [(gain, result.label) for result in results if (gain := difference(reference, result))]
+    found.sort(key=lambda pair: pair[0].change)
     if not reference.has_plan:
         return without_plan(reference)
     if not found:
         return Text("No other plan can be compared with it.", "No hay otro plan con que compararlo.")
-    (least, first), (most, last) = found[0], found[-1]
+    least, first = found[0]
+    most, last = found[-1]
     if len(found) == 1:
         one = Text("{what} {amount} under “{label}”.", "{what} {amount} con «{label}».")
         return one(what=what, amount=ranged(least, "+musd"), label=first)
@@ -39,38 +42,39 @@ def span_sentence(reference: Result, results: Sequence[Result], what: Text) -> W
 
 
 def compared_with_case(sweep: Sweep, title: Words, points: Sequence[Point], changes_by: Text) -> Answer:
-    """`changes_by` starts the first sentence."""
+    """Plan the points, and compare each with the case as it stands. `changes_by` starts the first sentence."""
     reference, *results = sweep.compare([sweep.point(), *points])
     taxes_only = [result for result in results if taxes.changes_only_taxes(sweep.case, result.point.case)]
-    # To the country's own plan a tax makes no difference, and a figure of 0 would be taken for its effect.
-    passed_over = taxes_only if sweep.national else []
-    telling = [result for result in results if result not in passed_over]
+    # A tax makes no difference to the country's own plan, and a figure of 0 would be mistaken for its effect.
+    transfers = taxes_only if sweep.national else []
+    reported = [result for result in results if result not in transfers]
     stands = Text(
         "As the case stands, the plan is worth {value:musd}. Each change is measured from that.",
         "Con el caso tal como está, el plan vale {value:musd}. Cada cambio se mide desde ahí.",
     )
-    sentences = [
-        joined([span_sentence(reference, telling, changes_by), *_baseline_span(reference, telling)])
-        if telling
-        else taxes.ONLY_A_TRANSFER,
-        *([stands(value=reference.value)] if reference.has_plan else []),
-        *(_against(reference, result) for result in telling),
-        *([taxes.ONLY_A_TRANSFER] if telling and passed_over else []),
-    ]
+    lead = taxes.ONLY_A_TRANSFER
+    if reported:
+        lead = joined([span_sentence(reference, reported, changes_by), *_baseline_span(reference, reported)])
+    sentences: list[Words] = [lead]
+    if reference.has_plan:
+        sentences.append(stands(value=reference.value))
+    sentences += [_against(reference, result) for result in reported]
+    if reported and transfers:
+        sentences.append(taxes.ONLY_A_TRANSFER)
     answer = comparison_answer(title, sentences, reference, results)
     if sweep.national:
         assert answer.table
         transfer = Text("a transfer", "una transferencia")
         rows = [
-            [row[0], transfer, ""] if r in passed_over else row
-            for r, row in zip(results, answer.table.rows, strict=True)
+            [row[0], transfer, ""] if result in transfers else row
+            for result, row in zip(results, answer.table.rows, strict=True)
         ]
-        return replace(answer, table=replace(answer.table, rows=rows) if telling else None)
+        return replace(answer, table=replace(answer.table, rows=rows) if reported else None)
     return _with_reactions(answer, reference, results, leading=len(taxes_only) == len(results))
 
 
 def _with_reactions(answer: Answer, reference: Result, results: Sequence[Result], leading: bool) -> Answer:
-    """The market's answer, with what any taxes do for the country. If the question is of taxes alone, that leads."""
+    """Add to the market's answer what any change in taxes does for the country. If `leading`, that comes first."""
     reactions = taxes.reactions(reference, results)
     if not reactions:
         return answer
@@ -86,7 +90,10 @@ def _with_reactions(answer: Answer, reference: Result, results: Sequence[Result]
 
 
 def _baseline_span(reference: Result, results: Sequence[Result]) -> list[Words]:
-    """A copper price moves the state's concentrate far more than it moves smelting, so the answer must say so."""
+    """A sentence on the change in NPV, if the value of the state's concentrate changes too.
+
+    A copper price changes that value far more than it changes the value of smelting, so the answer must say so.
+    """
     if not any(_baseline_moves(reference, result) for result in results):
         return []
     changes = [found.change for result in results if (found := difference(reference, result, npv=True))]
@@ -100,15 +107,16 @@ def _baseline_span(reference: Result, results: Sequence[Result]) -> list[Words]:
     )
     if not changes:
         return []
-    return [
-        (one if len(changes) == 1 else several)(least=about(min(changes), "+musd"), most=about(max(changes), "+musd"))
-    ]
+    sentence = one if len(changes) == 1 else several
+    return [sentence(least=about(min(changes), "+musd"), most=about(max(changes), "+musd"))]
 
 
 def _against(reference: Result, result: Result) -> Words:
+    """Say how one plan differs from the reference, in value and in decisions."""
     if not result.has_plan:
         return without_plan(result)
-    found, npv = difference(reference, result), difference(reference, result, npv=True)
+    found = difference(reference, result)
+    npv = difference(reference, result, npv=True)
     if found is None or npv is None:
         alone = Text(
             "{label}: the plan is worth {value:musd}, with no plan over the same years to compare it with.",

@@ -47,7 +47,7 @@ _MEANINGS = {
 
 
 def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequence[Words]) -> Document:
-    """`across` are the sections that compare the views, and `notes` are caveats."""
+    """The whole document. `across` are the sections that compare the views, and `notes` are further caveats."""
     shown = [result for view in views for result in view.answer.shown]
     warnings = Bullets([*notes, *caveats([view.sweep for view in views], shown)])
     sections = [
@@ -56,7 +56,7 @@ def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequenc
         *(
             replace(section, view=terms.VIEWS[view.objective] if len(views) > 1 else "")
             for view in views
-            for section in _own_sections(view)
+            for section in _sections_of(view)
         ),
         Section(Text("Before you quote this", "Antes de citar esto"), [warnings] if warnings.items else []),
         _runs(views),
@@ -88,7 +88,9 @@ def _conclusion(views: Sequence[View]) -> list[Words]:
 
 
 def _about(view: View) -> Words:
-    case, options = view.sweep.case, view.sweep.options
+    """The line under the title: the case, its horizon, and the scenarios and options of the study."""
+    case = view.sweep.case
+    options = view.sweep.options
     about: list[Words] = [case.settings.name, periods.horizon(case), *view.sweep.scenarios]
     if case.settings.money:
         about.append(periods.money_of(case))
@@ -105,8 +107,10 @@ def _side_by_side(tables: Sequence[Table]) -> Table | None:
         return tables[0] if tables else None
     first, second = tables
     rows: dict[str, list[Any]] = {show(row[0], "en"): [*row, "", ""] for row in first.rows}
+    blanks = [""] * (len(first.columns) + 1)
     for name, *cells in second.rows:
-        rows.setdefault(show(name, "en"), [name, *[""] * (len(first.columns) + 1)])[-2:] = cells[:2]
+        row = rows.setdefault(show(name, "en"), [name, *blanks])
+        row[-2:] = cells[:2]
     return replace(first, columns=[*first.columns, *second.columns[1:3]], rows=list(rows.values()))
 
 
@@ -119,7 +123,7 @@ def _who_pays(views: Sequence[View]) -> Section:
     return Section(Text("Who pays", "Quién paga"), [*tables, *notes])
 
 
-def _own_sections(view: View) -> list[Section]:
+def _sections_of(view: View) -> list[Section]:
     details = view.answer.sentences[1:]
     causes = [
         Text("{label}: {cause}")(label=blocks.named(result), cause=cause)
@@ -134,6 +138,7 @@ def _own_sections(view: View) -> list[Section]:
 
 
 def _runs(views: Sequence[View]) -> Section:
+    """The last section: what each view's values mean, and a table of its runs."""
     parts: list[Block] = [_MEANINGS[view.objective] for view in views]
     parts.append(
         Text(

@@ -41,7 +41,7 @@ def check_folder(folder: Path) -> None:
 
 @contextmanager
 def held(folder: Path) -> Iterator[None]:
-    """The folder, for this process alone. One in which nothing was planned is removed again."""
+    """Create the folder and lock it against other processes. If nothing was planned in it, remove it at the end."""
     (folder / POINTS).mkdir(parents=True, exist_ok=True)
     try:
         lock = FileLock(folder / ".lock").acquire(blocking=False)
@@ -84,11 +84,15 @@ def old_or_new(old: Path, new: Path) -> Path:
 
 
 def points_of(folder: Path) -> Path:
+    """The folder of the study's runs, in a form that leaves room for the long paths within a run."""
     return with_room(folder / POINTS, ROOM_FOR_RUN)
 
 
 def write_study(document: Document, record: Mapping[str, Any], folder: Path, lang: str) -> None:
-    """The workbook goes first: if Excel holds it, the other two stay as they were with it."""
+    """Write the workbook, the record and the page.
+
+    The workbook goes first. If Excel has it open, the write fails before the others change, and all three still agree.
+    """
     write_whole(folder / WORKBOOK, workbook_of(document, lang))
     write_whole(folder / RECORD, json_bytes(record))
     write_page(document, folder / PAGE, lang)

@@ -47,11 +47,12 @@ _METHOD = Text(
 
 
 def four_gains(answers: Sequence[Answer]) -> tuple[list[Section], Mapping[str, Records]]:
-    """From each view's independent and joint plans. With no market view, the start is the country's own."""
-    start, joint = (
-        answers[-1].shown[0],
-        {answer.shown[1].point.options.objective: answer.shown[1] for answer in answers},
-    )
+    """The section and the table of the four gains, from each view's independent and joint plans.
+
+    If there is no market view, the start is the country's own independent plan.
+    """
+    start = answers[-1].shown[0]
+    joint = {answer.shown[1].point.options.objective: answer.shown[1] for answer in answers}
     if not all(result.has_plan for result in (start, *joint.values())):
         return [], {}
     try:
@@ -67,7 +68,8 @@ def four_gains(answers: Sequence[Answer]) -> tuple[list[Section], Mapping[str, R
         Table(columns, rows, terms.with_unit(title, terms.MILLION_USD), [len(GAINS)]),
         _METHOD(start=whose),
     ]
-    whole = totals["national"] if len(joint) > 1 and totals["national"] > 1e-4 * start.scale else np.nan
+    has_shares = len(joint) > 1 and totals["national"] > 1e-4 * start.scale
+    whole = totals["national"] if has_shares else np.nan
     if whole > 0:
         share = Text(
             "Together the four are worth {whole:musd} to the country. Its own plan captures all of that, and the "
@@ -85,7 +87,9 @@ def four_gains(answers: Sequence[Answer]) -> tuple[list[Section], Mapping[str, R
 
 
 def _by_gain(result: Result) -> pd.Series:
-    sources, trade = national_sources(result), _trade_saved(result)
+    """The plan's national value, split by the keys of `GAINS`."""
+    sources = national_sources(result)
+    trade = _trade_saved(result)
     scale = sources[["investment", "fixed_costs", "overhauls", "idling", "closures"]].sum()
     concentrate = sources.sum() - scale - sources["acid_supply"]
     return pd.Series([scale, concentrate, sources["acid_supply"] - trade, trade], list(GAINS))
@@ -93,14 +97,15 @@ def _by_gain(result: Result) -> pd.Series:
 
 def _trade_saved(result: Result) -> float:
     """What its acid saves on the country's net imports, or adds to its net exports, before any freight."""
-    case, years = result.point.case, list(result.point.case.periods)
-    forecast, prices = (
-        by_period(case, "acid_forecast").groupby("year"),
-        by_period(case, "prices").set_index("year").loc[years],
-    )
+    case = result.point.case
+    years = list(case.periods)
+    forecast = by_period(case, "acid_forecast").groupby("year")
+    prices = by_period(case, "prices").set_index("year").loc[years]
     lacking = (forecast.demand_t.sum() - forecast.supply_t.sum())[years]
     made = result.run.plan["smelter_years"].groupby("year").acid_t.sum()
-    without, with_it = (
-        t * prices.acid_import_usd_t.where(t > 0, prices.acid_export_usd_t) for t in (lacking, lacking - made)
-    )
-    return float((without - with_it) @ case.weight(np.array(years)))
+
+    def trade_cost(net_imports_t: pd.Series) -> pd.Series:
+        return net_imports_t * prices.acid_import_usd_t.where(net_imports_t > 0, prices.acid_export_usd_t)
+
+    saved = trade_cost(lacking) - trade_cost(lacking - made)
+    return float(saved @ case.weight(np.array(years)))

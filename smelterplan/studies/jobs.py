@@ -1,4 +1,7 @@
-"""A study's solving that is not a run: done in a solver's process, and kept in the study's folder as it goes."""
+"""Solving jobs: the problems of `study margins` and `study hedge` that are not runs of their own.
+
+A job is solved in the solver's process, in stretches. Each stretch ends with a checkpoint in the study's folder.
+"""
 
 import pickle
 import shutil
@@ -29,7 +32,7 @@ NO_PLAN_IN_TIME = Text(
 )
 CHECKPOINTS = "checkpoints"
 _JOBS_A_THREAD = 4
-"""In one request. A kill loses those that are under way."""
+"""How many jobs go to the solver in one request, for each thread. An interruption loses the request under way."""
 
 Solve = Callable[[Sequence[Job]], list[Found]]
 
@@ -111,14 +114,15 @@ def _write(path: Path, found: Found) -> None:
 
 
 def _read(path: Path) -> Found | None:
-    """None if it is not there. One that is damaged is removed, to be solved again."""
+    """Read a checkpoint, or return None if there is none. A damaged one is removed, to be solved again."""
 
     def tables(group: str) -> Tables:
         return {file.stem.partition("_")[2]: read_table(file) for file in sorted(path.glob(f"{group}_*.parquet"))}
 
     with suppress(AuditError):
         content = read_json(path / CHECKPOINT)
-        if content.get("sha256") == seal_of(content) and not changed_files(path, content["files"]):
+        is_intact = content.get("sha256") == seal_of(content) and not changed_files(path, content["files"])
+        if is_intact:
             plans = [StatedPlan(**plan | {"tables": tables(f"plan{n}")}) for n, plan in enumerate(content["plans"])]
             return Found(
                 float(content["bound_usd"]), plans, content["stop_reason"], tables("state"), content["seconds"]

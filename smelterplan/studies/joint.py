@@ -12,7 +12,7 @@ from smelterplan.studies.sweep import Sweep
 
 
 def joint(sweep: Sweep) -> Answer:
-    """Independently, each concentrator may ship only to its home smelter."""
+    """Compare joint planning with independent planning, in which a concentrator may ship only to its home smelter."""
     points = [
         sweep.point(Text("Independent planning", "Planificación independiente"), independent=True),
         sweep.point(Text("Joint planning", "Planificación conjunta")),

@@ -20,7 +20,10 @@ _BEST = Text("The best plan", "El mejor plan")
 
 
 def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None = None) -> Answer:
-    """Operating to `until` and then free, or else to the end. The other side is closed from `year`."""
+    """Compare keeping the smelter with closing it in `year`.
+
+    Keeping it means operating it to `until`, after which the plan is free to choose, or else to the end.
+    """
     case = sweep.case
     name = name_among(smelter, case["smelters"].smelter, "smelter")
     if name not in start_of(case).open:
@@ -33,22 +36,22 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None 
     year = case.years[0] if year is None else year_in_horizon(case, year, "--year")
     last = case.end_year - 1 if until is None else year_in_horizon(case, until, "--until")
     free, closed, kept = _plans(sweep, name, year, until)
-    said = {"name": name, "year": year, "first": case.years[0], "last": last}
+    fields = {"name": name, "year": year, "first": case.years[0], "last": last}
     against_closing = verdict(
         closed,
         kept,
         b_wins=Text(
             "Keeping {name} open to {last} is better than closing it in {year}, by {amount}.",
             "Mantener {name} hasta {last} es mejor que cerrarla en {year}, por {amount}.",
-        )(**said),
+        )(**fields),
         a_wins=Text(
             "Closing {name} in {year} is better than keeping it open to {last}, by {amount}.",
             "Cerrar {name} en {year} es mejor que mantenerla hasta {last}, por {amount}.",
-        )(**said),
+        )(**fields),
     )
     keeping = Text("Keeping {name} operating from {first} to {last}", "Mantener {name} operando de {first} a {last}")
-    lead, *details = _cost_of_keeping(free, kept, name, until, keeping(**said)) or [""]
-    sentences = [joined(filter(None, [lead, against_closing[0]])), *details, *against_closing[1:]]
+    cost = _cost_of_keeping(free, kept, name, until, keeping(**fields))
+    sentences = [joined([*cost[:1], against_closing[0]]), *cost[1:], *against_closing[1:]]
     if kept.has_plan:
         sentences.append(_once_kept(kept, name, until))
     answer = blocks.choice(
@@ -88,11 +91,13 @@ def _operates(result: Result, name: str, until: int | None) -> bool:
     if not result.has_plan:
         return False
     years = result.run.plan["smelter_years"]
-    own = years[(years.smelter == name) & (years.year <= (until or years.year.max()))]
-    return bool((own.open & ~own.idle).all())
+    last = until or years.year.max()
+    kept = years[(years.smelter == name) & (years.year <= last)]
+    return bool((kept.open & ~kept.idle).all())
 
 
 def _cost_of_keeping(free: Result, kept: Result, name: str, until: int | None, keeping: Text) -> list[Words]:
+    """Say what keeping the smelter costs against the best plan. `keeping` is the subject of the first sentence."""
     cost = difference(kept, free)
     if cost is None:
         return [without_plan(free)] if kept.has_plan else []
@@ -102,24 +107,25 @@ def _cost_of_keeping(free: Result, kept: Result, name: str, until: int | None, k
             "{keeping} no cuesta nada: el mejor plan hallado lo hace.",
         )
         return [same(keeping=keeping)]
-    said = {"keeping": keeping, "does": _course(free, name)}
+    fields = {"keeping": keeping, "does": _course(free, name)}
     if cost.change < 0:
-        # In the market its acid may move prices in the smelters' favour. Or it overrules a commitment.
+        # Keeping it can gain if its acid moves prices in the smelters' favour, or if it overrules a commitment.
         gains = Text(
             "{keeping} gains {amount} on the plan left to choose, which {does}.",
             "{keeping} gana {amount} frente al plan libre, que {does}.",
         )
-        return [gains(amount=ranged(-cost), **said), *price_effects(free, kept)]
+        return [gains(amount=ranged(-cost), **fields), *price_effects(free, kept)]
     costs = Text(
         "{keeping} costs {amount} against the best plan, which {does}.",
         "{keeping} cuesta {amount} frente al mejor plan, que {does}.",
     )
-    return [costs(amount=ranged(cost), **said), *price_effects(kept, free)]
+    return [costs(amount=ranged(cost), **fields), *price_effects(kept, free)]
 
 
 def _course(result: Result, name: str) -> Words:
     """What a plan does with the smelter."""
-    decided, parts = result.decisions, []
+    decided = result.decisions
+    parts = []
     if name in decided.idles:
         parts.append(Text("idles it in {years}", "la deja inactiva en {years}")(years=decided.idles[name]))
     if name in decided.closes:
@@ -128,11 +134,12 @@ def _course(result: Result, name: str) -> Words:
 
 
 def _once_kept(kept: Result, name: str, until: int | None) -> Words:
+    """Say what the smelter builds if it is kept, and what becomes of it after `until`."""
     investments = kept.run.plan["investments"]
-    own = set(investments.project[investments.smelter == name])
-    names = dated({project: year for project, year in kept.decisions.built.items() if project in own})
+    its_projects = set(investments.project[investments.smelter == name])
+    names = dated({project: year for project, year in kept.decisions.built.items() if project in its_projects})
     builds = Text("If kept, it builds nothing.", "Si se mantiene, no construye nada.")
-    if own:
+    if its_projects:
         builds = Text("If kept, it builds {names}.", "Si se mantiene, construye {names}.")(names=names)
     if until is None:
         return builds
@@ -142,14 +149,19 @@ def _once_kept(kept: Result, name: str, until: int | None) -> Words:
 
 
 def _with_best_plan(answer: Answer, free: Result, kept: Result, as_finding: bool) -> Answer:
-    """The cost of keeping joins the table. Without `--until`, study.json has always had one finding a view."""
+    """Add the best plan to the answer, and the cost of keeping the smelter to its table.
+
+    That cost is a finding of its own only `as_finding`: without `--until`, readers of study.json expect one a view.
+    """
     cost = difference(kept, free)
     label = Text(
         "The cost of keeping: the best plan less “{kept}”", "El costo de mantenerla: el mejor plan menos «{kept}»"
     )
     of_keeping = Finding("cost_of_keeping", label(kept=kept.label), cost, kept, free)
     figures = (cost.change, cost.low, cost.high) if cost else (None,) * 3
-    more = dict(zip((f"cost_of_keeping{end}_usd" for end in ("", "_low", "_high")), figures, strict=True))
+    more = dict(
+        zip(("cost_of_keeping_usd", "cost_of_keeping_low_usd", "cost_of_keeping_high_usd"), figures, strict=True)
+    )
     gain = replace(answer.findings[0], more=more)
     best = replace(free, point=replace(free.point, label=_BEST))
     return replace(

@@ -44,7 +44,7 @@ _PRICE_TAKER = Text(
 
 @dataclass(frozen=True)
 class _Choice:
-    """The candidate never opens; or it opens in `year`, and stays open."""
+    """The two sides of the question: the candidate never opens, or it opens in `year` and stays open."""
 
     sweep: Sweep
     name: str
@@ -69,8 +69,12 @@ class _Choice:
 def new_smelter(
     sweep: Sweep, smelter: str | None = None, year: int | None = None, levers: Sequence[str] = LEVERS, rounds: int = 2
 ) -> Answer:
-    """With no `year`: the one that the plan chooses or, if it builds none, the soonest."""
-    case, name = sweep.case, _candidate(sweep, smelter)
+    """Compare opening a candidate smelter in `year` with never opening it, and find its break-even on each lever.
+
+    By default the year is the one that the best plan chooses or, if that plan does not open it, the soonest.
+    """
+    case = sweep.case
+    name = _candidate(sweep, smelter)
     furnaces = _projects(sweep, name, "furnaces").project
     soonest = min((year for project, year in soonest_years(case).items() if project in set(furnaces)), default=None)
     if soonest is None:
@@ -102,32 +106,29 @@ def new_smelter(
         Side(choice.never(), met=chosen is None, stricter=True),
         Side(choice.opening(), met=chosen == choice.year and name not in free.decisions.closes, stricter=True),
     )
-    said = {"name": name, "year": choice.year}
+    fields = {"name": name, "year": choice.year}
     conclusion = verdict(
         without,
         built,
         b_wins=Text(
             "Opening {name} in {year} gains {amount}, against never opening it.",
             "Abrir {name} en {year} gana {amount}, frente a no abrirla.",
-        )(**said),
+        )(**fields),
         a_wins=Text(
             "Opening {name} in {year} loses {amount}, against never opening it.",
             "Abrir {name} en {year} pierde {amount}, frente a no abrirla.",
-        )(**said),
+        )(**fields),
     )
     if free.has_plan:
         conclusion[0] = joined([conclusion[0], *_best_plan(free, built, name)])
     title = Text("A new smelter: {name}", "Una nueva fundición: {name}")(name=name)
     answer = blocks.choice(title, name, conclusion, without, built)
-    for place, lever in enumerate(levers if without.has_plan and built.has_plan else (), 1):
-        answer = _with_break_even(
-            answer, place, lever, (_treatment if lever == "treatment" else _capital)(choice, (without, built), rounds)
-        )
-    if (
-        len(answer.shown) > 2
-        and not sweep.national
-        and acid_price_effect(without, built) < -sweep.options.gap * built.scale
-    ):
+    if not (levers and without.has_plan and built.has_plan):
+        return answer
+    for place, lever in enumerate(levers, 1):
+        search = _treatment if lever == "treatment" else _capital
+        answer = _with_break_even(answer, place, lever, search(choice, (without, built), rounds))
+    if not sweep.national and acid_price_effect(without, built) < -sweep.options.gap * built.scale:
         answer = replace(answer, sentences=[*answer.sentences, _PRICE_TAKER])
     return answer
 
@@ -144,6 +145,7 @@ def _best_plan(free: Result, built: Result, name: str) -> list[Words]:
 
 
 def _with_break_even(answer: Answer, place: int, lever: str, outcome: tuple[BreakEven, Words, Section]) -> Answer:
+    """Add one lever's break-even to the answer, with its section at the index `place`."""
     found, words, section = outcome
     at, low, high = (found.estimate.change, found.estimate.low, found.estimate.high) if found.estimate else (None,) * 3
     extrapolated = found.estimate and not found.confirmed
@@ -182,7 +184,7 @@ def _candidate(sweep: Sweep, smelter: str | None) -> str:
 
 
 def _projects(sweep: Sweep, smelter: str, *tables: str) -> pd.DataFrame:
-    """The smelter's projects, for units of these tables or of any."""
+    """The smelter's projects. If tables are named, only the projects for the units of those tables."""
     plants = [sweep.case[table] for table in tables or ("furnaces", "precipitators", "acid_plants")]
     units = [unit for table in plants for unit in table[table.smelter == smelter].iloc[:, 0]]
     projects = sweep.case["projects"]
@@ -190,8 +192,9 @@ def _projects(sweep: Sweep, smelter: str, *tables: str) -> pd.DataFrame:
 
 
 def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words, Section]:
-    """The input is the mean charge over the horizon; every year's moves by the same US$/t."""
-    case, prices = choice.sweep.case, choice.sweep.case["prices"]
+    """Find the break-even treatment charge, as a mean over the horizon. Each year's charge moves by the same US$/t."""
+    case = choice.sweep.case
+    prices = case["prices"]
     mean = float(prices.treatment_usd_t[prices.year.isin(case.years)].mean())
 
     def plan_at(charge: float) -> Pair:
@@ -204,8 +207,13 @@ def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Wor
         table = result.run.plan["smelter_years"]
         return float(result.discounted(table[table.smelter == smelter] if smelter else table, "feed_t").sum())
 
-    lever = Lever(mean, plan_at, lambda p: smelted(p[1]) - smelted(p[0]), lambda p: smelted(p[1], choice.name) / 2)
-    found = break_even(lever, pair, rounds)
+    def slope(pair: Pair) -> float:
+        return smelted(pair[1]) - smelted(pair[0])
+
+    def least_slope(pair: Pair) -> float:
+        return smelted(pair[1], choice.name) / 2
+
+    found = break_even(Lever(mean, plan_at, slope, least_slope), pair, rounds)
     words = Text(
         "No treatment charge was found at which it breaks even.",
         "No se halló un cargo de tratamiento con el que alcance el equilibrio.",
@@ -221,8 +229,9 @@ def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Wor
 
 
 def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words, Section]:
-    """The input is a factor on the cost of all the candidate's projects."""
-    projects, case = _projects(choice.sweep, choice.name), choice.sweep.case
+    """Find the break-even capital cost, as a factor on the cost of all the candidate's projects."""
+    case = choice.sweep.case
+    projects = _projects(choice.sweep, choice.name)
 
     def plan_at(factor: float) -> Pair:
         variant = Text("capital cost × {factor}", "inversión × {factor}")(factor=exactly(factor))
@@ -252,18 +261,20 @@ def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words
             "It would not pay even if it cost nothing to build.", "No convendría ni aunque construirla fuera gratis."
         )
     elif found.estimate:
+        last_trial = [trial for trial in found.trials if trial.gain][-1]
         words = Text(
             "It breaks even at a capital cost of {share} of the case's. What it then builds costs {usd:musd} in "
             "the case.",
             "Su punto de equilibrio es una inversión del {share} de la del caso. Lo que entonces construye cuesta "
             "{usd:musd} en el caso.",
-        )(share=ranged(found.estimate, "pct0"), usd=costed([t for t in found.trials if t.gain][-1].pair[1]).usd.sum())
+        )(share=ranged(found.estimate, "pct0"), usd=costed(last_trial.pair[1]).usd.sum())
     title = Text("Break-even capital cost", "Inversión de equilibrio")
     axis = Text("Capital cost (% of the case's)", "Inversión (% de la del caso)")
     return found, words, Section(title, _trials(found, axis, 100))
 
 
 def _trials(found: BreakEven, axis: Words, unit: float) -> list[Block]:
+    """A table of the trials, and a chart if there are several. The input's values are shown times `unit`."""
     trials = sorted(found.trials, key=lambda trial: trial.at)
     columns = [Column(axis, "1"), Column(_GAIN, "+m"), *blocks.RANGE, blocks.DECIDED]
     rows = [[trial.at * unit, *blocks.cells(trial.gain)] for trial in trials]

@@ -30,9 +30,9 @@ class Point:
     case: Case
     options: Options
     scenarios: tuple[str, ...]
-    """What was changed, as its run records it."""
+    """The names of the changes made to the case, as its run records them."""
     start: Run | None = None
-    """For a national plan: a run whose plan meets this point, and which it must be no worse than."""
+    """For a national plan: a run whose plan is feasible here. The new plan starts from it, and so is no worse."""
 
     @property
     def national(self) -> bool:
@@ -40,7 +40,7 @@ class Point:
 
     @property
     def question(self) -> tuple[str, bool]:
-        """The same for two points that allow the same plans, whatever their view and gap."""
+        """Identifies the feasible set. Points that allow the same plans share it, whatever their view and gap."""
         return self.case.fingerprint, self.options.independent
 
     @cached_property
@@ -67,14 +67,14 @@ def _versions() -> keys.Versions:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A point, and a run that answers it: its own, or that of another point whose plan meets it."""
+    """A point, and a run that answers it: its own, or that of another point whose plan is feasible for it."""
 
     point: Point
     run: Run
     known_bound: float | None = None
-    """In place of the run's own bound, once plans and bounds have been passed between points."""
+    """Replaces the run's own bound, once plans and bounds have been shared between points."""
     freer: frozenset[tuple[str, bool]] = frozenset()
-    """The questions that are known to allow every plan that this one does."""
+    """The `question` of each point that is known to be a relaxation of this one."""
 
     @property
     def label(self) -> Words:
@@ -90,7 +90,7 @@ class Result:
 
     @property
     def value(self) -> float:
-        """In US$: the national value or value added, by its view. Only a result that has a plan has one."""
+        """The objective in US$: the national value or value added, as its view says. It needs a plan."""
         return proof_of(self.run)[0]
 
     @property
@@ -99,6 +99,7 @@ class Result:
 
     @cached_property
     def bound(self) -> float:
+        """The proven upper bound on the objective, in US$. It is infinite if none is known."""
         bound = proof_of(self.run)[1] if self.known_bound is None else self.known_bound
         return math.inf if bound is None else sound_bound_usd(self.value, bound)
 
@@ -123,8 +124,9 @@ class Result:
         return table[column] * self.run.case.weight(table["year"])
 
     def yearly_means(self, columns: Sequence[str], from_year: int = 0) -> pd.DataFrame:
-        """By smelter, the mean of these columns of `smelter_years` from a year on, the long run's years included."""
-        case, table = self.run.case, self.run.plan["smelter_years"]
+        """Each smelter's mean of these columns of `smelter_years` from a year on, the long run's years included."""
+        case = self.run.case
+        table = self.run.plan["smelter_years"]
         table = table[table.year >= from_year]
         years = years_in(case, table.year)
         totals = table[list(columns)].mul(years, axis=0).groupby(table.smelter).sum()
@@ -133,7 +135,10 @@ class Result:
 
 @dataclass(frozen=True)
 class Difference:
-    """In US$. Each plan's best possible value lies between its value and its bound, and so gives `low` and `high`."""
+    """The difference between two plans' values, in US$.
+
+    Each optimum lies between the value found and its bound, so the optima differ by between `low` and `high`.
+    """
 
     change: float
     low: float
@@ -146,11 +151,19 @@ class Difference:
 
 
 def difference(a: Result, b: Result, *, npv: bool = False) -> Difference | None:
-    """The value of `b` less that of `a`; for the `npv`, with their baselines. None unless both plan the same years."""
+    """The value of `b` less that of `a`, or None unless both have a plan over the same years.
+
+    With `npv`, each value includes its baseline: the value of exporting all the concentrate.
+    """
     if not (a.has_plan and b.has_plan and same_periods(a.point.case, b.point.case)):
         return None
     shift = b.run.summary["baseline_usd"] - a.run.summary["baseline_usd"] if npv else 0.0
-    low, high, noise = b.value - a.bound + shift, b.bound - a.value + shift, ROUNDING * max(a.scale, b.scale)
-    low = max(low, shift) if b.point.question in a.freer else low
-    high = min(high, shift) if a.point.question in b.freer else high
+    low = b.value - a.bound + shift
+    high = b.bound - a.value + shift
+    # A relaxation's optimum is never the lower of the two.
+    if b.point.question in a.freer:
+        low = max(low, shift)
+    if a.point.question in b.freer:
+        high = min(high, shift)
+    noise = ROUNDING * max(a.scale, b.scale)
     return Difference(b.value - a.value + shift, low, high, low > noise or high < -noise)

@@ -1,4 +1,7 @@
-"""Each study by its name, taking the flags of its command as keywords. Both ways in ask through here."""
+"""Each study by its name, as a function that takes its command's flags as keywords.
+
+The command line and the Python API both go through here, so they check a study's flags in the same way.
+"""
 
 import inspect
 import math
@@ -40,9 +43,8 @@ def _standard(
 ) -> Answer:
     levels, measure = _one_of([0.75, 0.5, 0.25], scale=scale, max_t=max_t, capture=capture)
     name = _among("pollutant", pollutant, ("so2", "arsenic", "dust"))
-    return standard(
-        sweep, name, levels, "min_capture" if measure == "capture" else measure, _listed(smelter), from_year
-    )
+    measure = "min_capture" if measure == "capture" else measure
+    return standard(sweep, name, levels, measure, _listed(smelter), from_year)
 
 
 def _new_smelter(
@@ -106,6 +108,7 @@ QUESTIONS: dict[str, Callable[..., Answer]] = {
 
 
 def flags_of(study: str) -> list[str]:
+    """The study's own flags: its function's parameters after the sweep."""
     return list(inspect.signature(QUESTIONS[study]).parameters)[1:]
 
 
@@ -164,7 +167,10 @@ def _among(what: str, given: str, allowed: Sequence[str]) -> str:
 
 
 def _listed(given: Any) -> list[Any]:
-    return [] if given is None else [given] if isinstance(given, str | Real) else list(given)
+    """None, one value or several, as a list."""
+    if given is None:
+        return []
+    return [given] if isinstance(given, str | Real) else list(given)
 
 
 def _figures(name: str, given: Figures) -> list[float]:
@@ -179,7 +185,7 @@ def _figures(name: str, given: Figures) -> list[float]:
 
 
 def _one_of(default: list[float], **flags: Figures) -> tuple[list[float], Any]:
-    """The figures of the flag that is given, and its name. With none, `default` is the `scale`."""
+    """Of flags that exclude each other, the given one's figures and its name. With none, it is `scale` at `default`."""
     given = [(figures, name) for name in flags if (figures := _figures(name, flags[name]))]
     if len(given) > 1:
         raise UsageError(Text("Give only one of {flags}.", "Indique solo uno de {flags}.")(flags=", ".join(flags)))

@@ -18,7 +18,7 @@ _SUMMARY_KEYS = ("status", "value_added_usd", "bound_usd", "national_value_usd",
 def record_of(views: Sequence[View]) -> dict[str, Any]:
     tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for view in views:
-        own = {
+        common = {
             "points": _points(view),
             "findings": map(_finding, view.answer.findings),
             "who_pays": (
@@ -27,7 +27,7 @@ def record_of(views: Sequence[View]) -> dict[str, Any]:
                 for party, usd in gains.items()
             ),
         }
-        for name, rows in (*own.items(), *view.answer.records.items()):
+        for name, rows in (*common.items(), *view.answer.records.items()):
             tables[name] += [{"objective": view.objective, **{key: _plain(row[key]) for key in row}} for row in rows]
     sweep = views[0].sweep
     about = {"format_version": FORMAT_VERSION, "case": sweep.case.settings.name, "scenarios": list(sweep.scenarios)}
@@ -35,7 +35,7 @@ def record_of(views: Sequence[View]) -> dict[str, Any]:
 
 
 def _points(view: View) -> Iterator[dict[str, Any]]:
-    """Of the runs that a point has had, the one that the answer uses."""
+    """A row for each point. If a point was solved twice, to a finer gap, the row is of the run that the answer uses."""
     results = {show(result.label, "en"): result for result in (*view.sweep.results.values(), *view.answer.shown)}
     return map(point_row, results.values())
 
@@ -58,7 +58,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """As JSON can hold it. What is not known, or has no limit, is null."""
+    """A value in a form that JSON can hold. NaN and the infinities become null."""
     value = value.item() if hasattr(value, "item") else value
     if isinstance(value, float):
         return value + 0.0 if math.isfinite(value) else None

@@ -43,9 +43,14 @@ class _Row:
 
 
 def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
-    """With no names, every scenario that only changes inputs. Operations and closures are planned anew in each."""
+    """Hold each scenario's investments under every other, and find the set whose worst regret is least.
+
+    With no names, it takes every scenario that only changes inputs. Operations and closures are planned anew in each.
+    """
     case = sweep.case
-    names = names or [n for n in scenario_names(case) if n not in sweep.scenarios and not makes_decisions(case, n)]
+    if not names:
+        unapplied = [name for name in scenario_names(case) if name not in sweep.scenarios]
+        names = [name for name in unapplied if not makes_decisions(case, name)]
     points = [sweep.point(), *scenario_points(sweep, names)]
     if other := next((point for point in points if _horizon(point.case) != _horizon(case)), None):
         raise UsageError(
@@ -65,7 +70,7 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     columns = [[row.cells[index] for row in rows] for index in range(len(worlds))]
     regrets = [[_regret(cell, column) for cell, column in zip(row.cells, columns, strict=True)] for row in rows]
     worst = [_worst(row) for row in regrets]
-    known = [index for index, each in enumerate(worst) if math.isfinite(each.change)]
+    known = [index for index, amount in enumerate(worst) if math.isfinite(amount.change)]
     best = min(known, key=lambda index: worst[index].change, default=None)
     conclusion = _conclusion(rows, regrets, worst, best, worlds)
     if left_out:
@@ -75,12 +80,14 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
         Section(Text("Investments that a scenario rules out", "Inversiones que un escenario impide"), refusals),
         blocks.decisions(worlds),
     ]
-    findings = [_finding(row, own, most, columns) for row, own, most in zip(rows, regrets, worst, strict=True)]
+    findings = [
+        _finding(row, its_regrets, most, columns) for row, its_regrets, most in zip(rows, regrets, worst, strict=True)
+    ]
     records = [
         {"investments": show(row.label, "en"), "under": show(world.label, "en"), "value_usd": found.change,
          "low_usd": found.low, "high_usd": found.high}
-        for row, own in zip(rows, regrets, strict=True)
-        for world, found in zip(worlds, own, strict=True)
+        for row, its_regrets in zip(rows, regrets, strict=True)
+        for world, found in zip(worlds, its_regrets, strict=True)
     ]  # fmt: skip
     caption = Text(
         "The worst regret of the investments made for each", "El peor arrepentimiento de lo invertido para cada uno"
@@ -97,22 +104,25 @@ def _horizon(case: Case) -> tuple[range, int]:
 def _finding(
     row: _Row, regrets: Sequence[Difference], worst: Difference, columns: Sequence[Sequence[Result | None]]
 ) -> Finding:
-    """Who pays is worked out in the scenario where it does worst: from the best plan there, to its own."""
+    """A row's worst regret. Who pays is worked out in that scenario, from its best plan to this row's plan."""
     where = max(range(len(regrets)), key=lambda index: regrets[index].change)
     best = max((cell for cell in columns[where] if cell and cell.has_plan), key=lambda cell: cell.value)
     return Finding(show(row.label, "en"), row.label, worst, best, row.cells[where])
 
 
 def _held(sweep: Sweep, worlds: Sequence[Result]) -> tuple[list[_Row], list[Block]]:
+    """Plan each distinct set of investments under the other scenarios. Also list those that a scenario rules out."""
     groups: dict[tuple, list[Result]] = {}
     for world in worlds:
         built = world.run.plan["investments"].sort_values("project")
-        groups.setdefault(tuple(zip(built.project, built.year, built["size"].round(), strict=True)), []).append(world)
+        investments = tuple(zip(built.project, built.year, built["size"].round(), strict=True))
+        groups.setdefault(investments, []).append(world)
     points: dict[tuple[Result, Result], Point] = {}
     refusals: list[Words] = []
     for owners in groups.values():
         for world in (world for world in worlds if world not in owners):
-            label, point = _HELD(plan=owners[0].label, world=world.label), world.point
+            point = world.point
+            label = _HELD(plan=owners[0].label, world=world.label)
             name = label.render("en")
             try:
                 case = apply_steps(point.case, _holding(owners[0], point.case), name)
@@ -120,13 +130,17 @@ def _held(sweep: Sweep, worlds: Sequence[Result]) -> tuple[list[_Row], list[Bloc
             except InputError as error:
                 refusals += [Text("{label}: {problem}.")(label=label, problem=fault.problem) for fault in error.faults]
     solved = dict(zip(points, sweep.plan(list(points.values())), strict=True))
-    rows = [_Row(own, [w if w in own else solved.get((own[0], w)) for w in worlds]) for own in groups.values()]
+    rows = [
+        _Row(owners, [world if world in owners else solved.get((owners[0], world)) for world in worlds])
+        for owners in groups.values()
+    ]
     return rows, [Bullets(refusals)] if refusals else []
 
 
 def _holding(plan: Result, case: Case) -> list[Step]:
-    """The plan's projects at its years and sizes, and no others."""
-    built, sizes = plan.run.plan["investments"].set_index("project"), case["projects"].set_index("project")
+    """The steps that force the plan's projects at its years and sizes, and forbid all others."""
+    built = plan.run.plan["investments"].set_index("project")
+    sizes = case["projects"].set_index("project")
     sunk = set(case["commitments"].query("action == 'built'")["name"])
     steps = [Step("forbid", rows=name) for name in soonest_years(case) if name not in built.index]
     for name in built.index.difference(list(sunk)):
@@ -139,22 +153,26 @@ def _holding(plan: Result, case: Case) -> list[Step]:
 
 
 def _regret(cell: Result | None, column: Sequence[Result | None]) -> Difference:
-    """Against the best plan found for the scenario. At its own acid prices, that may be another scenario's."""
+    """What a plan loses against the best one found for its scenario, of all those in `column`.
+
+    Each plan has its own acid prices, so the best may be one with the investments made for another scenario.
+    """
     if cell is None or cell.status == "infeasible":
         return _IMPOSSIBLE
     if not cell.has_plan:
         return _UNKNOWN
     plans = [other for other in column if other and other.has_plan]
-    best, bound = max(plan.value for plan in plans), max(plan.bound for plan in plans)
+    best = max(plan.value for plan in plans)
+    bound = max(plan.bound for plan in plans)
     return Difference(best - cell.value, max(0.0, best - cell.bound), bound - cell.value, best > cell.bound)
 
 
 def _worst(regrets: Sequence[Difference]) -> Difference:
     if _IMPOSSIBLE in regrets:
         return _IMPOSSIBLE
-    change = math.nan if any(each is _UNKNOWN for each in regrets) else max(each.change for each in regrets)
-    low = max(each.low for each in regrets)
-    return Difference(change, low, max(each.high for each in regrets), low > 0)
+    change = math.nan if any(amount is _UNKNOWN for amount in regrets) else max(amount.change for amount in regrets)
+    low = max(amount.low for amount in regrets)
+    return Difference(change, low, max(amount.high for amount in regrets), low > 0)
 
 
 def _conclusion(
@@ -186,7 +204,8 @@ def _conclusion(
             "«{world}».",
         )(plan=rows[best].label, amount=ranged(worst[best]), world=worlds[where].label)
     ]
-    if rivals := [row.label for i, row in enumerate(rows) if i != best and worst[i].low <= worst[best].high < math.inf]:
+    rivals = [row.label for i, row in enumerate(rows) if i != best and worst[i].low <= worst[best].high < math.inf]
+    if rivals:
         undecided = Text(
             "Undecided: the gaps do not tell them from those made for {names}. A smaller --gap may.",
             "Sin decidir: las brechas no las distinguen de las hechas para {names}. Un --gap menor podría hacerlo.",
@@ -196,8 +215,8 @@ def _conclusion(
         lines.append(Text("Undecided: a plan has no proven bound.", "Sin decidir: un plan no tiene cota demostrada."))
     beaten = [
         world.label
-        for row, own in zip(rows, regrets, strict=True)
-        for world, found in zip(worlds, own, strict=True)
+        for row, its_regrets in zip(rows, regrets, strict=True)
+        for world, found in zip(worlds, its_regrets, strict=True)
         if world in row.owners and found.decided
     ]
     if beaten and not worlds[0].point.national:
@@ -229,10 +248,14 @@ def _tables(
             return found.change
         return terms.STATUSES["infeasible" if found is _IMPOSSIBLE else "failed"]
 
-    strong, under = [] if best is None else [best], [Column(world.label, "m") for world in worlds]
+    strong = [] if best is None else [best]
+    under = [Column(world.label, "m") for world in worlds]
     matrix = Table(
         [_PLAN, *under, Column(_WORST, "m")],
-        [[row.label, *map(shown, own), shown(most)] for row, own, most in zip(rows, regrets, worst, strict=True)],
+        [
+            [row.label, *map(shown, its_regrets), shown(most)]
+            for row, its_regrets, most in zip(rows, regrets, worst, strict=True)
+        ],
         with_unit(Text("Regret under each scenario", "Arrepentimiento bajo cada escenario"), MILLION_USD),
         strong,
         heat=True,
@@ -261,8 +284,8 @@ def _tables(
                 found.low,
                 found.high,
             ]
-            for row, own in zip(rows, regrets, strict=True)
-            for world, cell, found in zip(worlds, row.cells, own, strict=True)
+            for row, its_regrets in zip(rows, regrets, strict=True)
+            for world, cell, found in zip(worlds, row.cells, its_regrets, strict=True)
         ],
         with_unit(Text("Every regret, with its range", "Cada arrepentimiento, con su rango"), MILLION_USD),
         folded=True,

@@ -26,7 +26,7 @@ def scenario_points(sweep: Sweep, names: Sequence[str]) -> list[Point]:
 
 
 def scenarios(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
-    """With no names, every scenario that is not applied already."""
+    """Compare the named scenarios with the case. With no names, compare every one that is not applied already."""
     names = names or [name for name in scenario_names(sweep.case) if name not in sweep.scenarios]
     changes_by = Text(
         "Against the case as it stands, the value of smelting changes by",

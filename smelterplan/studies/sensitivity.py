@@ -23,7 +23,10 @@ def sensitivity(
     rows: str | None = None,
     from_year: int | None = None,
 ) -> Answer:
-    """`vary` is `table.column`, and `rows` chooses its rows as a scenario's step does."""
+    """Plan the case again for each of `values`, which scale the input, add to it or set it, as `action` says.
+
+    `vary` names the input as `table.column`, and `rows` chooses its rows as a scenario's step does.
+    """
     table, dot, column = vary.partition(".")
     if not dot:
         raise UsageError(

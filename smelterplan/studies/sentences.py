@@ -13,10 +13,11 @@ from smelterplan.studies.points import Difference, Result, difference
 
 def ranged(found: Difference, style: str = "musd") -> Text:
     """A difference with the range that the gaps allow. Money has only the digits that its range supports."""
-    bare = style
+    bare = style  # The style of the range's ends. For millions of US$, they do not repeat the unit.
     if style.endswith("musd"):
         found, decimals = _rounded(found)
-        style, bare = f"{style}{decimals}", f"{style.removesuffix('usd')}{decimals}"
+        bare = f"{style.removesuffix('usd')}{decimals}"
+        style = f"{style}{decimals}"
     if not math.isfinite(found.high - found.low):
         text = Text("{change} (with no proven range)", "{change} (sin rango demostrado)")
     elif show(found.low, "en", bare) == show(found.high, "en", bare):
@@ -27,7 +28,7 @@ def ranged(found: Difference, style: str = "musd") -> Text:
 
 
 def about(found: Difference | float, style: str = "musd") -> Text:
-    """An amount of money alone, with no more digits than its range supports. One with no range gets the usual few."""
+    """An amount of money without its range, rounded as `ranged` would. A plain number gets two digits or so."""
     found, decimals = _rounded(found if isinstance(found, Difference) else Difference(found, found, found, True))
     return styled(found.change, f"{style}{decimals}")
 
@@ -37,26 +38,35 @@ def _rounded(found: Difference) -> tuple[Difference, int]:
 
     The figure keeps the digits that half its range leaves sure, and at most whole millions from ten million on.
     """
-    size, half_range = abs(found.change) / 1e6, (found.high - found.low) / 2e6
-    power = 0 if size >= 10 else -1 if size >= 1 or size < 0.005 else -2
+    size = abs(found.change) / 1e6
+    half_range = (found.high - found.low) / 2e6
+    # The figure is rounded to this power of ten, in millions.
+    if size >= 10:
+        power = 0
+    elif size >= 1 or size < 0.005:
+        power = -1
+    else:
+        power = -2
     if 0 < half_range < math.inf:
         # A figure keeps its first digit, however wide its range.
         power = max(power, math.floor(math.log10(min(half_range, max(size, 1e-9)))))
     if found.decided and (nearest := min(abs(found.low), abs(found.high)) / 1e6) > 0:
-        # A range that leaves out zero must be seen to.
+        # A range that leaves out zero must still do so when it is rounded.
         power = max(min(power, math.floor(math.log10(nearest))), -2)
     step = 1e6 * 10.0**power
     change = step * round(found.change / step)
+    decimals = max(-power, 0)
     if not math.isfinite(half_range):
-        return replace(found, change=change), max(-power, 0)
+        return replace(found, change=change), decimals
     if half_range * 2e6 < step / 100:
-        return Difference(change, change, change, found.decided), max(-power, 0)
-    low, high = step * math.floor(found.low / step + 1e-3), step * math.ceil(found.high / step - 1e-3)
-    return Difference(change, low, high, found.decided), max(-power, 0)
+        return Difference(change, change, change, found.decided), decimals
+    low = step * math.floor(found.low / step + 1e-3)
+    high = step * math.ceil(found.high / step - 1e-3)
+    return Difference(change, low, high, found.decided), decimals
 
 
 def verdict(a: Result, b: Result, *, a_wins: Text, b_wins: Text) -> list[Words]:
-    """Which of two plans is worth more, in the first sentence. The two texts take the field `amount`."""
+    """Sentences whose first says which of two plans is worth more. `a_wins` and `b_wins` take the field `amount`."""
     found = difference(a, b)
     if found is None:
         return [joined(without_plan(result) for result in (a, b) if not result.has_plan)]
@@ -70,16 +80,19 @@ def verdict(a: Result, b: Result, *, a_wins: Text, b_wins: Text) -> list[Words]:
             "Ese rango incluye el cero. Un --gap menor o un --time-limit mayor pueden acotarlo.",
         )
         return [undecided(a=a.label, b=b.label, amount=ranged(found, "+musd")), advice]
-    loser, winner, text, gain = (a, b, b_wins, found) if found.change > 0 else (b, a, a_wins, -found)
-    return [text(amount=ranged(gain)), *price_effects(loser, winner)]
+    if found.change > 0:
+        return [b_wins(amount=ranged(found)), *price_effects(a, b)]
+    return [a_wins(amount=ranged(-found)), *price_effects(b, a)]
 
 
 def price_effects(loser: Result, winner: Result) -> list[Words]:
-    """In the market: how far the winner's lead rests on the change in acid prices."""
+    """In the market's view, warnings for when the winner's lead rests largely on the change in acid prices."""
     lines: list[Words] = []
     if winner.point.national:
         return lines
-    if (effect := acid_price_effect(loser, winner)) > max((winner.value - loser.value) / 2, ROUNDING * winner.scale):
+    effect = acid_price_effect(loser, winner)
+    half_the_lead = (winner.value - loser.value) / 2
+    if effect > max(half_the_lead, ROUNDING * winner.scale):
         transfer = Text(
             "{effect:musd} of the lead of “{winner}” on “{loser}” is because acid is dearer. Buyers pay it, so that "
             "part is neither a gain nor a loss to the country.",
@@ -99,7 +112,7 @@ def price_effects(loser: Result, winner: Result) -> list[Words]:
 
 
 def against_best(best: Result, result: Result, does: Words) -> list[Words]:
-    """What a forced choice loses on the best plan, which `does` something else. Nothing if either has no plan."""
+    """Say what a forced choice loses against the best plan, which `does` something else. Both need a plan."""
     loss = difference(result, best)
     if loss is None:
         return []

@@ -1,4 +1,4 @@
-"""A study in its views: asking the question of each, and putting the answers together, the country's first."""
+"""Asking a study's question in each view, and putting the answers together with the country's first."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -24,11 +24,15 @@ class Study:
     record: dict[str, Any]
     """The content of study.json."""
     statuses: set[str]
-    """Those of all its runs."""
+    """The statuses of all its runs."""
 
 
 def conduct(question: Question, market: Sweep, objective: str) -> Study:
-    """`market` is the sweep of the market's view. That is planned first, so that the country's plans can better it."""
+    """Answer the question in the views that `objective` names: `market`, `national` or `both`.
+
+    `market` is the sweep of the market's view. It is planned first, so that the country's plans can start from its
+    plans. If both views are asked for and the case has no national value, only the market's is given, with a note.
+    """
     notes: list[Words] = []
     if objective != "market":
         try:
@@ -37,7 +41,8 @@ def conduct(question: Question, market: Sweep, objective: str) -> Study:
             if objective == "national":
                 raise
             only = Text("Only the market's view is given. {why}", "Solo se da la mirada del mercado. {why}")
-            objective, notes = "market", [only(why=joined(fault.message for fault in error.faults))]
+            notes.append(only(why=joined(fault.message for fault in error.faults)))
+            objective = "market"
     views: list[View] = []
     if objective != "national":
         views.append(View(market, question(market)))

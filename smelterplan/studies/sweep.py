@@ -1,4 +1,8 @@
-"""Planning a study's points: each once, kept in its own run folder, and proven further where that decides something."""
+"""Planning a study's points.
+
+Each point is solved once, and stored in a run folder of its own. Where the gaps leave a difference undecided, the
+points are solved again to a finer gap.
+"""
 
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -34,13 +38,15 @@ class Side(NamedTuple):
     met: bool
     """Whether the case's own plan already takes this side."""
     stricter: bool
-    """Whether it loosens nothing. Only then can the case's own plan and bound stand for it."""
+    """Whether it only restricts the case. Only then can the case's own plan and bound be used for it."""
 
 
 @dataclass
 class Sweep:
+    """Plans the points of a study in one view, and keeps their results."""
+
     case: Case
-    """With `scenarios` applied."""
+    """The case, with `scenarios` applied."""
     options: Options
     folder: Path
     workers: Workers
@@ -50,10 +56,11 @@ class Sweep:
     neighbours: Path | None = None
     """A folder of other studies, whose finished points are copied rather than solved again."""
     say: Callable[[Words], None] = lambda _: None
+    """Shows a line of progress."""
     starts: Mapping[tuple[str, bool], Run] = field(default_factory=dict)
     """For the national view: the market's run of each question, which the country's plan must be no worse than."""
     threads: int = 1
-    """For solving that is not a run. That is done on this machine, and writes to `log`."""
+    """The threads for solving jobs, which is done on this machine and writes to `log`."""
     log: Path | None = None
     results: dict[str, Result] = field(default_factory=dict, init=False)
     """Every run used, by its point's key, in the order first asked for."""
@@ -63,13 +70,14 @@ class Sweep:
         return self.options.objective == "national"
 
     def point(self, label: Words = AS_IT_STANDS, steps: Sequence[Step] = (), *, independent: bool = False) -> Point:
+        """The point for the case with these steps applied."""
         name = show(label, "en")
         case = apply_steps(self.case, steps, name) if steps else self.case
         options = replace(self.options, independent=independent or self.options.independent)
         return Point(label, case, options, (*self.scenarios, name) if steps else self.scenarios)
 
     def scenario(self, names: Sequence[str]) -> Point:
-        """The point with these of the case's scenarios too."""
+        """The point for the case with these scenarios applied, on top of those that the sweep has."""
         return Point(
             " + ".join(names),
             apply_scenarios(self.case, names, self.scenarios),
@@ -78,9 +86,12 @@ class Sweep:
         )
 
     def plan(self, points: Sequence[Point]) -> list[Result]:
-        """A result for each point. One that is infeasible or fails says so, and the rest go on."""
-        new = {point.key: point for point in reversed(points) if point.key not in self.results}
-        paths = {key: self._folder_of(new[key]) for key in dict.fromkeys(p.key for p in points) if key in new}
+        """Solve the points, and return a result for each. An infeasible or failed one does not stop the others."""
+        new: dict[str, Point] = {}
+        for point in points:
+            if point.key not in self.results:
+                new.setdefault(point.key, point)
+        paths = {key: self._folder_of(point) for key, point in new.items()}
         due = {path: new[key] for key, path in paths.items() if not open_run(path).finished}
         if paths:
             line = Text(
@@ -98,14 +109,18 @@ class Sweep:
         return [Result(point, self.results[point.key].run) for point in points]
 
     def sides(self, free: Result, without: Side, with_it: Side) -> list[Result]:
-        """`free`, and the two sides of a choice. The second side is compared with both of the others."""
-        stricter = {side.point.question for side in (without, with_it) if side.stricter and free.has_plan}
-        answered = [side.met and side.point.question in stricter for side in (without, with_it)]
-        points = without.point, with_it.point
-        solved = iter(self.plan([point for point, known in zip(points, answered, strict=True) if not known]))
-        first, second = (
-            Result(p, free.run) if known else next(solved) for p, known in zip(points, answered, strict=True)
-        )
+        """Return `free`, the case's own result, and then the results of the two sides of a choice.
+
+        A side that `free` already takes is not solved. The second side is compared with both of the others.
+        """
+        sides = (without, with_it)
+        stricter = {side.point.question for side in sides if side.stricter and free.has_plan}
+
+        def is_answered(side: Side) -> bool:
+            return side.met and side.point.question in stricter
+
+        solved = iter(self.plan([side.point for side in sides if not is_answered(side)]))
+        first, second = (Result(side.point, free.run) if is_answered(side) else next(solved) for side in sides)
 
         def within(one: Point, other: Point) -> bool:
             return one.question in stricter and other.question == free.point.question
@@ -115,13 +130,14 @@ class Sweep:
         return shared([free, first, second], within)
 
     def compare(self, points: Sequence[Point], within: Within = never, meets: Meets = never) -> list[Result]:
-        """Plan the points, to be compared with the first. `sharing` says what the two functions are."""
+        """Plan the points, to be compared with the first. The module `sharing` explains `within` and `meets`."""
         reference, *others = shared(self.plan(points), within, meets)
         return shared(self.tighten(reference, others), within, meets)
 
     def tighten(self, reference: Result, others: Sequence[Result]) -> list[Result]:
         """The reference and the others, proven to the finer gap wherever that could decide their difference."""
-        results, finer = [reference, *others], self.finer_gap
+        results = [reference, *others]
+        finer = self.finer_gap
         if finer is None or finer >= self.options.gap:
             return results
         close = [other for other in others if _could_be_decided(reference, other, self.options.gap, finer)]
@@ -137,7 +153,7 @@ class Sweep:
         return [better.get(result, result) for result in results]
 
     def _folder_of(self, point: Point) -> Path:
-        """The point's run: as an earlier command left it, or copied from another study, or newly started."""
+        """The folder of the point's run: one that an earlier command left, a copy from another study, or a new one."""
         points = points_of(self.folder)
         path = next(_runs_of(point, points), points / point.folder_name(point.key))
         if path.exists() and not is_sound(path):
@@ -158,6 +174,7 @@ class Sweep:
         return path
 
     def _ended(self, point: Point, run: Run, error: BaseException | None) -> None:
+        """Report a run whose worker has ended. If the worker left no summary, first record the run as failed."""
         if not run.finished and (error or not (run.path / SUMMARY).exists()):
             if isinstance(error, OSError) and error.filename:
                 raise error
@@ -188,14 +205,17 @@ def _runs_of(point: Point, folder: Path) -> Iterator[Path]:
 
 
 def _opened(path: Path, case: Case) -> Run:
-    """Its key says that its inputs are this case, so they need not be read back."""
+    """Open a run with its case already set. Its key shows that its inputs are this case, so they need not be read."""
     run = open_run(path)
     vars(run)["case"] = case
     return run
 
 
 def _could_be_decided(a: Result, b: Result, first_gap: float, finer: float) -> bool:
-    """Not if a plan missed even the first gap, or if the finer one would still hide a difference this small."""
+    """Whether the finer gap could decide an undecided difference.
+
+    It could not if a plan missed even the first gap, or if the finer one would still hide a difference this small.
+    """
     found = difference(a, b)
     if found is None or found.decided or max(a.gap, b.gap) > first_gap + 1e-9:
         return False
@@ -203,8 +223,12 @@ def _could_be_decided(a: Result, b: Result, first_gap: float, finer: float) -> b
 
 
 def _better(old: Result, new: Result) -> Result:
-    """Of two results for one question. In the market, a bound holds only for its own plan's prices."""
+    """The better of two results for one question.
+
+    In the national view that is the better plan with the lower bound. In the market a bound holds only at its own
+    plan's prices, so it is whichever result is nearer to its own bound.
+    """
     if new.point.national:
-        best = max(new, old, key=lambda each: each.value)
+        best = max(new, old, key=lambda result: result.value)
         return Result(new.point, best.run, sound_bound_usd(best.value, old.bound, new.bound))
     return new if new.bound - new.value < old.bound - old.value else old

@@ -46,20 +46,22 @@ def changes_only_taxes(before: Case, after: Case) -> bool:
 
 def country_gain(reference: Result, result: Result) -> float | None:
     """The change in the national value, between two plans of the market."""
-    old, new = (each.run.summary.get("national_value_usd") for each in (reference, result))
+    old, new = (side.run.summary.get("national_value_usd") for side in (reference, result))
     return None if old is None or new is None or difference(reference, result) is None else new - old
 
 
 def reactions(reference: Result, results: Sequence[Result]) -> list[Words]:
-    """For the market's view: what each plan under other taxes does for the country."""
+    """For the market's view: a paragraph on each plan whose taxes differ, saying what it does for the country."""
     taxed = [result for result in results if not changed_rates(reference.point.case, result.point.case).empty]
     return [_reaction(reference, result) for result in taxed if country_gain(reference, result) is not None]
 
 
 def _reaction(reference: Result, result: Result) -> Words:
-    rates, gains = changed_rates(reference.point.case, result.point.case), who_pays(reference.valued, result.valued)
+    rates = changed_rates(reference.point.case, result.point.case)
+    gains = who_pays(reference.valued, result.valued)
     assert gains is not None
-    first, net = int(rates.index.get_level_values("year").min()), float(gains.sum())
+    first = int(rates.index.get_level_values("year").min())
+    net = float(gains.sum())
     pollutants = [name for name in terms.POLLUTANTS if name in rates.index.get_level_values("pollutant")]
     what: Words = Text("“{label}”", "«{label}»")(label=result.label)
     if changes_only_taxes(reference.point.case, result.point.case) and rates.nunique() == 1:
@@ -87,7 +89,7 @@ def _reaction(reference: Result, result: Result) -> Words:
         "Las emisiones de {name} pasan de {before:t} a {after:t} al año.",
     )
     for name in pollutants:
-        before, after = (each.yearly_means([f"{name}_t"], first).to_numpy().sum() for each in (reference, result))
+        before, after = (side.yearly_means([f"{name}_t"], first).to_numpy().sum() for side in (reference, result))
         parts.append(emitted(name=terms.POLLUTANT_SYMBOLS[name], before=before, after=after))
     parts.append(Text("The treasury gains {usd}.", "El fisco gana {usd}.")(usd=about(float(gains["treasury"]))))
     return joined(parts)

@@ -17,9 +17,10 @@ from smelterplan.studies.sweep import Sweep
 
 def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = ()) -> Answer:
     """What it is worth to be able to build furnaces of a technology, at the case's capital cost and at others."""
-    case, furnaces = sweep.case, sweep.case["furnaces"]
+    case = sweep.case
     name = name_among(technology, case["gas_stages"].technology, "technology")
-    offered = case["projects"].project[case["projects"].unit.isin(furnaces.furnace[furnaces.technology == name])]
+    furnaces = case["furnaces"].furnace[case["furnaces"].technology == name]
+    offered = case["projects"].project[case["projects"].unit.isin(furnaces)]
     projects = [project for project in offered if project in soonest_years(case)]
     if not projects:
         raise UsageError(
@@ -35,7 +36,9 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
         points.append(sweep.point(Text("Capital cost × {x}", "Inversión × {x}")(x=exactly(factor)), steps))
     never = sweep.point(Text("Without {name}", "Sin {name}")(name=name), [Step("forbid", rows=p) for p in projects])
     results = sweep.plan(points)
-    free, restricts = results[0], not is_committed(case, projects)
+    free = results[0]
+    restricts = not is_committed(case, projects)
+    # If the case's own plan does not use the technology, it is also the best plan without it.
     unused = free.has_plan and restricts and not free.decisions.built.keys() & set(projects)
     reference = Result(never, free.run) if unused else sweep.plan([never])[0]
 
@@ -62,12 +65,11 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
 
 
 def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Words:
+    """Say which of the technology's projects a plan builds, and what that is worth."""
     if not result.has_plan:
         return without_plan(result)
-    built, gain = (
-        {p: year for p, year in result.decisions.built.items() if p in projects},
-        difference(reference, result),
-    )
+    built = {project: year for project, year in result.decisions.built.items() if project in projects}
+    gain = difference(reference, result)
     parts = [
         Text("{label}: the plan builds {names}.", "{label}: el plan construye {names}.")
         if built

@@ -24,9 +24,9 @@ class View:
         """Each party's gain, for the findings that compare two plans which have national values."""
         found = []
         for finding in self.answer.findings:
-            before, after = finding.before, finding.after
-            if not (finding.amount and before and before.has_plan and after and after.has_plan):
+            if (plans := finding.compared_plans) is None:
                 continue
+            before, after = plans
             if (gains := who_pays(before.valued, after.valued)) is not None:
                 found.append((finding, gains))
         return found

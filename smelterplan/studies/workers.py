@@ -22,9 +22,11 @@ from smelterplan.runs.writing import DECISIVE_VERSIONS, versions
 from smelterplan.system.files import rename
 
 Done = Callable[[Path, BaseException | None], None]
-"""Told of each run folder when its worker has ended, with whatever stopped it from writing a summary."""
+"""Called with a run's folder when its worker has ended, and with any error that kept it from writing a summary."""
 Work = Callable[[Path, Path, Callable[[], bool]], None]
+"""Solves one run, as `plan_point` does."""
 Workers = Callable[[Sequence[Path], Done], None]
+"""Solves several runs that have been started, and reports the end of each."""
 
 
 def default_workers() -> int:
@@ -40,8 +42,9 @@ def plan_point(path: Path, log: Path, cancelled: Callable[[], bool]) -> None:
 
 
 def run_here(paths: Sequence[Path], done: Done, *, count: int, log: Path, work: Work = plan_point) -> None:
-    """`count` runs at a time. Each has a solver process of its own, so the threads here only wait and audit."""
-    stop, pool = threading.Event(), ThreadPoolExecutor(count)
+    """Solve the runs, `count` at a time. Each has its own solver process, so the threads here only wait and audit."""
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(count)
     try:
         futures = {pool.submit(copy_context().run, work, path, log, stop.is_set): path for path in paths}
         while futures:
@@ -54,6 +57,7 @@ def run_here(paths: Sequence[Path], done: Done, *, count: int, log: Path, work: 
 
 
 def packed(path: Path) -> bytes:
+    """A run's folder as a zip archive."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for file in filter(Path.is_file, sorted(path.rglob("*"))):
@@ -62,7 +66,7 @@ def packed(path: Path) -> bytes:
 
 
 def unpack(content: bytes, path: Path) -> None:
-    """Put a packed run in the place of `path`. After a kill it is the old run, the new one, or none."""
+    """Replace `path` with a packed run. An interruption leaves the old run, the new one or none, but never a mix."""
     new, old = (path.with_name(f".{path.name}.{end}") for end in ("new", "old"))
     for folder in (new, old):
         shutil.rmtree(folder, ignore_errors=True)
@@ -75,11 +79,12 @@ def unpack(content: bytes, path: Path) -> None:
 
 
 def plan_packed_point(content: bytes, cancelled: Callable[[], bool]) -> bytes:
-    """On another machine: from a started run to an ended one."""
+    """On a worker's machine: solve a packed run that has been started, and return it packed."""
     with tempfile.TemporaryDirectory(prefix="smelterplan-") as folder:
         path = Path(folder) / "run"
         unpack(content, path)
-        wanted, here = open_run(path).manifest["versions"], versions()
+        wanted = open_run(path).manifest["versions"]
+        here = versions()
         for package in DECISIVE_VERSIONS:
             if wanted.get(package) != here.get(package):
                 raise SolveError(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.sources import weakest_kind
@@ -21,11 +21,26 @@ from smelterplan.studies.points import Result
 _FUTURE = Column(Text("Future", "Futuro"))
 _WEIGHT = Column(Text("Weight", "Peso"), "pct")
 _HEDGED = Text("The hedged plan", "El plan con cobertura")
-_OWN = Text("Had it been known", "Si se hubiera sabido")
+_FORESIGHT = Text("Had it been known", "Si se hubiera sabido")
+
+
+class _DeclaredName(Text):
+    """The name of a table or a column. Its Spanish is declared with it, and is not a translated message."""
+
+    spanish: str
+
+    @classmethod
+    def of(cls, declared: Any) -> Text:
+        name = cast(_DeclaredName, cls("{name}", fields={"name": declared.name}))
+        name.spanish = declared.spanish
+        return name
+
+    def render(self, lang: str) -> str:
+        return self.spanish if lang == "es" else str(self)
 
 
 class Outcome(NamedTuple):
-    """A row of study.json's `futures`. `unhedged_usd` is −inf with no plan."""
+    """A row of study.json's `futures`. `unhedged_usd` is −inf if the unhedged start has no plan in this future."""
 
     future: str
     weight: float
@@ -35,7 +50,10 @@ class Outcome(NamedTuple):
 
 
 def outcomes(hedging: Hedging, results: Sequence[Result], unhedged: Sequence[Found]) -> list[Outcome]:
-    """A hedged or an unhedged plan is a plan of its future too, and may be the best that is known of it."""
+    """What the hedged plan, the unhedged plan and the future's own best plan are worth in each future.
+
+    The first two are feasible for the future by itself, so either may be the best plan that is known for it.
+    """
     found = []
     for n, future in enumerate(hedging.futures):
         held = max(map(hedging.settings[n].value_of, unhedged[n].plans), default=-math.inf)
@@ -75,49 +93,54 @@ def _now(result: Result, year: int) -> list[Block]:
 
 
 def _later(hedging: Hedging, results: Sequence[Result]) -> Iterator[Block]:
-    year, names = hedging.learn_in, [future.name for future in hedging.futures]
+    """What the plan does in each future once that is known, and how to tell the futures apart."""
+    year = hedging.learn_in
+    names = [future.name for future in hedging.futures]
     if year > results[0].point.case.periods[-1]:
         return
     columns = [Column(Text("If in {year} it proves to be", "Si en {year} resulta ser")(year=year)), _WEIGHT]
     rows = [[f.name, f.weight, words.done_later(r, year)] for f, r in zip(hedging.futures, results, strict=True)]
     yield Table([*columns, Column(Text("Then the plan", "Entonces el plan"))], rows)
     under = [Column(name) for name in names]
-    if signs := list(_signs(hedging)):
+    if differing := list(_differing_inputs(hedging)):
         title = Text(
             "How to tell them apart: the mean of each input that differs, from {year}",
             "Cómo distinguirlos: el promedio de cada dato que difiere, desde {year}",
         )
-        yield Table([Column(Text("Input", "Dato")), *under], signs, title(year=year))
+        yield Table([Column(Text("Input", "Dato")), *under], differing, title(year=year))
     if decided := side_by_side([result.decisions for result in results]):
         columns = [Column(Text("Decision", "Decisión")), *(Column(name, "year") for name in names)]
         yield Table(columns, decided, Text("Year, and a project's size", "Año, y tamaño de cada proyecto"))
 
 
-def _signs(hedging: Hedging) -> Iterator[list[Any]]:
+def _differing_inputs(hedging: Hedging) -> Iterator[list[Any]]:
+    """A row for each input whose mean differs between the futures, over the years from when they are known."""
     cases = [future.point.case for future in hedging.futures]
     last = cases[0].years[-1]
     for name, table in TABLES.items():
         frames = [case[name] for case in cases]
-        if "year" in table.keys and name != "acid_history" and name != "acid_price_history":
+        if "year" in table.keys and name not in ("acid_history", "acid_price_history"):
             frames = [frame[frame.year.between(min(hedging.learn_in, last), last)] for frame in frames]
         for column in (column for column in table.columns if column.kind == "number"):
             means = [float(frame[column.name].mean()) for frame in frames]
             if len({f"{mean:.6g}" for mean in means}) > 1:
-                # Declared names hold no braces.
-                both = Text(f"{name}: {column.name}", f"{table.spanish}: {column.spanish}")
-                yield [both, *means]
+                label = Text("{table}: {column}")(table=_DeclaredName.of(table), column=_DeclaredName.of(column))
+                yield [label, *means]
 
 
 def _outcomes(hedging: Hedging, results: Sequence[Result], found: Sequence[Outcome], from_case: bool) -> list[Block]:
     alone = Text("With the start made for {future}", "Con el inicio hecho para {future}")
-    titles = [_HEDGED, alone(future=found[hedging.weightiest].future), _OWN]
-    figures = list(zip(*(outcome[2:] for outcome in found), strict=True))
-    series = [Series(title, blocks.millions(own)) for title, own in zip(titles, figures, strict=True)]
+    titles = [_HEDGED, alone(future=found[hedging.likeliest].future), _FORESIGHT]
+    hedged = [outcome.hedged_usd for outcome in found]
+    unhedged = [outcome.unhedged_usd for outcome in found]
+    own_best = [outcome.own_best_usd for outcome in found]
+    figures = [hedged, unhedged, own_best]
+    series = [Series(title, blocks.millions(values)) for title, values in zip(titles, figures, strict=True)]
     chart = Bars(
         Text("Value in each future", "Valor en cada futuro"), blocks.DISCOUNTED, [o.future for o in found], series
     )
     rows: list[list[Any]] = [[*outcome, outcome.own_best_usd - outcome.hedged_usd] for outcome in found]
-    means = [hedging.mean(own) for own in figures]
+    means = [hedging.mean(values) for values in figures]
     rows.append([Text("Weighted mean", "Promedio ponderado"), 1.0, *means, means[2] - means[0]])
     regret = Column(Text("Regret of the hedged plan", "Arrepentimiento con cobertura"), "m")
     columns = [_FUTURE, _WEIGHT, *(Column(title, "m") for title in titles), regret]

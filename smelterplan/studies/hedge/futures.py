@@ -27,7 +27,7 @@ class Future:
 
 
 def futures_of(sweep: Sweep, asked: Asked) -> list[Future]:
-    """With none asked for, those of the case's `futures` table."""
+    """The futures asked for, or else those of the case's `futures` table. Their weights add up to exactly 1."""
     table = sweep.case["futures"]
     pairs = _pairs(asked) or list(zip(table.future, table.weight, strict=True))
     if not pairs:
@@ -59,8 +59,14 @@ def futures_of(sweep: Sweep, asked: Asked) -> list[Future]:
 
 
 def _pairs(asked: Asked) -> list[tuple[str, float]]:
-    words = asked.split() if isinstance(asked, str) else asked
-    given = asked.items() if isinstance(asked, Mapping) else [str(word).rpartition("=")[::2] for word in words]
+    """Each future's name and weight. A weight may have a decimal comma."""
+    given: list[tuple[str, Any]] = []
+    if isinstance(asked, Mapping):
+        given += asked.items()
+    else:
+        for word in asked.split() if isinstance(asked, str) else asked:
+            name, _, text = str(word).rpartition("=")
+            given.append((name, text))
     pairs = []
     for name, text in given:
         try:
@@ -80,7 +86,7 @@ def _pairs(asked: Asked) -> list[tuple[str, float]]:
 
 
 def year_of_learning(case: Case, year: int | None) -> int:
-    """By default, the first in which the slowest project could be in service."""
+    """The year in which the future becomes known. By default it is when the slowest project could enter service."""
     if year is None:
         return min(case.years[0] + max([1, *case["projects"].lead_years]), case.years.stop)
     if not case.years[0] <= year <= case.periods.stop:
@@ -112,7 +118,8 @@ def check_shared(futures: Sequence[Future], learn_in: int) -> None:
 
 def _choices(case: Case, learn_in: int) -> dict[Text, dict[Any, Any]]:
     """Everything that sets which decisions there are to take before `learn_in`, grouped by what a message calls it."""
-    data, projects = Data(case), case["projects"].fillna({"replaces": ""}).set_index("project")
+    data = Data(case)
+    projects = case["projects"].fillna({"replaces": ""}).set_index("project")
     early = [t for t in case.periods if t < learn_in]
     return {
         Text("their years", "sus años"): {

@@ -29,6 +29,7 @@ class NoHedgeError(InfeasibleError):
 
 
 def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Answer:
+    """Find the decisions before `learn_in` that do best over the futures, and what hedging and knowing are worth."""
     asked = futures_of(sweep, futures)
     year = year_of_learning(asked[0].point.case, learn_in)
     check_shared(asked, year)
@@ -36,9 +37,10 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
         own = sweep.plan([future.point for future in asked])
         _refuse_any_without_plan(asked, own)
         hedging = Hedging(sweep, asked, own, year, solve)
-        likeliest = own[hedging.weightiest].run
-        unhedged = hedging.held(likeliest.plan, likeliest.manifest["run_id"])
-        found = hedging.hedged([each.plans[0] for each in unhedged] if all(each.plans for each in unhedged) else [])
+        likeliest_run = own[hedging.likeliest].run
+        unhedged = hedging.held(likeliest_run.plan, likeliest_run.manifest["run_id"])
+        suits_every_future = all(held.plans for held in unhedged)
+        found = hedging.hedged([held.plans[0] for held in unhedged] if suits_every_future else [])
         if found.impossible:
             names = ", ".join(future.name for future in hedging.in_conflict())
             conflict = Text(
@@ -96,14 +98,19 @@ def _refuse_any_without_plan(futures: Sequence[Future], own: Sequence[Result]) -
 def _findings(
     hedging: Hedging, outcomes: Sequence[blocks.Outcome], found: Found, unhedged: Sequence[Found]
 ) -> list[Finding]:
-    """Neither value can be negative: knowing allows every hedged plan, and the unhedged plan is one of those."""
+    """The expected value, the value of hedging and the value of knowing the future.
+
+    The last two are usually called the value of the stochastic solution and the expected value of perfect information.
+    Neither can be negative: knowing the future allows every hedged plan, and the unhedged plan is one of those.
+    """
     value = hedging.mean([outcome.hedged_usd for outcome in outcomes])
     foresight = hedging.mean([outcome.own_best_usd for outcome in outcomes])
     own = zip(outcomes, hedging.own, strict=True)
     foresight_bound = hedging.mean([sound_bound_usd(outcome.own_best_usd, result.bound) for outcome, result in own])
     held = hedging.mean([outcome.unhedged_usd for outcome in outcomes])
-    bound, noise = sound_bound_usd(max(value, held), found.bound_usd), ROUNDING * scale_of(value)
-    held_bound = hedging.mean([each.bound_usd for each in unhedged])
+    held_bound = hedging.mean([future.bound_usd for future in unhedged])
+    bound = sound_bound_usd(max(value, held), found.bound_usd)
+    noise = ROUNDING * scale_of(value)
 
     def gain(change: float, low: float, high: float) -> Difference:
         # With one future, or nothing to decide before it is known, all three plans are the same.
@@ -112,7 +119,8 @@ def _findings(
         return Difference(max(change, 0.0), max(low, 0.0), max(high, 0.0), low > noise)
 
     hedging_gain = gain(value - held, value - held_bound, bound - held)
-    if math.isinf(held) and not any(each.impossible for each in unhedged):
+    if math.isinf(held) and not any(future.impossible for future in unhedged):
+        # Time ran out on a future before it had an unhedged plan, so the gain is not known.
         hedging_gain = Difference(math.nan, hedging_gain.low, math.inf, hedging_gain.decided)
     amounts = {
         "expected": Difference(value, value, bound, math.isfinite(bound)),

@@ -23,7 +23,9 @@ from smelterplan.studies.points import Point, Result
 
 
 def hedged_run(folder: Path, future: str, own: Result, plan: StatedPlan, value: float, learn_in: int) -> Result:
-    """Its bound is that on the future's own best plan, so its gap is the most that hedging costs there.
+    """Store the hedged plan for one future as an audited run. `own` is that future's own best plan.
+
+    The run's bound is that of `own`, so its gap is the most that hedging costs in this future.
 
     It has no shadow prices: with its early sizes shared, those of one future alone would mislead.
     """
@@ -50,6 +52,7 @@ def hedged_run(folder: Path, future: str, own: Result, plan: StatedPlan, value: 
 
 
 def _iteration(plan: StatedPlan, value: float, bound: float, national: bool) -> Iteration:
+    """The plan as a run's only iteration."""
     known = bound if math.isfinite(bound) else None
     record = Record(
         number=1,

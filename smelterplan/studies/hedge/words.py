@@ -26,10 +26,12 @@ _NO_CHANGE = Text("builds, idles and closes nothing", "no construye, paraliza ni
 
 def early_part(result: Result, learn_in: int) -> Decisions:
     """What is paid for, opened, closed or idled before that year."""
-    plan, whole = result.run.plan, result.decisions
+    plan = result.run.plan
+    whole = result.decisions
     paid = set(plan["investments"].project[plan["investments"].paid_year < learn_in])
     built = {name: year for name, year in whole.built.items() if name in paid}
-    opens, closes = ({j: t for j, t in years.items() if t < learn_in} for years in (whole.opens, whole.closes))
+    opens = {name: year for name, year in whole.opens.items() if year < learn_in}
+    closes = {name: year for name, year in whole.closes.items() if year < learn_in}
     idle = {
         name: [year for year in years if year < learn_in] for name, years in idle_years(result.point.case, plan).items()
     }
@@ -38,13 +40,18 @@ def early_part(result: Result, learn_in: int) -> Decisions:
 
 
 def done_early(result: Result, learn_in: int) -> Words:
+    """What the plan does before `learn_in`, as a phrase that follows "the plan"."""
     operating = result.run.plan["smelter_years"].query("open and not idle and year < @learn_in")
     restarts = operating[operating.smelter.isin(start_of(result.point.case).idle)].groupby("smelter").year.min()
-    restarted = [Text("restarts {names}", "reinicia {names}")(names=dated(restarts.to_dict()))] * bool(len(restarts))
-    return joined([*restarted, changes(_NOTHING, early_part(result, learn_in)) or _NO_CHANGE], "; ")
+    parts: list[Words] = []
+    if len(restarts):
+        parts.append(Text("restarts {names}", "reinicia {names}")(names=dated(restarts.to_dict())))
+    parts.append(changes(_NOTHING, early_part(result, learn_in)) or _NO_CHANGE)
+    return joined(parts, "; ")
 
 
 def done_later(result: Result, learn_in: int) -> Words:
+    """What the plan does from `learn_in` on, as a phrase that follows "the plan"."""
     return changes(early_part(result, learn_in), result.decisions) or _NO_CHANGE
 
 
@@ -88,24 +95,26 @@ def sentences(
 
 
 def _hedging(hedging: Hedging, hedged: Result, unhedged: Sequence[Found], gain: Difference) -> Words:
-    alone, year = hedging.own[hedging.weightiest], hedging.learn_in
-    said = {"future": hedging.futures[hedging.weightiest].name, "early": done_early(alone, year), "year": year}
-    if lost := [future.name for future, each in zip(hedging.futures, unhedged, strict=True) if each.impossible]:
+    """Say what the hedged plan gains on the plan made for the likeliest future alone."""
+    alone = hedging.own[hedging.likeliest]
+    year = hedging.learn_in
+    fields = {"future": hedging.futures[hedging.likeliest].name, "early": done_early(alone, year), "year": year}
+    if lost := [future.name for future, held in zip(hedging.futures, unhedged, strict=True) if held.impossible]:
         return Text(
             "The plan made for “{future}” alone {early} before {year}, and then no plan can meet {names}.",
             "El plan hecho solo para «{future}» {early} antes de {year}, y entonces ningún plan cumple {names}.",
-        )(names=lost, **said)
+        )(names=lost, **fields)
     if same_early_decisions(alone.run.plan, hedged.run.plan, year):
         return Text(
             "The plan made for “{future}” alone starts the same way. No other start can gain more than {most:musd}.",
             "El plan hecho solo para «{future}» empieza igual. Ningún otro inicio puede ganar más de {most:musd}.",
-        )(most=gain.high, **said)
+        )(most=gain.high, **fields)
     if math.isnan(gain.change):
         return Text(
             "The value of hedging is not known: time ran out on a future with the start made for “{future}”.",
             "No se conoce el valor de cubrirse: se acabó el tiempo en un futuro con el inicio hecho para «{future}».",
-        )(**said)
+        )(**fields)
     return Text(
         "Hedging gains {amount} on the plan made for “{future}” alone, which {early} before {year}.",
         "Cubrirse gana {amount} sobre el plan hecho solo para «{future}», que {early} antes de {year}.",
-    )(amount=ranged(gain), **said)
+    )(amount=ranged(gain), **fields)

@@ -11,7 +11,7 @@ from smelterplan.studies import blocks
 from smelterplan.studies.margins import words
 from smelterplan.studies.margins.levers import LEVERS
 from smelterplan.studies.margins.margin import Margin
-from smelterplan.studies.margins.reversals import CONFIRMED, HELD, REFUTED, Reversal, nearest_first
+from smelterplan.studies.margins.reversals import CONFIRMED, HELD, REFUTED, Reversal, nearest_of_each
 
 _DECISION = Column(Text("Decision", "Decisión"))
 _MARGIN = Text("Margin", "Margen")
@@ -48,6 +48,7 @@ def margins(found: Sequence[Margin]) -> Section:
 
 
 def _otherwise(margin: Margin) -> Words | None:
+    """What the plan does if the decision is reversed, as a phrase that follows "the plan"."""
     if margin.rivals:
         return changes(margin.ours[0].decisions, margin.rivals[0].decisions)
     if margin.is_forced:
@@ -57,7 +58,7 @@ def _otherwise(margin: Margin) -> Words | None:
 
 def reversals(found: Mapping[Margin, Sequence[Reversal]]) -> Section:
     title = Text("What would have to be true", "Qué tendría que ocurrir")
-    ranked = [found[each.margin] for each in nearest_first(own[0] for own in found.values() if own)]
+    ranked = [found[nearest.margin] for nearest in nearest_of_each(found)]
     note = Text(
         "Each figure is the change in one input at which the other side draws level, with the plans found held as they "
         "are. Costs are those of the decision's own smelter, and prices move by the same amount in every year. Only "
@@ -72,6 +73,7 @@ def reversals(found: Mapping[Margin, Sequence[Reversal]]) -> Section:
 
 
 def _nearest(ranked: Sequence[Sequence[Reversal]]) -> Table:
+    """A table of each decision's nearest reversal."""
     columns = [
         _DECISION,
         Column(Text("Input", "Dato")),
@@ -100,21 +102,23 @@ def _every_input(found: Mapping[Margin, Sequence[Reversal]]) -> Table:
         return Text("{change}{mark}")(change=words.change_of(reversal), mark=mark)
 
     rows = []
-    for margin, own in found.items():
-        cells = {each.lever.key: cell(each) for each in own}
+    for margin, its_reversals in found.items():
+        cells = {reversal.lever.key: cell(reversal) for reversal in its_reversals}
         rows.append([words.label(margin), *(cells.get(lever.key) for lever in LEVERS)])
     title = Text("The change that reverses each decision", "El cambio que revierte cada decisión")
     return Table([_DECISION, *(Column(lever.name) for lever in LEVERS)], rows, title)
 
 
 def _charts(ranked: Sequence[Sequence[Reversal]]) -> list[Block]:
-    """One for each of the decisions that reverse most easily. Those that reverse together share the first's."""
+    """A chart for each of the decisions that reverse most easily. Decisions that reverse together share one."""
     charts: dict[object, Block] = {}
     axis = Text("Change, % of the input's present size", "Cambio, en % del valor actual del dato")
-    for own in sorted(ranked, key=lambda own: own[0].check == HELD):
-        if near := [each for each in own if abs(each.share) <= _FARTHEST_DRAWN and each.check != REFUTED]:
-            title = Text("What would reverse “{label}”", "Qué revertiría «{label}»")(label=words.label(own[0].margin))
-            names = [with_unit(each.lever.name, SOURCE_OF_ONE[each.source]) for each in near]
-            bars = Bars(title, axis, names, [Series(axis, [100 * each.share for each in near])], "+1")
-            charts.setdefault((own[0].lever.key, own[0].pair), bars)
+    checked_first = sorted(ranked, key=lambda its_reversals: its_reversals[0].check == HELD)
+    for its_reversals in checked_first:
+        nearest = its_reversals[0]
+        if drawn := [r for r in its_reversals if abs(r.share) <= _FARTHEST_DRAWN and r.check != REFUTED]:
+            title = Text("What would reverse “{label}”", "Qué revertiría «{label}»")(label=words.label(nearest.margin))
+            names = [with_unit(reversal.lever.name, SOURCE_OF_ONE[reversal.source]) for reversal in drawn]
+            bars = Bars(title, axis, names, [Series(axis, [100 * reversal.share for reversal in drawn])], "+1")
+            charts.setdefault((nearest.lever.key, nearest.pair), bars)
     return list(charts.values())[:_MOST_CHARTS]

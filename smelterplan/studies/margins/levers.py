@@ -1,6 +1,12 @@
-"""The main inputs: how a plan that is held gains or loses with each, and how to change it in the case.
+"""The levers: the main inputs whose change could reverse a decision.
 
-Costs are those of the decision's own smelter. Prices move by the same amount in every year.
+Costs are those of the decision's own smelter. Prices move by the same amount in every year. Every lever has:
+
+- `span`: the lowest and the highest change to search.
+- `level`: the input's present size, so that a change can be given as a share of it.
+- `values`: what plans are worth as a function of the change, if they are held as they are.
+- `changed`: the setting with the change made, for planning again.
+- `source`: the weakest kind of source behind the input, such as `assumed`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -25,7 +31,7 @@ Values = Callable[[float], Floats]
 
 @dataclass(frozen=True)
 class _Cost:
-    """It changes by a share of itself."""
+    """A cost, which changes by a share of itself. It comes from the inputs `columns`, and makes the money `lines`."""
 
     key: str
     name: Text
@@ -58,6 +64,7 @@ class _Cost:
         return weakest_kind([source for *_, rows in self._rows(setting, smelter) for source in rows.source])
 
     def _rows(self, setting: Setting, smelter: str) -> Iterator[tuple[str, str, pd.DataFrame]]:
+        """For each table of `columns`: its name, its key column, and the smelter's rows."""
         projects = [d.name for d in decisions_in(setting.case) if d.is_project and d.smelter == smelter]
         for table in self.columns:
             key, names = ("project", projects) if table == "projects" else ("smelter", [smelter])
@@ -66,9 +73,9 @@ class _Cost:
 
 @dataclass(frozen=True)
 class _Price:
-    """It changes in US$/t, and a plan gains that on each tonne of `earned_on`.
+    """A price, which changes in US$/t. A plan gains the change on each tonne of its column `earned_on`.
 
-    A tonne of acid saves the country a tonne of imports, or adds one to exports. So that holds in both views.
+    That holds for acid in the national view too, since a tonne saves the country a tonne of imports or adds to exports.
     """
 
     key: str
@@ -89,7 +96,7 @@ class _Price:
 
     def values(self, plans: Sequence[Plan], smelter: str) -> Values:
         years = [plan.tables["smelter_years"] for plan in plans]
-        return _straight(plans, [each[self.earned_on] @ plans[0].setting.case.weight(each.year) for each in years])
+        return _straight(plans, [table[self.earned_on] @ plans[0].setting.case.weight(table.year) for table in years])
 
     def changed(self, setting: Setting, smelter: str, change: float) -> Setting:
         if (prices := self._held(setting)) is not None:
@@ -108,6 +115,7 @@ class _Price:
         return weakest_kind(setting.case["acid_contracts"].source.unique()) if np.ptp(prices) else "assumed"
 
     def _held(self, setting: Setting) -> Floats | None:
+        """The acid prices that the setting holds fixed, if it holds any and this is the acid price."""
         return setting.prices if self.earned_on == "acid_t" else None
 
     def _rows(self, setting: Setting) -> pd.DataFrame:
@@ -117,6 +125,8 @@ class _Price:
 
 @dataclass(frozen=True)
 class _Rate:
+    """The discount rate, which changes by adding to it."""
+
     key: str
     name: Text
     unit = "rate"
@@ -128,8 +138,9 @@ class _Rate:
         return setting.case.settings.discount_rate
 
     def values(self, plans: Sequence[Plan], smelter: str) -> Values:
-        """They include the value of exporting all concentrate, which is the same for every plan."""
-        case, valuations = plans[0].setting.case, [_valuation(plan) for plan in plans]
+        """These values include that of exporting all concentrate, which is the same for every plan."""
+        case = plans[0].setting.case
+        valuations = [_valuation(plan) for plan in plans]
 
         def at(change: float) -> Floats:
             other = replace(case, settings=replace(case.settings, discount_rate=case.settings.discount_rate + change))
@@ -176,13 +187,16 @@ LEVERS: tuple[Lever, ...] = (
 
 
 def _straight(plans: Sequence[Plan], slopes: Sequence[float]) -> Values:
-    values, gains = np.array([plan.value for plan in plans]), np.array(slopes)
+    """Values that are linear in the change, with one slope for each plan."""
+    values = np.array([plan.value for plan in plans])
+    gains = np.array(slopes)
     return lambda change: values + change * gains
 
 
 def _valuation(plan: Plan) -> Callable[[Case], float]:
     """The plan's NPV in its view, as a function of a case that differs from its own only in the discount rate."""
-    setting, money = plan.setting, plan.tables["money"]
+    setting = plan.setting
+    money = plan.tables["money"]
     if setting.prices is None:
         further = plan.tables["national_lines"]
     else:
@@ -191,7 +205,7 @@ def _valuation(plan: Plan) -> Callable[[Case], float]:
     # With a long run the residual value depends on the rate, so it is worked out anew.
     flows = pd.concat([money[money.line != "residual_value"], further]).groupby(["line", "year"]).usd.sum()
     by_line = [
-        (line, own.index.get_level_values("year").to_numpy(), own.to_numpy()) for line, own in flows.groupby("line")
+        (line, usd.index.get_level_values("year").to_numpy(), usd.to_numpy()) for line, usd in flows.groupby("line")
     ]
     built = list(plan.tables["investments"].merge(setting.case["projects"][["project", "life_years"]]).itertuples())
 

@@ -1,4 +1,7 @@
-"""A decision's margin, from all the plans found and the bounds on its two sides."""
+"""A decision's margin: the value of the best plan that takes it, less that of the best plan that does not.
+
+It is worked out from all the plans found, and its range from the bounds on its two sides.
+"""
 
 import math
 from collections.abc import Sequence
@@ -43,18 +46,20 @@ class Plan:
 class Margin:
     decision: Decision
     taken: bool
-    """By the best plan found."""
+    """Whether the best plan found takes the decision."""
     ours: Sequence[Plan]
-    """The plans found on that side, the best first."""
+    """The plans found that decide as the best one does, the best first."""
     rivals: Sequence[Plan]
-    """Those on the other."""
+    """The plans found that decide the other way, the best first."""
     amount: Difference
-    """With it, less without it. It is infinite if a side is proven to have no plan, and NaN if it has none yet."""
+    """The margin. It is infinite if one side is proven to have no plan, and NaN if none was found for it in time."""
     other_side: Found
 
     @property
     def verdict(self) -> str:
-        return CLOSE_CALL if not self.amount.decided else FIRM_YES if self.amount.low > 0 else FIRM_NO
+        if not self.amount.decided:
+            return CLOSE_CALL
+        return FIRM_YES if self.amount.low > 0 else FIRM_NO
 
     @property
     def is_forced(self) -> bool:
@@ -62,19 +67,19 @@ class Margin:
 
     @property
     def is_token(self) -> bool:
-        """Whether the best way to take a rejected project is in the last year, when it loses least."""
+        """Whether this is a rejected project that, when forced, is built in the last year, where it loses least."""
         if self.taken or self.decision.by or not (self.decision.is_project and self.rivals):
             return False
         return self.rivals[0].decisions.built[self.decision.name] == self.ours[0].setting.case.years[-1]
 
     @cached_property
     def is_minor(self) -> bool:
-        """A small project that is of interest only as a token."""
+        """Whether this is a small project that, when forced, is built only in the last year."""
         return self.is_token and not is_large(self.ours[0].setting.case, self.decision)
 
 
 def decisions_in(case: Case, by: int | None = None) -> list[Decision]:
-    """Every smelter, and every project that has not been paid for."""
+    """A decision for every smelter, and for every project that has not been paid for."""
     units = {
         unit: smelter
         for kind in ("furnace", "precipitator", "acid_plant")
@@ -88,24 +93,28 @@ def decisions_in(case: Case, by: int | None = None) -> list[Decision]:
 
 
 def is_large(case: Case, decision: Decision) -> bool:
-    """A smelter, or a furnace."""
+    """Whether the decision is about a whole smelter or a furnace."""
     units = case["projects"].set_index("project").unit
     return not decision.is_project or units[decision.name] in set(case["furnaces"].furnace)
 
 
 def margins_of(asked: Sequence[tuple[BestPlan, Found, Decision]], solve: Solve) -> list[Margin]:
-    """Each decision, given a best plan's job and what that found. A plan counts for every margin of its setting."""
+    """Solve each decision's other side, and return its margin.
+
+    Each item of `asked` is the job for a best plan, what that job found, and a decision. A plan found for one decision
+    counts towards the margin of every other in the same setting.
+    """
     sides = [sides_of(job, best, decision, is_large(job.setting.case, decision)) for job, best, decision in asked]
-    jobs = [side for own in sides for side in own]
+    jobs = [side for its_sides in sides for side in its_sides]
     found = dict(zip(jobs, solve(jobs), strict=True))
     plans = {job: [Plan(job.setting, best.plans[0])] for job, best, _ in asked}
-    for side, each in found.items():
-        plans[side.best] += [Plan(side.best.setting, plan, side.decision.smelter) for plan in each.plans]
+    for side, outcome in found.items():
+        plans[side.best] += [Plan(side.best.setting, plan, side.decision.smelter) for plan in outcome.plans]
     return [_margin(first.decision, plans[first.best], first.found, found[first]) for first, *_ in sides]
 
 
 def _margin(decision: Decision, plans: Sequence[Plan], best: Found, other_side: Found) -> Margin:
-    """`best` bounds every plan, and `other_side` those that decide otherwise than its own."""
+    """The bound of `best` holds for every plan. That of `other_side` holds for those that reverse its decision."""
     ranked = sorted(plans, key=lambda plan: -plan.value)
     sides = {taken: [plan for plan in ranked if decision.taken_in(plan.tables) == taken] for taken in (True, False)}
     values = {taken: side[0].value if side else -math.inf for taken, side in sides.items()}
@@ -114,8 +123,10 @@ def _margin(decision: Decision, plans: Sequence[Plan], best: Found, other_side: 
         first: sound_bound_usd(values[first], best.bound_usd),
         not first: sound_bound_usd(values[not first], other_side.bound_usd, best.bound_usd),
     }
-    low, high = values[True] - bounds[False], bounds[True] - values[False]
+    low = values[True] - bounds[False]
+    high = bounds[True] - values[False]
     change = values[True] - values[False] if all(sides.values()) or other_side.impossible else math.nan
-    noise, taken = ROUNDING * scale_of(ranked[0].value), decision.taken_in(ranked[0].tables)
+    noise = ROUNDING * scale_of(ranked[0].value)
+    taken = decision.taken_in(ranked[0].tables)
     amount = Difference(change, low, high, low > noise or high < -noise)
     return Margin(decision, taken, sides[taken], sides[not taken], amount, other_side)

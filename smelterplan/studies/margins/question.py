@@ -16,7 +16,7 @@ from smelterplan.studies.arguments import year_in_horizon
 from smelterplan.studies.jobs import NO_PLAN_IN_TIME, Solve, jobs_of
 from smelterplan.studies.margins import blocks, words
 from smelterplan.studies.margins.margin import CLOSE_CALL, VERDICTS, Margin, decisions_in, is_large, margins_of
-from smelterplan.studies.margins.reversals import Reversal, confirmed, nearest_first, reversals_of
+from smelterplan.studies.margins.reversals import Reversal, confirmed, nearest_first, nearest_of_each, reversals_of
 from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
@@ -25,7 +25,10 @@ _TITLE = Text("How firm each decision is", "Qué tan firme es cada decisión")
 
 
 def margins(sweep: Sweep, confirm: int, by: int | None = None) -> Answer:
-    """The nearest reversal is planned again for `confirm` decisions: those that the least change reverses."""
+    """Find each decision's margin, and the changes of inputs that would reverse it.
+
+    For the `confirm` decisions that the least change reverses, that change is checked by planning again.
+    """
     by = _decision_year(sweep.case, by)
     with jobs_of(sweep) as solve:
         (result,) = sweep.plan([sweep.point()])
@@ -34,12 +37,14 @@ def margins(sweep: Sweep, confirm: int, by: int | None = None) -> Answer:
         first = _first_job(sweep, result)
         found = _margins(sweep, first, solve, by)
         reversals = {margin: reversals_of(margin) for margin in found if _matters(sweep, margin)}
-        nearest = nearest_first(own[0] for own in reversals.values() if own)
-        if nearest := _distinct(nearest)[:confirm]:
+        if nearest := _distinct(nearest_of_each(reversals))[:confirm]:
             line = Text("Reversals to confirm by planning again: {n}", "Cambios por confirmar replanificando: {n}")
             sweep.say(line(n=len(nearest)))
         checked = confirmed(nearest, first, solve)
-    reversals = {margin: nearest_first(checked.get(each, each) for each in own) for margin, own in reversals.items()}
+    reversals = {
+        margin: nearest_first(checked.get(reversal, reversal) for reversal in unchecked)
+        for margin, unchecked in reversals.items()
+    }
     return Answer(
         _TITLE,
         words.sentences(found, reversals, result),
@@ -47,21 +52,26 @@ def margins(sweep: Sweep, confirm: int, by: int | None = None) -> Answer:
         [_finding(margin) for margin in found],
         [blocks.margins(found), blocks.reversals(reversals)],
         [result],
-        {"reversals": [_record(each) for own in reversals.values() for each in own]},
+        {"reversals": [_record(reversal) for its_reversals in reversals.values() for reversal in its_reversals]},
         other_plans=[margin.rivals[0].tables for margin in found if margin.is_token],
     )
 
 
 def _decision_year(case: Case, by: int | None) -> int | None:
-    """The flag's year, or else the case's. None stands for the whole plan, which the long run's year also asks for."""
+    """The year of `--by`, or else the case's `decide_by`. None means the whole plan, as the long run's year does."""
     if by is None:
         return case.settings.decide_by if case.settings.decide_by in case.years else None
     return None if by == case.long_run else year_in_horizon(case, by, "--by")
 
 
 def _first_job(sweep: Sweep, result: Result) -> BestPlan:
-    """In the market, the delivered plan's acid prices are held. Plans are stated with no sales, to need no market."""
-    run, prices = result.run, None
+    """The job that proves the delivered plan further, and that every decision's other side is compared with.
+
+    In the market, the delivered plan's acid prices are held. Plans are stated with an acid price of 0, so that no
+    market has to be cleared for them, and the setting adds their sales.
+    """
+    run = result.run
+    prices = None
     if not sweep.national:
         stated = run.plan["smelter_years"].pivot(index="smelter", columns="year", values="acid_price_usd_t")
         prices = stated.loc[sweep.case["smelters"].smelter].to_numpy(float)
@@ -77,8 +87,8 @@ def _margins(sweep: Sweep, first: BestPlan, solve: Solve, by: int | None = None)
     (best,) = solve([first])
     if not best.plans:
         raise SolveError(NO_PLAN_IN_TIME)
-    own = margins_of([(first, best, decision) for decision in decisions], solve)
-    return sorted(own, key=lambda m: (VERDICTS.index(m.verdict), m.decision.is_project, -_size(m)))
+    found = margins_of([(first, best, decision) for decision in decisions], solve)
+    return sorted(found, key=lambda m: (VERDICTS.index(m.verdict), m.decision.is_project, -_size(m)))
 
 
 def _size(margin: Margin) -> float:
@@ -86,16 +96,16 @@ def _size(margin: Margin) -> float:
 
 
 def _matters(sweep: Sweep, margin: Margin) -> bool:
-    """It is close, or it is costly: a smelter, a furnace, or a project that the plan pays for."""
+    """Whether to seek its reversals: it is a close call, a smelter, a furnace, or a project that the plan pays for."""
     costly = margin.taken or is_large(sweep.case, margin.decision)
     return bool(margin.rivals) and (costly or margin.verdict == CLOSE_CALL)
 
 
 def _distinct(reversals: Sequence[Reversal]) -> list[Reversal]:
-    """A new smelter and its projects reverse together, and one of them tells for all."""
+    """Keep one of each group of reversals that happen together, as those of a new smelter and its projects do."""
     first: dict[object, Reversal] = {}
-    for each in reversals:
-        first.setdefault((each.lever.key, each.pair), each)
+    for reversal in reversals:
+        first.setdefault((reversal.lever.key, reversal.pair), reversal)
     return list(first.values())
 
 

@@ -4,7 +4,7 @@ It is first worked out with the plans held. Other plans may do better there, so 
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -20,7 +20,9 @@ from smelterplan.studies.margins.levers import LEVERS, Lever
 from smelterplan.studies.margins.margin import Margin, Plan, margins_of
 
 HELD, CONFIRMED, CORRECTED, REFUTED = "held", "confirmed", "corrected", "refuted"
+"""How far a reversal has been checked. `words.CHECKS` says what each means."""
 ROUNDS = 2
+"""The most times that a reversal is planned again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ class Reversal:
     margin: Margin
     lever: Lever
     change: float
-    """In the lever's unit."""
+    """The change of the input, in the lever's unit."""
     share: float
     """The change as a share of the input's present size, so that inputs can be compared. Infinite if that is 0."""
     source: str
@@ -38,31 +40,44 @@ class Reversal:
 
 
 def reversals_of(margin: Margin) -> list[Reversal]:
-    """The nearest first. An input that no change within its span reverses is left out."""
+    """A decision's reversal by each lever, the nearest first. A lever with none within its span is left out."""
     found = [_reversal(margin, lever) for lever in LEVERS] if margin.rivals else []
     return nearest_first(filter(None, found))
 
 
 def nearest_first(reversals: Iterable[Reversal]) -> list[Reversal]:
-    return sorted(reversals, key=lambda each: (each.check == REFUTED, each.margin.is_minor, abs(each.share)))
+    """Sort by the share by which the input must change. Minor projects come after the rest, and refuted ones last."""
+    return sorted(reversals, key=lambda found: (found.check == REFUTED, found.margin.is_minor, abs(found.share)))
+
+
+def nearest_of_each(reversals: Mapping[Margin, Sequence[Reversal]]) -> list[Reversal]:
+    """The first reversal of each decision that has any, the nearest first."""
+    return nearest_first(its_reversals[0] for its_reversals in reversals.values() if its_reversals)
 
 
 def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
-    """Each side is worth as much as the best of its plans, so a rival that is not the best today may overtake first.
+    """The least change of one lever that reverses a decision, with the plans held. None if there is none in its span.
 
-    Plans that vary another smelter are left out: both sides could do as they do, but only one would be seen to.
+    Each side is worth as much as the best of its plans, so a rival that is not the best today may overtake first.
+    Plans that reverse another smelter's decision are left out. Both sides could do the same at that smelter, but such
+    a plan was found for only one of them, which would bias the comparison.
     """
     smelter = margin.decision.smelter
-    own, rivals = (
-        [side[0], *(p for p in side[1:] if p.varied in ("", smelter))] for side in (margin.ours, margin.rivals)
-    )
-    plans, ours = [*own, *rivals], len(own)
-    setting, values, noise = plans[0].setting, lever.values(plans, smelter), ROUNDING * scale_of(plans[0].value)
+
+    def comparable(side: Sequence[Plan]) -> list[Plan]:
+        return [side[0], *(plan for plan in side[1:] if plan.varied in ("", smelter))]
+
+    ours, rivals = comparable(margin.ours), comparable(margin.rivals)
+    plans = [*ours, *rivals]
+    first_rival = len(ours)
+    setting = plans[0].setting
+    values = lever.values(plans, smelter)
+    noise = ROUNDING * scale_of(plans[0].value)
 
     def lead(change: float) -> float:
-        """Rounding reverses nothing."""
+        """How far our side is ahead. `noise` is added so that rounding alone reverses nothing."""
         at = values(change)
-        return at[:ours].max() - at[ours:].max() + noise
+        return at[:first_rival].max() - at[first_rival:].max() + noise
 
     crossings = []
     for end in lever.span(setting):
@@ -71,37 +86,44 @@ def _reversal(margin: Margin, lever: Lever) -> Reversal | None:
             crossings.append(brentq(lead, trials[first - 1], trials[first]))
     if not crossings:
         return None
-    change, level = min(crossings, key=abs), lever.level(setting)
-    pair = own[int(values(change)[:ours].argmax())], rivals[int(values(change)[ours:].argmax())]
+    change = min(crossings, key=abs)
+    at = values(change)
+    pair = ours[int(at[:first_rival].argmax())], rivals[int(at[first_rival:].argmax())]
+    level = lever.level(setting)
     share = change / level if level else math.copysign(math.inf, change)
     return Reversal(margin, lever, change, share, lever.source(setting, smelter), pair)
 
 
 def confirmed(reversals: Sequence[Reversal], first: BestPlan, solve: Solve) -> dict[Reversal, Reversal]:
-    """What came of each. Where the sides are not level when planned again, the new plans correct the change."""
-    results = {each: each for each in reversals}
+    """Check reversals by planning again at their changes, and map each to its checked form.
+
+    Where the two sides turn out not to be level, the new plans correct the change, and that is checked in its turn.
+    """
+    latest = {reversal: reversal for reversal in reversals}
     for _ in range(ROUNDS):
-        due = {now: each for each, now in results.items() if now.check in (HELD, CORRECTED)}
-        for now, anew in _planned_again(list(due), first, solve).items():
-            results[due[now]] = _judged(now, anew, first.finer)
-    return results
+        original_of = {now: original for original, now in latest.items() if now.check in (HELD, CORRECTED)}
+        for now, anew in _planned_again(list(original_of), first, solve).items():
+            latest[original_of[now]] = _judged(now, anew, first.finer)
+    return latest
 
 
 def _planned_again(reversals: Sequence[Reversal], first: BestPlan, solve: Solve) -> dict[Reversal, Margin]:
+    """Each reversal's margin with its input changed. One is left out unless a plan is found for both its sides."""
     jobs = {}
-    for each in reversals:
-        with suppress(InputError):  # The case may not allow the input so far.
-            setting = each.lever.changed(first.setting, each.margin.decision.smelter, each.change)
-            origin = origin_of(first, each.margin.decision)
-            jobs[each] = BestPlan(setting, first.options.gap, origin, [plan.tables for plan in each.pair])
+    for reversal in reversals:
+        decision = reversal.margin.decision
+        with suppress(InputError):  # The case may not allow so large a change of the input.
+            setting = reversal.lever.changed(first.setting, decision.smelter, reversal.change)
+            starts = [plan.tables for plan in reversal.pair]
+            jobs[reversal] = BestPlan(setting, first.options.gap, origin_of(first, decision), starts)
     found = zip(jobs.items(), solve(list(jobs.values())), strict=True)
-    asked = {each: (job, best, each.margin.decision) for (each, job), best in found if best.plans}
+    asked = {reversal: (job, best, reversal.margin.decision) for (reversal, job), best in found if best.plans}
     margins = zip(asked, margins_of(list(asked.values()), solve), strict=True)
-    return {each: margin for each, margin in margins if margin.rivals}
+    return {reversal: margin for reversal, margin in margins if margin.rivals}
 
 
 def _judged(reversal: Reversal, anew: Margin, finer: float) -> Reversal:
-    """The sides are level if they differ by less than the finer gap."""
+    """Confirm, correct or refute a reversal by its margin `anew`. Sides within the finer gap count as level."""
     if abs(anew.amount.change) <= max(finer, 10 * ROUNDING) * scale_of(anew.ours[0].value):
         return replace(reversal, check=CONFIRMED)
     if (further := _reversal(anew, reversal.lever)) is None:

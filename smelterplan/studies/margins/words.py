@@ -9,7 +9,7 @@ from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.decisions import changes
 from smelterplan.studies.margins.margin import CLOSE_CALL, FIRM_NO, FIRM_YES, Margin
-from smelterplan.studies.margins.reversals import CONFIRMED, CORRECTED, HELD, REFUTED, Reversal, nearest_first
+from smelterplan.studies.margins.reversals import CONFIRMED, CORRECTED, HELD, REFUTED, Reversal, nearest_of_each
 from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import ranged
 
@@ -32,7 +32,8 @@ _CHANGES = {
 
 
 def label(margin: Margin) -> Text:
-    decision, case = margin.decision, margin.ours[0].setting.case
+    decision = margin.decision
+    case = margin.ours[0].setting.case
     if not decision.is_project:
         text = Text("{name} open in {year}", "{name} abierta en {year}")
     elif decision.by:
@@ -48,8 +49,10 @@ def label(margin: Margin) -> Text:
 
 
 def _is_ruled_out(case: Case, smelter: str) -> bool:
+    """Whether a commitment has the smelter closed from the first year on."""
     closing = case["commitments"].query("action in ('close', 'closed') and name == @smelter")
-    return bool((~(closing.year > case.years[0])).any())
+    closes_later = closing.year > case.years[0]  # This is false for an empty year too.
+    return bool((~closes_later).any())
 
 
 def change_of(reversal: Reversal) -> Text:
@@ -60,9 +63,10 @@ def sentences(
     margins: Sequence[Margin], reversals: Mapping[Margin, Sequence[Reversal]], delivered: Result
 ) -> list[Words]:
     close = [margin for margin in margins if margin.verdict == CLOSE_CALL]
-    real, tokens = ([margin for margin in close if margin.is_token == token] for token in (False, True))
+    real = [margin for margin in close if not margin.is_token]
+    tokens = [margin for margin in close if margin.is_token]
     lines = [_answer(margins, real, tokens)]
-    ranked = nearest_first(own[0] for own in reversals.values() if own and own[0].check != REFUTED)
+    ranked = [reversal for reversal in nearest_of_each(reversals) if reversal.check != REFUTED]
     if ranked:
         easiest = Text(
             "The easiest to reverse is “{label}”: {input} {change}.",
@@ -71,14 +75,20 @@ def sentences(
         lines[0] = joined(
             [lines[0], easiest(label=label(ranked[0].margin), input=ranked[0].lever.name, change=change_of(ranked[0]))]
         )
-    for each in ranked[:3]:
+    for reversal in ranked[:3]:
         line = Text(
             "“{label}” is worth {amount}. The least change that reverses it: {input} ({source}), {change}; {check}.",
             "«{label}» vale {amount}. El menor cambio que lo revierte: {input} ({source}), {change}; {check}.",
         )
-        said = {"input": each.lever.name, "source": SOURCE_OF_ONE[each.source], "check": CHECKS[each.check]}
         lines.append(
-            line(label=label(each.margin), amount=ranged(each.margin.amount, "+musd"), change=change_of(each), **said)
+            line(
+                label=label(reversal.margin),
+                amount=ranged(reversal.margin.amount, "+musd"),
+                input=reversal.lever.name,
+                source=SOURCE_OF_ONE[reversal.source],
+                change=change_of(reversal),
+                check=CHECKS[reversal.check],
+            )
         )
     if any(margin.is_token for margin in margins):
         lines.append(
@@ -109,10 +119,13 @@ def sentences(
 
 
 def _answer(margins: Sequence[Margin], close: Sequence[Margin], tokens: Sequence[Margin]) -> Words:
+    """The answer's first paragraph. `tokens` are the close calls that are close only if built in the last year."""
+
     def quoted(chosen: Sequence[Margin]) -> list[Words]:
         return [Text("“{label}”", "«{label}»")(label=label(margin)) for margin in chosen]
 
-    yes, no = ([margin for margin in margins if margin.verdict == verdict] for verdict in (FIRM_YES, FIRM_NO))
+    yes = [margin for margin in margins if margin.verdict == FIRM_YES]
+    no = [margin for margin in margins if margin.verdict == FIRM_NO]
     closing = [m for m in no if not m.decision.is_project and m.decision.name in m.ours[0].decisions.closes]
     count = Text("{firm} of {all} decisions are firm.", "{firm} de {all} decisiones son firmes.")
     if by := margins[0].decision.by:
@@ -120,12 +133,13 @@ def _answer(margins: Sequence[Margin], close: Sequence[Margin], tokens: Sequence
             "Of the {all} decisions to take by {by}, {firm} are firm.",
             "De las {all} decisiones por tomar hasta {by}, {firm} son firmes.",
         )
-    parts = [
-        count(firm=len(yes) + len(no), all=len(margins), by=by),
-        *[Text("Yes to {names}.", "Sí a {names}.")(names=quoted(yes))] * bool(yes),
-        *[Text("No to {names}.", "No a {names}.")(names=quoted(closing))] * bool(closing),
-        *[Text("Close calls: {names}.", "Decisiones estrechas: {names}.")(names=quoted(close))] * bool(close),
-    ]
+    parts = [count(firm=len(yes) + len(no), all=len(margins), by=by)]
+    if yes:
+        parts.append(Text("Yes to {names}.", "Sí a {names}.")(names=quoted(yes)))
+    if closing:
+        parts.append(Text("No to {names}.", "No a {names}.")(names=quoted(closing)))
+    if close:
+        parts.append(Text("Close calls: {names}.", "Decisiones estrechas: {names}.")(names=quoted(close)))
     if rejected := sum(margin.decision.is_project for margin in no):
         parts.append(Text("Projects firmly rejected: {n}.", "Proyectos descartados con firmeza: {n}.")(n=rejected))
     if tokens:

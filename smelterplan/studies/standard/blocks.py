@@ -15,7 +15,8 @@ from smelterplan.studies.sentences import value_name
 from smelterplan.studies.standard.levels import Level
 from smelterplan.studies.standard.sentences import closes_sooner
 
-_COST, _STANDARD = Text("Cost", "Costo"), Column(Text("Standard", "Norma"))
+_COST = Text("Cost", "Costo")
+_STANDARD = Column(Text("Standard", "Norma"))
 
 
 def answer_table(levels: Sequence[Level], findings: Sequence[Finding], priced: bool) -> Table:
@@ -23,8 +24,8 @@ def answer_table(levels: Sequence[Level], findings: Sequence[Finding], priced: b
     table = blocks.answer_table(
         Text("The cost of each level", "El costo de cada nivel"), findings, reference.result.point.national, "m"
     )
-    was = reference.emitted_t
-    more = [None if was is None or each.emitted_t is None else each.emitted_t - was for each in rest]
+    before = reference.emitted_t
+    more = [None if before is None or level.emitted_t is None else level.emitted_t - before for level in rest]
     table = blocks.with_column(
         table, Column(Text("Change in emissions (t/year)", "Cambio en emisiones (t/año)"), "+0"), more
     )
@@ -89,19 +90,19 @@ def _table(levels: Sequence[Level]) -> Table:
     ]
     rows = [
         [
-            blocks.named(each.result),
-            each.emitted_t,
-            *blocks.value_and_gap(each.result),
-            *blocks.cells(each.cost),
-            each.usd_per_t,
+            blocks.named(level.result),
+            level.emitted_t,
+            *blocks.value_and_gap(level.result),
+            *blocks.cells(level.cost),
+            level.usd_per_t,
         ]
-        for each in levels
+        for level in levels
     ]
     return Table(columns, rows, with_unit(Text("Value and cost", "Valor y costo"), MILLION_USD))
 
 
 def _same_plans(levels: Sequence[Level], priced: bool) -> list[Table]:
-    """For the market's view."""
+    """For the market's view only: a table of what its plans cost the country."""
     if levels[0].result.point.national or all(level.country_cost is None for level in levels):
         return []
     title = Text("What the same plans cost the country", "Lo que los mismos planes le cuestan al país")
@@ -127,10 +128,10 @@ def _curve(levels: Sequence[Level]) -> list[Block]:
 
 
 def _event(level: Level, levels: Sequence[Level]) -> Words | None:
-    """In short, what the level changes."""
+    """A few words on what the level changes from the one before, to mark its point on the chart."""
     if level.change is None:
         return None
-    planned = [each for each in levels if each.result.has_plan]
+    planned = [other for other in levels if other.result.has_plan]
     before = planned[planned.index(level) - 1].result
     if closed := closes_sooner(before, level.result):
         return Text("closes {names}", "cierra {names}")(names=dated(closed))

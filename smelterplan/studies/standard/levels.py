@@ -9,21 +9,22 @@ from smelterplan.report.decisions import changes
 from smelterplan.studies.points import Difference, Result, difference
 
 SAME_EMISSIONS = 1e-3
-"""A smaller change, as a share, is none."""
+"""Emissions that differ by less than this share count as the same."""
 
 
 @dataclass(frozen=True, eq=False)
 class Level:
     result: Result
     by_smelter_t: Mapping[str, float] = field(default_factory=dict)
-    """The yearly mean of each one's emissions, once the standard applies. `smelted_t` is such a mean too."""
+    """Each smelter's mean yearly emissions, from the year in which the standard applies."""
     smelted_t: float | None = None
+    """The mean yearly feed of all the smelters, over the same years."""
     change: Words | None = None
-    """What differs from the level before."""
+    """How its decisions differ from those of the level before."""
     cost: Difference | None = None
-    """The value lost in its own view. This and what follows are unknown for the limits in force."""
+    """The value lost against the limits in force, in its own view. Those limits lack this and the fields below."""
     avoided_t: float | None = None
-    """Over the whole horizon, discounted as money is. None unless it lowers emissions."""
+    """The emissions avoided over the whole horizon, discounted as money is. None unless it lowers them."""
     country_cost: float | None = None
     """The national value that its plan loses, before any damage is counted."""
     benefit: float = 0.0
@@ -48,11 +49,12 @@ class Level:
 
 
 def levels_of(reference: Result, results: Sequence[Result], pollutant: str, year: int) -> list[Level]:
+    """A level for the reference, which has the limits in force, and then one for each result."""
     levels: list[Level] = []
     for result in [reference, *results]:
         level = Level(result)
         if result.has_plan:
-            before = [each.result for each in levels if each.result.has_plan]
+            before = [milder.result for milder in levels if milder.result.has_plan]
             means = result.yearly_means([f"{pollutant}_t", "feed_t"], year)
             change = changes(before[-1].decisions, result.decisions) if before else None
             level = Level(result, means[f"{pollutant}_t"].to_dict(), float(means.feed_t.sum()), change)
@@ -62,14 +64,21 @@ def levels_of(reference: Result, results: Sequence[Result], pollutant: str, year
 
 
 def _against(reference: Result, level: Level, pollutant: str) -> Level:
-    pair = reference, level.result
-    was, now = (each.discounted(each.run.plan["smelter_years"], f"{pollutant}_t").sum() for each in pair)
-    harm, left = (each.discounted(damages(each.point.case, each.run.plan), "usd").sum() for each in pair)
-    old, new = (national_value(*each.valued) for each in pair)
+    """The level, with its cost and its benefit against the reference filled in."""
+
+    def emitted_t(result: Result) -> float:
+        return result.discounted(result.run.plan["smelter_years"], f"{pollutant}_t").sum()
+
+    def damage_usd(result: Result) -> float:
+        return result.discounted(damages(result.point.case, result.run.plan), "usd").sum()
+
+    old_t, new_t = emitted_t(reference), emitted_t(level.result)
+    old_damage, new_damage = damage_usd(reference), damage_usd(level.result)
+    old, new = national_value(*reference.valued), national_value(*level.result.valued)
     return replace(
         level,
         cost=difference(level.result, reference),
-        avoided_t=was - now if was - now > SAME_EMISSIONS * now else None,
-        country_cost=None if old is None or new is None else (old + harm) - (new + left),
-        benefit=harm - left,
+        avoided_t=old_t - new_t if old_t - new_t > SAME_EMISSIONS * new_t else None,
+        country_cost=None if old is None or new is None else (old + old_damage) - (new + new_damage),
+        benefit=old_damage - new_damage,
     )

@@ -29,6 +29,7 @@ _LABELS = {
 def level_point(
     sweep: Sweep, pollutant: str, smelters: Sequence[str], year: int, measure: Measure, level: float
 ) -> Point:
+    """The point with this level of the standard from `year` on, at these smelters or, if none is named, at all."""
     rows = {"pollutant": [pollutant]} | ({"smelter": list(smelters)} if smelters else {})
 
     def step(action: str, column: str, value: float) -> Step:
@@ -42,6 +43,7 @@ def level_point(
         limits = limits[(limits.from_year > year) | (limits.from_year == last_before)]
         steps = [step("scale", "max_t", level)] if limits.max_t.notna().any() else []
         if limits.min_capture.notna().any():
+            # This scales the share that escapes, 1 − min_capture.
             steps += [step("scale", "min_capture", level), step("add", "min_capture", 1 - level)]
         if not steps:
             raise UsageError(
@@ -59,13 +61,17 @@ def level_point(
 
 
 def at_least_as_strict(one: Point, other: Point) -> bool:
-    """Of two points that differ only in their limits. A level that is set, and not scaled, may loosen some."""
+    """Whether every limit of `one` is as strict as that of `other`, for points that differ only in their limits.
+
+    The order of the levels does not tell, since a level that is set, and not scaled, may loosen some limits.
+    """
     first, second = _in_force(one.case).align(_in_force(other.case))
     caps, captures = first.max_t.fillna(np.inf), first.min_capture.fillna(0)
     return bool((caps <= second.max_t.fillna(np.inf)).all() and (captures >= second.min_capture.fillna(0)).all())
 
 
 def meets_limits(result: Result, point: Point) -> bool:
+    """Whether the result's plan is within the emission limits of another point."""
     plan = result.run.plan
     rows = plan["emissions"].merge(_in_force(point.case).reset_index()).merge(plan["smelter_years"])
     fed = rows.feed_t * np.where(rows.pollutant == "so2", SO2_PER_S * rows.s_pct, rows.as_pct) / 100

@@ -34,7 +34,11 @@ def standard(
     smelters: Sequence[str] = (),
     from_year: int | None = None,
 ) -> Answer:
-    """`scale` multiplies the emission allowed, by the cap and by the capture rule alike; the others set one of them."""
+    """Plan each level of a standard, and compare it with the limits in force.
+
+    With the measure `scale`, a level multiplies the emissions that the cap and the capture rule allow. With `max_t` it
+    sets the cap, and with `min_capture` the capture rule.
+    """
     case = sweep.case
     names = [name_among(name, case["smelters"].smelter, "smelter") for name in smelters]
     if from_year is None:
@@ -52,22 +56,24 @@ def standard(
     points = [sweep.point(_IN_FORCE), *(level_point(sweep, pollutant, names, year, measure, x) for x in ordered)]
     rates = case["emission_prices"]
     harmful = set(rates.pollutant[(rates.damage_usd_t > 0) & (rates.from_year <= case.periods[-1])])
-    blind = sweep.national and bool(harmful)
-    reference, *results = _planned_without_damage(sweep, points) if blind else _planned(sweep, points)
+    damage_left_out = sweep.national and bool(harmful)
+    reference, *results = _planned_without_damage(sweep, points) if damage_left_out else _planned(sweep, points)
 
-    rows, priced = levels_of(reference, results, pollutant, year), pollutant in harmful
+    rows = levels_of(reference, results, pollutant, year)
+    priced = pollutant in harmful
     best = best_level(rows[1:])
     findings = [
         _finding(level, row, reference, priced, row is best) for level, row in zip(ordered, rows[1:], strict=True)
     ]
-    said, shown = sentences(rows, priced, terms.POLLUTANT_SYMBOLS[pollutant], year), [reference, *results]
-    if blind and reference.has_plan:
+    conclusion = sentences(rows, priced, terms.POLLUTANT_SYMBOLS[pollutant], year)
+    if damage_left_out and reference.has_plan:
         (priced_in,) = sweep.plan([replace(points[0], label=_PRICED_IN, start=reference.run)])
         harm = reference.discounted(damages(case, reference.run.plan), "usd").sum()
-        said += most_to_gain(reference, priced_in, harm)
+        conclusion += most_to_gain(reference, priced_in, harm)
     title = Text("The cost of a standard: {name}", "El costo de una norma: {name}")(name=terms.POLLUTANTS[pollutant])
-    table, sections = blocks.answer_table(rows, findings, priced), blocks.sections(rows, pollutant, year, names, priced)
-    return Answer(title, said, table, findings, sections, shown)
+    table = blocks.answer_table(rows, findings, priced)
+    sections = blocks.sections(rows, pollutant, year, names, priced)
+    return Answer(title, conclusion, table, findings, sections, [reference, *results])
 
 
 def _planned(sweep: Sweep, points: Sequence[Point]) -> list[Result]:
@@ -75,7 +81,10 @@ def _planned(sweep: Sweep, points: Sequence[Point]) -> list[Result]:
 
 
 def _planned_without_damage(sweep: Sweep, points: Sequence[Point]) -> list[Result]:
-    """Each result's value is then before damage, and its point still has the case's damages, to count them by."""
+    """Plan the points as if emissions did no damage.
+
+    Each result's value is then before damage. It keeps the original point, so that its damage can still be counted.
+    """
 
     def without(point: Point) -> Point:
         tables = input_tables(point.case) | {
@@ -85,11 +94,11 @@ def _planned_without_damage(sweep: Sweep, points: Sequence[Point]) -> list[Resul
         start = sweep.starts.get(point.question)
         return replace(point, case=case, scenarios=(*point.scenarios, "damage left out"), start=start)
 
-    blind = [without(point) for point in points]
-    true = {each.question: point.question for each, point in zip(blind, points, strict=True)}
+    harmless = [without(point) for point in points]
+    original = {changed.question: point.question for changed, point in zip(harmless, points, strict=True)}
     return [
-        replace(result, point=point, freer=frozenset(true[question] for question in result.freer))
-        for result, point in zip(_planned(sweep, blind), points, strict=True)
+        replace(result, point=point, freer=frozenset(original[question] for question in result.freer))
+        for result, point in zip(_planned(sweep, harmless), points, strict=True)
     ]
 
 

@@ -19,7 +19,7 @@ def sentences(levels: Sequence[Level], priced: bool, pollutant: Words, year: int
         return [without_plan(level.result) for level in levels if not level.result.has_plan]
     lines: list[Words] = [
         _lead(reference, costed, priced, pollutant, year),
-        _first_closure(reference.result, [each.result for each in rest]),
+        _first_closure(reference.result, [level.result for level in rest]),
     ]
     lines += [_level(reference, level) for level in rest]
     if priced:
@@ -34,8 +34,11 @@ def sentences(levels: Sequence[Level], priced: bool, pollutant: Words, year: int
 
 
 def _lead(reference: Level, costed: Sequence[Level], priced: bool, pollutant: Words, year: int) -> Words:
-    costs = sorted(((each.cost, each.result.label) for each in costed if each.cost), key=lambda each: each[0].change)
-    (least, first), (most, last) = costs[0], costs[-1]
+    """The answer in one sentence: what the levels cost, whether they pay, and any reason for doubt."""
+    costs = [(level.cost, level.result.label) for level in costed if level.cost]
+    costs.sort(key=lambda pair: pair[0].change)
+    least, first = costs[0]
+    most, last = costs[-1]
     if len(costs) == 1:
         what = Text(
             "For {pollutant} from {year}, “{first}” costs {cost} more than the limits in force",
@@ -46,15 +49,14 @@ def _lead(reference: Level, costed: Sequence[Level], priced: bool, pollutant: Wo
             "For {pollutant} from {year}, the levels cost from {least} (“{first}”) to {most} (“{last}”) more than the "
             "limits in force",
             "Para el {pollutant} desde {year}, los niveles cuestan desde {least} («{first}») hasta {most} («{last}») "
-            "más "
-            "que los límites vigentes",
+            "más que los límites vigentes",
         )(least=about(least), most=about(most), last=last)
     clauses: list[Words] = [what(pollutant=pollutant, year=year, first=first)]
     if priced and any(level.net_gain is not None for level in costed):
         clauses.append(_net_gain(costed[0]) if len(costed) == 1 else _best(costed))
     if raising := [level.result.label for level in costed if _raises(reference, level)]:
         clauses.append(Text("emissions rise under {names}", "las emisiones suben con {names}")(names=_quoted(raising)))
-    if unsettled := [each.result.label for each in (reference, *costed) if each.result.run.alternatives]:
+    if unsettled := [level.result.label for level in (reference, *costed) if level.result.run.alternatives]:
         none = Text("no equilibrium was found for {names}", "no se halló equilibrio para {names}")
         clauses.append(none(names=_quoted(unsettled)))
     return joined([joined(clauses, "; "), "."], "")
@@ -65,7 +67,7 @@ def _quoted(labels: Sequence[Words]) -> list[Text]:
 
 
 def best_level(levels: Sequence[Level]) -> Level | None:
-    """The one that gains the country most. None if the limits in force do as well."""
+    """The level that gains the country most, or None if the limits in force are as good as any."""
     gaining = [level for level in levels if level.net_gain and level.net_gain > 1e-6 * level.result.scale]
     return max(gaining, key=lambda level: level.net_gain or 0.0, default=None)
 
@@ -100,7 +102,10 @@ def _best(costed: Sequence[Level]) -> Text:
 
 
 def _close_calls(costed: Sequence[Level]) -> list[Words]:
-    """The levels that could be the best, if each cost may lie anywhere in its range. Only national costs have one."""
+    """Name the other levels that could be the best, given the ranges of their costs.
+
+    Only in the national view does the cost to the country have a range.
+    """
     ends = {
         level: (level.benefit - level.cost.high, level.benefit - level.cost.low)
         for level in costed
@@ -109,7 +114,7 @@ def _close_calls(costed: Sequence[Level]) -> list[Words]:
     best = best_level(costed)
     floor = ends[best][0] if best in ends else 0.0
     rivals = _quoted(
-        [each.result.label for each, (_, most) in ends.items() if each is not best and most > max(floor, 1e3)]
+        [level.result.label for level, (_, most) in ends.items() if level is not best and most > max(floor, 1e3)]
     )
     if floor < 0:
         rivals.append(Text("the limits in force", "los límites vigentes"))
@@ -129,7 +134,9 @@ def _more(tonnes: float, than: float) -> bool:
 
 
 def _level(reference: Level, level: Level) -> Words:
-    result, cost = level.result, level.cost
+    """A paragraph on one level: its emissions, its cost, and what it closes."""
+    result = level.result
+    cost = level.cost
     if cost is None:
         return without_plan(result)
     costs = Text(
@@ -172,7 +179,10 @@ def _why_more(reference: Level, level: Level) -> Text:
 
 
 def most_to_gain(reference: Result, priced_in: Result, harm_usd: float) -> list[Words]:
-    """`priced_in` is the national plan with the damage counted, and `harm_usd` is the reference's damage."""
+    """Say the most that any standard could gain the country.
+
+    `priced_in` is the national plan with the damage counted, and `harm_usd` is the reference's damage.
+    """
     if not priced_in.has_plan:
         return []
     before = reference.value - harm_usd
@@ -187,6 +197,7 @@ def most_to_gain(reference: Result, priced_in: Result, harm_usd: float) -> list[
 
 
 def closes_sooner(before: Result, after: Result) -> dict[str, int]:
+    """The year of closing of each smelter that `after` closes, and that `before` closes later or never."""
     return {
         name: year
         for name, year in after.decisions.closes.items()
@@ -195,8 +206,9 @@ def closes_sooner(before: Result, after: Result) -> dict[str, int]:
 
 
 def _idle_for_good(before: Result, after: Result) -> dict[str, int]:
-    """The first year from which each smelter never operates again, if it is idle in the last and was not `before`."""
-    years, last = after.run.plan["smelter_years"], after.point.case.periods[-1]
+    """The year from which each smelter never operates again, of those that end idle `after` and operating `before`."""
+    years = after.run.plan["smelter_years"]
+    last = after.point.case.periods[-1]
     operating = set(before.run.plan["smelter_years"].query(f"year == {last} and open and not idle").smelter)
     worked = years[~years.idle].groupby("smelter").year.max()
     idle = years.smelter[years.idle & (years.year == last)]
@@ -208,6 +220,7 @@ def _idle_for_good(before: Result, after: Result) -> dict[str, int]:
 
 
 def _first_closure(reference: Result, results: Sequence[Result]) -> Words:
+    """Name the mildest level that closes a smelter, or that leaves one idle to the end."""
     for result in results:
         if not result.has_plan:
             return Text(
