@@ -23,6 +23,7 @@ from smelterplan.studies.keep import keep
 from smelterplan.studies.margins.question import margins
 from smelterplan.studies.scenarios import scenarios
 from smelterplan.studies.sensitivity import COPPER_PRICE, sensitivity
+from smelterplan.studies.standard.limits import Measure
 from smelterplan.studies.standard.question import standard
 from smelterplan.studies.study import Question
 from smelterplan.studies.sweep import Sweep
@@ -30,6 +31,9 @@ from smelterplan.studies.technology import technology as technology_study
 
 Figures = Sequence[float] | float | None
 Names = Sequence[str] | str
+
+_MEASURES: dict[str, Measure] = {"scale": "scale", "max_t": "max_t", "capture": "min_capture"}
+"""What each flag of `study standard` changes."""
 
 
 def _standard(
@@ -41,10 +45,9 @@ def _standard(
     smelter: Names = (),
     from_year: int | None = None,
 ) -> Answer:
-    levels, measure = _one_of([0.75, 0.5, 0.25], scale=scale, max_t=max_t, capture=capture)
+    levels, flag = _one_of([0.75, 0.5, 0.25], scale=scale, max_t=max_t, capture=capture)
     name = _among("pollutant", pollutant, ("so2", "arsenic", "dust"))
-    measure = "min_capture" if measure == "capture" else measure
-    return standard(sweep, name, levels, measure, _listed(smelter), from_year)
+    return standard(sweep, name, levels, _MEASURES[flag], _listed(smelter), from_year)
 
 
 def _new_smelter(

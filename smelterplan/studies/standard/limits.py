@@ -10,10 +10,10 @@ import pandas as pd
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.in_force import in_force
+from smelterplan.inputs.case.pollutants import SO2_PER_S
 from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import exactly
 from smelterplan.language.text import Text
-from smelterplan.model.data import SO2_PER_S
 from smelterplan.studies.points import Point, Result
 from smelterplan.studies.sweep import Sweep
 
