@@ -99,7 +99,8 @@ def test_from_python_with_the_cases_own_futures_each_plan_is_an_audited_run(solv
     ] * 2
     expected = study["findings"].set_index("name").value_usd["expected"]
     assert expected == approx(np.dot([0.9, 0.1], [plan.summary["national_value_usd"] for plan in plans]))
-    assert "Firmar ahora" in (study.path / "study.html").read_text(encoding="utf-8")
+    page = (study.path / "study.html").read_text(encoding="utf-8")
+    assert "Firmar ahora" in page and "precios: cargo_tratamiento_usd_t" in page
     again = sp.study(case, "hedge", out=tmp_path / "hedge", workers=1)
     assert again["points"].equals(study["points"])
 

@@ -35,6 +35,10 @@ class _DeclaredName(Text):
         name.spanish = declared.spanish
         return name
 
+    def __call__(self, /, **fields: Any) -> Text:
+        """A page fills in every message's fields anew, which would otherwise give a plain Text."""
+        return self
+
     def render(self, lang: str) -> str:
         return self.spanish if lang == "es" else str(self)
 
