@@ -103,7 +103,7 @@ class InfeasibleError(SmelterplanError):
         "Ningún plan cumple todos los límites. El menor cambio que bastaría:",
     )
 
-    def __init__(self, causes: Iterable[Text]) -> None:
+    def __init__(self, causes: Iterable[Words]) -> None:
         self.causes = tuple(causes)
         Exception.__init__(self, self.causes)
 

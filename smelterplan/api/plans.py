@@ -14,7 +14,7 @@ from smelterplan.errors import AuditError, InfeasibleError, SolveError, UsageErr
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.inputs.scenarios.apply import apply_scenarios, scenario_named
-from smelterplan.language.phrases import joined, verbatim
+from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text
 from smelterplan.pipeline.driver import carry_on_with_views, claimed_run, has_work
 from smelterplan.pipeline.inputs import Inputs
@@ -171,7 +171,7 @@ def open_plan(path: str | PathLike[str]) -> Plan:
             )(path=run.path / name, problem=problem)
         )
     if run.summary["status"] == "infeasible":
-        raise InfeasibleError(map(verbatim, run.causes))
+        raise InfeasibleError(run.causes)
     if not run.has_plan:
         heading = Text("The run {path} failed:", "La corrida {path} falló:")(path=run.path)
         raise SolveError(joined([heading, *run.causes], "\n  "))

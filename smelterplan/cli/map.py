@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
                 "{path} ya existe, y no se modifica. Indique una carpeta nueva.",
             )(path=args.out)
         )
-    tables = draft(args.workbook, load_case(locate_case(args.case)), args.sheet)
+    tables = draft(args.workbook, load_case(locate_case(args.case)), args.sheet, args.lang)
     args.out.mkdir(parents=True, exist_ok=True)
     for name, frame in tables.items():
         write_csv(TABLES[name], loose_table(TABLES[name], frame), args.out, args.lang)

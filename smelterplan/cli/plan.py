@@ -20,7 +20,6 @@ from smelterplan.cli.flags import (
     run_path,
 )
 from smelterplan.errors import AuditError, InfeasibleError, UsageError
-from smelterplan.language.phrases import verbatim
 from smelterplan.language.text import Text
 from smelterplan.system.workspace import workspace_path
 
@@ -223,7 +222,7 @@ def show_result(path: Path, lang: str | None = None, *, strict: bool = False) ->
 
     run = open_run(path)
     if run.summary["status"] == "infeasible":
-        raise InfeasibleError(map(verbatim, run.causes))
+        raise InfeasibleError(run.causes)
     if not run.has_plan:
         raise AuditError(
             Text("The run failed, and has no plan. See {path}.", "La corrida falló, y no tiene plan. Vea {path}.")(

@@ -89,6 +89,7 @@ def _check_out(paths: list[Path], inputs: list[Path]) -> None:
 
 
 def _document(result: "SpatialEquilibrium", paths: list[Path]) -> "Document":
+    from smelterplan.language.shipped import as_written
     from smelterplan.report.rendering.blocks import Bullets, Column, Document, Section, Table
 
     prices, flows = result.prices, result.flows
@@ -115,7 +116,10 @@ def _document(result: "SpatialEquilibrium", paths: list[Path]) -> "Document":
     ]
     if result.warnings:
         sections.append(
-            Section(Text("Warnings", "Advertencias"), [Bullets([warning.message for warning in result.warnings])])
+            Section(
+                Text("Warnings", "Advertencias"),
+                [Bullets([as_written(warning.message) for warning in result.warnings])],
+            )
         )
     conclusion: list[Words] = []
     if with_price_range := list(prices.region[prices.lowest_price_usd_t != prices.highest_price_usd_t]):

@@ -7,6 +7,7 @@ import argparse
 from pathlib import Path
 
 from smelterplan.cli.flags import GAP, PRICE, YEAR, add_case, add_lang, add_objective, add_open, add_workspace, number
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language.text import Text
 
 _FRACTION = number(
@@ -94,7 +95,7 @@ def add_studies(parser: argparse.ArgumentParser) -> None:
         "--pollutant",
         required=True,
         type=str.lower,
-        choices=("so2", "arsenic", "dust"),
+        choices=tuple(POLLUTANTS),
         help=Text("the pollutant", "el contaminante"),
     )
     one_of(

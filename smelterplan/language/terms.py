@@ -44,17 +44,6 @@ PARTIES = {
     "traders": Text("Traders and carriers (the rest)", "Intermediarios y transportistas (el resto)"),
 }
 VIEWS = {"national": Text("Country", "País"), "market": Text("Market", "Mercado")}
-POLLUTANTS = {
-    "so2": Text("Sulfur dioxide (SO₂)", "Anhídrido sulfuroso (SO₂)"),
-    "arsenic": Text("Arsenic", "Arsénico"),
-    "dust": Text("Dust", "Material particulado"),
-}
-POLLUTANT_SYMBOLS = {
-    "so2": Text("SO₂", "SO₂"),
-    "arsenic": Text("arsenic", "arsénico"),
-    "dust": Text("dust", "material particulado"),
-}
-"""As a sentence names them."""
 KINDS = {
     "furnace": Text("Smelting capacity", "Capacidad de fundición"),
     "upgrade": Text("Technology upgrade", "Mejora de tecnología"),

@@ -10,6 +10,7 @@ import pandas as pd
 
 from smelterplan.errors import InputError
 from smelterplan.inputs.case.case import Case
+from smelterplan.inputs.case.in_force import in_force
 from smelterplan.language.text import Text
 from smelterplan.market.supply_cost import SupplyCost
 from smelterplan.records import NATIONAL_TABLES, Tables
@@ -52,9 +53,9 @@ def national_lines(case: Case, plan: Tables) -> pd.DataFrame:
 
 def damages(case: Case, plan: Tables) -> pd.DataFrame:
     """The plan's `emissions`, each with its `damage_usd_t` and the `usd` of harm that it does."""
-    rates = plan["emissions"].merge(case["emission_prices"], on=["smelter", "pollutant"]).query("from_year <= year")
-    latest = rates.sort_values("from_year").drop_duplicates(["smelter", "pollutant", "year"], keep="last")
-    return latest.assign(usd=latest.emission_t * latest.damage_usd_t.fillna(0))
+    rates = in_force(case, "emission_prices").damage_usd_t.reset_index()
+    rows = plan["emissions"].merge(rates, on=["smelter", "pollutant", "year"])
+    return rows.assign(usd=rows.emission_t * rows.damage_usd_t.fillna(0))
 
 
 def national_tables(case: Case, plan: Tables) -> tuple[Tables, list[Text]]:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.language.phrases import styled
 from smelterplan.language.shipped import as_written
-from smelterplan.language.terms import POLLUTANTS, SIZE_UNITS, SMELTER, STATUS_CODES, with_unit, year_spans
+from smelterplan.language.terms import SIZE_UNITS, SMELTER, STATUS_CODES, with_unit, year_spans
 from smelterplan.language.text import Text, Words, YearSpan
 from smelterplan.report import periods
 from smelterplan.report.facts import event_years, idle_years
@@ -212,9 +213,14 @@ def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
     tables = a.plan["emissions"], b.plan["emissions"]
     totals = [table[table.year.isin(years)].groupby(["smelter", "pollutant"]).emission_t.sum() for table in tables]
     both = pd.concat(totals, axis=1).fillna(0.0).sort_index()
-    rows = [[j, POLLUTANTS[p], old, new, new - old] for (j, p), old, new in both.itertuples() if abs(new - old) >= 0.5]
-    columns = [Column(SMELTER), Column(Text("Pollutant", "Contaminante")), Column("A (t)", "0"), Column("B (t)", "0")]
-    return [Table([*columns, Column("B − A (t)", "+0")], rows) if rows else Text("The same.", "Iguales.")]
+    # Half a tonne counts as a change. So does a hundredth, of a pollutant that is emitted in small amounts.
+    rows = [
+        [smelter, POLLUTANTS[pollutant].title, old, new, new - old]
+        for (smelter, pollutant), old, new in both.itertuples()
+        if abs(new - old) >= min(0.5, max(0.01 * old, 1e-3))
+    ]
+    columns = [Column(SMELTER), Column(Text("Pollutant", "Contaminante")), Column("A (t)"), Column("B (t)")]
+    return [Table([*columns, Column("B − A (t)", "+")], rows) if rows else Text("The same.", "Iguales.")]
 
 
 def _long_runs(a: Run, b: Run) -> Section:
@@ -222,16 +228,22 @@ def _long_runs(a: Run, b: Run) -> Section:
     figures = {
         "feed_t": Text("Smelted (t)", "Fundido (t)"),
         "acid_t": Text("Acid (t)", "Ácido (t)"),
-        **{f"{pollutant}_t": with_unit(name, "t") for pollutant, name in POLLUTANTS.items()},
     }
-    tables = [(run.plan["smelter_years"], run.case.long_run) for run in (a, b)]
-    old, new = (table[table.year == year][list(figures)].sum() for table, year in tables)
+
+    def totals(run: Run) -> pd.Series:
+        made, emitted = (
+            run.plan[name].query(f"year == {run.case.long_run}") for name in ("smelter_years", "emissions")
+        )
+        return pd.concat([made[["feed_t", "acid_t"]].sum(), emitted.groupby("pollutant").emission_t.sum()])
+
+    old, new = totals(a), totals(b)
+    figures |= {name: with_unit(p.title, "t") for name, p in POLLUTANTS.items() if name in old and name in new}
     rows = [[name, old[column], new[column], new[column] - old[column]] for column, name in figures.items()]
     spans = [periods.periods(run.case)[-1] for run in (a, b)]
     columns = [
         Column(Text("All smelters, in a year", "Todas las fundiciones, en un año")),
-        *(Column(with_unit(letter, span), "0") for letter, span in zip("AB", spans, strict=True)),
-        Column(CHANGE, "+0"),
+        *(Column(with_unit(letter, span)) for letter, span in zip("AB", spans, strict=True)),
+        Column(CHANGE, "+"),
     ]
     return Section(Text("The long run", "El largo plazo"), [Table(columns, rows)])
 

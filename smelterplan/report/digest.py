@@ -5,7 +5,6 @@ import pandas as pd
 from smelterplan.language.phrases import joined
 from smelterplan.language.shipped import as_written
 from smelterplan.language.terms import (
-    POLLUTANTS,
     SIZE_UNITS,
     SMELTER,
     STATUS_CODES,
@@ -185,15 +184,18 @@ def _emissions(run: Run) -> list[Block]:
         return [Text("No smelter runs.", "Ninguna fundición opera.")]
     emissions["used"] = (emissions.emission_t / emissions.limit_t.where(emissions.limit_t > 0)).round(4)
     worst = emissions.sort_values(["used", "emission_t"], ascending=False).drop_duplicates(["smelter", "pollutant"])
-    limited = Text("{t:0} of {limit:0}", "{t:0} de {limit:0}")
-    unlimited = Text("{t:0}, no limit", "{t:0}, sin límite")
+    limited = Text("{t} of {limit}", "{t} de {limit}")
+    unlimited = Text("{t}, no limit", "{t}, sin límite")
     cells = {
         (r.smelter, r.pollutant): (unlimited if pd.isna(r.limit_t) else limited)(t=r.emission_t, limit=r.limit_t)
         for r in worst.itertuples()
     }
-    rows = [[name, *(cells[name, pollutant] for pollutant in POLLUTANTS)] for name in sorted(set(worst.smelter))]
-    names = {**POLLUTANTS, "so2": "SO2", "dust": Text("Dust", "Particulado")}
-    return [Table([Column(SMELTER), *(Column(with_unit(name, "t"), "0") for name in names.values())], rows)]
+    pollutants = run.case.pollutants
+    rows = [[name, *(cells[name, pollutant.name] for pollutant in pollutants)] for name in sorted(set(worst.smelter))]
+    # A terminal is narrow, and some cannot show a subscript.
+    short_titles: dict[str, Words] = {"so2": "SO2", "dust": Text("Dust", "Particulado")}
+    titles = [with_unit(short_titles.get(pollutant.name, pollutant.title), "t") for pollutant in pollutants]
+    return [Table([Column(SMELTER), *map(Column, titles)], rows)]
 
 
 def _prices(run: Run) -> list[Block]:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from smelterplan.inputs.case.pollutants import POLLUTANTS
+from smelterplan.inputs.case.schema import TABLES
 from smelterplan.language import terms
 from smelterplan.language.terms import with_unit
 from smelterplan.language.text import Text, Words
@@ -25,13 +27,21 @@ def _amount(name: Text, unit: Words, number_format: str = WHOLE) -> Field:
     return Field(with_unit(name, unit), number_format)
 
 
-_OTHER_KINDS = {
+_POLLUTANT_TITLES = {name: pollutant.title for name, pollutant in POLLUTANTS.items()}
+_KINDS = {
+    # A rule that has a table of its own may give that table's name as the kind of its shadow price.
+    **{name: table.description for name, table in TABLES.items()},
+    **terms.KINDS,
+    **terms.STEPS,
+    **_POLLUTANT_TITLES,
     "concentrate": Text("Concentrate", "Concentrado"),
     "site": Text("Site limit", "Límite del sitio"),
     "budget": Text("Budget", "Presupuesto"),
 }
 # A limit's shadow price is named by its pollutant's code. The codes that are English words are translated.
-_POLLUTANT_CODES = {code: word for code, word in terms.POLLUTANT_SYMBOLS.items() if word == code}
+_POLLUTANT_CODES = {
+    name: pollutant.in_sentence for name, pollutant in POLLUTANTS.items() if pollutant.in_sentence == name
+}
 
 SHEETS = {
     "investments": Text("Investments", "Inversiones"),
@@ -63,9 +73,9 @@ FIELDS = {
     "destination": Field(terms.DESTINATION),
     "unit": Field(Text("Unit", "Equipo")),
     "name": Field(Text("Name", "Nombre"), codes=_POLLUTANT_CODES),
-    "kind": Field(Text("Kind", "Tipo"), codes={**terms.KINDS, **terms.POLLUTANTS, **terms.STEPS, **_OTHER_KINDS}),
+    "kind": Field(Text("Kind", "Tipo"), codes=_KINDS),
     "route": Field(Text("Route", "Ruta"), codes=terms.ROUTES),
-    "pollutant": Field(terms.POLLUTANT, codes=terms.POLLUTANTS),
+    "pollutant": Field(terms.POLLUTANT, codes=_POLLUTANT_TITLES),
     "line": Field(Text("Line", "Ítem"), codes=terms.MONEY_LINES),
     "national_line": Field(Text("Added to value added", "Se suma al valor agregado"), codes=terms.NATIONAL_LINES),
     "plan": Field(Text("Plan", "Plan")),

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language import terms
 from smelterplan.language.text import Text
 from smelterplan.report import facts, periods
@@ -32,7 +33,7 @@ def chapter(run: Run, lang: str) -> Chapter:
         "fundido. Cada gráfico tiene su propia escala.",
     )
     panels = [
-        Panels([_picture(run, limits, smelter, pollutant, lang) for pollutant in terms.POLLUTANTS], smelter, _KEYS)
+        Panels([_picture(run, limits, smelter, p.name, lang) for p in run.case.pollutants], smelter, _KEYS)
         for smelter in smelters
     ]
     return Chapter(_TITLE, [intro, *panels, *_binding(run, limits)])
@@ -49,7 +50,7 @@ def _picture(run: Run, limits: pd.DataFrame, smelter: str, pollutant: str, lang:
     layers = [(emitted.where(~binds, 0), SKY), (emitted.where(binds, 0), NAVY)]
     drawing = yearly.stacked(years, layers, lang, canvas.NARROW, 140, limit.limit_t.reindex(years))
     unit = terms.T_A_YEAR if len(limit) else Text("{unit}; no limit", "{unit}; sin límite")(unit=terms.T_A_YEAR)
-    return Picture(terms.POLLUTANTS[pollutant], unit, [drawing])
+    return Picture(POLLUTANTS[pollutant].title, unit, [drawing])
 
 
 def _binding(run: Run, limits: pd.DataFrame) -> list[Part]:
@@ -62,7 +63,7 @@ def _binding(run: Run, limits: pd.DataFrame) -> list[Part]:
         value = years.value_usd.round(2)
         dearest = periods.named(run.case, years.year[value.idxmax()]) if value.max() > 0 else None
         spans = terms.year_spans(periods.named(run.case, year) for year in years.year)
-        rows.append([smelter, terms.POLLUTANTS[pollutant], spans, value.min(), value.max(), dearest])
+        rows.append([smelter, POLLUTANTS[pollutant].title, spans, value.min(), value.max(), dearest])
     columns = [
         Column(terms.SMELTER),
         Column(terms.POLLUTANT),
