@@ -94,8 +94,7 @@ class Options:
     solver: str = "highs"
     threads: int = 2
     """How many solves run at once. It changes the time taken, never the plan."""
-    objective: Objective = field(default="market", repr=False)
-    """Stored studies find their points by the options' repr, so it is left out of that."""
+    objective: Objective = "market"
 
 
 @dataclass(frozen=True)

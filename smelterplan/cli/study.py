@@ -124,13 +124,8 @@ def _check_dask(scheduler: str) -> None:
 
 
 def _naming_flags(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the flags whose hash names the study's folder.
-
-    Studies that earlier releases stored have no `objective`, `until` or `by`. So that their folders are still found,
-    those flags count only when they are given.
-    """
-    asked = {flag: value for flag, value in vars(args).items() if flag not in _INCIDENTAL}
-    return {flag: value for flag, value in asked.items() if flag not in ("objective", "until", "by") or value}
+    """Return the flags whose hash names the study's folder."""
+    return {flag: value for flag, value in vars(args).items() if flag not in _INCIDENTAL}
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import Any
 
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
+from smelterplan.language.shipped import as_written
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words, show
 from smelterplan.report import periods
@@ -126,7 +127,7 @@ def _who_pays(views: Sequence[View]) -> Section:
 def _sections_of(view: View) -> list[Section]:
     details = view.answer.sentences[1:]
     causes = [
-        Text("{label}: {cause}")(label=blocks.named(result), cause=cause)
+        Text("{label}: {cause}")(label=blocks.named(result), cause=as_written(cause))
         for result in view.sweep.results.values()
         for cause in result.run.causes
     ]

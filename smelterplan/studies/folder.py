@@ -66,10 +66,10 @@ def held(folder: Path) -> Iterator[None]:
 def folder_of(studies: Path, case: Case, study: str, flags: Mapping[str, Any]) -> Path:
     """The study's folder within `studies`. The same question about the same inputs always has the same folder."""
     key = keys.study_key(case.fingerprint, study, flags)
-    return old_or_new(studies / folder_name(case, study, flags), studies / _name(case, study, key))
+    return old_or_new(studies / old_folder_name(case, study, flags), studies / _name(case, study, key))
 
 
-def folder_name(case: Case, study: str, flags: Mapping[str, Any]) -> str:
+def old_folder_name(case: Case, study: str, flags: Mapping[str, Any]) -> str:
     """The name that earlier releases gave to the study's folder."""
     return _name(case, study, old_keys.study_key(case.fingerprint, flags))
 

@@ -123,13 +123,19 @@ class Result:
         """A yearly column, discounted to the first year. The long run counts for all its years."""
         return table[column] * self.run.case.weight(table["year"])
 
+    @cached_property
+    def smelter_years(self) -> pd.DataFrame:
+        """The plan's `smelter_years`, with a column such as `so2_t` for every pollutant that its case accounts for."""
+        emitted = self.run.plan["emissions"].pivot(index=["smelter", "year"], columns="pollutant", values="emission_t")
+        emitted = emitted.add_suffix("_t")
+        table = self.run.plan["smelter_years"].drop(columns=emitted.columns, errors="ignore")
+        return table.join(emitted, on=["smelter", "year"])
+
     def yearly_means(self, columns: Sequence[str], from_year: int = 0) -> pd.DataFrame:
-        """Each smelter's mean of these columns of `smelter_years` from a year on, the long run's years included."""
-        case = self.run.case
-        table = self.run.plan["smelter_years"]
-        table = table[table.year >= from_year]
-        years = years_in(case, table.year)
-        totals = table[list(columns)].mul(years, axis=0).groupby(table.smelter).sum()
+        """By smelter, the mean of these columns of `smelter_years` from a year on, the long run's years included."""
+        table = self.smelter_years[self.smelter_years.year >= from_year]
+        years = years_in(self.run.case, table.year)
+        totals = table.reindex(columns=columns, fill_value=0.0).mul(years, axis=0).groupby(table.smelter).sum()
         return totals.div(years.groupby(table.smelter).sum(), axis=0)
 
 

@@ -46,7 +46,7 @@ def _standard(
     from_year: int | None = None,
 ) -> Answer:
     levels, flag = _one_of([0.75, 0.5, 0.25], scale=scale, max_t=max_t, capture=capture)
-    name = _among("pollutant", pollutant, ("so2", "arsenic", "dust"))
+    name = _among("pollutant", pollutant, [each.name for each in sweep.case.pollutants])
     return standard(sweep, name, levels, _MEASURES[flag], _listed(smelter), from_year)
 
 

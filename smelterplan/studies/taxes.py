@@ -11,7 +11,7 @@ import pandas as pd
 from smelterplan.inputs.case.build import input_tables
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.in_force import in_force
-from smelterplan.language import terms
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words
 from smelterplan.market.who_pays import who_pays
@@ -62,11 +62,11 @@ def _reaction(reference: Result, result: Result) -> Words:
     assert gains is not None
     first = int(rates.index.get_level_values("year").min())
     net = float(gains.sum())
-    pollutants = [name for name in terms.POLLUTANTS if name in rates.index.get_level_values("pollutant")]
+    pollutants = [name for name in POLLUTANTS if name in rates.index.get_level_values("pollutant")]
     what: Words = Text("“{label}”", "«{label}»")(label=result.label)
     if changes_only_taxes(reference.point.case, result.point.case) and rates.nunique() == 1:
         what = Text("a tax of {rate:usd_t} on {names}", "un impuesto de {rate:usd_t} sobre {names}")(
-            rate=rates.iloc[0], names=[terms.POLLUTANT_SYMBOLS[name] for name in pollutants]
+            rate=rates.iloc[0], names=[POLLUTANTS[name].in_sentence for name in pollutants]
         )
     lead = Text(
         "Once the smelters react, {what} from {first} costs the country {net} over {years}.",
@@ -90,6 +90,6 @@ def _reaction(reference: Result, result: Result) -> Words:
     )
     for name in pollutants:
         before, after = (side.yearly_means([f"{name}_t"], first).to_numpy().sum() for side in (reference, result))
-        parts.append(emitted(name=terms.POLLUTANT_SYMBOLS[name], before=before, after=after))
+        parts.append(emitted(name=POLLUTANTS[name].in_sentence, before=before, after=after))
     parts.append(Text("The treasury gains {usd}.", "El fisco gana {usd}.")(usd=about(float(gains["treasury"]))))
     return joined(parts)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.terms import MILLION_USD, with_unit
@@ -27,7 +28,7 @@ def answer_table(levels: Sequence[Level], findings: Sequence[Finding], priced: b
     before = reference.emitted_t
     more = [None if before is None or level.emitted_t is None else level.emitted_t - before for level in rest]
     table = blocks.with_column(
-        table, Column(Text("Change in emissions (t/year)", "Cambio en emisiones (t/año)"), "+0"), more
+        table, Column(Text("Change in emissions (t/year)", "Cambio en emisiones (t/año)"), "+"), more
     )
     for column, cells in _worth(rest, priced):
         table = blocks.with_column(table, column, cells)
@@ -80,7 +81,7 @@ def _table(levels: Sequence[Level]) -> Table:
         value = Text("{value}, before damage", "{value}, antes del daño")(value=value)
     columns = [
         _STANDARD,
-        Column(with_unit(Text("Emissions", "Emisiones"), terms.SIZE_UNITS["furnace"]), "0"),
+        Column(with_unit(Text("Emissions", "Emisiones"), terms.SIZE_UNITS["furnace"])),
         Column(value, "m"),
         Column(terms.GAP, "pct2"),
         Column(_COST, "+m"),
@@ -142,8 +143,8 @@ def _by_smelter(levels: Sequence[Level], pollutant: str) -> Section:
     planned = [level for level in levels if level.result.has_plan]
     names = sorted({name for level in planned for name, tonnes in level.by_smelter_t.items() if tonnes > 0})
     rows: list[list[Any]] = [[name, *(level.by_smelter_t[name] for level in planned)] for name in names]
-    columns = [Column(terms.SMELTER), *(Column(level.result.label, "0") for level in planned)]
-    title = with_unit(terms.POLLUTANTS[pollutant], terms.T_A_YEAR)
+    columns = [Column(terms.SMELTER), *(Column(level.result.label) for level in planned)]
+    title = with_unit(POLLUTANTS[pollutant].title, terms.T_A_YEAR)
     return Section(
         Text("Emissions by smelter", "Emisiones por fundición"), [Table(columns, rows, title)] if rows else []
     )

@@ -67,7 +67,7 @@ def _against(reference: Result, level: Level, pollutant: str) -> Level:
     """The level, with its cost and its benefit against the reference filled in."""
 
     def emitted_t(result: Result) -> float:
-        return result.discounted(result.run.plan["smelter_years"], f"{pollutant}_t").sum()
+        return result.discounted(result.smelter_years, f"{pollutant}_t").sum()
 
     def damage_usd(result: Result) -> float:
         return result.discounted(damages(result.point.case, result.run.plan), "usd").sum()

@@ -10,7 +10,7 @@ import pandas as pd
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.in_force import in_force
-from smelterplan.inputs.case.pollutants import SO2_PER_S
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import exactly
 from smelterplan.language.text import Text
@@ -51,7 +51,7 @@ def level_point(
                     "There is no {pollutant} limit to scale at those smelters. Set one with --max-t or --capture.",
                     "En esas fundiciones no hay un límite de {pollutant} que escalar. "
                     "Fije uno con --max-t o --capture.",
-                )(pollutant=pollutant)
+                )(pollutant=POLLUTANTS[pollutant].as_entered)
             )
     label = _LABELS[measure]
     figure = exactly(level * 100 if measure == "min_capture" else level)
@@ -74,7 +74,11 @@ def meets_limits(result: Result, point: Point) -> bool:
     """Whether the result's plan is within the emission limits of another point."""
     plan = result.run.plan
     rows = plan["emissions"].merge(_in_force(point.case).reset_index()).merge(plan["smelter_years"])
-    fed = rows.feed_t * np.where(rows.pollutant == "so2", SO2_PER_S * rows.s_pct, rows.as_pct) / 100
+    fed = pd.Series(np.nan, rows.index)
+    for name, pollutant in POLLUTANTS.items():
+        if pollutant.element:
+            element_t = rows.feed_t * rows[f"{pollutant.element}_pct"] / 100
+            fed = fed.mask(rows.pollutant == name, pollutant.tonnes_per_tonne_of_element * element_t)
     allowed = np.fmin(rows.max_t, (1 - rows.min_capture) * fed)
     return not (rows.emission_t > allowed * (1 + 1e-7) + 1e-6).any()
 

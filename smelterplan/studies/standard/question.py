@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.build import assemble, input_tables
-from smelterplan.language import terms
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language.text import Text
 from smelterplan.market.national_value import damages
 from smelterplan.studies.answer import Answer, Finding
@@ -45,12 +45,12 @@ def standard(
         # A standard that leaves no time to build could be met only by closing.
         from_year = min(case.years[0] + max(case["projects"].lead_years, default=0), case.years[-1])
     year = year_in_horizon(case, from_year, "--from-year")
-    if (pollutant, measure) == ("dust", "min_capture"):
+    if measure == "min_capture" and not POLLUTANTS[pollutant].element:
         raise UsageError(
             Text(
-                "Dust has no capture rule, since it is not a part of the feed. Use --max-t or --scale.",
-                "El polvo no tiene regla de captura, pues no es parte de la carga. Use --max-t o --scale.",
-            )
+                "{pollutant} has no capture rule, since it is not a part of the feed. Use --max-t or --scale.",
+                "{pollutant} no tiene regla de captura, pues no es parte de la carga. Use --max-t o --scale.",
+            )(pollutant=POLLUTANTS[pollutant].title)
         )
     ordered = sorted(set(levels), reverse=measure != "min_capture")
     points = [sweep.point(_IN_FORCE), *(level_point(sweep, pollutant, names, year, measure, x) for x in ordered)]
@@ -65,12 +65,12 @@ def standard(
     findings = [
         _finding(level, row, reference, priced, row is best) for level, row in zip(ordered, rows[1:], strict=True)
     ]
-    conclusion = sentences(rows, priced, terms.POLLUTANT_SYMBOLS[pollutant], year)
+    conclusion = sentences(rows, priced, POLLUTANTS[pollutant].in_sentence, year)
     if damage_left_out and reference.has_plan:
         (priced_in,) = sweep.plan([replace(points[0], label=_PRICED_IN, start=reference.run)])
         harm = reference.discounted(damages(case, reference.run.plan), "usd").sum()
         conclusion += most_to_gain(reference, priced_in, harm)
-    title = Text("The cost of a standard: {name}", "El costo de una norma: {name}")(name=terms.POLLUTANTS[pollutant])
+    title = Text("The cost of a standard: {name}", "El costo de una norma: {name}")(name=POLLUTANTS[pollutant].title)
     table = blocks.answer_table(rows, findings, priced)
     sections = blocks.sections(rows, pollutant, year, names, priced)
     return Answer(title, conclusion, table, findings, sections, [reference, *results])
