@@ -1,1 +1,1 @@
-"""The plan to deliver: the equilibrium, the national plan, and how firm their decisions are."""
+"""Find the plan to deliver, in the market or the national view, and test how firm its decisions are."""

@@ -1,4 +1,4 @@
-"""How a run ended, in either view. It needs no solver, so the process that only directs a run need not load one."""
+"""Sum up how a run ended, in either view. It imports no solver, so the process that directs a run loads none."""
 
 from collections.abc import Sequence
 
@@ -9,11 +9,14 @@ from smelterplan.records import Iteration, Options, Outcome
 
 
 def conclude(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:
-    return (_national if options.objective == "national" else certificate.conclude)(case, options, history)
+    """Choose the iteration whose plan is delivered, and state what is proven of it."""
+    if options.objective == "national":
+        return _conclude_national(case, options, history)
+    return certificate.conclude(case, options, history)
 
 
-def _national(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:
-    """The last iteration has the best plan and the least bound."""
+def _conclude_national(case: Case, options: Options, history: Sequence[Iteration]) -> Outcome:
+    """Deliver the last iteration, which always has the best plan and the least bound."""
     last = history[-1]
     record = last.record
     return Outcome(

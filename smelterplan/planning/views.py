@@ -1,28 +1,27 @@
-"""What differs between the two views when a run is solved, chosen by its options."""
+"""Choose between the two views, the market equilibrium and the national plan, according to a run's options."""
 
 from collections.abc import Sequence
 
 from smelterplan.inputs.case.case import Case
 from smelterplan.model.data import Data
+from smelterplan.planning.compiled_model import cached_model
+from smelterplan.planning.compiled_model import data_of as data_of
 from smelterplan.planning.equilibrium import loop
-from smelterplan.planning.equilibrium.priced_model import priced_model_of
 from smelterplan.planning.national import steps
 from smelterplan.records import Iteration, Options, Tables
-from smelterplan.solve.problem import Problem
+from smelterplan.solve.problem import Problem, with_acid_prices
 from smelterplan.solve.stored_plan import by_smelter_year
 
 
-def data_of(case: Case, options: Options) -> Data:
-    return steps.national_data(case, options) if options.objective == "national" else Data(case, options.independent)
-
-
 def problem_of(case: Case, options: Options, plan: Tables) -> tuple[Data, Problem]:
-    """What a run's plan is proven for: the national value, or value added at the plan's own acid prices."""
+    """Return the problem that a run's plan is proven for: the national value, or value added at its own acid prices."""
+    data, problem = cached_model(case, options)
     if options.objective == "national":
-        return steps.compiled_national(case, options)
-    model = priced_model_of(case, options)
-    return model.data, model.at_prices(by_smelter_year(model.data, plan["smelter_years"], "acid_price_usd_t"))
+        return data, problem
+    return data, with_acid_prices(problem, data, by_smelter_year(data, plan["smelter_years"], "acid_price_usd_t"))
 
 
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:
-    return (steps.step if options.objective == "national" else loop.step)(case, options, history, previous)
+    """Compute the iteration that follows `history`. `previous` is an earlier run's plan, to start from."""
+    view_step = steps.step if options.objective == "national" else loop.step
+    return view_step(case, options, history, previous)

@@ -1,10 +1,14 @@
-"""Branch and price: lowering the bound and raising the best plan together, until they meet.
+"""Branch and price: lower the bound and improve the incumbent together, until they meet.
 
-A round at a node solves each smelter's MILP at the current concentrate prices. That gives a bound, and new patterns.
-The local search tries them for a better plan, and the master LP mixes them to find the next prices. Once rounds
-cannot lower a node's bound enough, it is split on a decision that the mixture leaves fractional. Every plan lies in
-some node, so the greatest of their bounds is a proof. Where the relaxation of the decisions themselves lies too high,
-the grades' ranges are cut.
+A *round* is one iteration of column generation at a node. It solves each smelter's MILP (the pricing problems) at the
+current concentrate prices, which gives a Lagrangian bound and new patterns. The local search tries those for a better
+plan, and the master problem mixes them to find the next prices. Once rounds cannot lower a node's bound enough, the
+node is split on a decision that the master's mixture leaves fractional. Every plan lies in some node, so the greatest
+of the nodes' bounds is a bound on every plan.
+
+Branching cannot help where the relaxation lies too high even with all decisions fixed. There the grades' ranges are cut
+into pieces (see `refinement`). This module only chooses the next step, and `tree` carries it out. A poor choice costs
+time, and never makes a bound false.
 
 `tolerance` is in million US$: a smaller gain in the bound is not worth a round.
 """
@@ -12,79 +16,107 @@ the grades' ranges are cut.
 import math
 from collections.abc import Callable
 
-from smelterplan.solve.closing import cut_down, solve_whole
 from smelterplan.solve.local_search import LocalSearch
-from smelterplan.solve.tree import Node, Tree, heaviest_of
+from smelterplan.solve.refinement import bound_by_whole_milp, refine_until
+from smelterplan.solve.tree import Node, Tree, heaviest_combination
 
 ROOT_ROUNDS = 12
+"""The most rounds spent on the root in one call. A node that has had twice as many gets no more."""
 ROUGH_ROUNDS = 2
-SMALL = 2000
+"""The rounds after which `explore_root` stops, if it has a plan."""
+WHOLE_MILP_COLUMNS = 2000
 """With no more variables than this, one MILP over all smelters is quicker than a tree."""
 
 
 def tighten_root(tree: Tree, search: LocalSearch, tolerance: float, enough: Callable[[], bool] = lambda: False) -> None:
-    """Work at the root until more rounds could lower its bound by `tolerance` at most."""
+    """Run rounds at the root until more could lower its bound by `tolerance` at most, or until `enough()` is true."""
     root = tree.root
 
     def done() -> bool:
         # Rounds on cut ranges are slow, so they are not spent on a plan that is within the gap already.
-        return enough() or root.bound <= search.value + tolerance * (4 if tree.decomposition.cuts else 1)
+        allowed_excess = tolerance * (4 if tree.decomposition.cuts else 1)
+        return enough() or root.bound <= search.value + allowed_excess
 
     for _ in range(ROOT_ROUNDS):
-        _round(tree, root, search, tolerance, done)
-        tree.hold_against(search.best)
-        if search.clock.is_up() or root.disproved or done() or root.bound <= _master_value(root) + tolerance:
+        _run_round(tree, root, search, tolerance, done)
+        tree.discard_false_bounds(search.best)
+        converged = root.bound <= _master_value(root) + tolerance
+        if search.clock.is_up() or root.disproved or done() or converged:
             return
 
 
 def explore_root(tree: Tree, search: LocalSearch, tolerance: float) -> None:
-    """A few rough rounds, for patterns and a plan. It is for prices that will change, at which no bound is of use."""
+    """Run a few rough rounds at the root, only to collect patterns and a plan.
+
+    This is for acid prices that are about to change, at which a tight bound would be of no use.
+    """
+
+    def done() -> bool:
+        return tree.bound <= search.value + tolerance
+
     for number in range(1, ROOT_ROUNDS + 1):
-        _round(tree, tree.root, search, tolerance, lambda: tree.bound <= search.value + tolerance, 2 * tolerance)
-        if search.clock.is_up() or tree.bound <= search.value + tolerance or (search.best and number >= ROUGH_ROUNDS):
+        _run_round(tree, tree.root, search, tolerance, done, finest_milp_gap=2 * tolerance)
+        if search.clock.is_up() or done() or (search.best and number >= ROUGH_ROUNDS):
             return
 
 
 def branch_to_target(
     tree: Tree, search: LocalSearch, tolerance: float, target: Callable[[], float], rounds: float = math.inf
 ) -> bool:
-    """Lower the bound to the target, unless a plan is found above it. Gives whether only the rounds ran out."""
+    """Lower the tree's bound to `target()`, always working on the node with the greatest bound.
+
+    It stops early if a plan is found above the target, since the bound can then never reach it. The target is a
+    function because it may move with the incumbent. Returns whether all the `rounds` allowed were used.
+    """
     while True:
-        tree.hold_against(search.best)
-        node, room = tree.worst_node, target() - search.value
-        if not (rounds and tree.bound > target() >= search.value) or node.disproved or search.clock.is_up():
+        tree.discard_false_bounds(search.best)
+        node = tree.worst_node
+        target_is_open = tree.bound > target() >= search.value
+        if not rounds or not target_is_open or node.disproved or search.clock.is_up():
             break
+        room = target() - search.value
         precision = max(min(tolerance, room / 2), search.precision)
         if _master_value(node) < target():
-            # Rounds alone may get there, if the MILPs' own gaps leave room.
+            # Rounds alone may reach the target, if the MILPs' own gaps leave room for that.
             precision = min(precision, max(target() - _master_value(node), precision / 4))
-        if node.stuck or len(search.problem.columns) <= SMALL:
-            if not solve_whole(tree, node, search, precision, target):
+        if node.stuck or len(search.problem.columns) <= WHOLE_MILP_COLUMNS:
+            if not bound_by_whole_milp(tree, node, search, precision, target):
                 break
-        elif _divide(tree, node, search, precision, target):
+        elif _cut_or_branch(tree, node, search, precision, target):
             continue
         else:
-            _round(tree, node, search, precision, lambda node=node: node.bound <= target())  # type: ignore[misc]
+            _run_round(tree, node, search, precision, lambda node=node: node.bound <= target())  # type: ignore[misc]
         rounds -= 1
     return not rounds
 
 
-def _divide(tree: Tree, node: Node, search: LocalSearch, tolerance: float, target: Callable[[], float]) -> bool:
-    """Cut or branch where more rounds would not do, or mark the node as stuck. False if a round is the next step."""
-    spent, above = node.rounds >= 2 * ROOT_ROUNDS, _master_value(node) > target()
-    converged = spent or node.bound <= _master_value(node) + tolerance / 2
-    # A mixture that the trust region holds back says little of what to cut or branch on.
-    held_back = node.master is not None and node.master.expected > node.master.value + tolerance / 4
-    if above and held_back and not spent and tree.widen_trust_region(node):
+def _cut_or_branch(tree: Tree, node: Node, search: LocalSearch, tolerance: float, target: Callable[[], float]) -> bool:
+    """Take another step where more rounds would not reach the target. Returns False if a round is the best next step.
+
+    In order of preference, it widens the trust region, cuts grades' ranges, branches, or marks the node as stuck.
+    """
+    out_of_rounds = node.rounds >= 2 * ROOT_ROUNDS
+    master_above_target = _master_value(node) > target()
+    converged = out_of_rounds or node.bound <= _master_value(node) + tolerance / 2
+
+    # A mixture that the trust region holds back says little about what to cut or branch on.
+    held_back = node.master is not None and node.master.predicted_bound > node.master.value + tolerance / 4
+    if master_above_target and held_back and not out_of_rounds and tree.widen_trust_region(node):
         return True
-    suspects = [heaviest_of(node), *([search.best.combination] if search.best else [])] if above else []
-    if any(cut_down(tree, search, suspect, lambda: (search.value + target()) / 2) for suspect in suspects):
-        tree.solve_master(node)
+
+    if master_above_target:
+        suspects = [heaviest_combination(node)]
+        if search.best:
+            suspects.append(search.best.combination)
+        for combination in suspects:
+            if refine_until(tree, search, combination, goal=lambda: (search.value + target()) / 2):
+                tree.solve_master(node)
+                return True
+
+    if (converged or master_above_target) and tree.branch(node):
         return True
-    if (converged or above) and tree.branch(node):
-        return True
-    if spent or (converged and above):
-        node.stuck = spent or not tree.widen_trust_region(node)
+    if out_of_rounds or (converged and master_above_target):
+        node.stuck = out_of_rounds or not tree.widen_trust_region(node)
         return True
     return False
 
@@ -93,35 +125,40 @@ def _master_value(node: Node) -> float:
     return node.master.value if node.master else -math.inf
 
 
-def _round(
-    tree: Tree, node: Node, search: LocalSearch, tolerance: float, done: Callable[[], bool], precision: float = 0
+def _run_round(
+    tree: Tree, node: Node, search: LocalSearch, tolerance: float, done: Callable[[], bool], finest_milp_gap: float = 0
 ) -> None:
-    """The MILPs together are solved to `precision` at best. While the bound has far to fall, less will do."""
-    to_fall = node.bound - node.master.value if node.master and math.isfinite(node.bound) else 0
-    search.try_combinations([tree.solve_smelters(node, max(precision, tolerance / 3, to_fall / 6))])
+    """Solve the pricing problems, seek a better plan, and solve the master. What is left is skipped once `done()`."""
+    # While the bound still has far to fall, the pricing problems need not be solved closely.
+    expected_fall = node.bound - node.master.value if node.master and math.isfinite(node.bound) else 0
+    milp_gap = max(finest_milp_gap, tolerance / 3, expected_fall / 6)
+    search.try_combinations([tree.solve_smelters(node, milp_gap)])
     if done():
         return
     search.hill_climb(tree.decomposition, tree.pool)
-    _cut_for_best(tree, node, search, tolerance)
+    _refine_at_incumbent(tree, node, search, tolerance)
     if search.best:
-        tree.add_patterns(node, list(enumerate(search.best.combination)))
+        tree.add_combination(node, search.best.combination)
     if not done() and search.try_combinations([tree.solve_master(node)]):
         search.hill_climb(tree.decomposition, tree.pool)
 
 
-def _cut_for_best(tree: Tree, node: Node, search: LocalSearch, tolerance: float) -> None:
-    """Cuts slow every later step, so they wait until the best plan's false grades are much of the gap."""
+def _refine_at_incumbent(tree: Tree, node: Node, search: LocalSearch, tolerance: float) -> None:
+    """Cut grades' ranges if the relaxation overvalues the incumbent's own decisions by much of the node's gap.
+
+    Cuts slow every later step, so they are not made sooner.
+    """
     if search.best is None:
         return
-    cost = tree.decomposition.problem.linear.cost
 
-    def value() -> float:
-        """The search may have an objective of its own."""
+    def incumbent_value() -> float:
         assert search.best
-        return float(cost @ search.best.x[: len(cost)])
+        return tree.value_of(search.best)
 
-    slack = tree.decomposition.relaxation_of(search.best.combination)[1].value - value()
-    if slack > max(2.5 * tolerance, (node.bound - value()) / 3):
+    _, relaxation = tree.decomposition.relaxation_of(search.best.combination)
+    overvalued_by = relaxation.value - incumbent_value()
+    node_gap = node.bound - incumbent_value()
+    if overvalued_by > max(2.5 * tolerance, node_gap / 3):
         # A plan far below the bound will soon be replaced, so it gets only the cuts that matter most.
-        far = (node.bound - value()) / 5 if math.isfinite(node.bound) else 0
-        cut_down(tree, search, search.best.combination, lambda: value() + max(2 * tolerance, far))
+        allowed = max(2 * tolerance, node_gap / 5 if math.isfinite(node.bound) else 0)
+        refine_until(tree, search, search.best.combination, goal=lambda: incumbent_value() + allowed)

@@ -1,4 +1,4 @@
-"""The time that solving may take, where it went, and the threads that share it."""
+"""The deadline for solving, a record of the time that each stage took, and the threads that share the work."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -11,21 +11,23 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 SPARE_SECONDS = 30.0
-"""For the few LPs without which no plan could be delivered, if the time is up. They take a few seconds."""
+"""Allowed even after the deadline, for the few LPs without which no plan could be delivered. They need far less."""
 
 
 class Clock:
+    """A deadline `seconds` from now, and the number of solves that may run at once."""
+
     def __init__(self, seconds: float = float("inf"), threads: int = 1) -> None:
         self.threads = threads
         self.timings: dict[str, float] = defaultdict(float)
         self.ran_out = False
         """Whether a deadline has cut any work short. Until one does, no result depends on the time."""
         self.solver_error = ""
-        """How HiGHS last failed, if it has. One failed solve proves nothing and stops nothing, but may explain much."""
+        """How HiGHS last failed, if it has. A failed solve does not stop the work, but may explain a missing plan."""
         self._started = monotonic()
         self._deadline = self._started + seconds
         self._stage = "other"
-        self._since = self._started
+        self._stage_started = self._started
 
     @property
     def elapsed(self) -> float:
@@ -36,16 +38,17 @@ class Clock:
         return max(0.0, self._deadline - monotonic())
 
     def is_up(self) -> bool:
+        """Return whether the deadline has passed. The caller is expected to stop, so this also sets `ran_out`."""
         up = self.left <= 0
         self.ran_out |= up
         return up
 
     def spare(self) -> "Clock":
-        """A clock for work that must be done even if this one has run out."""
+        """Return a clock for work that must be done even if this one has run out."""
         return Clock(max(self.left, SPARE_SECONDS), self.threads)
 
     def with_overtime(self, seconds: float) -> "Clock":
-        """A clock that ends this long after this one."""
+        """Return a clock that ends this long after this one."""
         return Clock(self._deadline - monotonic() + seconds, self.threads)
 
     @contextmanager
@@ -60,7 +63,7 @@ class Clock:
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
-        """Count the block's time under this name, less that of stages inside it. For the main thread only."""
+        """Add the block's time to `timings[name]`, less that of stages inside it. Call it from the main thread only."""
         outer = self._switch(name)
         try:
             yield
@@ -68,13 +71,16 @@ class Clock:
             self._switch(outer)
 
     def _switch(self, name: str) -> str:
-        now, before = monotonic(), self._stage
-        self.timings[before] += now - self._since
-        self._stage, self._since = name, now
-        return before
+        """End the current stage and start this one. Returns the name of the one that ended."""
+        now = monotonic()
+        ended = self._stage
+        self.timings[ended] += now - self._stage_started
+        self._stage = name
+        self._stage_started = now
+        return ended
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """Independent solves, side by side. HiGHS releases the interpreter's lock, and each solve has one thread."""
+        """Run independent solves in threads, and keep their order. That is parallel because HiGHS releases the GIL."""
         if self.threads == 1:
             return [function(item) for item in items]
         with ThreadPoolExecutor(self.threads) as pool:

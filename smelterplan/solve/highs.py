@@ -1,4 +1,4 @@
-"""HiGHS, given sparse arrays directly. Every option that the project sets is here."""
+"""The interface to HiGHS, which is given sparse arrays directly. Every HiGHS option that the project sets is here."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from smelterplan.errors import SolveError
+from smelterplan.language.text import Text
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.gap import sound_bound
 from smelterplan.solve.linear import Floats, LinearProgram
@@ -34,15 +35,18 @@ _WARM = {
     "simplex_dual_edge_weight_strategy": 1,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
-_DUAL, _PRIMAL = 1, 4
+_DUAL_SIMPLEX = 1
+_PRIMAL_SIMPLEX = 4
 
 
 @dataclass(frozen=True)
 class Solution:
+    """The result of a solve. `x` is None if no solution was found. The defaults mean that nothing is known."""
+
     x: Floats | None = None
     value: float = -np.inf
     bound: float = np.inf
-    """No solution is worth more. It is −inf if there is proven to be none."""
+    """A proven upper bound on the optimal value. It is −inf if the program is proven infeasible."""
     duals: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
@@ -51,48 +55,53 @@ class Solution:
 
 
 def solve_lp(linear: LinearProgram, clock: Clock) -> Solution:
-    """An optimal vertex."""
+    """Solve the LP relaxation by the simplex method, and return an optimal vertex with its duals."""
     highs = _run(linear.continuous(), clock, _iteration_limit(linear))
     if highs.getModelStatus() != Status.kOptimal:
-        return _nothing(highs)
-    solution, value = highs.getSolution(), highs.getObjectiveValue()
+        return _without_solution(highs)
+    solution = highs.getSolution()
+    value = highs.getObjectiveValue()
     return Solution(np.array(solution.col_value), value, value, np.array(solution.row_dual))
 
 
 class WarmLp:
-    """A MILP's relaxation, solved again and again with other limits on the integers, for `seconds` in all."""
+    """A MILP's LP relaxation, kept in HiGHS to be solved with changing bounds on the integers, for `seconds` in all."""
 
     def __init__(self, linear: LinearProgram, clock: Clock, seconds: float) -> None:
         # HiGHS stops at a cutoff only when it minimises.
-        self._highs, self._clock = load(replace(linear.continuous(), cost=-linear.cost)), clock
+        self._highs = load(replace(linear.continuous(), cost=-linear.cost))
         self._highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
         _set(self._highs, {**_WARM, **_iteration_limit(linear), "threads": 1, "time_limit": min(clock.left, seconds)})
-        self._integers, self._is_first = np.flatnonzero(linear.integer).astype(np.int32), True
+        self._clock = clock
+        self._integers = np.flatnonzero(linear.integer).astype(np.int32)
+        self._is_first = True
 
     def solve(self, lower: Floats, upper: Floats, basis: Basis | None, cutoff: float) -> Solution:
-        """An optimum above `cutoff`, or only a bound. That is infinite if the solve fails."""
+        """Return the optimum if it is above `cutoff`, or else only a bound. That is infinite if the solve fails."""
         highs = self._highs
         highs.changeColsBounds(len(lower), self._integers, lower, upper)
-        # A basis is refused if grades' ranges have been cut since.
+        # HiGHS refuses a basis of another size, as it is if grades' ranges have been cut since it was saved.
         has_basis = basis is not None and highs.setBasis(basis) == highspy.HighsStatus.kOk
-        # A first basis comes from other costs, so it is still feasible. Later ones come from other limits.
-        method = _PRIMAL if self._is_first and has_basis else _DUAL
+        # The first basis was optimal for other costs, so it is still primal feasible. Later ones were optimal for other
+        # bounds, so they are still dual feasible.
+        method = _PRIMAL_SIMPLEX if self._is_first and has_basis else _DUAL_SIMPLEX
         _set(highs, {"simplex_strategy": method, "objective_bound": -cutoff})
         self._is_first = False
-        if not _ran(highs, self._clock):
+        if not _try_run(highs, self._clock):
             return Solution()
         if highs.getModelStatus() in (Status.kUnknown, Status.kIterationLimit):
+            # The simplex method has stalled, so the interior-point method gets one try.
             _set(highs, {"solver": "ipm"})
-            _ran(highs, self._clock)
+            _try_run(highs, self._clock)
             _set(highs, {"solver": "simplex"})
         if highs.getModelStatus() == Status.kObjectiveBound:
             return Solution(bound=cutoff)
         if highs.getModelStatus() != Status.kOptimal:
-            return _nothing(highs)
+            return _without_solution(highs)
         value = -highs.getObjectiveValue()
-        return (
-            Solution(np.array(highs.getSolution().col_value), value, value) if value > cutoff else Solution(bound=value)
-        )
+        if value > cutoff:
+            return Solution(np.array(highs.getSolution().col_value), value, value)
+        return Solution(bound=value)
 
     def basis(self) -> Basis:
         return self._highs.getBasis()
@@ -101,20 +110,22 @@ class WarmLp:
 def solve_milp(
     linear: LinearProgram, clock: Clock, absolute_gap: float, start: Floats | None = None, seconds: float = np.inf
 ) -> Solution:
-    """The best solution and bound found, even when time runs out."""
+    """Solve a small MILP with HiGHS, and return the best solution and bound found, even when time runs out."""
     if not linear.integer.any():
         return solve_lp(linear, clock)
     options = {**_SMALL_MILP, "mip_rel_gap": 0.0, "mip_abs_gap": absolute_gap}
-    return _milp(_run(linear, clock, options, start, seconds))
+    return _milp_solution(_run(linear, clock, options, start, seconds))
 
 
 def solve_whole_milp(linear: LinearProgram, clock: Clock, relative_gap: float) -> Solution:
-    """A MILP over all smelters, with HiGHS's own choice of heuristics."""
-    return _milp(_run(linear, clock, {"mip_rel_gap": relative_gap}))
+    """Solve a MILP over all smelters, with HiGHS's own choice of heuristics."""
+    return _milp_solution(_run(linear, clock, {"mip_rel_gap": relative_gap}))
 
 
 def load(linear: LinearProgram) -> highspy.Highs:
-    highs, matrix = highspy.Highs(), linear.matrix
+    """Return a silent HiGHS instance that holds this program."""
+    matrix = linear.matrix
+    highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     status = highs.passModel(
         matrix.shape[1], matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise),
@@ -123,7 +134,12 @@ def load(linear: LinearProgram) -> highspy.Highs:
         linear.integer.astype(np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
-        raise SolveError("HiGHS refused the model. Look for an input that is out by many orders of magnitude.")
+        raise SolveError(
+            Text(
+                "HiGHS refused the model. Look for an input that is out by many orders of magnitude.",
+                "HiGHS rechazó el modelo. Busque un dato errado en muchos órdenes de magnitud.",
+            )
+        )
     return highs
 
 
@@ -140,23 +156,28 @@ def _run(
         solution = highspy.HighsSolution()
         solution.col_value = start
         highs.setSolution(solution)
-    _ran(highs, clock)
+    _try_run(highs, clock)
     return highs
 
 
 def _iteration_limit(linear: LinearProgram) -> dict[str, int]:
-    """It ends a stalled solve at the same point on any machine."""
+    """Return the option that ends a stalled solve. Unlike a time limit, it does so at the same point on any machine."""
     return {"simplex_iteration_limit": 2000 + 4 * linear.matrix.shape[0]}
 
 
 def _set(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SolveError(f"This version of HiGHS does not take the option {name} = {value}.")
+            raise SolveError(
+                Text(
+                    "This version of HiGHS does not take the option {name} = {value}.",
+                    "Esta versión de HiGHS no acepta la opción {name} = {value}.",
+                )(name=name, value=str(value))
+            )
 
 
-def _ran(highs: highspy.Highs, clock: Clock) -> bool:
-    """Solve, unless the time is up. Gives whether that was done without an error."""
+def _try_run(highs: highspy.Highs, clock: Clock) -> bool:
+    """Solve, unless the time is up. Returns whether HiGHS ran without an error."""
     if clock.is_up():
         return False
     if failed := highs.run() == highspy.HighsStatus.kError:
@@ -165,19 +186,19 @@ def _ran(highs: highspy.Highs, clock: Clock) -> bool:
     return not failed
 
 
-def _nothing(highs: highspy.Highs) -> Solution:
+def _without_solution(highs: highspy.Highs) -> Solution:
     # Every variable is bounded through the rows, so "unbounded or infeasible" is infeasible.
     infeasible = highs.getModelStatus() in (Status.kInfeasible, Status.kUnboundedOrInfeasible)
     return Solution(bound=-np.inf if infeasible else np.inf)
 
 
-def _milp(highs: highspy.Highs) -> Solution:
+def _milp_solution(highs: highspy.Highs) -> Solution:
     if highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit):
-        return _nothing(highs)
+        return _without_solution(highs)
     info = highs.getInfo()
     # Stopped before its first LP, HiGHS may report a bound that it has not computed.
-    known = highs.getModelStatus() == Status.kOptimal or (info.simplex_iteration_count > 0 and info.valid)
-    bound = info.mip_dual_bound if known and np.isfinite(info.mip_dual_bound) else np.inf
+    has_bound = highs.getModelStatus() == Status.kOptimal or (info.simplex_iteration_count > 0 and info.valid)
+    bound = info.mip_dual_bound if has_bound and np.isfinite(info.mip_dual_bound) else np.inf
     if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
         return Solution(bound=bound)
     value = info.objective_function_value

@@ -14,6 +14,11 @@ Bools = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class LinearProgram:
+    """Maximise `cost @ x`, with `lower ≤ x ≤ upper` and `row_lower ≤ matrix @ x ≤ row_upper`.
+
+    It never changes: each method that seems to change it returns a new program.
+    """
+
     cost: Floats
     lower: Floats
     upper: Floats
@@ -32,7 +37,7 @@ class LinearProgram:
         )
 
     def with_columns(self, cost: Floats, upper: Floats | float, matrix: sparse.csr_array) -> Self:
-        """Add continuous, non-negative columns."""
+        """Add continuous, non-negative columns. `matrix` holds their coefficients in the existing rows."""
         count = len(cost)
         return replace(
             self,
@@ -57,30 +62,35 @@ class LinearProgram:
         )
 
     def fixed(self, columns: Bools | Ints, values: Floats) -> Self:
-        """The same program with these columns held at these values."""
+        """Fix these columns at these values. They are no longer marked as integers."""
         lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
         lower[columns] = upper[columns] = values
         integer[columns] = False
         return replace(self, lower=lower, upper=upper, integer=integer)
 
     def allows(self, x: Floats, tolerance: float = 1e-4) -> bool:
-        """Whether `x` is a solution. A row may be out by `tolerance` of the size of its terms."""
-        rows, slack = self.matrix @ x, tolerance * (1 + abs(self.matrix) @ np.abs(x))
-        return bool(
-            ((self.row_lower - slack <= rows) & (rows <= self.row_upper + slack)).all()
-            and (np.abs(x - np.clip(x, self.lower, self.upper)) <= tolerance * (1 + np.abs(x))).all()
-            and (np.abs(x - np.round(x))[self.integer] <= tolerance).all()
-        )
+        """Return whether `x` is feasible. A row may be violated by `tolerance` times the size of its terms."""
+        activity = self.matrix @ x
+        slack = tolerance * (1 + abs(self.matrix) @ np.abs(x))
+        meets_rows = (self.row_lower - slack <= activity) & (activity <= self.row_upper + slack)
+        meets_bounds = np.abs(x - np.clip(x, self.lower, self.upper)) <= tolerance * (1 + np.abs(x))
+        is_whole = np.abs(x - np.round(x)) <= tolerance
+        return bool(meets_rows.all() and meets_bounds.all() and is_whole[self.integer].all())
 
     def continuous(self) -> Self:
+        """Return the LP relaxation."""
         return replace(self, integer=np.zeros_like(self.integer))
 
 
 def rows_of(width: int, *terms: tuple[Ints, Floats | float]) -> sparse.csr_array:
-    """Rows `Σ coefficient × x[column]`, from terms that each give one column and coefficient for every row."""
+    """Build rows that all have the same form. Each term is (columns, coefficients), with an entry for every row.
+
+    For example, `rows_of(width, (a, 1), (b, -c))` has the row `x[a[i]] − c[i] × x[b[i]]` for each i.
+    """
     count = len(terms[0][0])
     values = np.concatenate([np.broadcast_to(coefficients, count) for _, coefficients in terms]).astype(float)
     columns = np.concatenate([columns for columns, _ in terms])
-    matrix = sparse.csr_array((values, (np.tile(np.arange(count), len(terms)), columns)), shape=(count, width))
+    rows = np.tile(np.arange(count), len(terms))
+    matrix = sparse.csr_array((values, (rows, columns)), shape=(count, width))
     matrix.eliminate_zeros()
     return matrix

@@ -1,6 +1,8 @@
-"""Local search for a good plan among known patterns: try a combination, then swap one smelter's pattern at a time.
+"""The primal heuristic: a local search for a good plan among the patterns that are known.
 
-Each combination is turned into an exact plan before it counts. The search proves nothing.
+It tries the combinations that it is given, and then climbs from the incumbent by swapping one smelter's pattern at a
+time. Each combination is turned into an exactly feasible plan (see `operations`) before it counts. That takes several
+LPs over all smelters, so a swap is first screened by one smelter's LP. The search proves nothing.
 """
 
 from collections.abc import Iterable
@@ -12,14 +14,14 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition, SmelterPattern
 from smelterplan.solve.highs import Solution
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.operations import best_operations, by_careful_steps, improved_by_ipopt, operations_from
+from smelterplan.solve.operations import best_operations, improved_by_ipopt, operations_from, operations_in_short_steps
 from smelterplan.solve.patterns import Combination, combination_of, swapped, with_decisions_fixed
 from smelterplan.solve.problem import Problem
 
 
 @dataclass(frozen=True)
 class Incumbent:
-    """A solution, and its value for the search's objective. A search only finds exact plans."""
+    """A solution, its decisions, and its value in the search's objective. Those that a search finds are exact plans."""
 
     combination: Combination
     x: Floats
@@ -27,12 +29,16 @@ class Incumbent:
 
 
 def precision_for(tolerance: float) -> float:
-    """The least gain that a search counts, beside a bound that is taken to this tolerance."""
+    """Return the least gain that a search should count, when the bound is computed to this tolerance."""
     return tolerance / 25
 
 
 class LocalSearch:
-    """Keeps the best plan for one objective. A combination is tried once, and must gain more than `precision`."""
+    """Keeps the incumbent, `best`, for one objective.
+
+    A combination is tried only once, and must gain more than `precision` to replace the incumbent. The `barred`
+    combinations are not tried at all.
+    """
 
     def __init__(
         self,
@@ -42,89 +48,114 @@ class LocalSearch:
         best: Incumbent | None,
         barred: Iterable[Combination] = (),
     ) -> None:
-        self.problem, self.clock, self.precision, self.best = problem, clock, precision, best
+        self.problem = problem
+        self.clock = clock
+        self.precision = precision
+        self.best = best
         self.improvements: list[Incumbent] = []
+        """Every plan that this search found to be better than its incumbent at the time."""
         self._barred = set(barred)
-        self._tried = {*self._barred, *([best.combination] if best else [])}
+        self._tried = set(self._barred)
+        if best:
+            self._tried.add(best.combination)
         self._screened: dict[Combination, set[SmelterPattern]] = {}
-        self._reached: dict[Combination, float] = {}
-        self._must_promise: dict[SmelterPattern, float] = {}
-        """A swap that lost is tried on another plan only if it promises more there, by half of what it lost."""
+        """The swaps that have been considered from each combination."""
+        self._value_reached: dict[Combination, float] = {}
+        self._estimate_needed: dict[SmelterPattern, float] = {}
+        """A swap that lost is tried on another plan only if its estimated gain is greater, by half of what it lost."""
 
     @property
     def value(self) -> float:
+        """The incumbent's value, or −inf if there is none."""
         return self.best.value if self.best else -np.inf
 
     def offer(self, x: Floats | None) -> None:
-        """Take an exact plan that was found elsewhere, if it gains at all."""
-        if x is not None and (value := float(self.problem.linear.cost @ x)) > self.value:
+        """Make an exact plan that was found elsewhere the incumbent, if it gains anything at all."""
+        if x is None:
+            return
+        value = float(self.problem.linear.cost @ x)
+        if value > self.value:
             self.best = Incumbent(combination_of(self.problem, x), x, value)
             self._tried.add(self.best.combination)
 
     def try_combinations(self, combinations: Iterable[Combination | None]) -> bool:
-        """Try these, and say whether one is the new best."""
-        fresh = [c for c in dict.fromkeys(combinations) if c is not None and c not in self._tried]
-        self._tried.update(fresh)
+        """Plan the operations of each combination not yet tried. Returns whether the incumbent improved."""
+        untried = [c for c in dict.fromkeys(combinations) if c is not None and c not in self._tried]
+        self._tried.update(untried)
         to_beat = self.value + self.precision
+
+        def plan_of(combination: Combination) -> Solution:
+            return best_operations(with_decisions_fixed(self.problem, combination), self.clock, self.precision, to_beat)
+
         with self.clock.stage("search"):
-            plans = self.clock.map(
-                lambda c: best_operations(with_decisions_fixed(self.problem, c), self.clock, self.precision, to_beat),
-                fresh,
-            )
-        self._reached |= {c: plan.value for c, plan in zip(fresh, plans, strict=True) if np.isfinite(plan.value)}
-        return self._keep(zip(fresh, plans, strict=True), to_beat)
+            plans = dict(zip(untried, self.clock.map(plan_of, untried), strict=True))
+        self._value_reached |= {c: plan.value for c, plan in plans.items() if np.isfinite(plan.value)}
+        return self._keep_best(plans.items(), to_beat)
 
     def try_blends(self, combination: Combination, x: Floats, value: float) -> Floats | None:
-        """Seek a plan from the blends of a relaxed solution worth `value`. Gives it, whether or not it is the best."""
+        """Seek a plan, starting from the blends of a relaxed solution `x` that is worth `value`.
+
+        Returns the plan, if one is found, whether or not it becomes the incumbent.
+        """
         problem = with_decisions_fixed(self.problem, combination)
         with self.clock.stage("search"):
             plan = operations_from(problem, x, value, self.clock, self.precision)
         if plan.x is None:
             plan = improved_by_ipopt(problem, x[: len(problem.columns)], self.clock)
-        if combination not in self._barred or (self.best and combination == self.best.combination):
+        is_incumbents = self.best is not None and combination == self.best.combination
+        if combination not in self._barred or is_incumbents:
             self._tried.add(combination)
-            self._keep([(combination, plan)], self.value + self.precision)
+            self._keep_best([(combination, plan)], self.value + self.precision)
         return plan.x
 
-    def try_carefully(self, combination: Combination, x: Floats, value: float) -> bool:
-        """The same by slower steps, as a last resort. Gives whether that found a better plan."""
+    def try_blends_in_short_steps(self, combination: Combination, x: Floats, value: float) -> bool:
+        """Like `try_blends`, but by a slower method that is a last resort. Returns whether the incumbent improved."""
         if combination in self._barred or value <= self.value + self.precision:
             return False
         with self.clock.stage("search"):
-            plan = by_careful_steps(with_decisions_fixed(self.problem, combination), x, value - 1e-9, self.clock)
-        return self._keep([(combination, plan)], self.value + self.precision)
+            problem = with_decisions_fixed(self.problem, combination)
+            plan = operations_in_short_steps(problem, x, value - 1e-9, self.clock)
+        return self._keep_best([(combination, plan)], self.value + self.precision)
 
-    def _keep(self, plans: Iterable[tuple[Combination, Solution]], to_beat: float) -> bool:
+    def _keep_best(self, plans: Iterable[tuple[Combination, Solution]], to_beat: float) -> bool:
         better = [Incumbent(c, plan.x, plan.value) for c, plan in plans if plan.x is not None and plan.value > to_beat]
         self.improvements += better
         if better:
-            self.best = max(better, key=lambda found: found.value)
+            self.best = max(better, key=lambda plan: plan.value)
         return bool(better)
 
     def hill_climb(self, decomposition: Decomposition, pool: Iterable[SmelterPattern]) -> None:
-        """Change one smelter's pattern at a time, while that pays."""
+        """Swap one smelter's pattern at a time for another from the pool, for as long as that improves the plan."""
         while self.best and not self.clock.is_up():
-            base, value = self.best.combination, self.best.value
-            seen = self._screened.setdefault(base, set())
-            columns = [c for c in pool if c not in seen and swapped(base, *c) not in self._tried]
-            seen.update(columns)
-            promises = self._promises(decomposition, self.best, columns) if columns else {}
-            swaps = {c: swapped(base, *c) for c in columns if promises[c] > self._must_promise.get(c, self.precision)}
-            gained = self.try_combinations(swaps.values())
-            for column, swap in swaps.items():
-                if self._reached.get(swap, np.inf) < value and np.isfinite(promises[column]):
-                    self._must_promise[column] = promises[column] + (value - self._reached[swap]) / 2
-            if not gained:
+            start = self.best
+            screened = self._screened.setdefault(start.combination, set())
+            columns = [c for c in pool if c not in screened and swapped(start.combination, *c) not in self._tried]
+            screened.update(columns)
+            estimates = self._estimated_gains(decomposition, start, columns) if columns else {}
+            swaps = {
+                column: swapped(start.combination, *column)
+                for column in columns
+                if estimates[column] > self._estimate_needed.get(column, self.precision)
+            }
+            improved = self.try_combinations(swaps.values())
+            for column, combination in swaps.items():
+                reached = self._value_reached.get(combination, np.inf)
+                if reached < start.value and np.isfinite(estimates[column]):
+                    self._estimate_needed[column] = estimates[column] + (start.value - reached) / 2
+            if not improved:
                 return
 
-    def _promises(
-        self, decomposition: Decomposition, best: Incumbent, columns: list[SmelterPattern]
+    def _estimated_gains(
+        self, decomposition: Decomposition, plan: Incumbent, columns: list[SmelterPattern]
     ) -> dict[SmelterPattern, float]:
-        """What each gains at today's concentrate prices. One smelter's LP tells, at a fraction of the whole's cost."""
+        """Return what each pattern earns beyond its smelter's pattern in `plan`, at that plan's concentrate prices.
+
+        This is a reduced cost. It takes one smelter's LP, at a fraction of the cost of planning all smelters.
+        """
         with self.clock.stage("search"):
-            _, base = decomposition.relaxation_of(best.combination)
-            if base.x is None:
+            _, relaxation = decomposition.relaxation_of(plan.combination)
+            if relaxation.x is None:
                 return dict.fromkeys(columns, np.inf)
-            held = {(j, best.combination[j]) for j, _ in columns}
-            worth = {column: decomposition.pattern_value(column, base.duals) for column in (*held, *columns)}
-        return {(j, pattern): worth[j, pattern] - worth[j, best.combination[j]] for j, pattern in columns}
+            current = {(j, plan.combination[j]) for j, _ in columns}
+            values = {column: decomposition.pattern_value(column, relaxation.duals) for column in (*current, *columns)}
+        return {(j, pattern): values[j, pattern] - values[j, plan.combination[j]] for j, pattern in columns}

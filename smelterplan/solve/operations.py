@@ -1,7 +1,8 @@
-"""From fixed integers to an exact plan, by successive linear programming.
+"""Find an exactly feasible plan for fixed integers, by successive linear programming.
 
-Each LP is the model's tangent at the last solution. The final one has the blends fixed: then the model is linear, and
-its solution is exact.
+Each LP is the model's tangent at the last solution, starting from the McCormick relaxation's. When the value settles,
+one more LP is solved with the blends fixed. The model is then linear, so that LP's solution is exactly feasible however
+rough the steps before it were. The plan is a local optimum at best, and proves nothing.
 """
 
 import threading
@@ -12,20 +13,22 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_lp
 from smelterplan.solve.ipopt import has_ipopt, improve_locally
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.linearisation import fixed_grades, linearised, near
+from smelterplan.solve.linearisation import fixed_grades, linearised, linearised_within
 from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 
 STEPS = 8
-CAREFUL_STEPS = 24
-# Its linear solver, MUMPS, is not thread-safe.
+"""The most tangent LPs that are solved for one plan."""
+SHORT_STEPS = 24
+"""The most that are solved within a shrinking trust region."""
+# Ipopt's linear solver, MUMPS, is not thread-safe.
 _ONE_IPOPT = threading.Lock()
 
 
 def best_operations(problem: Problem, clock: Clock, precision: float, to_beat: float = -np.inf) -> Solution:
-    """A good plan for a problem whose integers are fixed.
+    """Return a good plan for a problem whose integers are fixed. Steps end when the value moves by `precision` or less.
 
-    It gives up on one that cannot be worth `to_beat`. There is then no `x`, and `value` is how near it came.
+    It gives up once the plan is not going to beat `to_beat`. The result then has no `x`, and `value` is the last seen.
     """
     relaxation = solve_lp(relaxed(problem), clock)
     if relaxation.x is None or relaxation.value <= to_beat:
@@ -36,12 +39,14 @@ def best_operations(problem: Problem, clock: Clock, precision: float, to_beat: f
 def operations_from(
     problem: Problem, x: Floats, value: float, clock: Clock, precision: float, to_beat: float = -np.inf
 ) -> Solution:
-    """The same, from the blends of a relaxed solution that is worth `value`."""
+    """Like `best_operations`, but start from the blends of a relaxed solution `x` that is worth `value`."""
     for _ in range(STEPS):
         step = solve_lp(linearised(problem, x), clock)
         if step.x is None:
             break
-        x, change, value = step.x, abs(step.value - value), step.value
+        change = abs(step.value - value)
+        x = step.x
+        value = step.value
         if value + change <= to_beat:
             return Solution(value=value)
         if change <= precision and (plan := with_blends_fixed(problem, x, clock)).x is not None:
@@ -49,28 +54,29 @@ def operations_from(
     return with_blends_fixed(problem, x, clock)
 
 
-def by_careful_steps(problem: Problem, x: Floats, enough: float, clock: Clock) -> Solution:
-    """The best plan met as the blends of `x` move by ever shorter steps, until one is worth `enough`.
+def operations_in_short_steps(problem: Problem, x: Floats, enough: float, clock: Clock) -> Solution:
+    """Move the blends of `x` within a trust region that halves at each step, and return the best plan met on the way.
 
-    Free steps can swing for ever between far corners of equal worth. That loses the plans of a barely feasible case.
+    It stops once a plan is worth `enough`. Steps with no trust region can swing for ever between distant vertices of
+    equal value, and so miss the plans of a barely feasible case.
     """
     best = Solution()
-    for number in range(CAREFUL_STEPS):
-        step = solve_lp(near(problem, x, reach=0.3 / 2**number), clock)
+    for number in range(SHORT_STEPS):
+        step = solve_lp(linearised_within(problem, x, radius=0.3 / 2**number), clock)
         if step.x is None or best.value >= enough:
             break
         x = step.x
-        best = max(best, with_blends_fixed(problem, x, clock), key=lambda found: found.value)
+        best = max(best, with_blends_fixed(problem, x, clock), key=lambda plan: plan.value)
     return best
 
 
 def with_blends_fixed(problem: Problem, x: Floats, clock: Clock) -> Solution:
-    """The best plan with the blends of `x`, if there is one."""
+    """Return the best plan with the blends of `x`, if there is one."""
     return solve_lp(fixed_grades(problem, x), clock)
 
 
 def polished(problem: Problem, x: Floats, clock: Clock, precision: float) -> Solution:
-    """Ipopt's plan from the exact plan `x`. There is none if the tangent there shows no gain of `precision` to seek."""
+    """Try to improve the exact plan `x` with Ipopt. Returns no plan if the tangent at `x` gains `precision` or less."""
     with clock.stage("search"):
         tangent = solve_lp(linearised(problem, x), clock)
     if tangent.x is not None and tangent.value <= problem.linear.cost @ x + precision:
@@ -79,7 +85,7 @@ def polished(problem: Problem, x: Floats, clock: Clock, precision: float) -> Sol
 
 
 def improved_by_ipopt(problem: Problem, x: Floats, clock: Clock) -> Solution:
-    """The plan with the blends that Ipopt finds from `x`."""
+    """Return the best plan with the blends that Ipopt finds from `x`. There is none if Ipopt is not installed."""
     with clock.stage("ipopt"):
         if clock.is_up() or not has_ipopt():
             return Solution()

@@ -1,8 +1,8 @@
-"""The smelters' MILPs on any solver that Pyomo knows. The LPs stay with HiGHS and PIQP.
+"""Solve the smelters' MILPs with any solver that Pyomo knows. The LPs stay with HiGHS and PIQP.
 
 Pyomo's interfaces differ in what they report: CBC's gives a bound with the wrong sign, a fractional point as a
 solution, and "infeasible" when it merely ran out of time. So each solution is checked against the rows, and a bound is
-taken only where it is known to be true. HiGHS proves whatever is left open, from the other solver's solution.
+taken only where it is known to be true. HiGHS proves whatever is left open, starting from that solution.
 """
 
 import logging
@@ -16,6 +16,7 @@ import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition
 
 from smelterplan.errors import SolveError, UsageError
+from smelterplan.language.text import Text
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import MilpSolver
 from smelterplan.solve.gap import sound_bound
@@ -24,15 +25,17 @@ from smelterplan.solve.linear import Floats, LinearProgram
 
 
 class _OptionNames(NamedTuple):
+    """What one solver calls the options that we set."""
+
     absolute_gap: str
     relative_gap: str
     seconds: str | None = None
-    """For the interfaces that pass over Pyomo's own `timelimit`."""
+    """For the interfaces that ignore Pyomo's own `timelimit`."""
     threads: str | None = None
     """For HiGHS, which fails when one process asks it for two different numbers of threads."""
 
 
-# By a part of the solver's name. Any other keeps its defaults.
+# Each key is looked for within the solver's name. Any other solver keeps its default options.
 _OPTIONS = {
     "gurobi": _OptionNames("MIPGapAbs", "MIPGap", "TimeLimit"),
     "cplex": _OptionNames("mip_tolerances_absmipgap", "mip_tolerances_mipgap", "timelimit"),
@@ -43,6 +46,7 @@ _OPTIONS = {
 }
 _TRUE_BOUNDS = ("appsi_highs", "scip_direct", "gurobi", "gurobi_direct", "cplex_direct")
 """The interfaces whose `upper_bound` is the solver's own proven bound, at a time limit too."""
+_SUGGESTED = ("highs", "gurobi", "cplex", "xpress", "scip_direct", "cbc")
 _NO_SOLUTION = ("infeasible", "infeasibleOrUnbounded", "maxTimeLimit", "intermediateNonInteger")
 # Pyomo redirects the process's output while it solves, so two solves at once can deadlock.
 _ONE_AT_A_TIME = threading.Lock()
@@ -58,12 +62,24 @@ def check_solver(name: str) -> None:
         available = known and pyo.SolverFactory(name).available(exception_flag=False)
     finally:
         logging.disable(logging.NOTSET)
+    if not known:
+        raise UsageError(
+            Text(
+                "The solver {name} is not one that Pyomo knows. Try {solvers:or}.",
+                "Pyomo no conoce el optimizador {name}. Pruebe {solvers:or}.",
+            )(name=repr(name), solvers=_SUGGESTED)
+        )
     if not available:
-        problem = "is not installed, or has no licence" if known else "is not one that Pyomo knows"
-        raise UsageError(f"The solver {name!r} {problem}. Try highs, gurobi, cplex, xpress, scip_direct or cbc.")
+        raise UsageError(
+            Text(
+                "The solver {name} is not installed, or has no licence. Try {solvers:or}.",
+                "El optimizador {name} no está instalado, o no tiene licencia. Pruebe {solvers:or}.",
+            )(name=repr(name), solvers=_SUGGESTED)
+        )
 
 
 def milp_solver(name: str) -> MilpSolver:
+    """Return a function that solves a MILP with the named solver, and with HiGHS where that gives no valid bound."""
     check_solver(name)
     if name == "highs":
         return solve_milp
@@ -74,20 +90,22 @@ def milp_solver(name: str) -> MilpSolver:
         with _ONE_AT_A_TIME:
             if clock.is_up():
                 return Solution()
-            end = clock.elapsed + min(seconds, clock.left)
-            found = _solve(name, linear, clock, absolute_gap, end)
-        if np.isfinite(found.bound) or clock.elapsed >= end:
-            return found
-        own = solve_milp(
-            linear, clock, absolute_gap, start if found.x is None else found.x, max(end - clock.elapsed, 0)
-        )
-        return own if own.value >= found.value else Solution(found.x, found.value, _if_sound(own.bound, found.value))
+            deadline = clock.elapsed + min(seconds, clock.left)
+            solution = _solve(name, linear, clock, absolute_gap, deadline)
+        if np.isfinite(solution.bound) or clock.elapsed >= deadline:
+            return solution
+        best_start = start if solution.x is None else solution.x
+        from_highs = solve_milp(linear, clock, absolute_gap, best_start, max(deadline - clock.elapsed, 0))
+        if from_highs.value >= solution.value:
+            return from_highs
+        return Solution(solution.x, solution.value, _checked_bound(from_highs.bound, solution.value))
 
     return solve
 
 
 def _pyomo_model(linear: LinearProgram) -> Any:
-    model, matrix = pyo.ConcreteModel(), linear.matrix
+    matrix = linear.matrix
+    model = pyo.ConcreteModel()
     model.x = pyo.Var(
         range(len(linear.cost)),
         domain=lambda _, c: pyo.Integers if linear.integer[c] else pyo.Reals,
@@ -105,34 +123,52 @@ def _pyomo_model(linear: LinearProgram) -> Any:
     return model
 
 
-def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, end: float) -> Solution:
-    """What can be trusted of this solver's answer, by the moment `end` of the clock."""
-    model, solver = _pyomo_model(linear), pyo.SolverFactory(name)
-    seconds = math.ceil(min(max(end - clock.elapsed, 1), 1e6))
-    names = next((names for family, names in _OPTIONS.items() if family in name), ())
-    options = {option: value for option, value in zip(names, (absolute_gap, 0.0, seconds, 1), strict=False) if option}
+def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, deadline: float) -> Solution:
+    """Run the solver until `clock.elapsed` reaches `deadline`, and return only what can be trusted of its answer."""
+    model = _pyomo_model(linear)
+    solver = pyo.SolverFactory(name)
+    seconds = math.ceil(min(max(deadline - clock.elapsed, 1), 1e6))
+    options = _options_for(name, absolute_gap, seconds)
     try:
         results = solver.solve(model, load_solutions=False, options=options, timelimit=seconds)
     except TimeoutExpired:  # Pyomo has ended a solver that overran.
         clock.ran_out = True
         return Solution()
     except Exception as error:  # Each solver has errors of its own, such as for a licence that limits the size.
-        raise SolveError(f"The solver {name} failed ({error}). Mend that, or plan without --solver.") from error
+        raise SolveError(
+            Text(
+                "The solver {name} failed ({error}). Mend that, or plan without --solver.",
+                "El optimizador {name} falló ({error}). Corríjalo, o planifique sin --solver.",
+            )(name=name, error=str(error))
+        ) from error
     condition = results.solver.termination_condition
-    clock.ran_out |= condition == TerminationCondition.maxTimeLimit or clock.elapsed >= end
+    clock.ran_out |= condition == TerminationCondition.maxTimeLimit or clock.elapsed >= deadline
     if not len(results.solution) or condition == TerminationCondition.infeasible:
-        if condition in _NO_SOLUTION or clock.elapsed >= end:
+        if condition in _NO_SOLUTION or clock.elapsed >= deadline:
             return Solution()
-        raise SolveError(f"The solver {name} ended with {condition}, and no solution.")
+        raise SolveError(
+            Text(
+                "The solver {name} ended with {condition}, and no solution.",
+                "El optimizador {name} terminó con {condition}, y sin solución.",
+            )(name=name, condition=str(condition))
+        )
     results.solver.status = pyo.SolverStatus.ok
     model.solutions.load_from(results)
     x = np.array([low if v.value is None else v.value for v, low in zip(model.x.values(), linear.lower, strict=True)])
     if not linear.allows(x):
         return Solution()
     value = float(linear.cost @ x)
-    return Solution(x, value, _if_sound(results.problem.upper_bound, value) if name in _TRUE_BOUNDS else np.inf)
+    return Solution(x, value, _checked_bound(results.problem.upper_bound, value) if name in _TRUE_BOUNDS else np.inf)
 
 
-def _if_sound(bound: object, value: float) -> float:
-    """Solvers write "no bound" as 1e20 or more."""
+def _options_for(solver: str, absolute_gap: float, seconds: int) -> dict[str, float]:
+    names = next((names for family, names in _OPTIONS.items() if family in solver), None)
+    if names is None:
+        return {}
+    options = {names.absolute_gap: absolute_gap, names.relative_gap: 0.0, names.seconds: seconds, names.threads: 1}
+    return {name: value for name, value in options.items() if name}
+
+
+def _checked_bound(bound: object, value: float) -> float:
+    """Return a reported bound, or infinity if it is missing or false. Solvers write "no bound" as 1e20 or more."""
     return sound_bound(value, bound) if isinstance(bound, int | float) and bound < 1e19 else np.inf

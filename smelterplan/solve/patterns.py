@@ -10,6 +10,7 @@ from smelterplan.solve.linear import Floats, Ints
 from smelterplan.solve.problem import Problem
 
 Pattern = bytes
+"""One byte, 0 or 1, for each of a smelter's binaries, in the order of `integer_columns`. Bytes can be hashed."""
 Combination = tuple[Pattern, ...]
 """A pattern for each smelter."""
 
@@ -23,22 +24,29 @@ def values_of(pattern: Pattern) -> Floats:
 
 
 def integer_columns(problem: Problem) -> list[Ints]:
-    """By smelter, the columns that its pattern fixes."""
+    """Return, for each smelter, the columns that its pattern fixes, in rising order."""
     integer = np.sort(np.concatenate([problem.numbers(name) for name in ("in_service", "running", "open", "idle")]))
     return [integer[problem.column_smelter[integer] == j] for j in range(problem.column_smelter.max() + 1)]
 
 
+def pattern_position(problem: Problem, column: int) -> tuple[int, int]:
+    """Return the smelter that a binary belongs to, and the binary's position in that smelter's pattern."""
+    smelter = int(problem.column_smelter[column])
+    return smelter, int(np.searchsorted(integer_columns(problem)[smelter], column))
+
+
 def combination_of(problem: Problem, x: Floats) -> Combination:
+    """Return the decisions of a solution, rounded."""
     return tuple(pattern_of(x[columns]) for columns in integer_columns(problem))
 
 
 def combination_where(problem: Problem, chosen: Callable[[str, tuple], bool]) -> Combination:
-    """The decisions for which `chosen(family, index)` holds."""
+    """Return the combination in which a binary is 1 exactly when `chosen(family, index)` is true."""
     return tuple(bytes(bool(chosen(*problem.columns[c])) for c in columns) for columns in integer_columns(problem))
 
 
 def combination_in(problem: Problem, plan: Tables) -> Combination:
-    """A stored plan's decisions. Its final year stands for any that follow."""
+    """Return the decisions of a stored plan. If the problem has later years, they repeat the plan's last."""
     built = plan["investments"].set_index("project").year.to_dict()
     running = plan["furnace_years"].set_index(["furnace", "year"]).running.to_dict()
     smelters = plan["smelter_years"].set_index(["smelter", "year"])
@@ -55,17 +63,18 @@ def combination_in(problem: Problem, plan: Tables) -> Combination:
 
 
 def with_decisions_fixed(problem: Problem, combination: Combination) -> Problem:
-    """The problem with every integer fixed."""
+    """Return the problem with every integer fixed as in this combination."""
     columns = np.concatenate(integer_columns(problem))
     return problem.with_linear(problem.linear.fixed(columns, values_of(b"".join(combination))))
 
 
 def swapped(combination: Combination, smelter: int, pattern: Pattern) -> Combination:
+    """Return the combination with one smelter's pattern replaced."""
     return (*combination[:smelter], pattern, *combination[smelter + 1 :])
 
 
-def differences(problem: Problem, one: Combination, other: Combination) -> list[str]:
-    """The projects, furnaces and smelters that two combinations decide differently."""
+def differing_decisions(problem: Problem, one: Combination, other: Combination) -> list[str]:
+    """Name the projects, furnaces and smelters that two combinations decide differently."""
     columns = np.concatenate(integer_columns(problem))
     differing = columns[values_of(b"".join(one)) != values_of(b"".join(other))]
     names = {problem.columns[c] for c in differing}
@@ -75,20 +84,29 @@ def differences(problem: Problem, one: Combination, other: Combination) -> list[
 
 
 def simple_combinations(problem: Problem, data: Data, relaxed_x: Floats | None = None) -> list[Combination]:
-    """Decisions that need no MILP: all as it is; closing or idling what may; and the relaxation's, rounded."""
+    """Return decisions that need no MILP, for when time is short.
+
+    They are: leave everything as it is; close every smelter that may close; idle every smelter, if the case allows
+    idling; and two roundings of `relaxed_x`, a solution of the LP relaxation.
+    """
 
     def as_it_is(family: str, index: tuple) -> bool:
-        return index[-2] in {"running": data.start.ran, "open": data.start.open}.get(family, ())
+        active_at_start = {"running": data.start.ran, "open": data.start.open}
+        return index[-2] in active_at_start.get(family, ())
 
-    choices = [
-        combination_where(problem, as_it_is),
-        combination_where(problem, lambda family, i: as_it_is(family, i) and not data.smelters[i[0]].may_close),
-    ]
+    def closed_where_allowed(family: str, index: tuple) -> bool:
+        return as_it_is(family, index) and not data.smelters[index[0]].may_close
+
+    def all_idle(family: str, index: tuple) -> bool:
+        return as_it_is("open" if family == "idle" else family, index)
+
+    combinations = [combination_where(problem, as_it_is), combination_where(problem, closed_where_allowed)]
     if problem.family("idle"):
-        choices.append(combination_where(problem, lambda f, i: as_it_is("open" if f == "idle" else f, i)))
-    if (x := relaxed_x) is not None:
-        choices.append(combination_of(problem, x))
-        choices.append(
-            combination_where(problem, lambda f, i: x[problem.family(f)[i]] > (0.15 if f == "in_service" else 0.5))
-        )
-    return choices
+        combinations.append(combination_where(problem, all_idle))
+    if relaxed_x is not None:
+
+        def rounded_towards_building(family: str, index: tuple) -> bool:
+            return relaxed_x[problem.family(family)[index]] > (0.15 if family == "in_service" else 0.5)
+
+        combinations += [combination_of(problem, relaxed_x), combination_where(problem, rounded_towards_building)]
+    return combinations

@@ -1,4 +1,4 @@
-"""The model as sparse arrays: linear rows, and products `excess = level × tonnes`."""
+"""The exact model as sparse arrays: linear rows, and the products `excess = level × tonnes`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -20,7 +20,10 @@ SHARED = -1
 
 @dataclass(frozen=True)
 class Products:
-    """Columns of each product `excess = level × tonnes`, and of the whole feed of the same blend."""
+    """The products `excess = level × tonnes`. Each array holds one column number for each product.
+
+    `total_excess` and `total_tonnes` are those of the smelter's whole feed, for the same element and year.
+    """
 
     excess: Ints
     level: Ints
@@ -28,22 +31,31 @@ class Products:
     total_excess: Ints
     total_tonnes: Ints
 
+    @property
+    def is_whole_feed(self) -> Bools:
+        """Marks the products whose stream is the whole feed itself."""
+        return self.excess == self.total_excess
+
     def arrays(self) -> tuple[Ints, ...]:
         return self.excess, self.level, self.tonnes, self.total_excess, self.total_tonnes
 
 
 @dataclass(frozen=True)
 class Problem:
+    """The MINLP: `linear` together with `products`. `columns` and `rows` give the names of its variables and rows."""
+
     linear: LinearProgram
     products: Products
     columns: list[Name]
     rows: list[Name]
     column_smelter: Ints
+    """The number of the smelter that each column belongs to. The acid network counts as one more smelter."""
     row_smelter: Ints
+    """The number of the smelter that each row belongs to, or SHARED."""
     implied: Bools
-    """Rows that follow from the others in the exact model, and only tighten its relaxations."""
+    """Marks the rows that follow from the others in the exact model, and only tighten its relaxations."""
     limits: Mapping[Name, Limit] = field(default_factory=dict)
-    """What the user stated, for the rows that hold such a figure."""
+    """For each row that enforces a figure from the user's input, what that figure is."""
 
     @cached_property
     def _families(self) -> dict[str, dict[tuple[Any, ...], int]]:
@@ -53,10 +65,11 @@ class Problem:
         return families
 
     def family(self, name: str) -> dict[tuple[Any, ...], int]:
-        """A variable's columns, by index."""
+        """Return the columns of one family of variables, such as "feed", by index."""
         return self._families.get(name, {})
 
     def numbers(self, name: str) -> Ints:
+        """Return the columns of one family of variables, as an array."""
         return np.fromiter(self.family(name).values(), dtype=np.int64)
 
     @property
@@ -65,26 +78,27 @@ class Problem:
         return np.flatnonzero(self.row_smelter == SHARED)
 
     def with_linear(self, linear: LinearProgram) -> Self:
-        """The same problem with other bounds, or with unnamed columns and rows after its own."""
+        """Return this problem with other costs or bounds, or with unnamed columns and rows added after its own."""
         added = np.zeros(linear.matrix.shape[0] - len(self.implied), dtype=bool)
         problem = replace(self, linear=linear, implied=np.r_[self.implied, added])
-        vars(problem)["_families"] = self._families
+        vars(problem)["_families"] = self._families  # The names are the same, so their cached index is shared.
         return problem
 
     def without_rows(self, *families: str) -> Self:
         kept = np.array([name not in families for name, _ in self.rows])
         rows = [row for row in self.rows if row[0] not in families]
-        linear, smelters, implied = self.linear.only_rows(kept), self.row_smelter[kept], self.implied[kept]
-        return replace(self, linear=linear, rows=rows, row_smelter=smelters, implied=implied)
+        linear = self.linear.only_rows(kept)
+        return replace(self, linear=linear, rows=rows, row_smelter=self.row_smelter[kept], implied=self.implied[kept])
 
     def part(self, smelter: int) -> Self:
-        """One smelter's own problem, without the rows that join it to the others."""
-        columns, rows = self.column_smelter == smelter, self.row_smelter == smelter
+        """Return one smelter's own problem, without the rows that join it to the others."""
+        columns = self.column_smelter == smelter
+        rows = self.row_smelter == smelter
         renumbered = np.cumsum(columns) - 1
-        own = columns[self.products.excess]
+        products = columns[self.products.excess]
         return type(self)(
             linear=self.linear.only_rows(rows).only_columns(columns),
-            products=Products(*(renumbered[array[own]] for array in self.products.arrays())),
+            products=Products(*(renumbered[array[products]] for array in self.products.arrays())),
             columns=[self.columns[c] for c in np.flatnonzero(columns)],
             rows=[self.rows[r] for r in np.flatnonzero(rows)],
             column_smelter=self.column_smelter[columns],
@@ -94,7 +108,8 @@ class Problem:
 
 
 def with_acid_prices(problem: Problem, data: Data, prices: Floats) -> Problem:
-    """The compiled model leaves acid sales out. This adds them, at prices in US$/t by smelter and year."""
-    cost, weights = problem.linear.cost.copy(), np.array([data.weight(t) for t in data.years])
+    """Add acid sales to the objective, at prices in US$/t by smelter and year. The compiled model leaves them out."""
+    weights = np.array([data.weight(t) for t in data.years])
+    cost = problem.linear.cost.copy()
     cost[problem.numbers("acid")] += (weights * prices / 1e3).ravel()
     return problem.with_linear(replace(problem.linear, cost=cost))

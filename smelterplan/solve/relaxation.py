@@ -1,8 +1,13 @@
 """McCormick's relaxation: linear rows in place of each product `excess = level × tonnes`.
 
-A level lies between 0 and 1, and the tonnes between 0 and their bound. Multiplying those limits out gives rows that
-every true plan satisfies. So a bound on the relaxation is a bound on the exact model, though its solutions need not
-be plans: two streams of one smelter may carry different grades.
+A level lies between 0 and 1, and the tonnes between 0 and their upper bound. Multiplying those limits out in pairs
+gives the four rows of the McCormick envelope, which every true plan satisfies:
+
+    excess ≥ 0        excess ≤ most_tonnes × level
+    excess ≤ tonnes   excess ≥ most_tonnes × level + tonnes − most_tonnes
+
+So a bound on the relaxation is a bound on the exact model. Its solutions need not be plans, since two streams of one
+smelter may carry different grades.
 """
 
 import numpy as np
@@ -11,20 +16,25 @@ from smelterplan.solve.linear import Bools, LinearProgram, rows_of
 from smelterplan.solve.problem import Problem
 
 
-def enveloped(problem: Problem) -> Bools:
-    """The products that get McCormick's two rows on the level. Those bind only near a stream's upper bound.
+def has_full_envelope(problem: Problem) -> Bools:
+    """Mark the products that also get the two rows with the level in them: those of the furnaces' feeds.
 
-    So only furnaces have them: for sums of furnaces they follow, and a gas route is seldom near its bound.
+    Those rows bind only when a stream is near its upper bound. For sums of furnaces they follow from the furnaces' own,
+    and a gas route is seldom near its bound.
     """
     return np.isin(problem.products.tonnes, problem.numbers("feed"))
 
 
 def relaxed(problem: Problem) -> LinearProgram:
-    p, linear = problem.products, problem.linear
-    width, pick = len(linear.cost), enveloped(problem)
-    z, g, y, most = p.excess[pick], p.level[pick], p.tonnes[pick], linear.upper[p.tonnes[pick]]
+    """Return the problem's linear rows, followed by the envelopes of its products. Integers stay integers."""
+    p = problem.products
+    linear = problem.linear
+    width = len(linear.cost)
+    full = has_full_envelope(problem)
+    excess, level, tonnes = p.excess[full], p.level[full], p.tonnes[full]
+    most_tonnes = linear.upper[tonnes]
     return (
         linear.with_rows(rows_of(width, (p.excess, 1), (p.tonnes, -1)), -np.inf, 0)
-        .with_rows(rows_of(width, (z, 1), (g, -most)), -np.inf, 0)
-        .with_rows(rows_of(width, (z, 1), (g, -most), (y, -1)), -most, np.inf)
+        .with_rows(rows_of(width, (excess, 1), (level, -most_tonnes)), -np.inf, 0)
+        .with_rows(rows_of(width, (excess, 1), (level, -most_tonnes), (tonnes, -1)), -most_tonnes, np.inf)
     )

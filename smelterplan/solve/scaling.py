@@ -1,4 +1,7 @@
-"""A program in units that bring its numbers near one. As stated, they span nine orders of magnitude."""
+"""Rescale a program's rows and columns so that its numbers are near one. As stated, they span nine orders of magnitude.
+
+This is geometric-mean scaling. It changes only the units, so the optimal value stays the same.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,35 +15,47 @@ _PASSES = 30
 
 
 class Scaled(NamedTuple):
-    """Its value is the original's. Multiply its duals by `row`, and its solution by `column`, for the original's."""
+    """A scaled program. Multiply its duals by `row_scale`, and its solution by `column_scale`, for the original's."""
 
     linear: LinearProgram
-    row: Floats
-    column: Floats
+    row_scale: Floats
+    column_scale: Floats
 
 
 def scaled(linear: LinearProgram) -> Scaled:
-    """Integer columns keep their units."""
-    row, column = _factors(linear)
-    column[linear.integer] = 1
-    matrix = sparse.csr_array(sparse.diags_array(row) @ linear.matrix @ sparse.diags_array(column))
-    of_columns = replace(linear, cost=linear.cost * column, lower=linear.lower / column, upper=linear.upper / column)
-    whole = replace(of_columns, matrix=matrix, row_lower=linear.row_lower * row, row_upper=linear.row_upper * row)
-    return Scaled(whole, row, column)
+    """Scale every row and every continuous column. Integer columns keep their units."""
+    row_scale, column_scale = _scale_factors(linear)
+    column_scale[linear.integer] = 1
+    program = replace(
+        linear,
+        cost=linear.cost * column_scale,
+        lower=linear.lower / column_scale,
+        upper=linear.upper / column_scale,
+        matrix=sparse.csr_array(sparse.diags_array(row_scale) @ linear.matrix @ sparse.diags_array(column_scale)),
+        row_lower=linear.row_lower * row_scale,
+        row_upper=linear.row_upper * row_scale,
+    )
+    return Scaled(program, row_scale, column_scale)
 
 
-def _factors(linear: LinearProgram) -> tuple[Floats, Floats]:
-    """They bring the geometric mean of each row's and column's entries to one, and then that of the limits."""
+def _scale_factors(linear: LinearProgram) -> tuple[Floats, Floats]:
+    """Return factors for the rows and the columns that bring the geometric mean of each one's entries to one."""
     logs = abs(linear.matrix)
     logs.eliminate_zeros()
-    entries = logs.sign()
+    is_entry = logs.sign()
     logs.data = np.log(logs.data)
-    in_row, in_column = np.maximum(entries.sum(axis=1), 1), np.maximum(entries.sum(axis=0), 1)
-    of_row, of_column, column = logs.sum(axis=1), logs.sum(axis=0), np.zeros(len(in_column))
+    row_counts = np.maximum(is_entry.sum(axis=1), 1)
+    column_counts = np.maximum(is_entry.sum(axis=0), 1)
+    row_sums = logs.sum(axis=1)
+    column_sums = logs.sum(axis=0)
+    log_column = np.zeros(len(column_counts))
     for _ in range(_PASSES):
-        row = -(of_row + entries @ column) / in_row
-        column = -(of_column + row @ entries) / in_column
-    limits = np.abs(np.r_[linear.upper * np.exp(-column), linear.row_upper * np.exp(row)])
+        log_row = -(row_sums + is_entry @ log_column) / row_counts
+        log_column = -(column_sums + log_row @ is_entry) / column_counts
+
+    # Dividing all rows and multiplying all columns by one number leaves the matrix as it is. That freedom is used to
+    # bring the geometric mean of the upper limits to one as well.
+    limits = np.abs(np.r_[linear.upper * np.exp(-log_column), linear.row_upper * np.exp(log_row)])
     limits = limits[np.isfinite(limits) & (limits > 1e-9)]
     shift = np.log(limits).mean() if len(limits) else 0.0
-    return np.exp(row - shift), np.exp(column + shift)
+    return np.exp(log_row - shift), np.exp(log_column + shift)

@@ -1,10 +1,18 @@
-"""The nodes of branch and price, and the steps that can be taken at one. `branch_and_price` chooses among them."""
+"""The branch-and-price tree: its nodes, and the steps that can be taken at one. `branch_and_price` chooses among them.
 
-from dataclasses import dataclass, field, replace
+The tree keeps only its leaves. Branching replaces a leaf by two that fix one binary to 1 and to 0, so every plan always
+lies in exactly one leaf. A leaf's bound is a Lagrangian bound under its fixings, or a bound inherited from its parent.
+The greatest of them is therefore valid at every moment, however early the work is stopped.
+
+Branching is on the original binaries and not on the master's weights, so it only changes bounds in a pricing problem.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from smelterplan.solve.branch_and_bound import Experience
+from smelterplan.solve.branch_and_bound import WarmStart
 from smelterplan.solve.decomposition import Decomposition, Fixings, MasterSolution, SmelterPattern
 from smelterplan.solve.gap import sound_bound
 from smelterplan.solve.linear import Floats
@@ -12,119 +20,151 @@ from smelterplan.solve.local_search import Incumbent
 from smelterplan.solve.patterns import Combination, integer_columns, values_of
 from smelterplan.solve.pieces import Cuts
 
-IN_USE = 1e-3
-"""The weight above which a pattern counts as part of the mixture."""
+LEAST_WEIGHT = 1e-3
+"""The weight above which a pattern counts as part of the master's mixture."""
 FIRST_RADIUS = 0.08
 """How far from the best duals so far the master first looks, as a share of them."""
 RADIUS_AFTER_CHANGE = 0.2
-"""A cut or a branch moves the best duals far, so the steps after it are bolder."""
+"""A cut or a branch moves the best duals far, so the trust region after one starts wider."""
 WIDEST_RADIUS = 1e3
-_PREFERENCE = {"open": 1.2, "running": 1.1}
-"""Of decisions that go together, branch on the one that has no near substitute, as a project often has."""
+_BRANCHING_PRIORITY = {"open": 1.2, "running": 1.1}
+"""Among decisions that go together, prefer to branch on one with no near substitute. A project often has one."""
 
 
 @dataclass
 class Node:
     fixings: Fixings
     bound: float
-    """The least that is proven of it: its own `dual_bound`, or its parent's bound."""
+    """The least bound proven for this node, whether here or at an ancestor."""
     best_duals: Floats
     """The concentrate prices that gave `dual_bound`. The master's trust region is centred on them."""
     patterns: dict[SmelterPattern, int]
-    """The master's patterns, with the rounds for which each has been out of the mixture."""
+    """The master's columns, each with the number of master solves in a row that have left it out of the mixture."""
     dual_bound: float = np.inf
+    """The least Lagrangian bound found at this node itself."""
     master: MasterSolution | None = None
     rounds: int = 0
     trust_radius: float = FIRST_RADIUS
     stuck: bool = False
     """Whether rounds, cuts and branching have all failed to lower its bound."""
-    weaker: list[float] = field(default_factory=list)
-    """The bounds that it had before."""
+    earlier_bounds: list[float] = field(default_factory=list)
+    """The weaker bounds that it had before, to fall back on if `bound` proves false."""
     disproved: bool = False
     """Whether a plan has shown one of its bounds to be false. The same work would only give that bound again."""
 
     def tighten(self, bound: float) -> None:
+        """Take this bound if it is lower than the node's."""
         if bound < self.bound:
-            self.weaker, self.bound = [*self.weaker, self.bound], bound
+            # The list is replaced and not appended to, because a node shares it with its sibling.
+            self.earlier_bounds = [*self.earlier_bounds, self.bound]
+            self.bound = bound
 
 
 class Tree:
-    """Its `bound` is a proof at every moment, however far it has come. It starts from these concentrate prices."""
+    """It starts as one root, with the concentrate prices `duals` and any `bound` that is known already."""
 
     def __init__(self, decomposition: Decomposition, duals: Floats, bound: float = np.inf) -> None:
-        self.decomposition, self.root = decomposition, Node({}, bound, duals, {})
+        self.decomposition = decomposition
+        self.root = Node(fixings={}, bound=bound, best_duals=duals, patterns={})
         self.nodes = [self.root]
+        """The leaves."""
         self.pool: dict[SmelterPattern, None] = {}
-        """Every pattern met, in order."""
-        self.cut_from: dict[Combination, float] = {}
-        """What the relaxation of these decisions was worth before the last cuts that were made for them."""
-        self.experience = {j: Experience() for j in decomposition.smelters}
+        """Every pattern met so far, as an ordered set."""
+        self.value_before_cuts: dict[Combination, float] = {}
+        """What the relaxation with these decisions was worth before the last cuts that were made for them."""
+        self.warm_starts = {j: WarmStart() for j in decomposition.smelters}
 
     @property
     def bound(self) -> float:
+        """A proven bound on every plan."""
         return max(node.bound for node in self.nodes)
 
     @property
     def worst_node(self) -> Node:
+        """The node with the greatest bound."""
         return max(self.nodes, key=lambda node: node.bound)
 
-    def hold_against(self, plan: Incumbent | None) -> None:
-        """If this plan disproves the bound of the node that it lies in, that node goes back to one that holds."""
+    def value_of(self, plan: Incumbent) -> float:
+        """Return a plan's value in the objective that this tree bounds. The search that found it may have another."""
+        cost = self.decomposition.problem.linear.cost
+        return float(cost @ plan.x[: len(cost)])
+
+    def discard_false_bounds(self, plan: Incumbent | None) -> None:
+        """If this plan is worth more than the bound of the node that it lies in, go back to a bound that holds."""
         if plan is None:
             return
-        # The search that found it may have an objective of its own.
-        cost = self.decomposition.problem.linear.cost
-        value = float(cost @ plan.x[: len(cost)])
+        value = self.value_of(plan)
         for node in self.nodes:
-            if node.bound < value and all(_obeys(pattern, node.fixings) for pattern in enumerate(plan.combination)):
-                bound = sound_bound(value, node.bound, *node.weaker)
-                node.bound, node.disproved = bound, node.disproved or bound > value
-                node.weaker = [each for each in node.weaker if each > bound]
+            if node.bound < value and all(_obeys(column, node.fixings) for column in enumerate(plan.combination)):
+                node.bound = sound_bound(value, node.bound, *node.earlier_bounds)
+                # A bound that was below the plan only by rounding has become the plan's value, and was not false.
+                node.disproved = node.disproved or node.bound > value
+                node.earlier_bounds = [earlier for earlier in node.earlier_bounds if earlier > node.bound]
 
-    def solve_smelters(self, node: Node, precision: float) -> Combination | None:
-        """Tighten a node's bound by a round of smelter MILPs, and give their joint choice."""
-        duals = node.master.duals if node.master else node.best_duals
-        starts = dict(enumerate(heaviest_of(node)) if node.master else list(node.patterns))
-        lagrangian = self.decomposition.lagrangian_bound(duals, node.fixings, precision, starts, self.experience)
+    def solve_smelters(self, node: Node, total_gap: float) -> Combination | None:
+        """Solve a node's pricing problems at its master's duals, tighten its bound, and add the patterns found.
+
+        Returns the smelters' joint choice, or None if some smelter found no pattern.
+        """
+        if node.master:
+            duals = node.master.duals
+            starts = dict(enumerate(heaviest_combination(node)))
+        else:
+            duals = node.best_duals
+            starts = dict(list(node.patterns))  # The pattern that was added last, for each smelter.
+        lagrangian = self.decomposition.lagrangian_bound(duals, node.fixings, total_gap, starts, self.warm_starts)
         node.rounds += 1
         if node.master and np.isfinite(node.dual_bound):
-            # Look further while the master predicts the bound well, and nearer when it does not.
-            surprise = max(lagrangian.bound - precision - node.master.expected, 0)
-            predicted = 1 - surprise / max(node.dual_bound - node.master.expected, 1e-9)
-            node.trust_radius *= 2 if predicted > 0.6 else 1.3 if predicted > 0.25 else 1 if predicted > 0 else 0.6
+            shortfall = max(lagrangian.bound - total_gap - node.master.predicted_bound, 0)
+            predicted_fall = max(node.dual_bound - node.master.predicted_bound, 1e-9)
+            node.trust_radius *= _radius_factor(share_achieved=1 - shortfall / predicted_fall)
         if lagrangian.bound < node.dual_bound:
-            node.dual_bound, node.best_duals = lagrangian.bound, duals
+            node.dual_bound = lagrangian.bound
+            node.best_duals = duals
         node.tighten(lagrangian.bound)
-        found = [(j, pattern) for j, pattern in enumerate(lagrangian.patterns) if pattern is not None]
-        self.add_patterns(node, found)
-        return tuple(pattern for _, pattern in found) if len(found) == len(lagrangian.patterns) else None
+        columns = [(j, pattern) for j, pattern in enumerate(lagrangian.patterns) if pattern is not None]
+        self.add_patterns(node, columns)
+        return tuple(pattern for _, pattern in columns) if len(columns) == len(lagrangian.patterns) else None
 
-    def add_patterns(self, node: Node, patterns: list[SmelterPattern]) -> None:
-        self.pool |= dict.fromkeys(patterns)
-        node.patterns |= {pattern: 0 for pattern in patterns if _obeys(pattern, node.fixings)}
+    def add_patterns(self, node: Node, columns: Iterable[SmelterPattern]) -> None:
+        """Add these to the pool, and those that obey the node's fixings to its master."""
+        for column in columns:
+            self.pool[column] = None
+            if _obeys(column, node.fixings):
+                node.patterns[column] = 0
+
+    def add_combination(self, node: Node, combination: Combination) -> None:
+        self.add_patterns(node, enumerate(combination))
 
     def solve_master(self, node: Node) -> Combination | None:
-        """Solve a node's master, and give each smelter's heaviest pattern."""
-        decomposition, smelters = self.decomposition, self.decomposition.smelters
-        complete = {j for j, _ in node.patterns} == set(smelters)
+        """Solve a node's master problem, and return each smelter's heaviest pattern in it, if it has a solution."""
+        decomposition = self.decomposition
+        node.master = None
         with decomposition.clock.stage("master"):
-            master = decomposition.master(list(node.patterns), node.best_duals, node.trust_radius) if complete else None
-        node.master = master
-        if master is None:
+            if {j for j, _ in node.patterns} == set(decomposition.smelters):
+                node.master = decomposition.master(list(node.patterns), node.best_duals, node.trust_radius)
+        if node.master is None:
             return None
-        idle = {pattern: 0 if master.weights[pattern] > IN_USE else n + 1 for pattern, n in node.patterns.items()}
-        # Idle patterns slow the master, but they hold its duals in place: they stay longer as rounds go by.
-        node.patterns = {pattern: n for pattern, n in idle.items() if n <= max(1, node.rounds - 2)}
-        return heaviest_of(node)
+        weights = node.master.weights
+        ages = {column: 0 if weights[column] > LEAST_WEIGHT else age + 1 for column, age in node.patterns.items()}
+        # Unused patterns slow the master, but they hold its duals in place. So they stay longer as rounds go by.
+        oldest_kept = max(1, node.rounds - 2)
+        node.patterns = {column: age for column, age in ages.items() if age <= oldest_kept}
+        return heaviest_combination(node)
 
-    def cut(self, more: Cuts) -> None:
-        """The bounds so far still hold, but the masters and the best duals were those of a looser relaxation."""
-        self.decomposition.cut(more)
+    def add_cuts(self, new_cuts: Cuts) -> None:
+        """Tighten the relaxation. The nodes' bounds still hold, but their masters and best duals are out of date."""
+        self.decomposition.add_cuts(new_cuts)
         for node in self.nodes:
-            node.master, node.rounds, node.trust_radius = None, min(node.rounds, 1), RADIUS_AFTER_CHANGE
+            node.master = None
+            node.rounds = min(node.rounds, 1)
+            node.trust_radius = RADIUS_AFTER_CHANGE
 
     def widen_trust_region(self, node: Node) -> bool:
-        """Only if the master is at its boundary. Duals that start near zero may be a hundred radii from the best."""
+        """If the master's duals are at the edge of the trust region, widen it and solve again. Returns whether it did.
+
+        Duals that start near zero may be a hundred radii from the best ones.
+        """
         if not (node.master and node.master.at_trust_boundary and node.trust_radius < WIDEST_RADIUS):
             return False
         node.trust_radius *= 4
@@ -132,48 +172,72 @@ class Tree:
         return True
 
     def branch(self, node: Node) -> bool:
-        """Split a node on a decision that its mixture leaves open. False if it leaves none."""
-        place = self._branching_decision(node.master) if node.master else None
-        if place is None:
+        """Split a node on a binary that its master's mixture leaves fractional. Returns False if there is none."""
+        binary = self._branching_binary(node.master) if node.master else None
+        if binary is None:
             return False
         self.nodes.remove(node)
         for value in (1, 0):
-            fixings = {**node.fixings, place: value}
-            patterns = {pattern: 0 for pattern in node.patterns if _obeys(pattern, fixings)}
-            child = Node(fixings, node.bound, node.best_duals, patterns, trust_radius=RADIUS_AFTER_CHANGE)
-            self.nodes.append(replace(child, weaker=node.weaker))
+            fixings = {**node.fixings, binary: value}
+            child = Node(
+                fixings=fixings,
+                bound=node.bound,
+                best_duals=node.best_duals,
+                patterns={column: 0 for column in node.patterns if _obeys(column, fixings)},
+                trust_radius=RADIUS_AFTER_CHANGE,
+                earlier_bounds=node.earlier_bounds,
+            )
+            self.nodes.append(child)
         return True
 
-    def _branching_decision(self, master: MasterSolution) -> tuple[int, int] | None:
-        """The unit whose two sides differ most in the concentrate that they take: mixing those is what lifts the bound.
+    def _branching_binary(self, master: MasterSolution) -> tuple[int, int] | None:
+        """Choose the binary to branch on, as (smelter, position in its pattern).
 
-        Of its years, the middle one, so that either branch halves those in question.
+        A decision, such as whether a project is in service, has one binary for each year. The decision chosen is the
+        one whose two sides differ most in the concentrate that they buy, since mixing such sides is what lifts the
+        bound. Of its fractional years the weighted median is taken, so that either branch settles about half of them.
         """
         problem = self.decomposition.problem
-        doubts: dict[tuple, list[tuple[float, tuple[int, int]]]] = {}
-        for j, columns in enumerate(integer_columns(problem)):
-            own = [column for column in master.weights if column[0] == j]
-            decided = np.array([values_of(pattern) for _, pattern in own])
-            mixture = np.array([master.weights[column] for column in own]) @ decided
-            differences = np.abs((decided - mixture).T @ [master.purchases[column] for column in own]).sum(axis=1)
-            for i, doubt in enumerate(np.minimum(mixture, 1 - mixture)):
-                if doubt > IN_USE:
-                    family, index = problem.columns[columns[i]]
-                    stake = (differences[i] + doubt / 100) * _PREFERENCE.get(family, 1)
-                    doubts.setdefault((family, *index[:-1]), []).append((stake, (j, i)))
-        if not doubts:
+        scored_years: dict[tuple, list[tuple[float, tuple[int, int]]]] = {}
+        for j, integers in enumerate(integer_columns(problem)):
+            columns = [column for column in master.weights if column[0] == j]
+            values = np.array([values_of(pattern) for _, pattern in columns])  # By pattern and binary.
+            weights = np.array([master.weights[column] for column in columns])
+            purchases = [master.purchases[column] for column in columns]  # By pattern and shared row.
+            mixture = weights @ values
+            # For each binary: its covariance, over the mixture, with what is paid for each shared row, summed in size.
+            covariance = np.abs((values - mixture).T @ purchases).sum(axis=1)
+            for position, fractionality in enumerate(np.minimum(mixture, 1 - mixture)):
+                if fractionality > LEAST_WEIGHT:
+                    family, index = problem.columns[integers[position]]
+                    decision = family, *index[:-1]
+                    score = (covariance[position] + fractionality / 100) * _BRANCHING_PRIORITY.get(family, 1)
+                    scored_years.setdefault(decision, []).append((score, (j, position)))
+        if not scored_years:
             return None
-        years = max(doubts.values(), key=lambda found: round(sum(doubt for doubt, _ in found), 3))
-        weight = np.cumsum([doubt for doubt, _ in years])
-        return years[int(np.searchsorted(weight, weight[-1] / 2))][1]
+        chosen = max(scored_years.values(), key=lambda years: round(sum(score for score, _ in years), 3))
+        cumulative = np.cumsum([score for score, _ in chosen])
+        _, binary = chosen[int(np.searchsorted(cumulative, cumulative[-1] / 2))]
+        return binary
 
 
-def heaviest_of(node: Node) -> Combination:
-    """Each smelter's heaviest pattern in the master's mixture."""
+def heaviest_combination(node: Node) -> Combination:
+    """Return each smelter's heaviest pattern in the master's mixture."""
     assert node.master
-    heaviest = dict(sorted(node.master.weights, key=node.master.weights.__getitem__))
+    lightest_first = sorted(node.master.weights, key=node.master.weights.__getitem__)
+    heaviest = dict(lightest_first)  # Each smelter's last pattern replaces its earlier ones.
     return tuple(heaviest[j] for j in sorted(heaviest))
 
 
-def _obeys(pattern: SmelterPattern, fixings: Fixings) -> bool:
-    return all(pattern[1][i] == value for (j, i), value in fixings.items() if j == pattern[0])
+def _radius_factor(share_achieved: float) -> float:
+    """Widen the trust region while a round achieves much of the fall that the master predicted, and else narrow it."""
+    if share_achieved > 0.6:
+        return 2
+    if share_achieved > 0.25:
+        return 1.3
+    return 1 if share_achieved > 0 else 0.6
+
+
+def _obeys(column: SmelterPattern, fixings: Fixings) -> bool:
+    smelter, pattern = column
+    return all(pattern[position] == value for (j, position), value in fixings.items() if j == smelter)

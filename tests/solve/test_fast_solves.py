@@ -10,7 +10,7 @@ from scipy import sparse
 from smelterplan.planning.equilibrium.priced_model import PricedModel
 from smelterplan.records import Options
 from smelterplan.solve import branch_and_bound as bounding
-from smelterplan.solve.branch_and_bound import Experience, branch_and_bound
+from smelterplan.solve.branch_and_bound import WarmStart, branch_and_bound
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.highs import Solution, WarmLp, solve_lp, solve_milp
@@ -36,8 +36,8 @@ def plants(seed, count=12):
     )
 
 
-def solve(linear, gap=1e-6, start=None, experience=None, clock=None):
-    return branch_and_bound(linear, clock or Clock(), gap, start, np.inf, experience or Experience())
+def solve(linear, gap=1e-6, start=None, warm_start=None, clock=None):
+    return branch_and_bound(linear, clock or Clock(), gap, start, np.inf, warm_start or WarmStart())
 
 
 def optimum(linear):
@@ -46,10 +46,10 @@ def optimum(linear):
 
 @pytest.mark.parametrize("gap", [1e-6, 5.0])
 def test_the_optimum_lies_between_value_and_bound_whatever_was_learnt_elsewhere(gap):
-    experience = Experience()
+    warm_start = WarmStart()
     for seed in range(20):
         linear = plants(seed, count=12 + seed // 10)
-        found, best = solve(linear, gap, experience=experience), optimum(linear)
+        found, best = solve(linear, gap, warm_start=warm_start), optimum(linear)
         assert linear.allows(found.x) and found.value == approx(linear.cost @ found.x)
         assert found.value - 1e-5 <= best <= found.bound + 1e-5 <= found.value + gap + 2e-5
 

@@ -11,7 +11,7 @@ from smelterplan.errors import InfeasibleError, InputError
 from smelterplan.planning.equilibrium.priced_model import PricedModel
 from smelterplan.records import Options
 from smelterplan.solve import decomposition
-from smelterplan.solve.branch_and_bound import Experience, branch_and_bound
+from smelterplan.solve.branch_and_bound import WarmStart, branch_and_bound
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition, LagrangianBound
 from smelterplan.solve.gap import sound_bound
@@ -67,7 +67,7 @@ def test_a_tree_whose_lps_lie_is_handed_to_highs(monkeypatch, caplog):
     linear = plants(1)
     best = solve_milp(linear, Clock(), 1e-6)
     monkeypatch.setattr(WarmLp, "solve", lambda *_: Solution(bound=best.value - 5))
-    found = branch_and_bound(linear, Clock(), 1e-6, best.x, np.inf, Experience())
+    found = branch_and_bound(linear, Clock(), 1e-6, best.x, np.inf, WarmStart())
     assert found.bound == approx(best.bound, abs=1e-4) and "is discarded" in caplog.text
 
 

@@ -1,7 +1,11 @@
 """The best-response check: at a plan's own acid prices, could price-taking smelters do better?
 
-If no plan is worth more than the gap above it, it is an equilibrium. Branch and price gives the bound that proves
-this. A better plan that it meets on the way shows that no such proof exists.
+A plan is an equilibrium if, at the prices that its own acid fetches, no plan is worth more than the gap above it.
+Branch and price at those fixed prices gives the bound that proves this. If it meets a plan that gains more than the
+gap instead, that is a best response, and shows that no such proof exists.
+
+One tree serves two searches. `better_plan` looks for the loop's next plan, with prices that give way as output changes
+(see `price_response`). `prove` looks for best responses at fixed prices. The tree's bound is always at fixed prices.
 """
 
 from collections.abc import Sequence
@@ -20,40 +24,53 @@ from smelterplan.solve.patterns import Combination
 from smelterplan.solve.tree import Tree
 
 ROUNDS_AFTER_FAILURE = 4
+"""The rounds that a failed proof still gets, to tighten the gap that will be stated."""
 
 
 class BestResponseCheck:
-    """Of the plan in `state`. `visited` are the decisions of the iterations so far, and `bound` is any known one."""
+    """Checks the plan in `state`.
+
+    `visited` are the decisions of the iterations so far. `bound` is one that is known already, or infinity.
+    """
 
     def __init__(
         self, model: PricedModel, state: SolverState, visited: Sequence[Combination], bound: float, clock: Clock
     ) -> None:
-        self.model, self.visited, self.clock = model, visited, clock
+        self.model = model
+        self.visited = visited
+        self.clock = clock
         self.plan = model.price(state.x, clock)
         self.tolerance = model.target.tolerance(self.plan.value)
         self.price_taker = self.search_at(self.plan.prices, self.plan)
+        """The search for a best response. Its first incumbent is the plan itself."""
         self.tree = Tree(Decomposition(self.price_taker.problem, model.milp, clock, state.cuts), state.duals, bound)
         self.tree.pool = dict.fromkeys(state.pool)
-        self.tree.add_patterns(self.tree.root, [*state.active, *enumerate(self.plan.combination)])
+        self.tree.add_patterns(self.tree.root, state.active)
+        self.tree.add_combination(self.tree.root, self.plan.combination)
         if not self.proven:
-            # The known patterns say how concentrate prices follow the acid's, before any MILP is spent.
+            # The known patterns show how concentrate prices follow the new acid prices, before any MILP is solved.
             self.tree.solve_master(self.tree.root)
 
-    def search_at(self, prices: Floats, to_beat: PricedSolution | None) -> LocalSearch:
-        """A price-taker's search."""
-        return LocalSearch(self.model.at_prices(prices), self.clock, precision_for(self.tolerance), to_beat)
+    def search_at(self, prices: Floats, incumbent: PricedSolution | None) -> LocalSearch:
+        """Return a new local search for a price-taker at these acid prices."""
+        return LocalSearch(self.model.at_prices(prices), self.clock, precision_for(self.tolerance), incumbent)
 
     @property
     def target(self) -> float:
-        """The bound that would prove the plan. With the price fixed, the plan is the best found so far."""
-        return self.model.target.proving(self.plan.value if self.model.market else self.price_taker.value)
+        """The bound that would prove the plan. At a fixed acid price, the plan to prove is the best found so far."""
+        return self.model.target.proving_bound(self.plan.value if self.model.market else self.price_taker.value)
 
     @property
     def proven(self) -> bool:
         return self.tree.bound <= self.target
 
     @property
-    def _little_to_learn(self) -> bool:
+    def refuted(self) -> bool:
+        """Whether a best response gains more than the gap, so that no proof exists."""
+        return self.price_taker.value > self.target
+
+    @property
+    def _root_nearly_converged(self) -> bool:
         """Whether the master expects more rounds to change so little that they would hardly find a better plan."""
         root = self.tree.root
         return root.master is not None and root.bound <= root.master.value + 2 * self.tolerance
@@ -62,20 +79,23 @@ class BestResponseCheck:
         return self.model.state_with(plan, self.tree, self.plan.prices)
 
     def better_plan(self, reserve: float) -> PricedSolution | None:
-        """A plan not yet visited that gains even after prices give way, if `reserve` seconds are left to prove it."""
+        """Seek a plan with decisions not yet visited that gains even after acid prices give way, and settle it.
+
+        Returns None if there is none, or if fewer than `reserve` seconds would be left to prove it.
+        """
         model, plan, clock = self.model, self.plan, self.clock
         problem = model.with_price_response(plan.prices, plan.acid_t, model.slopes(plan.acid_t, clock))
         search = LocalSearch(problem, clock, self.tolerance / 8, plan, barred=self.visited)
 
         def enough() -> bool:
             if not search.improvements:
-                return self.proven and self._little_to_learn
-            # Prices will move, so the next iteration is the place for the last rounds.
-            if self.tree.bound <= model.target.proving(search.value):
+                return self.proven and self._root_nearly_converged
+            # A better plan will move the prices, so the last rounds are better spent in the next iteration.
+            if self.tree.bound <= model.target.proving_bound(search.value):
                 return True
-            late = reserve < clock.left < 1.5 * reserve
-            clock.ran_out |= late
-            return late
+            nearly_at_reserve = reserve < clock.left < 1.5 * reserve
+            clock.ran_out |= nearly_at_reserve
+            return nearly_at_reserve
 
         tighten_root(self.tree, search, self.tolerance, enough)
         if not (search.improvements and search.best):
@@ -86,28 +106,26 @@ class BestResponseCheck:
         with clock.reserving(0.7 * reserve):
             return settle(model, search.best.x, clock)
 
-    @property
-    def refuted(self) -> bool:
-        """Whether a best response gains more than the gap, so that no proof exists."""
-        return self.price_taker.value > self.target
-
     def prove(self, patient: bool) -> None:
         """Lower the bound to the target, unless a best response shows that it cannot get there.
 
-        A response that gains nearly the gap makes the proof very long. Unless `patient`, that ends it too.
+        A response that gains nearly the gap makes the proof very long. Unless `patient`, such a response ends it too.
         """
         tree, search, tolerance = self.tree, self.price_taker, self.tolerance
-        hoped = max(search.value, tree.root.master.value if tree.root.master else -np.inf)
-        if not tree.root.rounds and tree.bound > hoped + tolerance:
+        lowest_expected = max(search.value, tree.root.master.value if tree.root.master else -np.inf)
+        if not tree.root.rounds and tree.bound > lowest_expected + tolerance:
             tighten_root(tree, search, tolerance, lambda: bool(self.model.market) and self.proven)
         if self.proven:
             return
         search.try_combinations(self.visited)
         search.hill_climb(tree.decomposition, tree.pool)
-        near = 0.0 if patient else tolerance / 2
-        branch_to_target(
-            tree, search, tolerance, lambda: self.target if search.value + near <= self.target else -np.inf
-        )
+        room_needed = 0.0 if patient else tolerance / 2
+
+        def target_while_in_reach() -> float:
+            # A target below the incumbent stops the branching.
+            return self.target if search.value + room_needed <= self.target else -np.inf
+
+        branch_to_target(tree, search, tolerance, target_while_in_reach)
         if not self.proven:
             # The gap will be stated, and compared with others, so it should not be mostly the bound's own looseness.
             excess = self.model.target.allowed_excess(self.plan.value)

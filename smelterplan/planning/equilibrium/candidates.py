@@ -1,7 +1,8 @@
-"""After a failed proof: the search among other decisions for a plan that is nearer to equilibrium.
+"""After a failed proof, search among other decisions for a plan that is nearer to equilibrium.
 
-Each candidate's operations are settled with the market. Its gap is then estimated without a MILP, from what the known
-patterns gain on it at its own prices. This is a heuristic: the most promising candidate gets a proof of its own.
+This is a best-first neighbourhood search on the equilibrium gap. Each candidate's operations are settled with the
+market. Its gap is then estimated without any MILP, from what the known patterns gain over it at its own prices. The
+search is only a heuristic: the most promising candidate gets a proof of its own in a later iteration.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,45 +14,53 @@ from smelterplan.planning.equilibrium.settling import settle
 from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import gap_of
-from smelterplan.solve.patterns import Combination, differences, simple_combinations, swapped
+from smelterplan.solve.patterns import Combination, differing_decisions, simple_combinations, swapped
 
 FIRST_TRIED = 4
-MOST_TRIED = 20
+"""The search starts with this many responses to the failed plan, and as many plans of earlier iterations."""
+MOST_NEIGHBOURS = 20
+"""It then tries at most this many neighbours of the most promising candidates."""
 
 
 @dataclass(frozen=True)
 class Candidate:
     plan: PricedSolution
     gap: float
-    """What the known patterns gain on it at its own prices. Its proven gap can only be wider."""
+    """What the known patterns gain over the plan at its own prices. Its proven gap can only be wider."""
     best_response: Combination
 
 
-def with_flips(check: BestResponseCheck) -> SolverState:
-    """The state after a failed proof, with the decisions that the best response would change."""
-    best, state = check.price_taker.best, check.state_with(check.plan)
-    assert best
-    flips = tuple(differences(check.model.problem, check.plan.combination, best.combination))
-    return replace(state, flips=flips, response=best.x if flips and check.refuted else None)
+def state_with_flips(check: BestResponseCheck) -> SolverState:
+    """Return the state after a failed proof, naming the decisions that the best response would change."""
+    state = check.state_with(check.plan)
+    response = check.price_taker.best
+    assert response
+    flips = tuple(differing_decisions(check.model.problem, check.plan.combination, response.combination))
+    return replace(state, flips=flips, response=response.x if flips and check.refuted else None)
 
 
-def after_failed_proof(
+def state_with_candidate(
     check: BestResponseCheck, least_gap: float, bounded: Sequence[Combination], reserve: float
 ) -> SolverState:
-    """That state, with a candidate that may beat `least_gap`. The `bounded` have had a proof."""
-    model, price_taker, state = check.model, check.price_taker, with_flips(check)
+    """Return the state after a failed proof, with a `next_candidate` if one promises a gap below `least_gap`.
+
+    `bounded` are the decisions whose proofs have been tried before. `reserve` seconds are left for the next proof.
+    """
+    model = check.model
+    price_taker = check.price_taker
+    state = state_with_flips(check)
     if not (price_taker.improvements and price_taker.best):
         return state
     if not state.flips and check.plan.combination not in bounded:
-        # Only the blends are better.
+        # The response takes the same decisions, and only its blends are better.
         return replace(state, next_candidate=settle(model, price_taker.best.x, check.clock).x)
     failed = Candidate(check.plan, gap_of(check.plan.value, price_taker.value), price_taker.best.combination)
-    gaining = [found.combination for found in sorted(price_taker.improvements, key=lambda found: -found.value)]
+    responses = [plan.combination for plan in sorted(price_taker.improvements, key=lambda plan: -plan.value)]
     # A candidate's bound will lie about as far above its best response as this plan's does.
     looseness = gap_of(price_taker.value, check.tree.bound)
-    enough = max(model.options.gap - looseness, looseness / 2)
+    good_enough = max(model.options.gap - looseness, looseness / 2)
     with check.clock.reserving(reserve):
-        candidate = _CandidateSearch(check, failed, bounded).best(gaining, enough)
+        candidate = _CandidateSearch(check, failed, bounded).best(responses, good_enough)
     if candidate is None or candidate.gap + looseness >= least_gap:
         return state
     return replace(state, next_candidate=settle(model, candidate.plan.x, check.clock).x)
@@ -59,34 +68,45 @@ def after_failed_proof(
 
 class _CandidateSearch:
     def __init__(self, check: BestResponseCheck, failed: Candidate, bounded: Iterable[Combination]) -> None:
-        self._check, self._failed = check, failed
+        self._check = check
+        self._failed = failed
         # To stay as it is, or to close, may be a smelter's best only at prices that no MILP has seen.
         combinations = simple_combinations(check.model.problem, check.model.data)
-        simple = (pattern for combination in combinations for pattern in enumerate(combination))
+        simple = (column for combination in combinations for column in enumerate(combination))
         self._pool = list(dict.fromkeys([*check.tree.pool, *simple]))
         self._tried = {failed.plan.combination, *bounded}
-        self._found: list[Candidate] = []
+        self._candidates: list[Candidate] = []
 
-    def best(self, gaining: Sequence[Combination], enough: float) -> Candidate | None:
-        """The one with the least gap, or the first within `enough`. `gaining` beat the failed plan at its prices."""
+    def best(self, responses: Sequence[Combination], good_enough: float) -> Candidate | None:
+        """Return the candidate with the least gap. The search stops early once a gap is `good_enough`.
+
+        `responses` are decisions that beat the failed plan at its own prices, the best first.
+        """
         visited = self._check.visited
-        fresh = [c for c in dict.fromkeys([*_towards_response(self._failed), *gaining]) if c not in visited]
+        unvisited = [c for c in dict.fromkeys([*_towards_response(self._failed), *responses]) if c not in visited]
         left_behind = [c for c in dict.fromkeys(reversed(visited)) if c not in self._tried]
-        for combination in (*fresh[:FIRST_TRIED], *left_behind[:FIRST_TRIED]):
+        for combination in (*unvisited[:FIRST_TRIED], *left_behind[:FIRST_TRIED]):
             self._try(combination)
-        for _ in range(MOST_TRIED):
-            ranked = sorted([self._failed, *self._found], key=lambda candidate: candidate.gap)
-            # An equilibrium may need one smelter to build and another to close, which no one best response shows.
-            swaps = (swapped(each.plan.combination, *pattern) for each in ranked for pattern in reversed(self._pool))
-            near = [*(c for each in ranked for c in _towards_response(each)), *swaps]
-            untried = next((c for c in near if c not in self._tried), None)
-            if ranked[0].gap <= enough or untried is None:
+        for _ in range(MOST_NEIGHBOURS):
+            ranked = sorted([self._failed, *self._candidates], key=lambda candidate: candidate.gap)
+            neighbour = self._untried_neighbour(ranked)
+            if ranked[0].gap <= good_enough or neighbour is None:
                 break
-            self._try(untried)
-        return min(self._found, key=lambda candidate: candidate.gap, default=None)
+            self._try(neighbour)
+        return min(self._candidates, key=lambda candidate: candidate.gap, default=None)
+
+    def _untried_neighbour(self, ranked: Sequence[Candidate]) -> Combination | None:
+        """Prefer a move towards some candidate's best response. Failing that, swap in any pattern of the pool."""
+        neighbours = [combination for candidate in ranked for combination in _towards_response(candidate)]
+        # An equilibrium may need one smelter to build and another to close, which no one best response shows.
+        for candidate in ranked:
+            neighbours += [swapped(candidate.plan.combination, *column) for column in reversed(self._pool)]
+        return next((combination for combination in neighbours if combination not in self._tried), None)
 
     def _try(self, combination: Combination) -> None:
-        check, model, clock = self._check, self._check.model, self._check.clock
+        """Plan these decisions' operations, settle them with the market, and estimate the gap of the result."""
+        check = self._check
+        model, clock = check.model, check.clock
         self._tried.add(combination)
         if clock.is_up():
             return
@@ -99,10 +119,10 @@ class _CandidateSearch:
         price_taker.try_combinations(check.visited)
         price_taker.hill_climb(Decomposition(price_taker.problem, model.milp, clock), self._pool)
         assert price_taker.best
-        self._found.append(Candidate(plan, gap_of(plan.value, price_taker.value), price_taker.best.combination))
+        self._candidates.append(Candidate(plan, gap_of(plan.value, price_taker.value), price_taker.best.combination))
 
 
 def _towards_response(candidate: Candidate) -> list[Combination]:
-    """Its best response, and each smelter's part of that."""
-    own, response = candidate.plan.combination, candidate.best_response
-    return [response, *(swapped(own, *pattern) for pattern in enumerate(response))]
+    """Return the candidate's best response, and then the candidate with each one smelter's part of that response."""
+    response = candidate.best_response
+    return [response, *(swapped(candidate.plan.combination, *column) for column in enumerate(response))]

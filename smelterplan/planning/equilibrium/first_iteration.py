@@ -23,21 +23,28 @@ from smelterplan.solve.tree import Tree
 
 
 def starting_prices(model: PricedModel, previous: Tables | None) -> Floats:
-    """Those asked for; or the last plan's; or the market's if the listed furnaces ran full."""
+    """Return the acid prices that the loop starts from.
+
+    They are the user's if given, or else those of the `previous` run's plan, or else the market's prices with the
+    existing furnaces at full output. Years that the previous plan lacks repeat its last price.
+    """
     options = model.options
     if options.acid_price is None and options.start_price is not None:
         return np.full(model.acid.shape, float(options.start_price))
     prices = model.prices_for(_full_output(model))
     if previous and model.market:
-        last = pd.DataFrame(by_smelter_year(model.data, previous["smelter_years"], "acid_price_usd_t"))
-        return last.ffill(axis=1).fillna(pd.DataFrame(prices)).to_numpy()
+        previous_prices = pd.DataFrame(by_smelter_year(model.data, previous["smelter_years"], "acid_price_usd_t"))
+        return previous_prices.ffill(axis=1).fillna(pd.DataFrame(prices)).to_numpy()
     return prices
 
 
 def first_plan(
     model: PricedModel, prices: Floats, previous: Tables | None, clock: Clock, reserve: float
 ) -> tuple[PricedSolution, SolverState, float]:
-    """A settled plan, and a bound that holds if the price is fixed. `reserve` seconds are left for the proof."""
+    """Find a first plan and settle it with the market, leaving `reserve` seconds for the proof.
+
+    Returns the plan, the state for the next iteration, and a bound. The bound is of use only at a fixed acid price.
+    """
     duals, relaxation, problem = _relaxed_equilibrium(model, prices, clock)
     prices = relaxation.prices if relaxation else prices
     tree = Tree(Decomposition(model.at_prices(prices), model.milp, clock), duals)
@@ -57,30 +64,35 @@ def first_plan(
     x = search.best.x if search.best else any_plan(model.data, problem, model.milp, clock)
     with clock.reserving(reserve):
         solution = settle(model, x, clock)
-    tree.hold_against(solution)
+    tree.discard_false_bounds(solution)
     return solution, model.state_with(solution, tree, prices), tree.bound
 
 
 def _relaxed_equilibrium(
     model: PricedModel, prices: Floats, clock: Clock
 ) -> tuple[Floats, PricedSolution | None, Problem]:
-    """The equilibrium with no decision lumpy, roughly: its concentrate prices, its solution, and the problem around it.
+    """Approximate the equilibrium of the LP relaxation, in which decisions may be fractional.
 
-    Every start leads near the same one, which keeps the starting prices from picking the plan.
+    Returns its concentrate prices, its solution, and the problem with the price response around that solution. All
+    starting prices lead near the same point, which keeps them from deciding the plan.
     """
-    duals, solution, acid_t = np.zeros(len(model.problem.shared_rows)), None, _full_output(model)
+    duals = np.zeros(len(model.problem.shared_rows))
+    solution = None
+    acid_t = _full_output(model)
     problem = model.with_price_response(prices, acid_t, model.slopes(acid_t, clock))
     for _ in range(2 if model.market else 1):
         with clock.stage("relaxation"):
             interior = solve_interior(relaxed(problem), clock, model.problem.shared_rows)
         if interior.x is None:
             break
-        solution, duals = model.price(interior.x, clock), interior.duals
+        solution = model.price(interior.x, clock)
+        duals = interior.duals
         problem = model.with_price_response(solution.prices, solution.acid_t, model.slopes(solution.acid_t, clock))
     return duals, solution, problem
 
 
 def _full_output(model: PricedModel) -> Floats:
+    """Estimate the tonnes of acid, by smelter and year, if every furnace ran at the capacity that it starts with."""
     data = model.data
-    listed = [sum(data.start.capacity[k.furnace] for k in data.furnaces[j]) for j in data.smelters]
-    return ENTRY_ACID_PER_T * np.outer(listed, np.ones(len(data.years)))
+    capacities = [sum(data.start.capacity[k.furnace] for k in data.furnaces[j]) for j in data.smelters]
+    return ENTRY_ACID_PER_T * np.outer(capacities, np.ones(len(data.years)))

@@ -1,8 +1,12 @@
-"""How acid prices answer a change of output, as a term in the smelters' objective. This is the loop's damping.
+"""How acid prices respond to a change of output, as a term in the smelters' objective. This is the loop's damping.
 
 Around an output q₀ with prices p₀, acid is valued at p₀·q − ½ (q − q₀)ᵀ S (q − q₀), where S holds the market's
-slopes. That is Samuelson's area under the price curve, not a monopolist's revenue. At q = q₀ the term and its
-gradient vanish, so a plan that stays put is a price-taker's: S decides how fast the loop settles, never where.
+slopes. That is Samuelson's area under the price curve, and not a monopolist's revenue. It acts as a proximal term: at
+q = q₀ the quadratic and its gradient vanish, so a plan that stays put is optimal for a price-taker. S therefore decides
+how fast the loop settles, and never where.
+
+To keep the problem linear, S is diagonalised, and the parabola along each eigenvector is replaced by line segments.
+They get steeper away from q₀, so an LP fills them in order and no integers are needed.
 """
 
 import numpy as np
@@ -13,42 +17,56 @@ from smelterplan.solve.linear import Floats, Ints
 from smelterplan.solve.problem import Problem
 
 BREAKS_KT = np.array([0, 1, 3, 8, 20, 45, 100, 200, 400, 800, 1600], dtype=float)
+"""The distances from q₀ at which the segments start. The last segment has no end."""
 IDLE_T = 1000.0
+"""A smelter that makes less acid than this in a year is taken to have a price that does not move."""
 
 
 def market_slopes(market: Market, years: range, acid_t: Floats) -> Floats:
-    """By year, the fall in each smelter's price (US$/t) for a kt more from each. An idle smelter's price is flat."""
+    """Measure S by finite differences: [t, i, j] is the fall in smelter i's price (US$/t) for a kt more from j."""
     slopes = np.zeros((len(years), len(acid_t), len(acid_t)))
     for t, year in enumerate(years):
-        making = np.flatnonzero(acid_t[:, t] >= IDLE_T)
+        producers = np.flatnonzero(acid_t[:, t] >= IDLE_T)
         prices = market.year_prices(year, acid_t[:, t])
-        for j in making:
-            more = acid_t[:, t].copy()
-            # Over a step the size of a real change of plan, since the market's prices have kinks.
-            more[j] += (step := max(0.1 * more[j], 10e3))
-            slopes[t, making, j] = (prices - market.year_prices(year, more))[making] / (step / 1e3)
+        for j in producers:
+            # The step is the size of a real change of plan, since the market's prices have kinks.
+            step_t = max(0.1 * acid_t[j, t], 10e3)
+            raised = acid_t[:, t].copy()
+            raised[j] += step_t
+            slopes[t, producers, j] = (prices - market.year_prices(year, raised))[producers] / (step_t / 1e3)
     return slopes
 
 
-def with_response(problem: Problem, acid: Ints, weights: Floats, acid_t: Floats, slopes: Floats) -> Problem:
-    """Add the quadratic term, piecewise linear along each of its axes. `acid` holds columns by smelter and year."""
+def with_response(problem: Problem, acid_columns: Ints, weights: Floats, acid_t: Floats, slopes: Floats) -> Problem:
+    """Add the quadratic term around the output `acid_t`, in piecewise linear form.
+
+    `acid_columns` and `acid_t` are by smelter and year. `weights` are the years' discount weights.
+    """
     width = len(problem.linear.cost)
     axes, centres, curvatures = [], [], []
-    for t, matrix in enumerate(slopes):
-        # The lesser of two cross slopes: a small seller's price can jump at a kink, which says little of the rest.
-        values, vectors = np.linalg.eigh(np.minimum(matrix, matrix.T))
-        for value, vector in zip(values, vectors.T.round(4), strict=True):
-            if value > 1e-5:
-                axes.append(sparse.csr_array((vector, (np.zeros(len(vector)), acid[:, t])), shape=(1, width)))
-                centres.append(vector @ acid_t[:, t] / 1e3)
-                curvatures.append(weights[t] * value / 1e3)
+    for t, year_slopes in enumerate(slopes):
+        # Take the lesser of two cross slopes: a small seller's price can jump at a kink, which says little of the rest.
+        eigenvalues, eigenvectors = np.linalg.eigh(np.minimum(year_slopes, year_slopes.T))
+        for eigenvalue, direction in zip(eigenvalues, eigenvectors.T.round(4), strict=True):
+            if eigenvalue > 1e-5:
+                entries = direction, (np.zeros(len(direction)), acid_columns[:, t])
+                axes.append(sparse.csr_array(entries, shape=(1, width)))
+                centres.append(direction @ acid_t[:, t] / 1e3)
+                curvatures.append(weights[t] * eigenvalue / 1e3)
     if not axes:
         return problem
+
+    # Each axis gets one row: its output, less its segments above the centre, plus those below, equals the centre.
+    # A segment costs the parabola's slope at its middle.
     lengths = np.tile(np.r_[np.diff(BREAKS_KT), np.inf], 2)
     middles = np.tile(np.r_[(BREAKS_KT[1:] + BREAKS_KT[:-1]) / 2, 1.5 * BREAKS_KT[-1]], 2)
-    pieces = sparse.kron(sparse.eye_array(len(axes)), np.repeat([-1.0, 1.0], len(BREAKS_KT))[None, :])
-    above = sparse.csr_array((problem.linear.matrix.shape[0], pieces.shape[1]))
-    linear = problem.linear.with_rows(sparse.vstack(axes), np.array(centres), np.array(centres)).with_columns(
-        -np.outer(curvatures, middles).ravel(), np.tile(lengths, len(axes)), matrix=sparse.vstack([above, pieces])
+    signs = np.repeat([-1.0, 1.0], len(BREAKS_KT))
+    in_new_rows = sparse.kron(sparse.eye_array(len(axes)), signs[None, :])
+    in_old_rows = sparse.csr_array((problem.linear.matrix.shape[0], in_new_rows.shape[1]))
+    linear = problem.linear.with_rows(sparse.vstack(axes), np.array(centres), np.array(centres))
+    linear = linear.with_columns(
+        cost=-np.outer(curvatures, middles).ravel(),
+        upper=np.tile(lengths, len(axes)),
+        matrix=sparse.vstack([in_old_rows, in_new_rows]),
     )
     return problem.with_linear(linear)

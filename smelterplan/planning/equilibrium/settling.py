@@ -1,4 +1,9 @@
-"""Operations and prices brought into step, with the integers fixed. Each step is one LP and one market clearing."""
+"""Bring a plan's operations and its acid prices into agreement, with its integers fixed.
+
+This is a damped fixed-point iteration. Each step solves one LP, the model's tangent with the price response around the
+last solution, and then clears the market for the new output. At a fixed point the response term vanishes, so the
+operations are a price-taker's best at their own prices. A last LP with the blends fixed makes the plan exact.
+"""
 
 import numpy as np
 
@@ -15,17 +20,22 @@ STEPS = 10
 
 
 def settle(model: PricedModel, plan: Floats, clock: Clock, polish: bool = True) -> PricedSolution:
-    """From an exact plan, one with the same integers whose operations are the best at its own prices."""
+    """From an exact plan, return one with the same integers whose operations are the best at its own prices.
+
+    With `polish`, Ipopt may improve the blends at the end. If no exact plan results, the given one is returned.
+    """
     start = model.price(plan, clock)
-    solution, slopes = _steps(model, start, clock)
-    problem = _around(model, solution, slopes)
+    solution, slopes = _iterate(model, start, clock)
+    problem = _problem_around(model, solution, slopes)
     with clock.stage("settling"):
         best = with_blends_fixed(problem, solution.x, clock)
     if best.x is None:
         best = improved_by_ipopt(problem, solution.x, clock)
     elif polish:
-        best = max(best, polished(problem, best.x, clock, _precision(model, start)), key=lambda found: found.value)
-    if best.x is None or (model.market is None and best.value < start.value):
+        best = max(best, polished(problem, best.x, clock, _precision(model, start)), key=lambda result: result.value)
+    # The two values can be compared only at a fixed acid price. In a market they are at different prices.
+    is_worse = model.market is None and best.value < start.value
+    if best.x is None or is_worse:
         return start
     return model.price(best.x, clock)
 
@@ -34,26 +44,29 @@ def _precision(model: PricedModel, solution: PricedSolution) -> float:
     return model.target.tolerance(solution.value) / 200
 
 
-def _around(model: PricedModel, solution: PricedSolution, slopes: Floats) -> Problem:
+def _problem_around(model: PricedModel, solution: PricedSolution, slopes: Floats) -> Problem:
     problem = model.with_price_response(solution.prices, solution.acid_t, slopes)
     return with_decisions_fixed(problem, solution.combination)
 
 
-def _steps(model: PricedModel, solution: PricedSolution, clock: Clock) -> tuple[PricedSolution, Floats]:
-    """A solution that a further step barely changes, and the slopes there. It need not be an exact plan."""
-    precision, slopes = _precision(model, solution), model.slopes(solution.acid_t, clock)
-    last = np.full(len(model.weights), np.inf)
+def _iterate(model: PricedModel, solution: PricedSolution, clock: Clock) -> tuple[PricedSolution, Floats]:
+    """Return a solution that a further step barely changes, and the slopes last used. It need not be an exact plan."""
+    precision = _precision(model, solution)
+    slopes = model.slopes(solution.acid_t, clock)
+    last_price_change = np.full(len(model.weights), np.inf)
     for _ in range(STEPS):
         with clock.stage("settling"):
-            step = solve_lp(linearised(_around(model, solution, slopes), solution.x), clock)
+            step = solve_lp(linearised(_problem_around(model, solution, slopes), solution.x), clock)
         if step.x is None:
             break
-        gain, before, solution = abs(step.value - solution.value), solution, model.price(step.x, clock)
-        if gain <= precision:
+        before = solution
+        solution = model.price(step.x, clock)
+        if abs(step.value - before.value) <= precision:
             break
-        change = np.abs(solution.prices - before.prices).sum(axis=0)
+        price_change = np.abs(solution.prices - before.prices).sum(axis=0)  # By year.
         if model.market:
-            # A year whose prices do not calm down has a steeper market than was measured.
-            slopes = slopes * np.where(change > 0.7 * last, 2.0, 1.0)[:, None, None]
-        last = change
+            # A year whose prices do not calm down has a steeper market than was measured, so it is damped more.
+            still_moving = price_change > 0.7 * last_price_change
+            slopes = slopes * np.where(still_moving, 2.0, 1.0)[:, None, None]
+        last_price_change = price_change
     return solution, slopes

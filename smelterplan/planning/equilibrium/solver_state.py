@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.records import Tables
-from smelterplan.solve.pieces import Cuts, merged
+from smelterplan.solve.pieces import Cuts, merge_cuts
 
-# Each array's table. These names are part of the run format.
+# The table in which each array is stored. The tables' names are part of the run format.
 _ARRAYS = {"x": "x", "duals": "duals", "next_candidate": "rival"}
 
 
@@ -22,11 +22,13 @@ class SolverState:
     pool: list[tuple[int, bytes]]
     """Every smelter pattern met so far."""
     active: list[tuple[int, bytes]]
-    """Those of them that the master was using."""
+    """The patterns of the pool that the master problem was using."""
     cuts: Cuts = field(default_factory=dict)
+    """Where the grades' ranges have been cut."""
     next_candidate: np.ndarray = field(default_factory=lambda: np.zeros(0))
     """After a failed proof: a plan that may be nearer to equilibrium, to be tried next."""
     flips: tuple[str, ...] = ()
+    """After a failed proof: the projects, smelters or furnaces that the best response decides differently."""
     response: np.ndarray | None = None
     """A best response that gains more than the gap. It is stored as a plan, and not among these tables."""
     stop_reason: str = ""
@@ -49,9 +51,9 @@ class SolverState:
     def from_tables(cls, state: Tables) -> Self:
         rows = [(int(j), bytes.fromhex(text), active) for j, text, active in state["patterns"].itertuples(index=False)]
         cuts: Cuts = {}
-        # Runs from before ranges were cut have no such table.
-        for j, element, year, point in state["cuts"].itertuples(index=False) if "cuts" in state else ():
-            cuts = merged(cuts, {(j, element, int(year)): (point,)})
+        if "cuts" in state:  # The oldest stored runs have no such table.
+            for j, element, year, point in state["cuts"].itertuples(index=False):
+                cuts = merge_cuts(cuts, {(j, element, int(year)): (point,)})
         return cls(
             cuts=cuts,
             **{name: state[table]["value"].to_numpy(float) for name, table in _ARRAYS.items()},

@@ -1,4 +1,4 @@
-"""A solution as a plan's tables, at the prices that its own acid fetches, with its values."""
+"""Turn a solution of the model into a plan's tables and values, at the prices that its own acid fetches."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,8 @@ from smelterplan.solve.problem import Problem
 
 @dataclass(frozen=True)
 class StatedPlan:
+    """A plan as it is reported: its tables, and the values that follow from them."""
+
     tables: Tables
     value_added_usd: float
     baseline_usd: float
@@ -26,17 +28,22 @@ class StatedPlan:
 def stated_plan(
     case: Case, options: Options, data: Data, problem: Problem, x: Floats, prices_in: Floats | None = None
 ) -> StatedPlan:
-    """`prices_in` are those that it was planned at, if any."""
+    """Clear the market for the solution `x` and tabulate both. `prices_in` are the prices it was planned at, if any."""
     results = Results(data, lambda name: {index: x[c] for index, c in problem.family(name).items()})
-    acid_t, keys = np.array(results.acid_t), data.smelter_years
+    acid_t = np.array(results.acid_t)
+    keys = data.smelter_years
     if options.acid_price is None:
         clearing = market_of(case).clear(acid_t)
         prices, flows, regional = clearing.prices, clearing.flows, clearing.region_prices
     else:
         prices = np.full(acid_t.shape, options.acid_price)
-        flows, regional = table("acid_flows", []), table("acid_prices", [])
+        flows = table("acid_flows", [])
+        regional = table("acid_prices", [])
     planned_at = prices if prices_in is None else prices_in
-    rows = [(*key, a, b) for key, a, b in zip(keys, planned_at.ravel(), prices.ravel(), strict=True)]
+    rows = [
+        (*key, price_in, price_out)
+        for key, price_in, price_out in zip(keys, planned_at.ravel(), prices.ravel(), strict=True)
+    ]
     market = {"acid_flows": flows, "acid_prices": regional, "prices": table("prices", rows)}
     tables = results.tables(dict(zip(keys, prices.ravel(), strict=True))) | market
     value = float(tables["money"].discounted_usd.sum()) - results.baseline_usd
@@ -44,6 +51,6 @@ def stated_plan(
 
 
 def stated_bound(bound: float, value_usd: float) -> float | None:
-    """The solver's bound in US$, or None if it has none that holds."""
+    """Convert a bound from million US$ to US$. Returns None if it is infinite, or a plan's value disproves it."""
     stated = sound_bound_usd(value_usd, 1e6 * bound)
     return stated if np.isfinite(stated) else None

@@ -1,24 +1,28 @@
 """The national plan, by branch and price, in iterations that each end in a checkpoint.
 
-The first works at the root, and is often enough. Each later one spends a few rounds on the tree. The objective never
-changes, so the plan only gains and the bound only falls. `step` depends only on the checkpoint before it.
+The first iteration works at the root, and is often enough. Each later one spends a few rounds on the tree. The
+objective never changes, so the plan only gains and the bound only falls. `step` depends only on the last checkpoint.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 from smelterplan.errors import SolveError
 from smelterplan.inputs.case.case import Case
-from smelterplan.market.national_value import cost_without_smelters
-from smelterplan.model.build import build_model
+from smelterplan.language.text import Text
 from smelterplan.model.data import Data
-from smelterplan.planning.equilibrium.solver_state import SolverState
+from smelterplan.planning.compiled_model import cached_model
 from smelterplan.planning.equilibrium.stated_plan import stated_bound, stated_plan
-from smelterplan.planning.national.rounds import in_tree, polish, relaxed_root, state_of, stop_reason, taken_up
+from smelterplan.planning.national.rounds import (
+    polish,
+    relaxed_root,
+    resume,
+    run_branch_and_price,
+    state_of,
+    stop_reason,
+)
 from smelterplan.records import Iteration, Options, Record, Tables, scale_of
 from smelterplan.solve.branch_and_price import tighten_root
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.compiling import compile_model
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import Target, gap_of
 from smelterplan.solve.infeasibility import any_plan
@@ -26,39 +30,29 @@ from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.operations import with_blends_fixed
 from smelterplan.solve.other_solvers import milp_solver
 from smelterplan.solve.patterns import combination_in, simple_combinations, with_decisions_fixed
-from smelterplan.solve.problem import Problem
 from smelterplan.solve.stored_plan import streams_in
 from smelterplan.solve.tree import Tree
 
 
-def national_data(case: Case, options: Options) -> Data:
-    return Data(case, options.independent, cost_without_smelters(case))
-
-
-@lru_cache(maxsize=1)
-def compiled_national(case: Case, options: Options) -> tuple[Data, Problem]:
-    data = national_data(case, options)
-    return data, compile_model(build_model(data), data)
-
-
 def step(case: Case, options: Options, history: Sequence[Iteration], previous: Tables | None = None) -> Iteration:
-    """The next iteration. `previous` is another run's plan: if it meets this case, the result is no worse."""
-    (data, problem), target = compiled_national(case, options), Target(options.gap)
+    """Compute the next iteration. `previous` is another run's plan: if it is feasible here, the result is no worse."""
+    data, problem = cached_model(case, options)
+    target = Target(options.gap)
     clock = Clock(options.time_limit - sum(i.record.seconds for i in history), options.threads)
-    cuts = SolverState.from_tables(history[-1].state).cuts if history else {}
-    decomposition = Decomposition(problem, milp_solver(options.solver), clock, cuts)
     if history:
-        tree, search = taken_up(decomposition, target, history[-1].state)
-        can_go_on = in_tree(tree, search, target)
+        tree, search = resume(problem, options, clock, history[-1].state)
+        can_go_on = run_branch_and_price(tree, search, target)
     else:
-        (tree, search), can_go_on = _at_root(decomposition, data, target, previous), True
+        tree, search = _solve_root(Decomposition(problem, milp_solver(options.solver), clock), data, target, previous)
+        can_go_on = True
     reason = stop_reason(tree, search, target, can_go_on)
     return _checkpoint(case, options, len(history) + 1, tree, search, reason)
 
 
-def _at_root(
+def _solve_root(
     decomposition: Decomposition, data: Data, target: Target, previous: Tables | None
 ) -> tuple[Tree, LocalSearch]:
+    """Work at the root. The search that is returned has a plan: if none can be found, this raises an error."""
     problem, clock = decomposition.problem, decomposition.clock
     tree, relaxation = relaxed_root(decomposition)
     solved = relaxation.x is not None
@@ -68,9 +62,10 @@ def _at_root(
     if previous:
         decisions = combination_in(problem, previous)
         search.try_combinations([decisions])
-        as_it_was = streams_in(data, problem, previous, within_limits=True)
-        search.offer(with_blends_fixed(with_decisions_fixed(problem, decisions), as_it_was, search.clock).x)
-        tree.add_patterns(tree.root, list(enumerate(decisions)) if search.best else [])
+        previous_streams = streams_in(data, problem, previous, within_limits=True)
+        search.offer(with_blends_fixed(with_decisions_fixed(problem, decisions), previous_streams, search.clock).x)
+        if search.best:
+            tree.add_combination(tree.root, decisions)
     search.clock = clock
     if solved:
         tighten_root(tree, search, tolerance)
@@ -85,13 +80,20 @@ def _at_root(
 
 
 def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: LocalSearch, reason: str) -> Iteration:
+    """Turn the incumbent into an iteration, after checking that the model and the accounts agree on its value."""
     assert search.best
     clock = search.clock
     with clock.stage("tables"):
-        plan = stated_plan(case, options, *compiled_national(case, options), search.best.x)
+        plan = stated_plan(case, options, *cached_model(case, options), search.best.x)
     value = plan.national_value_usd
-    if value is None or abs(value - 1e6 * search.value) > 1e6 * search.precision + 1e-4 * scale_of(value):
-        raise SolveError(f"The model values its plan at US${1e6 * search.value:,.0f}, and the accounts at {value}.")
+    model_value = 1e6 * search.value
+    if value is None or abs(value - model_value) > 1e6 * search.precision + 1e-4 * scale_of(value):
+        raise SolveError(
+            Text(
+                "The model values its plan at US${model:0}, and the accounts at US${accounts:0}.",
+                "El modelo valora su plan en US$ {model:0}, y las cuentas en US$ {accounts:0}.",
+            )(model=model_value, accounts=value)
+        )
     bound = stated_bound(tree.bound, value)
     record = Record(
         number=number,

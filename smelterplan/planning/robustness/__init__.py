@@ -1,1 +1,1 @@
-"""Solving with some decisions held, or shared between futures: what margins and hedges are made of."""
+"""Solve again with some decisions fixed, or shared between futures. Margins, close calls and hedges use this."""

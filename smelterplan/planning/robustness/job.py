@@ -1,4 +1,7 @@
-"""A piece of solving that is no run of its own, and what it finds. Jobs travel to the solver's process."""
+"""Jobs, which are pieces of solving that are not stored as runs, and their results.
+
+Jobs are pickled and sent to the solver's process. A long one is done in stretches, each of which can be stored.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -13,32 +16,36 @@ from smelterplan.solve.clock import Clock
 
 @dataclass(frozen=True)
 class Found:
+    """The result of a job, or of its stretches so far."""
+
     bound_usd: float
-    """It is −inf if there is proven to be no plan."""
+    """No plan is worth more. It is −inf if there is proven to be no plan."""
     plans: Sequence[StatedPlan] = ()
-    """The best plan found, for each future. There are none if none was."""
+    """The best plan found, with one entry for each future of a hedge. It is empty if no plan was found."""
     stop_reason: str = "gap_reached"
     """Empty if the job can go on from `state`."""
     state: Tables = field(default_factory=dict)
     seconds: float = 0.0
-    """In all its stretches so far."""
+    """The time spent in all the job's stretches so far."""
 
     @property
     def impossible(self) -> bool:
+        """Whether the job's problem is proven to have no plan."""
         return self.bound_usd == -np.inf
 
 
 class Job(Protocol):
-    """Its repr is the same for two jobs exactly when either answers the other."""
+    """Two jobs have the same repr exactly when the result of one can stand for the other's."""
 
     @property
     def options(self) -> Options: ...
 
-    def run(self, clock: Clock, last: Found | None) -> Found: ...
+    def run(self, clock: Clock, last: Found | None) -> Found:
+        """Run one stretch. `last` is the result of the stretch before, if there was one."""
 
 
 def run_jobs(jobs: Sequence[tuple[Job, Found | None]], threads: int) -> list[Found]:
-    """A stretch of each, side by side. No result depends on the others, nor on the number of threads."""
+    """Run one stretch of each job, in parallel. No result depends on the other jobs, or on the number of threads."""
 
     def run(pair: tuple[Job, Found | None]) -> Found:
         job, last = pair

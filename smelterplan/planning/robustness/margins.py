@@ -1,8 +1,9 @@
-"""The best plan, and the best with one decision taken the other way.
+"""The two jobs behind a decision's margin: the best plan, and the best plan with that decision taken the other way.
 
-At fixed concentrate prices the bound is a sum over smelters. A decision is one smelter's, so one MILP bounds its other
-side, and that smelter's new pattern among the others' old ones gives a plan. Only where these leave the question open
-is the other side planned in full.
+Planning each other side in full would be slow, so it is screened first. At fixed concentrate prices the Lagrangian
+bound is a sum over smelters, and a decision belongs to one smelter. So one MILP, with the decision reversed, bounds the
+other side: the other smelters' terms stay as they are. That smelter's new pattern among the others' old ones gives a
+plan. Only where this bound and this plan leave the question open is the other side solved by branch and price.
 """
 
 import copy
@@ -16,27 +17,41 @@ import numpy as np
 
 from smelterplan.audit.plan import audit_plan
 from smelterplan.errors import AuditError
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text
 from smelterplan.market.national_value import national_lines
 from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.planning.equilibrium.stated_plan import stated_bound
-from smelterplan.planning.national.rounds import in_tree, polish, state_of
+from smelterplan.planning.national.rounds import polish, run_branch_and_price, state_of
 from smelterplan.planning.robustness.job import Found
-from smelterplan.planning.robustness.search import at_root, bound_without_plan, holding, offer_known, prices_and_cuts
+from smelterplan.planning.robustness.search import (
+    KnownPlan,
+    bound_usd_without_plan,
+    duals_and_cuts,
+    offer_known,
+    solve_root,
+    with_columns_held,
+)
 from smelterplan.planning.robustness.setting import Setting, compiled
 from smelterplan.records import Options, Tables
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.decomposition import Decomposition, LagrangianBound
+from smelterplan.solve.decomposition import Decomposition, Fixings, LagrangianBound
 from smelterplan.solve.gap import Target
 from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.other_solvers import milp_solver
-from smelterplan.solve.patterns import combination_in, combination_of, integer_columns, swapped
-from smelterplan.solve.stored_plan import streams_in
+from smelterplan.solve.patterns import combination_in, combination_of, pattern_position, swapped
 
-Manner = Literal["best", "in_earnest", "at_last"]
-"""The best way to take a poor side is often a token, in the last year. Other inputs would call for other ways.
+Timing = Literal["best", "in_earnest", "at_last"]
+"""When the other side of a decision is taken.
 
-`in_earnest`: a project is in service as soon as it can be, an open smelter never idles, and one that closes does so at
-once. `at_last`: a smelter operates until it closes, in the last year. These two are only screened.
+The cheapest way to satisfy "build it" is often to build it in the last year. The variants after `best` force another
+timing, so that a change of inputs can be tested against a realistic plan. They are only screened, and never solved in
+full.
+
+- `best`: whenever is best.
+- `in_earnest`: a project is in service as soon as it can be, a smelter that stays open never idles, and one that closes
+  does so at once.
+- `at_last`: a smelter operates until it closes, in the last year.
 """
 SCREENED = "screened"
 """The stop reason of a side that one smelter's MILP settled."""
@@ -45,9 +60,9 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Decision:
-    """A project paid for by the year `by`, or a smelter open in it.
+    """A yes-or-no decision: that a project is paid for by the year `by`, or that a smelter is open in that year.
 
-    With no such year: a project built within the horizon, or a smelter open in the plan's last period.
+    With no such year, it is that the project is built within the horizon, or that the smelter is open at its end.
     """
 
     name: str
@@ -56,29 +71,34 @@ class Decision:
     by: int | None = None
 
     def __repr__(self) -> str:
-        """Stored checkpoints are found by this, and those from before `by` existed must still be."""
+        """Stored checkpoints are named by this text. `by` is left out if not set, as the oldest ones lack it."""
         year = "" if self.by is None else f", by={self.by}"
         return f"Decision(name={self.name!r}, smelter={self.smelter!r}, is_project={self.is_project}{year})"
 
     def taken_in(self, plan: Tables) -> bool:
-        built, years = plan["investments"], plan["smelter_years"]
+        """Return whether this plan says yes to the decision."""
+        years = plan["smelter_years"]
         last = self.by or years.year.max()
         if self.is_project:
+            built = plan["investments"]
             return self.name in set(built.project[built.paid_year <= last])
         return bool(years.open[(years.smelter == self.name) & (years.year == last)].any())
 
 
 @dataclass(frozen=True, eq=False)
 class BestPlan:
-    """From plans that are known. Every range holds its gap, so it is taken on towards the `finer` one."""
+    """The job of finding a setting's best plan, starting from `plans` that are known.
+
+    This plan's gap widens the range of every margin, so its root is solved towards the `finer` gap.
+    """
 
     setting: Setting
     finer: float
     origin: str
-    """Names the plans that it starts from."""
+    """Identifies the plans that it starts from, since they are left out of its repr."""
     plans: Sequence[Tables] = field(repr=False)
     state: Tables | None = field(default=None, repr=False)
-    """That of a run in the same setting."""
+    """The solver's state from a run in the same setting, whose concentrate prices and cuts it starts from."""
     bound_usd: float = field(default=np.inf, repr=False)
 
     @property
@@ -86,125 +106,167 @@ class BestPlan:
         return self.setting.options
 
     def run(self, clock: Clock, last: Found | None) -> Found:
-        search = _search(self.setting, {}, self.finer, self.plans, clock)
-        duals, cuts = prices_and_cuts(self.state) if self.state else (None, {})
+        search = _new_search(self.setting, {}, self.finer, self.plans, clock)
+        duals, cuts = duals_and_cuts(self.state) if self.state else (None, {})
         tolerance = Target(self.finer).tolerance(search.value if search.best else 0)
-        tree = at_root(search, replace(self.options, gap=self.finer), tolerance, duals, cuts, self.bound_usd / 1e6)
+        tree = solve_root(search, replace(self.options, gap=self.finer), tolerance, duals, cuts, self.bound_usd / 1e6)
         if search.best is None:
-            return Found(bound_without_plan(tree))
-        # The root's prices give a bound on every plan, which those of a later node would not do as well.
+            return Found(bound_usd_without_plan(tree))
+        # The state is taken before branching: to screen all plans, the root's prices are better than a later node's.
         state = state_of(tree, search, "")
-        while in_tree(tree, search, Target(self.options.gap)):
+        while run_branch_and_price(tree, search, Target(self.options.gap)):
             pass
-        return replace(_audited(self.setting, search, tree.bound), state=state)
+        return replace(_audited_result(self.setting, search, tree.bound), state=state)
 
 
 @dataclass(frozen=True, eq=False)
 class OtherSide:
-    """The best plan that takes a decision, or does not."""
+    """The job of finding the best plan in which a decision is `taken`, or is not."""
 
     best: BestPlan
     decision: Decision
     taken: bool
     found: Found = field(repr=False)
-    """What `best` found."""
-    manner: Manner = "best"
+    """The result of the job `best`."""
+    manner: Timing = "best"
 
     @property
     def options(self) -> Options:
         return self.best.options
 
     def run(self, clock: Clock, last: Found | None) -> Found:
-        setting, finer, (plan,) = self.best.setting, self.best.finer, self.found.plans
-        if not (held := self._held()):
+        held = self._held_columns()
+        if not held:
             return Found(-np.inf)
-        problem, to_beat = compiled(setting)[1], setting.value_of(plan) / 1e6
-        smelter = int(problem.column_smelter[next(iter(held))])
-        places = np.searchsorted(integer_columns(problem)[smelter], list(held)).tolist()
-        fixings = {(smelter, place): int(value) for place, value in zip(places, held.values(), strict=True)}
-        screen = _screen(self.found, setting, fixings, Target(finer).tolerance(to_beat), clock)
-        if screen.bound == -np.inf:
+        setting = self.best.setting
+        finer = Target(self.best.finer)
+        problem = compiled(setting).problem
+        (best_plan,) = self.found.plans
+        best_value = setting.value_of(best_plan) / 1e6
+
+        fixings = {pattern_position(problem, column): int(value) for column, value in held.items()}
+        screening = _screen(self.found, setting, fixings, finer.tolerance(best_value), clock)
+        if screening.bound == -np.inf:
             return Found(-np.inf, stop_reason=SCREENED)
-        bound, pattern = min(screen.bound, self.found.bound_usd / 1e6), screen.patterns[smelter]
-        known = [each for each in self.best.plans if self.decision.taken_in(each) == self.taken]
-        search = _search(setting, held, finer, known if self.manner == "best" else [], clock, to_beat)
-        search.try_combinations([swapped(combination_in(problem, plan.tables), smelter, pattern)] if pattern else [])
+        bound = min(screening.bound, self.found.bound_usd / 1e6)
 
-        def needed(bound: float) -> Target:
-            """The finer gap, if the margin is undecided and not so small that this too would hide it."""
-            could_tell = bound >= to_beat and abs(to_beat - search.value) > Target(finer).allowed_excess(to_beat) / 2
-            return Target(finer if could_tell else self.options.gap)
+        on_this_side = [plan for plan in self.best.plans if self.decision.taken_in(plan) == self.taken]
+        known = on_this_side if self.manner == "best" else []
+        search = _new_search(setting, held, finer.gap, known, clock, typical_value=best_value)
+        smelter, _ = next(iter(fixings))
+        if pattern := screening.patterns[smelter]:
+            search.try_combinations([swapped(combination_in(problem, best_plan.tables), smelter, pattern)])
 
-        if self.manner != "best" or (search.best and bound <= needed(bound).proving(search.value)):
-            return replace(
-                _audited(setting, search, bound) if search.best else Found(1e6 * bound), stop_reason=SCREENED
-            )
-        options, tolerance = replace(self.options, gap=needed(bound).gap), needed(bound).tolerance(to_beat)
-        tree = at_root(search, options, tolerance, *prices_and_cuts(self.found.state), bound)
+        def gap_needed(bound: float) -> Target:
+            """Ask for the finer gap only if the margin's sign is undecided, and that gap could decide it."""
+            is_undecided = bound >= best_value
+            could_be_decided = abs(best_value - search.value) > finer.allowed_excess(best_value) / 2
+            return finer if is_undecided and could_be_decided else Target(self.options.gap)
+
+        target = gap_needed(bound)
+        is_proven = search.best is not None and bound <= target.proving_bound(search.value)
+        if is_proven or self.manner != "best":
+            result = _audited_result(setting, search, bound) if search.best else Found(1e6 * bound)
+            return replace(result, stop_reason=SCREENED)
+
+        duals, cuts = duals_and_cuts(self.found.state)
+        tree = solve_root(
+            search, replace(self.options, gap=target.gap), target.tolerance(best_value), duals, cuts, bound
+        )
         if search.best is None:
-            return Found(bound_without_plan(tree), stop_reason="time_limit")
-        while in_tree(tree, search, Target(self.options.gap)):
+            return Found(bound_usd_without_plan(tree), stop_reason="time_limit")
+        while run_branch_and_price(tree, search, Target(self.options.gap)):
             pass
-        # The finer gap gets one stretch, since no number of them may reach it.
-        in_tree(tree, search, needed(tree.bound))
+        # The finer gap gets only one stretch, since it may be out of reach however many it gets.
+        run_branch_and_price(tree, search, gap_needed(tree.bound))
         polish(search)
-        tree.hold_against(search.best)
-        return _audited(setting, search, tree.bound)
+        tree.discard_false_bounds(search.best)
+        return _audited_result(setting, search, tree.bound)
 
-    def _held(self) -> dict[int, bool]:
-        """The columns that say so, all of one smelter. There are none for a project that cannot be built."""
-        (data, problem), decision, earnest = compiled(self.best.setting), self.decision, self.manner == "in_earnest"
-        j, last = decision.smelter, decision.by or data.years[-1]
-        plan = self.found.plans[0].tables["smelter_years"]
-        operating = set(plan.year[(plan.smelter == j) & plan.open & ~plan.idle])
-        if decision.is_project:
-            years = [t for p in data.projects if p.name == decision.name for t in p.years if t - p.lead_years <= last]
+    def _held_columns(self) -> dict[int, bool]:
+        """Return the binaries that put a plan on this side, with their values. They all belong to one smelter.
+
+        There are none for a project that cannot be built in time.
+        """
+        data, problem = compiled(self.best.setting)
+        name, smelter = self.decision.name, self.decision.smelter
+        last = self.decision.by or data.years[-1]
+        in_earnest = self.manner == "in_earnest"
+        if self.decision.is_project:
+            years = [t for p in data.projects if p.name == name for t in p.years if t - p.lead_years <= last]
             if not years:
                 return {}
-            column = problem.family("in_service")[j, decision.name, years[0 if earnest else -1]]
+            column = problem.family("in_service")[smelter, name, years[0] if in_earnest else years[-1]]
         else:
-            column = problem.family("open")[j, data.years[0] if earnest and not self.taken else last]
-            operating = {t for t in data.years if min(operating, default=last) <= t <= last}
+            closes_at_once = in_earnest and not self.taken
+            column = problem.family("open")[smelter, data.years[0] if closes_at_once else last]
+
+        held = {column: self.taken}
+        must_operate = self._years_to_operate(data.years, last)
+        for family, value in (("open", True), ("idle", False)):
+            columns = problem.family(family)
+            held |= {columns[smelter, year]: value for year in must_operate if (smelter, year) in columns}
+        return held
+
+    def _years_to_operate(self, years: range, last: int) -> list[int]:
+        """Return the years in which this timing requires the smelter to be open and not idle."""
         if self.manner == "at_last":
-            operating = set(range(data.years[0], last))
-        elif not (earnest and self.taken):
-            operating = set()
-        # In earnest its smelter operates no less. Or else a rival that merely closes sooner would seem to win.
-        keys = [(family, (j, t)) for family in ("open", "idle") for t in sorted(operating)]
-        held = {problem.family(f)[key]: f == "open" for f, key in keys if key in problem.family(f)}
-        return {column: self.taken} | held
+            return list(range(years[0], last))
+        if self.manner != "in_earnest" or not self.taken:
+            return []
+        # The smelter must operate no less than in the best plan. Otherwise a plan that merely closes it sooner would
+        # seem to win.
+        rows = self.found.plans[0].tables["smelter_years"]
+        operating = sorted(rows.year[(rows.smelter == self.decision.smelter) & rows.open & ~rows.idle])
+        if self.decision.is_project:
+            return operating
+        return [year for year in years if min(operating, default=last) <= year <= last]
 
 
 def sides_of(best: BestPlan, found: Found, decision: Decision, costly: bool) -> list[OtherSide]:
-    """The jobs for a decision. The first bounds its other side. A `costly` one gets plans for other inputs too."""
+    """Return the jobs for one decision, given the best plan's job and its result.
+
+    The first job bounds the decision's other side. Any further ones give plans with another `Timing`, against which
+    changes of the inputs are tested. Only a `costly` decision gets one that is in earnest.
+    """
     plan = found.plans[0].tables
-    first = OtherSide(best, decision, not decision.taken_in(plan), found)
-    sides = [first]
-    if costly and (first.taken or not decision.is_project):
-        sides.append(replace(first, manner="in_earnest"))
-    own = plan["smelter_years"][plan["smelter_years"].smelter == decision.name]
-    years_open = own.open[own.year <= (decision.by or own.year.max())]
-    if first.taken and not decision.is_project and 0 < years_open.sum() < len(years_open) - 1:
-        sides.append(replace(first, taken=False, manner="at_last"))
+    other_side = OtherSide(best, decision, not decision.taken_in(plan), found)
+    sides = [other_side]
+    if costly and (other_side.taken or not decision.is_project):
+        sides.append(replace(other_side, manner="in_earnest"))
+    if other_side.taken and not decision.is_project:
+        rows = plan["smelter_years"][plan["smelter_years"].smelter == decision.name]
+        is_open = rows.open[rows.year <= (decision.by or rows.year.max())]
+        closes_midway = 0 < is_open.sum() < len(is_open) - 1
+        if closes_midway:
+            sides.append(replace(other_side, taken=False, manner="at_last"))
     return sides
 
 
-def _search(
-    setting: Setting, held: dict[int, bool], finer: float, plans: Sequence[Tables], clock: Clock, scale: float = 0
+def _new_search(
+    setting: Setting, held: dict[int, bool], gap: float, plans: Sequence[Tables], clock: Clock, typical_value: float = 0
 ) -> LocalSearch:
-    data, problem = compiled(setting)
-    known = [(combination_in(problem, plan), streams_in(data, problem, plan, within_limits=True)) for plan in plans]
-    search = LocalSearch(holding(problem, held) if held else problem, clock, 0, None)
-    offer_known(search, known)
-    search.precision = precision_for(Target(finer).tolerance(search.value if search.best else scale))
+    """Start a local search, with these columns held, from the best of these plans that is feasible.
+
+    Its precision follows from `gap` and that plan's value, or from `typical_value` if there is no such plan.
+    """
+    model = compiled(setting)
+    search = LocalSearch(with_columns_held(model.problem, held) if held else model.problem, clock, 0, None)
+    offer_known(search, [KnownPlan.read(model, plan) for plan in plans])
+    search.precision = precision_for(Target(gap).tolerance(search.value if search.best else typical_value))
     return search
 
 
-def _screen(best: Found, setting: Setting, fixings: dict, tolerance: float, clock: Clock) -> LagrangianBound:
-    """The other smelters' MILPs are solved once for all decisions: a copy of the decomposition remembers them."""
-    duals, cuts = prices_and_cuts(best.state)
+def _screen(best: Found, setting: Setting, fixings: Fixings, tolerance: float, clock: Clock) -> LagrangianBound:
+    """Return the Lagrangian bound under these fixings, at the best plan's concentrate prices.
+
+    The smelters without fixings are solved only once for all decisions. Each job takes a shallow copy of one cached
+    decomposition, so it has a clock of its own but shares the cache of solved pricing problems. The first job fills
+    that cache while it holds the lock.
+    """
+    duals, cuts = duals_and_cuts(best.state)
     with _ONE_AT_A_TIME:
-        decomposition = copy.copy(_decomposition(setting, tuple(cuts.items())))
+        decomposition = copy.copy(_shared_decomposition(setting, tuple(cuts.items())))
         decomposition.clock = clock
         starts = dict(enumerate(combination_of(decomposition.problem, SolverState.from_tables(best.state).x)))
         decomposition.lagrangian_bound(duals, {}, tolerance / 3, starts)
@@ -212,17 +274,20 @@ def _screen(best: Found, setting: Setting, fixings: dict, tolerance: float, cloc
 
 
 @lru_cache(maxsize=4)
-def _decomposition(setting: Setting, cuts: tuple) -> Decomposition:
-    return Decomposition(compiled(setting)[1], milp_solver(setting.options.solver), Clock(), dict(cuts))
+def _shared_decomposition(setting: Setting, cuts: tuple) -> Decomposition:
+    return Decomposition(compiled(setting).problem, milp_solver(setting.options.solver), Clock(), dict(cuts))
 
 
-def _audited(setting: Setting, search: LocalSearch, bound: float) -> Found:
+def _audited_result(setting: Setting, search: LocalSearch, bound: float) -> Found:
+    """Return the incumbent as a job's result. Raises AuditError if it fails the audit."""
     assert search.best
-    plan = setting.state(search.best.x)
+    plan = setting.stated_plan(search.best.x)
     if setting.prices is None:
         plan = replace(plan, tables={**plan.tables, "national_lines": national_lines(setting.case, plan.tables)})
     totals = {"value_added_usd": plan.value_added_usd, "national_value_usd": plan.national_value_usd}
     if findings := audit_plan(setting.case, plan.tables, setting.options, **totals):
-        raise AuditError("\n".join(["The audit fails:", *map(str, findings[:20])]))
-    stated = stated_bound(bound, setting.value_of(plan))
-    return Found(np.inf if stated is None else stated, [plan], "time_limit" if search.clock.ran_out else "gap_reached")
+        heading = Text("The audit fails:", "La auditoría no se aprueba:")
+        raise AuditError(joined([heading, *(finding.message for finding in findings[:20])], "\n"))
+    bound_usd = stated_bound(bound, setting.value_of(plan))
+    reason = "time_limit" if search.clock.ran_out else "gap_reached"
+    return Found(np.inf if bound_usd is None else bound_usd, [plan], reason)

@@ -98,7 +98,7 @@ def agrees(outcome, reference):
 @pytest.mark.slow
 def test_small_and_each_iteration_depends_only_on_the_checkpoint_before(small, monkeypatch):
     monkeypatch.setattr(rounds, "ROUNDS", 3)
-    monkeypatch.setattr(branch_and_price, "SMALL", 0)
+    monkeypatch.setattr(branch_and_price, "WHOLE_MILP_COLUMNS", 0)
     result = solved(small, objective="national", gap=0.005)
     agrees(result.outcome, REFERENCE["small"]["national"])
     earlier = result.history[:-1]
