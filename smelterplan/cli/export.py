@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.planning.views import data_of
+    from smelterplan.planning.compiled_model import data_of
     from smelterplan.runs.folder import open_run
     from smelterplan.solve.export import write_model
 

@@ -20,6 +20,7 @@ from smelterplan.system.children import end_process_tree, received_from, send, t
 def _works() -> dict[str, Callable[..., object]]:
     """Import the solvers, and return the function for each kind of `solver.Work`."""
     from smelterplan.planning import views
+    from smelterplan.planning.compiled_model import data_of
     from smelterplan.planning.robustness.close_calls import close_calls
     from smelterplan.planning.robustness.job import run_jobs
     from smelterplan.runs.folder import Run, open_run
@@ -37,7 +38,7 @@ def _works() -> dict[str, Callable[..., object]]:
 
     def prices(path: Path, number: int) -> object:
         run = opened(path)
-        return shadow_prices(views.data_of(run.case, run.options), iteration(run, number).plan)
+        return shadow_prices(data_of(run.case, run.options), iteration(run, number).plan)
 
     def calls(path: Path, number: int) -> object:
         run = opened(path)

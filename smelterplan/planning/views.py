@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from smelterplan.inputs.case.case import Case
 from smelterplan.model.data import Data
 from smelterplan.planning.compiled_model import cached_model
-from smelterplan.planning.compiled_model import data_of as data_of
 from smelterplan.planning.equilibrium import loop
 from smelterplan.planning.national import steps
 from smelterplan.records import Iteration, Options, Tables

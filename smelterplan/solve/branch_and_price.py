@@ -132,7 +132,7 @@ def _run_round(
     # While the bound still has far to fall, the pricing problems need not be solved closely.
     expected_fall = node.bound - node.master.value if node.master and math.isfinite(node.bound) else 0
     milp_gap = max(finest_milp_gap, tolerance / 3, expected_fall / 6)
-    search.try_combinations([tree.solve_smelters(node, milp_gap)])
+    search.try_combinations([tree.solve_pricing(node, milp_gap)])
     if done():
         return
     search.hill_climb(tree.decomposition, tree.pool)

@@ -101,7 +101,7 @@ class Tree:
                 node.disproved = node.disproved or node.bound > value
                 node.earlier_bounds = [earlier for earlier in node.earlier_bounds if earlier > node.bound]
 
-    def solve_smelters(self, node: Node, total_gap: float) -> Combination | None:
+    def solve_pricing(self, node: Node, total_gap: float) -> Combination | None:
         """Solve a node's pricing problems at its master's duals, tighten its bound, and add the patterns found.
 
         Returns the smelters' joint choice, or None if some smelter found no pattern.

@@ -8,7 +8,7 @@ import pytest
 
 from smelterplan.inputs.case.build import input_tables
 from smelterplan.inputs.validation.validate import build_case
-from smelterplan.planning.views import data_of
+from smelterplan.planning.compiled_model import data_of
 from smelterplan.records import Options
 from smelterplan.report.run import write_report
 from smelterplan.runs.folder import open_run

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from smelterplan.planning.views import data_of
+from smelterplan.planning.compiled_model import data_of
 from smelterplan.solve.shadow_prices import shadow_prices
 from tests.support.solved import MARGIN, mines, tiny
 

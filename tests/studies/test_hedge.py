@@ -116,7 +116,7 @@ def test_a_hedge_that_needs_the_tree_goes_on_from_each_checkpoint(sweep_of, monk
     """With no work at the root but one round, and one round a stretch."""
     asked = two_year_case(1), {"up": 0.4, "down": 0.6}, 2031
     whole = amounts(hedge(sweep_of(asked[0], "whole", objective="national"), *asked[1:]))["expected"]
-    monkeypatch.setattr(search, "tighten_root", lambda tree, *_: tree.solve_smelters(tree.root, 100))
+    monkeypatch.setattr(search, "tighten_root", lambda tree, *_: tree.solve_pricing(tree.root, 100))
     monkeypatch.setattr(rounds, "ROUNDS", 1)
     monkeypatch.setattr(Hedging, "_job", lambda *given, job=Hedging._job: replace(job(*given), bound_usd=math.inf))
     sweep = sweep_of(asked[0], "in stretches", objective="national")

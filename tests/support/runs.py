@@ -7,7 +7,7 @@ import pandas as pd
 
 from smelterplan.pipeline import stages
 from smelterplan.pipeline.inputs import Inputs
-from smelterplan.planning.views import data_of
+from smelterplan.planning.compiled_model import data_of
 from smelterplan.runs import writing
 from smelterplan.runs.folder import open_run
 from smelterplan.solve.shadow_prices import shadow_prices
