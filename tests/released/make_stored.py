@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 from smelterplan.runs.folder import FORMAT_VERSION
+from smelterplan.warehouse.vintages import ingest, refresh
 from tests.support.runs import write_short_case
 
 HERE = Path(__file__).parent
@@ -31,8 +32,12 @@ def main():
         sys.exit(f"{target.name} is already stored.")
     with tempfile.TemporaryDirectory() as folder:
         workspace = Path(folder)
-        write_short_case(workspace / "short")
-        command = [sys.executable, "-m", "smelterplan", "plan", "short", "--out", "runs/stored"]
+        first, _ = ingest(workspace, write_short_case(workspace / "short"))
+        # A forecast that leaves out most nodes gives the second vintage, and so its run, a warning to store.
+        forecast = workspace / "acid_forecast.csv"
+        forecast.write_text("node,year,demand_t,supply_t\nAlfa,1998,260000,0\n")
+        second, _ = refresh(workspace, first, [forecast])
+        command = [sys.executable, "-m", "smelterplan", "plan", "--vintage", str(second), "--out", "runs/stored"]
         subprocess.run(command, check=True, cwd=workspace, env={**os.environ, "SMELTERPLAN_HOME": folder})
         with tarfile.open(target, "w:xz") as archive:
             for path in [*workspace.glob("*.duckdb"), workspace / "runs" / "stored"]:

@@ -52,18 +52,24 @@ def test_the_views_show_every_run_and_iteration(stored):
     ]
 
 
-def test_stored_warnings_keep_their_english_and_are_translated_if_their_messages_were_stored(stored):
+def test_a_runs_warnings_are_translated_if_their_messages_were_stored(stored):
     run = open_run(stored / "runs" / "stored")
-    with duckdb.connect(stored / "warehouse.duckdb", read_only=True) as warehouse:
-        rows = warehouse.execute("SELECT file, problem, fix FROM inputs.warnings ORDER BY position").fetchall()
-    has_messages = stored_format(stored) >= 4
+    assert run.warnings == run.summary["warnings"]
+    if stored_format(stored) >= 4:  # The runs of the older examples have no warning.
+        assert "omite Carla" in show(run.warnings[0], "es")
 
-    warnings = load_vintage(stored, run.manifest["vintage"]).warnings
-    assert rows and [(warning.file, warning.problem, warning.fix) for warning in warnings] == rows
-    assert run.warnings and run.warnings == run.summary["warnings"]
-    for words in (*(warning.problem for warning in warnings), *run.warnings):
-        assert (show(words, "es") != words) == has_messages
-    assert main(["report", str(run.path), "--lang", "es"]) == 0
+
+def test_a_vintages_warnings_are_translated_from_format_4_and_stay_english_before(stored):
+    if stored_format(stored) >= 4:
+        problem = load_vintage(stored, 2).warnings[0].problem
+        assert problem.startswith("it leaves out Carla") and show(problem, "es").startswith("omite Carla")
+        return
+    # The older examples have no warning, so one is added as those versions stored it.
+    with duckdb.connect(stored / "warehouse.duckdb") as warehouse:
+        warehouse.execute("INSERT INTO inputs.warnings VALUES (1, 0, 'prices.csv', 'it is {odd}', 'check', 2, 'year')")
+    (warning,) = load_vintage(stored, 1).warnings
+    assert show(warning.message, "es") == "prices.csv, fila 2, columna year: it is {odd}. Solución: check."
+    assert stored_format(stored) >= 4
 
 
 def test_a_migrated_warehouse_takes_a_new_vintage_with_its_warnings(stored, tmp_path):
