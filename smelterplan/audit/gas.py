@@ -48,6 +48,7 @@ def check_gas(books: Books, investments: list[Investment], blends: dict[Key, Ble
     _check_precipitators(books, gas, capacity)
     _check_acid_plants(books, gas, capacity)
     _check_emissions(books, gas, blends)
+    _check_shared_limits(books, gas)
     return gas
 
 
@@ -218,3 +219,22 @@ def _check_emissions(books: Books, gas: Gas, blends: dict[Key, Blend]) -> None:
             books.expect("emissions", key, emission_t=tonnes, limit_t=tightest)
             for name, cap in caps.items():
                 books.at_most("emissions", key, "emission_t", tonnes, cap, name)
+
+
+def _check_shared_limits(books: Books, gas: Gas) -> None:
+    listed = books.inputs("limit_weights", "limit", "smelter")
+    for name, year in product(books.inputs("shared_limits", "limit"), books.years):
+        rule = books.in_force("shared_limits", year, limit=name)
+        if not rule:
+            continue
+        weights = {smelter: row.weight for (limit, smelter), row in listed.items() if limit == name}
+        weights = weights or dict.fromkeys(books.smelters, 1.0)
+        total = sum(weight * gas.emitted_t[smelter, rule.pollutant, year] for smelter, weight in weights.items())
+        # The tolerance on a tonne is weighted too, or it would swallow a limit on a concentration.
+        if above(total, rule.maximum, floor_of("emission_t") * max(weights.values())):
+            problem = Text(
+                "the shared limit {name} adds up to {total}, which is above its maximum, {maximum}",
+                "el límite compartido {name} suma {total}, que supera su máximo, {maximum}",
+            )
+            problem = problem(name=name, total=shown(total), maximum=shown(rule.maximum))
+            books.report("emissions", ("", rule.pollutant, year), "emission_t", problem)

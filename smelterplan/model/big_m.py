@@ -63,10 +63,13 @@ class BigM:
     def site_limit(self, j: str, t: int) -> float:
         return _cut_down(self._data.smelters[j].max_feed_t, self._feed_t[j, t])
 
-    def emission_cap(self, j: str, limit: Row, t: int) -> float:
-        return _cut_down(limit.max_t, self.untreated_t(j, limit.pollutant, t))
+    def emission_cap(self, j: str, pollutant: str, cap_t: float, t: int) -> float:
+        return _cut_down(cap_t, self._untreated_t(j, pollutant, t))
 
-    def untreated_t(self, j: str, name: str, t: int) -> float:
+    def shared_cap(self, weights: Mapping[str, float], pollutant: str, cap_t: float, t: int) -> float:
+        return _cut_down(cap_t, sum(weight * self._untreated_t(j, pollutant, t) for j, weight in weights.items()))
+
+    def _untreated_t(self, j: str, name: str, t: int) -> float:
         """The most of a pollutant that a smelter could emit in a year: at its greatest feed, with all gas vented."""
         pollutant = POLLUTANTS[name]
         if pollutant.element:

@@ -13,6 +13,7 @@ from smelterplan.inputs.case.in_force import rows_in_force
 from smelterplan.inputs.case.long_run import by_period, calendar_by_period
 from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.case.shared_limits import shared_limits_of
 from smelterplan.inputs.case.start import start_of
 
 ACID_PER_S = 98.079 / 32.065
@@ -99,6 +100,12 @@ class Data:
             if table.series_keys is not None
         }
         """For each table with a `from_year` key: the row that applies, by the table's other keys and the year."""
+        self.shared_limits = [limit for limit in shared_limits_of(case) if limit.weights]
+        self._shared_allowance: dict[tuple[str, str, int], float] = {}
+        for limit in self.shared_limits:
+            for j, weight in limit.weights.items():
+                key = j, limit.pollutant, limit.year
+                self._shared_allowance[key] = min(self.shared_allowance(*key), limit.maximum / weight)
         self.acid_nodes = _by(case["acid_nodes"], "node")
         self.acid_forecast = _by(by_period(case, "acid_forecast"), "node", "year")
         self.acid_lanes = _by(case["acid_freight"].query("origin != destination"), "origin", "destination")
@@ -228,6 +235,10 @@ class Data:
 
     def limit(self, j: str, pollutant: str, t: int) -> Row | None:
         return self.in_force["emission_limits"].get((j, pollutant, t))
+
+    def shared_allowance(self, j: str, pollutant: str, t: int) -> float:
+        """The tonnes that the shared limits let a smelter emit if no other emits any. Infinite if none applies."""
+        return self._shared_allowance.get((j, pollutant, t), math.inf)
 
     def tax(self, j: str, pollutant: str, t: int) -> float:
         row = self.in_force["emission_prices"].get((j, pollutant, t))

@@ -1,4 +1,4 @@
-"""Emissions, and each smelter's limits on them. An emission is in its pollutant's `model_unit_t`."""
+"""Emissions, and the limits on them. An emission is in its pollutant's `model_unit_t`."""
 
 import math
 from functools import partial
@@ -9,7 +9,7 @@ from smelterplan.model.concentrate import TOTAL, content, usual_content
 from smelterplan.model.data import Data
 from smelterplan.model.emission_causes import missing_plants, missing_plants_or_leaks
 from smelterplan.model.gas import splits
-from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, variable
+from smelterplan.model.rules import Expression, Limit, Model, Rows, ShadowPrice, add_families, entered_in, variable
 from smelterplan.model.smelters import operating
 
 
@@ -20,10 +20,12 @@ def add(model: Model, data: Data) -> None:
             (j, p.name, t): None
             for j, t in data.smelter_years
             for p in data.pollutants
-            if data.limit(j, p.name, t) or data.emission_cost(j, p.name, t)
+            if data.limit(j, p.name, t)
+            or data.emission_cost(j, p.name, t)
+            or data.shared_allowance(j, p.name, t) < math.inf
         }
     )
-    add_families(model, data, emission_balance, emission_cap, min_capture)
+    add_families(model, data, emission_balance, emission_cap, min_capture, shared_limit)
 
 
 def emission_balance(model: Model, data: Data) -> Rows:
@@ -57,7 +59,7 @@ def emission_cap(model: Model, data: Data) -> Rows:
             price=_price_of_a_tonne(j, name, t),
             causes=partial(missing_plants, data, j, pollutant, t),
         )
-        cap = model.big_m.emission_cap(j, row, t) / pollutant.model_unit_t
+        cap = model.big_m.emission_cap(j, name, row.max_t, t) / pollutant.model_unit_t
         yield (j, name, t), emission <= cap * operating(model, j, t), limit
 
 
@@ -82,6 +84,29 @@ def min_capture(model: Model, data: Data) -> Rows:
             causes=partial(missing_plants_or_leaks, data, j, pollutant, t),
         )
         yield (j, name, t), emission <= (1 - row.min_capture) * fed, limit
+
+
+def shared_limit(model: Model, data: Data) -> Rows:
+    """Σ weight × emission ≤ maximum. These rows join smelters.
+
+    A weight may be tiny, such as a concentration for each tonne. The row is divided by its greatest weight, so that it
+    is in the pollutant's own unit whatever the user's is.
+    """
+    for shared in data.shared_limits:
+        pollutant = POLLUTANTS[shared.pollutant]
+        t = shared.year
+        greatest = max(shared.weights.values())
+        weights = {j: weight / greatest for j, weight in shared.weights.items()}
+        total = sum(weight * model.emission[j, pollutant.name, t] for j, weight in weights.items())
+        most_t = model.big_m.shared_cap(weights, pollutant.name, shared.maximum / greatest, t)
+        limit = Limit(
+            shared.name,
+            entered_in("shared_limits", "maximum"),
+            shared.maximum,
+            per_unit=greatest * pollutant.model_unit_t,
+            price=ShadowPrice("shared_limit", "", shared.name, t, "t" if shared.is_in_tonnes else "unit"),
+        )
+        yield ("", shared.name, t), total <= most_t / pollutant.model_unit_t, limit
 
 
 def _per_kt_of_element(pollutant: Pollutant) -> float:

@@ -58,20 +58,26 @@ def _release_limits(model: Model, data: Data, j: str, t: int) -> Iterator[tuple[
             found[stream] += factor * getattr(stage, pollutant.stage_column) * data.to_air(j, pollutant.name, route)
         return found
 
+    def cap(pollutant: Pollutant) -> float | None:
+        """The tighter of the smelter's own cap and what the shared limits allow it, in the model's unit."""
+        cap_t = data.shared_allowance(j, pollutant.name, t)
+        if (own := data.limit(j, pollutant.name, t)) and own.max_t < cap_t:
+            cap_t = own.max_t
+        if cap_t == math.inf:
+            return None
+        return model.big_m.emission_cap(j, pollutant.name, cap_t, t) / pollutant.model_unit_t
+
     so2 = POLLUTANTS["so2"]
     least_sulfur = model.ranges[j, "s", t][0] / 100
-    if limit := data.limit(j, so2.name, t):
-        if not math.isnan(limit.max_t):
-            cap = model.big_m.emission_cap(j, limit, t) / so2.model_unit_t
-            yield so2.name, weights(so2, SO2_PER_S * least_sulfur), cap
-        # The grade cancels out of a capture rule, unless a blend can have no sulfur at all.
-        if not math.isnan(limit.min_capture) and least_sulfur > 0:
-            yield "capture", weights(so2, 1) | {TOTAL: limit.min_capture - 1}, 0.0
+    if (most := cap(so2)) is not None:
+        yield so2.name, weights(so2, SO2_PER_S * least_sulfur), most
+    # The grade cancels out of a capture rule, unless a blend can have no sulfur at all.
+    limit = data.limit(j, so2.name, t)
+    if limit and not math.isnan(limit.min_capture) and least_sulfur > 0:
+        yield "capture", weights(so2, 1) | {TOTAL: limit.min_capture - 1}, 0.0
     for pollutant in data.pollutants:
-        limit = data.limit(j, pollutant.name, t)
-        if not pollutant.element and limit and not math.isnan(limit.max_t):
-            cap = model.big_m.emission_cap(j, limit, t) / pollutant.model_unit_t
-            yield pollutant.name, weights(pollutant, 1 / pollutant.model_unit_t), cap
+        if not pollutant.element and (most := cap(pollutant)) is not None:
+            yield pollutant.name, weights(pollutant, 1 / pollutant.model_unit_t), most
 
 
 def release_keeps_blend(model: Model, data: Data) -> Rows:
@@ -98,8 +104,16 @@ def own_budget(model: Model, data: Data) -> Rows:
             yield (j, first, last), paid(model, own, first, last) <= model.big_m.budget(row) / 1e6
 
 
-FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant, release_keeps_blend, own_budget)
-REPEATING_LIMITS = (release_keeps_blend, own_budget)
+def own_share(model: Model, data: Data) -> Rows:
+    """No one smelter emits more than a shared limit allows all of them, and none emits unless it operates."""
+    for (j, name, t), emission in model.emission.items():
+        if (allowance_t := data.shared_allowance(j, name, t)) < math.inf:
+            most = model.big_m.emission_cap(j, name, allowance_t, t) / POLLUTANTS[name].model_unit_t
+            yield (j, name, t), emission <= most * operating(model, j, t)
+
+
+FAMILIES = (element_balance, shipment_needs_open, gas_needs_plant, release_keeps_blend, own_budget, own_share)
+REPEATING_LIMITS = (release_keeps_blend, own_budget, own_share)
 """These restate a user's limit, so they are dropped when limits may be broken."""
 
 

@@ -31,7 +31,15 @@ def unify_names(
             result[table][column] = cells.mask(meant, cells.map(changes))
 
     respell("acid_nodes", "node", NAMES["smelter"])
-    for table, column in (*NAMES["region"], *NAMES["technology"], ("gas_stages", "stage"), ("scenarios", "scenario")):
+    # These names are defined by several rows, which may spell them differently.
+    repeated = (
+        *NAMES["region"],
+        *NAMES["technology"],
+        *NAMES["limit"],
+        ("gas_stages", "stage"),
+        ("scenarios", "scenario"),
+    )
+    for table, column in repeated:
         respell(table, column, ((table, column),))
     for declared in TABLES.values():
         for reference in declared.columns:
