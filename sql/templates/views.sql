@@ -64,3 +64,19 @@ CREATE VIEW node_years AS
 SELECT n.*, year, supply_t - demand_t AS surplus_t
 FROM acid_nodes n JOIN acid_forecast USING (node) JOIN horizon USING (year)
 WHERE kind <> 'international';
+
+-- The smelters that count towards each shared limit. If it lists none, all do.
+CREATE VIEW shared_weights AS
+SELECT "limit", smelter, weight FROM limit_weights WHERE weight > 0
+UNION SELECT "limit", smelter, 1 FROM shared_limits ANTI JOIN limit_weights USING ("limit") CROSS JOIN smelters;
+
+-- About the tonnes a year that each smelter would emit with no gas cleaning, at full capacity on the mean concentrate.
+CREATE VIEW untreated_emissions AS
+WITH feeds AS (SELECT smelter, sum(capacity_t) AS feed FROM furnaces GROUP BY smelter),
+    mean_grades AS (
+        SELECT 's' AS element, sum(s_pct * dry_t) / sum(dry_t) AS grade_pct FROM concentrate_assays
+        UNION ALL SELECT 'as', sum(as_pct * dry_t) / sum(dry_t) FROM concentrate_assays
+    )
+SELECT smelter, pollutant, pollutant_words,
+    feed * if(element IS NULL, most_in_a_stage / 1000, tonnes_per_tonne_of_element * grade_pct / 100) AS untreated
+FROM pollutants LEFT JOIN mean_grades USING (element) CROSS JOIN feeds WHERE feed >= 10000;

@@ -1,5 +1,8 @@
 -- A smelter that can run in a year with no limit at all.
-WITH limited AS (FROM emission_limits_in_force WHERE max_t IS NOT NULL OR min_capture IS NOT NULL)
+WITH limited AS (
+    SELECT smelter, year FROM emission_limits_in_force WHERE max_t IS NOT NULL OR min_capture IS NOT NULL
+    UNION SELECT smelter, year FROM shared_limits_in_force JOIN shared_weights USING ("limit") WHERE maximum IS NOT NULL
+)
 SELECT files.emission_limits, NULL, NULL,
     Text('{smelter} has no emission limit in {years}',
         '{smelter} no tiene límites de emisión en {years}', {'smelter': smelter, 'years': years_text(list(year))}),

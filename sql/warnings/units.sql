@@ -104,22 +104,8 @@ FROM (
 )
 WHERE max_t / earlier NOT BETWEEN 1 / 200 AND 50;
 
--- Compare each cap with what the smelter would emit with no gas cleaning, at full capacity on the mean concentrate.
-WITH feeds AS (SELECT smelter, sum(capacity_t) AS feed FROM furnaces GROUP BY smelter),
-    mean_grades AS (
-        UNPIVOT (
-            SELECT sum(s_pct * dry_t) / sum(dry_t) AS s, sum(as_pct * dry_t) / sum(dry_t) AS "as"
-            FROM concentrate_assays
-        ) ON s, "as" INTO NAME element VALUE grade_pct
-    ), untreated_per_tonne AS (
-        SELECT pollutant, pollutant_words,
-            if(element IS NULL, most_in_a_stage / 1000, tonnes_per_tonne_of_element * grade_pct / 100) AS per_tonne
-        FROM pollutants LEFT JOIN mean_grades USING (element)
-    ), caps AS (
-        SELECT *, feed * per_tonne AS untreated
-        FROM emission_limits JOIN feeds USING (smelter) JOIN untreated_per_tonne USING (pollutant)
-        WHERE max_t > 0 AND feed >= 10000
-    )
+-- Compare each cap with what the smelter would emit with no gas cleaning.
+WITH caps AS (FROM emission_limits JOIN untreated_emissions USING (smelter, pollutant) WHERE max_t > 0)
 SELECT _file, _row, 'max_t',
     Text('{smelter} may emit {cap:=.10g} t of {pollutant}, and would give off about {untreated:=.0f} t untreated',
         '{smelter} puede emitir {cap:=.10g} t de {pollutant}, y sin tratamiento emitiría unas {untreated:=.0f} t',
@@ -127,6 +113,20 @@ SELECT _file, _row, 'max_t',
     Text('check the unit and the thousands mark: the cap is in tonnes a year',
         'revise la unidad y el separador de miles: el límite va en toneladas al año')
 FROM caps WHERE untreated > 0 AND max_t / untreated NOT BETWEEN 1 / 1500 AND 100;
+
+-- The same for a shared limit. A limit on the air whose weights were left out looks like a tiny cap in tonnes.
+WITH sums AS (
+    SELECT s._file, s._row, "limit", maximum, sum(weight * untreated) AS untreated
+    FROM shared_limits s JOIN shared_weights USING ("limit") JOIN untreated_emissions USING (smelter, pollutant)
+    WHERE maximum > 0 GROUP BY ALL
+)
+SELECT _file, _row, 'maximum',
+    Text('{name} allows {maximum:=.10g}, and its smelters would add up to about {untreated} with no gas cleaning',
+        '{name} permite {maximum:=.10g}, y sin tratamiento de gases sus fundiciones sumarían cerca de {untreated}',
+        {'name': "limit", 'maximum': maximum, 'untreated': untreated}),
+    Text('check its unit, and its rows in limit_weights: with none, it is in tonnes a year',
+        'revise su unidad, y sus filas en limit_weights: si no tiene, va en toneladas al año')
+FROM sums WHERE untreated > 0 AND maximum / untreated NOT BETWEEN 1 / 1500 AND 100;
 
 WITH starts AS (
     SELECT _file, _row, 'from_year' AS figure, from_year AS first FROM starting_rows

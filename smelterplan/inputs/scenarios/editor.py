@@ -1,7 +1,7 @@
 """A case being changed, step by step. It is validated once, when all the steps are in."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import product
 from typing import Any
 
@@ -17,7 +17,7 @@ from smelterplan.inputs.case.names import unify_names
 from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import COMMITTED, NAMES, TABLES
 from smelterplan.inputs.case.settings import settings_faults, typed_settings
-from smelterplan.inputs.case.spelling import fold
+from smelterplan.inputs.case.spelling import did_you_mean, fold
 from smelterplan.inputs.scenarios.steps import (
     SETTINGS_TABLE,
     Step,
@@ -27,6 +27,7 @@ from smelterplan.inputs.scenarios.steps import (
     conditions_of,
     names_in,
     new_value,
+    parts_of_rows,
     refuse_other_cells,
     table_of,
 )
@@ -129,9 +130,11 @@ class CaseEditor:
                 last=step.to_year, first=step.from_year
             )
             raise StepError("to_year", problem, Text("correct one of them", "corrija uno de los dos"))
+        if table.name == "shared_limits" and step.action == "set":
+            frame = self._with_limit_from(step, frame)
         if table.series_keys is not None:
             conditions = conditions_of(step, table, self._with_all_smelters(frame))
-            if set(conditions) <= set(table.series_keys):
+            if set(conditions) <= {*table.series_keys, "pollutant"}:
                 frame = self._split_at_years(step, table, frame, conditions, column)
         elif table.name == "smelter_calendar":
             conditions = conditions_of(step, table, self._with_all_smelters(frame))
@@ -170,6 +173,31 @@ class CaseEditor:
         keys = product(conditions.get("smelter", self._table("smelters").smelter), conditions.get("year", years))
         rows = pd.DataFrame(keys, columns=["smelter", "year"]).assign(source=_CHANGED)
         return _with_missing_rows(TABLES["smelter_calendar"], calendar, rows)
+
+    def _with_limit_from(self, step: Step, limits: pd.DataFrame) -> pd.DataFrame:
+        """`shared_limits`, with an empty first row for each limit that the step sets from before it starts.
+
+        A step adds a new limit by naming it together with its pollutant. A name that looks like a misspelling of another
+        is not added, and so is refused as unknown.
+        """
+        table = TABLES["shared_limits"]
+        named = {name: [text.strip() for text in texts] for name, texts in parts_of_rows(step, table, limits)}
+        pollutants = {name: rows.pollutant.iloc[0] for name, rows in limits.groupby("limit")}
+        if len(named.get("pollutant", ())) == 1:
+            (pollutant,) = conditions_of(replace(step, rows={"pollutant": named["pollutant"]}), table, limits)[
+                "pollutant"
+            ]
+            same_pollutant = limits.limit[limits.pollutant == pollutant]
+            known = set(map(fold, limits.limit))
+            new = [name for name in named.get("limit", ()) if fold(name) not in known]
+            pollutants |= {name: pollutant for name in new if not did_you_mean(name, same_pollutant)}
+        start = step.from_year or self._settings["first_year"]
+        added = [
+            {"limit": name, "from_year": start, "pollutant": pollutant, "source": _CHANGED}
+            for name, pollutant in pollutants.items()
+            if not (limits.from_year[limits.limit == name] <= start).any()
+        ]
+        return _with_rows(table, limits, pd.DataFrame(added))
 
     def _split_at_years(
         self, step: Step, table: Table, rows: pd.DataFrame, conditions: dict[str, list[Any]], column: Column

@@ -139,11 +139,8 @@ def names_in(step: Step, names: Iterable[str], kind: str) -> list[str]:
     return [spelt(text.strip(), known, kind) for text in listed]
 
 
-def conditions_of(step: Step, table: Table, frame: pd.DataFrame) -> dict[str, list[Any]]:
-    """Parse the step's `rows`, such as `smelter=A|B; pollutant=so2`, into the values to match in each column.
-
-    A value with no column before it belongs to the table's first column. Names must be among those in `frame`.
-    """
+def parts_of_rows(step: Step, table: Table, frame: pd.DataFrame) -> list[tuple[str, Sequence[str]]]:
+    """Each column that the step's `rows` names, with its values as they are written."""
     first = table.columns[0].name
     pairs: list[tuple[str, Sequence[str]]]
     if not isinstance(step.rows, str):
@@ -153,9 +150,17 @@ def conditions_of(step: Step, table: Table, frame: pd.DataFrame) -> dict[str, li
     else:
         parts = [part.split("=", 1) for part in step.rows.split(";") if part.strip()]
         pairs = [(part[0].strip() if len(part) > 1 else first, part[-1].split("|")) for part in parts]
+    return [(column_of(table, name, "rows").name, texts) for name, texts in pairs]
+
+
+def conditions_of(step: Step, table: Table, frame: pd.DataFrame) -> dict[str, list[Any]]:
+    """Parse the step's `rows`, such as `smelter=A|B; pollutant=so2`, into the values to match in each column.
+
+    A value with no column before it belongs to the table's first column. Names must be among those in `frame`.
+    """
     conditions: dict[str, list[Any]] = {}
-    for name, texts in pairs:
-        column = column_of(table, name, "rows")
+    for name, texts in parts_of_rows(step, table, frame):
+        column = table[name]
         if column.name in conditions:
             problem = Text("{column} is given twice", "{column} se indica dos veces")(column=column.name)
             raise StepError(

@@ -160,7 +160,9 @@ def _references() -> Iterator[tuple[str, str, str, str]]:
 
 def _unknown_names(database: _Database, absent: set[str]) -> Iterator[Fault]:
     for table, column, kind, row_filter in _references():
-        known_names = " UNION ".join(f"SELECT {key} FROM {home} WHERE {key} IS NOT NULL" for home, key in NAMES[kind])
+        known_names = " UNION ".join(
+            f'SELECT "{key}" FROM {home} WHERE "{key}" IS NOT NULL' for home, key in NAMES[kind]
+        )
         script = Template(sql_files("templates")["unknown_names"]).substitute(
             table=table, column=column, known_names=known_names, row_filter=row_filter
         )

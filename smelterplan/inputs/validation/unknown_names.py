@@ -16,6 +16,7 @@ _MESSAGES = {
     "element": Text("unknown element {name}{hint}", "no se reconoce el elemento {name}{hint}"),
     "furnace": Text("unknown furnace {name}{hint}", "no se reconoce el horno {name}{hint}"),
     "kind": Text("unknown kind {name}{hint}", "no se reconoce el tipo {name}{hint}"),
+    "limit": Text("unknown shared limit {name}{hint}", "no se reconoce el límite compartido {name}{hint}"),
     "node": Text("unknown node {name}{hint}", "no se reconoce el nodo {name}{hint}"),
     "owner": Text("unknown owner {name}{hint}", "no se reconoce el propietario {name}{hint}"),
     "pollutant": Text("unknown pollutant {name}{hint}", "no se reconoce el contaminante {name}{hint}"),
