@@ -92,6 +92,8 @@ TIGHTER_CASES = {
     "weak gas": ({"acid_plants": {0: {"so2_min_pct": 8.6}}}, "year 2030), air_nm3: its gas holds 8.55"),
     "strong gas": ({"acid_plants": {0: {"so2_max_pct": 10.6}}}, "year 2031), air_nm3: its gas holds 10.69"),
     "so2 cap": ({"emission_limits": {0: {"max_t": 16_000}}}, "is above its max_t, 16,000"),
+    "shared": ({"shared_limits": [{"maximum": 16_000}]}, "the shared limit Cap adds up to"),
+    "weighted": ({"shared_limits": [{"maximum": 1.6e-5}], "limit_weights": [{"weight": 1e-9}]}, "maximum, 1.6e-05"),
     "so2 capture": ({"emission_limits": {0: {"min_capture": 0.76}}}, "is above what min_capture allows, 16,303.7"),
     "arsenic cap": ({"emission_limits": [{"pollutant": "arsenic", "max_t": 66}]}, "66.96 is above its max_t, 66"),
     "arsenic capture": ({"emission_limits": [{"pollutant": "arsenic", "min_capture": 0.8}]},
@@ -175,7 +177,7 @@ BREACH_OF = {
     "feed_balance": "balance", "site_limit": "site", "blend_limit": "highest grade", "gas_split": "shares",
     "technology_balance": "gas with no feed", "precipitator_capacity": "precipitator", "so2_window": "weak gas",
     "acid_plant_capacity": "acid plant, with its air", "plant_replacement": "converted plant",
-    "emission_cap": "so2 cap", "min_capture": "so2 capture",
+    "emission_cap": "so2 cap", "min_capture": "so2 capture", "shared_limit": "shared",
 }
 # fmt: on
 # These only define figures of the plan, which `test_every_column_is_checked` changes one by one.

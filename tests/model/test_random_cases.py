@@ -38,6 +38,19 @@ def test_with_tight_caps_any_gap_is_reached_and_no_bound_is_below_the_optimum(se
     assert exact["value"] <= outcome.bound_usd / 1e6 + 1e-3
 
 
+@pytest.mark.parametrize("seed", range(50, 62))
+def test_with_shared_limits_no_bound_is_below_the_optimum(seed):
+    case = random_case(seed, years=1 + seed % 2, further=seed % 3 == 0, shared=True)
+    exact = scip(case, seconds=4)
+    try:
+        outcome = solved(case, acid_price=30, threads=1).outcome
+    except InfeasibleError:
+        assert exact["value"] is None
+        return
+    assert outcome.proven and outcome.value_added_usd / 1e6 <= exact["bound"] + 1e-3
+    assert exact["value"] is None or exact["value"] <= outcome.bound_usd / 1e6 + 1e-3
+
+
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_the_status_in_the_market_is_true(seed):
     try:

@@ -5,10 +5,11 @@ import numpy as np
 from tests.support.builder import tiny_case
 
 
-def random_case(seed, years, further=False, tight=False):
+def random_case(seed, years, further=False, tight=False, shared=False):
     """Two smelters and three mines. With `further`, it also draws idling, budgets and the like.
 
     With `tight`, arsenic caps bind hard, smelters have little reason to close, and more must be smelted.
+    With `shared`, there is a national cap on SO2, and a weighted limit on arsenic.
     """
     random = np.random.default_rng(seed)
 
@@ -86,5 +87,11 @@ def random_case(seed, years, further=False, tight=False):
             row["fixed_cost_usd"] /= 10
         for row in maybe(inputs["concentrate_forecast"], 0.2):
             row["min_smelted_t"] = between(0, 1e5)
+    if shared:
+        inputs["shared_limits"] = [{"maximum": between(1e4, 3e5), "from_year": 2030 + int(random.integers(years))},
+                                   {"limit": "Town", "pollutant": "arsenic", "maximum": between(0.005, 0.2)}]
+        inputs["limit_weights"] = [{"limit": "Town", "smelter": j, "weight": between(1e-5, 3e-4)} for j in smelters]
+        for row in inputs["smelters"]:
+            row["fixed_cost_usd"] /= 5
     # fmt: on
     return tiny_case(validate=False, **inputs)

@@ -177,8 +177,8 @@ class CaseEditor:
     def _with_limit_from(self, step: Step, limits: pd.DataFrame) -> pd.DataFrame:
         """`shared_limits`, with an empty first row for each limit that the step sets from before it starts.
 
-        A step adds a new limit by naming it together with its pollutant. A name that looks like a misspelling of another
-        is not added, and so is refused as unknown.
+        A step adds a new limit by naming it together with its pollutant. A name that looks like a misspelling of
+        another is not added, and so is refused as unknown.
         """
         table = TABLES["shared_limits"]
         named = {name: [text.strip() for text in texts] for name, texts in parts_of_rows(step, table, limits)}
