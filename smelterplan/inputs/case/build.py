@@ -8,7 +8,7 @@ import pandas as pd
 from smelterplan.errors import Fault
 from smelterplan.inputs.case.case import Case, CaseSettings
 from smelterplan.inputs.case.database import in_memory, sql_files
-from smelterplan.inputs.case.frames import canonical
+from smelterplan.inputs.case.frames import canonical, loose_table
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.spelling import fold
 
@@ -30,6 +30,12 @@ def assemble(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], warning
         for name, query in sql_files("aggregate").items():
             frames[name] = database.sql(query).to_arrow_table().to_pandas()
     return Case(settings, frames, tuple(warnings))
+
+
+def with_tables(case: Case, **tables: pd.DataFrame) -> Case:
+    """The case with these tables in place of its own. They are not validated, and may leave out optional columns."""
+    changed = {name: loose_table(TABLES[name], frame.reset_index(drop=True)) for name, frame in tables.items()}
+    return assemble(case.settings, input_tables(case) | changed, case.warnings)
 
 
 def grades_of(settings: CaseSettings, assays: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,9 @@
 """The limits that several smelters share: Σ over smelters of weight × emission ≤ maximum, in each year."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import pandas as pd
 
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.in_force import in_force
@@ -33,3 +36,16 @@ def shared_limits_of(case: Case) -> list[SharedLimit]:
         weights = {smelter: weight for smelter, weight in given.get(row.limit, everyone).items() if weight > 0}
         limits.append(SharedLimit(row.limit, row.year, row.pollutant, row.maximum, weights))
     return limits
+
+
+def use_by_smelter(limits: Iterable[SharedLimit], emissions: pd.DataFrame) -> pd.DataFrame:
+    """Each smelter's part of each limit in each year, from a plan's table `emissions`. `use` is weight × emission."""
+    rows = [
+        (limit.name, limit.year, smelter, limit.pollutant, weight, limit.maximum)
+        for limit in limits
+        for smelter, weight in limit.weights.items()
+    ]
+    columns = {"limit": "str", "year": "int64", "smelter": "str", "pollutant": "str", "weight": float, "maximum": float}
+    parts = pd.DataFrame(rows, columns=list(columns)).astype(columns)
+    parts = parts.merge(emissions[["smelter", "pollutant", "year", "emission_t"]])
+    return parts.assign(use=parts.weight * parts.emission_t)

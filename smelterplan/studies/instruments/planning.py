@@ -1,0 +1,96 @@
+"""Planning the study: first the standards, then the caps that copy them, and the searches for their taxes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from smelterplan.language.text import Text
+from smelterplan.studies.instruments.outcomes import NAMES, mean_tonnes
+from smelterplan.studies.instruments.points import in_market, with_cap, with_tax, without_standard, yearly_tonnes
+from smelterplan.studies.instruments.tax_search import TaxSearch
+from smelterplan.studies.points import Point, Result
+from smelterplan.studies.sharing import shared
+from smelterplan.studies.standard.limits import at_least_as_strict, meets_limits
+from smelterplan.studies.sweep import Sweep
+
+_NO_NEW_TAX = Text("The market, with no new tax", "El mercado, sin un nuevo impuesto")
+_SAME_TONNES = 1e-6
+"""A plan that emits this share more than another counts as emitting the same."""
+_USUAL_RATE_USD_T = 1000.0
+"""Where the search for a tax starts, if the standard's own cost a tonne gives no hint."""
+
+
+@dataclass
+class Plans:
+    reference: Result
+    standards: list[Result]
+    caps: dict[int, Result]
+    """By the number of the standard, as are `searches`. A standard with no plan has neither."""
+    searches: dict[int, TaxSearch]
+    curve: list[Result]
+    """National caps at other tonnes, which trace the abatement curve."""
+
+
+def plan_instruments(sweep: Sweep, reference: Point, standards: Sequence[Point], pollutant: str, year: int) -> Plans:
+    """The points must have no damage. `year` is the first of the caps and the taxes."""
+    bases = [without_standard(reference, standard, pollutant) for standard in standards]
+    untaxed_points = [in_market(base, _NO_NEW_TAX) for base in bases]
+    # The standards take longest, so they are started first.
+    *first_results, in_force = sweep.plan([*standards, *untaxed_points, reference])
+    results, untaxed = first_results[: len(standards)], first_results[len(standards) :]
+    in_force, *results = shared([in_force, *results], at_least_as_strict, meets_limits)
+    planned = {n: result for n, result in enumerate(results) if result.has_plan and in_force.has_plan}
+
+    cap_points = {}
+    for n, result in planned.items():
+        label = Text("{way}, for “{standard}”", "{way}, para «{standard}»")(way=NAMES["cap"], standard=result.label)
+        capped = with_cap(bases[n], label, pollutant, yearly_tonnes(result, pollutant, year))
+        cap_points[n] = replace(capped, start=result.run)
+    curve_points = _curve_points(in_force, list(planned.values()), pollutant, year)
+    searches = {n: _tax_search(in_force, result, untaxed[n], pollutant, year) for n, result in planned.items()}
+
+    waiting = [*cap_points.values(), *curve_points]
+    while True:
+        trials = {
+            (n, rate): with_tax(bases[n], pollutant, year, rate)
+            for n, search in searches.items()
+            for rate in search.next_rates()
+        }
+        if not trials and not waiting:
+            break
+        trial_results = sweep.plan([*waiting, *trials.values()])[len(waiting) :]
+        for (n, rate), result in zip(trials, trial_results, strict=True):
+            searches[n].trials[rate] = result
+        waiting = []
+
+    # A plan that happens to meet another point counts for it too. So a cap never costs more than its standard.
+    national = [in_force, *results, *sweep.plan([*cap_points.values(), *curve_points])]
+    in_force, *national = shared(national, at_least_as_strict, meets_limits)
+    caps = dict(zip(cap_points, national[len(results) :], strict=False))
+    return Plans(in_force, national[: len(results)], caps, searches, national[len(results) + len(caps) :])
+
+
+def _curve_points(reference: Result, standards: Sequence[Result], pollutant: str, year: int) -> list[Point]:
+    """Caps at shares of the reference's tonnes: two on the way to the strictest standard's, and one beyond them."""
+    if not standards or not (now_t := mean_tonnes(reference, pollutant, year).sum()):
+        return []
+    deepest_cut = 1 - min(mean_tonnes(standard, pollutant, year).sum() for standard in standards) / now_t
+    cuts = [thirds / 3 * deepest_cut for thirds in (1, 2, 4)] if deepest_cut > 0.05 else [0.25, 0.5, 0.75]
+    shares = sorted({round(max(1 - cut, 0.0), 2) for cut in cuts}, reverse=True)
+    label = Text("A cap at {share:pct0} of the tonnes", "Un tope al {share:pct0} de las toneladas")
+    tonnes = yearly_tonnes(reference, pollutant, year)
+    return [with_cap(reference.point, label(share=share), pollutant, share * tonnes) for share in shares]
+
+
+def _tax_search(reference: Result, standard: Result, untaxed: Result, pollutant: str, year: int) -> TaxSearch:
+    """It starts from what the standard costs for each tonne that it avoids."""
+    case = reference.point.case
+    target_t = mean_tonnes(standard, pollutant, year).sum()
+    discounted_years = sum(case.weight(period) for period in case.periods if period >= year)
+    avoided_t = (mean_tonnes(reference, pollutant, year).sum() - target_t) * discounted_years
+    cost_usd = reference.value - standard.value
+    guess = cost_usd / avoided_t if cost_usd > 0 and avoided_t > 0 else _USUAL_RATE_USD_T
+
+    def meets_target(result: Result) -> bool:
+        return mean_tonnes(result, pollutant, year).sum() <= target_t * (1 + _SAME_TONNES)
+
+    return TaxSearch(guess, meets_target, untaxed)

@@ -1,0 +1,228 @@
+"""What the study says of each level: which way is cheapest, and what the cost alone would hide."""
+
+from collections.abc import Iterator
+
+from smelterplan.inputs.case.pollutants import POLLUTANTS
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words
+from smelterplan.report import periods
+from smelterplan.report.decisions import changes
+from smelterplan.studies.instruments.dilution import dilutions
+from smelterplan.studies.instruments.outcomes import NAMES, Comparison, Outcome
+from smelterplan.studies.instruments.points import CAP_NAME
+from smelterplan.studies.sentences import about, ranged, without_plan
+
+NOTABLE = 0.02
+"""A smaller difference in tonnes, or in the damage of a tonne, goes unremarked."""
+
+_IN_SENTENCE = {"standard": Text("the standard", "la norma"), "cap": Text("the cap", "el tope"), "tax": Text("the tax", "el impuesto")}
+
+
+def answer(comparison: Comparison) -> Words:
+    """Which way is cheapest, and by how much. Then what each of the others costs."""
+    if not comparison.ways:
+        return without_plan(comparison.standard)
+    ways = comparison.ways
+    cheapest = comparison.cheapest
+    saving = ways[cheapest].gain_on(ways["standard"])
+    if cheapest == "standard":
+        first = Text(
+            "no cheaper way to the tonnes of “{standard}” was found than the standard itself, which costs {cost}.",
+            "no se halló una vía más barata para las toneladas de «{standard}» que la propia norma, que cuesta {cost}.",
+        )
+    elif saving.decided:
+        first = Text(
+            "the cheapest way to the tonnes of “{standard}” is {way}, which saves {saving} on the standard, and costs {cost}.",
+            "la vía más barata para las toneladas de «{standard}» es {way}, que ahorra {saving} frente a la norma, y cuesta {cost}.",
+        )
+    else:
+        first = Text(
+            "the cheapest way found to the tonnes of “{standard}” is {way}, which costs {cost}. Its saving on the standard, {saving}, is not proven.",
+            "la vía más barata hallada para las toneladas de «{standard}» es {way}, que cuesta {cost}. Su ahorro frente a la norma, {saving}, no está demostrado.",
+        )
+    parts: list[Words] = [
+        first(standard=comparison.label, way=_named(comparison, cheapest), saving=ranged(saving), cost=ranged(comparison.cost(cheapest)))
+    ]
+    for way in ways:
+        if way != cheapest:
+            cost = Text("With {way}, the cost is {cost}.", "Con {way}, el costo es {cost}.")
+            parts.append(cost(way=_named(comparison, way), cost=ranged(comparison.cost(way))))
+    if cheapest != "standard" and (other := "tax" if cheapest == "cap" else "cap") in ways:
+        if not ways[cheapest].gain_on(ways[other]).decided:
+            parts.append(Text("The proofs cannot tell the cap and the tax apart.", "Las cotas no permiten distinguir entre el tope y el impuesto."))
+    return joined(parts)
+
+
+def _named(comparison: Comparison, way: str) -> Words:
+    if way == "standard":
+        return _IN_SENTENCE[way]
+    if way == "cap":
+        return Text("a national cap", "un tope nacional")
+    assert comparison.search
+    if rate := comparison.search.least_rate:
+        return Text("a tax of {rate:usd_t}", "un impuesto de {rate:usd_t}")(rate=rate)
+    return Text("the market's plan with no new tax", "el plan del mercado sin un nuevo impuesto")
+
+
+def cautions(comparison: Comparison) -> list[Words]:
+    """What must be read with the answer. Each is a paragraph."""
+    if not comparison.ways:
+        return []
+    return [*_cuts_nothing(comparison), *_towards_people(comparison), *_tax(comparison), *_dilution(comparison)]
+
+
+def _cuts_nothing(comparison: Comparison) -> Iterator[Words]:
+    before = comparison.reference.tonnes
+    after = comparison.ways["standard"].tonnes
+    if after > before * (1 - NOTABLE):
+        yield Text(
+            "The standard hardly cuts emissions, if at all: they go from {before:t} to {after:t} a year.",
+            "La norma reduce poco o nada las emisiones: pasan de {before:t} a {after:t} al año.",
+        )(before=before, after=after)
+
+
+def _towards_people(comparison: Comparison) -> Iterator[Words]:
+    """A cheaper way has the same tonnes, but not in the same places."""
+    way = comparison.cheapest
+    standard = comparison.ways["standard"]
+    cheaper = comparison.ways[way]
+    rise_t = cheaper.by_smelter_t - standard.by_smelter_t
+    if way == "standard" or not (rises := rise_t[rise_t > NOTABLE * standard.tonnes]).size:
+        return
+    places = [
+        Text("{smelter} ({after:t} a year, against {before:t})", "{smelter} ({after:t} al año, frente a {before:t})")(
+            smelter=name, after=cheaper.by_smelter_t[name], before=standard.by_smelter_t[name]
+        )
+        for name in rises.sort_values(ascending=False).index
+    ]
+    if not _damage_differs_by_place(standard):
+        yield Text(
+            "Under {way}, more is emitted at {places} than under the standard. The case gives no damage that differs by place, so it cannot say whether more people are exposed.",
+            "Con {way} se emite más en {places} que con la norma. El caso no tiene un daño que difiera según el lugar, así que no puede decir si se expone a más personas.",
+        )(way=_IN_SENTENCE[way], places=places)
+    elif cheaper.damage_usd_t > standard.damage_usd_t * (1 + NOTABLE):
+        yield Text(
+            "The cheaper way moves emissions towards people. Under {way}, more is emitted at {places}, and the mean tonne does {after:usd_t} of damage, against {before:usd_t} under the standard.",
+            "La vía más barata acerca las emisiones a la población. Con {way} se emite más en {places}, y la tonelada media causa un daño de {after:usd_t}, frente a {before:usd_t} con la norma.",
+        )(way=_IN_SENTENCE[way], places=places, after=cheaper.damage_usd_t, before=standard.damage_usd_t)
+    else:
+        yield Text(
+            "Under {way}, more is emitted at {places} than under the standard. By the case's damages, the mean tonne does no more harm for that.",
+            "Con {way} se emite más en {places} que con la norma. Según los daños del caso, no por eso la tonelada media causa más daño.",
+        )(way=_IN_SENTENCE[way], places=places)
+
+
+def _damage_differs_by_place(outcome: Outcome) -> bool:
+    rates = outcome.case["emission_prices"]
+    rates = rates[rates.pollutant == outcome.pollutant].dropna(subset="damage_usd_t")
+    by_smelter = {tuple(zip(rows.from_year, rows.damage_usd_t, strict=True)) for _, rows in rates.groupby("smelter")}
+    some_have_none = 0 < rates.smelter.nunique() < len(outcome.case["smelters"])
+    return len(by_smelter) > 1 or some_have_none
+
+
+def _tax(comparison: Comparison) -> Iterator[Words]:
+    search = comparison.search
+    assert search
+    target_t = comparison.ways["standard"].tonnes
+    if "tax" not in comparison.ways:
+        yield Text(
+            "No tax was found that reaches the standard's tonnes. The highest that was planned is {rate:usd_t}.",
+            "No se halló un impuesto que alcance las toneladas de la norma. El más alto que se planificó es {rate:usd_t}.",
+        )(rate=search.too_low_rate)
+    elif (tonnes := comparison.ways["tax"].tonnes) < target_t * (1 - NOTABLE) and search.least_rate:
+        yield Text(
+            "The tax overshoots, because closures and projects come in lumps. It cuts emissions to {tonnes:t} a year, where the standard leaves {target:t}. So its cost is that of a deeper cut.",
+            "El impuesto se pasa de la meta, porque los cierres y los proyectos son indivisibles. Reduce las emisiones a {tonnes:t} al año, cuando la norma deja {target:t}. Su costo es, entonces, el de una reducción mayor.",
+        )(tonnes=tonnes, target=target_t)
+
+
+def _dilution(comparison: Comparison) -> Iterator[Words]:
+    standard = comparison.ways["standard"]
+    for found in dilutions(standard.result, standard.pollutant):
+        yield Text(
+            "The standard is met by dilution at {smelter}. From {year}, {furnace} runs on though it can capture only {capture:pct}, and the cleaner {others} lifts the smelter's mean.",
+            "En {smelter} la norma se cumple por dilución. Desde {year}, {furnace} sigue operando aunque solo puede captar {capture:pct}, y {others}, con mayor captura, sube el promedio de la fundición.",
+        )(
+            smelter=found.smelter,
+            year=periods.named(standard.case, found.year),
+            furnace=found.furnace,
+            capture=found.best_capture,
+            others=found.cleaner_furnaces,
+        )
+
+
+def details(comparison: Comparison, has_damage: bool) -> Iterator[Words]:
+    if not comparison.ways:
+        return
+    for way, outcome in comparison.ways.items():
+        if change := changes(comparison.reference.result.decisions, outcome.result.decisions):
+            yield Text("{way}: the plan {change}.", "{way}: el plan {change}.")(way=NAMES[way], change=change)
+        else:
+            yield Text("{way}: the plan builds and closes the same as under the limits in force.", "{way}: el plan construye y cierra lo mismo que con los límites vigentes.")(way=NAMES[way])
+    if has_damage:
+        yield _net_gains(comparison)
+    yield from _permits(comparison)
+    yield from _how_the_tax_was_found(comparison)
+    yield from _other_pollutants(comparison)
+
+
+def _net_gains(comparison: Comparison) -> Words:
+    net = {way: comparison.damage_avoided(way) - comparison.cost(way).change for way in comparison.ways}
+    best = max(net, key=lambda way: net[way])
+    if net[best] > 0:
+        words = Text(
+            "Counting the damage avoided, the country gains most with {way}: {net}.",
+            "Si se cuenta el daño evitado, el país gana más con {way}: {net}.",
+        )
+    else:
+        words = Text(
+            "Counting the damage avoided, none of them pays. The country loses least with {way}: {net}.",
+            "Si se cuenta el daño evitado, ninguna vía conviene. El país pierde menos con {way}: {net}.",
+        )
+    return words(way=_IN_SENTENCE[best], net=about(abs(net[best])))
+
+
+def _permits(comparison: Comparison) -> Iterator[Words]:
+    if "cap" not in comparison.ways:
+        return
+    prices = comparison.ways["cap"].result.run.plan["shadow_prices"]
+    binding = prices.value_usd[(prices.kind == "shared_limit") & (prices["name"] == CAP_NAME) & (prices.value_usd > 0)]
+    if len(binding):
+        yield Text(
+            "A permit is worth from {low:usd_t} to {high:usd_t} in the years in which the cap binds, with its plan's projects and closures held. Permits are taken to be given free, so the smelters pay only for abating.",
+            "Un permiso vale de {low:usd_t} a {high:usd_t} en los años en que el tope es activo, con los proyectos y cierres de su plan fijos. Se supone que los permisos se entregan gratis, así que las fundiciones solo pagan por reducir.",
+        )(low=binding.min(), high=binding.max())
+
+
+def _how_the_tax_was_found(comparison: Comparison) -> Iterator[Words]:
+    search = comparison.search
+    if not search or "tax" not in comparison.ways:
+        return
+    if search.least_rate and search.too_low_rate:
+        yield Text(
+            "A tax of {rate:usd_t} reaches the standard's tonnes, and one of {lower:usd_t} does not.",
+            "Un impuesto de {rate:usd_t} alcanza las toneladas de la norma, y uno de {lower:usd_t} no.",
+        )(rate=search.least_rate, lower=search.too_low_rate)
+    reference = comparison.reference
+    untaxed_loss = reference.value - search.untaxed.run.summary["national_value_usd"]
+    if search.least_rate and untaxed_loss > reference.result.point.options.gap * reference.result.scale:
+        yield Text(
+            "Even with no new tax, the market's plan is worth {loss} less to the country than its best plan. The tax's cost is counted from the best plan, as the others are.",
+            "Aun sin un nuevo impuesto, el plan del mercado vale para el país {loss} menos que su mejor plan. El costo del impuesto se cuenta desde el mejor plan, como los demás.",
+        )(loss=about(untaxed_loss))
+
+
+def _other_pollutants(comparison: Comparison) -> Iterator[Words]:
+    standard = comparison.ways["standard"]
+    before, after = (outcome.result.point.case["emission_limits"] for outcome in (comparison.reference, standard))
+    figures = ["smelter", "from_year", "max_t", "min_capture"]
+
+    def is_changed(name: str) -> bool:
+        old, new = (rows.loc[rows.pollutant == name, figures].reset_index(drop=True) for rows in (before, after))
+        return not old.equals(new)
+
+    if others := [p.in_sentence for name, p in POLLUTANTS.items() if name != standard.pollutant and is_changed(name)]:
+        yield Text(
+            "The standard also changes the limits on {others}. Those stay under the cap and the tax, and are part of every cost.",
+            "La norma cambia también los límites de {others}. Esos se mantienen con el tope y con el impuesto, y son parte de cada costo.",
+        )(others=others)
