@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from smelterplan.language import terms
 from smelterplan.language.text import Text, Words
 from smelterplan.records import GAP_FLOOR_USD
-from smelterplan.report import facts
+from smelterplan.report import facts, shared_limits
 from smelterplan.runs.folder import Run
 
 _MUSD = Text("{usd:musd}")
@@ -57,11 +57,12 @@ def _value(run: Run) -> Card:
 def _limits(run: Run) -> Card:
     title = Text("Emission limits", "Límites de emisión")
     limits = facts.limits(run)
+    shared = shared_limits.totals(run)
     working = facts.working_smelters(run)
     if not working:
         line = Text("No smelter runs in any year.", "Ninguna fundición opera en ningún año.")
         return Card("limits", title, Text("No emissions", "Sin emisiones"), [line])
-    if limits.empty:
+    if limits.empty and shared.empty:
         line = Text(
             "The case sets no limit on a running smelter.", "El caso no limita a ninguna fundición en operación."
         )
@@ -69,15 +70,16 @@ def _limits(run: Run) -> Card:
     if limits.over.any():
         line = Text("Exceeded at {names}.", "Se exceden en {names}.")(names=sorted(set(limits.smelter[limits.over])))
         return Card("limits", title, Text("Not met", "No se cumplen"), [line], caution=True)
-    lines = [Text("Yearly limits in force: {n:0}.", "Límites anuales vigentes: {n:0}.")(n=len(limits))]
-    if reached := limits.binds.sum():
+    lines = [Text("Yearly limits in force: {n:0}.", "Límites anuales vigentes: {n:0}.")(n=len(limits) + len(shared))]
+    if reached := limits.binds.sum() + shared.binds.sum():
         lines.append(Text("Reached with no margin: {n:0}.", "Alcanzados sin holgura: {n:0}.")(n=reached))
     else:
         nearest = Text(
             "No emission passes {share:pct0} of its limit.", "Ninguna emisión supera el {share:pct0} de su límite."
         )
-        lines.append(nearest(share=math.ceil(100 * (limits.emission_t / limits.limit_t).max()) / 100))
-    if unlimited := sorted(set(working) - set(limits.smelter)):
+        shares = [*(limits.emission_t / limits.limit_t), *(shared.use / shared.maximum)]
+        lines.append(nearest(share=math.ceil(100 * max(shares)) / 100))
+    if unlimited := sorted(set(working) - set(limits.smelter) - set(shared_limits.parts(run).smelter)):
         lines.append(Text("No limit is set for {names}.", "No hay límites para {names}.")(names=unlimited))
     return Card("limits", title, Text("All met", "Se cumplen todos"), lines, caution=bool(unlimited))
 

@@ -13,7 +13,7 @@ from smelterplan.language.terms import (
     year_spans,
 )
 from smelterplan.language.text import Text, Words
-from smelterplan.report import periods
+from smelterplan.report import periods, shared_limits
 from smelterplan.report.alternatives import NO_EQUILIBRIUM, ONLY_A, alternatives_table, plan_name
 from smelterplan.report.close_calls import close_call_lines, marked
 from smelterplan.report.country import country_lines, horizon_lines
@@ -35,6 +35,7 @@ def digest(run: Run) -> Document:
     if run.is_national:
         title = Text("National plan for {name}, {years}", "Plan nacional para {name}, {years}")
     view = plan_name(0) if run.alternatives else ""
+    shared = shared_limits.summary_table(run)
     return Document(
         title(name=settings.name, years=periods.horizon(run.case)),
         [*_verdict(run), *_close_calls(run), *country_lines(run), *horizon_lines(run), *_caveats(run), _files(run)],
@@ -42,6 +43,7 @@ def digest(run: Run) -> Document:
             Section(Text("Investments", "Inversiones"), _investments(run), view),
             Section(Text("Closures", "Cierres"), _closures(run), view),
             Section(_EMISSIONS, _emissions(run), view),
+            *([Section(shared_limits.TITLE, [shared], view)] if shared else []),
             Section(Text("Acid price at the smelter", "Precio del ácido en la fundición"), _prices(run), view),
         ],
         answer=alternatives_table(run) if run.alternatives else None,

@@ -11,7 +11,7 @@ from smelterplan.report import periods
 from smelterplan.runs.folder import Run
 
 # Relative tolerances for an emission to count as at its limit, and as over it. The audit allows 1e-6 above the limit.
-_AT_LIMIT = 1e-3
+AT_LIMIT = 1e-3
 _OVER_LIMIT = 1e-5
 
 
@@ -66,7 +66,7 @@ def limits(run: Run) -> pd.DataFrame:
     table = table.merge(values[[*keys, "value_usd"]], how="left", on=keys)
     return table.assign(
         over=table.emission_t > table.limit_t * (1 + _OVER_LIMIT) + _OVER_LIMIT,
-        binds=table.emission_t >= table.limit_t * (1 - _AT_LIMIT),
+        binds=table.emission_t >= table.limit_t * (1 - AT_LIMIT),
     )
 
 

@@ -15,6 +15,7 @@ from smelterplan.report.chapters import (
     money,
     provenance,
     regressions,
+    shared_limits,
 )
 from smelterplan.report.close_calls import close_call_lines
 from smelterplan.report.headline import basis, circumstances, headline
@@ -27,14 +28,17 @@ from smelterplan.system.files import changed_files, write_whole
 
 PAGE, WORKBOOK = "report.html", "plan.xlsx"
 
+# Each gives None where it has nothing to say of a run.
 _CHAPTERS = (
     investments.chapter,
     emissions.chapter,
+    shared_limits.chapter,
     concentrate.chapter,
     gas.chapter,
     acid.balance_chapter,
     acid.price_chapter,
     money.chapter,
+    country.chapter,
     regressions.chapter,
     iterations.chapter,
     provenance.chapter,
@@ -61,9 +65,7 @@ def write_report(run: Run, lang: str = "en") -> None:
 
 def _page(run: Run, lang: str) -> str:
     if run.has_plan:
-        chapters = [chapter(run, lang) for chapter in _CHAPTERS]
-        if run.summary.get("national_value_usd") is not None:
-            chapters.insert(_CHAPTERS.index(money.chapter) + 1, country.chapter(run, lang))
+        chapters = [chapter for make in _CHAPTERS if (chapter := make(run, lang))]
     else:
         why = Chapter(Text("Why", "Causas"), [Bullets([as_written(cause) for cause in run.causes])])
         chapters = [why, provenance.chapter(run, lang)]

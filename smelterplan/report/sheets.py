@@ -37,6 +37,7 @@ _KINDS = {
     "concentrate": Text("Concentrate", "Concentrado"),
     "site": Text("Site limit", "Límite del sitio"),
     "budget": Text("Budget", "Presupuesto"),
+    "shared_limit": Text("Shared limit", "Límite compartido"),
 }
 # A limit's shadow price is named by its pollutant's code. The codes that are English words are translated.
 _POLLUTANT_CODES = {
@@ -58,6 +59,8 @@ SHEETS = {
     "money": Text("Money", "Flujo de caja"),
     "iterations": Text("Iterations", "Iteraciones"),
     "national_lines": terms.NATIONAL_VALUE,
+    "shared_limits": Text("Shared limits", "Límites compartidos"),
+    "limit_use": Text("Use of shared limits", "Uso de límites compartidos"),
     "acid_worth": Text("Worth of acid", "Valor del ácido"),
 }
 
@@ -89,7 +92,11 @@ FIELDS = {
     "running": Field(Text("Running", "En operación")),
     "size": Field(Text("Size", "Tamaño"), WHOLE),
     "size_unit": Field(Text("Size's unit", "Unidad del tamaño"), codes=terms.SIZE_UNITS),
-    "per": Field(Text("Per", "Por")),
+    "per": Field(Text("Per", "Por"), codes={"unit": Text("unit of the limit", "unidad del límite")}),
+    "limit": Field(Text("Limit", "Límite")),
+    "weight": Field(Text("Weight", "Ponderación")),
+    "use": Field(Text("Weighted emission", "Emisión ponderada")),
+    "maximum": Field(Text("Maximum", "Máximo")),
     "share": Field(Text("Share of the stage's gas", "Fracción del gas de la etapa"), PERCENT),
     "capex_usd": _amount(Text("Cost", "Costo"), "US$"),
     "usd": _amount(Text("Amount", "Monto"), "US$"),

@@ -15,7 +15,7 @@ from smelterplan.language.phrases import joined
 from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.records import NATIONAL_TABLES
-from smelterplan.report import periods
+from smelterplan.report import periods, shared_limits
 from smelterplan.report.chapters import provenance
 from smelterplan.report.close_calls import close_call_lines
 from smelterplan.report.country import COUNTRYS_BEST, national_run
@@ -79,6 +79,17 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
             ["project", "smelter", "unit", "kind", "size", "size_unit", "paid_year", "service_year", "capex_usd"]
         ],
         "iterations": records[figures],
+        **_shared_limit_tables(run),
+    }
+
+
+def _shared_limit_tables(run: Run) -> dict[str, pd.DataFrame]:
+    parts = shared_limits.parts(run)
+    if parts.empty:
+        return {}
+    return {
+        "shared_limits": shared_limits.totals(run)[["limit", "pollutant", "year", "use", "maximum", "value_usd"]],
+        "limit_use": parts[["limit", "year", "smelter", "emission_t", "weight", "use"]],
     }
 
 

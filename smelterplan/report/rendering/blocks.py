@@ -50,6 +50,8 @@ class Series:
     high: Sequence[float | None] = ()
     marks: Sequence[Words | None] = ()
     """For `Lines` only: what happens at each point. It is numbered in the chart and explained below it."""
+    joined: bool = True
+    """For `Lines` only: whether a line joins the points."""
 
 
 @dataclass(frozen=True)

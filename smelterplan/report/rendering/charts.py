@@ -1,6 +1,7 @@
 """A document's charts: curves and bars."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -87,7 +88,10 @@ def _lines(chart: Lines, lang: str, width: int) -> str:
         if long_run:
             # No line leads to the long run, which is a point of its own.
             x, y = np.r_[x[:-1], np.nan, places[-1]], np.r_[y[:-1], np.nan, y[-1]]
-        axes.plot(x, y, color=_colour(index), marker=_marker(index), markersize=size, clip_on=False)
+        # A point that stands alone is large and hollow, so that it shows where it falls on a line's own point.
+        alone: dict[str, Any] = {"linestyle": "none", "markersize": 11, "markerfacecolor": "none", "markeredgewidth": 2}
+        look = {"markersize": size} if series.joined else alone
+        axes.plot(x, y, color=_colour(index), marker=_marker(index), clip_on=False, **look)
         if len(series.low) and len(series.high):
             ends = np.array([_floats(series.low), _floats(series.high)])
             axes.plot(np.array([x, x]), ends, color=INK, linewidth=1, marker="_", clip_on=False, zorder=1.9)

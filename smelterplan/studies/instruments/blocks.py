@@ -16,7 +16,9 @@ _EMISSIONS = with_unit(Text("Emissions", "Emisiones"), terms.SIZE_UNITS["furnace
 
 
 def answer_table(findings: Sequence[Finding], has_damage: bool) -> Table:
-    table = blocks.answer_table(Text("The cost of each way", "El costo de cada vía"), findings, national=True, style="m")
+    table = blocks.answer_table(
+        Text("The cost of each way", "El costo de cada vía"), findings, national=True, style="m"
+    )
     columns = {"emissions_t": Column(_EMISSIONS, "0")}
     if has_damage:
         columns["benefit_usd"] = Column(Text("Benefit: damage avoided", "Beneficio: daño evitado"), "m")
@@ -70,12 +72,15 @@ def abatement_curve(curve: Sequence[Outcome], comparisons: Sequence[Comparison],
         "is. A cost is the national value lost against the limits in force, before any damage. The curve joins the "
         "cheapest plans found, under national caps and under the taxes tried. Between two of them it is only a guide, "
         "since closures and projects come in lumps. A cap holds in each year, and a tax only over the years together, "
-        "so a tax can cost less. Concentrate that is exported instead is smelted abroad, and its emissions are not counted.",
+        "so a tax can cost less. Concentrate that is exported instead is smelted abroad, and its emissions are not "
+        "counted.",
         "Las emisiones son las de todas las fundiciones desde {year}, como media anual en que los años se descuentan "
         "igual que el dinero. Un costo es el valor nacional perdido frente a los límites vigentes, antes de todo daño. "
         "La curva une los planes más baratos hallados, con topes nacionales y con los impuestos probados. Entre dos de "
-        "ellos es solo una guía, pues los cierres y los proyectos son indivisibles. Un tope rige cada año, y un impuesto "
-        "solo en el conjunto de los años, así que un impuesto puede costar menos. El concentrado que pasa a exportarse se "
+        "ellos es solo una guía, pues los cierres y los proyectos son indivisibles. Un tope rige cada año, y un "
+        "impuesto "
+        "solo en el conjunto de los años, así que un impuesto puede costar menos. El concentrado que pasa a "
+        "exportarse se "
         "funde fuera, y sus emisiones no se cuentan.",
     )(year=reference.first_year)
     parts: list[Block] = [

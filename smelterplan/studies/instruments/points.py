@@ -62,7 +62,9 @@ def without_standard(reference: Point, standard: Point, pollutant: str) -> Point
 def yearly_tonnes(result: Result, pollutant: str, first_year: int) -> pd.Series:
     """What all smelters emit in each period from a year on."""
     emissions = result.run.plan["emissions"]
-    return emissions[(emissions.pollutant == pollutant) & (emissions.year >= first_year)].groupby("year").emission_t.sum()
+    return (
+        emissions[(emissions.pollutant == pollutant) & (emissions.year >= first_year)].groupby("year").emission_t.sum()
+    )
 
 
 def with_cap(point: Point, label: Words, pollutant: str, tonnes: pd.Series) -> Point:

@@ -15,7 +15,11 @@ from smelterplan.studies.sentences import about, ranged, without_plan
 NOTABLE = 0.02
 """A smaller difference in tonnes, or in the damage of a tonne, goes unremarked."""
 
-_IN_SENTENCE = {"standard": Text("the standard", "la norma"), "cap": Text("the cap", "el tope"), "tax": Text("the tax", "el impuesto")}
+_IN_SENTENCE = {
+    "standard": Text("the standard", "la norma"),
+    "cap": Text("the cap", "el tope"),
+    "tax": Text("the tax", "el impuesto"),
+}
 
 
 def answer(comparison: Comparison) -> Words:
@@ -32,16 +36,25 @@ def answer(comparison: Comparison) -> Words:
         )
     elif saving.decided:
         first = Text(
-            "the cheapest way to the tonnes of “{standard}” is {way}, which saves {saving} on the standard, and costs {cost}.",
-            "la vía más barata para las toneladas de «{standard}» es {way}, que ahorra {saving} frente a la norma, y cuesta {cost}.",
+            "the cheapest way to the tonnes of “{standard}” is {way}, which saves {saving} on the standard, and costs "
+            "{cost}.",
+            "la vía más barata para las toneladas de «{standard}» es {way}, que ahorra {saving} frente a la norma, y "
+            "cuesta {cost}.",
         )
     else:
         first = Text(
-            "the cheapest way found to the tonnes of “{standard}” is {way}, which costs {cost}. Its saving on the standard, {saving}, is not proven.",
-            "la vía más barata hallada para las toneladas de «{standard}» es {way}, que cuesta {cost}. Su ahorro frente a la norma, {saving}, no está demostrado.",
+            "the cheapest way found to the tonnes of “{standard}” is {way}, which costs {cost}. Its saving on the "
+            "standard, {saving}, is not proven.",
+            "la vía más barata hallada para las toneladas de «{standard}» es {way}, que cuesta {cost}. Su ahorro "
+            "frente a la norma, {saving}, no está demostrado.",
         )
     parts: list[Words] = [
-        first(standard=comparison.label, way=_named(comparison, cheapest), saving=ranged(saving), cost=ranged(comparison.cost(cheapest)))
+        first(
+            standard=comparison.label,
+            way=_named(comparison, cheapest),
+            saving=ranged(saving),
+            cost=ranged(comparison.cost(cheapest)),
+        )
     ]
     for way in ways:
         if way != cheapest:
@@ -49,7 +62,12 @@ def answer(comparison: Comparison) -> Words:
             parts.append(cost(way=_named(comparison, way), cost=ranged(comparison.cost(way))))
     if cheapest != "standard" and (other := "tax" if cheapest == "cap" else "cap") in ways:
         if not ways[cheapest].gain_on(ways[other]).decided:
-            parts.append(Text("The proofs cannot tell the cap and the tax apart.", "Las cotas no permiten distinguir entre el tope y el impuesto."))
+            parts.append(
+                Text(
+                    "The proofs cannot tell the cap and the tax apart.",
+                    "Las cotas no permiten distinguir entre el tope y el impuesto.",
+                )
+            )
     return joined(parts)
 
 
@@ -97,18 +115,24 @@ def _towards_people(comparison: Comparison) -> Iterator[Words]:
     ]
     if not _damage_differs_by_place(standard):
         yield Text(
-            "Under {way}, more is emitted at {places} than under the standard. The case gives no damage that differs by place, so it cannot say whether more people are exposed.",
-            "Con {way} se emite más en {places} que con la norma. El caso no tiene un daño que difiera según el lugar, así que no puede decir si se expone a más personas.",
+            "Under {way}, more is emitted at {places} than under the standard. The case gives no damage that differs "
+            "by place, so it cannot say whether more people are exposed.",
+            "Con {way} se emite más en {places} que con la norma. El caso no tiene un daño que difiera según el "
+            "lugar, así que no puede decir si se expone a más personas.",
         )(way=_IN_SENTENCE[way], places=places)
     elif cheaper.damage_usd_t > standard.damage_usd_t * (1 + NOTABLE):
         yield Text(
-            "The cheaper way moves emissions towards people. Under {way}, more is emitted at {places}, and the mean tonne does {after:usd_t} of damage, against {before:usd_t} under the standard.",
-            "La vía más barata acerca las emisiones a la población. Con {way} se emite más en {places}, y la tonelada media causa un daño de {after:usd_t}, frente a {before:usd_t} con la norma.",
+            "The cheaper way moves emissions towards people. Under {way}, more is emitted at {places}, and the mean "
+            "tonne does {after:usd_t} of damage, against {before:usd_t} under the standard.",
+            "La vía más barata acerca las emisiones a la población. Con {way} se emite más en {places}, y la tonelada "
+            "media causa un daño de {after:usd_t}, frente a {before:usd_t} con la norma.",
         )(way=_IN_SENTENCE[way], places=places, after=cheaper.damage_usd_t, before=standard.damage_usd_t)
     else:
         yield Text(
-            "Under {way}, more is emitted at {places} than under the standard. By the case's damages, the mean tonne does no more harm for that.",
-            "Con {way} se emite más en {places} que con la norma. Según los daños del caso, no por eso la tonelada media causa más daño.",
+            "Under {way}, more is emitted at {places} than under the standard. By the case's damages, the mean tonne "
+            "does no more harm for that.",
+            "Con {way} se emite más en {places} que con la norma. Según los daños del caso, no por eso la tonelada "
+            "media causa más daño.",
         )(way=_IN_SENTENCE[way], places=places)
 
 
@@ -127,12 +151,16 @@ def _tax(comparison: Comparison) -> Iterator[Words]:
     if "tax" not in comparison.ways:
         yield Text(
             "No tax was found that reaches the standard's tonnes. The highest that was planned is {rate:usd_t}.",
-            "No se halló un impuesto que alcance las toneladas de la norma. El más alto que se planificó es {rate:usd_t}.",
+            "No se halló un impuesto que alcance las toneladas de la norma. El más alto que se planificó es "
+            "{rate:usd_t}.",
         )(rate=search.too_low_rate)
     elif (tonnes := comparison.ways["tax"].tonnes) < target_t * (1 - NOTABLE) and search.least_rate:
         yield Text(
-            "The tax overshoots, because closures and projects come in lumps. It cuts emissions to {tonnes:t} a year, where the standard leaves {target:t}. So its cost is that of a deeper cut.",
-            "El impuesto se pasa de la meta, porque los cierres y los proyectos son indivisibles. Reduce las emisiones a {tonnes:t} al año, cuando la norma deja {target:t}. Su costo es, entonces, el de una reducción mayor.",
+            "The tax overshoots, because closures and projects come in lumps. It cuts emissions to {tonnes:t} a year, "
+            "where the standard leaves {target:t}. So its cost is that of a deeper cut.",
+            "El impuesto se pasa de la meta, porque los cierres y los proyectos son indivisibles. Reduce las "
+            "emisiones a {tonnes:t} al año, cuando la norma deja {target:t}. Su costo es, entonces, el de una "
+            "reducción mayor.",
         )(tonnes=tonnes, target=target_t)
 
 
@@ -140,8 +168,10 @@ def _dilution(comparison: Comparison) -> Iterator[Words]:
     standard = comparison.ways["standard"]
     for found in dilutions(standard.result, standard.pollutant):
         yield Text(
-            "The standard is met by dilution at {smelter}. From {year}, {furnace} runs on though it can capture only {capture:pct}, and the cleaner {others} lifts the smelter's mean.",
-            "En {smelter} la norma se cumple por dilución. Desde {year}, {furnace} sigue operando aunque solo puede captar {capture:pct}, y {others}, con mayor captura, sube el promedio de la fundición.",
+            "The standard is met by dilution at {smelter}. From {year}, {furnace} runs on though it can capture only "
+            "{capture:pct}, and the cleaner {others} lifts the smelter's mean.",
+            "En {smelter} la norma se cumple por dilución. Desde {year}, {furnace} sigue operando aunque solo puede "
+            "captar {capture:pct}, y {others}, con mayor captura, sube el promedio de la fundición.",
         )(
             smelter=found.smelter,
             year=periods.named(standard.case, found.year),
@@ -158,7 +188,10 @@ def details(comparison: Comparison, has_damage: bool) -> Iterator[Words]:
         if change := changes(comparison.reference.result.decisions, outcome.result.decisions):
             yield Text("{way}: the plan {change}.", "{way}: el plan {change}.")(way=NAMES[way], change=change)
         else:
-            yield Text("{way}: the plan builds and closes the same as under the limits in force.", "{way}: el plan construye y cierra lo mismo que con los límites vigentes.")(way=NAMES[way])
+            yield Text(
+                "{way}: the plan builds and closes the same as under the limits in force.",
+                "{way}: el plan construye y cierra lo mismo que con los límites vigentes.",
+            )(way=NAMES[way])
     if has_damage:
         yield _net_gains(comparison)
     yield from _permits(comparison)
@@ -189,8 +222,11 @@ def _permits(comparison: Comparison) -> Iterator[Words]:
     binding = prices.value_usd[(prices.kind == "shared_limit") & (prices["name"] == CAP_NAME) & (prices.value_usd > 0)]
     if len(binding):
         yield Text(
-            "A permit is worth from {low:usd_t} to {high:usd_t} in the years in which the cap binds, with its plan's projects and closures held. Permits are taken to be given free, so the smelters pay only for abating.",
-            "Un permiso vale de {low:usd_t} a {high:usd_t} en los años en que el tope es activo, con los proyectos y cierres de su plan fijos. Se supone que los permisos se entregan gratis, así que las fundiciones solo pagan por reducir.",
+            "A permit is worth from {low:usd_t} to {high:usd_t} in the years in which the cap binds, with its plan's "
+            "projects and closures held. Permits are taken to be given free, so the smelters pay only for abating.",
+            "Un permiso vale de {low:usd_t} a {high:usd_t} en los años en que el tope es activo, con los proyectos y "
+            "cierres de su plan fijos. Se supone que los permisos se entregan gratis, así que las fundiciones solo "
+            "pagan por reducir.",
         )(low=binding.min(), high=binding.max())
 
 
@@ -207,8 +243,10 @@ def _how_the_tax_was_found(comparison: Comparison) -> Iterator[Words]:
     untaxed_loss = reference.value - search.untaxed.run.summary["national_value_usd"]
     if search.least_rate and untaxed_loss > reference.result.point.options.gap * reference.result.scale:
         yield Text(
-            "Even with no new tax, the market's plan is worth {loss} less to the country than its best plan. The tax's cost is counted from the best plan, as the others are.",
-            "Aun sin un nuevo impuesto, el plan del mercado vale para el país {loss} menos que su mejor plan. El costo del impuesto se cuenta desde el mejor plan, como los demás.",
+            "Even with no new tax, the market's plan is worth {loss} less to the country than its best plan. The "
+            "tax's cost is counted from the best plan, as the others are.",
+            "Aun sin un nuevo impuesto, el plan del mercado vale para el país {loss} menos que su mejor plan. El "
+            "costo del impuesto se cuenta desde el mejor plan, como los demás.",
         )(loss=about(untaxed_loss))
 
 
@@ -223,6 +261,8 @@ def _other_pollutants(comparison: Comparison) -> Iterator[Words]:
 
     if others := [p.in_sentence for name, p in POLLUTANTS.items() if name != standard.pollutant and is_changed(name)]:
         yield Text(
-            "The standard also changes the limits on {others}. Those stay under the cap and the tax, and are part of every cost.",
-            "La norma cambia también los límites de {others}. Esos se mantienen con el tope y con el impuesto, y son parte de cada costo.",
+            "The standard also changes the limits on {others}. Those stay under the cap and the tax, and are part of "
+            "every cost.",
+            "La norma cambia también los límites de {others}. Esos se mantienen con el tope y con el impuesto, y son "
+            "parte de cada costo.",
         )(others=others)
