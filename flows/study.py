@@ -53,10 +53,9 @@ def _submit_and_gather(paths: Sequence[Path], address: str) -> None:
         futures: dict[Path, Any] = {path: tasks.plan_packed_point.submit(path.name, archives[path]) for path in paths}
     except (OSError, ValueError) as error:
         raise UsageError(
-            Text(
-                "No Dask scheduler answers at {address} ({error}). Check the address.",
-                "Ningún planificador de Dask responde en {address} ({error}). Revise la dirección.",
-            )(address=address, error=str(error))
+            Text("No Dask scheduler answers at {address} ({error}). Check the address.")(
+                address=address, error=str(error)
+            )
         ) from None
     try:
         while futures:

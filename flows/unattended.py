@@ -6,8 +6,8 @@ from pathlib import Path
 from prefect import flow
 
 from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveError, UsageError
-from smelterplan.language.messages import chosen_language, user_language
 from smelterplan.language.phrases import joined
+from smelterplan.language.setting import chosen_language, user_language
 from smelterplan.language.text import Text, show
 from smelterplan.pipeline.refresh.inbox import SETTLE_SECONDS
 from smelterplan.pipeline.refresh.loading import replanning_turn, replans_owed, settle_replan
@@ -51,12 +51,7 @@ def refresh(
             print(show(line, user_language()), file=sys.stderr)
         runs = [_replan(home, name) for name in replans_owed(home)]
     if intake.rejected:
-        raise UsageError(
-            Text(
-                "Some files were set aside, with their faults, in {path}.",
-                "Algunos archivos se apartaron, con sus errores, en {path}.",
-            )(path=home / "inbox")
-        )
+        raise UsageError(Text("Some files were set aside, with their faults, in {path}.")(path=home / "inbox"))
     return runs
 
 
@@ -87,12 +82,8 @@ def audit(workspace: Path | None = None, run: Path | None = None, newest: int = 
     else:
         paths = [run]
     findings = [finding for path in paths for finding in tasks.audit_run(path)]
-    counts = Text("Runs: {runs}. Findings: {findings}.", "Corridas: {runs}. Hallazgos: {findings}.")(
-        runs=len(paths), findings=len(findings)
-    )
-    publish_text(
-        "audit", Text("The audit of stored runs", "La auditoría de las corridas guardadas"), [counts, *findings[:200]]
-    )
+    counts = Text("Runs: {runs}. Findings: {findings}.")(runs=len(paths), findings=len(findings))
+    publish_text("audit", Text("The audit of stored runs"), [counts, *findings[:200]])
     if findings:
-        raise AuditError(joined([Text("The audit fails:", "La auditoría no se aprueba:"), *findings[:20]], "\n"))
+        raise AuditError(joined([Text("The audit fails:"), *findings[:20]], "\n"))
     return len(paths)

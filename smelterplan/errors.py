@@ -47,10 +47,10 @@ class Fault:
     def message(self) -> Text:
         place = [self.file] if self.file else []
         if self.row:
-            place.append(Text("row {row}", "fila {row}")(row=self.row))
+            place.append(Text("row {row}")(row=self.row))
         if self.column:
-            place.append(Text("column {column}", "columna {column}")(column=self.column))
-        told = Text("{place}: {problem}. Fix: {fix}.", "{place}: {problem}. Solución: {fix}.")
+            place.append(Text("column {column}")(column=self.column))
+        told = Text("{place}: {problem}. Fix: {fix}.")
         return told(place=joined(place, ", "), problem=self.problem, fix=self.fix)
 
     def __str__(self) -> str:
@@ -69,8 +69,8 @@ class InputError(SmelterplanError):
     @property
     def heading(self) -> Text:
         if len(self.faults) == 1:
-            return Text("1 fault in the input:", "1 error en los datos:")
-        return Text("{count} faults in the input:", "{count} errores en los datos:")(count=len(self.faults))
+            return Text("1 fault in the input:")
+        return Text("{count} faults in the input:")(count=len(self.faults))
 
     @property
     def message(self) -> Text:
@@ -82,10 +82,7 @@ class HeldError(InputError):
 
     @property
     def heading(self) -> Text:
-        return Text(
-            "The refresh is held, and the vintage in force stays:",
-            "La actualización queda retenida, y sigue vigente la versión anterior:",
-        )
+        return Text("The refresh is held, and the vintage in force stays:")
 
 
 class UsageError(SmelterplanError):
@@ -98,10 +95,7 @@ class InfeasibleError(SmelterplanError):
     """No plan meets the case's limits. `causes` name the limits, and the least change that would do."""
 
     exit_code = 3
-    heading = Text(
-        "No plan meets every limit. The least change that would do:",
-        "Ningún plan cumple todos los límites. El menor cambio que bastaría:",
-    )
+    heading = Text("No plan meets every limit. The least change that would do:")
 
     def __init__(self, causes: Iterable[Words]) -> None:
         self.causes = tuple(causes)
@@ -122,8 +116,5 @@ class AuditError(SmelterplanError):
 
 def check_language(lang: str) -> None:
     if lang not in LOCALES:
-        told = Text(
-            "There is no report in the language {lang}. Choose one of: {known}.",
-            "No hay informe en el idioma {lang}. Elija uno de estos: {known}.",
-        )
+        told = Text("There is no report in the language {lang}. Choose one of: {known}.")
         raise UsageError(told(lang=repr(lang), known=", ".join(LOCALES)))

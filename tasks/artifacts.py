@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from prefect.artifacts import create_markdown_artifact
 
 from smelterplan.errors import Fault
-from smelterplan.language.messages import user_language
+from smelterplan.language.setting import user_language
 from smelterplan.language.text import Text, show
 from smelterplan.report.rendering.blocks import Document
 from smelterplan.report.rendering.terminal import print_document

@@ -7,7 +7,7 @@ from prefect.artifacts import create_table_artifact
 from prefect.states import State
 
 from smelterplan.errors import InputError
-from smelterplan.language.messages import user_language
+from smelterplan.language.setting import user_language
 from smelterplan.language.text import Text
 from smelterplan.market.regression import Regressions
 from smelterplan.pipeline import stages
@@ -51,13 +51,12 @@ def ingest_and_validate(request: Request) -> Inputs:
     try:
         inputs = ingest(request)
     except InputError as error:
-        publish_text("validation", Text("The case is refused", "El caso se rechaza"), [error.message])
+        publish_text("validation", Text("The case is refused"), [error.message])
         raise
-    verdict = Text(
-        "Vintage {vintage} of {name} is valid. Warnings: {n}.",
-        "La versión {vintage} de {name} es válida. Advertencias: {n}.",
-    )(vintage=inputs.vintage, name=inputs.case.settings.name, n=len(inputs.warnings))
-    publish_text("validation", Text("The case is valid", "El caso es válido"), [verdict, *inputs.warnings])
+    verdict = Text("Vintage {vintage} of {name} is valid. Warnings: {n}.")(
+        vintage=inputs.vintage, name=inputs.case.settings.name, n=len(inputs.warnings)
+    )
+    publish_text("validation", Text("The case is valid"), [verdict, *inputs.warnings])
     return inputs
 
 
@@ -65,17 +64,13 @@ def ingest_and_validate(request: Request) -> Inputs:
 def estimate_regressions(inputs: Inputs) -> Regressions:
     regressions = stages.estimate_regressions(inputs)
     table = regressions.table().to_string(index=False)
-    publish_text(
-        "regressions",
-        Text("Acid price regressions", "Regresiones del precio del ácido"),
-        [table, *regressions.warnings],
-    )
+    publish_text("regressions", Text("Acid price regressions"), [table, *regressions.warnings])
     return regressions
 
 
 @_stage("audit-plan")
 def audit(path: Path) -> Outcome:
-    description = Text("The iterations", "Las iteraciones").render(user_language())
+    description = Text("The iterations").render(user_language())
     create_table_artifact(convergence(open_run(path)), f"{_prefix(path)}convergence", description)
     return stages.audit(path)
 
@@ -85,11 +80,9 @@ def report(path: Path, lang: str, previous: Path | None) -> Document | None:
     diff = stages.report(path, lang, previous)
     run = open_run(path)
     if run.has_plan:
-        publish_document(f"{_prefix(path)}summary", Text("The plan in short", "El plan en breve"), digest(run), lang)
+        publish_document(f"{_prefix(path)}summary", Text("The plan in short"), digest(run), lang)
     if diff:
-        publish_document(
-            "diff", Text("What changed since the run before", "Qué cambió desde la corrida anterior"), diff, lang
-        )
+        publish_document("diff", Text("What changed since the run before"), diff, lang)
     return diff
 
 

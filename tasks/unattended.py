@@ -22,14 +22,10 @@ def load_new_files(
             else loading.load_inbox(workspace, case_name, settle_seconds, **choices)
         )
     except InputError as error:
-        publish_text(
-            "validation", Text("The new files are refused", "Los archivos nuevos se rechazan"), [error.message]
-        )
+        publish_text("validation", Text("The new files are refused"), [error.message])
         raise
     if intake.loaded or intake.rejected:
-        publish_text(
-            "validation", Text("What became of the new files", "Qué pasó con los archivos nuevos"), intake.lines()
-        )
+        publish_text("validation", Text("What became of the new files"), intake.lines())
     return intake
 
 

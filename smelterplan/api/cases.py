@@ -69,30 +69,28 @@ def _faults_in(inputs: Mapping[str, Any]) -> Iterator[Fault]:
     kinds = {column.name: column.kind for column in SETTINGS}
     for name, value in inputs.items():
         if name in TABLES:
-            wanted = Text("a DataFrame", "un DataFrame")
+            wanted = Text("a DataFrame")
             fits = isinstance(value, pd.DataFrame)
         elif name not in kinds:
-            problem = Text("there is no such table or setting{hint}", "no existe esa tabla ni ese parámetro{hint}")
+            problem = Text("there is no such table or setting{hint}")
             hint = did_you_mean(name, [*TABLES, *kinds])
-            yield Fault(
-                name, problem(hint=hint), Text("use a name from docs/inputs.md", "use un nombre de docs/inputs.md")
-            )
+            yield Fault(name, problem(hint=hint), Text("use a name from docs/inputs.md"))
             continue
         elif kinds[name] == "text":
-            wanted = Text("text", "texto")
+            wanted = Text("text")
             fits = isinstance(value, str)
         elif kinds[name] == "bool":
-            wanted = Text("True or False", "True o False")
+            wanted = Text("True or False")
             fits = isinstance(value, bool)
         elif kinds[name] == "integer":
-            wanted = Text("a whole number", "un número entero")
+            wanted = Text("a whole number")
             fits = _is_number(value) and not value % 1
         else:
-            wanted = Text("a number", "un número")
+            wanted = Text("a number")
             fits = _is_number(value)
         if not fits:
-            problem = Text("this is not {wanted}", "esto no es {wanted}")
-            fix = Text("give {wanted}", "ingrese {wanted}")
+            problem = Text("this is not {wanted}")
+            fix = Text("give {wanted}")
             yield Fault(name, problem(wanted=wanted), fix(wanted=wanted))
 
 

@@ -129,19 +129,10 @@ def checked_arguments(
         raise TypeError(f"this takes a Case, and not {type(case).__name__}: use smelterplan.load first")
     if not (0 <= gap < 1 and 0 < time_limit < math.inf and abs(acid_price or 0) <= 10_000):
         raise UsageError(
-            Text(
-                "gap must be from 0 to below 1, time_limit above 0, and acid_price within ±10,000 US$/t.",
-                "gap debe ir de 0 a menos de 1, time_limit ser mayor que 0, "
-                "y acid_price estar dentro de ±10.000 US$/t.",
-            )
+            Text("gap must be from 0 to below 1, time_limit above 0, and acid_price within ±10,000 US$/t.")
         )
     if objective not in ("market", "national", "both"):
-        raise UsageError(
-            Text(
-                "objective must be market, national or both, and not {given}.",
-                "objective debe ser market, national o both, y no {given}.",
-            )(given=repr(objective))
-        )
+        raise UsageError(Text("objective must be market, national or both, and not {given}.")(given=repr(objective)))
     if isinstance(scenarios, str):
         scenarios = [scenarios]
     names = tuple(scenario_named(case, name) for name in scenarios)
@@ -165,14 +156,11 @@ def open_plan(path: str | PathLike[str]) -> Plan:
     run = open_run(Path(path))
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
         raise AuditError(
-            Text(
-                "{path} {problem}. `smelterplan audit` says more.",
-                "{path} {problem}. `smelterplan audit` da más detalles.",
-            )(path=run.path / name, problem=problem)
+            Text("{path} {problem}. `smelterplan audit` says more.")(path=run.path / name, problem=problem)
         )
     if run.summary["status"] == "infeasible":
         raise InfeasibleError(run.causes)
     if not run.has_plan:
-        heading = Text("The run {path} failed:", "La corrida {path} falló:")(path=run.path)
+        heading = Text("The run {path} failed:")(path=run.path)
         raise SolveError(joined([heading, *run.causes], "\n  "))
     return Plan(run)

@@ -108,12 +108,7 @@ def study(
     finer_gap = gap / 5 if tighten_to is None else tighten_to
     worker_count = default_workers() if workers is None else workers
     if not (0 <= finer_gap < 1 and worker_count >= 1):
-        raise UsageError(
-            Text(
-                "tighten_to must be from 0 to below 1, and workers 1 or more.",
-                "tighten_to debe ir de 0 a menos de 1, y workers ser 1 o más.",
-            )
-        )
+        raise UsageError(Text("tighten_to must be from 0 to below 1, and workers 1 or more."))
     check_language(lang)
     asked = question(name, flags)
     studies = workspace_path() / "studies"
@@ -156,9 +151,6 @@ def open_study(path: str | PathLike[str]) -> Study:
     folder = Path(path).expanduser().resolve()
     if not (folder / "study.json").is_file():
         raise UsageError(
-            Text(
-                "{path} has no study.json. Run its study again, which keeps the plans that it has.",
-                "{path} no tiene study.json. Repita su estudio, que conservará los planes que ya tiene.",
-            )(path=path)
+            Text("{path} has no study.json. Run its study again, which keeps the plans that it has.")(path=path)
         )
     return Study(folder, read_json(folder / "study.json"))

@@ -90,18 +90,18 @@ def given(cell: float, otherwise: float = 0.0) -> float:
 def shown(value: object) -> Words:
     """A cell as a finding gives it: a number with all its digits."""
     if isinstance(value, float):
-        return Text("empty", "vacío") if math.isnan(value) else styled(value + 0.0, "=,.12g")
+        return Text("empty") if math.isnan(value) else styled(value + 0.0, "=,.12g")
     return str(value)
 
 
 def mismatch(stated: object, recomputed: object) -> Text:
-    problem = Text("is {stated}, and the decisions give {recomputed}", "es {stated}, y las decisiones dan {recomputed}")
+    problem = Text("is {stated}, and the decisions give {recomputed}")
     return problem(stated=shown(stated), recomputed=shown(recomputed))
 
 
 def its(column: str) -> Text:
     """The name of a limit that is a column of the row's own input."""
-    return Text("its {column}", "su {column}")(column=column)
+    return Text("its {column}")(column=column)
 
 
 def rows_of(frame: pd.DataFrame, kinds: Mapping[str, str] | None = None) -> Iterator[Any]:
@@ -218,19 +218,16 @@ class Books:
             if key in rows:
                 self.report(table, key, column, mismatch(stated, value))
             else:
-                problem = Text(
-                    "the row is missing, and the decisions give {recomputed}",
-                    "falta la fila, y las decisiones dan {recomputed}",
-                )
+                problem = Text("the row is missing, and the decisions give {recomputed}")
                 self.report(table, key, column, problem(recomputed=shown(value)))
 
     def at_most(self, table: str, key: Key, column: str, value: float, limit: float, name: Words) -> None:
         """Report a value above its limit. `name` says what the limit is. A limit that is NaN is no limit."""
         if above(value, limit, floor_of(column)):
-            problem = Text("{value} is above {name}, {limit}", "{value} es mayor que {name}, {limit}")
+            problem = Text("{value} is above {name}, {limit}")
             self.report(table, key, column, problem(value=shown(value), name=name, limit=shown(limit)))
 
     def at_least(self, table: str, key: Key, column: str, value: float, limit: float, name: Words) -> None:
         if above(-value, -limit, floor_of(column)):
-            problem = Text("{value} is below {name}, {limit}", "{value} es menor que {name}, {limit}")
+            problem = Text("{value} is below {name}, {limit}")
             self.report(table, key, column, problem(value=shown(value), name=name, limit=shown(limit)))

@@ -35,15 +35,12 @@ def check_shipments(books: Books) -> None:
                 "shipments",
                 key,
                 "dry_t",
-                Text("{tonnes} takes a lane that is not listed", "{tonnes} va por una ruta que no está listada")(
-                    tonnes=shown(row.dry_t)
-                ),
+                Text("{tonnes} takes a lane that is not listed")(tonnes=shown(row.dry_t)),
             )
         elif books.options.independent and row.smelter != concentrators[row.concentrator].home_smelter:
-            problem = Text(
-                "{tonnes} goes to a smelter other than its home_smelter, under independent planning",
-                "{tonnes} va a una fundición distinta de su home_smelter, en la planificación independiente",
-            )(tonnes=shown(row.dry_t))
+            problem = Text("{tonnes} goes to a smelter other than its home_smelter, under independent planning")(
+                tonnes=shown(row.dry_t)
+            )
             books.report("shipments", key, "dry_t", problem)
     for name, year in product(concentrators, books.years):
         total = smelted[name, year]
@@ -70,7 +67,7 @@ def check_blends(books: Books) -> dict[Key, Blend]:
 
     rounding = floor_of("dry_t")
     for key, blend in blends.items():
-        shipped = Text("the concentrate shipped to it", "el concentrado que se le envía")
+        shipped = Text("the concentrate shipped to it")
         books.at_most("smelter_years", key, "feed_t", blend.feed_t, blend.shipped_t, shipped)
         books.at_least("smelter_years", key, "feed_t", blend.feed_t, blend.shipped_t, shipped)
         books.at_most(
@@ -91,21 +88,7 @@ def check_blends(books: Books) -> dict[Key, Blend]:
                 column = f"{element}_pct"
                 slack = 100 * rounding / blend.shipped_t
                 if above(grade, limit.max_pct, slack):
-                    books.at_most(
-                        "smelter_years",
-                        key,
-                        column,
-                        grade,
-                        limit.max_pct,
-                        Text("the blend's max_pct", "el max_pct de la mezcla"),
-                    )
+                    books.at_most("smelter_years", key, column, grade, limit.max_pct, Text("the blend's max_pct"))
                 if above(limit.min_pct, grade, slack):
-                    books.at_least(
-                        "smelter_years",
-                        key,
-                        column,
-                        grade,
-                        limit.min_pct,
-                        Text("the blend's min_pct", "el min_pct de la mezcla"),
-                    )
+                    books.at_least("smelter_years", key, column, grade, limit.min_pct, Text("the blend's min_pct"))
     return blends

@@ -29,20 +29,12 @@ def check_form(case: Case, plan: Tables, options: Options) -> Iterator[Finding]:
     names = _names(case)
     for table in PLAN_TABLES:
         if table not in plan:
-            yield finding(table, (), "", Text("the table is missing", "falta la tabla"))
+            yield finding(table, (), "", Text("the table is missing"))
         elif faults := list(_check_columns(table, plan[table])):
             yield from faults
         elif table in _MARKET and options.acid_price is not None:
             if len(plan[table]):
-                yield finding(
-                    table,
-                    (),
-                    "",
-                    Text(
-                        "has rows, but there is no market at a fixed acid price",
-                        "tiene filas, pero con un precio fijo del ácido no hay mercado",
-                    ),
-                )
+                yield finding(table, (), "", Text("has rows, but there is no market at a fixed acid price"))
         else:
             keys = list(zip(*(plan[table][name].tolist() for name in KEYS[table]), strict=True))
             yield from _check_cells(table, plan[table], keys)
@@ -75,15 +67,13 @@ def _money_names(case: Case) -> dict[str, Collection[object]]:
 def _check_columns(table: str, frame: pd.DataFrame) -> Iterator[Finding]:
     for column, kind in PLAN_TABLES[table].items():
         if column not in frame:
-            yield finding(table, (), column, Text("the column is missing", "falta la columna"))
+            yield finding(table, (), column, Text("the column is missing"))
         elif (cells := frame[column]).dtype != kind and cells.count() and not _IS_OF_TYPE[kind](cells.dropna()):
             yield finding(
                 table,
                 (),
                 column,
-                Text("has the type {found}, and must have {wanted}", "tiene el tipo {found}, y debe tener {wanted}")(
-                    found=str(cells.dtype), wanted=kind
-                ),
+                Text("has the type {found}, and must have {wanted}")(found=str(cells.dtype), wanted=kind),
             )
 
 
@@ -92,36 +82,27 @@ def _check_cells(table: str, frame: pd.DataFrame, keys: list[Key]) -> Iterator[F
         cells = frame[column].array
         if column not in _MAY_BE_EMPTY:
             for row in np.flatnonzero(cells.isna()):
-                yield finding(table, keys[row], column, Text("is empty", "está vacío"))
+                yield finding(table, keys[row], column, Text("is empty"))
         if kind == "float64":
             values = cells.to_numpy(float, na_value=np.nan)
             least = -np.inf if "usd" in column else -floor_of(column)
             for row in np.flatnonzero(np.isinf(values) | (values < least)):
                 if np.isinf(values[row]):
-                    yield finding(table, keys[row], column, Text("is infinite", "es infinito"))
+                    yield finding(table, keys[row], column, Text("is infinite"))
                 else:
-                    yield finding(
-                        table,
-                        keys[row],
-                        column,
-                        Text("is negative: {value}", "es negativo: {value}")(value=shown(values[row])),
-                    )
+                    yield finding(table, keys[row], column, Text("is negative: {value}")(value=shown(values[row])))
 
 
 def _check_keys(table: str, keys: list[Key], names: dict[str, Collection[object]]) -> Iterator[Finding]:
     seen = set()
     for key in keys:
         if key in seen:
-            yield finding(table, key, "", Text("the row is there more than once", "la fila está más de una vez"))
+            yield finding(table, key, "", Text("the row is there more than once"))
         seen.add(key)
         for column, value in zip(KEYS[table], key, strict=True):
             if not pd.isna(value) and value not in names[column]:
-                problem = (
-                    Text("{value} is outside the horizon", "{value} está fuera del horizonte")
-                    if column == "year"
-                    else Text("{value} is unknown", "no se reconoce {value}")
-                )
+                problem = Text("{value} is outside the horizon") if column == "year" else Text("{value} is unknown")
                 yield finding(table, key, column, problem(value=repr(value)))
     if table in _COMPLETE:
         for key in sorted(set(product(*(names[column] for column in KEYS[table]))) - seen):
-            yield finding(table, key, "", Text("the row is missing", "falta la fila"))
+            yield finding(table, key, "", Text("the row is missing"))

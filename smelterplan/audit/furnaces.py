@@ -19,31 +19,21 @@ def check_furnaces(books: Books, investments: list[Investment], capacity: Capaci
             if row.running:
                 idle = books.is_idle(furnace.smelter, year)
                 most = 0.0 if idle else capacity.usable[key]
-                limit = (
-                    Text("the feed of an idle smelter", "la alimentación de una fundición inactiva")
-                    if idle
-                    else Text("its capacity", "su capacidad")
-                )
+                limit = Text("the feed of an idle smelter") if idle else Text("its capacity")
                 books.at_most("furnace_years", key, "feed_t", row.feed_t, most, limit)
                 least = furnace.min_utilisation * most
                 books.at_least("furnace_years", key, "feed_t", row.feed_t, least, its("min_utilisation"))
                 if name in books.start.retired:
-                    problem = Text(
-                        "runs, but was replaced, or its smelter closed, before the horizon",
-                        "opera, pero fue reemplazado, o su fundición cerró, antes del horizonte",
-                    )
+                    problem = Text("runs, but was replaced, or its smelter closed, before the horizon")
                     books.report("furnace_years", key, "running", problem)
                 elif not ran and year not in entries:
-                    problem = Text(
-                        "runs, but did not run the year before, and none of its projects enters service",
-                        "opera, pero no operó el año anterior, y ninguno de sus proyectos entra en servicio",
-                    )
+                    problem = Text("runs, but did not run the year before, and none of its projects enters service")
                     books.report("furnace_years", key, "running", problem)
                 for built in upgrades:
                     if built.year <= year:
-                        problem = Text(
-                            "runs, but {project} replaced it in {year}", "opera, pero {project} lo reemplazó en {year}"
-                        )(project=built.project.project, year=built.year)
+                        problem = Text("runs, but {project} replaced it in {year}")(
+                            project=built.project.project, year=built.year
+                        )
                         books.report("furnace_years", key, "running", problem)
             else:
                 books.at_most(
@@ -52,7 +42,7 @@ def check_furnaces(books: Books, investments: list[Investment], capacity: Capaci
                     "feed_t",
                     row.feed_t,
                     0.0,
-                    Text("the feed of a furnace that does not run", "la alimentación de un horno que no opera"),
+                    Text("the feed of a furnace that does not run"),
                 )
             ran = row.running
 
@@ -74,36 +64,18 @@ def check_smelters(books: Books) -> tuple[set[Key], set[Key]]:
                 closures.add(key)
                 closed_in = year
                 if not smelter.may_close and not shut:
-                    books.report(
-                        "smelter_years",
-                        key,
-                        "open",
-                        Text("closes, but may_close is false", "cierra, pero may_close es falso"),
-                    )
+                    books.report("smelter_years", key, "open", Text("closes, but may_close is false"))
             if is_open and closed_in is not None:
                 books.report(
                     "smelter_years",
                     key,
                     "open",
-                    Text(
-                        "is open again, but its closure in {year} is final",
-                        "vuelve a abrir, pero su cierre de {year} es definitivo",
-                    )(year=closed_in),
+                    Text("is open again, but its closure in {year} is final")(year=closed_in),
                 )
             if is_open and year in shut:
-                books.report(
-                    "smelter_years",
-                    key,
-                    "open",
-                    Text("is open, against the commitment `close`", "está abierta, contra el compromiso `close`"),
-                )
+                books.report("smelter_years", key, "open", Text("is open, against the commitment `close`"))
             if not is_open and year in kept:
-                books.report(
-                    "smelter_years",
-                    key,
-                    "open",
-                    Text("is not open, against the commitment `keep`", "no está abierta, contra el compromiso `keep`"),
-                )
+                books.report("smelter_years", key, "open", Text("is not open, against the commitment `keep`"))
             if books.is_idle(name, year):
                 _check_idle(books, key, is_open)
             was_open = is_open
@@ -113,23 +85,11 @@ def check_smelters(books: Books) -> tuple[set[Key], set[Key]]:
 def _check_idle(books: Books, key: Key, is_open: bool) -> None:
     name, year = key
     if not is_open:
-        books.report(
-            "smelter_years", key, "idle", Text("is idle, but is not open", "está inactiva, pero no está abierta")
-        )
+        books.report("smelter_years", key, "idle", Text("is idle, but is not open"))
     if pd.isna(books.smelters[name].idle_cost_usd):
-        books.report(
-            "smelter_years",
-            key,
-            "idle",
-            Text("is idle, but has no idle_cost_usd", "está inactiva, pero no tiene idle_cost_usd"),
-        )
+        books.report("smelter_years", key, "idle", Text("is idle, but has no idle_cost_usd"))
     if (keep := books.commitments.get(("keep", name))) and (pd.isna(keep.year) or year <= keep.year):
-        books.report(
-            "smelter_years",
-            key,
-            "idle",
-            Text("is idle, against the commitment `keep`", "está inactiva, contra el compromiso `keep`"),
-        )
+        books.report("smelter_years", key, "idle", Text("is idle, against the commitment `keep`"))
 
 
 def _committed_years(books: Books, smelter: str) -> tuple[range, range]:

@@ -61,9 +61,7 @@ def _check_shares(books: Books, stages: dict[Key, Any]) -> None:
             for technology, stage in stages:
                 total = shares[name, stage, year]
                 if technology == books.furnaces[name].technology and not agree(total, 1.0, 0):
-                    problem = Text(
-                        "the stage's shares sum to {total}, not 1", "las fracciones de la etapa suman {total}, y no 1"
-                    )(total=shown(total))
+                    problem = Text("the stage's shares sum to {total}, not 1")(total=shown(total))
                     books.report("gas_routing", (name, stage, "", year), "share", problem)
 
 
@@ -82,37 +80,19 @@ def _follow_routes(books: Books, stages: dict[Key, Any], blends: dict[Key, Blend
                 "gas_routing",
                 key,
                 "stage",
-                Text("is no stage of the technology {name}", "no es una etapa de la tecnología {name}")(
-                    name=furnace.technology
-                ),
+                Text("is no stage of the technology {name}")(name=furnace.technology),
             )
             continue
         if feed <= 0:
-            books.report(
-                "gas_routing",
-                key,
-                "share",
-                Text("routes the gas of a furnace that has no feed", "conduce el gas de un horno sin alimentación"),
-            )
+            books.report("gas_routing", key, "share", Text("routes the gas of a furnace that has no feed"))
         if row.route != "vent" and not stage.capturable:
-            books.report(
-                "gas_routing",
-                key,
-                "route",
-                Text(
-                    "the stage is not capturable, so it can only vent",
-                    "la etapa no es captable, así que solo puede ir al aire",
-                ),
-            )
+            books.report("gas_routing", key, "route", Text("the stage is not capturable, so it can only vent"))
         if plant and plant.smelter != smelter:
             books.report(
                 "gas_routing",
                 key,
                 "route",
-                Text(
-                    "the acid plant is in {other}, not in {smelter}",
-                    "la planta de ácido está en {other}, y no en {smelter}",
-                )(other=plant.smelter, smelter=smelter),
+                Text("the acid plant is in {other}, not in {smelter}")(other=plant.smelter, smelter=smelter),
             )
 
         tonnes = feed * row.share
@@ -154,7 +134,7 @@ def _check_replaced(books: Books, investments: list[Investment]) -> None:
                 "share",
                 row.share,
                 0.0,
-                Text("the share of an acid plant that is replaced", "la fracción de una planta de ácido reemplazada"),
+                Text("the share of an acid plant that is replaced"),
             )
 
 
@@ -168,7 +148,7 @@ def _check_precipitators(books: Books, gas: Gas, capacity: Capacity) -> None:
             "gas_nm3",
             cleaned,
             most,
-            Text("the capacity of {name}", "la capacidad de {name}")(name=name),
+            Text("the capacity of {name}")(name=name),
         )
 
 
@@ -180,22 +160,16 @@ def _check_acid_plants(books: Books, gas: Gas, capacity: Capacity) -> None:
         gas.acid_t[plant.smelter, row.year] += acid
         books.expect("acid_plant_years", key, volume_nm3=volume, capacity_nm3_h=capacity.whole[key], acid_t=acid)
         most = capacity.usable[key] * books.smelters[plant.smelter].hours_per_year
-        books.at_most("acid_plant_years", key, "volume_nm3", volume, most, Text("its capacity", "su capacidad"))
+        books.at_most("acid_plant_years", key, "volume_nm3", volume, most, Text("its capacity"))
 
         so2 = gas.sulfur_t[key] * _SO2_NM3
         rounding = floor_of("volume_nm3")
         strength = shown(100 * so2 / max(volume, so2, 1.0))
         if above(volume * plant.so2_min_pct / 100, so2, rounding):
-            problem = Text(
-                "its gas holds {strength}% SO2, below so2_min_pct, {limit:=g}",
-                "su gas tiene {strength}% de SO2, bajo so2_min_pct, {limit:=g}",
-            )
+            problem = Text("its gas holds {strength}% SO2, below so2_min_pct, {limit:=g}")
             books.report("acid_plant_years", key, "air_nm3", problem(strength=strength, limit=plant.so2_min_pct))
         if above(so2, volume * plant.so2_max_pct / 100, rounding):
-            problem = Text(
-                "its gas holds {strength}% SO2, above so2_max_pct, {limit:=g}",
-                "su gas tiene {strength}% de SO2, sobre so2_max_pct, {limit:=g}",
-            )
+            problem = Text("its gas holds {strength}% SO2, above so2_max_pct, {limit:=g}")
             books.report("acid_plant_years", key, "air_nm3", problem(strength=strength, limit=plant.so2_max_pct))
 
 
@@ -213,7 +187,7 @@ def _check_emissions(books: Books, gas: Gas, blends: dict[Key, Blend]) -> None:
                 uncaptured = (1 - rule.min_capture) * _fed_t(pollutant, blend.feed_t, blend)
                 caps = {
                     its("max_t"): rule.max_t,
-                    Text("what min_capture allows", "lo que permite min_capture"): uncaptured,
+                    Text("what min_capture allows"): uncaptured,
                 }
             tightest = min((cap for cap in caps.values() if not math.isnan(cap)), default=math.nan)
             books.expect("emissions", key, emission_t=tonnes, limit_t=tightest)
@@ -232,9 +206,6 @@ def _check_shared_limits(books: Books, gas: Gas) -> None:
         total = sum(weight * gas.emitted_t[smelter, rule.pollutant, year] for smelter, weight in weights.items())
         # The tolerance on a tonne is weighted too, or it would swallow a limit on a concentration.
         if above(total, rule.maximum, floor_of("emission_t") * max(weights.values())):
-            problem = Text(
-                "the shared limit {name} adds up to {total}, which is above its maximum, {maximum}",
-                "el límite compartido {name} suma {total}, que supera su máximo, {maximum}",
-            )
+            problem = Text("the shared limit {name} adds up to {total}, which is above its maximum, {maximum}")
             problem = problem(name=name, total=shown(total), maximum=shown(rule.maximum))
             books.report("emissions", ("", rule.pollutant, year), "emission_t", problem)

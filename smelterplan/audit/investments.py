@@ -25,23 +25,10 @@ def check_investments(books: Books) -> list[Investment]:
     for key, row in books.stated["investments"].items():
         project = books.projects[row.project]
         if row.project in books.start.finished:
-            books.report(
-                "investments",
-                key,
-                "project",
-                Text(
-                    "was in service before the horizon, and is built again",
-                    "estaba en servicio antes del horizonte, y se construye de nuevo",
-                ),
-            )
+            books.report("investments", key, "project", Text("was in service before the horizon, and is built again"))
             continue
         if row.year not in books.horizon:
-            books.report(
-                "investments",
-                key,
-                "year",
-                Text("{value} is outside the horizon", "{value} está fuera del horizonte")(value=row.year),
-            )
+            books.report("investments", key, "year", Text("{value} is outside the horizon")(value=row.year))
             continue
         sunk = ("built", row.project) in books.commitments
         if not sunk:
@@ -55,10 +42,7 @@ def check_investments(books: Books) -> list[Investment]:
                 "investments",
                 key,
                 "year",
-                Text(
-                    "it enters service in {year}, when {smelter} is idle",
-                    "entra en servicio en {year}, cuando {smelter} está inactiva",
-                )(year=row.year, smelter=smelter),
+                Text("it enters service in {year}, when {smelter} is idle")(year=row.year, smelter=smelter),
             )
         investments.append(Investment(project, row.year, row.size, smelter, kind, capex))
     _check_commitments(books)
@@ -99,7 +83,7 @@ def _check_budgets(books: Books, investments: list[Investment]) -> None:
             "capex_usd",
             paid,
             budget.max_capex_usd,
-            Text("the budget for {first} to {last}", "el presupuesto de {first} a {last}")(first=first, last=last),
+            Text("the budget for {first} to {last}")(first=first, last=last),
         )
 
 
@@ -111,15 +95,12 @@ def _check_size_and_year(books: Books, key: Key, row: Any, project: Any) -> None
             "investments",
             key,
             "year",
-            Text("{year} is before its earliest_year, {earliest}", "{year} es anterior a su earliest_year, {earliest}")(
-                year=row.year, earliest=project.earliest_year
-            ),
+            Text("{year} is before its earliest_year, {earliest}")(year=row.year, earliest=project.earliest_year),
         )
     if (paid := row.year - project.lead_years) < books.years.start:
-        problem = Text(
-            "{year} is too soon for its lead_years: it would be paid for in {paid}, before the horizon",
-            "{year} es muy pronto para sus lead_years: se pagaría en {paid}, antes del horizonte",
-        )(year=row.year, paid=paid)
+        problem = Text("{year} is too soon for its lead_years: it would be paid for in {paid}, before the horizon")(
+            year=row.year, paid=paid
+        )
         books.report("investments", key, "year", problem)
 
 
@@ -136,28 +117,19 @@ def _check_commitments(books: Books) -> None:
     for (action, name), promised in books.commitments.items():
         row = books.stated["investments"].get((name,))
         if action == "forbid" and row:
-            books.report(
-                "investments",
-                (name,),
-                "project",
-                Text("is built, against the commitment `forbid`", "se construye, contra el compromiso `forbid`"),
-            )
+            books.report("investments", (name,), "project", Text("is built, against the commitment `forbid`"))
         elif action in ("build", "built") and row:
             for column, kind in (("year", int), ("size", float)):
                 stated, fixed = getattr(row, column), getattr(promised, column)
                 if not pd.isna(fixed) and not agree(stated, fixed, floor_of(column)):
-                    problem = Text(
-                        "is {stated}, and the commitment `{action}` says {fixed}",
-                        "es {stated}, y el compromiso `{action}` dice {fixed}",
-                    )(stated=shown(stated), action=action, fixed=shown(kind(fixed)))
+                    problem = Text("is {stated}, and the commitment `{action}` says {fixed}")(
+                        stated=shown(stated), action=action, fixed=shown(kind(fixed))
+                    )
                     books.report("investments", (name,), column, problem)
         elif action == "build" or (action == "built" and promised.year in books.horizon):
             books.report(
                 "investments",
                 (name,),
                 "",
-                Text(
-                    "the row is missing, against the commitment `{action}`",
-                    "falta la fila, contra el compromiso `{action}`",
-                )(action=action),
+                Text("the row is missing, against the commitment `{action}`")(action=action),
             )

@@ -15,46 +15,28 @@ from collections.abc import Sequence
 from smelterplan.cli.output import warn
 from smelterplan.cli.streams import prepare_streams
 from smelterplan.errors import SmelterplanError, message_of
-from smelterplan.language.messages import LANGUAGE_SETTING, user_language
 from smelterplan.language.phrases import joined
+from smelterplan.language.setting import LANGUAGE_SETTING, user_language
 from smelterplan.language.text import Text
 from smelterplan.system.environment import environment
 from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.internals.argparse import messages_in, translate_help
 
 COMMANDS = {
-    "plan": Text(
-        "plan a case: investments, operations and acid prices, audited",
-        "planifica un caso: inversiones, operación y precios del ácido, auditados",
-    ),
-    "check": Text(
-        "validate a case, and print its regressions and grades", "valida un caso, y muestra sus regresiones y leyes"
-    ),
-    "init": Text(
-        "write a case to start from, as a folder or a workbook", "escribe un caso para empezar, como carpeta o libro"
-    ),
-    "study": Text("answer a policy question by comparing plans", "responde una pregunta de política comparando planes"),
-    "report": Text("write a run's page and workbook again", "escribe de nuevo la página y el libro de una corrida"),
-    "audit": Text("recompute a run from its own files", "recalcula una corrida desde sus propios archivos"),
-    "diff": Text("say what changed between two runs", "dice qué cambió entre dos corridas"),
-    "runs": Text("list the runs in the workspace", "lista las corridas del espacio de trabajo"),
-    "refresh": Text(
-        "load new files as a vintage, and re-plan if they change anything",
-        "carga archivos nuevos como una versión, y replanifica si algo cambia",
-    ),
-    "map": Text("draft how a publisher's workbook feeds a case", "propone cómo un libro publicado alimenta un caso"),
-    "serve": Text(
-        "start a local Prefect server and worker, with the deployments",
-        "inicia un servidor local de Prefect, con las tareas programadas",
-    ),
-    "export": Text("write an iteration's model as MPS or LP", "escribe el modelo de una iteración como MPS o LP"),
-    "spatial": Text(
-        "solve Samuelson's spatial price equilibrium", "resuelve el equilibrio espacial de precios de Samuelson"
-    ),
-    "doctor": Text(
-        "check the installation and the workspace, and say what to mend",
-        "revisa la instalación y el espacio de trabajo, y dice qué corregir",
-    ),
+    "plan": Text("plan a case: investments, operations and acid prices, audited"),
+    "check": Text("validate a case, and print its regressions and grades"),
+    "init": Text("write a case to start from, as a folder or a workbook"),
+    "study": Text("answer a policy question by comparing plans"),
+    "report": Text("write a run's page and workbook again"),
+    "audit": Text("recompute a run from its own files"),
+    "diff": Text("say what changed between two runs"),
+    "runs": Text("list the runs in the workspace"),
+    "refresh": Text("load new files as a vintage, and re-plan if they change anything"),
+    "map": Text("draft how a publisher's workbook feeds a case"),
+    "serve": Text("start a local Prefect server and worker, with the deployments"),
+    "export": Text("write an iteration's model as MPS or LP"),
+    "spatial": Text("solve Samuelson's spatial price equilibrium"),
+    "doctor": Text("check the installation and the workspace, and say what to mend"),
 }
 
 
@@ -70,23 +52,14 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     """Build the parser. It lists every command, but has the flags of the chosen one only."""
     parser = argparse.ArgumentParser(
         prog="smelterplan",
-        description=Text(
-            "Plan copper smelters' investments and operations, in equilibrium with the acid market.",
-            "Planifica las inversiones y la operación de fundiciones de cobre, en equilibrio con el mercado del ácido.",
-        ),
+        description=Text("Plan copper smelters' investments and operations, in equilibrium with the acid market."),
         epilog=Text(
             "Exit codes: 0 done; 1 failed audit or internal error; 2 bad input or usage; 3 infeasible; 4 "
-            "(with --strict) a sound plan that is not proven within the gap.",
-            "Códigos de salida: 0 listo; 1 auditoría fallida o error interno; 2 datos o uso incorrectos; 3 "
-            "infactible; 4 (con --strict) un plan válido no demostrado dentro de la brecha.",
+            "(with --strict) a sound plan that is not proven within the gap."
         ),
     )
-    parser.add_argument(
-        "--version", action=_Version, nargs=0, help=Text("show the version and exit", "muestra la versión y termina")
-    )
-    commands = parser.add_subparsers(
-        title=Text("commands", "comandos"), metavar=Text("COMMAND", "COMANDO"), required=True
-    )
+    parser.add_argument("--version", action=_Version, nargs=0, help=Text("show the version and exit"))
+    commands = parser.add_subparsers(title=Text("commands"), metavar=Text("COMMAND"), required=True)
     for name, summary in COMMANDS.items():
         # Abbreviated flags would become part of the interface, and break when a flag is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -132,7 +105,7 @@ def _run(args: argparse.Namespace) -> int:
         with system_errors_explained():
             return int(args.command(args))
     except KeyboardInterrupt:
-        warn(Text("Interrupted. Run the same command to carry on.", "Interrumpido. Repita el comando para continuar."))
+        warn(Text("Interrupted. Run the same command to carry on."))
         return 130
     except BrokenPipeError:
         # The reader has gone, as with `| head`. Python would otherwise fail again when it flushes at exit.

@@ -20,11 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "run",
         type=Path,
-        metavar=Text("RUN", "CORRIDA"),
-        help=Text(
-            "a run's folder, or its name in the workspace",
-            "la carpeta de una corrida, o su nombre en el espacio de trabajo",
-        ),
+        metavar=Text("RUN"),
+        help=Text("a run's folder, or its name in the workspace"),
     )
     add_workspace(parser)
     add_lang(parser)
@@ -36,28 +33,17 @@ def run(args: argparse.Namespace) -> int:
     audit = audit_run(run_path(args.run, args.workspace))
     stored = audit.run
     if audit.findings:
-        say(
-            Text("{path} FAILS its audit. Findings: {n}.", "{path} NO aprueba la auditoría. Hallazgos: {n}.")(
-                path=stored.path, n=len(audit.findings)
-            )
-        )
+        say(Text("{path} FAILS its audit. Findings: {n}.")(path=stored.path, n=len(audit.findings)))
         _print_findings(audit.findings, args.lang)
         return 1
-    say(Text("{path} passes its audit.", "{path} aprueba la auditoría.")(path=stored.path))
+    say(Text("{path} passes its audit.")(path=stored.path))
     details = [
-        Text("Files that match their hashes: {n}.", "Archivos con su huella correcta: {n}.")(n=audit.files),
-        Text(
-            "Iterations recomputed, each with prices that follow from those before: {n}.",
-            "Iteraciones recalculadas, cada una con precios que se siguen de las anteriores: {n}.",
-        )(n=audit.iterations),
+        Text("Files that match their hashes: {n}.")(n=audit.files),
+        Text("Iterations recomputed, each with prices that follow from those before: {n}.")(n=audit.iterations),
         _delivered_plan(stored),
     ]
     if stored.national:
-        details.append(
-            Text("The run in {path} passes the same checks.", "La corrida en {path} aprueba las mismas revisiones.")(
-                path=stored.national.path
-            )
-        )
+        details.append(Text("The run in {path} passes the same checks.")(path=stored.national.path))
     for line in details:
         say(line, indent=2)
     return 0
@@ -67,23 +53,16 @@ def _print_findings(findings: Sequence[Words], lang: str) -> None:
     for finding in findings[:FINDINGS_SHOWN]:
         say(printable(show(finding, lang)), indent=2)
     if len(findings) > FINDINGS_SHOWN:
-        say(Text("and {n} more", "y {n} más")(n=len(findings) - FINDINGS_SHOWN), indent=2)
+        say(Text("and {n} more")(n=len(findings) - FINDINGS_SHOWN), indent=2)
 
 
 def _delivered_plan(stored: "Run") -> Text:
     """Say which iteration the run delivered as its plan, or why there is none."""
     if not stored.finished:
-        return Text(
-            "The run is unfinished, so there is no delivered plan to audit.",
-            "La corrida no ha terminado, así que no hay un plan entregado que auditar.",
-        )
+        return Text("The run is unfinished, so there is no delivered plan to audit.")
     status = STATUSES.get(stored.summary["status"], stored.summary["status"])
     if not stored.has_plan:
-        return Text(
-            "The run has no plan to audit. Status: {status}.",
-            "La corrida no tiene un plan que auditar. Estado: {status}.",
-        )(status=status)
-    return Text(
-        "The plan and the summary are those of iteration {number}. Status: {status}.",
-        "El plan y el resumen son los de la iteración {number}. Estado: {status}.",
-    )(number=stored.summary["iteration"], status=status)
+        return Text("The run has no plan to audit. Status: {status}.")(status=status)
+    return Text("The plan and the summary are those of iteration {number}. Status: {status}.")(
+        number=stored.summary["iteration"], status=status
+    )

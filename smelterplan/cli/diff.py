@@ -13,17 +13,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "a",
         type=Path,
         metavar="A",
-        help=Text(
-            "the earlier run: its folder, or its name in the workspace",
-            "la corrida anterior: su carpeta, o su nombre en el espacio de trabajo",
-        ),
+        help=Text("the earlier run: its folder, or its name in the workspace"),
     )
-    parser.add_argument("b", type=Path, metavar="B", help=Text("the later run", "la corrida posterior"))
+    parser.add_argument("b", type=Path, metavar="B", help=Text("the later run"))
     parser.add_argument(
         "--out",
         type=Path,
-        metavar=Text("PAGE", "PÁGINA"),
-        help=Text("also write the comparison as an .html page", "escribe además la comparación como página .html"),
+        metavar=Text("PAGE"),
+        help=Text("also write the comparison as an .html page"),
     )
     add_lang(parser)
     add_workspace(parser)
@@ -36,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.runs.folder import open_run
 
     if args.out and args.out.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(Text("--out {path} must end in .html.", "--out {path} debe terminar en .html.")(path=args.out))
+        raise UsageError(Text("--out {path} must end in .html.")(path=args.out))
     document = diff_runs(*(open_run(run_path(path, args.workspace)) for path in (args.a, args.b)))
     print_document(document, args.lang)
     if args.out:

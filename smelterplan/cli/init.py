@@ -14,29 +14,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "path",
         type=Path,
-        metavar=Text("PATH", "RUTA"),
-        help=Text(
-            "a new folder, or a new workbook ending in .xlsx", "una carpeta nueva, o un libro nuevo terminado en .xlsx"
-        ),
+        metavar=Text("PATH"),
+        help=Text("a new folder, or a new workbook ending in .xlsx"),
     )
     parser.add_argument(
         "--from",
         dest="case",
-        metavar=Text("CASE", "CASO"),
-        help=Text(
-            "the case to copy: a path, or a shipped case (default: chile)",
-            "el caso que se copia: una ruta, o un caso incluido (por omisión: chile)",
-        ),
+        metavar=Text("CASE"),
+        help=Text("the case to copy: a path, or a shipped case (default: chile)"),
     )
     parser.add_argument(
         "--lang",
         choices=("en", "es"),
         default="en",
-        help=Text(
-            "es writes names and help in Spanish, and CSV as a Spanish Excel opens it (default: en)",
-            "con es, escribe los nombres y la ayuda en español, y los CSV como los abre un Excel en español (por "
-            "omisión: en)",
-        ),
+        help=Text("es writes names and help in Spanish, and CSV as a Spanish Excel opens it (default: en)"),
     )
 
 
@@ -50,17 +41,11 @@ def run(args: argparse.Namespace) -> int:
     is_taken = path.is_file() or (path.exists() and (ending == ".xlsx" or any(path.iterdir())))
     if is_taken:
         raise UsageError(
-            Text(
-                "{path} is already there, and is left as it is. Name a new folder or workbook.",
-                "{path} ya existe, y no se modifica. Indique una carpeta o un libro nuevo.",
-            )(path=args.path)
+            Text("{path} is already there, and is left as it is. Name a new folder or workbook.")(path=args.path)
         )
     if ending in (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".parquet", ".toml"):
         raise UsageError(
-            Text(
-                "A case cannot be written as {ending}. Name a folder, or a workbook ending in .xlsx.",
-                "Un caso no se puede escribir como {ending}. Indique una carpeta, o un libro terminado en .xlsx.",
-            )(ending=ending)
+            Text("A case cannot be written as {ending}. Name a folder, or a workbook ending in .xlsx.")(ending=ending)
         )
     case = load_case(locate_case(args.case))
     # The case is written in a scratch folder and then moved into place. That folder is not made by `tempfile`, whose
@@ -78,12 +63,7 @@ def run(args: argparse.Namespace) -> int:
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     shown = f'"{args.path}"' if " " in str(args.path) else args.path
-    say(
-        Text(
-            "Wrote the case {name} to {path}. Edit it, and then run:",
-            "Se escribió el caso {name} en {path}. Edítelo, y luego ejecute:",
-        )(name=case.settings.name, path=args.path)
-    )
+    say(Text("Wrote the case {name} to {path}. Edit it, and then run:")(name=case.settings.name, path=args.path))
     say(f"smelterplan check {shown}", indent=2)
     say(f"smelterplan plan {shown}", indent=2)
     return 0

@@ -10,26 +10,21 @@ from smelterplan.language.text import Text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "workbook",
-        type=Path,
-        metavar=Text("WORKBOOK", "LIBRO"),
-        help=Text("a publisher's workbook", "un libro publicado"),
-    )
+    parser.add_argument("workbook", type=Path, metavar=Text("WORKBOOK"), help=Text("a publisher's workbook"))
     add_case(parser)
     parser.add_argument(
         "--sheet",
         action="append",
         default=[],
-        metavar=Text("NAME", "NOMBRE"),
-        help=Text("draft only this sheet; may be repeated", "propone solo esta hoja; se puede repetir"),
+        metavar=Text("NAME"),
+        help=Text("draft only this sheet; may be repeated"),
     )
     parser.add_argument(
         "--out",
         type=Path,
         default=Path("draft"),
-        metavar=Text("DIR", "CARPETA"),
-        help=Text("a new folder (default: draft)", "una carpeta nueva (por omisión: draft)"),
+        metavar=Text("DIR"),
+        help=Text("a new folder (default: draft)"),
     )
     add_lang(parser)
 
@@ -42,26 +37,15 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.inputs.writing.write import write_csv
 
     if args.out.is_file() or any(args.out.glob("*")):
-        raise UsageError(
-            Text(
-                "{path} is already there, and is left as it is. Name a new folder.",
-                "{path} ya existe, y no se modifica. Indique una carpeta nueva.",
-            )(path=args.out)
-        )
+        raise UsageError(Text("{path} is already there, and is left as it is. Name a new folder.")(path=args.out))
     tables = draft(args.workbook, load_case(locate_case(args.case)), args.sheet, args.lang)
     args.out.mkdir(parents=True, exist_ok=True)
     for name, frame in tables.items():
         write_csv(TABLES[name], loose_table(TABLES[name], frame), args.out, args.lang)
     say(
-        Text(
-            "Wrote a draft to {path} (blocks: {blocks}, names: {names}).",
-            "Se escribió un borrador en {path} (bloques: {blocks}, nombres: {names}).",
-        )(path=args.out, blocks=len(tables["published_blocks"]), names=len(tables["published_names"]))
-    )
-    say(
-        Text(
-            "Check each guess, and remove the blocks that you do not need. Then copy the rows into your case.",
-            "Revise cada propuesta, y quite los bloques que no necesite. Luego copie las filas a su caso.",
+        Text("Wrote a draft to {path} (blocks: {blocks}, names: {names}).")(
+            path=args.out, blocks=len(tables["published_blocks"]), names=len(tables["published_names"])
         )
     )
+    say(Text("Check each guess, and remove the blocks that you do not need. Then copy the rows into your case."))
     return 0

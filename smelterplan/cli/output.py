@@ -2,7 +2,7 @@
 
 import sys
 
-from smelterplan.language.messages import user_language
+from smelterplan.language.setting import user_language
 from smelterplan.language.text import Words, show
 
 

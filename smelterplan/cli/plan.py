@@ -29,10 +29,8 @@ if TYPE_CHECKING:
 NOT_PROVEN = 4
 """The exit code, with --strict, for a plan that is not proven within the gap."""
 
-_SECONDS = number(
-    float, Text("a number of seconds above 0", "un número de segundos mayor que 0"), lambda value: value > 0
-)
-_VINTAGE = number(int, Text("a vintage's number", "el número de una versión"), lambda value: 0 < value < 2**31)
+_SECONDS = number(float, Text("a number of seconds above 0"), lambda value: value > 0)
+_VINTAGE = number(int, Text("a vintage's number"), lambda value: 0 < value < 2**31)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,106 +41,63 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--vintage",
         type=_VINTAGE,
         metavar="N",
-        help=Text("plan a vintage of the warehouse, not a CASE", "planifica una versión del almacén, y no un CASO"),
+        help=Text("plan a vintage of the warehouse, not a CASE"),
     )
-    add(
-        "--out",
-        type=Path,
-        metavar=Text("RUN", "CORRIDA"),
-        help=Text(
-            "the run's folder (default: a new one in the workspace)",
-            "la carpeta de la corrida (por omisión: una nueva en el espacio de trabajo)",
-        ),
-    )
+    add("--out", type=Path, metavar=Text("RUN"), help=Text("the run's folder (default: a new one in the workspace)"))
     add_objective(parser)
     add(
         "--gap",
         type=GAP,
         default=0.01,
         metavar="G",
-        help=Text(
-            "the optimality gap to prove, as a fraction (default: 0.01)",
-            "la brecha que se pide demostrar, como fracción (por omisión: 0.01)",
-        ),
+        help=Text("the optimality gap to prove, as a fraction (default: 0.01)"),
     )
     add(
         "--time-limit",
         type=_SECONDS,
         default=900.0,
         metavar="S",
-        help=Text("seconds for all solving (default: 900)", "segundos para todo el cálculo (por omisión: 900)"),
+        help=Text("seconds for all solving (default: 900)"),
     )
     prices = parser.add_mutually_exclusive_group()
-    prices.add_argument(
-        "--start-price",
-        type=PRICE,
-        metavar="X",
-        help=Text("the first acid price, in US$/t", "el primer precio del ácido, en US$/t"),
-    )
+    prices.add_argument("--start-price", type=PRICE, metavar="X", help=Text("the first acid price, in US$/t"))
     prices.add_argument(
         "--acid-price",
         type=PRICE,
         metavar="X",
-        help=Text("one acid price everywhere, with no market", "un solo precio del ácido en todas partes, sin mercado"),
+        help=Text("one acid price everywhere, with no market"),
     )
-    add(
-        "--independent",
-        action="store_true",
-        help=Text(
-            "each concentrator may ship only to its home smelter",
-            "cada concentradora despacha solo a su fundición propia",
-        ),
-    )
+    add("--independent", action="store_true", help=Text("each concentrator may ship only to its home smelter"))
     add(
         "--scenario",
         action="append",
         default=[],
-        metavar=Text("NAME", "NOMBRE"),
-        help=Text("apply a scenario of the case; may be repeated", "aplica un escenario del caso; se puede repetir"),
+        metavar=Text("NAME"),
+        help=Text("apply a scenario of the case; may be repeated"),
     )
     add(
         "--previous",
         type=Path,
-        metavar=Text("RUN", "CORRIDA"),
-        help=Text(
-            "re-plan: start from this run's prices and plan, and compare",
-            "replanifica: parte de los precios y el plan de esta corrida, y compara",
-        ),
+        metavar=Text("RUN"),
+        help=Text("re-plan: start from this run's prices and plan, and compare"),
     )
     add(
         "--first-year",
         type=YEAR,
-        metavar=Text("YEAR", "AÑO"),
-        help=Text(
-            "with --previous: start the horizon in this year; that run's earlier decisions are committed",
-            "con --previous: inicia el horizonte en este año; las decisiones anteriores de esa corrida quedan"
-            " comprometidas",
-        ),
+        metavar=Text("YEAR"),
+        help=Text("with --previous: start the horizon in this year; that run's earlier decisions are committed"),
     )
     add(
         "--solver",
         default="highs",
-        metavar=Text("NAME", "NOMBRE"),
-        help=Text(
-            "a MILP solver that Pyomo knows (default: highs)",
-            "un optimizador MILP que Pyomo conozca (por omisión: highs)",
-        ),
+        metavar=Text("NAME"),
+        help=Text("a MILP solver that Pyomo knows (default: highs)"),
     )
-    add(
-        "--strict",
-        action="store_true",
-        help=Text(
-            "exit 4 if the plan is not proven within the gap",
-            "sale con 4 si el plan no se demuestra dentro de la brecha",
-        ),
-    )
+    add("--strict", action="store_true", help=Text("exit 4 if the plan is not proven within the gap"))
     add_open(parser)
     add_lang(parser)
     add_workspace(parser)
-    parser.epilog = Text(
-        "After an interruption, the same command carries on from the last checkpoint.",
-        "Tras una interrupción, el mismo comando continúa desde el último punto de control.",
-    )
+    parser.epilog = Text("After an interruption, the same command carries on from the last checkpoint.")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -150,12 +105,7 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.pipeline.server.connection import prefect_server
 
     if args.first_year is not None and args.previous is None:
-        raise UsageError(
-            Text(
-                "--first-year needs --previous RUN, whose plan says what was decided before that year.",
-                "--first-year requiere --previous CORRIDA, cuyo plan dice qué se decidió antes de ese año.",
-            )
-        )
+        raise UsageError(Text("--first-year needs --previous RUN, whose plan says what was decided before that year."))
     workspace = workspace_path(args.workspace)
     request = _request(args, workspace)
     with prefect_server(workspace) as server:
@@ -187,12 +137,7 @@ def _request(args: argparse.Namespace, workspace: Path) -> "Request":
     out = args.out.expanduser().resolve() if args.out else None
     if out:
         if workspace.is_relative_to(out):
-            raise UsageError(
-                Text(
-                    "--out {path} would hold the workspace. Name a folder of its own.",
-                    "--out {path} contendría el espacio de trabajo. Indique una carpeta propia.",
-                )(path=out)
-            )
+            raise UsageError(Text("--out {path} would hold the workspace. Name a folder of its own.")(path=out))
         check_out(out)
     solver = args.solver.lower()
     if solver != Options.solver:
@@ -224,10 +169,6 @@ def show_result(path: Path, lang: str | None = None, *, strict: bool = False) ->
     if run.summary["status"] == "infeasible":
         raise InfeasibleError(run.causes)
     if not run.has_plan:
-        raise AuditError(
-            Text("The run failed, and has no plan. See {path}.", "La corrida falló, y no tiene plan. Vea {path}.")(
-                path=run.path / SUMMARY
-            )
-        )
+        raise AuditError(Text("The run failed, and has no plan. See {path}.")(path=run.path / SUMMARY))
     print_document(digest(run), lang or run.manifest.get("lang", "en"))
     return NOT_PROVEN if strict and not run.summary["proven"] else 0

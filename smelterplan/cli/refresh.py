@@ -6,7 +6,7 @@ from pathlib import Path
 from smelterplan.cli.flags import add_lang, add_workspace
 from smelterplan.cli.output import say
 from smelterplan.errors import UsageError
-from smelterplan.language.messages import chosen_language
+from smelterplan.language.setting import chosen_language
 from smelterplan.language.text import Text
 from smelterplan.system.workspace import workspace_path
 
@@ -16,42 +16,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="*",
         type=Path,
-        metavar=Text("FILE", "ARCHIVO"),
+        metavar=Text("FILE"),
         help=Text(
             "new forecasts, prices, contracts or assays, named as their tables; or a publisher's workbook "
-            "(default: the workspace's inbox)",
-            "proyecciones, precios, contratos o ensayes nuevos, con el nombre de su tabla; o un libro "
-            "publicado (por omisión: la carpeta inbox del espacio de trabajo)",
+            "(default: the workspace's inbox)"
         ),
     )
     parser.add_argument(
         "--case",
-        metavar=Text("NAME", "NOMBRE"),
-        help=Text(
-            "the name of the case, if the workspace holds several",
-            "el nombre del caso, si el espacio de trabajo tiene varios",
-        ),
+        metavar=Text("NAME"),
+        help=Text("the name of the case, if the workspace holds several"),
     )
-    parser.add_argument(
-        "--dry-run",
-        action="store_true",
-        help=Text("show what would change, and store nothing", "muestra qué cambiaría, y no guarda nada"),
-    )
+    parser.add_argument("--dry-run", action="store_true", help=Text("show what would change, and store nothing"))
     parser.add_argument(
         "--accept",
         action="store_true",
-        help=Text(
-            "load figures that look like a change of unit; with no FILE, those that were last held",
-            "carga cifras que parecen un cambio de unidad; sin ARCHIVO, las últimas retenidas",
-        ),
+        help=Text("load figures that look like a change of unit; with no FILE, those that were last held"),
     )
     parser.add_argument(
         "--partial",
         action="store_true",
-        help=Text(
-            "in every table, keep the rows that the files do not mention",
-            "en todas las tablas, conserva las filas que los archivos no mencionan",
-        ),
+        help=Text("in every table, keep the rows that the files do not mention"),
     )
     add_workspace(parser)
     add_lang(parser)
@@ -66,12 +51,12 @@ def run(args: argparse.Namespace) -> int:
     workspace = workspace_path(args.workspace)
     for file in args.files:
         if not file.is_file():
-            raise UsageError(Text("{path} is not a file.", "{path} no es un archivo.")(path=file))
+            raise UsageError(Text("{path} is not a file.")(path=file))
     inbox = inbox_of(workspace)
     files = args.files or dropped(inbox) or (last_held(inbox) if args.accept else [])
     # With no new files there may still be work: a re-plan that an earlier refresh did not finish.
     if not (files or (may_owe_replan(workspace) and not args.dry_run)):
-        say(Text("The inbox is empty: {path}", "La carpeta inbox está vacía: {path}")(path=inbox))
+        say(Text("The inbox is empty: {path}")(path=inbox))
         return 0
     if args.dry_run:
         return _dry_run(args, workspace, files)
@@ -87,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     for path in runs:
         show_result(path, chosen_language())
     if not runs:
-        say(Text("Nothing has changed, so no re-plan was started.", "Nada cambió, así que no se replanificó."))
+        say(Text("Nothing has changed, so no re-plan was started."))
     return 0
 
 

@@ -12,11 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "run",
         type=Path,
-        metavar=Text("RUN", "CORRIDA"),
-        help=Text(
-            "a finished run's folder, or its name in the workspace",
-            "la carpeta de una corrida terminada, o su nombre en el espacio de trabajo",
-        ),
+        metavar=Text("RUN"),
+        help=Text("a finished run's folder, or its name in the workspace"),
     )
     flags.add_open(parser)
     flags.add_lang(parser)
@@ -34,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
     for view in views:
         write_report(view, args.lang)
         for name in (PAGE, WORKBOOK):
-            say(Text("Wrote {path}", "Se escribió {path}")(path=view.path / name))
+            say(Text("Wrote {path}")(path=view.path / name))
     if args.open:
         flags.open_page(stored.path / PAGE)
     return 0

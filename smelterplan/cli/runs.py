@@ -16,11 +16,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--vintages",
-        action="store_true",
-        help=Text("list the vintages of the inputs instead", "lista en cambio las versiones de los datos"),
-    )
+    parser.add_argument("--vintages", action="store_true", help=Text("list the vintages of the inputs instead"))
     add_workspace(parser)
     add_lang(parser)
 
@@ -32,29 +28,18 @@ def run(args: argparse.Namespace) -> int:
 
     workspace = workspace_path(args.workspace)
     if not (workspace / FILE_NAME).exists():
-        say(
-            Text(
-                "The workspace {path} holds nothing yet. `smelterplan plan` makes the first run.",
-                "El espacio de trabajo {path} aún está vacío. `smelterplan plan` hace la primera corrida.",
-            )(path=workspace)
-        )
+        say(Text("The workspace {path} holds nothing yet. `smelterplan plan` makes the first run.")(path=workspace))
         return 0
     if args.vintages:
-        heading = Text("Vintages", "Versiones")
+        heading = Text("Vintages")
         table = _vintages_table(workspace)
-        hint = Text(
-            "`smelterplan plan --vintage N` plans any of them.",
-            "`smelterplan plan --vintage N` planifica cualquiera de ellas.",
-        )
+        hint = Text("`smelterplan plan --vintage N` plans any of them.")
     else:
-        heading = Text("Runs", "Corridas")
+        heading = Text("Runs")
         table = _runs_table(workspace)
-        hint = Text(
-            "`smelterplan audit RUN`, `diff A B` and `plan --previous RUN` take these names.",
-            "`smelterplan audit CORRIDA`, `diff A B` y `plan --previous CORRIDA` aceptan estos nombres.",
-        )
-    title = Text("Workspace {path}", "Espacio de trabajo {path}")(path=workspace)
-    section = Section(heading, [table if table.rows else Text("None yet.", "Aún no hay ninguna.")])
+        hint = Text("`smelterplan audit RUN`, `diff A B` and `plan --previous RUN` take these names.")
+    title = Text("Workspace {path}")(path=workspace)
+    section = Section(heading, [table if table.rows else Text("None yet.")])
     print_document(Document(title, hint, [section]), args.lang)
     return 0
 
@@ -64,15 +49,15 @@ def _vintages_table(workspace: Path) -> "Table":
     from smelterplan.warehouse.vintages import list_vintages
 
     columns = [
-        Column(Text("Vintage", "Versión")),
-        Column(Text("Case", "Caso")),
-        Column(Text("Loaded (UTC)", "Carga (UTC)")),
-        Column(Text("Tables changed", "Tablas que cambiaron")),
+        Column(Text("Vintage")),
+        Column(Text("Case")),
+        Column(Text("Loaded (UTC)")),
+        Column(Text("Tables changed")),
     ]
     # The warehouse lists the names of the tables that changed, or else gives one of these words.
     summaries = {
-        "all": Text("all tables", "todas las tablas"),
-        "settings": Text("only the settings", "solo los parámetros"),
+        "all": Text("all tables"),
+        "settings": Text("only the settings"),
     }
     vintages = list_vintages(workspace)[["vintage", "case_name", "loaded_utc", "changed"]].astype(str)
     rows = [
@@ -87,10 +72,10 @@ def _runs_table(workspace: Path) -> "Table":
     from smelterplan.warehouse.runs import list_runs
 
     columns = [
-        Column(Text("Run", "Corrida")),
-        Column(Text("Started (UTC)", "Inicio (UTC)")),
-        Column(Text("Case (vintage)", "Caso (versión)")),
-        Column(Text("Status", "Estado")),
+        Column(Text("Run")),
+        Column(Text("Started (UTC)")),
+        Column(Text("Case (vintage)")),
+        Column(Text("Status")),
         Column(terms.with_unit(terms.VALUE_ADDED, terms.MILLION_USD), "m"),
         Column(terms.NATIONAL_VALUE, "m"),
         Column(terms.GAP, "pct2"),
@@ -104,10 +89,10 @@ def _cells(row: dict[str, Any], workspace: Path) -> list[Any]:
     started = f"{row['started_utc']:%Y-%m-%d %H:%M}"
     case: list[Words] = [row["case_name"], *row["scenarios"]]
     if row["independent"]:
-        case.append(Text("independent", "independiente"))
+        case.append(Text("independent"))
     case_and_vintage = Text("{case} ({vintage})")(case=joined(case, " + "), vintage=row["vintage"])
-    statuses = {**terms.STATUSES, "unfinished": Text("Unfinished", "Sin terminar")}
+    statuses = {**terms.STATUSES, "unfinished": Text("Unfinished")}
     status = statuses.get(row["status"], row["status"])
     if not row["path"].exists():
-        status = Text("{status} (folder gone)", "{status} (falta su carpeta)")(status=status)
+        status = Text("{status} (folder gone)")(status=status)
     return [name, started, case_and_vintage, status, row["value_added_usd"], row["national_value_usd"], row["gap"]]

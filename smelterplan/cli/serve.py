@@ -17,24 +17,18 @@ from smelterplan.system.workspace import workspace_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    port = number(int, Text("a port from 0 to 65535", "un puerto de 0 a 65535"), lambda value: 0 <= value <= 65535)
+    port = number(int, Text("a port from 0 to 65535"), lambda value: 0 <= value <= 65535)
     parser.add_argument(
         "--port",
         type=port,
         default=4200,
-        metavar=Text("PORT", "PUERTO"),
-        help=Text(
-            "the port on 127.0.0.1; 0 takes a free one (default: 4200)",
-            "el puerto en 127.0.0.1; 0 toma uno libre (por omisión: 4200)",
-        ),
+        metavar=Text("PORT"),
+        help=Text("the port on 127.0.0.1; 0 takes a free one (default: 4200)"),
     )
     parser.add_argument(
         "--make-password",
         action="store_true",
-        help=Text(
-            "guard the server with a new password, and show it",
-            "protege el servidor con una contraseña nueva, y la muestra",
-        ),
+        help=Text("guard the server with a new password, and show it"),
     )
     add_workspace(parser)
     add_lang(parser)
@@ -52,17 +46,9 @@ def run(args: argparse.Namespace) -> int:
             _serve(workspace, args.port, password)
     except Timeout:
         raise UsageError(
-            Text(
-                "Another `smelterplan serve` is running on the workspace {path}.",
-                "Otro `smelterplan serve` está activo en el espacio de trabajo {path}.",
-            )(path=workspace)
+            Text("Another `smelterplan serve` is running on the workspace {path}.")(path=workspace)
         ) from None
-    say(
-        Text(
-            "Stopped. A re-plan that was under way carries on the next time it is due.",
-            "Detenido. Una replanificación en curso continúa la próxima vez que corresponda.",
-        )
-    )
+    say(Text("Stopped. A re-plan that was under way carries on the next time it is due."))
     return 0
 
 
@@ -77,51 +63,33 @@ def _serve(workspace: Path, port: int, password: str | None) -> None:
     if not deployments.exists():
         deployments.write_bytes(files("smelterplan.flows").joinpath("prefect.yaml").read_bytes())
     with prefect_server(workspace, port=port, password=password) as server, ExitStack() as stack:
-        say(Text("Starting Prefect's server and worker.", "Iniciando el servidor y el ejecutor de Prefect."))
+        say(Text("Starting Prefect's server and worker."))
         server.wait()
         env = {"SMELTERPLAN_HOME": str(workspace), "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO"}
         worker = start_child("smelterplan.pipeline.server.worker_process", str(deployments), log=log, env=env)
         stack.callback(stop_child, worker)
-        deployed = read_line(
-            worker,
-            Text("{path} could not be deployed. See {log}.", "No se pudo desplegar {path}. Vea {log}.")(
-                path=deployments, log=log
-            ),
-        )
-        say(Text("Deployed from {path}: {names}", "Desplegado desde {path}: {names}")(path=deployments, names=deployed))
-        say(Text("Inbox: {path}", "Carpeta de entrada: {path}")(path=inbox_of(workspace)))
-        say(Text("Prefect's pages: {url}", "Páginas de Prefect: {url}")(url=server.url.removesuffix("/api")))
-        say(
-            Text("For other commands: PREFECT_API_URL={url}", "Para otros comandos: PREFECT_API_URL={url}")(
-                url=server.url
-            )
-        )
+        deployed = read_line(worker, Text("{path} could not be deployed. See {log}.")(path=deployments, log=log))
+        say(Text("Deployed from {path}: {names}")(path=deployments, names=deployed))
+        say(Text("Inbox: {path}")(path=inbox_of(workspace)))
+        say(Text("Prefect's pages: {url}")(url=server.url.removesuffix("/api")))
+        say(Text("For other commands: PREFECT_API_URL={url}")(url=server.url))
         if password:
             say(
-                Text(
-                    "The password, for the pages and for other commands: PREFECT_API_AUTH_STRING={password}",
-                    "La contraseña, para las páginas y para otros comandos: PREFECT_API_AUTH_STRING={password}",
-                )(password=password)
+                Text("The password, for the pages and for other commands: PREFECT_API_AUTH_STRING={password}")(
+                    password=password
+                )
             )
         elif not os.environ.get(PASSWORD_SETTING):
             say(
                 Text(
                     "It has no password: anyone logged in to this machine can run code as you. "
-                    "--make-password sets one.",
-                    "No tiene contraseña: cualquier usuario de esta máquina puede ejecutar código en su nombre. "
-                    "--make-password crea una.",
+                    "--make-password sets one."
                 )
             )
-        say(Text("Serving. Ctrl-C stops it.", "En servicio. Ctrl-C lo detiene."))
+        say(Text("Serving. Ctrl-C stops it."))
         assert server.child
         while worker.poll() is None and server.child.poll() is None:
             time.sleep(0.5)
         if worker.poll() is None:
-            raise SmelterplanError(
-                Text("Prefect's server has stopped. See {log}.", "Se detuvo el servidor de Prefect. Vea {log}.")(
-                    log=server.log
-                )
-            )
-        raise SmelterplanError(
-            Text("Prefect's worker has stopped. See {log}.", "Se detuvo el ejecutor de Prefect. Vea {log}.")(log=log)
-        )
+            raise SmelterplanError(Text("Prefect's server has stopped. See {log}.")(log=server.log))
+        raise SmelterplanError(Text("Prefect's worker has stopped. See {log}.")(log=log))

@@ -20,36 +20,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "curves",
         type=Path,
-        metavar=Text("CURVES", "CURVAS"),
+        metavar=Text("CURVES"),
         help=Text(
             "a table of region, demand_intercept, demand_slope, supply_intercept and supply_slope, where "
-            "quantity = intercept + slope × price",
-            "una tabla con region, demand_intercept, demand_slope, supply_intercept y supply_slope, donde "
-            "cantidad = intercepto + pendiente × precio",
+            "quantity = intercept + slope × price"
         ),
     )
     parser.add_argument(
         "freight",
         type=Path,
-        metavar=Text("FREIGHT", "FLETES"),
-        help=Text(
-            "a table of one-way lanes: origin, destination and cost_usd_t",
-            "una tabla de rutas de un sentido: origin, destination y cost_usd_t",
-        ),
+        metavar=Text("FREIGHT"),
+        help=Text("a table of one-way lanes: origin, destination and cost_usd_t"),
     )
     parser.add_argument(
         "--out",
         type=Path,
-        metavar=Text("DIR", "CARPETA"),
-        help=Text("write prices.csv and flows.csv in this folder", "escribe prices.csv y flows.csv en esta carpeta"),
+        metavar=Text("DIR"),
+        help=Text("write prices.csv and flows.csv in this folder"),
     )
     parser.add_argument(
         "--decimal-mark",
         choices=("point", "comma"),
-        help=Text(
-            "settles a file whose numbers could be read either way",
-            "el separador decimal, para un archivo cuyos números admiten dos lecturas",
-        ),
+        help=Text("settles a file whose numbers could be read either way"),
     )
     add_lang(parser)
 
@@ -74,17 +66,10 @@ def _check_out(paths: list[Path], inputs: list[Path]) -> None:
     """Refuse output paths that cannot be written, or that would overwrite an input."""
     for path in paths:
         if path.parent.is_file():
-            raise UsageError(
-                Text(
-                    "{path} is a file. Name a folder for --out.", "{path} es un archivo. Indique una carpeta en --out."
-                )(path=path.parent)
-            )
+            raise UsageError(Text("{path} is a file. Name a folder for --out.")(path=path.parent))
         if path.resolve() in [given.expanduser().resolve() for given in inputs]:
             raise UsageError(
-                Text(
-                    "{path} is an input, and would be overwritten. Name another folder for --out.",
-                    "{path} es un dato de entrada, y se sobrescribiría. Indique otra carpeta en --out.",
-                )(path=path)
+                Text("{path} is an input, and would be overwritten. Name another folder for --out.")(path=path)
             )
 
 
@@ -95,46 +80,37 @@ def _document(result: "SpatialEquilibrium", paths: list[Path]) -> "Document":
     prices, flows = result.prices, result.flows
     region_columns = [
         Column(terms.REGION),
-        Column(Text("Price (US$/t)", "Precio (US$/t)"), "2"),
-        Column(Text("Demand (t)", "Demanda (t)"), "2"),
-        Column(Text("Supply (t)", "Oferta (t)"), "2"),
-        Column(Text("Net exports (t)", "Exportación neta (t)"), "2"),
+        Column(Text("Price (US$/t)"), "2"),
+        Column(Text("Demand (t)"), "2"),
+        Column(Text("Supply (t)"), "2"),
+        Column(Text("Net exports (t)"), "2"),
     ]
     lane_columns = [
         Column(terms.ORIGIN),
         Column(terms.DESTINATION),
-        Column(Text("Quantity (t)", "Cantidad (t)"), "2"),
-        Column(Text("Freight (US$/t)", "Flete (US$/t)"), "2"),
+        Column(Text("Quantity (t)"), "2"),
+        Column(Text("Freight (US$/t)"), "2"),
     ]
     regions = Table(region_columns, list(prices.iloc[:, : len(region_columns)].itertuples(index=False)))
     lanes = Table(lane_columns, list(flows.itertuples(index=False)))
     sections = [
-        Section(Text("Regions", "Regiones"), [regions]),
-        Section(
-            Text("Flows", "Flujos"), [lanes if len(flows) else Text("No trade pays.", "Ningún intercambio conviene.")]
-        ),
+        Section(Text("Regions"), [regions]),
+        Section(Text("Flows"), [lanes if len(flows) else Text("No trade pays.")]),
     ]
     if result.warnings:
         sections.append(
-            Section(
-                Text("Warnings", "Advertencias"),
-                [Bullets([as_written(warning.message) for warning in result.warnings])],
-            )
+            Section(Text("Warnings"), [Bullets([as_written(warning.message) for warning in result.warnings])])
         )
     conclusion: list[Words] = []
     if with_price_range := list(prices.region[prices.lowest_price_usd_t != prices.highest_price_usd_t]):
         conclusion.append(
             Text(
                 "More than one price clears the market in {regions}, where no sloping curve is in use. prices.csv"
-                " gives the range.",
-                "Más de un precio equilibra el mercado en {regions}, donde no opera ninguna curva con pendiente. "
-                "prices.csv da el rango.",
+                " gives the range."
             )(regions=with_price_range)
         )
     if paths:
-        conclusion.append(Text("Wrote {paths}.", "Se escribieron {paths}.")(paths=paths))
+        conclusion.append(Text("Wrote {paths}.")(paths=paths))
     else:
-        conclusion.append(
-            Text("Add --out DIR to write these tables.", "Agregue --out CARPETA para escribir estas tablas.")
-        )
-    return Document(Text("Spatial price equilibrium", "Equilibrio espacial de precios"), conclusion, sections)
+        conclusion.append(Text("Add --out DIR to write these tables."))
+    return Document(Text("Spatial price equilibrium"), conclusion, sections)

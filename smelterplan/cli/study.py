@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
                 write_study(study.document, {"study": args.study, **study.record}, folder, args.lang)
             finally:
                 print_document(study.document, args.lang)
-    say(Text("Files: {names}, in {path}", "Archivos: {names}, en {path}")(names=[PAGE, WORKBOOK, RECORD], path=folder))
+    say(Text("Files: {names}, in {path}")(names=[PAGE, WORKBOOK, RECORD], path=folder))
     if args.open:
         open_page(folder / PAGE)
     if "failed" in study.statuses:
@@ -94,12 +94,7 @@ def _refuse_early(args: argparse.Namespace) -> None:
 
 def _check_dask(scheduler: str) -> None:
     if find_spec("prefect_dask") is None:
-        raise UsageError(
-            Text(
-                "--dask needs the optional extra: pip install 'smelterplan[dask]'.",
-                "--dask requiere el extra opcional: pip install 'smelterplan[dask]'.",
-            )
-        )
+        raise UsageError(Text("--dask needs the optional extra: pip install 'smelterplan[dask]'."))
     try:
         address = urlsplit(scheduler if "://" in scheduler else f"tcp://{scheduler}")
         host = address.hostname if address.port else None
@@ -107,18 +102,13 @@ def _check_dask(scheduler: str) -> None:
         host = None
     if host is None:
         raise UsageError(
-            Text(
-                "--dask {address} is not a scheduler's address, such as tcp://127.0.0.1:8786.",
-                "--dask {address} no es la dirección de un planificador, como tcp://127.0.0.1:8786.",
-            )(address=scheduler)
+            Text("--dask {address} is not a scheduler's address, such as tcp://127.0.0.1:8786.")(address=scheduler)
         )
     if host not in _LOOPBACK and not os.environ.get("PREFECT_API_URL", "").strip():
         raise UsageError(
             Text(
                 "Workers on another machine cannot reach the Prefect server that this command would start on "
-                "loopback. Set PREFECT_API_URL to a server that they can reach.",
-                "Los procesos de otra máquina no alcanzan el servidor local de Prefect que este comando "
-                "iniciaría. Ponga en PREFECT_API_URL un servidor que sí alcancen.",
+                "loopback. Set PREFECT_API_URL to a server that they can reach."
             )
         )
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 def translation(id: str, context: str, lang: str) -> str:
     """The message's template in this language. One that the catalogue lacks stays in English."""
-    return id if lang == "en" else _catalogue(lang).get((id, context), id)
+    return _catalogue(lang).get((id, context), id)
 
 
 @cache

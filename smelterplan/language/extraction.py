@@ -56,7 +56,7 @@ def _has_words(template: str) -> bool:
     return any(character.isalpha() for literal, *_ in Formatter().parse(template) for character in literal)
 
 
-def _extract_sql(file: IO[bytes], *_: Any) -> Iterator[tuple[int, str, str, list[str]]]:
+def _extract_sql(file: IO[bytes], *_: Any, **__: Any) -> Iterator[tuple[int, str, str, list[str]]]:
     """The checks in SQL write a message as `Text('...')`, with a macro of that name."""
     for literal in re.findall(r"\bText\(\s*'((?:[^']|'')*)'", file.read().decode()):
         yield 0, "Text", literal.replace("''", "'"), []

@@ -18,7 +18,8 @@ def verbatim(words: Words) -> Text:
 
 def styled(number: float, style: str) -> Text:
     """A number in one of the styles of `show`."""
-    return Text(f"{{number:{style}}}")(number=number)
+    template = f"{{number:{style}}}"
+    return Text(template)(number=number)
 
 
 def dated(years: Mapping[str, int | Words]) -> list[Words]:

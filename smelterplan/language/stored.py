@@ -13,7 +13,7 @@ def as_data(value: Any) -> Any:
         value = value.words
     if isinstance(value, Text):
         fields = {name: as_data(field) for name, field in value.fields.items()}
-        parts = {"id": value.id, "es": value.es, "fields": fields, "names": dict(value.names)}
+        parts = {"id": value.id, "context": value.context, "fields": fields, "names": dict(value.names)}
         return {key: part for key, part in parts.items() if part or key == "id"}
     if isinstance(value, list | tuple):
         return [as_data(item) for item in value]
@@ -30,5 +30,5 @@ def from_data(data: Any) -> Any:
     """The inverse of `as_data`."""
     if isinstance(data, dict):
         fields = {name: from_data(value) for name, value in data.get("fields", {}).items()}
-        return Text(data["id"], data.get("es", ""), fields, data.get("names"))
+        return Text(data["id"], data.get("context", ""), fields, data.get("names"))
     return [from_data(item) for item in data] if isinstance(data, list) else data

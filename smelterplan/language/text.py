@@ -10,7 +10,6 @@ from typing import Any
 from babel.lists import format_list
 
 from smelterplan.language.catalogue import translation
-from smelterplan.language.messages import translated
 from smelterplan.language.numbers import format_number, locale_of
 
 UNKNOWN = "–"
@@ -29,43 +28,43 @@ class Text(str):
     message. Only the id is parsed, so whatever comes from the user goes in a field.
 
     As a string it is the finished English, which is what files store and programs compare. Any string operation on it
-    gives plain English, so put messages together with fields or with `phrases.joined`.
+    gives plain English, so put messages together with fields or with `phrases.joined`. In pandas, keep it in a column
+    of objects, and do not give it to `assign`, which would call it.
     """
 
     id: str
-    es: str
+    context: str
+    """Which meaning is meant, where the same English has two translations."""
     fields: Mapping[str, Any]
     names: Mapping[str, str]
     """What the user's own files call the tables and columns that the message names."""
 
     def __new__(
-        cls, id: str, es: str = "", fields: Mapping[str, Any] | None = None, names: Mapping[str, str] | None = None
+        cls, id: str, context: str = "", fields: Mapping[str, Any] | None = None, names: Mapping[str, str] | None = None
     ) -> "Text":
         fields, names = fields or {}, names or {}
         text = super().__new__(cls, _renamed(_filled(id, fields, "en"), names))
         text.id = id
-        text.es = es
+        text.context = context
         text.fields = fields
         text.names = names
         return text
 
     def __call__(self, /, **fields: Any) -> "Text":
-        return Text(self.id, self.es, {**self.fields, **fields}, self.names)
+        return Text(self.id, self.context, {**self.fields, **fields}, self.names)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Text, (self.id, self.es, self.fields, self.names)
+        return Text, (self.id, self.context, self.fields, self.names)
 
     def with_names(self, names: Mapping[str, str]) -> "Text":
         """The same message, with these tables and columns called by other names."""
         used = {name: names[name] for name in _NAME.findall(self) if name in names}
-        return Text(self.id, self.es, self.fields, {**self.names, **used})
+        return Text(self.id, self.context, self.fields, {**self.names, **used})
 
     def render(self, lang: str) -> str:
-        return (
-            str(self)
-            if lang == "en"
-            else _renamed(_filled(self.es or translation(self.id, "", lang), self.fields, lang), self.names)
-        )
+        if lang == "en":
+            return str(self)
+        return _renamed(_filled(translation(self.id, self.context, lang), self.fields, lang), self.names)
 
 
 Words = Text | str
@@ -100,15 +99,16 @@ class YearSpan(int):
     @property
     def words(self) -> Text:
         if self.last == self:
-            return Text("{year} (long run)", "{year} (largo plazo)")(year=int(self))
-        return Text("{first} to {last}", "{first} a {last}")(first=int(self), last=self.last)
+            return Text("{year} (long run)")(year=int(self))
+        return Text("{first} to {last}")(first=int(self), last=self.last)
 
 
 def show(value: Any, lang: str, style: str = "") -> str:
     """Any value as text: a message, a name, a truth value, a number, or a list of them.
 
     A number takes a style of `numbers.format_number`, or `year`. With no style, an integer is written as a year is.
-    A list reads "a, b and c". With the style `or` it reads "a, b or c".
+    A list reads "a, b and c". With the style `or` it reads "a, b or c". A mapping gives its entry for the
+    language: that is for a name which is declared in each language, such as a column's.
     """
     if isinstance(value, Text):
         return value.render(lang)
@@ -116,11 +116,13 @@ def show(value: Any, lang: str, style: str = "") -> str:
         return value.words.render(lang)
     if isinstance(value, str):
         return value
+    if isinstance(value, Mapping):
+        return value[lang]
     if isinstance(value, list | tuple):
         items = [show(item, lang, "" if style == "or" else style) for item in value]
         return format_list(items, "or" if style == "or" else "standard", locale_of(lang))
     if type(value).__name__ == "bool":  # NumPy's has the same name, and is not a subclass.
-        return (Text("yes", "sí") if value else Text("no", "no")).render(lang)
+        return (Text("yes") if value else Text("no")).render(lang)
     if value is None:
         return UNKNOWN
     if not isinstance(value, Real):
@@ -135,9 +137,3 @@ def show(value: Any, lang: str, style: str = "") -> str:
 def printable(text: str) -> str:
     """Without the control characters that would drive a terminal or spoil a file."""
     return "".join(" " if c < " " or "\x7f" <= c <= "\x9f" or "\u202a" <= c <= "\u202e" else c for c in text)
-
-
-def in_both(message: str) -> Text:
-    """A fault, a warning or a cause, which is stored in English."""
-    english, spanish = (translated(message, lang).replace("{", "{{").replace("}", "}}") for lang in ("en", "es"))
-    return Text(english, spanish)

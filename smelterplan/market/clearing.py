@@ -158,22 +158,16 @@ class Market:
     def _imbalance_fault(self, t: int, left: np.ndarray, entrant: int | None) -> Fault:
         if entrant is None:
             problem = Text(
-                "in {year} the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}",
-                "en {year} las rutas no equilibran el mercado: sobra ácido en {spare}, y falta en {short}",
+                "in {year} the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}"
             )
         else:
             problem = Text(
                 "in {year}, if {smelter} made {tonnes:=,.0f} t of acid (which sets its entry price), "
-                "the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}",
-                "en {year}, si {smelter} produjera {tonnes:=,.0f} t de ácido (lo que fija su precio de entrada), "
-                "las rutas no equilibrarían el mercado: sobraría ácido en {spare}, y faltaría en {short}",
+                "the lanes cannot balance the acid market: acid is left at {spare}, and lacking at {short}"
             )(smelter=self._nodes[self._smelters[entrant]], tonnes=self._entry_t[entrant])
         spare = ", ".join(self._nodes[left > 0])
         short = ", ".join(self._nodes[left < 0])
-        fix = Text(
-            "add a lane from one of the first to one of the second; acid does not pass through a third node",
-            "agregue una ruta de uno de los primeros a uno de los segundos; el ácido no pasa por un tercer nodo",
-        )
+        fix = Text("add a lane from one of the first to one of the second; acid does not pass through a third node")
         return Fault("acid_freight", problem(year=int(self._years[t]), spare=spare, short=short), fix)
 
 

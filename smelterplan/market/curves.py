@@ -30,20 +30,13 @@ MAX_LANES = 2500
 CURVES = table(
     "curves",
     "curvas",
-    Text(
-        "Each region's demand and supply: quantity = intercept + slope × price.",
-        "La demanda y la oferta de cada región: cantidad = intercepto + pendiente × precio.",
-    ),
+    Text("Each region's demand and supply: quantity = intercept + slope × price."),
     "region",
-    label("region", "región", Text("Its name.", "Su nombre.")),
-    signed(
-        "demand_intercept", "intercepto_demanda", "t", Text("Demand at a price of 0.", "La demanda a un precio de 0.")
-    ),
-    signed("demand_slope", "pendiente_demanda", Text("t per US$/t", "t por US$/t"), Text("0 or less.", "0 o menos.")),
-    signed(
-        "supply_intercept", "intercepto_oferta", "t", Text("Supply at a price of 0.", "La oferta a un precio de 0.")
-    ),
-    signed("supply_slope", "pendiente_oferta", Text("t per US$/t", "t por US$/t"), Text("0 or more.", "0 o más.")),
+    label("region", "región", Text("Its name.")),
+    signed("demand_intercept", "intercepto_demanda", "t", Text("Demand at a price of 0.")),
+    signed("demand_slope", "pendiente_demanda", Text("t per US$/t"), Text("0 or less.")),
+    signed("supply_intercept", "intercepto_oferta", "t", Text("Supply at a price of 0.")),
+    signed("supply_slope", "pendiente_oferta", Text("t per US$/t"), Text("0 or more.")),
 )
 FREIGHT = replace(TABLES["acid_freight"], name="freight", spanish="fletes")
 
@@ -88,13 +81,7 @@ def _as_shown(fault: Fault, raws: dict[str, RawTable]) -> Fault:
         # The file's name may be a message, of which a frame keeps only the English.
         fault = raw.relocate(replace(fault, file=raw.file))
     if fault.fix == SETTLE_MARK:
-        fault = replace(
-            fault,
-            fix=Text(
-                "give --decimal-mark point or --decimal-mark comma",
-                "indique --decimal-mark point o --decimal-mark comma",
-            ),
-        )
+        fault = replace(fault, fix=Text("give --decimal-mark point or --decimal-mark comma"))
     return fault
 
 
@@ -128,70 +115,45 @@ def _row_faults(declared: Table, frame: pd.DataFrame) -> Iterator[Fault]:
     for column in declared.columns:
         cells = frame[column.name]
         if not column.optional:
-            fix = (
-                Text("fill it in, with 0 if there is none", "complétela, con 0 si no hay")
-                if column.kind == "number"
-                else Text("fill it in", "complétela")
-            )
-            yield from _faults_at(
-                frame[cells.isna()], column.name, repeat((Text("the cell is empty", "la celda está vacía"), fix))
-            )
+            fix = Text("fill it in, with 0 if there is none") if column.kind == "number" else Text("fill it in")
+            yield from _faults_at(frame[cells.isna()], column.name, repeat((Text("the cell is empty"), fix)))
         if column.low is not None:
             wrong = frame[(cells < column.low) | (cells > LARGEST)]
             yield from _faults_at(wrong, column.name, (out_of_range(column, value) for value in wrong[column.name]))
     keys = frame[list(declared.keys)].dropna()
     repeated = keys[keys.map(fold).duplicated()]
     problem = (
-        Text("{origin} to {destination} is there twice", "la ruta de {origin} a {destination} está dos veces")
-        if declared is FREIGHT
-        else Text("{region} is there twice", "{region} está dos veces")
+        Text("{origin} to {destination} is there twice") if declared is FREIGHT else Text("{region} is there twice")
     )
-    messages = ((problem(**key), Text("keep one row", "deje una sola fila")) for key in repeated.to_dict("records"))
+    messages = ((problem(**key), Text("keep one row")) for key in repeated.to_dict("records"))
     yield from _faults_at(frame.loc[repeated.index], declared.keys[0], messages)
 
 
 def _curve_faults(curves: pd.DataFrame) -> Iterator[Fault]:
     if not 0 < len(curves) <= MAX_REGIONS:
-        problem = Text("there are {count:0} regions", "hay {count:0} regiones")(count=len(curves))
-        yield Fault(CURVES.name, problem, Text("give from 1 to {most}", "ingrese de 1 a {most}")(most=MAX_REGIONS))
-    problem = Text("demand would rise with the price", "la demanda subiría con el precio")
-    fix = Text(
-        "give a slope of 0 or less, where quantity = intercept + slope × price",
-        "ingrese una pendiente de 0 o menos, donde cantidad = intercepto + pendiente × precio",
-    )
+        problem = Text("there are {count:0} regions")(count=len(curves))
+        yield Fault(CURVES.name, problem, Text("give from 1 to {most}")(most=MAX_REGIONS))
+    problem = Text("demand would rise with the price")
+    fix = Text("give a slope of 0 or less, where quantity = intercept + slope × price")
     yield from _faults_at(curves[curves.demand_slope > 0], "demand_slope", repeat((problem, fix)))
-    problem = Text("supply would fall as the price rises", "la oferta bajaría al subir el precio")
-    fix = Text(
-        "give a slope of 0 or more, where quantity = intercept + slope × price",
-        "ingrese una pendiente de 0 o más, donde cantidad = intercepto + pendiente × precio",
-    )
+    problem = Text("supply would fall as the price rises")
+    fix = Text("give a slope of 0 or more, where quantity = intercept + slope × price")
     yield from _faults_at(curves[curves.supply_slope < 0], "supply_slope", repeat((problem, fix)))
 
 
 def _lane_faults(lanes: pd.DataFrame, names: dict[str, str]) -> Iterator[Fault]:
     """`names` maps each region's folded name to its spelling in the curves."""
     if len(lanes) > MAX_LANES:
-        problem = Text(
-            "there are {count:0} lanes, above the limit of {most:0}", "hay {count:0} rutas, sobre el límite de {most:0}"
-        )(count=len(lanes), most=MAX_LANES)
-        fix = Text(
-            "list only the lanes between neighbours: goods may pass through a region",
-            "incluya solo las rutas entre vecinos: los bienes pueden cruzar una región",
-        )
+        problem = Text("there are {count:0} lanes, above the limit of {most:0}")(count=len(lanes), most=MAX_LANES)
+        fix = Text("list only the lanes between neighbours: goods may pass through a region")
         yield Fault(FREIGHT.name, problem, fix)
     ends = lanes[list(FREIGHT.keys)].map(fold, na_action="ignore")
     for end in FREIGHT.keys:
         unknown = lanes[ends[end].notna() & ~ends[end].isin(names)]
-        fix = Text(
-            "correct the name, or add it to the curves, with zeros if it only passes goods on",
-            "corrija el nombre, o agréguelo a las curvas, con ceros si solo es de paso",
-        )
+        fix = Text("correct the name, or add it to the curves, with zeros if it only passes goods on")
         messages = ((unknown_name("region", name, names.values()), fix) for name in unknown[end])
         yield from _faults_at(unknown, end, messages)
     loops = lanes[(ends.origin == ends.destination) & (lanes.cost_usd_t > 0)]
-    problem = Text("the lane leads from a region to itself", "la ruta va de una región a sí misma")
-    fix = Text(
-        "remove it: a region serves its own demand at no cost",
-        "quítela: una región abastece su propia demanda sin costo",
-    )
+    problem = Text("the lane leads from a region to itself")
+    fix = Text("remove it: a region serves its own demand at no cost")
     yield from _faults_at(loops, "destination", repeat((problem, fix)))

@@ -24,10 +24,7 @@ MIN_SUPPLY_T = 1.0
 """Less acid than this counts as none."""
 
 _NATIONAL = ("delta", "epsilon", "gamma")
-_CHECK_DATA = Text(
-    "check the contracts and the history, or add years; the estimate is used as it is",
-    "revise los contratos y la historia, o agregue años; la estimación se usa tal como está",
-)
+_CHECK_DATA = Text("check the contracts and the history, or add years; the estimate is used as it is")
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,59 +129,34 @@ def _too_few_years(years: pd.Series) -> Fault:
     if years.empty:
         problem = Text(
             "the national price regression needs {needed} years that have contracts, a row in acid_history and "
-            "one in acid_price_history, and there are 0",
-            "la regresión del precio nacional requiere {needed} años con contratos, una fila en acid_history "
-            "y otra en acid_price_history, y no hay ninguno",
+            "one in acid_price_history, and there are 0"
         )
     elif len(years) == 1:
         problem = Text(
             "the national price regression needs {needed} years that have contracts, a row in acid_history and "
-            "one in acid_price_history, and there is 1 ({years})",
-            "la regresión del precio nacional requiere {needed} años con contratos, una fila en acid_history "
-            "y otra en acid_price_history, y hay 1 ({years})",
+            "one in acid_price_history, and there is 1 ({years})"
         )(years=_listed(years))
     else:
         problem = Text(
             "the national price regression needs {needed} years that have contracts, a row in acid_history and "
-            "one in acid_price_history, and there are {count} ({years})",
-            "la regresión del precio nacional requiere {needed} años con contratos, una fila en acid_history "
-            "y otra en acid_price_history, y hay {count} ({years})",
+            "one in acid_price_history, and there are {count} ({years})"
         )(count=len(years), years=_listed(years))
-    return Fault(
-        "acid_contracts",
-        problem(needed=MIN_YEARS),
-        Text("add past years to the three tables", "agregue años pasados a las tres tablas"),
-    )
+    return Fault("acid_contracts", problem(needed=MIN_YEARS), Text("add past years to the three tables"))
 
 
 def _collinearity_fault(design: np.ndarray) -> Fault:
     """Say which of the design's columns are collinear. They are a constant, the international price and the deficit."""
     if collinear(design[:, [0, 1]]):
         table = "acid_price_history"
-        cause = Text(
-            "the international price is the same in every year", "el precio internacional es igual en todos los años"
-        )
+        cause = Text("the international price is the same in every year")
     elif collinear(design[:, [0, 2]]):
         table = "acid_history"
-        cause = Text(
-            "national demand less supply is the same in every year",
-            "la demanda menos la oferta nacional es igual en todos los años",
-        )
+        cause = Text("national demand less supply is the same in every year")
     else:
         table = "acid_history"
-        cause = Text(
-            "national demand less supply moves in step with the international price",
-            "la demanda menos la oferta nacional se mueve a la par del precio internacional",
-        )
-    problem = Text(
-        "{cause}, so the national price regression cannot tell its terms apart (they are collinear)",
-        "{cause}, así que la regresión del precio nacional no distingue sus términos (son colineales)",
-    )
-    return Fault(
-        table,
-        problem(cause=cause),
-        Text("check the figures, or add years that differ", "revise las cifras, o agregue años distintos"),
-    )
+        cause = Text("national demand less supply moves in step with the international price")
+    problem = Text("{cause}, so the national price regression cannot tell its terms apart (they are collinear)")
+    return Fault(table, problem(cause=cause), Text("check the figures, or add years that differ"))
 
 
 def _coefficient_rows(equation: str, parameters: Iterable[str], region: str, fit: Fit) -> list[dict[str, object]]:
@@ -209,32 +181,22 @@ def _point_rows(equation: str, region: str, years: pd.Series, x: pd.Series, y: p
 
 def _missing_year_warnings(case: Case, nation: pd.DataFrame) -> Iterator[Fault]:
     for table, column, regressions in (
-        ("acid_history", "demand_t", Text("both price regressions", "ambas regresiones de precios")),
+        ("acid_history", "demand_t", Text("both price regressions")),
         (
             "acid_price_history",
             "international_usd_t",
-            Text("the national price regression", "la regresión del precio nacional"),
+            Text("the national price regression"),
         ),
     ):
         if len(years := nation.year[nation[column].isna()]):
-            problem = Text(
-                "there is no row for {years}, so those contracts are left out of {regressions}",
-                "no hay fila para {years}, así que esos contratos quedan fuera de {regressions}",
-            )
-            yield Fault(
-                table,
-                problem(years=_listed(years), regressions=regressions),
-                Text("add the missing years", "agregue los años que faltan"),
-            )
+            problem = Text("there is no row for {years}, so those contracts are left out of {regressions}")
+            yield Fault(table, problem(years=_listed(years), regressions=regressions), Text("add the missing years"))
     history = case["acid_history"]
     used = history[history.year.isin(nation.year)]
     for region, rows in used.groupby("region"):
         if missing := sorted(set(used.year) - set(rows.year)):
-            problem = Text(
-                "{region} has no row for {years}, so it adds nothing to the national balance then",
-                "{region} no tiene fila para {years}, así que entonces no aporta al balance nacional",
-            )
-            fix = Text("add the rows, with zeros if that is right", "agregue las filas, con ceros si corresponde")
+            problem = Text("{region} has no row for {years}, so it adds nothing to the national balance then")
+            fix = Text("add the rows, with zeros if that is right")
             yield Fault("acid_history", problem(region=region, years=_listed(missing)), fix)
 
 
@@ -242,48 +204,29 @@ def _national_warnings(fit: Fit, sample: pd.DataFrame) -> Iterator[Fault]:
     """Warn of a coefficient whose sign makes no economic sense."""
     _, epsilon, gamma = fit.coefficients
     if epsilon < -1e-9:
-        problem = Text(
-            "epsilon is {value:=.3g}: the national acid price falls as the international price rises",
-            "épsilon es {value:=.3g}: el precio nacional del ácido baja cuando sube el internacional",
-        )
+        problem = Text("epsilon is {value:=.3g}: the national acid price falls as the international price rises")
         yield Fault("acid_contracts", problem(value=epsilon), _CHECK_DATA)
     if gamma * (sample.demand_t - sample.supply_t).abs().max() < -1e-9:
-        problem = Text(
-            "gamma is {value:=.3g}: the national acid price falls as acid grows scarce",
-            "gamma es {value:=.3g}: el precio nacional del ácido baja cuando escasea",
-        )
+        problem = Text("gamma is {value:=.3g}: the national acid price falls as acid grows scarce")
         yield Fault("acid_contracts", problem(value=gamma), _CHECK_DATA)
 
 
 def _regional_warnings(region: str, fit: Fit) -> Iterator[Fault]:
     if fit.coefficients[0] < -1e-9:
-        problem = Text(
-            "beta of {region} is {value:=.3g}: its acid price falls as acid grows scarce there",
-            "el beta de {region} es {value:=.3g}: su precio del ácido baja cuando allí escasea",
-        )
+        problem = Text("beta of {region} is {value:=.3g}: its acid price falls as acid grows scarce there")
         yield Fault("acid_contracts", problem(region=region, value=fit.coefficients[0]), _CHECK_DATA)
     if len(fit.fitted) == 1:
-        problem = Text(
-            "beta of {region} rests on one year, and has no standard error",
-            "el beta de {region} se basa en un solo año, y no tiene error estándar",
-        )
+        problem = Text("beta of {region} rests on one year, and has no standard error")
         yield Fault("acid_contracts", problem(region=region), _CHECK_DATA)
 
 
 def _zero_beta_warning(region: str, *, has_history: bool) -> Fault:
     if has_history:
-        problem = Text(
-            "{region} has always had the nation's ratio of demand to supply, so its beta is 0",
-            "{region} siempre ha tenido la razón nacional entre demanda y oferta, así que su beta es 0",
-        )
+        problem = Text("{region} has always had the nation's ratio of demand to supply, so its beta is 0")
     else:
-        problem = Text(
-            "{region} has no year with supply and contracts, so its beta is 0",
-            "{region} no tiene ningún año con oferta y contratos, así que su beta es 0",
-        )
+        problem = Text("{region} has no year with supply and contracts, so its beta is 0")
     fix = Text(
-        "add its history and contracts, if it has any; until then it takes the national price when it has supply",
-        "agregue su historia y sus contratos, si tiene; mientras tanto toma el precio nacional cuando tiene oferta",
+        "add its history and contracts, if it has any; until then it takes the national price when it has supply"
     )
     return Fault("acid_history", problem(region=region), fix)
 
@@ -298,14 +241,9 @@ def _no_ceiling_warnings(case: Case) -> Iterator[Fault]:
     for region in sorted(set(nodes.region[buyers].dropna()) - set(nodes.region[importers])):
         problem = Text(
             "no lane brings imports to {region}, so its acid price has no ceiling, "
-            "and is the national price in a year when it has no supply",
-            "ninguna ruta lleva importaciones a {region}, así que su precio del ácido no tiene techo, y es "
-            "el nacional en un año sin oferta",
+            "and is the national price in a year when it has no supply"
         )
-        fix = Text(
-            "add a lane from the international node, if acid can be imported there",
-            "agregue una ruta desde el nodo internacional, si allí se puede importar ácido",
-        )
+        fix = Text("add a lane from the international node, if acid can be imported there")
         yield Fault("acid_freight", problem(region=region), fix)
 
 

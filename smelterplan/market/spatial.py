@@ -104,19 +104,13 @@ class _Economy:
         """Raise InputError if no prices can clear the fixed quantities."""
         unmet = _nnls_residual(self.activities, self.fixed_deficit)
         rounding = _ROUNDING * np.abs(self.fixed_deficit).max()
-        fix = Text("add a lane, or give a curve a slope", "agregue una ruta, o dele pendiente a una curva")
+        fix = Text("add a lane, or give a curve a slope")
         faults = []
         if short := ", ".join(self.names[unmet > rounding]):
-            problem = Text(
-                "not enough can be supplied to meet the fixed demand in {regions} at any price",
-                "a ningún precio hay oferta suficiente para la demanda fija de {regions}",
-            )
+            problem = Text("not enough can be supplied to meet the fixed demand in {regions} at any price")
             faults.append(Fault("curves", problem(regions=short), fix))
         if glutted := ", ".join(self.names[unmet < -rounding]):
-            problem = Text(
-                "not enough can be sold to clear the fixed supply in {regions} at any price",
-                "a ningún precio se puede vender toda la oferta fija de {regions}",
-            )
+            problem = Text("not enough can be sold to clear the fixed supply in {regions} at any price")
             faults.append(Fault("curves", problem(regions=glutted), fix))
         if faults:
             raise InputError(faults)
@@ -187,10 +181,7 @@ class _Economy:
             raise SolveError(
                 Text(
                     "No equilibrium was found to full precision. The slopes or the costs may differ by too many orders "
-                    "of magnitude: check their units, and make a nearly flat or upright curve less extreme.",
-                    "No se encontró un equilibrio con toda la precisión. Puede que las pendientes o los costos "
-                    "difieran en demasiados órdenes de magnitud: revise sus unidades, y haga menos extremas las "
-                    "curvas casi planas o casi verticales.",
+                    "of magnitude: check their units, and make a nearly flat or upright curve less extreme."
                 )
             )
         return flows * volume

@@ -76,29 +76,16 @@ class SupplyCost:
         unbalanced = self._unbalanced_nodes()
         if nodes := ", ".join(self._nodes[unbalanced & (self._surplus_kt < 0)]):
             problem = Text(
-                "in {year}, {condition}, the lanes cannot meet the demand at {nodes}, so there is no national value",
-                "en {year}, {condition}, las rutas no pueden cubrir la demanda en {nodes}, así que no hay valor "
-                "nacional",
+                "in {year}, {condition}, the lanes cannot meet the demand at {nodes}, so there is no national value"
             )
-            fix = Text(
-                "add a lane that reaches {nodes} from the international node",
-                "agregue una ruta que llegue a {nodes} desde el nodo internacional",
-            )
+            fix = Text("add a lane that reaches {nodes} from the international node")
         else:
             nodes = ", ".join(self._nodes[unbalanced & (self._surplus_kt > 0)])
             problem = Text(
-                "in {year}, {condition}, the lanes cannot take away the acid at {nodes}, so there is no national value",
-                "en {year}, {condition}, las rutas no pueden sacar el ácido de {nodes}, así que no hay valor nacional",
+                "in {year}, {condition}, the lanes cannot take away the acid at {nodes}, so there is no national value"
             )
-            fix = Text(
-                "add a lane that leads from {nodes} to the international node",
-                "agregue una ruta de {nodes} al nodo internacional",
-            )
-        condition = (
-            Text("with this plan's acid", "con el ácido de este plan")
-            if with_smelters
-            else Text("without the smelters' acid", "sin el ácido de las fundiciones")
-        )
+            fix = Text("add a lane that leads from {nodes} to the international node")
+        condition = Text("with this plan's acid") if with_smelters else Text("without the smelters' acid")
         return Fault("acid_freight", problem(year=int(year), condition=condition, nodes=nodes), fix(nodes=nodes))
 
 

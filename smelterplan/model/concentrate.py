@@ -130,9 +130,7 @@ def blend_limit(model: Model, data: Data) -> Rows:
             continue
         feed = model.total_feed[j, t]
         held = 100 * content(model, j, e, TOTAL, t)
-        words = Text(
-            "the {element} limit {column} in blend_limits", "el límite de {element}, {column} en blend_limits,"
-        )(element=e)
+        words = Text("the {element} limit {column} in blend_limits")(element=e)
         limit = partial(Limit, j, share_of=feed, size=100 * usual_content(model, data, j, e, t))
         if row.min_pct > low:
             least = limit(words(column="min_pct"), row.min_pct, is_maximum=False)

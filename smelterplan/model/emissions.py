@@ -115,9 +115,7 @@ def _per_kt_of_element(pollutant: Pollutant) -> float:
 
 
 def _figure_in_words(pollutant: Pollutant, column: str) -> Text:
-    words = Text(
-        "the {pollutant} limit {column} in emission_limits", "el límite de {pollutant}, {column} en emission_limits,"
-    )
+    words = Text("the {pollutant} limit {column} in emission_limits")
     return words(pollutant=pollutant.as_entered, column=column)
 
 

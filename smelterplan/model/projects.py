@@ -69,9 +69,7 @@ def project_committed(model: Model, data: Data) -> Rows:
     """A committed project is built."""
     for p in data.projects:
         if p.forced:
-            undoing = Text("drop the commitment to build {project}", "retire el compromiso de construir {project}")(
-                project=p.name
-            )
+            undoing = Text("drop the commitment to build {project}")(project=p.name)
             limit = Limit(p.smelter, undoing, role="commitment")
             yield (p.smelter, p.name, p.years[-1]), in_service(model, p, p.years[-1]) >= 1, limit
 
@@ -80,7 +78,7 @@ def budget(model: Model, data: Data) -> Rows:
     """Σ the cost of the projects paid from from_year to to_year ≤ max_capex_usd. These rows join smelters."""
     for (first, last), row in data.budgets.items():
         limit = Limit(
-            Text("The budget for {first} to {last}", "El presupuesto de {first} a {last}")(first=first, last=last),
+            Text("The budget for {first} to {last}")(first=first, last=last),
             entered_in("budgets", "max_capex_usd"),
             row.max_capex_usd,
             per_unit=1e6,

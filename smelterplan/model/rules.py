@@ -60,7 +60,7 @@ class Limit:
 
 def entered_in(table: str, column: str) -> Text:
     """The `words` of a limit whose figure is one column of a table."""
-    return Text("{column} in {table}", "{column} en {table}")(column=column, table=table)
+    return Text("{column} in {table}")(column=column, table=table)
 
 
 Rows = Iterator[tuple[Index, Expression] | tuple[Index, Expression, Limit]]

@@ -63,18 +63,10 @@ def stay_open(model: Model, data: Data) -> Rows:
     for j, smelter in data.smelters.items():
         close = data.commitments.get(("close", j))
         keep = data.commitments.get(("keep", j))
-        kept = Limit(
-            j,
-            Text("drop the commitment to keep it open", "retire el compromiso de mantenerla abierta"),
-            role="commitment",
-        )
+        kept = Limit(j, Text("drop the commitment to keep it open"), role="commitment")
         if not smelter.may_close and (not close or close.year > data.years[-1]):
             for t in data.years:
-                permission = Limit(
-                    j,
-                    Text("let it close (may_close in smelters)", "permita que cierre (may_close en smelters)"),
-                    role="may not close",
-                )
+                permission = Limit(j, Text("let it close (may_close in smelters)"), role="may not close")
                 yield (j, "may_close", t), model.closure[j, t] <= 0, permission
         # A candidate that is to be open only after the horizon need not open within it.
         if keep and (j in data.start.open or not keep.year > data.years[-1]):
@@ -95,9 +87,7 @@ def stay_closed(model: Model, data: Data) -> Rows:
             yield (
                 (j, t),
                 model.open[j, t] <= 0,
-                Limit(
-                    j, Text("drop the commitment to close it", "retire el compromiso de cerrarla"), role="commitment"
-                ),
+                Limit(j, Text("drop the commitment to close it"), role="commitment"),
             )
 
 

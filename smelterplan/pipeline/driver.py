@@ -70,10 +70,7 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
         try:
             stages.register(workspace)
         except SmelterplanError as error:
-            warning = Text(
-                "The run is stored, and the next plan or `smelterplan runs` will list it. {error}",
-                "La corrida está guardada, y el próximo plan o `smelterplan runs` la listará. {error}",
-            )
+            warning = Text("The run is stored, and the next plan or `smelterplan runs` will list it. {error}")
             progress.warn(warning(error=error.message))
 
     with system_errors_explained(), Solver(workspace / "logs" / "solver.log", on_restart=progress.restarted) as solver:
@@ -160,9 +157,7 @@ def _national_plan(
     folder = path / NATIONAL
     with ExitStack() as lock:
         if not hold(folder, lock):
-            raise UsageError(
-                Text("Another smelterplan is working in {path}.", "Otro smelterplan trabaja en {path}.")(path=folder)
-            )
+            raise UsageError(Text("Another smelterplan is working in {path}.")(path=folder))
         if not (folder / MANIFEST).exists():
             stages.start_run(folder, plain.national_inputs(path, inputs), plain.estimate_regressions(inputs))
         elif (run := open_run(folder)).finished:
@@ -213,10 +208,7 @@ def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Pro
         prices = stages.shadow_prices(path, outcome, solver)
     except SolveError as error:
         prices = None
-        warning = Text(
-            "The plan stands, but it has no shadow prices. {error}",
-            "El plan se entrega, pero sin precios sombra. {error}",
-        )
+        warning = Text("The plan stands, but it has no shadow prices. {error}")
         warnings.append(warning(error=error.message))
     calls, call_warnings = stages.close_calls(path, outcome, solver)
     warnings += call_warnings

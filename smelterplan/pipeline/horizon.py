@@ -36,17 +36,12 @@ def move_horizon(case: Case, previous: Run, first_year: int | None = None) -> tu
     earliest = max(case.settings.first_year, before.first_year)
     first = earliest if first_year is None else first_year
     if first < earliest:
-        message = Text(
-            "The horizon moves only forward: it starts in {earliest}, which is after {year}.",
-            "El horizonte solo avanza: empieza en {earliest}, que es posterior a {year}.",
-        )
+        message = Text("The horizon moves only forward: it starts in {earliest}, which is after {year}.")
         raise UsageError(message(earliest=earliest, year=first))
     if first > before.last_year + 1:
         message = Text(
             "The run {name} ends in {last}, so it cannot say how the plants stand in {year}. "
-            "Set the years and the commitments in the case, and plan it afresh.",
-            "La corrida {name} termina en {last}, así que no dice cómo están las plantas en {year}. "
-            "Fije los años y los compromisos en el caso, y planifíquelo de nuevo.",
+            "Set the years and the commitments in the case, and plan it afresh."
         )
         raise UsageError(message(name=previous.name, last=before.last_year, year=first))
     if first == case.settings.first_year == before.first_year and not _inherited_commitments(previous):
@@ -71,10 +66,7 @@ def _last_year(case: Case, first: int, notes: list[Text]) -> int:
     while last < wanted and all(_covers(case, table, last + 1) for table in _FORECASTS):
         last += 1
     if last < wanted:
-        note = Text(
-            "The horizon ends in {last}, not {wanted}, because the forecasts go no further.",
-            "El horizonte termina en {last}, y no en {wanted}, porque las proyecciones no llegan más lejos.",
-        )
+        note = Text("The horizon ends in {last}, not {wanted}, because the forecasts go no further.")
         notes.append(note(last=last, wanted=wanted))
     return last
 
@@ -132,23 +124,15 @@ def _with_projects(rows: list[Row], case: Case, previous: Run, first: int, notes
             action = committed[name]["action"]
             if action == "built":
                 continue
-            reason = Text("the case's commitments say `{action}`", "los compromisos del caso dicen `{action}`")(
-                action=action
-            )
+            reason = Text("the case's commitments say `{action}`")(action=action)
         elif name not in projects.index:
-            reason = Text("it is no longer in the case", "ya no está en el caso")
+            reason = Text("it is no longer in the case")
         elif year < projects.earliest_year[name] or year - projects.lead_years[name] >= first:
-            reason = Text(
-                "its earliest_year or lead_years now say that it has not begun",
-                "su earliest_year o lead_years ahora dicen que no ha empezado",
-            )
+            reason = Text("its earliest_year or lead_years now say that it has not begun")
         else:
             rows = [*rows, _derived_commitment("built", name, year, _snap_to_range(size, projects.loc[name]))]
             continue
-        note = Text(
-            "The last plan had {project} begun before {year}, but it is not taken as built: {reason}.",
-            "El último plan iniciaba {project} antes de {year}, pero no se da por construido: {reason}.",
-        )
+        note = Text("The last plan had {project} begun before {year}, but it is not taken as built: {reason}.")
         notes.append(note(project=name, year=first, reason=reason))
     return rows
 
@@ -180,10 +164,7 @@ def _with_closures(rows: list[Row], case: Case, previous: Run, first: int, notes
     kept_by_user = _names_with("keep", rows)
     closed_by_user = _names_with("closed", rows)
     for name in sorted(closed & kept_by_user):
-        note = Text(
-            "The last plan had closed {smelter} before {year}, but the case's commitments keep it open.",
-            "El último plan cerraba {smelter} antes de {year}, pero los compromisos del caso la mantienen abierta.",
-        )
+        note = Text("The last plan had closed {smelter} before {year}, but the case's commitments keep it open.")
         notes.append(note(smelter=name, year=first))
     smelter_of = case["furnaces"].set_index("furnace").smelter.to_dict()
     stopped = {
@@ -234,9 +215,7 @@ def _budgets_left(case: Case, rows: list[Row], first: int, notes: list[Text]) ->
             left = budget.max_capex_usd - spent if spent < budget.max_capex_usd * (1 - 1e-6) else 0.0
             budgets.loc[budget.Index, ["max_capex_usd", "source"]] = left, "derived: less what was paid as planned"
             note = Text(
-                "Of the budget for {first} to {last}, US${spent:=,.0f} is taken as spent, "
-                "which leaves US${left:=,.0f}.",
-                "Del presupuesto de {first} a {last} se dan por gastados US$ {spent:=,.0f}, y quedan US$ {left:=,.0f}.",
+                "Of the budget for {first} to {last}, US${spent:=,.0f} is taken as spent, which leaves US${left:=,.0f}."
             )
             notes.append(note(first=budget.from_year, last=budget.to_year, spent=spent, left=left))
     return budgets

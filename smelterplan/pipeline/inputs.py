@@ -44,7 +44,7 @@ def ingest(request: Request) -> Inputs:
         vintage = request.vintage
         case = vintages.load_vintage(request.workspace, vintage)
     else:
-        raise UsageError(Text("Name a case or a vintage to plan.", "Indique un caso o una versión para planificar."))
+        raise UsageError(Text("Name a case or a vintage to plan."))
     source = request.case.resolve().name if request.case else vintages.source_of(request.workspace, vintage)
     warnings += case.warnings
     if previous:
@@ -74,9 +74,7 @@ def _warn_of_displaced_refresh(workspace: Path, vintage: int, name: str) -> list
         (_, base), *earlier = warehouse.execute(query, [name, vintage]).fetchall()
     warning = Text(
         "These files are now in force, as vintage {new}, in place of vintage {old}, which a refresh made. "
-        "To plan the refreshed data use --vintage {old}; to put it back in force, refresh with its files again.",
-        "Estos archivos quedan vigentes, como versión {new}, en lugar de la {old}, que venía de una actualización. "
-        "Para planificar esa use --vintage {old}; para reponerla, actualice de nuevo con sus archivos.",
+        "To plan the refreshed data use --vintage {old}; to put it back in force, refresh with its files again."
     )
     # Only a vintage that a refresh made has a base.
     return [warning(new=vintage, old=old) for old, old_base in earlier if old_base is not None and base is None]
@@ -87,24 +85,14 @@ def _previous_run(request: Request) -> Run | None:
     if request.previous is None:
         if request.first_year is not None:
             raise UsageError(
-                Text(
-                    "--first-year needs --previous RUN, whose plan says what was decided before that year.",
-                    "--first-year requiere --previous RUN, cuyo plan dice qué se decidió antes de ese año.",
-                )
+                Text("--first-year needs --previous RUN, whose plan says what was decided before that year.")
             )
         return None
     run = open_run(request.previous)
     if not run.has_plan:
-        raise UsageError(
-            Text("The run {path} has no plan to start from.", "La corrida {path} no tiene un plan del cual partir.")(
-                path=run.path
-            )
-        )
+        raise UsageError(Text("The run {path} has no plan to start from.")(path=run.path))
     used = {name: digest for name, digest in run.manifest["files"].items() if not name.startswith("iterations/")}
     for name, problem in changed_files(run.path, used).items():
-        message = Text(
-            "A re-plan cannot start from {path}: {file} {problem}.",
-            "No se puede replanificar desde {path}: {file} {problem}.",
-        )
+        message = Text("A re-plan cannot start from {path}: {file} {problem}.")
         raise AuditError(message(path=run.path, file=name, problem=problem))
     return run

@@ -23,10 +23,10 @@ _WARNINGS_SHOWN = 5
 # The table of iterations fits 80 columns in both languages.
 _NAME_WIDTH = 26
 _COLUMNS = {
-    Text("value added", "valor agregado"): 14,
-    Text("price change", "cambio precio"): 15,
-    Text("gap", "brecha"): 9,
-    Text("time", "tiempo"): 8,
+    Text("value added"): 14,
+    Text("price change"): 15,
+    Text("gap"): 9,
+    Text("time"): 8,
 }
 _STARTED = time.monotonic()
 
@@ -48,64 +48,52 @@ class Progress:
     def warn(self, *warnings: Fault | Words) -> None:
         """Print the first few warnings, and count the rest."""
         for warning in warnings[:_WARNINGS_SHOWN]:
-            self.say(Text("Warning: {text}", "Advertencia: {text}")(text=as_words(warning)))
+            self.say(Text("Warning: {text}")(text=as_words(warning)))
         not_shown = len(warnings) - _WARNINGS_SHOWN
         if not_shown == 1:
-            self.say(Text("1 more warning will be in summary.json", "Otra advertencia quedará en summary.json"))
+            self.say(Text("1 more warning will be in summary.json"))
         elif not_shown > 1:
-            more = Text("{n} more warnings will be in summary.json", "Otras {n} advertencias quedarán en summary.json")
+            more = Text("{n} more warnings will be in summary.json")
             self.say(more(n=not_shown))
 
     def starting(self) -> None:
-        self.say(Text("Starting Prefect", "Iniciando Prefect"))
+        self.say(Text("Starting Prefect"))
 
     def reading(self) -> None:
         if find_spec("cyipopt") is None:
-            line = Text(
-                "Ipopt is not installed: blends are found by LP steps alone. The gap is proven all the same",
-                "Ipopt no está instalado: las mezclas se buscan solo con pasos lineales. La brecha se prueba igual",
-            )
+            line = Text("Ipopt is not installed: blends are found by LP steps alone. The gap is proven all the same")
             self.say(line)
-        self.say(Text("Reading and validating the case", "Leyendo y validando el caso"))
+        self.say(Text("Reading and validating the case"))
 
     def validated(self, case: Case, vintage: int | None, warnings: Sequence[Fault | Words]) -> None:
-        line = Text(
-            "Case {name}, {years}, vintage {vintage}; smelters: {smelters}, projects: {projects}",
-            "Caso {name}, {years}, versión {vintage}; fundiciones: {smelters}, proyectos: {projects}",
-        )
+        line = Text("Case {name}, {years}, vintage {vintage}; smelters: {smelters}, projects: {projects}")
         sizes = {"smelters": len(case["smelters"]), "projects": len(case["projects"])}
         self.say(line(name=case.settings.name, years=horizon(case), vintage=vintage, **sizes))
         self.warn(*warnings)
 
     def estimated(self, warnings: Sequence[Fault]) -> None:
-        self.say(Text("Acid price regressions estimated", "Regresiones del precio del ácido estimadas"))
+        self.say(Text("Acid price regressions estimated"))
         self.warn(*warnings)
 
     def already_finished(self, path: Path) -> None:
-        line = Text(
-            "{path} already holds this run, finished. Nothing in it is changed",
-            "{path} ya contiene esta corrida, terminada. No se modifica",
-        )
+        line = Text("{path} already holds this run, finished. Nothing in it is changed")
         self.say(line(path=str(path)))
 
     def resumed(self, path: Path, iterations: int, damage: Sequence[Words]) -> None:
         for fault in damage:
-            line = Text(
-                "A checkpoint is damaged ({fault}). It is set aside in damaged/, and solved again",
-                "Un punto de control está dañado ({fault}). Se aparta en damaged/ y se resuelve de nuevo",
-            )
+            line = Text("A checkpoint is damaged ({fault}). It is set aside in damaged/, and solved again")
             self.say(line(fault=fault))
-        line = Text("Resuming {path}; iterations kept: {n}", "Reanudando {path}; iteraciones conservadas: {n}")
+        line = Text("Resuming {path}; iterations kept: {n}")
         self.say(line(path=str(path), n=iterations))
 
     def solving(self, national: bool) -> None:
         """Print the heading of the table of iterations."""
         titles = list(_COLUMNS)
-        million = Text("US$ million", "MM US$")
-        name = Text("Solving", "Resolviendo")
+        million = Text("US$ million", "in a narrow column")
+        name = Text("Solving")
         if national:
-            name = Text("Solving for the country", "Resolviendo para el país")
-            titles[:2] = Text("national value", "valor nacional"), Text("bound", "cota")
+            name = Text("Solving for the country")
+            titles[:2] = Text("national value"), Text("bound")
         self.say(self._row(name, *titles))
         self.say(self._row("", million, million if national else "US$/t", "", "s"), timed=False)
 
@@ -116,7 +104,7 @@ class Progress:
     def iterated(self, record: Record, national: bool) -> None:
         """Print an iteration's row of the table."""
         kind = show(STEPS.get(record.kind, record.kind), self.lang).lower()
-        name = Text("Iteration {n}, {kind}", "Iteración {n}, {kind}")(n=record.number, kind=kind)
+        name = Text("Iteration {n}, {kind}")(n=record.number, kind=kind)
         if national:
             figures = [(record.national_value_usd, "m"), (record.national_bound_usd, "m")]
         else:
@@ -125,33 +113,26 @@ class Progress:
         self.say(self._row(name, *(show(figure, self.lang, style) for figure, style in figures)))
 
     def no_national_plan(self, error: Exception) -> None:
-        line = Text(
-            "Warning: the equilibrium stands, but there is no national plan. {why}",
-            "Advertencia: el equilibrio se entrega, pero no hay plan nacional. {why}",
-        )
+        line = Text("Warning: the equilibrium stands, but there is no national plan. {why}")
         why = joined(fault.message for fault in error.faults) if isinstance(error, InputError) else message_of(error)
         self.say(line(why=why))
 
     def restarted(self, overran: bool) -> None:
-        line = Text(
-            "The solver's process died. A new one goes on from the last checkpoint",
-            "El proceso de cálculo murió. Otro sigue desde el último punto de control",
-        )
+        line = Text("The solver's process died. A new one goes on from the last checkpoint")
         if overran:
             line = Text(
-                "The solver's process overran the time limit, and was ended. A new one states the best plan so far",
-                "El proceso de cálculo excedió el tiempo límite, y se terminó. Otro entrega el mejor plan hasta ahora",
+                "The solver's process overran the time limit, and was ended. A new one states the best plan so far"
             )
         self.say(line)
 
     def audited(self) -> None:
-        self.say(Text("The plan passes its audit", "El plan aprueba la auditoría"))
+        self.say(Text("The plan passes its audit"))
 
     def reporting(self) -> None:
-        self.say(Text("Writing the report", "Escribiendo el informe"))
+        self.say(Text("Writing the report"))
 
     def no_plan(self, summary: Path, national: bool) -> None:
-        line = Text("No plan is delivered: see {path}", "No se entrega un plan: vea {path}")
+        line = Text("No plan is delivered: see {path}")
         if national:
-            line = Text("No national plan is delivered: see {path}", "No se entrega un plan nacional: vea {path}")
+            line = Text("No national plan is delivered: see {path}")
         self.say(line(path=str(summary)))

@@ -85,9 +85,7 @@ class Solver:
             stop_child(self._child)
             message = Text(
                 "The solver's process died (exit code {code}), perhaps for want of memory; its log is {log}. "
-                "The finished iterations are kept: run the same command to carry on.",
-                "El proceso de cálculo murió (código {code}), quizá por falta de memoria; su registro es {log}. "
-                "Las iteraciones terminadas se conservan: repita el comando para continuar.",
+                "The finished iterations are kept: run the same command to carry on."
             )
             raise SolverDiedError(message(code=self._child.returncode, log=self._log))
         if isinstance(result, Exception):
@@ -103,14 +101,11 @@ class Solver:
         waited = 0.0
         while waited < seconds:
             if self._cancelled():
-                raise CancelledError(Text("The run was cancelled.", "La corrida fue cancelada."))
+                raise CancelledError(Text("The run was cancelled."))
             with suppress(queue.Empty):
                 return self._answers.get(timeout=_POLL_SECONDS)
             waited += _POLL_SECONDS
         self._overran = True
         stop_child(self._child, grace=0)
-        message = Text(
-            "The solver's process gave no answer in time, and was ended; its log is {log}.",
-            "El proceso de cálculo no respondió a tiempo, y se terminó; su registro es {log}.",
-        )
+        message = Text("The solver's process gave no answer in time, and was ended; its log is {log}.")
         raise SolverOverranError(message(log=self._log))

@@ -76,10 +76,9 @@ def main() -> None:
             result = error
         except Exception as error:
             traceback.print_exc()
-            message = Text(
-                "The solver failed with {error}. The workspace's logs/solver.log has more.",
-                "El cálculo falló con {error}. Hay más en logs/solver.log, en el espacio de trabajo.",
-            )(error=repr(error))
+            message = Text("The solver failed with {error}. The workspace's logs/solver.log has more.")(
+                error=repr(error)
+            )
             if os.environ.get("SMELTERPLAN_DEBUG"):
                 message = joined([message, traceback.format_exc()], "\n")
             result = SolveError(message)

@@ -43,10 +43,7 @@ class PlanRejectedError(AuditError):
 
     @property
     def message(self) -> Text:
-        heading = Text(
-            "The plan fails its audit, so it is not delivered. See {path}.",
-            "El plan no aprueba la auditoría, así que no se entrega. Vea {path}.",
-        )
+        heading = Text("The plan fails its audit, so it is not delivered. See {path}.")
         return joined([heading(path=self.path / SUMMARY), *self.findings[:_FINDINGS_SHOWN]], "\n  ")
 
 
@@ -123,9 +120,7 @@ def close_calls(path: Path, outcome: Outcome, solver: Solver) -> tuple[list[Clos
     except SolveError:
         found, complete = None, False
     warning = Text(
-        "Not every decision was tried the other way, so some close calls may be unmarked. `study margins` tries all.",
-        "No se probó cada decisión al revés, así que puede haber decisiones estrechas sin marcar. "
-        "`study margins` las prueba todas.",
+        "Not every decision was tried the other way, so some close calls may be unmarked. `study margins` tries all."
     )
     return found, [] if complete else [warning]
 

@@ -11,19 +11,14 @@ from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.runs.folder import Run
 
 NO_EQUILIBRIUM = Text(
-    "No equilibrium was found: the plans tried each move acid prices so that another pays the smelters better.",
-    "No se halló equilibrio: cada plan probado mueve los precios del ácido de modo que a las fundiciones les conviene "
-    "otro.",
+    "No equilibrium was found: the plans tried each move acid prices so that another pays the smelters better."
 )
-ONLY_A = Text(
-    "Plan A is the nearest to one, and is the plan stored and detailed. It is not the answer.",
-    "El plan A es el más cercano, y es el que se guarda y se detalla. No es la respuesta.",
-)
+ONLY_A = Text("Plan A is the nearest to one, and is the plan stored and detailed. It is not the answer.")
 
 
 def plan_name(index: int) -> Text:
     """What one of the alternating plans is called: "Plan A" for the first."""
-    return Text("Plan {letter}", "Plan {letter}")(letter=ascii_uppercase[index])
+    return Text("Plan {letter}")(letter=ascii_uppercase[index])
 
 
 def alternatives_table(run: Run) -> Table:
@@ -42,8 +37,8 @@ def alternatives_table(run: Run) -> Table:
         for name, key in ((terms.VALUE_ADDED, "value_added_usd"), (terms.NATIONAL_VALUE, "national_value_usd"))
     ]
     rows = [
-        [name, *(Text("no", "no") if cell is None else cell for cell in cells)]
+        [name, *(Text("no") if cell is None else cell for cell in cells)]
         for name, *cells in side_by_side(decided, only_differing=True)
     ]
-    columns = [Column(Text("Value, or year and size", "Valor, o año y tamaño")), *(Column(n, "year") for n in names)]
-    return Table(columns, [*totals, *rows], Text("The plans that alternate", "Los planes que alternan"), strong=[0, 1])
+    columns = [Column(Text("Value, or year and size")), *(Column(n, "year") for n in names)]
+    return Table(columns, [*totals, *rows], Text("The plans that alternate"), strong=[0, 1])

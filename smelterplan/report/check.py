@@ -16,43 +16,43 @@ from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document
 # Each coefficient's label, and the factor that puts it in the label's unit.
 _COEFFICIENTS = {
     "delta": ("delta (US$/t)", 1),
-    "epsilon": (Text("epsilon", "épsilon"), 1),
-    "gamma": (Text("gamma (US$/t per million t)", "gamma (US$/t por millón de t)"), 1e6),
+    "epsilon": (Text("epsilon"), 1),
+    "gamma": (Text("gamma (US$/t per million t)"), 1e6),
 }
 # What is counted, in the singular and the plural.
 _TABLE_COUNTS = {
     "concentrators": (
-        Text("{n:0} concentrator", "{n:0} concentradora"),
-        Text("{n:0} concentrators", "{n:0} concentradoras"),
+        Text("{n:0} concentrator"),
+        Text("{n:0} concentrators"),
     ),
-    "smelters": (Text("{n:0} smelter", "{n:0} fundición"), Text("{n:0} smelters", "{n:0} fundiciones")),
-    "furnaces": (Text("{n:0} furnace", "{n:0} horno"), Text("{n:0} furnaces", "{n:0} hornos")),
-    "projects": (Text("{n:0} project", "{n:0} proyecto"), Text("{n:0} projects", "{n:0} proyectos")),
+    "smelters": (Text("{n:0} smelter"), Text("{n:0} smelters")),
+    "furnaces": (Text("{n:0} furnace"), Text("{n:0} furnaces")),
+    "projects": (Text("{n:0} project"), Text("{n:0} projects")),
 }
-_WARNING_COUNT = (Text("{n:0} warning", "{n:0} advertencia"), Text("{n:0} warnings", "{n:0} advertencias"))
+_WARNING_COUNT = (Text("{n:0} warning"), Text("{n:0} warnings"))
 _ROWS_BY_SOURCE = {
-    "published": Text("{n:0} published", "{n:0} publicadas"),
-    "derived": Text("{n:0} derived", "{n:0} derivadas"),
-    "assumed": Text("{n:0} assumed", "{n:0} supuestas"),
-    "synthetic": Text("{n:0} synthetic", "{n:0} sintéticas"),
-    "unlabelled": Text("{n:0} unlabelled", "{n:0} sin rótulo"),
+    "published": Text("{n:0} published"),
+    "derived": Text("{n:0} derived"),
+    "assumed": Text("{n:0} assumed"),
+    "synthetic": Text("{n:0} synthetic"),
+    "unlabelled": Text("{n:0} unlabelled"),
 }
-_OWNERS = {"state": Text("state", "estatal"), "private": Text("private", "privada")}
-_ERROR = Column(Text("Std. error", "Error estándar"), "3")
+_OWNERS = {"state": Text("state"), "private": Text("private")}
+_ERROR = Column(Text("Std. error"), "3")
 
 
 def check_document(case: Case, regressions: Regressions) -> Document:
     settings = case.settings
     warnings = [as_written(warning.message) for warning in (*case.warnings, *regressions.warnings)]
     sections = [
-        Section(Text("National acid price", "Precio nacional del ácido"), _national(regressions)),
-        Section(Text("Regional acid prices", "Precios regionales del ácido"), _regional(regressions)),
-        Section(Text("Concentrate grades", "Leyes del concentrado"), [_grades(case)]),
+        Section(Text("National acid price"), _national(regressions)),
+        Section(Text("Regional acid prices"), _regional(regressions)),
+        Section(Text("Concentrate grades"), [_grades(case)]),
     ]
-    verdict = Text("The case {name} is valid.", "El caso {name} es válido.")
+    verdict = Text("The case {name} is valid.")
     if warnings:
-        sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(warnings)]))
-        verdict = Text("The case {name} is valid, with {count}.", "El caso {name} es válido, con {count}.")
+        sections.append(Section(Text("Warnings"), [Bullets(warnings)]))
+        verdict = Text("The case {name} is valid, with {count}.")
     counts = joined([_count(len(case[table]), *forms) for table, forms in _TABLE_COUNTS.items()], ", ")
     subtitle = Text("{years}: {counts}")(years=periods.horizon(case), counts=counts)
     conclusion = [*_sources(case), verdict(name=settings.name, count=_count(len(warnings), *_WARNING_COUNT))]
@@ -72,38 +72,32 @@ def _national(regressions: Regressions) -> list[Block]:
         label, scale = _COEFFICIENTS[row.parameter]
         rows.append((label, row.estimate * scale, row.standard_error * scale))
     r_squared = table.r_squared.iloc[0]
-    fit = Text("Fitted to {n} years, {first} to {last}.", "Ajustada a {n} años, de {first} a {last}.")
+    fit = Text("Fitted to {n} years, {first} to {last}.")
     fit = fit(n=len(years), first=years.min(), last=years.max())
     if not math.isnan(r_squared):
-        fit = joined([fit, Text("R² is {r:4}.", "El R² es {r:4}.")(r=r_squared)])
+        fit = joined([fit, Text("R² is {r:4}.")(r=r_squared)])
     return [
-        Text(
-            "price = delta + epsilon × international price + gamma × (demand − supply)",
-            "precio = delta + épsilon × precio internacional + gamma × (demanda − oferta)",
-        ),
-        Table([Column(Text("Coefficient", "Coeficiente")), Column(Text("Estimate", "Estimación"), "3"), _ERROR], rows),
+        Text("price = delta + epsilon × international price + gamma × (demand − supply)"),
+        Table([Column(Text("Coefficient")), Column(Text("Estimate"), "3"), _ERROR], rows),
         fit,
     ]
 
 
 def _regional(regressions: Regressions) -> list[Block]:
     table = regressions.table().query("equation == 'regional'")
-    fit = [_ERROR, Column(Text("R² (uncentred)", "R² (no centrado)"), "3"), Column(Text("Years", "Años"))]
+    fit = [_ERROR, Column(Text("R² (uncentred)"), "3"), Column(Text("Years"))]
     rows = table[["region", "estimate", "standard_error", "r_squared", "observations"]].itertuples(index=False)
     return [
-        Text(
-            "price − national price = beta × (demand/supply − national demand/supply)",
-            "precio − precio nacional = beta × (demanda/oferta − demanda/oferta nacional)",
-        ),
-        Table([Column(Text("Region", "Región")), Column("beta (US$/t)", "3"), *fit], list(rows)),
+        Text("price − national price = beta × (demand/supply − national demand/supply)"),
+        Table([Column(Text("Region")), Column("beta (US$/t)", "3"), *fit], list(rows)),
     ]
 
 
 def _grades(case: Case) -> Table:
     grades = case["concentrators"][["concentrator", "owner"]].merge(case["grades"])
-    names = [Column(terms.CONCENTRATOR), Column(Text("Owner", "Propietario"))]
+    names = [Column(terms.CONCENTRATOR), Column(Text("Owner"))]
     figures = [Column("Cu (%)", "2"), Column("S (%)", "2"), Column("As (%)", "3")]
-    assayed = Column(Text("Assayed (dry t)", "Ensayado (t secas)"), "0")
+    assayed = Column(Text("Assayed (dry t)"), "0")
     rows = [(name, _OWNERS[owner], *rest) for name, owner, *rest in grades.itertuples(index=False)]
     return Table([*names, *figures, assayed], rows)
 
@@ -113,14 +107,12 @@ def _sources(case: Case) -> list[Words]:
     counts = source_counts(case)
     rows = counts.groupby("kind").rows.sum()
     kinds = [_ROWS_BY_SOURCE[kind](n=rows[kind]) for kind in SOURCE_KINDS if kind in rows]
-    total = Text("{n:0} rows. By source: {kinds}.", "{n:0} filas. Por fuente: {kinds}.")
+    total = Text("{n:0} rows. By source: {kinds}.")
     lines: list[Words] = [total(n=sum(len(case[name]) for name in TABLES), kinds=joined(kinds, ", "))]
     if synthetic := counts.query("table == 'acid_contracts' and kind == 'synthetic'").rows.sum():
         line = Text(
             "Synthetic acid contracts: {n:0} of {all:0}. They are not observed sales, so a good fit to them proves "
-            "nothing. Put your own in acid_contracts.",
-            "Contratos de ácido sintéticos: {n:0} de {all:0}. No son ventas observadas, así que un buen ajuste a ellos "
-            "no prueba nada. Ponga los suyos en contratos_ácido.",
+            "nothing. Put your own in acid_contracts."
         )
         lines.append(line(n=synthetic, all=len(case["acid_contracts"])))
     return lines

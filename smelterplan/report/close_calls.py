@@ -5,7 +5,7 @@ from smelterplan.records import CloseCall
 from smelterplan.report import periods
 from smelterplan.runs.folder import Run
 
-_MARKED = Text("{decision} (a close call)", "{decision} (decisión estrecha)")
+_MARKED = Text("{decision} (a close call)")
 
 
 def marked(run: Run, decision: Words, kind: str, *names: str) -> Words:
@@ -16,8 +16,8 @@ def marked(run: Run, decision: Words, kind: str, *names: str) -> Words:
 
 def close_call_lines(run: Run) -> list[Text]:
     """A sentence for each close call: what the other plan does, and how much less or more it is worth."""
-    worse = Text("A plan that {does} is worth only {usd:musd} less.", "Un plan que {does} vale solo {usd:musd} menos.")
-    better = Text("A plan that {does} is worth {usd:musd} more.", "Un plan que {does} vale {usd:musd} más.")
+    worse = Text("A plan that {does} is worth only {usd:musd} less.")
+    better = Text("A plan that {does} is worth {usd:musd} more.")
     return [
         (worse if call.loss_usd >= 0 else better)(does=_what_the_other_plan_does(run, call), usd=abs(call.loss_usd))
         for call in run.close_calls
@@ -26,10 +26,10 @@ def close_call_lines(run: Run) -> list[Text]:
 
 def _what_the_other_plan_does(run: Run, call: CloseCall) -> Text:
     if call.kind == "project":
-        return Text("does without {name}", "prescinde de {name}")(name=call.name)
+        return Text("does without {name}")(name=call.name)
     if call.kind == "idle":
-        return Text("does not idle {name} then", "no deja inactiva {name} entonces")(name=call.name)
+        return Text("does not idle {name} then")(name=call.name)
     if call.closes_instead is None:
-        return Text("keeps {name} open", "mantiene abierta {name}")(name=call.name)
+        return Text("keeps {name} open")(name=call.name)
     when = periods.when(periods.named(run.case, call.closes_instead))
-    return Text("closes {name} {when}", "cierra {name} {when}")(name=call.name, when=when)
+    return Text("closes {name} {when}")(name=call.name, when=when)

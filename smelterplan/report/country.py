@@ -19,7 +19,7 @@ from smelterplan.report.two_views import differ_in_value, why_they_differ
 from smelterplan.runs.folder import NATIONAL, Run
 from smelterplan.runs.resume import damaged_files
 
-COUNTRYS_BEST = Text("The country's best", "El mejor para el país")
+COUNTRYS_BEST = Text("The country's best")
 
 
 def national_run(run: Run) -> Run | None:
@@ -40,18 +40,17 @@ def country_lines(run: Run) -> list[Text]:
         return []
     value = run.summary["national_value_usd"]
     if value is None:
-        none = Text("The plan has no national value. {why}", "El plan no tiene valor nacional. {why}")
+        none = Text("The plan has no national value. {why}")
         return [none(why=as_written(joined(national_tables(run.case, run.plan)[1])))]
     if run.is_national:
         return []
-    worth = Text("To the country, this plan is worth {usd:musd}.", "Para el país, este plan vale {usd:musd}.")
+    worth = Text("To the country, this plan is worth {usd:musd}.")
     lines = [] if run.alternatives else [worth(usd=value)]
     if best := national_run(run):
         return [*lines, _against_best(run, best), *why_they_differ(run, best)]
     if (run.path / NATIONAL).exists():
         missing = Text(
-            "The country's best plan is not known: its run, in {path}, failed, is unfinished or has been changed.",
-            "No se conoce el mejor plan para el país: su corrida, en {path}, falló, no terminó o fue modificada.",
+            "The country's best plan is not known: its run, in {path}, failed, is unfinished or has been changed."
         )
         lines.append(missing(path=f"{NATIONAL}/"))
     return lines
@@ -68,46 +67,28 @@ def _against_best(run: Run, best: Run) -> Text:
     value = run.summary["national_value_usd"]
     gain = best.summary["national_value_usd"] - value
     bound = best.summary["national_bound_usd"]
-    more: Words = Text("{gain:musd} more (with no proven limit)", "{gain:musd} más (sin límite demostrado)")(gain=gain)
+    more: Words = Text("{gain:musd} more (with no proven limit)")(gain=gain)
     if bound is not None:
-        more = Text("{gain:musd} more (at most {most:musd})", "{gain:musd} más (a lo sumo {most:musd})")(
-            gain=gain, most=bound - value
-        )
+        more = Text("{gain:musd} more (at most {most:musd})")(gain=gain, most=bound - value)
     if run.alternatives:
-        more = Text("{more} than plan A", "{more} que el plan A")(more=more)
+        more = Text("{more} than plan A")(more=more)
     if differs := changes(decisions_of(run.case, run.plan), decisions_of(best.case, best.plan)):
-        return Text(
-            "The country's best plan is worth {more}: it {changes}.",
-            "El mejor plan para el país vale {more}: {changes}.",
-        )(more=more, changes=differs)
+        return Text("The country's best plan is worth {more}: it {changes}.")(more=more, changes=differs)
     if bound is not None and not run.alternatives and not differ_in_value(run, best):
-        return Text(
-            "The two views agree: no plan can give the country over {most:musd} more.",
-            "Las dos miradas coinciden: ningún plan puede darle al país más de {most:musd} adicionales.",
-        )(most=bound - value)
-    return Text(
-        "The country's best plan has the same investments and closures, and is worth {more}.",
-        "El mejor plan para el país tiene las mismas inversiones y cierres, y vale {more}.",
-    )(more=more)
+        return Text("The two views agree: no plan can give the country over {most:musd} more.")(most=bound - value)
+    return Text("The country's best plan has the same investments and closures, and is worth {more}.")(more=more)
 
 
 def who_pays_blocks(case: Case, columns: Sequence[tuple[Words, pd.Series]], title: Words) -> list[Block]:
     """A table of each party's gain, with a column for each change, and how to read it."""
     rows: list[list[Any]] = [[name, *(gains[party] for _, gains in columns)] for party, name in terms.PARTIES.items()]
-    rows.append([Text("The country", "El país"), *(gains.sum() for _, gains in columns)])
-    header = [Column(Text("Who", "Quién")), *(Column(name, "+m") for name, _ in columns)]
+    rows.append([Text("The country"), *(gains.sum() for _, gains in columns)])
+    header = [Column(Text("Who")), *(Column(name, "+m") for name, _ in columns)]
     note = Text(
         "A loss is negative. The total rests on no acid contract, but its split rests on the market's prices, and has "
-        "no proven range.",
-        "Una pérdida es negativa. El total no depende de los contratos de ácido, pero su reparto depende de los "
-        "precios de mercado, y no tiene rango demostrado.",
+        "no proven range."
     )
     blocks: list[Block] = [Table(header, rows, terms.with_unit(title, terms.MILLION_USD), strong=[len(rows) - 1]), note]
     if case["acid_forecast"].state_demand_t.isna().all():
-        blocks.append(
-            Text(
-                "The case gives no state_demand_t, so all buyers count as private.",
-                "El caso no indica demanda_estatal_t, así que todos los compradores cuentan como privados.",
-            )
-        )
+        blocks.append(Text("The case gives no state_demand_t, so all buyers count as private."))
     return blocks

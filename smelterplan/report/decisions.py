@@ -46,21 +46,21 @@ def changes(a: Decisions, b: Decisions) -> Words | None:
     resized = [n for n in b.built if n in both and not math.isclose(a.sizes[n], b.sizes[n], rel_tol=_SAME_SIZE)]
     closes, built = _without(b.closes, a.closes), _without(b.built, a.built)
     found = [
-        (Text("closes {names}", "cierra {names}"), dated({n: y for n, y in closes.items() if n not in a.closes})),
-        (Text("keeps {names} open", "mantiene {names}"), [name for name in a.closes if name not in b.closes]),
+        (Text("closes {names}"), dated({n: y for n, y in closes.items() if n not in a.closes})),
+        (Text("keeps {names} open"), [name for name in a.closes if name not in b.closes]),
         (
-            Text("moves the closure of {names}", "mueve el cierre de {names}"),
+            Text("moves the closure of {names}"),
             dated({name: year for name, year in closes.items() if name in a.closes}),
         ),
-        (Text("idles {names}", "deja inactiva {names}"), dated(_without(b.idles, a.idles))),
+        (Text("idles {names}"), dated(_without(b.idles, a.idles))),
         (
-            Text("never idles {names}", "nunca deja inactiva {names}"),
+            Text("never idles {names}"),
             [name for name in a.idles if name not in b.idles and name not in closes],
         ),
-        (Text("builds {names}", "construye {names}"), dated({n: y for n, y in built.items() if n not in both})),
-        (Text("drops {names}", "descarta {names}"), [name for name in a.built if name not in both]),
-        (Text("moves {names}", "cambia de año {names}"), dated({n: y for n, y in built.items() if n in both})),
-        (Text("resizes {names}", "cambia de tamaño {names}"), resized),
+        (Text("builds {names}"), dated({n: y for n, y in built.items() if n not in both})),
+        (Text("drops {names}"), [name for name in a.built if name not in both]),
+        (Text("moves {names}"), dated({n: y for n, y in built.items() if n in both})),
+        (Text("resizes {names}"), resized),
     ]
     parts = [text(names=names) for text, names in found if names]
     return joined(parts, "; ") if parts else None
@@ -76,7 +76,7 @@ def side_by_side(plans: Sequence[Decisions], only_differing: bool = False) -> li
 
     With `only_differing`, decisions that every plan takes in the same year are left out.
     """
-    closure = Text("{name} closes", "Cierre de {name}")
+    closure = Text("{name} closes")
     sized = Text("{year}: {size:0}")
     rows: list[list[Any]] = [
         [closure(name=name), *(plan.closes.get(name) for plan in plans)]
@@ -84,7 +84,7 @@ def side_by_side(plans: Sequence[Decisions], only_differing: bool = False) -> li
         if not only_differing or len({plan.closes.get(name) for plan in plans}) > 1
     ]
     rows += [
-        [Text("{name} idle", "{name} inactiva")(name=name), *(plan.idles.get(name) for plan in plans)]
+        [Text("{name} idle")(name=name), *(plan.idles.get(name) for plan in plans)]
         for name in sorted({name for plan in plans for name in plan.idles})
         if not only_differing or len({plan.idles.get(name) for plan in plans}) > 1
     ]

@@ -32,40 +32,35 @@ class _Build(NamedTuple):
 def diff_runs(a: Run, b: Run) -> Document:
     """Describe what changed from `a` to `b`. If either has no plan, only inputs and statuses are compared."""
     changed, inputs = _inputs(a, b)
-    sections = [Section(Text("Inputs and settings", "Datos y opciones"), inputs)]
+    sections = [Section(Text("Inputs and settings"), inputs)]
     conclusion: list[Words] = [
-        Text("What changed: {names}.", "Qué cambió: {names}.")(names=changed)
-        if changed
-        else Text("No input or setting changed.", "No cambió ningún dato ni opción.")
+        Text("What changed: {names}.")(names=changed) if changed else Text("No input or setting changed.")
     ]
     if a.has_plan and b.has_plan:
         years = [year for year in a.case.years if year in b.case.years]
         decided, decisions = _decisions(a, b)
-        sections.append(Section(Text("Investments and closures", "Inversiones y cierres"), decisions))
+        sections.append(Section(Text("Investments and closures"), decisions))
         if years:
             span = {"first": years[0], "last": years[-1]}
-            emissions = Text("Emissions, {first} to {last}", "Emisiones, {first} a {last}")
-            prices = Text("Acid prices, {first} to {last}", "Precios del ácido, {first} a {last}")
+            emissions = Text("Emissions, {first} to {last}")
+            prices = Text("Acid prices, {first} to {last}")
             sections.append(Section(emissions(**span), _emissions(a, b, years)))
             sections.append(Section(prices(**span), _prices(a, b, years)))
         if a.case.long_run and b.case.long_run:
             sections.append(_long_runs(a, b))
-        sections.append(Section(Text("Value", "Valor"), value_tables(a, b)))
+        sections.append(Section(Text("Value"), value_tables(a, b)))
         conclusion += [
-            Text("Decisions that differ: {names}.", "Decisiones que difieren: {names}.")(names=decided)
+            Text("Decisions that differ: {names}.")(names=decided)
             if decided
-            else Text("The investments and closures are the same.", "Las inversiones y los cierres son los mismos."),
+            else Text("The investments and closures are the same."),
             *verdicts(a, b),
         ]
     else:
-        no_plans = Text(
-            "There are no two plans to compare: the status of A is {a}, and of B {b}.",
-            "No hay dos planes que comparar: el estado de A es {a}, y el de B {b}.",
-        )
+        no_plans = Text("There are no two plans to compare: the status of A is {a}, and of B {b}.")
         conclusion.append(no_plans(a=STATUS_CODES[a.summary["status"]], b=STATUS_CODES[b.summary["status"]]))
-    title = Text("What changed between two runs", "Qué cambió entre dos corridas")
+    title = Text("What changed between two runs")
     names = (a.name, b.name) if a.name != b.name else (str(a.path), str(b.path))
-    subtitle = Text("A: {a}. B: {b}.", "A: {a}. B: {b}.")(a=names[0], b=names[1])
+    subtitle = Text("A: {a}. B: {b}.")(a=names[0], b=names[1])
     return Document(title, conclusion, sections, as_written(subtitle))
 
 
@@ -94,15 +89,15 @@ def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
     tables = {name: changes for name, changes in tables.items() if changes}
     blocks: list[Block] = []
     if settings:
-        blocks.append(Table([Column(Text("Setting", "Parámetro")), Column("A"), Column("B")], settings))
-    table = Column(Text("Table", "Tabla"))
+        blocks.append(Table([Column(Text("Setting")), Column("A"), Column("B")], settings))
+    table = Column(Text("Table"))
     if tables:
         columns = [
             table,
-            Column(Text("Rows added", "Filas agregadas"), "0"),
-            Column(Text("Removed", "Quitadas"), "0"),
-            Column(Text("Changed", "Cambiadas"), "0"),
-            Column(Text("In columns", "En las columnas")),
+            Column(Text("Rows added"), "0"),
+            Column(Text("Removed"), "0"),
+            Column(Text("Changed"), "0"),
+            Column(Text("In columns")),
         ]
         rows = [[name, c.added, c.removed, c.changed, as_written(", ".join(c.columns))] for name, c in tables.items()]
         blocks.append(Table(columns, rows))
@@ -112,10 +107,10 @@ def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
         for cell in changes.cells
     ]
     if cells:
-        columns = [table, Column(Text("Row", "Fila")), Column(Text("Column", "Columna")), Column("A"), Column("B")]
-        title = Text("Changed cells (up to 200 a column)", "Celdas cambiadas (hasta 200 por columna)")
+        columns = [table, Column(Text("Row")), Column(Text("Column")), Column("A"), Column("B")]
+        title = Text("Changed cells (up to 200 a column)")
         blocks.append(Table(columns, cells, title, folded=len(cells) > 12))
-    return [row[0] for row in settings] + list(tables), blocks or [Text("The same.", "Iguales.")]
+    return [row[0] for row in settings] + list(tables), blocks or [Text("The same.")]
 
 
 def _builds(run: Run) -> dict[str, _Build]:
@@ -138,8 +133,8 @@ def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
     """The names of the projects and smelters that the two plans treat differently, and the table that shows how."""
     rows = [*_projects(a, b), *_closures(a, b), *_idling(a, b)]
     if not rows:
-        return [], [Text("The same.", "Iguales.")]
-    columns = [Column(Text("Project or smelter", "Proyecto o fundición")), Column("A"), Column("B")]
+        return [], [Text("The same.")]
+    columns = [Column(Text("Project or smelter")), Column("A"), Column("B")]
     return list(dict.fromkeys(row[0] for row in rows)), [Table(columns, rows)]
 
 
@@ -148,8 +143,8 @@ def _projects(a: Run, b: Run) -> list[list[Any]]:
 
     def describe(build: _Build | None) -> Text:
         if build is None:
-            return Text("not built", "no se construye")
-        built = Text("{size:0} {unit} from {year}", "{size:0} {unit} desde {year}")
+            return Text("not built")
+        built = Text("{size:0} {unit} from {year}")
         return built(size=build.size, unit=SIZE_UNITS[build.kind], year=build.year)
 
     before, after = _builds(a), _builds(b)
@@ -167,10 +162,10 @@ def _closures(a: Run, b: Run) -> list[list[Any]]:
 
     def describe(year: int | None, was_closed: bool) -> Text:
         if was_closed:
-            return Text("already closed", "ya cerrada")
+            return Text("already closed")
         if year is None:
-            return Text("does not close", "no cierra")
-        return Text("closed from {year}", "cerrada desde {year}")(year=year)
+            return Text("does not close")
+        return Text("closed from {year}")(year=year)
 
     years_a, years_b = (event_years(run.case, run.plan, "closes") for run in (a, b))
     closed_before_a, closed_before_b = (
@@ -197,8 +192,8 @@ def _idling(a: Run, b: Run) -> list[list[Any]]:
 
     def describe(years: list[int]) -> Text:
         if not years:
-            return Text("never idle", "nunca inactiva")
-        return Text("idle in {years}", "inactiva en {years}")(years=year_spans(years))
+            return Text("never idle")
+        return Text("idle in {years}")(years=year_spans(years))
 
     idle_a, idle_b = (idle_years(run.case, run.plan) for run in (a, b))
     rows: list[list[Any]] = []
@@ -219,15 +214,15 @@ def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
         for (smelter, pollutant), old, new in both.itertuples()
         if abs(new - old) >= min(0.5, max(0.01 * old, 1e-3))
     ]
-    columns = [Column(SMELTER), Column(Text("Pollutant", "Contaminante")), Column("A (t)"), Column("B (t)")]
-    return [Table([*columns, Column("B − A (t)", "+")], rows) if rows else Text("The same.", "Iguales.")]
+    columns = [Column(SMELTER), Column(Text("Pollutant")), Column("A (t)"), Column("B (t)")]
+    return [Table([*columns, Column("B − A (t)", "+")], rows) if rows else Text("The same.")]
 
 
 def _long_runs(a: Run, b: Run) -> Section:
     """Compare one year of each run's long run, even if the two start in different years."""
     figures = {
-        "feed_t": Text("Smelted (t)", "Fundido (t)"),
-        "acid_t": Text("Acid (t)", "Ácido (t)"),
+        "feed_t": Text("Smelted (t)"),
+        "acid_t": Text("Acid (t)"),
     }
 
     def totals(run: Run) -> pd.Series:
@@ -241,11 +236,11 @@ def _long_runs(a: Run, b: Run) -> Section:
     rows = [[name, old[column], new[column], new[column] - old[column]] for column, name in figures.items()]
     spans = [periods.periods(run.case)[-1] for run in (a, b)]
     columns = [
-        Column(Text("All smelters, in a year", "Todas las fundiciones, en un año")),
+        Column(Text("All smelters, in a year")),
         *(Column(with_unit(letter, span)) for letter, span in zip("AB", spans, strict=True)),
         Column(CHANGE, "+"),
     ]
-    return Section(Text("The long run", "El largo plazo"), [Table(columns, rows)])
+    return Section(Text("The long run"), [Table(columns, rows)])
 
 
 def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
@@ -254,7 +249,7 @@ def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
     both = both[both.index.isin(years, level="year")]
     both["change"] = both.new - both.old
     if not (both.change.abs() >= 0.005).any():
-        return [Text("The same.", "Iguales.")]
+        return [Text("The same.")]
     by_smelter = list(both.groupby("smelter"))
     rows = []
     for name, prices in by_smelter:
@@ -263,15 +258,15 @@ def _prices(a: Run, b: Run, years: list[int]) -> list[Block]:
         rows.append([name, prices.old.mean(), prices.new.mean(), prices.change.mean(), prices.change[largest], year])
     columns = [
         Column(SMELTER),
-        Column(Text("Mean A (US$/t)", "Media A (US$/t)"), "2"),
-        Column(Text("Mean B (US$/t)", "Media B (US$/t)"), "2"),
+        Column(Text("Mean A (US$/t)"), "2"),
+        Column(Text("Mean B (US$/t)"), "2"),
         Column(CHANGE, "+2"),
-        Column(Text("Largest change", "Mayor cambio"), "+2"),
-        Column(Text("In", "En"), "year"),
+        Column(Text("Largest change"), "+2"),
+        Column(Text("In"), "year"),
     ]
     chart = Lines(
-        Text("Change in each smelter's acid price", "Cambio en el precio del ácido de cada fundición"),
-        Text("Year", "Año"),
+        Text("Change in each smelter's acid price"),
+        Text("Year"),
         "B − A (US$/t)",
         [Series(str(name), prices.change.tolist(), x=years) for name, prices in by_smelter],
         years=True,

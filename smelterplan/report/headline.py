@@ -18,12 +18,10 @@ from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.report.two_views import views_table
 from smelterplan.runs.folder import Run
 
-_IDLES = Text("It idles {which}.", "Deja inactiva {which}.")
+_IDLES = Text("It idles {which}.")
 _NO_PLAN = {
-    "infeasible": Text(
-        "No plan meets every limit of this case.", "Ningún plan cumple todas las restricciones de este caso."
-    ),
-    "failed": Text("The run failed, and delivers no plan.", "La corrida falló y no entrega un plan."),
+    "infeasible": Text("No plan meets every limit of this case."),
+    "failed": Text("The run failed, and delivers no plan."),
 }
 
 
@@ -53,7 +51,7 @@ def headline(run: Run) -> Headline:
         country = [ONLY_A, *country_lines(run)]
         return Headline([NO_EQUILIBRIUM], cards, None, [], country, alternatives_table(run), warnings=warnings)
     best = national_run(run)
-    when = Text("{name} in {years}", "{name} en {years}")
+    when = Text("{name} in {years}")
     idle = [
         marked(run, when(name=name, years=terms.year_spans(years)), "idle", name)
         for name, years in facts.idle_years(run.case, run.plan).items()
@@ -73,13 +71,13 @@ def basis(run: Run) -> Words:
     """A line that gives the plan's years, the money that its values are in, and where the input came from."""
     source, vintage = run.manifest.get("source"), run.manifest.get("vintage")
     parts = [
-        Text("Years: {years}.", "Años: {years}.")(years=periods.horizon(run.case)),
-        Text("Money: {money}.", "Moneda: {money}.")(money=periods.money_of(run.case)),
+        Text("Years: {years}.")(years=periods.horizon(run.case)),
+        Text("Money: {money}.")(money=periods.money_of(run.case)),
     ]
     if source:
-        parts.append(Text("Source: {source}.", "Fuente: {source}.")(source=source))
+        parts.append(Text("Source: {source}.")(source=source))
     if vintage:
-        parts.append(Text("Vintage: {number}.", "Versión: {number}.")(number=vintage))
+        parts.append(Text("Vintage: {number}.")(number=vintage))
     return joined(parts)
 
 
@@ -87,33 +85,23 @@ def circumstances(run: Run) -> list[Text]:
     """Sentences on what sets this run apart from a plain run of its case, such as a scenario or a fixed price."""
     lines = []
     if run.is_national:
-        lines.append(Text("The plan that is best for the country.", "El plan que más conviene al país."))
+        lines.append(Text("The plan that is best for the country."))
     if names := list(map(as_written, run.summary["scenarios"])):
-        lines.append(Text("Scenario: {names}.", "Escenario: {names}.")(names=names))
+        lines.append(Text("Scenario: {names}.")(names=names))
     if run.options.independent:
-        lines.append(
-            Text(
-                "Independent planning: each smelter takes only its own concentrators' output.",
-                "Planificación independiente: cada fundición recibe sólo el concentrado de sus propias plantas.",
-            )
-        )
+        lines.append(Text("Independent planning: each smelter takes only its own concentrators' output."))
     if run.options.acid_price is not None:
-        lines.append(
-            Text(
-                "Acid is sold at a fixed {price:usd_t}, with no market.",
-                "El ácido se vende a un precio fijo de {price:usd_t}, sin modelar el mercado.",
-            )(price=run.options.acid_price)
-        )
+        lines.append(Text("Acid is sold at a fixed {price:usd_t}, with no market.")(price=run.options.acid_price))
     return lines
 
 
 def _building(investments: pd.DataFrame) -> Text:
     if investments.empty:
-        return Text("The plan builds nothing.", "El plan no construye nada.")
+        return Text("The plan builds nothing.")
     if len(investments) == 1:
-        text = Text("The plan invests {usd:musd} in one project.", "El plan invierte {usd:musd} en un proyecto.")
+        text = Text("The plan invests {usd:musd} in one project.")
     else:
-        text = Text("The plan invests {usd:musd} in {n} projects.", "El plan invierte {usd:musd} en {n} proyectos.")
+        text = Text("The plan invests {usd:musd} in {n} projects.")
     return text(usd=investments.capex_usd.sum(), n=len(investments))
 
 
@@ -129,10 +117,10 @@ def _dated(run: Run, event: str) -> list[Words]:
 def _changes(run: Run) -> list[Text]:
     """Sentences on which smelters open and which close."""
     opened, closed = _dated(run, "opens"), _dated(run, "closes")
-    lines = [Text("It opens {which}.", "Abre {which}.")(which=opened)] if opened else []
+    lines = [Text("It opens {which}.")(which=opened)] if opened else []
     if closed:
-        return [*lines, Text("It closes {which}.", "Cierra {which}.")(which=closed)]
-    none = marked(run, Text("No smelter closes", "Ninguna fundición cierra"), "closure", *run.case["smelters"].smelter)
+        return [*lines, Text("It closes {which}.")(which=closed)]
+    none = marked(run, Text("No smelter closes"), "closure", *run.case["smelters"].smelter)
     return [*lines, Text("{none}.")(none=none)]
 
 
@@ -149,9 +137,9 @@ def _builds(run: Run) -> Table:
             items.append(marked(run, item, "project", *of_kind.project))
         rows.append([smelter, joined(items, "; "), built.capex_usd.sum()])
     columns = [
-        Column(Text("Where", "Dónde")),
-        Column(Text("What (year in service)", "Qué (año de puesta en marcha)")),
-        Column(Text("US$\u00a0million", "Millones de\u00a0US$"), "m"),
+        Column(Text("Where")),
+        Column(Text("What (year in service)")),
+        Column(Text("US$\u00a0million"), "m"),
     ]
     if len(rows) == 1:
         return Table(columns, rows)
@@ -162,17 +150,17 @@ def _smelters(run: Run, idle: list[Words]) -> list[Text]:
     """Sentences that group the smelters by what becomes of them. `idle` names those that idle, with their years."""
     lives = facts.smelter_lives(run.case, run.plan)
     groups = [
-        (Text("Closing: {names}.", "Cierre: {names}."), _dated(run, "closes")),
-        (Text("Idle: {names}.", "Inactiva: {names}."), idle),
-        (Text("Opening: {names}.", "Apertura: {names}."), _dated(run, "opens")),
+        (Text("Closing: {names}."), _dated(run, "closes")),
+        (Text("Idle: {names}."), idle),
+        (Text("Opening: {names}."), _dated(run, "opens")),
         (
-            Text("Open to the end of {year}: {names}.", "Abierta hasta fines de {year}: {names}."),
+            Text("Open to the end of {year}: {names}."),
             [marked(run, name, "closure", name) for name in lives.smelter[lives.was_open & lives.closes.isna()]],
         ),
         (
-            Text("Not opened: {names}.", "Sin entrar en operación: {names}."),
+            Text("Not opened: {names}."),
             list(lives.smelter[~lives.was_open & ~lives.ever_open]),
         ),
     ]
     lines = [text(names=names, year=run.case.end_year - 1) for text, names in groups if names]
-    return lines if lives.closes.notna().any() else [Text("Nothing closes.", "No hay cierres."), *lines]
+    return lines if lives.closes.notna().any() else [Text("Nothing closes."), *lines]

@@ -27,13 +27,11 @@ def horizon_warning(case: Case, plans: Sequence[Tables], value_usd: float, resid
         residual = 0.0
     signs = _late_decisions(case, plans)
     if residual_usd or residual:
-        large = Text("{usd:musd} of the figures is residual value", "{usd:musd} de las cifras son valor residual")
+        large = Text("{usd:musd} of the figures is residual value")
         signs.append(large(usd=residual_usd or residual))
     warning = Text(
         "Warning: the plan stops in {last}, and that may decide the answer: {signs}. Set years_after_horizon in the "
-        "case, say to 30, so that later years count too.",
-        "Advertencia: el plan termina en {last}, y eso puede decidir la respuesta: {signs}. Fije años_tras_horizonte "
-        "(years_after_horizon) en el caso, por ejemplo en 30, para que cuenten también los años siguientes.",
+        "case, say to 30, so that later years count too."
     )
     return [warning(last=case.years[-1], signs=signs)] if signs else []
 
@@ -53,12 +51,9 @@ def _late_decisions(case: Case, plans: Sequence[Tables]) -> list[Words]:
     late = case.years[-min(math.ceil(len(case.years) / 4), MOST_LAST_YEARS) :]
     dated = case["commitments"].dropna(subset="year")
     imposed = set(zip(dated["name"], dated.year, strict=True))
-    closes = Text("{name} closes in {year}", "{name} cierra en {year}")
-    enters = Text("{name} enters service in {year}", "{name} entra en servicio en {year}")
-    stranded = Text(
-        "{name} keeps a residual value though its smelter closes",
-        "{name} conserva un valor residual aunque su fundición cierra",
-    )
+    closes = Text("{name} closes in {year}")
+    enters = Text("{name} enters service in {year}")
+    stranded = Text("{name} keeps a residual value though its smelter closes")
     lives = case["projects"].set_index("project").life_years
     found: dict[str, Words] = {}
     for plan in plans:

@@ -23,25 +23,23 @@ def heading(year: int) -> Words:
 
 def horizon(case: Case) -> Text:
     """All the years that a plan's value covers."""
-    text = Text("{first} to {last}", "{first} a {last}")
+    text = Text("{first} to {last}")
     if case.long_run is not None:
-        text = Text(
-            "{first} to {last}, and a long run of {long_run}", "{first} a {last}, y un largo plazo de {long_run}"
-        )(long_run=named(case, case.long_run))
+        text = Text("{first} to {last}, and a long run of {long_run}")(long_run=named(case, case.long_run))
     return text(first=case.years[0], last=case.years[-1])
 
 
 def covered(case: Case) -> Words:
     """The first and last year that a plan's value covers, without setting the long run apart as `horizon` does."""
     first, last = case.years[0], case.end_year - 1
-    return str(first) if first == last else Text("{first} to {last}", "{first} a {last}")(first=first, last=last)
+    return str(first) if first == last else Text("{first} to {last}")(first=first, last=last)
 
 
 def when(year: int) -> Text:
     """The words that date an event, such as a closure."""
     if isinstance(year, YearSpan):
-        return Text("for the long run, {year}", "para el largo plazo, {year}")(year=year)
-    return Text("in {year}", "en {year}")(year=year)
+        return Text("for the long run, {year}")(year=year)
+    return Text("in {year}")(year=year)
 
 
 def long_run_note(case: Case) -> list[Text]:
@@ -51,10 +49,7 @@ def long_run_note(case: Case) -> list[Text]:
     note = Text(
         "The long run, {years}, is planned as one period of like years, with the prices and forecasts of {last}. Its "
         "figures are those of one of its years, but for a closure or a restart, which is paid once. Discounted sums "
-        "count all its years.",
-        "El largo plazo, {years}, se planifica como un solo período de años iguales, con los precios y las "
-        "proyecciones de {last}. Sus cifras son las de uno de sus años, salvo un cierre o un reinicio, que se paga una "
-        "vez. Las sumas descontadas cuentan todos sus años.",
+        "count all its years."
     )
     return [note(years=named(case, case.long_run), last=case.years[-1])]
 
@@ -63,7 +58,7 @@ def money_of(case: Case) -> Words:
     """The money that values are in, as the case words it. Only the usual wording, "real 2024 US$", is translated."""
     money = case.settings.money
     if not money:
-        return Text("US$, of a year that the case does not state", "US$, de un año que el caso no indica")
+        return Text("US$, of a year that the case does not state")
     if usual := re.fullmatch(r"real (\d{4}) US\$", money):
-        return Text("real {year} US$", "US$ reales de {year}")(year=usual[1])
+        return Text("real {year} US$")(year=usual[1])
     return money

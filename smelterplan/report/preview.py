@@ -16,10 +16,10 @@ CELLS_SHOWN = 10
 CELLS_COMPARED = 5000
 
 _COLUMNS = [
-    Column(Text("Row", "Fila")),
-    Column(Text("Column", "Columna")),
-    Column(Text("In force", "Vigente")),
-    Column(Text("New", "Nuevo")),
+    Column(Text("Row")),
+    Column(Text("Column")),
+    Column(Text("In force")),
+    Column(Text("New")),
 ]
 
 
@@ -28,18 +28,16 @@ def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[F
     sections = [Section(name, blocks) for name in TABLES if (blocks := _changes(name, before, after))]
     old, new = asdict(before.settings), asdict(after.settings)
     if settings := [("", name, as_written(old[name]), as_written(new[name])) for name in old if old[name] != new[name]]:
-        sections.append(Section(Text("Settings", "Parámetros"), [Table(_COLUMNS, settings)]))
-    verdict = Text(
-        "A refresh would load this, and re-plan.", "Una actualización cargaría esto, y volvería a planificar."
-    )
+        sections.append(Section(Text("Settings"), [Table(_COLUMNS, settings)]))
+    verdict = Text("A refresh would load this, and re-plan.")
     if doubts:
-        verdict = Text("A refresh would be held.", "Una actualización quedaría retenida.")
+        verdict = Text("A refresh would be held.")
     elif not sections:
-        verdict = Text("A refresh would change nothing.", "Una actualización no cambiaría nada.")
+        verdict = Text("A refresh would change nothing.")
     if warnings := [as_written(fault.message) for fault in (*doubts, *after.warnings)]:
-        sections.append(Section(Text("Warnings", "Advertencias"), [Bullets(warnings)]))
-    title = Text("Dry run on {name}, vintage {n}", "Ensayo sobre {name}, versión {n}")
-    stored = Text("Nothing was stored.", "No se guardó nada.")
+        sections.append(Section(Text("Warnings"), [Bullets(warnings)]))
+    title = Text("Dry run on {name}, vintage {n}")
+    stored = Text("Nothing was stored.")
     return Document(title(name=before.settings.name, n=vintage), [verdict, stored], sections)
 
 
@@ -48,15 +46,14 @@ def _changes(name: str, before: Case, after: Case) -> list[Block]:
     old, new = (case[name].drop(columns=["source", "note"]) for case in (before, after))
     if old.equals(new) or not (changes := compare(old, new, TABLES[name].keys, CELLS_COMPARED)):
         return []
-    counts = Text(
-        "Rows: {changed:0} changed, {added:0} added, {removed:0} removed.",
-        "Filas: {changed:0} cambian, {added:0} se agregan, {removed:0} se quitan.",
-    )(changed=changes.changed, added=changes.added, removed=changes.removed)
+    counts = Text("Rows: {changed:0} changed, {added:0} added, {removed:0} removed.")(
+        changed=changes.changed, added=changes.added, removed=changes.removed
+    )
     # Keep only the largest change for each name and column. Otherwise one name's years could fill the table.
     largest = {(cell.row.split(", ")[0], cell.column): cell for cell in sorted(changes.cells, key=_relative_change)}
     shown = sorted(largest.values(), key=_relative_change, reverse=True)[:CELLS_SHOWN]
     rows = [(as_written(cell.row), as_written(cell.column), _exact(cell.before), _exact(cell.after)) for cell in shown]
-    return [counts, Table(_COLUMNS, rows, Text("The largest changes", "Los mayores cambios"))] if rows else [counts]
+    return [counts, Table(_COLUMNS, rows, Text("The largest changes"))] if rows else [counts]
 
 
 def _relative_change(cell: Cell) -> float:

@@ -51,10 +51,9 @@ def write_report(run: Run, lang: str = "en") -> None:
     # The page says that the plan passed the audit, which is true only if the audited files have not changed.
     for name, problem in changed_files(run.path, run.manifest["files"]).items():
         raise AuditError(
-            Text(
-                "No report was written: {path} {problem}. `smelterplan audit` says more.",
-                "No se escribió el informe: {path} {problem}. `smelterplan audit` da más detalles.",
-            )(path=run.path / name, problem=problem)
+            Text("No report was written: {path} {problem}. `smelterplan audit` says more.")(
+                path=run.path / name, problem=problem
+            )
         )
     page = _page(run, lang)
     workbook = workbook_of(run, lang)
@@ -67,7 +66,7 @@ def _page(run: Run, lang: str) -> str:
     if run.has_plan:
         chapters = [chapter for make in _CHAPTERS if (chapter := make(run, lang))]
     else:
-        why = Chapter(Text("Why", "Causas"), [Bullets([as_written(cause) for cause in run.causes])])
+        why = Chapter(Text("Why"), [Bullets([as_written(cause) for cause in run.causes])])
         chapters = [why, provenance.chapter(run, lang)]
     settings = run.case.settings
     return render_html(

@@ -11,7 +11,7 @@ from smelterplan.report.facts import AT_LIMIT
 from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.runs.folder import Run
 
-TITLE = Text("Shared limits", "Límites compartidos")
+TITLE = Text("Shared limits")
 
 
 def parts(run: Run) -> pd.DataFrame:
@@ -42,11 +42,11 @@ def summary_table(run: Run) -> Table | None:
     rows = []
     for year in table.drop_duplicates("limit").sort_values("limit").itertuples():
         if year.limit in plain:
-            used = Text("{use} of {maximum} t", "{use} de {maximum} t")
+            used = Text("{use} of {maximum} t")
             price = Text("{price:usd_t}")
         else:
-            used = Text("{use} of {maximum}", "{use} de {maximum}")
-            price = Text("{price:usd} for 1% more", "{price:usd} por 1% más")
+            used = Text("{use} of {maximum}")
+            price = Text("{price:usd} for 1% more")
         usd = year.value_usd if year.limit in plain else year.value_usd * year.maximum / 100
         named_year = periods.named(run.case, year.year)
         rows.append(
@@ -59,10 +59,10 @@ def summary_table(run: Run) -> Table | None:
             ]
         )
     columns = [
-        Column(Text("Limit", "Límite")),
+        Column(Text("Limit")),
         Column(terms.POLLUTANT),
-        Column(Text("Tightest year", "Año más ajustado"), "year"),
-        Column(Text("Used", "Uso")),
-        Column(Text("Shadow price", "Precio sombra")),
+        Column(Text("Tightest year"), "year"),
+        Column(Text("Used")),
+        Column(Text("Shadow price")),
     ]
     return Table(columns, rows)

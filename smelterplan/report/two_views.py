@@ -16,9 +16,9 @@ from smelterplan.runs.folder import Run
 _WORTH_NAMING_USD = 0.05e6
 """A smaller amount would be shown as US$0.0 million, so it is not mentioned."""
 _LEFT_OUT = {
-    "damages": Text("damage from emissions", "el daño por emisiones"),
-    "acid": Text("what others gain from the acid", "lo que otros ganan con el ácido"),
-    "emission_taxes": Text("the treasury's taxes", "los impuestos del fisco"),
+    "damages": Text("damage from emissions"),
+    "acid": Text("what others gain from the acid"),
+    "emission_taxes": Text("the treasury's taxes"),
 }
 
 
@@ -35,8 +35,8 @@ def views_table(market: Run, best: Run) -> Table:
         rows.append([name, *(amount(usd=run.summary[key]) for run in runs)])
     columns = [
         Column(""),
-        Column(Text("What the smelters would do (this report)", "Lo que harían las fundiciones (este informe)")),
-        Column(Text("What is best for the country", "Lo que más conviene al país")),
+        Column(Text("What the smelters would do (this report)")),
+        Column(Text("What is best for the country")),
     ]
     return Table(columns, rows, strong=[len(rows) - 2, len(rows) - 1])
 
@@ -46,22 +46,20 @@ def _smelter_decisions(run: Run, smelter: str) -> Words:
     decided = decisions_of(run.case, run.plan)
     parts: list[Words] = []
     if smelter in decided.opens:
-        parts.append(Text("opens {when}", "abre {when}")(when=periods.when(decided.opens[smelter])))
+        parts.append(Text("opens {when}")(when=periods.when(decided.opens[smelter])))
     built = run.plan["investments"].query("smelter == @smelter")
     if len(built):
-        invests = Text("invests {usd:musd} for {years}", "invierte {usd:musd} para {years}")
+        invests = Text("invests {usd:musd} for {years}")
         words = invests(usd=built.capex_usd.sum(), years=terms.year_spans(built.year))
         parts.append(marked(run, words, "project", *built.project))
     if smelter in decided.idles:
-        parts.append(
-            marked(run, Text("idle in {years}", "inactiva en {years}")(years=decided.idles[smelter]), "idle", smelter)
-        )
+        parts.append(marked(run, Text("idle in {years}")(years=decided.idles[smelter]), "idle", smelter))
     if smelter in decided.closes:
-        closes = Text("closes {when}", "cierra {when}")(when=periods.when(decided.closes[smelter]))
+        closes = Text("closes {when}")(when=periods.when(decided.closes[smelter]))
         parts.append(marked(run, closes, "closure", smelter))
     elif run.plan["smelter_years"].query("smelter == @smelter").open.any():
-        parts.append(marked(run, Text("stays open", "sigue abierta"), "closure", smelter))
-    return joined(parts, "; ") if parts else Text("not opened", "no entra en operación")
+        parts.append(marked(run, Text("stays open"), "closure", smelter))
+    return joined(parts, "; ") if parts else Text("not opened")
 
 
 def why_they_differ(market: Run, best: Run) -> list[Text]:
@@ -73,16 +71,10 @@ def why_they_differ(market: Run, best: Run) -> list[Text]:
     left_out_of_market, left_out_of_best = _left_out(market), _left_out(best)
     if differ_in_value(market, best) and (changes := _listed(left_out_of_best - left_out_of_market)):
         between = Text(
-            "The smelters count only their own accounts, which that plan changes by {added:+musd}. The rest is "
-            "{parts}.",
-            "Las fundiciones cuentan solo sus propias cuentas, que ese plan cambia en {added:+musd}. El resto es "
-            "{parts}.",
+            "The smelters count only their own accounts, which that plan changes by {added:+musd}. The rest is {parts}."
         )
         return [between(added=best.summary["value_added_usd"] - market.summary["value_added_usd"], parts=changes)]
-    within = Text(
-        "The national value differs from value added by {parts}.",
-        "El valor nacional difiere del valor agregado por {parts}.",
-    )
+    within = Text("The national value differs from value added by {parts}.")
     return [within(parts=parts)] if (parts := _listed(left_out_of_market)) else []
 
 

@@ -10,7 +10,7 @@ from smelterplan.report.facts import proof_of
 from smelterplan.report.rendering.blocks import Block, Column, Table
 from smelterplan.runs.folder import Run
 
-CHANGE = Text("B − A", "B − A")
+CHANGE = Text("B − A")
 
 
 def verdicts(a: Run, b: Run) -> list[Text]:
@@ -35,33 +35,26 @@ def _verdict(a: Run, b: Run) -> Text:
     if not same_periods(a.case, b.case):
         return Text(
             "The horizons differ, so the values cannot be compared: each covers its own years, is discounted to its "
-            "first, and leaves out what was spent before it.",
-            "Los horizontes difieren, así que los valores no son comparables: cada uno cubre sus propios años, se "
-            "descuenta al primero y excluye lo gastado antes.",
+            "first, and leaves out what was spent before it."
         )
     change = b.summary["value_added_usd"] - a.summary["value_added_usd"]
     allowed = value_range(a, b)
     if a.is_national or b.is_national:
-        return Text("Value added changes by {change:+musd}.", "El valor agregado cambia en {change:+musd}.")(
-            change=change
-        )
+        return Text("Value added changes by {change:+musd}.")(change=change)
     if allowed is None:
         return Text(
-            "Value added changes by {change:+musd}. A run has no proven bound, so the true change is undecided.",
-            "El valor agregado cambia en {change:+musd}. Una corrida no tiene cota: el cambio real es incierto.",
+            "Value added changes by {change:+musd}. A run has no proven bound, so the true change is undecided."
         )(change=change)
     low, high = allowed
-    figures = Text(
-        "Value added changes by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.",
-        "El valor agregado cambia en {change:+musd}; las brechas admiten de {low:+musd} a {high:+musd}.",
-    )(change=change, low=low, high=high)
+    figures = Text("Value added changes by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.")(
+        change=change, low=low, high=high
+    )
     sign_is_proven = low > 0 or high < 0
     if sign_is_proven or (change == 0 and a.manifest["fingerprint"] == b.manifest["fingerprint"]):
         return figures
-    return Text(
-        "{figures} That includes zero, so which is worth more is undecided: a smaller --gap narrows it.",
-        "{figures} Eso incluye el cero, así que no se sabe cuál vale más: un --gap menor lo acota.",
-    )(figures=figures)
+    return Text("{figures} That includes zero, so which is worth more is undecided: a smaller --gap narrows it.")(
+        figures=figures
+    )
 
 
 def _national_verdict(a: Run, b: Run) -> list[Text]:
@@ -69,21 +62,16 @@ def _national_verdict(a: Run, b: Run) -> list[Text]:
     old, new = (run.summary.get("national_value_usd") for run in (a, b))
     if old is None or new is None or not same_periods(a.case, b.case):
         return []
-    line = Text("The national value changes by {change:+musd}.", "El valor nacional cambia en {change:+musd}.")
+    line = Text("The national value changes by {change:+musd}.")
     lines = [] if a.is_national and b.is_national else [line(change=new - old)]
     first, second = (run if run.is_national else national_run(run) for run in (a, b))
     if first and second:
         (old, old_bound), (new, new_bound) = proof_of(first), proof_of(second)
         best = Text(
-            "The country's best plan changes in value by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}.",
-            "El mejor plan para el país cambia de valor en {change:+musd}; las brechas admiten de {low:+musd} a "
-            "{high:+musd}.",
+            "The country's best plan changes in value by {change:+musd}; the gaps allow {low:+musd} to {high:+musd}."
         )
         if old_bound is None or new_bound is None:
-            best = Text(
-                "The country's best plan changes in value by {change:+musd}, with no proven range.",
-                "El mejor plan para el país cambia de valor en {change:+musd}, sin rango demostrado.",
-            )
+            best = Text("The country's best plan changes in value by {change:+musd}, with no proven range.")
         else:
             best = best(low=new - old_bound, high=new_bound - old)
         lines.append(best(change=new - old))
@@ -93,15 +81,20 @@ def _national_verdict(a: Run, b: Run) -> list[Text]:
 def value_tables(a: Run, b: Run) -> list[Block]:
     """The two runs' totals, and their NPV by line. Differences are given only if the runs cover the same years."""
     comparable = same_periods(a.case, b.case)
-    columns = [Column(Text("US$ million", "MM US$")), Column("A", "m"), Column("B", "m"), Column(CHANGE, "+m")]
+    columns = [
+        Column(Text("US$ million", "in a narrow column")),
+        Column("A", "m"),
+        Column("B", "m"),
+        Column(CHANGE, "+m"),
+    ]
 
     def row(name: Words, old: float | None, new: float | None) -> list[Any]:
         return [name, old, new, new - old if comparable and old is not None and new is not None else None]
 
     totals = {
-        "value_added_usd": Text("Value added", "Valor agregado"),
-        "bound_usd": Text("Its proven bound", "Su cota probada"),
-        "npv_usd": Text("NPV", "VPN"),
+        "value_added_usd": Text("Value added"),
+        "bound_usd": Text("Its proven bound"),
+        "npv_usd": Text("NPV"),
     }
     if any(run.summary.get("national_value_usd") is not None for run in (a, b)):
         totals["national_value_usd"] = NATIONAL_VALUE
@@ -109,5 +102,5 @@ def value_tables(a: Run, b: Run) -> list[Block]:
     lines = [row(MONEY_LINES[k], old.get(k, 0.0), new.get(k, 0.0)) for k in MONEY_LINES if k in old or k in new]
     return [
         Table(columns, [row(name, a.summary.get(key), b.summary.get(key)) for key, name in totals.items()]),
-        Table(columns, lines, Text("The NPV by line", "El VPN por partida"), folded=True),
+        Table(columns, lines, Text("The NPV by line"), folded=True),
     ]

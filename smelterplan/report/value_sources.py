@@ -13,13 +13,13 @@ from smelterplan.language.text import Text
 from smelterplan.records import Tables
 
 SOURCES = {
-    "state_margin": Text("Margin on state concentrate", "Margen del concentrado público"),
+    "state_margin": Text("Margin on state concentrate"),
     **{line: MONEY_LINES[line] for line in ("tolls", "acid_sales", "smelting_credits", "concentrate_freight")},
-    "operation": Text("Running costs", "Costos de operación"),
+    "operation": Text("Running costs"),
     **{line: MONEY_LINES[line] for line in ("fixed_costs", "overhauls")},
-    "idling": Text("Idling and restarts", "Inactividad y reinicios"),
+    "idling": Text("Idling and restarts"),
     **{line: MONEY_LINES[line] for line in ("emission_taxes", "closures")},
-    "investment": Text("Investment, less its residual value", "Inversión, menos su valor residual"),
+    "investment": Text("Investment, less its residual value"),
 }
 _SOURCE_OF = {
     "copper_sales": "state_margin",

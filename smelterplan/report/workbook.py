@@ -41,7 +41,7 @@ def workbook_of(run: Run, lang: str) -> bytes:
                 if name in tables:
                     writer.table(title, _with_long_run_named(run, tables[name]))
             if run.alternatives:
-                writer.table(Text("Plans that alternate", "Planes que alternan"), _alternatives(run))
+                writer.table(Text("Plans that alternate"), _alternatives(run))
         writer.names()
     return buffer.getvalue()
 
@@ -106,24 +106,24 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
     summary = run.summary
     settings = run.case.settings
     rows: list[tuple[Any, Any, Any, str]] = [
-        (Text("Case", "Caso"), settings.name, "", ""),
-        (Text("First year", "Primer año"), settings.first_year, "", PLAIN),
-        (Text("Last year", "Último año"), settings.last_year, "", PLAIN),
-        (Text("Run", "Corrida"), as_written(run.name), "", ""),
-        (Text("Status", "Estado"), terms.STATUSES[summary["status"]], "", ""),
+        (Text("Case"), settings.name, "", ""),
+        (Text("First year"), settings.first_year, "", PLAIN),
+        (Text("Last year"), settings.last_year, "", PLAIN),
+        (Text("Run"), as_written(run.name), "", ""),
+        (Text("Status"), terms.STATUSES[summary["status"]], "", ""),
         (terms.VALUE_ADDED, summary["value_added_usd"], "US$", WHOLE),
         (terms.BOUND, summary["bound_usd"], "US$", WHOLE),
         (terms.GAP, summary["gap"], "", PERCENT),
-        (Text("Gap asked for", "Brecha pedida"), run.options.gap, "", PERCENT),
+        (Text("Gap asked for"), run.options.gap, "", PERCENT),
         (terms.BASELINE, summary["baseline_usd"], "US$", WHOLE),
         (terms.NPV, summary["npv_usd"], "US$", WHOLE),
-        (Text("Discount rate", "Tasa de descuento"), settings.discount_rate, "", PERCENT),
+        (Text("Discount rate"), settings.discount_rate, "", PERCENT),
     ]
     if run.has_plan:
         invested = run.plan["investments"].capex_usd.sum()
-        rows.append((Text("Investment, undiscounted", "Inversión, sin descontar"), invested, "US$", WHOLE))
-    source = Text("Input: {kind}", "Datos: {kind}")
-    rows += [(source(kind=terms.SOURCES[k]), n, Text("rows", "filas"), WHOLE) for k, n in summary["sources"].items()]
+        rows.append((Text("Investment, undiscounted"), invested, "US$", WHOLE))
+    source = Text("Input: {kind}")
+    rows += [(source(kind=terms.SOURCES[k]), n, Text("rows"), WHOLE) for k, n in summary["sources"].items()]
     if "national_value_usd" in summary:
         rows.append((terms.NATIONAL_VALUE, summary["national_value_usd"], "US$", WHOLE))
     if best := run if run.is_national else national_run(run):
@@ -132,7 +132,7 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
             rows.append((name, best.summary["national_value_usd"], "US$", WHOLE))
         rows.append((terms.NATIONAL_BOUND, best.summary["national_bound_usd"], "US$", WHOLE))
     if run.case.long_run is not None:
-        rows.append((Text("Long run", "Largo plazo"), periods.heading(periods.periods(run.case)[-1]), "", ""))
+        rows.append((Text("Long run"), periods.heading(periods.periods(run.case)[-1]), "", ""))
     return rows
 
 
@@ -141,14 +141,14 @@ def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
     top = headline(run)
     with_full_stop = Text("{figure}.")
     return [
-        (Text("The plan", "El plan"), [*circumstances(run), *top.lead, *top.country]),
-        (Text("Basis", "Base"), [basis(run), *periods.long_run_note(run.case)]),
-        *((Text("Close call", "Decisión estrecha"), [line]) for line in close_call_lines(run)),
-        *((Text("Horizon", "Horizonte"), [line]) for line in top.warnings),
+        (Text("The plan"), [*circumstances(run), *top.lead, *top.country]),
+        (Text("Basis"), [basis(run), *periods.long_run_note(run.case)]),
+        *((Text("Close call"), [line]) for line in close_call_lines(run)),
+        *((Text("Horizon"), [line]) for line in top.warnings),
         *((card.title, [with_full_stop(figure=card.figure), *card.lines]) for card in top.cards),
-        (Text("Audit", "Auditoría"), [provenance.audit_result(run)]),
-        *((Text("Cause", "Causa"), [as_written(cause)]) for cause in run.causes),
-        *((Text("Warning", "Advertencia"), [as_written(warning)]) for warning in run.warnings),
+        (Text("Audit"), [provenance.audit_result(run)]),
+        *((Text("Cause"), [as_written(cause)]) for cause in run.causes),
+        *((Text("Warning"), [as_written(warning)]) for warning in run.warnings),
     ]
 
 
@@ -182,12 +182,12 @@ class _Writer:
         return sheet
 
     def summary(self, run: Run) -> None:
-        sheet = self.sheet(Text("Summary", "Resumen"))
+        sheet = self.sheet(Text("Summary"))
         rows = _summary_rows(run)
         sheet.hide_gridlines(2)
         for column, width in enumerate((40, 30, 60)):
             sheet.set_column(column, column, width)
-        for column, title in enumerate((Text("Summary", "Resumen"), Text("Value", "Valor"), Text("Unit", "Unidad"))):
+        for column, title in enumerate((Text("Summary"), Text("Value"), Text("Unit"))):
             self.cell(sheet, 0, column, title, self.right_header if column == 1 else self.header)
         for row, (name, value, unit, pattern) in enumerate(rows, 1):
             self.cell(sheet, row, 0, name)

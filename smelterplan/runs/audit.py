@@ -40,10 +40,7 @@ def audit_run(path: Path | str) -> RunAudit:
     """Audit a run, or as much of an unfinished one as is checkpointed. Nothing is solved, and nothing is written."""
     run = open_run(path)
     if run.manifest.get("sha256") != seal_of(run.manifest):
-        problem = Text(
-            "has changed since it was written, so nothing can be checked against it",
-            "cambió desde que se escribió, así que nada se puede comprobar con él",
-        )
+        problem = Text("has changed since it was written, so nothing can be checked against it")
         return RunAudit(run, 0, 0, (_at(MANIFEST, problem),))
     files, faults = _check_hashes(run)
     findings = [_at(name, problem) for name, problem in faults.items()]
@@ -77,15 +74,12 @@ def _national_findings(run: Run) -> list[Text]:
 def _check_national_matches(national: Run, run: Run) -> Iterator[Text]:
     """The national run must have started from this equilibrium, and its bound must hold for the equilibrium too."""
     if national.manifest["previous_run_id"] != run.manifest["run_id"]:
-        yield Text("it was made for another run", "se hizo para otra corrida")
+        yield Text("it was made for another run")
     elif run.has_plan and national.has_plan:
         value = run.summary["national_value_usd"]
         bound = national.summary["national_bound_usd"]
         if None not in (value, bound) and bound < value - 1e-6 * scale_of(value):
-            message = Text(
-                "its bound {bound} is below the national value of the equilibrium, {value}",
-                "su cota {bound} es menor que el valor nacional del equilibrio, {value}",
-            )
+            message = Text("its bound {bound} is below the national value of the equilibrium, {value}")
             yield message(bound=_in_full(bound), value=_in_full(value))
 
 
@@ -97,7 +91,7 @@ def _run_check(place: str, check: Callable[..., Iterator[Text]], *arguments: obj
             findings.append(_at(place, finding))
     except (SmelterplanError, LookupError, ValueError, TypeError, AttributeError, OSError) as error:
         # A damaged file can hold anything, and so cause any of these errors.
-        message = Text("cannot be recomputed: {kind}: {error}", "no se puede recalcular: {kind}: {error}")
+        message = Text("cannot be recomputed: {kind}: {error}")
         findings.append(_at(place, message(kind=type(error).__name__, error=message_of(error))))
     return findings
 
@@ -111,7 +105,7 @@ def _check_hashes(run: Run) -> tuple[int, dict[str, Text]]:
     present = {name for folder in HASHED_FOLDERS for name in hash_files(run.path / folder, run.path)}
     if run.finished:
         strays = sorted(name for name in present - set(listed) if name.endswith((".parquet", ".json", ".toml", ".csv")))
-        faults |= dict.fromkeys(strays, Text("is not in the manifest", "no está en el manifiesto"))
+        faults |= dict.fromkeys(strays, Text("is not in the manifest"))
     return len(present | set(listed)), faults
 
 
@@ -136,10 +130,7 @@ def _compare_prices(stated: pd.Series, expected: pd.Series | float, reference: W
     distance = (stated - expected).abs().fillna(np.inf)
     if distance.max() > PRICE_TOLERANCE:
         smelter, year = distance.idxmax()
-        message = Text(
-            "prices: {smelter}'s price in for {year} is US${distance:=.6g}/t away from {reference}",
-            "prices: el precio de entrada de {smelter} para {year} difiere en US$ {distance:=.6g}/t de {reference}",
-        )
+        message = Text("prices: {smelter}'s price in for {year} is US${distance:=.6g}/t away from {reference}")
         yield message(smelter=smelter, year=year, distance=distance.max(), reference=reference)
 
 
@@ -151,34 +142,23 @@ def _check_prices(run: Run, iteration: Iteration, history: dict[int, Iteration])
     if options.acid_price is not None:
         yield from _compare_prices(price_in, options.acid_price, "--acid-price")
     elif run.is_national:
-        reference = Text(
-            "its price out, the only price that a national plan has",
-            "su precio de salida, el único que tiene un plan nacional",
-        )
+        reference = Text("its price out, the only price that a national plan has")
         yield from _compare_prices(price_in, _prices(iteration, "out"), reference)
     elif record.number == 1:
         if options.start_price is not None:
             yield from _compare_prices(price_in, options.start_price, "--start-price")
     elif record.prices_from not in range(1, record.number) or not 0 <= record.step <= 1:
-        message = Text(
-            "its prices come from iteration {number} with step {step}, which is impossible",
-            "sus precios vienen de la iteración {number} con paso {step}, lo que es imposible",
-        )
+        message = Text("its prices come from iteration {number} with step {step}, which is impossible")
         yield message(number=_in_full(record.prices_from), step=_in_full(record.step))
     else:
         before = history[record.number - 1]
         source = history[record.prices_from or 0]
         expected = (1 - record.step) * _prices(before, "in") + record.step * _prices(source, "out")
-        reference = Text("what follows from iteration {number}", "lo que se sigue de la iteración {number}")(
-            number=record.prices_from
-        )
+        reference = Text("what follows from iteration {number}")(number=record.prices_from)
         yield from _compare_prices(price_in, expected, reference)
     change = (_prices(iteration, "out") - price_in).abs().mean()
     if not _same(record.price_change_usd_t, change):
-        message = Text(
-            "its price change is stated as {stated}, and its prices give {expected}",
-            "declara un cambio de precio de {stated}, y sus precios dan {expected}",
-        )
+        message = Text("its price change is stated as {stated}, and its prices give {expected}")
         yield message(stated=_in_full(record.price_change_usd_t), expected=_in_full(change))
 
 
@@ -187,31 +167,26 @@ def _check_bound(run: Run, iteration: Iteration) -> Iterator[Text]:
     record = iteration.record
     if run.is_national:
         if record.national_value_usd is None:
-            yield Text("it states no national value", "no declara un valor nacional")
+            yield Text("it states no national value")
             return
-        objective = Text("its national value", "su valor nacional")
+        objective = Text("its national value")
         value = record.national_value_usd
         bound = record.national_bound_usd
     else:
-        objective = Text("its value added", "su valor agregado")
+        objective = Text("its value added")
         value = record.value_added_usd
         bound = record.bound_usd
     if bound is None:
         if record.gap is not None:
-            yield Text("it states a gap, and has no bound", "declara una brecha, y no tiene cota")
+            yield Text("it states a gap, and has no bound")
         return
-    reference = Text("its price out, at which its bound is stated", "su precio de salida, al que se declara su cota")
+    reference = Text("its price out, at which its bound is stated")
     yield from _compare_prices(_prices(iteration, "in"), _prices(iteration, "out"), reference)
     if bound < value - 1e-6 * abs(value):
-        message = Text(
-            "its bound {bound} is below {objective} {value}", "su cota {bound} es menor que {objective} {value}"
-        )
+        message = Text("its bound {bound} is below {objective} {value}")
         yield message(bound=_in_full(bound), objective=objective, value=_in_full(value))
     if not _same(record.gap, (bound - value) / scale_of(value)):
-        message = Text(
-            "its gap {gap} does not follow from {objective} and its bound",
-            "su brecha {gap} no se sigue de {objective} y su cota",
-        )
+        message = Text("its gap {gap} does not follow from {objective} and its bound")
         yield message(gap=_in_full(record.gap), objective=objective)
 
 
@@ -231,16 +206,10 @@ def _check_summary(run: Run, history: dict[int, Iteration]) -> Iterator[Text]:
         if "objective" in summary:  # Older summaries have neither of these keys.
             expected |= {"objective": run.options.objective, "national_bound_usd": record.national_bound_usd}
     elif summary["stop_reason"] == "audit_failed":
-        yield Text(
-            "the run's plan failed its audit, and was not delivered",
-            "el plan de la corrida no aprobó la auditoría, y no se entregó",
-        )
+        yield Text("the run's plan failed its audit, and was not delivered")
     for key, value in expected.items():
         if not _same(summary[key], value):
-            message = Text(
-                "{key} is {stated}, and the iterations give {expected}",
-                "{key} es {stated}, y las iteraciones dan {expected}",
-            )
+            message = Text("{key} is {stated}, and the iterations give {expected}")
             yield message(key=key, stated=_in_full(summary[key]), expected=_in_full(value))
 
 
@@ -261,10 +230,9 @@ def _check_delivered_plan(run: Run, history: dict[int, Iteration]) -> Iterator[T
         delivered = run.plan[name]
         audited = history[number].plan[name]
         if not delivered.equals(audited):
-            message = Text(
-                "{table} is not that of iteration {number}, which the summary names",
-                "la tabla {table} no es la de la iteración {number}, que indica el resumen",
-            )(table=name, number=number)
+            message = Text("{table} is not that of iteration {number}, which the summary names")(
+                table=name, number=number
+            )
             difference = _first_difference(delivered, audited)
             yield _at(message, difference) if difference else message
     if "national_value_usd" in run.summary:
@@ -277,10 +245,7 @@ def _check_delivered_plan(run: Run, history: dict[int, Iteration]) -> Iterator[T
 def alternatives_findings(run: Run, alternatives: Iterable[Alternative]) -> Iterator[Text]:
     """Audit the plans that alternate when there is no equilibrium, since the report shows them as well."""
     for alternative in alternatives:
-        if alternative.response:
-            place = Text("the response to iteration {number}", "la respuesta a la iteración {number}")
-        else:
-            place = Text("iteration {number}", "iteración {number}")
+        place = Text("the response to iteration {number}") if alternative.response else Text("iteration {number}")
         totals = {"value_added_usd": alternative.value_added_usd, "national_value_usd": alternative.national_value_usd}
         for finding in audit_plan(run.case, run.plan_of(alternative), run.options, **totals):
             yield _at(place(number=alternative.iteration), finding.message)
@@ -292,10 +257,7 @@ def _first_difference(table: pd.DataFrame, other: pd.DataFrame) -> Text | None:
         both_empty = table.isna().to_numpy() & other.isna().to_numpy()
         differs = (table.to_numpy() != other.to_numpy()) & ~both_empty
         for row, column in np.argwhere(differs):
-            return Text(
-                "row {row}, column {column} is {stated}, against {expected}",
-                "la fila {row}, columna {column} es {stated}, frente a {expected}",
-            )(
+            return Text("row {row}, column {column} is {stated}, against {expected}")(
                 row=row + 1,
                 column=table.columns[column],
                 stated=_in_full(table.iat[row, column]),

@@ -76,10 +76,7 @@ class Run:
     def summary(self) -> dict[str, Any]:
         if not (self.path / SUMMARY).exists():
             raise UsageError(
-                Text(
-                    "The run {path} is unfinished. Run its plan command again to carry on.",
-                    "La corrida {path} no ha terminado. Repita su comando plan para continuar.",
-                )(path=self.path)
+                Text("The run {path} is unfinished. Run its plan command again to carry on.")(path=self.path)
             )
         return read_json(self.path / SUMMARY)
 
@@ -97,10 +94,7 @@ class Run:
     def plan(self) -> Tables:
         """The delivered `PLAN_TABLES`, `shadow_prices` and, if its run states a national value, `NATIONAL_TABLES`."""
         if self.summary["status"] in ("infeasible", "failed"):
-            message = Text(
-                "The run {path} has no plan: its status is {status}.",
-                "La corrida {path} no tiene plan: su estado es {status}.",
-            )
+            message = Text("The run {path} has no plan: its status is {status}.")
             raise UsageError(message(path=self.path, status=self.summary["status"]))
         names = [*PLAN_TABLES, "shadow_prices", *(NATIONAL_TABLES if "national_value_usd" in self.summary else ())]
         return with_idle({name: read_table(self.path / "plan" / f"{name}.parquet") for name in names})
@@ -163,10 +157,7 @@ class Run:
     def record(self, number: int) -> Record:
         """An iteration's figures, without its tables."""
         if number not in self.numbers:
-            message = Text(
-                "The run {path} has no iteration {number}: it has {count}.",
-                "La corrida {path} no tiene la iteración {number}: tiene {count}.",
-            )
+            message = Text("The run {path} has no iteration {number}: it has {count}.")
             raise UsageError(message(path=self.path, number=number, count=len(self.numbers)))
         return Record(**read_json(self.checkpoint_path(number) / CHECKPOINT)["record"])
 
@@ -193,36 +184,22 @@ def open_run(path: Path | str) -> Run:
     folder = with_room(Path(path).expanduser().resolve(), ROOM_IN_RUN)
     if not (folder / MANIFEST).is_file():
         if (folder / SUMMARY).is_file() and (folder / "inputs").is_dir():
-            message = Text(
-                "{path} is missing. Restore it from a copy of the run.",
-                "Falta {path}. Restáurelo desde una copia de la corrida.",
-            )
+            message = Text("{path} is missing. Restore it from a copy of the run.")
             raise AuditError(message(path=folder / MANIFEST))
         if folder.is_dir():
-            message = Text(
-                "{path} is not a run: it has no {file}. `smelterplan runs` lists the runs.",
-                "{path} no es una corrida: no tiene {file}. `smelterplan runs` lista las corridas.",
-            )
+            message = Text("{path} is not a run: it has no {file}. `smelterplan runs` lists the runs.")
             raise UsageError(message(path=path, file=MANIFEST))
-        message = Text(
-            "{path} is not a run: there is no such folder. `smelterplan runs` lists the runs.",
-            "{path} no es una corrida: no existe esa carpeta. `smelterplan runs` lista las corridas.",
-        )
+        message = Text("{path} is not a run: there is no such folder. `smelterplan runs` lists the runs.")
         raise UsageError(message(path=path))
     manifest = read_json(folder / MANIFEST)
     version = manifest.get("format_version")
     if not isinstance(version, int):
-        message = Text(
-            "{path} is not a run's manifest: it has no format_version.",
-            "{path} no es el manifiesto de una corrida: no tiene format_version.",
-        )
+        message = Text("{path} is not a run's manifest: it has no format_version.")
         raise AuditError(message(path=folder / MANIFEST))
     if version > FORMAT_VERSION:
         message = Text(
             "The run {path} is in format {version}, and this smelterplan reads up to format {newest}. "
-            "Upgrade smelterplan to open it.",
-            "La corrida {path} tiene el formato {version}, y este smelterplan lee hasta el {newest}. "
-            "Actualice smelterplan para abrirla.",
+            "Upgrade smelterplan to open it."
         )
         raise UsageError(message(path=folder, version=version, newest=FORMAT_VERSION))
     return Run(folder, manifest)
@@ -235,11 +212,7 @@ def read_json(path: Path) -> dict[str, Any]:
     except (ValueError, FileNotFoundError) as error:
         raise _unreadable(path, error) from error
     if not isinstance(content, dict):
-        raise AuditError(
-            Text(
-                "{path} is damaged: it does not hold a JSON object.", "{path} está dañado: no contiene un objeto JSON."
-            )(path=path)
-        )
+        raise AuditError(Text("{path} is damaged: it does not hold a JSON object.")(path=path))
     return content
 
 
@@ -252,8 +225,4 @@ def read_table(path: Path) -> pd.DataFrame:
 
 
 def _unreadable(path: Path, error: Exception) -> AuditError:
-    return AuditError(
-        Text("{path} is damaged or missing ({error}).", "{path} está dañado o falta ({error}).")(
-            path=path, error=str(error)
-        )
-    )
+    return AuditError(Text("{path} is damaged or missing ({error}).")(path=path, error=str(error)))

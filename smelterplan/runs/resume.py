@@ -35,7 +35,7 @@ from smelterplan.system.paths import with_room
 
 LOCK = ".lock"
 
-_CHANGED = Text("has changed since it was written", "cambió desde que se escribió")
+_CHANGED = Text("has changed since it was written")
 
 
 @dataclass(frozen=True)
@@ -52,14 +52,14 @@ class Identity:
         manifest = run.manifest
         found = []
         if manifest["fingerprint"] != self.case.fingerprint:
-            found.append(Text("the inputs have changed", "los datos cambiaron"))
+            found.append(Text("the inputs have changed"))
         if manifest["scenarios"] != list(self.scenarios):
             if names := ", ".join(manifest["scenarios"]):
-                found.append(Text("its scenarios were {names}", "sus escenarios eran {names}")(names=names))
+                found.append(Text("its scenarios were {names}")(names=names))
             else:
-                found.append(Text("it had no scenarios", "no tenía escenarios"))
+                found.append(Text("it had no scenarios"))
         if manifest["previous_run_id"] != self.previous_run_id:
-            found.append(Text("it had another --previous", "tenía otro --previous"))
+            found.append(Text("it had another --previous"))
         for name, value in asdict(self.options).items():
             stored = getattr(run.options, name)
             if name != "threads" and stored != value:
@@ -69,7 +69,7 @@ class Identity:
             for package in DECISIVE_VERSIONS:
                 version = manifest["versions"].get(package)
                 if version != installed.get(package):
-                    message = Text("it was started with {package} {version}", "se inició con {package} {version}")
+                    message = Text("it was started with {package} {version}")
                     found.append(message(package=package, version=str(version)))
         return found
 
@@ -78,10 +78,10 @@ def _describe_option(name: str, value: Any) -> Text:
     """Say what a stored run had for an option. The value is written as it would be typed, in any language."""
     flag = f"--{name.replace('_', '-')}"
     if value is None or value is False:
-        return Text("{flag} was not given", "no se indicó {flag}")(flag=flag)
+        return Text("{flag} was not given")(flag=flag)
     if value is True:
-        return Text("{flag} was given", "se indicó {flag}")(flag=flag)
-    return Text("{flag} was {value}", "{flag} era {value}")(flag=flag, value=str(value))
+        return Text("{flag} was given")(flag=flag)
+    return Text("{flag} was {value}")(flag=flag, value=str(value))
 
 
 def claim_folder(workspace: Path, out: Path | None, identity: Identity, held: ExitStack) -> Path:
@@ -96,10 +96,7 @@ def claim_folder(workspace: Path, out: Path | None, identity: Identity, held: Ex
         out.mkdir(parents=True, exist_ok=True)
         finished = (out / MANIFEST).exists() and not (out / UNFINISHED).exists()
         if not finished and not hold(out, held):
-            message = Text(
-                "Another smelterplan is working in {path}. Wait for it to end, or choose another --out.",
-                "Otro smelterplan trabaja en {path}. Espere a que termine, o elija otro --out.",
-            )
+            message = Text("Another smelterplan is working in {path}. Wait for it to end, or choose another --out.")
             raise UsageError(message(path=out))
         if (out / MANIFEST).exists():
             _refuse_other_run(out, identity)
@@ -117,14 +114,11 @@ def _refuse_other_run(out: Path, identity: Identity) -> None:
     if run.finished:
         message = Text(
             "{path} holds a finished run, which is never overwritten, and it is not the one asked for: {differences}. "
-            "Choose another --out.",
-            "{path} contiene una corrida terminada, que nunca se sobrescribe, y no es la que se pide: {differences}. "
-            "Elija otro --out.",
+            "Choose another --out."
         )
     else:
         message = Text(
-            "{path} holds an unfinished run, and it is not the one asked for: {differences}. Choose another --out.",
-            "{path} contiene una corrida sin terminar, y no es la que se pide: {differences}. Elija otro --out.",
+            "{path} holds an unfinished run, and it is not the one asked for: {differences}. Choose another --out."
         )
     raise UsageError(message(path=out, differences=joined(differences, "; ")))
 
@@ -132,18 +126,11 @@ def _refuse_other_run(out: Path, identity: Identity) -> None:
 def check_out(out: Path) -> None:
     """Refuse a folder that holds anything but a run."""
     if out.exists() and not out.is_dir():
-        raise UsageError(
-            Text(
-                "--out {path} is a file. Name a new folder.", "--out {path} es un archivo. Indique una carpeta nueva."
-            )(path=out)
-        )
+        raise UsageError(Text("--out {path} is a file. Name a new folder.")(path=out))
     # The folder is listed first, since another process may be starting a run in it at this moment.
     names = [entry.name for entry in out.iterdir() if not entry.name.startswith(".")] if out.exists() else []
     if names and not (out / UNFINISHED).exists() and not _has_manifest(out):
-        message = Text(
-            "--out {path} holds other files, and is not a run. Name a new or empty folder.",
-            "--out {path} tiene otros archivos, y no es una corrida. Indique una carpeta nueva o vacía.",
-        )
+        message = Text("--out {path} holds other files, and is not a run. Name a new or empty folder.")
         raise UsageError(message(path=out))
 
 
@@ -212,10 +199,7 @@ def reopen(run: Run, warnings: Sequence[Words] | None = None) -> list[Text]:
     older manifests of format 1 lack the warnings, or their ids and fields.
     """
     for name, problem in damaged_files(run).items():
-        message = Text(
-            "The run {path} cannot be carried on: {file} {problem}. Remove it, or use another --out.",
-            "La corrida {path} no se puede continuar: {file} {problem}. Bórrela, o use otro --out.",
-        )
+        message = Text("The run {path} cannot be carried on: {file} {problem}. Remove it, or use another --out.")
         raise AuditError(message(path=run.path, file=name, problem=problem))
     if warnings is not None:
         manifest = {**run.manifest, **message_entries(warnings=warnings)}
@@ -238,11 +222,11 @@ def checkpoint_faults(run: Run, number: int) -> dict[str, Text]:
     try:
         content = read_json(folder / CHECKPOINT)
     except AuditError:
-        return {prefix + CHECKPOINT: Text("is missing or cannot be read", "falta o no se puede leer")}
+        return {prefix + CHECKPOINT: Text("is missing or cannot be read")}
     if content.get("sha256") != seal_of(content):
         return {prefix + CHECKPOINT: _CHANGED}
     if content["run_id"] != run.manifest["run_id"] or content["record"]["number"] != number:
-        return {prefix + CHECKPOINT: Text("belongs to another run or iteration", "es de otra corrida o iteración")}
+        return {prefix + CHECKPOINT: Text("belongs to another run or iteration")}
     return {prefix + name: problem for name, problem in changed_files(folder, content["files"]).items()}
 
 

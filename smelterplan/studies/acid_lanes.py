@@ -24,8 +24,8 @@ _LANES_LISTED = 12
 _LINES_DRAWN = 6
 _LEAST_T = 1.0
 _LANE = Text("{origin} → {destination}")
-_IMPORTS = Text("Imports into {region}", "Importaciones a {region}")
-_EXPORTS = Text("Exports from {region}", "Exportaciones desde {region}")
+_IMPORTS = Text("Imports into {region}")
+_EXPORTS = Text("Exports from {region}")
 
 Traffic = list[tuple[Words, pd.Series]]
 """Each lane's or port's name and its tonnes in each year, with the highest peak first."""
@@ -34,12 +34,9 @@ Traffic = list[tuple[Words, pd.Series]]
 def acid_lanes(sweep: Sweep) -> Answer:
     if sweep.options.acid_price is not None:
         raise UsageError(
-            Text(
-                "With a fixed acid price there is no acid market, and so no flows. Leave out --acid-price.",
-                "Con un precio fijo del ácido no hay mercado, ni flujos. Omita --acid-price.",
-            )
+            Text("With a fixed acid price there is no acid market, and so no flows. Leave out --acid-price.")
         )
-    title = Text("Acid by lane and port", "Ácido por ruta y puerto")
+    title = Text("Acid by lane and port")
     (result,) = sweep.plan([sweep.point()])
     if not result.has_plan:
         return Answer(title, [without_plan(result)], None, [], [], [result])
@@ -55,35 +52,29 @@ def acid_lanes(sweep: Sweep) -> Answer:
     by_port, by_lane = _traffic(ports, case.periods), _traffic(lanes, case.periods)
     note = Text(
         "The case names no ports: each region's trade stands for its own. Where several patterns of flow cost the "
-        "same, the most even one is shown, so a single lane is less certain than a region's balance.",
-        "El caso no nombra puertos: el comercio de cada región representa al suyo. Si varios patrones de flujo cuestan "
-        "lo mismo se muestra el más parejo, así que una ruta aislada es menos segura que el balance de una región.",
+        "same, the most even one is shown, so a single lane is less certain than a region's balance."
     )
     conclusion = [
         joined(
             [
-                _busiest(case, by_port, Text("At the ports", "En los puertos")),
-                _busiest(case, by_lane, Text("Within the country", "Dentro del país")),
+                _busiest(case, by_port, Text("At the ports")),
+                _busiest(case, by_lane, Text("Within the country")),
             ]
         ),
         note,
     ]
     sections = [
-        Section(Text("Ports", "Puertos"), _blocks(by_port, Text("Trade", "Comercio"), case)),
-        Section(Text("Lanes", "Rutas"), _blocks(by_lane, Text("Lane", "Ruta"), case)),
+        Section(Text("Ports"), _blocks(by_port, Text("Trade"), case)),
+        Section(Text("Lanes"), _blocks(by_lane, Text("Lane"), case)),
     ]
-    whose = (
-        Text("Peak, in the country's plan", "Máximo, en el plan del país")
-        if sweep.national
-        else Text("Peak, in the market", "Máximo, en el mercado")
-    )
+    whose = Text("Peak, in the country's plan") if sweep.national else Text("Peak, in the market")
     table = Table(
-        [Column(""), Column(whose, "k"), Column(Text("In", "En"), "year")],
+        [Column(""), Column(whose, "k"), Column(Text("In"), "year")],
         [
             [name, tonnes.max(), periods.named(case, tonnes.idxmax())]
             for name, tonnes in [*by_port, *by_lane[:_LANES_IN_ANSWER]]
         ],
-        with_unit(Text("The ports and the largest lanes", "Los puertos y las mayores rutas"), KT_A_YEAR),
+        with_unit(Text("The ports and the largest lanes"), KT_A_YEAR),
     )
     return Answer(title, conclusion, table, [], sections, [result], {"flows": flows.to_dict("records")})
 
@@ -95,12 +86,11 @@ def _traffic(groups: list[tuple[Text, pd.DataFrame]], years: range) -> Traffic:
 
 def _busiest(case: Case, traffic: Traffic, where: Words) -> Words:
     if not traffic:
-        return Text("{where}, no acid moves.", "{where} no se mueve ácido.")(where=where)
+        return Text("{where}, no acid moves.")(where=where)
     name, tonnes = traffic[0]
-    return Text(
-        "{where}, the largest flow is “{name}”: it peaks at {peak:t} a year, in {year}.",
-        "{where}, el mayor flujo es «{name}»: llega a {peak:t} al año, en {year}.",
-    )(where=where, name=name, peak=tonnes.max(), year=periods.named(case, tonnes.idxmax()))
+    return Text("{where}, the largest flow is “{name}”: it peaks at {peak:t} a year, in {year}.")(
+        where=where, name=name, peak=tonnes.max(), year=periods.named(case, tonnes.idxmax())
+    )
 
 
 def _blocks(traffic: Traffic, kind: Words, case: Case) -> list[Block]:
@@ -109,12 +99,12 @@ def _blocks(traffic: Traffic, kind: Words, case: Case) -> list[Block]:
     years = periods.periods(case)
     lengths = years_in(case, pd.Series(case.periods))
     series = [Series(name, list(tonnes / 1e3), x=list(years)) for name, tonnes in traffic[:_LINES_DRAWN]]
-    largest = Text("The largest flows", "Los mayores flujos")
+    largest = Text("The largest flows")
     columns = [
         Column(kind),
-        Column(Text("Peak", "Máximo"), "k"),
-        Column(Text("In", "En"), "year"),
-        Column(Text("Mean", "Media"), "k"),
+        Column(Text("Peak"), "k"),
+        Column(Text("In"), "year"),
+        Column(Text("Mean"), "k"),
         Column(periods.heading(years[0]), "k"),
         Column(periods.heading(years[-1]), "k"),
     ]
@@ -125,7 +115,7 @@ def _blocks(traffic: Traffic, kind: Words, case: Case) -> list[Block]:
     every = Table(
         [Column(kind), *(Column(periods.heading(year), "k") for year in years)],
         [[name, *tonnes] for name, tonnes in traffic],
-        with_unit(Text("Every flow, by year", "Todos los flujos, por año"), KT_A_YEAR),
+        with_unit(Text("Every flow, by year"), KT_A_YEAR),
         folded=True,
     )
     chart = Lines(largest, terms.YEAR, KT_A_YEAR, series, years=True)

@@ -16,9 +16,7 @@ def name_among(text: str, names: Iterable[str], kind: str) -> str:
     try:
         return spelt(text, names, kind)
     except StepError as error:
-        raise UsageError(
-            Text("{problem}. Fix: {fix}.", "{problem}. Solución: {fix}.")(problem=error.problem, fix=error.fix)
-        ) from None
+        raise UsageError(Text("{problem}. Fix: {fix}.")(problem=error.problem, fix=error.fix)) from None
 
 
 def scenarios_in(case: Case, text: str, ignoring: str | None = None) -> list[str]:
@@ -34,10 +32,9 @@ def scenarios_in(case: Case, text: str, ignoring: str | None = None) -> list[str
 def year_in_horizon(case: Case, year: int, flag: str) -> int:
     if year not in case.years:
         raise UsageError(
-            Text(
-                "{flag} {year} is outside the horizon, {first} to {last}.",
-                "{flag} {year} está fuera del horizonte, de {first} a {last}.",
-            )(flag=flag, year=year, first=case.years[0], last=case.years[-1])
+            Text("{flag} {year} is outside the horizon, {first} to {last}.")(
+                flag=flag, year=year, first=case.years[0], last=case.years[-1]
+            )
         )
     return year
 

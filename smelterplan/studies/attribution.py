@@ -9,11 +9,11 @@ from smelterplan.studies.points import Result
 
 SOURCES = {
     **{name: value_sources.SOURCES[name] for name in ("state_margin", "tolls")},
-    "acid_volume": Text("Acid sales: output and place", "Ventas de ácido: cantidad y lugar"),
-    "acid_price": Text("Acid sales: price", "Ventas de ácido: precio"),
-    "acid_supply": Text("Acid imports and freight saved", "Ahorro en importación y flete de ácido"),
+    "acid_volume": Text("Acid sales: output and place"),
+    "acid_price": Text("Acid sales: price"),
+    "acid_supply": Text("Acid imports and freight saved"),
     **value_sources.SOURCES,
-    "damages": Text("Damage from emissions", "Daño por emisiones"),
+    "damages": Text("Damage from emissions"),
 }
 _SELDOM = ("smelting_credits", "overhauls", "idling", "emission_taxes", "damages")
 

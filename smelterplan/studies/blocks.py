@@ -16,18 +16,18 @@ from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.points import Difference, Result, difference
 from smelterplan.studies.sentences import value_name
 
-PLAN = Column(Text("Plan", "Plan"))
-DIFFERENCE = Text("Difference", "Diferencia")
-RANGE = [Column(Text("At least", "Como mínimo"), "+m"), Column(Text("At most", "Como máximo"), "+m")]
-DECIDED = Column(Text("Decided", "Decidido"))
-DISCOUNTED = Text("US$ million, discounted", "Millones de US$ descontados")
+PLAN = Column(Text("Plan"))
+DIFFERENCE = Text("Difference")
+RANGE = [Column(Text("At least"), "+m"), Column(Text("At most"), "+m")]
+DECIDED = Column(Text("Decided"))
+DISCOUNTED = Text("US$ million, discounted")
 
 
 def whose(national: bool) -> Text:
     """The heading of a view's column of amounts."""
     if national:
-        return Text("To the country", "Para el país")
-    return Text("To the smelters, in the market", "Para las fundiciones, en el mercado")
+        return Text("To the country")
+    return Text("To the smelters, in the market")
 
 
 def answer_table(title: Words, findings: Sequence[Finding], national: bool, style: str = "+m") -> Table:
@@ -44,18 +44,18 @@ def answer_table(title: Words, findings: Sequence[Finding], national: bool, styl
     columns = [
         Column(""),
         Column(whose(national), style),
-        Column(Text("Range that the gaps allow", "Rango que admiten las brechas")),
+        Column(Text("Range that the gaps allow")),
     ]
     return Table(columns, rows, with_unit(title, MILLION_USD))
 
 
 def _range(found: Difference, unsettled: bool) -> Words:
-    span = Text("{low:m}\u00a0to\u00a0{high:m}", "{low:m}\u00a0a\u00a0{high:m}")(low=found.low, high=found.high)
-    parts = [span if math.isfinite(found.high - found.low) else Text("none", "ninguno")]
+    span = Text("{low:m}\u00a0to\u00a0{high:m}")(low=found.low, high=found.high)
+    parts = [span if math.isfinite(found.high - found.low) else Text("none")]
     if not found.decided:
-        parts.append(Text("undecided", "sin decidir"))
+        parts.append(Text("undecided"))
     if unsettled:
-        parts.append(Text("no equilibrium", "sin equilibrio"))
+        parts.append(Text("no equilibrium"))
     return joined(parts, "; ")
 
 
@@ -66,9 +66,9 @@ def with_column(table: Table, column: Column, cells: Sequence[Any]) -> Table:
 
 def choice(title: Words, name: str, sentences: Sequence[Words], a: Result, b: Result) -> Answer:
     """The answer of a study of two plans. Its one finding is what `b` gains on `a`."""
-    label = Text("“{b}” less “{a}”", "«{b}» menos «{a}»")(a=a.label, b=b.label)
+    label = Text("“{b}” less “{a}”")(a=a.label, b=b.label)
     findings = [Finding(name, label, difference(a, b), a, b)]
-    table = answer_table(Text("The gain", "La ganancia"), findings, a.point.national)
+    table = answer_table(Text("The gain"), findings, a.point.national)
     return Answer(title, sentences, table, findings, pair(a, b), [a, b])
 
 
@@ -113,16 +113,16 @@ def decisions(results: Sequence[Result]) -> Section:
     """Investments and closures, side by side."""
     planned = [result for result in results if result.has_plan]
     rows = side_by_side([result.decisions for result in planned])
-    columns = [Column(Text("Decision", "Decisión")), *(Column(result.label, "year") for result in planned)]
-    block: Block = Table(columns, rows, Text("Year, and a project's size", "Año, y tamaño de cada proyecto"))
+    columns = [Column(Text("Decision")), *(Column(result.label, "year") for result in planned)]
+    block: Block = Table(columns, rows, Text("Year, and a project's size"))
     if not rows:
-        block = Text("No plan builds or closes anything.", "Ningún plan construye ni cierra nada.")
-    return Section(Text("Investments and closures", "Inversiones y cierres"), [block] if planned else [])
+        block = Text("No plan builds or closes anything.")
+    return Section(Text("Investments and closures"), [block] if planned else [])
 
 
 def pair(a: Result, b: Result, *beside: Result) -> list[Section]:
     """Two plans side by side, with any others `beside` them, and where the difference of the two comes from."""
-    sections = [Section(Text("The two plans", "Los dos planes"), [values(a, [b, *beside])])]
+    sections = [Section(Text("The two plans"), [values(a, [b, *beside])])]
     if found := difference(a, b):
         sections.append(_by_source(a, b, found))
         if not a.point.national:
@@ -132,18 +132,18 @@ def pair(a: Result, b: Result, *beside: Result) -> list[Section]:
 
 def emissions(results: Sequence[Result]) -> Section:
     planned = [result for result in results if result.has_plan]
-    totals = {"copper_t": Text("Copper", "Cobre"), "acid_t": Text("Acid", "Ácido")}
+    totals = {"copper_t": Text("Copper"), "acid_t": Text("Acid")}
     totals |= {f"{p.name}_t": p.title for result in planned for p in result.run.case.pollutants}
     rows = [[result.label, *result.yearly_means(list(totals)).sum()] for result in planned]
-    title = Text("All smelters, mean tonnes a year", "Todas las fundiciones, toneladas medias al año")
+    title = Text("All smelters, mean tonnes a year")
     table = Table([PLAN, *map(Column, totals.values())], rows, title)
-    return Section(Text("Output and emissions", "Producción y emisiones"), [table] if rows else [])
+    return Section(Text("Output and emissions"), [table] if rows else [])
 
 
 def _by_source(a: Result, b: Result, total: Difference) -> Section:
     change = attribution.change_by_source(a, b)
     names = [attribution.SOURCES[source] for source in change.index]
-    title = Text("“{b}” less “{a}”", "«{b}» menos «{a}»")(a=a.label, b=b.label)
+    title = Text("“{b}” less “{a}”")(a=a.label, b=b.label)
     blank = [None] * len(names)
     series = Series(
         DIFFERENCE,
@@ -152,14 +152,12 @@ def _by_source(a: Result, b: Result, total: Difference) -> Section:
         high=millions([*blank, total.high]),
     )
     rows = [*zip(names, change, strict=True), (terms.TOTAL, total.change)]
-    columns = [Column(Text("Source", "Origen")), Column(with_unit(DIFFERENCE, MILLION_USD), "+m")]
+    columns = [Column(Text("Source")), Column(with_unit(DIFFERENCE, MILLION_USD), "+m")]
     note = Text(
         "Only the total has a proven range. The parts are those of the two plans found: other plans of nearly the same "
-        "value could divide it otherwise.",
-        "Solo el total tiene un rango demostrado. Las partes son las de los dos planes hallados: otros planes de casi "
-        "igual valor podrían repartirlo de otro modo.",
+        "value could divide it otherwise."
     )
-    heading = Text("The difference by source", "La diferencia según su origen")
+    heading = Text("The difference by source")
     chart = Bars(title, DISCOUNTED, [*names, terms.TOTAL], [series], "+1")
     return Section(heading, [chart, Table(columns, rows, strong=[len(names)]), note])
 
@@ -172,4 +170,4 @@ def _by_smelter(a: Result, b: Result) -> Section:
     columns = [Column(terms.SMELTER), Column(a.label, "m"), Column(b.label, "m"), Column(DIFFERENCE, "+m")]
     series = [Series(a.label, millions(before[names])), Series(b.label, millions(after[names]))]
     table = Table(columns, rows, with_unit(terms.VALUE_ADDED, MILLION_USD), strong=[len(names)])
-    return Section(Text("By smelter", "Por fundición"), [Bars(terms.VALUE_ADDED, DISCOUNTED, names, series), table])
+    return Section(Text("By smelter"), [Bars(terms.VALUE_ADDED, DISCOUNTED, names, series), table])

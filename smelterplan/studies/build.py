@@ -22,26 +22,24 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
     soonest = soonest_years(case)
     if name not in soonest:
         raise UsageError(
-            Text(
-                "There is nothing to decide about {name}: it is already built, or cannot be in service by {year}.",
-                "No hay nada que decidir sobre {name}: ya está construido, o no puede estar en servicio en {year}.",
-            )(name=name, year=case.years[-1])
+            Text("There is nothing to decide about {name}: it is already built, or cannot be in service by {year}.")(
+                name=name, year=case.years[-1]
+            )
         )
     if year is not None and not soonest[name] <= year <= case.years[-1]:
         raise UsageError(
-            Text(
-                "--year {year}: {name} can enter service from {first} to {last}.",
-                "--year {year}: {name} puede entrar en servicio de {first} a {last}.",
-            )(year=year, name=name, first=soonest[name], last=case.years[-1])
+            Text("--year {year}: {name} can enter service from {first} to {last}.")(
+                year=year, name=name, first=soonest[name], last=case.years[-1]
+            )
         )
-    never = sweep.point(Text("Without {name}", "Sin {name}")(name=name), [Step("forbid", rows=name)])
+    never = sweep.point(Text("Without {name}")(name=name), [Step("forbid", rows=name)])
     if size is not None:
         # Making this point refuses a size outside the project's limits, before anything is solved.
         sweep.point("--size", [Step("force", rows=name, value=size)])
     (free,) = sweep.plan([sweep.point()])
     chosen = free.decisions.built.get(name) if free.has_plan else None
     year = year or chosen or soonest[name]
-    label = Text("With {name} in {year}", "Con {name} en {year}")(name=name, year=year)
+    label = Text("With {name} in {year}")(name=name, year=year)
     forced = sweep.point(label, [Step("force", rows=name, from_year=year, value=size)])
     stricter = not is_committed(case, [name])
     free, without, built = sweep.sides(
@@ -52,23 +50,17 @@ def build(sweep: Sweep, project: str, year: int | None = None, size: float | Non
     conclusion = verdict(
         without,
         built,
-        b_wins=Text(
-            "Building {name} for {year} gains {amount}, against never building it.",
-            "Construir {name} para {year} gana {amount}, frente a no construirlo.",
-        )(name=name, year=year),
-        a_wins=Text(
-            "Building {name} for {year} loses {amount}, against never building it.",
-            "Construir {name} para {year} pierde {amount}, frente a no construirlo.",
-        )(name=name, year=year),
+        b_wins=Text("Building {name} for {year} gains {amount}, against never building it.")(name=name, year=year),
+        a_wins=Text("Building {name} for {year} loses {amount}, against never building it.")(name=name, year=year),
     )
     if free.has_plan:
         chosen = free.decisions.built.get(name)
         if chosen is None:
-            best: list[Words] = [Text("The best plan does not build it.", "El mejor plan no lo construye.")]
+            best: list[Words] = [Text("The best plan does not build it.")]
         elif built.run.path == free.run.path:
-            best = [Text("The best plan builds it then.", "El mejor plan lo construye entonces.")]
+            best = [Text("The best plan builds it then.")]
         else:
-            best = against_best(free, built, Text("builds it for {year}", "lo construye para {year}")(year=chosen))
+            best = against_best(free, built, Text("builds it for {year}")(year=chosen))
         conclusion[0] = joined([conclusion[0], *best])
-    title = Text("Build {name} or not", "Construir {name} o no")(name=name)
+    title = Text("Build {name} or not")(name=name)
     return blocks.choice(title, name, conclusion, without, built)

@@ -15,35 +15,24 @@ from smelterplan.studies.sweep import Sweep
 def caveats(sweeps: Sequence[Sweep], shown: Sequence[Result]) -> Iterator[Words]:
     results = [result for sweep in sweeps for result in sweep.results.values()]
     if failed := list(dict.fromkeys(result.label for result in results if result.status == "failed")):
-        yield Text(
-            "Warning: these plans failed: {names}. The same command tries them again.",
-            "Advertencia: fallaron estos planes: {names}. El mismo comando los intenta de nuevo.",
-        )(names=failed)
+        yield Text("Warning: these plans failed: {names}. The same command tries them again.")(names=failed)
     planned = {result.run.path: result for result in shown if result.has_plan}.values()
     if gaps := [result.gap for result in planned if result.gap > sweeps[0].options.gap + 1e-9]:
         yield Text(
             "Warning: {count} of {all} plans are not proven within the gap asked for; the widest gap is {gap:pct2}. "
-            "The ranges allow for it: in the market, at each plan's own acid prices.",
-            "Advertencia: {count} de {all} planes no se demostraron dentro de la brecha pedida; la mayor es "
-            "{gap:pct2}. Los rangos lo consideran: en el mercado, a los precios del ácido de cada plan.",
-        )(count=len(gaps), all=len(planned), gap=Text("unknown", "desconocida") if math.inf in gaps else max(gaps))
+            "The ranges allow for it: in the market, at each plan's own acid prices."
+        )(count=len(gaps), all=len(planned), gap=Text("unknown") if math.inf in gaps else max(gaps))
     first_with_run = {result.run.path: result for result in reversed(shown)}
     yield from filter(None, map(_unsettled, first_with_run.values()))
     counts = source_counts(sweeps[0].case)
     if weak := counts.rows[counts.kind.isin(["assumed", "synthetic"])].sum():
         yield Text(
             "{share:pct0} of the input rows are assumed or synthetic. The ranges cover only the solver's gaps, not "
-            "doubt about the inputs.",
-            "El {share:pct0} de las filas de datos es supuesto o sintético. Los rangos cubren solo las brechas del "
-            "cálculo, no la incertidumbre de los datos.",
+            "doubt about the inputs."
         )(share=weak / counts.rows.sum())
     synthetic_contracts = counts.query("table == 'acid_contracts' and kind == 'synthetic'")
     if sweeps[0].options.acid_price is None and len(synthetic_contracts):
-        yield Text(
-            "The acid contracts behind the market's prices are synthetic. National values do not rest on them.",
-            "Los contratos de ácido tras los precios de mercado son sintéticos. Los valores nacionales no dependen de "
-            "ellos.",
-        )
+        yield Text("The acid contracts behind the market's prices are synthetic. National values do not rest on them.")
 
 
 def horizon_caveat(case: Case, answers: Sequence[Answer]) -> list[Text]:
@@ -77,7 +66,5 @@ def _unsettled(result: Result) -> Text | None:
         return None
     return Text(
         "No equilibrium was found for “{label}”, where the plans tried differ on {names}. At their own acid prices "
-        "they add from {low:musd} to {high:musd}; the study uses the one with the least gap.",
-        "No se halló equilibrio para «{label}», donde los planes probados difieren en {names}. A sus propios precios "
-        "del ácido agregan de {low:musd} a {high:musd}; el estudio usa el de menor brecha.",
+        "they add from {low:musd} to {high:musd}; the study uses the one with the least gap."
     )(label=result.label, names=result.run.summary["flips"], low=min(values), high=max(values))

@@ -17,7 +17,7 @@ from smelterplan.studies.sweep import Sweep
 def comparison_answer(title: Words, sentences: Sequence[Words], reference: Result, results: Sequence[Result]) -> Answer:
     """An answer with one finding for each result: what it gains on the reference."""
     findings = [Finding(show(r.label, "en"), r.label, difference(reference, r), reference, r) for r in results]
-    against = Text("The gain on “{label}”", "La ganancia frente a «{label}»")(label=reference.label)
+    against = Text("The gain on “{label}”")(label=reference.label)
     table = blocks.answer_table(against, findings, reference.point.national)
     return Answer(title, sentences, table, findings, _sections(reference, results), [reference, *results])
 
@@ -29,16 +29,15 @@ def span_sentence(reference: Result, results: Sequence[Result], what: Text) -> W
     if not reference.has_plan:
         return without_plan(reference)
     if not found:
-        return Text("No other plan can be compared with it.", "No hay otro plan con que compararlo.")
+        return Text("No other plan can be compared with it.")
     least, first = found[0]
     most, last = found[-1]
     if len(found) == 1:
-        one = Text("{what} {amount} under “{label}”.", "{what} {amount} con «{label}».")
+        one = Text("{what} {amount} under “{label}”.")
         return one(what=what, amount=ranged(least, "+musd"), label=first)
-    return Text(
-        "{what} between {least}, under “{first}”, and {most}, under “{last}”.",
-        "{what} entre {least}, con «{first}», y {most}, con «{last}».",
-    )(what=what, least=about(least, "+musd"), first=first, most=about(most, "+musd"), last=last)
+    return Text("{what} between {least}, under “{first}”, and {most}, under “{last}”.")(
+        what=what, least=about(least, "+musd"), first=first, most=about(most, "+musd"), last=last
+    )
 
 
 def compared_with_case(sweep: Sweep, title: Words, points: Sequence[Point], changes_by: Text) -> Answer:
@@ -48,10 +47,7 @@ def compared_with_case(sweep: Sweep, title: Words, points: Sequence[Point], chan
     # A tax makes no difference to the country's own plan, and a figure of 0 would be mistaken for its effect.
     transfers = taxes_only if sweep.national else []
     reported = [result for result in results if result not in transfers]
-    stands = Text(
-        "As the case stands, the plan is worth {value:musd}. Each change is measured from that.",
-        "Con el caso tal como está, el plan vale {value:musd}. Cada cambio se mide desde ahí.",
-    )
+    stands = Text("As the case stands, the plan is worth {value:musd}. Each change is measured from that.")
     lead = taxes.ONLY_A_TRANSFER
     if reported:
         lead = joined([span_sentence(reference, reported, changes_by), *_baseline_span(reference, reported)])
@@ -64,7 +60,7 @@ def compared_with_case(sweep: Sweep, title: Words, points: Sequence[Point], chan
     answer = comparison_answer(title, sentences, reference, results)
     if sweep.national:
         assert answer.table
-        transfer = Text("a transfer", "una transferencia")
+        transfer = Text("a transfer")
         rows = [
             [row[0], transfer, ""] if result in transfers else row
             for result, row in zip(results, answer.table.rows, strict=True)
@@ -83,9 +79,7 @@ def _with_reactions(answer: Answer, reference: Result, results: Sequence[Result]
     if not leading:
         return replace(answer, findings=findings, closing=reactions)
     assert answer.table
-    country = Column(
-        Text("To the country, once the smelters react", "Para el país, tras la reacción de las fundiciones"), "+m"
-    )
+    country = Column(Text("To the country, once the smelters react"), "+m")
     return replace(answer, findings=findings, opening=reactions, table=blocks.with_column(answer.table, country, gains))
 
 
@@ -97,13 +91,9 @@ def _baseline_span(reference: Result, results: Sequence[Result]) -> list[Words]:
     if not any(_baseline_moves(reference, result) for result in results):
         return []
     changes = [found.change for result in results if (found := difference(reference, result, npv=True))]
-    one = Text(
-        "With the value of the state's concentrate, which moves too, the change is {least}.",
-        "Con el valor del concentrado público, que también cambia, el cambio es de {least}.",
-    )
+    one = Text("With the value of the state's concentrate, which moves too, the change is {least}.")
     several = Text(
-        "With the value of the state's concentrate, which moves too, the change is between {least} and {most}.",
-        "Con el valor del concentrado público, que también cambia, el cambio está entre {least} y {most}.",
+        "With the value of the state's concentrate, which moves too, the change is between {least} and {most}."
     )
     if not changes:
         return []
@@ -118,34 +108,23 @@ def _against(reference: Result, result: Result) -> Words:
     found = difference(reference, result)
     npv = difference(reference, result, npv=True)
     if found is None or npv is None:
-        alone = Text(
-            "{label}: the plan is worth {value:musd}, with no plan over the same years to compare it with.",
-            "{label}: el plan vale {value:musd}, sin un plan de los mismos años con que compararlo.",
-        )
+        alone = Text("{label}: the plan is worth {value:musd}, with no plan over the same years to compare it with.")
         return alone(label=result.label, value=result.value)
-    line = Text("{label}: value added changes by {change}.", "{label}: el valor agregado cambia en {change}.")
+    line = Text("{label}: value added changes by {change}.")
     if reference.point.national:
-        line = Text(
-            "{label}: the national value changes by {change}.", "{label}: el valor nacional cambia en {change}."
-        )
+        line = Text("{label}: the national value changes by {change}.")
     parts: list[Words] = [line(label=result.label, change=ranged(found, "+musd"))]
     if not found.decided:
-        parts.append(Text("Its sign is undecided.", "Su signo no está decidido."))
+        parts.append(Text("Its sign is undecided."))
     if _baseline_moves(reference, result):
-        moved = Text(
-            "The value of the state's concentrate moves too, so the NPV changes by {change}.",
-            "También cambia el valor del concentrado público, así que el VPN cambia en {change}.",
-        )
+        moved = Text("The value of the state's concentrate moves too, so the NPV changes by {change}.")
         if reference.point.national:
-            moved = Text(
-                "The value of the state's concentrate moves too: with it, the change is {change}.",
-                "También cambia el valor del concentrado público: con él, el cambio es de {change}.",
-            )
+            moved = Text("The value of the state's concentrate moves too: with it, the change is {change}.")
         parts.append(moved(change=ranged(npv, "+musd")))
     if changed := changes(reference.decisions, result.decisions):
-        parts.append(Text("The plan {changes}.", "El plan {changes}.")(changes=changed))
+        parts.append(Text("The plan {changes}.")(changes=changed))
     else:
-        parts.append(Text("Investments and closures stay the same.", "Las inversiones y los cierres no cambian."))
+        parts.append(Text("Investments and closures stay the same."))
     return joined(parts)
 
 
@@ -157,10 +136,10 @@ def _sections(reference: Result, results: Sequence[Result]) -> list[Section]:
     value: list[Block] = [blocks.values(reference, results)]
     if found := [(result.label, change) for result in results if (change := difference(reference, result))]:
         name = value_name(reference.point.national)
-        title = Text("{name}, against “{label}”", "{name}, frente a «{label}»")(name=name, label=reference.label)
+        title = Text("{name}, against “{label}”")(name=name, label=reference.label)
         series = blocks.ranged_series(name, [change for _, change in found])
         value.insert(0, Bars(title, blocks.DISCOUNTED, [label for label, _ in found], [series], "+1"))
     if not reference.point.national and any(_baseline_moves(reference, result) for result in results):
         value.append(blocks.values(reference, results, npv=True))
     every = [reference, *results]
-    return [Section(Text("Value", "Valor"), value), blocks.decisions(every), blocks.emissions(every)]
+    return [Section(Text("Value"), value), blocks.decisions(every), blocks.emissions(every)]

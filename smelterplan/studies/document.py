@@ -20,29 +20,23 @@ from smelterplan.studies.sentences import value_name
 from smelterplan.studies.views import View
 
 _FOR_WHOM = {
-    "national": Text("For the country", "Para el país"),
-    "market": Text("For the smelters, in the market", "Para las fundiciones, en el mercado"),
+    "national": Text("For the country"),
+    "market": Text("For the smelters, in the market"),
 }
 _WHOSE_PLANS = {
-    "national": Text("Each party's gain, in the country's plans", "Lo que gana cada uno, en los planes del país"),
-    "market": Text("Each party's gain, in the market's plans", "Lo que gana cada uno, en los planes del mercado"),
+    "national": Text("Each party's gain, in the country's plans"),
+    "market": Text("Each party's gain, in the market's plans"),
 }
 _MEANINGS = {
     "national": Text(
         "The national value is the present value of smelting to the country. It counts acid by the imports and freight "
         "that it saves, and leaves out what only passes between Chileans. The country's best plan is worth between the "
-        "value found and its proven bound.",
-        "El valor nacional es el valor presente de fundir, para el país. Cuenta el ácido por las importaciones y los "
-        "fletes que ahorra, y excluye las transferencias entre chilenos. El mejor plan para el país vale entre el "
-        "valor hallado y su cota demostrada.",
+        "value found and its proven bound."
     ),
     "market": Text(
         "Value added is the present value of smelting, over exporting all the state's concentrate. It counts dearer "
         "acid as a gain, so a stricter rule can seem to cost less. At its own acid prices, the best plan is worth "
-        "between the value found and its proven bound.",
-        "El valor agregado es el valor presente de fundir, sobre el de exportar todo el concentrado público. Cuenta un "
-        "ácido más caro como ganancia, así que una norma más estricta puede parecer más barata. A sus precios del "
-        "ácido, el mejor plan vale entre el valor hallado y su cota demostrada.",
+        "between the value found and its proven bound."
     ),
 }
 
@@ -59,7 +53,7 @@ def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequenc
             for view in views
             for section in _sections_of(view)
         ),
-        Section(Text("Before you quote this", "Antes de citar esto"), [warnings] if warnings.items else []),
+        Section(Text("Before you quote this"), [warnings] if warnings.items else []),
         _runs(views),
     ]
     return Document(
@@ -73,7 +67,7 @@ def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequenc
 
 def _conclusion(views: Sequence[View]) -> list[Words]:
     """Each view's answer. The first says which years it covers."""
-    first = Text("{whom}, over {years}: {answer}", "{whom}, en {years}: {answer}")
+    first = Text("{whom}, over {years}: {answer}")
     later = Text("{whom}: {answer}")
     years = periods.covered(views[0].sweep.case)
     answers = [
@@ -96,9 +90,9 @@ def _about(view: View) -> Words:
     if case.settings.money:
         about.append(periods.money_of(case))
     if options.acid_price is not None:
-        about.append(Text("acid at {price:usd_t}", "ácido a {price:usd_t}")(price=options.acid_price))
+        about.append(Text("acid at {price:usd_t}")(price=options.acid_price))
     if options.independent:
-        about.append(Text("independent planning", "planificación independiente"))
+        about.append(Text("independent planning"))
     return joined(about, " · ")
 
 
@@ -121,7 +115,7 @@ def _who_pays(views: Sequence[View]) -> Section:
         if columns := [(finding.label, gains) for finding, gains in view.gains]:
             table, *notes = who_pays_blocks(view.sweep.case, columns, _WHOSE_PLANS[view.objective])
             tables.append(table)
-    return Section(Text("Who pays", "Quién paga"), [*tables, *notes])
+    return Section(Text("Who pays"), [*tables, *notes])
 
 
 def _sections_of(view: View) -> list[Section]:
@@ -132,37 +126,32 @@ def _sections_of(view: View) -> list[Section]:
         for cause in result.run.causes
     ]
     return [
-        Section(Text("In more detail", "Con más detalle"), [Bullets(details)] if details else []),
+        Section(Text("In more detail"), [Bullets(details)] if details else []),
         *view.answer.sections,
-        Section(Text("Why there is no plan", "Por qué no hay plan"), [Bullets(causes)] if causes else []),
+        Section(Text("Why there is no plan"), [Bullets(causes)] if causes else []),
     ]
 
 
 def _runs(views: Sequence[View]) -> Section:
     """The last section: what each view's values mean, and a table of its runs."""
     parts: list[Block] = [_MEANINGS[view.objective] for view in views]
-    parts.append(
-        Text(
-            "Each plan passed its audit, and each range follows from those two figures.",
-            "Cada plan aprobó su auditoría, y cada rango sale de esas dos cifras.",
-        )
-    )
+    parts.append(Text("Each plan passed its audit, and each range follows from those two figures."))
     for view in views:
         national = view.sweep.national
         columns = [
             blocks.PLAN,
-            Column(Text("Status", "Estado")),
+            Column(Text("Status")),
             Column(with_unit(value_name(national), MILLION_USD), "m"),
             Column(with_unit(terms.BOUND, MILLION_USD), "m"),
             Column(terms.GAP, "pct2"),
-            Column(Text("Gap asked for", "Brecha pedida"), "pct2"),
-            Column(Text("Folder", "Carpeta")),
+            Column(Text("Gap asked for"), "pct2"),
+            Column(Text("Folder")),
         ]
         rows = [
             [r.label, terms.STATUSES[r.status], *proof_of(r.run), r.run.summary["gap"], r.run.options.gap,
              f"{POINTS}/{r.run.name}"]
             for r in view.sweep.results.values()
         ]  # fmt: skip
-        title = Text("The country's runs", "Las corridas del país") if national else Text("The runs", "Las corridas")
+        title = Text("The country's runs") if national else Text("The runs")
         parts.append(Table(columns, rows, title, folded=True))
-    return Section(Text("How to read this", "Cómo leer esto"), parts)
+    return Section(Text("How to read this"), parts)

@@ -25,17 +25,10 @@ PAGE, WORKBOOK, RECORD, POINTS = "study.html", "study.xlsx", "study.json", "poin
 def check_folder(folder: Path) -> None:
     """Refuse a folder that holds anything but a study."""
     if folder.exists() and not folder.is_dir():
-        raise UsageError(
-            Text(
-                "--out {path} is a file. Name a new folder.", "--out {path} es un archivo. Indique una carpeta nueva."
-            )(path=folder)
-        )
+        raise UsageError(Text("--out {path} is a file. Name a new folder.")(path=folder))
     if any(folder.glob("[!.]*")) and not (folder / POINTS).is_dir():
         raise UsageError(
-            Text(
-                "--out {path} holds other files, and is not a study. Name a new or empty folder.",
-                "--out {path} tiene otros archivos, y no es un estudio. Indique una carpeta nueva o vacía.",
-            )(path=folder)
+            Text("--out {path} holds other files, and is not a study. Name a new or empty folder.")(path=folder)
         )
 
 
@@ -46,12 +39,7 @@ def held(folder: Path) -> Iterator[None]:
     try:
         lock = FileLock(folder / ".lock").acquire(blocking=False)
     except Timeout:
-        raise UsageError(
-            Text(
-                "Another smelterplan is working in {path}. Wait for it to end.",
-                "Otro smelterplan trabaja en {path}. Espere a que termine.",
-            )(path=folder)
-        ) from None
+        raise UsageError(Text("Another smelterplan is working in {path}. Wait for it to end.")(path=folder)) from None
     try:
         with lock:
             yield

@@ -20,29 +20,19 @@ from smelterplan.studies.attribution import national_sources
 from smelterplan.studies.points import Result
 
 GAINS = {
-    "scale": Text(
-        "Economies of scale: investment, fixed costs, closures", "Economías de escala: inversión, costos fijos, cierres"
-    ),
-    "concentrate": Text(
-        "Sharing out concentrate: margins, freight, operation, damage",
-        "Redistribución del concentrado: márgenes, fletes, operación, daño",
-    ),
-    "acid_distribution": Text("Where acid is made: its freight", "Dónde se produce el ácido: su flete"),
-    "acid_output": Text(
-        "How much acid is made: imports and exports", "Cuánto ácido se produce: importaciones y exportaciones"
-    ),
+    "scale": Text("Economies of scale: investment, fixed costs, closures"),
+    "concentrate": Text("Sharing out concentrate: margins, freight, operation, damage"),
+    "acid_distribution": Text("Where acid is made: its freight"),
+    "acid_output": Text("How much acid is made: imports and exports"),
 }
 _PLANS = {
-    "national": Text("The country's joint plan", "El plan conjunto del país"),
-    "market": Text("The market's joint plan", "El plan conjunto del mercado"),
+    "national": Text("The country's joint plan"),
+    "market": Text("The market's joint plan"),
 }
 _METHOD = Text(
     "All is in national value, against “{start}”. Smelters that take acid prices as given seek only the first two "
     "gains; the country's plan weighs all four. The split follows the accounts of the plans found, and has no proven "
-    "range.",
-    "Todo está en valor nacional, frente a «{start}». Las fundiciones que toman los precios del ácido como dados "
-    "buscan solo las dos primeras ganancias; el plan del país pondera las cuatro. El reparto sigue las cuentas de los "
-    "planes hallados, y no tiene rango demostrado.",
+    "range."
 )
 
 
@@ -61,8 +51,8 @@ def four_gains(answers: Sequence[Answer]) -> tuple[list[Section], Mapping[str, R
         return [], {}
     totals = gains.sum()
     rows: list[list[Any]] = [*([GAINS[name], *gains.loc[name]] for name in GAINS), [terms.TOTAL, *totals]]
-    columns = [Column(Text("Gain", "Ganancia")), *(Column(_PLANS[view], "+m") for view in joint)]
-    title = Text("The paper's four gains", "Las cuatro ganancias del artículo")
+    columns = [Column(Text("Gain")), *(Column(_PLANS[view], "+m") for view in joint)]
+    title = Text("The paper's four gains")
     whose = terms.with_unit(start.label, terms.VIEWS[start.point.options.objective])
     parts: list[Block] = [
         Table(columns, rows, terms.with_unit(title, terms.MILLION_USD), [len(GAINS)]),
@@ -73,9 +63,7 @@ def four_gains(answers: Sequence[Answer]) -> tuple[list[Section], Mapping[str, R
     if whole > 0:
         share = Text(
             "Together the four are worth {whole:musd} to the country. Its own plan captures all of that, and the "
-            "market's {share:pct0}: {part:+musd}.",
-            "En conjunto, las cuatro valen {whole:musd} para el país. Su propio plan lo captura todo, y el del mercado "
-            "el {share:pct0}: {part:+musd}.",
+            "market's {share:pct0}: {part:+musd}."
         )
         parts.insert(0, share(whole=whole, share=totals["market"] / whole, part=totals["market"]))
     records = [

@@ -26,10 +26,7 @@ from smelterplan.studies.sweep import Sweep
 from smelterplan.system.files import changed_files, hash_files, whole_folder
 from smelterplan.system.paths import with_room
 
-NO_PLAN_IN_TIME = Text(
-    "The time limit was reached before any plan was found. Raise --time-limit.",
-    "Se acabó el tiempo antes de encontrar un plan. Aumente --time-limit.",
-)
+NO_PLAN_IN_TIME = Text("The time limit was reached before any plan was found. Raise --time-limit.")
 CHECKPOINTS = "checkpoints"
 _JOBS_A_THREAD = 4
 """How many jobs go to the solver in one request, for each thread. An interruption loses the request under way."""
@@ -65,7 +62,7 @@ def _solve(sweep: Sweep, solver: Solver, jobs: Sequence[Job]) -> list[Found]:
                 latest[job] = found
             if len(jobs) > batch_size or stretch > 1:
                 done = sum(bool(found and found.stop_reason) for found in latest.values())
-                sweep.say(Text("Done: {done} of {all}", "Listos: {done} de {all}")(done=done, all=len(jobs)))
+                sweep.say(Text("Done: {done} of {all}")(done=done, all=len(jobs)))
     return [found for job in jobs if (found := latest[job])]
 
 

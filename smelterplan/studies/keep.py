@@ -16,7 +16,7 @@ from smelterplan.studies.points import Result, difference
 from smelterplan.studies.sentences import price_effects, ranged, verdict, without_plan
 from smelterplan.studies.sweep import Side, Sweep
 
-_BEST = Text("The best plan", "El mejor plan")
+_BEST = Text("The best plan")
 
 
 def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None = None) -> Answer:
@@ -28,10 +28,7 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None 
     name = name_among(smelter, case["smelters"].smelter, "smelter")
     if name not in start_of(case).open:
         raise UsageError(
-            Text(
-                "{name} is not open when the horizon starts. For a candidate, use `study new-smelter`.",
-                "{name} no está abierta al inicio del horizonte. Para una candidata, use `study new-smelter`.",
-            )(name=name)
+            Text("{name} is not open when the horizon starts. For a candidate, use `study new-smelter`.")(name=name)
         )
     year = case.years[0] if year is None else year_in_horizon(case, year, "--year")
     last = case.end_year - 1 if until is None else year_in_horizon(case, until, "--until")
@@ -40,23 +37,15 @@ def keep(sweep: Sweep, smelter: str, year: int | None = None, until: int | None 
     against_closing = verdict(
         closed,
         kept,
-        b_wins=Text(
-            "Keeping {name} open to {last} is better than closing it in {year}, by {amount}.",
-            "Mantener {name} hasta {last} es mejor que cerrarla en {year}, por {amount}.",
-        )(**fields),
-        a_wins=Text(
-            "Closing {name} in {year} is better than keeping it open to {last}, by {amount}.",
-            "Cerrar {name} en {year} es mejor que mantenerla hasta {last}, por {amount}.",
-        )(**fields),
+        b_wins=Text("Keeping {name} open to {last} is better than closing it in {year}, by {amount}.")(**fields),
+        a_wins=Text("Closing {name} in {year} is better than keeping it open to {last}, by {amount}.")(**fields),
     )
-    keeping = Text("Keeping {name} operating from {first} to {last}", "Mantener {name} operando de {first} a {last}")
+    keeping = Text("Keeping {name} operating from {first} to {last}")
     cost = _cost_of_keeping(free, kept, name, until, keeping(**fields))
     sentences = [joined([*cost[:1], against_closing[0]]), *cost[1:], *against_closing[1:]]
     if kept.has_plan:
         sentences.append(_once_kept(kept, name, until))
-    answer = blocks.choice(
-        Text("Keep or close {name}", "Mantener o cerrar {name}")(name=name), name, sentences, closed, kept
-    )
+    answer = blocks.choice(Text("Keep or close {name}")(name=name), name, sentences, closed, kept)
     return _with_best_plan(answer, free, kept, as_finding=until is not None)
 
 
@@ -65,13 +54,9 @@ def _plans(sweep: Sweep, name: str, year: int, until: int | None) -> list[Result
     case = sweep.case
     # It is kept until the year before, so that closing sooner does not pass for closing then.
     steps = [Step("close", rows=name, from_year=year), Step("keep", rows=name, to_year=year - 1)]
-    label = Text("Close {name} in {year}", "Cerrar {name} en {year}")(name=name, year=year)
+    label = Text("Close {name} in {year}")(name=name, year=year)
     closing = sweep.point(label, steps if year > case.years[0] else steps[:1])
-    label = (
-        Text("Keep {name} to {until}", "Mantener {name} hasta {until}")
-        if until
-        else Text("Keep {name}", "Mantener {name}")
-    )
+    label = Text("Keep {name} to {until}") if until else Text("Keep {name}")
     keeping = sweep.point(label(name=name, until=until), [Step("keep", rows=name, to_year=until)])
     (free,) = sweep.plan([sweep.point()])
     closes = free.decisions.closes.get(name) if free.has_plan else None
@@ -102,23 +87,14 @@ def _cost_of_keeping(free: Result, kept: Result, name: str, until: int | None, k
     if cost is None:
         return [without_plan(free)] if kept.has_plan else []
     if _operates(free, name, until):
-        same = Text(
-            "{keeping} costs nothing: the best plan found does so.",
-            "{keeping} no cuesta nada: el mejor plan hallado lo hace.",
-        )
+        same = Text("{keeping} costs nothing: the best plan found does so.")
         return [same(keeping=keeping)]
     fields = {"keeping": keeping, "does": _course(free, name)}
     if cost.change < 0:
         # Keeping it can gain if its acid moves prices in the smelters' favour, or if it overrules a commitment.
-        gains = Text(
-            "{keeping} gains {amount} on the plan left to choose, which {does}.",
-            "{keeping} gana {amount} frente al plan libre, que {does}.",
-        )
+        gains = Text("{keeping} gains {amount} on the plan left to choose, which {does}.")
         return [gains(amount=ranged(-cost), **fields), *price_effects(free, kept)]
-    costs = Text(
-        "{keeping} costs {amount} against the best plan, which {does}.",
-        "{keeping} cuesta {amount} frente al mejor plan, que {does}.",
-    )
+    costs = Text("{keeping} costs {amount} against the best plan, which {does}.")
     return [costs(amount=ranged(cost), **fields), *price_effects(kept, free)]
 
 
@@ -127,10 +103,10 @@ def _course(result: Result, name: str) -> Words:
     decided = result.decisions
     parts = []
     if name in decided.idles:
-        parts.append(Text("idles it in {years}", "la deja inactiva en {years}")(years=decided.idles[name]))
+        parts.append(Text("idles it in {years}")(years=decided.idles[name]))
     if name in decided.closes:
-        parts.append(Text("closes it {when}", "la cierra {when}")(when=periods.when(decided.closes[name])))
-    return Text("{parts}")(parts=parts) if parts else Text("keeps it too", "también la mantiene")
+        parts.append(Text("closes it {when}")(when=periods.when(decided.closes[name])))
+    return Text("{parts}")(parts=parts) if parts else Text("keeps it too")
 
 
 def _once_kept(kept: Result, name: str, until: int | None) -> Words:
@@ -138,14 +114,14 @@ def _once_kept(kept: Result, name: str, until: int | None) -> Words:
     investments = kept.run.plan["investments"]
     its_projects = set(investments.project[investments.smelter == name])
     names = dated({project: year for project, year in kept.decisions.built.items() if project in its_projects})
-    builds = Text("If kept, it builds nothing.", "Si se mantiene, no construye nada.")
+    builds = Text("If kept, it builds nothing.")
     if its_projects:
-        builds = Text("If kept, it builds {names}.", "Si se mantiene, construye {names}.")(names=names)
+        builds = Text("If kept, it builds {names}.")(names=names)
     if until is None:
         return builds
-    after = Text("After {until}, the plan {does}.", "Después de {until}, el plan {does}.")
+    after = Text("After {until}, the plan {does}.")
     stops = name in kept.decisions.closes or name in kept.decisions.idles
-    return joined([builds, after(until=until, does=_course(kept, name) if stops else Text("keeps it", "la mantiene"))])
+    return joined([builds, after(until=until, does=_course(kept, name) if stops else Text("keeps it"))])
 
 
 def _with_best_plan(answer: Answer, free: Result, kept: Result, as_finding: bool) -> Answer:
@@ -154,9 +130,7 @@ def _with_best_plan(answer: Answer, free: Result, kept: Result, as_finding: bool
     That cost is a finding of its own only `as_finding`: without `--until`, readers of study.json expect one a view.
     """
     cost = difference(kept, free)
-    label = Text(
-        "The cost of keeping: the best plan less “{kept}”", "El costo de mantenerla: el mejor plan menos «{kept}»"
-    )
+    label = Text("The cost of keeping: the best plan less “{kept}”")
     of_keeping = Finding("cost_of_keeping", label(kept=kept.label), cost, kept, free)
     figures = (cost.change, cost.low, cost.high) if cost else (None,) * 3
     more = dict(
@@ -167,7 +141,7 @@ def _with_best_plan(answer: Answer, free: Result, kept: Result, as_finding: bool
     return replace(
         answer,
         findings=[gain, of_keeping] if as_finding else [gain],
-        table=blocks.answer_table(Text("Keeping it", "Mantenerla"), [of_keeping, gain], kept.point.national),
+        table=blocks.answer_table(Text("Keeping it"), [of_keeping, gain], kept.point.national),
         sections=blocks.pair(answer.shown[0], answer.shown[1], best),
         shown=[*answer.shown, free],
     )

@@ -23,22 +23,18 @@ from smelterplan.studies.sweep import Side, Sweep
 
 LEVERS = ("treatment", "capital")
 
-_GAIN = Text("Gain from building it", "Ganancia por construirla")
+_GAIN = Text("Gain from building it")
 _BREAK_EVEN = {
-    "treatment": Column(Text("Breaks even at a charge of, US$/t", "Cargo de equilibrio, US$/t"), "0"),
-    "capital": Column(Text("Breaks even at this share of its cost", "Fracción de equilibrio de su inversión"), "pct0"),
+    "treatment": Column(Text("Breaks even at a charge of, US$/t"), "0"),
+    "capital": Column(Text("Breaks even at this share of its cost"), "pct0"),
 }
 _UNCONFIRMED = Text(
     "That figure is extrapolated from the last plans solved, and the true one may lie outside its range: more "
-    "--rounds would confirm it.",
-    "Esa cifra se extrapola de los últimos planes resueltos, y la verdadera puede quedar fuera de su rango: más "
-    "--rounds la confirmarían.",
+    "--rounds would confirm it."
 )
 _PRICE_TAKER = Text(
     "Breaking even includes what the other smelters lose by cheaper acid. A plan that takes acid prices as given may "
-    "build it on worse terms.",
-    "El punto de equilibrio incluye lo que pierden las otras fundiciones por un ácido más barato. Un plan que toma los "
-    "precios del ácido como dados puede construirla en peores condiciones.",
+    "build it on worse terms."
 )
 
 
@@ -51,7 +47,7 @@ class _Choice:
     year: int
 
     def never(self, variant: Words = "", steps: Sequence[Step] = ()) -> Point:
-        label = Text("Without {name}", "Sin {name}")(name=self.name)
+        label = Text("Without {name}")(name=self.name)
         return self.sweep.point(joined(filter(None, [label, variant]), ", "), [Step("close", rows=self.name), *steps])
 
     def opening(self, variant: Words = "", steps: Sequence[Step] = ()) -> Point:
@@ -62,7 +58,7 @@ class _Choice:
             Step("set", "smelters", "may_close", {"smelter": [self.name]}, text="false"),
             Step("keep", rows=self.name, to_year=self.year),
         ]
-        label = Text("With {name} from {year}", "Con {name} desde {year}")(name=self.name, year=self.year)
+        label = Text("With {name} from {year}")(name=self.name, year=self.year)
         return self.sweep.point(joined(filter(None, [label, variant]), ", "), [*opening, *steps])
 
 
@@ -79,24 +75,17 @@ def new_smelter(
     soonest = min((year for project, year in soonest_years(case).items() if project in set(furnaces)), default=None)
     if soonest is None:
         raise UsageError(
-            Text(
-                "{name} has no furnace project that could be in service by {year}.",
-                "{name} no tiene un proyecto de horno que pueda estar en servicio en {year}.",
-            )(name=name, year=case.years[-1])
+            Text("{name} has no furnace project that could be in service by {year}.")(name=name, year=case.years[-1])
         )
     if year is not None and not soonest <= year <= case.years[-1]:
         raise UsageError(
-            Text(
-                "--year {year}: {name} can open from {first} to {last}.",
-                "--year {year}: {name} puede abrir de {first} a {last}.",
-            )(year=year, name=name, first=soonest, last=case.years[-1])
+            Text("--year {year}: {name} can open from {first} to {last}.")(
+                year=year, name=name, first=soonest, last=case.years[-1]
+            )
         )
     if is_committed(case, [name, *_projects(sweep, name).project]):
         raise UsageError(
-            Text(
-                "A commitment or a scenario already decides on {name} or its projects. Leave it out.",
-                "Un compromiso o un escenario ya decide sobre {name} o sus proyectos. Omítalo.",
-            )(name=name)
+            Text("A commitment or a scenario already decides on {name} or its projects. Leave it out.")(name=name)
         )
     (free,) = sweep.plan([sweep.point()])
     chosen = free.decisions.opens.get(name) if free.has_plan else None
@@ -110,18 +99,12 @@ def new_smelter(
     conclusion = verdict(
         without,
         built,
-        b_wins=Text(
-            "Opening {name} in {year} gains {amount}, against never opening it.",
-            "Abrir {name} en {year} gana {amount}, frente a no abrirla.",
-        )(**fields),
-        a_wins=Text(
-            "Opening {name} in {year} loses {amount}, against never opening it.",
-            "Abrir {name} en {year} pierde {amount}, frente a no abrirla.",
-        )(**fields),
+        b_wins=Text("Opening {name} in {year} gains {amount}, against never opening it.")(**fields),
+        a_wins=Text("Opening {name} in {year} loses {amount}, against never opening it.")(**fields),
     )
     if free.has_plan:
         conclusion[0] = joined([conclusion[0], *_best_plan(free, built, name)])
-    title = Text("A new smelter: {name}", "Una nueva fundición: {name}")(name=name)
+    title = Text("A new smelter: {name}")(name=name)
     answer = blocks.choice(title, name, conclusion, without, built)
     if not (levers and without.has_plan and built.has_plan):
         return answer
@@ -135,13 +118,11 @@ def new_smelter(
 
 def _best_plan(free: Result, built: Result, name: str) -> list[Words]:
     if (chosen := free.decisions.opens.get(name)) is None:
-        never = Text(
-            "The best plan opens it in no year up to {year}.", "El mejor plan no la abre en ningún año hasta {year}."
-        )
+        never = Text("The best plan opens it in no year up to {year}.")
         return [never(year=free.point.case.years[-1])]
     if built.run.path == free.run.path:
-        return [Text("The best plan opens it then.", "El mejor plan la abre entonces.")]
-    return against_best(free, built, Text("opens it in {year}", "la abre en {year}")(year=chosen))
+        return [Text("The best plan opens it then.")]
+    return against_best(free, built, Text("opens it in {year}")(year=chosen))
 
 
 def _with_break_even(answer: Answer, place: int, lever: str, outcome: tuple[BreakEven, Words, Section]) -> Answer:
@@ -152,7 +133,7 @@ def _with_break_even(answer: Answer, place: int, lever: str, outcome: tuple[Brea
     row = {"lever": lever, "value": at, "low": low, "high": high, "confirmed": found.confirmed}
     column = _BREAK_EVEN[lever]
     if extrapolated:
-        column = replace(column, title=with_unit(column.title, Text("extrapolated", "extrapolado")))
+        column = replace(column, title=with_unit(column.title, Text("extrapolated")))
     assert answer.table
     return replace(
         answer,
@@ -168,18 +149,10 @@ def _candidate(sweep: Sweep, smelter: str | None) -> str:
     names = candidates(sweep.case)
     if not names:
         raise UsageError(
-            Text(
-                "The case has no candidate. Add a smelter whose furnaces all have capacity 0, and a project for one.",
-                "El caso no tiene candidatas. Agregue una fundición con todos sus hornos en capacidad 0, y un proyecto "
-                "para uno de ellos.",
-            )
+            Text("The case has no candidate. Add a smelter whose furnaces all have capacity 0, and a project for one.")
         )
     if smelter is None and len(names) > 1:
-        raise UsageError(
-            Text("Name one candidate with --smelter: {names}.", "Indique una candidata con --smelter: {names}.")(
-                names=", ".join(names)
-            )
-        )
+        raise UsageError(Text("Name one candidate with --smelter: {names}.")(names=", ".join(names)))
     return names[0] if smelter is None else name_among(smelter, names, "candidate smelter")
 
 
@@ -198,7 +171,7 @@ def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Wor
     mean = float(prices.treatment_usd_t[prices.year.isin(case.years)].mean())
 
     def plan_at(charge: float) -> Pair:
-        variant = Text("treatment at {charge} US$/t", "tratamiento a {charge} US$/t")(charge=exactly(charge))
+        variant = Text("treatment at {charge} US$/t")(charge=exactly(charge))
         steps = [Step("add", "prices", "treatment_usd_t", value=charge - mean)]
         without, built = choice.sweep.plan([choice.never(variant, steps), choice.opening(variant, steps)])
         return without, built
@@ -214,17 +187,13 @@ def _treatment(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Wor
         return smelted(pair[1], choice.name) / 2
 
     found = break_even(Lever(mean, plan_at, slope, least_slope), pair, rounds)
-    words = Text(
-        "No treatment charge was found at which it breaks even.",
-        "No se halló un cargo de tratamiento con el que alcance el equilibrio.",
-    )
+    words = Text("No treatment charge was found at which it breaks even.")
     if found.estimate:
-        words = Text(
-            "It breaks even at a mean treatment charge of {charge}, against {now:usd_t} in the case.",
-            "Su punto de equilibrio es un cargo de tratamiento medio de {charge}; el del caso es {now:usd_t}.",
-        )(charge=ranged(found.estimate, "usd_t"), now=mean)
-    title = Text("Break-even treatment charge", "Cargo de tratamiento de equilibrio")
-    axis = Text("Mean treatment charge (US$/t)", "Cargo de tratamiento medio (US$/t)")
+        words = Text("It breaks even at a mean treatment charge of {charge}, against {now:usd_t} in the case.")(
+            charge=ranged(found.estimate, "usd_t"), now=mean
+        )
+    title = Text("Break-even treatment charge")
+    axis = Text("Mean treatment charge (US$/t)")
     return found, words, Section(title, _trials(found, axis, 1))
 
 
@@ -234,7 +203,7 @@ def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words
     projects = _projects(choice.sweep, choice.name)
 
     def plan_at(factor: float) -> Pair:
-        variant = Text("capital cost × {factor}", "inversión × {factor}")(factor=exactly(factor))
+        variant = Text("capital cost × {factor}")(factor=exactly(factor))
         rows = {"project": list(projects.project)}
         steps = [Step("scale", "projects", c, rows, value=factor) for c in ("fixed_capex_usd", "capex_usd_per_size")]
         return pair[0], choice.sweep.plan([choice.opening(variant, steps)])[0]
@@ -252,24 +221,17 @@ def _capital(choice: _Choice, pair: Pair, rounds: int) -> tuple[BreakEven, Words
         return -cost
 
     found = break_even(Lever(1.0, plan_at, slope, lowest=0.0), pair, rounds)
-    words = Text(
-        "No capital cost was found at which it breaks even.",
-        "No se halló una inversión con la que alcance el equilibrio.",
-    )
+    words = Text("No capital cost was found at which it breaks even.")
     if found.out_of_reach:
-        words = Text(
-            "It would not pay even if it cost nothing to build.", "No convendría ni aunque construirla fuera gratis."
-        )
+        words = Text("It would not pay even if it cost nothing to build.")
     elif found.estimate:
         last_trial = [trial for trial in found.trials if trial.gain][-1]
         words = Text(
             "It breaks even at a capital cost of {share} of the case's. What it then builds costs {usd:musd} in "
-            "the case.",
-            "Su punto de equilibrio es una inversión del {share} de la del caso. Lo que entonces construye cuesta "
-            "{usd:musd} en el caso.",
+            "the case."
         )(share=ranged(found.estimate, "pct0"), usd=costed(last_trial.pair[1]).usd.sum())
-    title = Text("Break-even capital cost", "Inversión de equilibrio")
-    axis = Text("Capital cost (% of the case's)", "Inversión (% de la del caso)")
+    title = Text("Break-even capital cost")
+    axis = Text("Capital cost (% of the case's)")
     return found, words, Section(title, _trials(found, axis, 100))
 
 

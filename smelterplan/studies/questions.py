@@ -85,12 +85,7 @@ def _regret(sweep: Sweep, compare: Names = ()) -> Answer:
 
 def _margins(sweep: Sweep, confirm: int = 2, by: int | None = None) -> Answer:
     if not (isinstance(confirm, int) and confirm >= 0):
-        raise UsageError(
-            Text(
-                "confirm takes a whole number of 0 or more, and not {given}.",
-                "confirm requiere un número entero de 0 o más, y no {given}.",
-            )(given=repr(confirm))
-        )
+        raise UsageError(Text("confirm takes a whole number of 0 or more, and not {given}.")(given=repr(confirm)))
     return margins(sweep, confirm, by)
 
 
@@ -120,12 +115,7 @@ def views_of(study: str, objective: str | None, acid_price: float | None) -> str
     if study != "hedge":
         return objective or ("both" if acid_price is None else "market")
     if objective == "market" and acid_price is None:
-        raise UsageError(
-            Text(
-                "A hedge has no market equilibrium. Give --acid-price, or leave --objective out.",
-                "Una cobertura no tiene equilibrio de mercado. Indique --acid-price, u omita --objective.",
-            )
-        )
+        raise UsageError(Text("A hedge has no market equilibrium. Give --acid-price, or leave --objective out."))
     return "national" if acid_price is None or objective == "national" else "market"
 
 
@@ -134,22 +124,14 @@ def question(study: str, flags: Mapping[str, Any]) -> Question:
     name = _among("study", study, list(QUESTIONS))
     known = flags_of(name)
     if unknown := [flag for flag in flags if flag not in known]:
-        refusal = Text(
-            "study {name} does not take {unknown:or}. It has no flags of its own.",
-            "study {name} no admite {unknown:or}. No tiene opciones propias.",
-        )
+        refusal = Text("study {name} does not take {unknown:or}. It has no flags of its own.")
         if known:
-            refusal = Text(
-                "study {name} does not take {unknown:or}. It takes {known}.",
-                "study {name} no admite {unknown:or}. Admite {known}.",
-            )
+            refusal = Text("study {name} does not take {unknown:or}. It takes {known}.")
         raise UsageError(refusal(name=name, unknown=_as_typed(unknown), known=_as_typed(known)))
     parameters = inspect.signature(QUESTIONS[name]).parameters
     required = [flag for flag in known if parameters[flag].default is inspect.Parameter.empty]
     if missing := [flag for flag in required if flag not in flags]:
-        raise UsageError(
-            Text("study {name} needs {flags}.", "study {name} necesita {flags}.")(name=name, flags=_as_typed(missing))
-        )
+        raise UsageError(Text("study {name} needs {flags}.")(name=name, flags=_as_typed(missing)))
     return partial(QUESTIONS[name], **flags)
 
 
@@ -161,10 +143,9 @@ def _as_typed(flags: Sequence[str]) -> list[str]:
 def _among(what: str, given: str, allowed: Sequence[str]) -> str:
     if given not in allowed:
         raise UsageError(
-            Text(
-                "{flag} cannot be {given}{hint}. Use one of {allowed}.",
-                "{flag} no puede ser {given}{hint}. Use uno de estos: {allowed}.",
-            )(flag=what, given=repr(given), hint=did_you_mean(str(given), allowed), allowed=", ".join(allowed))
+            Text("{flag} cannot be {given}{hint}. Use one of {allowed}.")(
+                flag=what, given=repr(given), hint=did_you_mean(str(given), allowed), allowed=", ".join(allowed)
+            )
         )
     return given
 
@@ -179,11 +160,7 @@ def _listed(given: Any) -> list[Any]:
 def _figures(name: str, given: Figures) -> list[float]:
     values = _listed(given)
     if not all(isinstance(value, Real) and math.isfinite(value) for value in values):
-        raise UsageError(
-            Text("{flag} takes numbers, and not {given}.", "{flag} requiere números, y no {given}.")(
-                flag=name, given=repr(given)
-            )
-        )
+        raise UsageError(Text("{flag} takes numbers, and not {given}.")(flag=name, given=repr(given)))
     return [float(value) for value in values]
 
 
@@ -191,5 +168,5 @@ def _one_of(default: list[float], **flags: Figures) -> tuple[list[float], Any]:
     """Of flags that exclude each other, the given one's figures and its name. With none, it is `scale` at `default`."""
     given = [(figures, name) for name in flags if (figures := _figures(name, flags[name]))]
     if len(given) > 1:
-        raise UsageError(Text("Give only one of {flags}.", "Indique solo uno de {flags}.")(flags=", ".join(flags)))
+        raise UsageError(Text("Give only one of {flags}.")(flags=", ".join(flags)))
     return given[0] if given else (default, "scale")

@@ -22,9 +22,9 @@ from smelterplan.studies.scenarios import scenario_points
 from smelterplan.studies.sentences import ranged, value_name, without_plan
 from smelterplan.studies.sweep import Sweep
 
-_HELD = Text("The investments for “{plan}”, under “{world}”", "Las inversiones para «{plan}», bajo «{world}»")
-_PLAN = Column(Text("Investments made for", "Inversiones hechas para"))
-_WORST = Text("Worst regret", "Peor arrepentimiento")
+_HELD = Text("The investments for “{plan}”, under “{world}”")
+_PLAN = Column(Text("Investments made for"))
+_WORST = Text("Worst regret")
 _IMPOSSIBLE = Difference(math.inf, math.inf, math.inf, True)
 _UNKNOWN = Difference(math.nan, 0.0, math.inf, False)
 
@@ -54,17 +54,16 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     points = [sweep.point(), *scenario_points(sweep, names)]
     if other := next((point for point in points if _horizon(point.case) != _horizon(case)), None):
         raise UsageError(
-            Text(
-                "The scenario {name} has another horizon than the case, so no plan can be held under both.",
-                "El escenario {name} tiene un horizonte distinto al del caso, así que ningún plan vale para ambos.",
-            )(name=other.label)
+            Text("The scenario {name} has another horizon than the case, so no plan can be held under both.")(
+                name=other.label
+            )
         )
     planned = sweep.plan(points)
     worlds = [result for result in planned if result.has_plan]
     left_out = [without_plan(result) for result in planned if not result.has_plan]
-    title = Text("Regret", "Arrepentimiento")
+    title = Text("Regret")
     if len(worlds) < 2:
-        too_few = Text("Regret needs two scenarios that have a plan.", "Se necesitan dos escenarios que tengan plan.")
+        too_few = Text("Regret needs two scenarios that have a plan.")
         return Answer(title, [too_few, *left_out], None, [], [], planned)
     rows, refusals = _held(sweep, worlds)
     columns = [[row.cells[index] for row in rows] for index in range(len(worlds))]
@@ -74,10 +73,10 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     best = min(known, key=lambda index: worst[index].change, default=None)
     conclusion = _conclusion(rows, regrets, worst, best, worlds)
     if left_out:
-        conclusion.append(joined([*left_out, Text("That is left out.", "Eso queda fuera.")]))
+        conclusion.append(joined([*left_out, Text("That is left out.")]))
     sections = [
-        Section(Text("The regret table", "La tabla de arrepentimiento"), _tables(rows, regrets, worst, best, worlds)),
-        Section(Text("Investments that a scenario rules out", "Inversiones que un escenario impide"), refusals),
+        Section(Text("The regret table"), _tables(rows, regrets, worst, best, worlds)),
+        Section(Text("Investments that a scenario rules out"), refusals),
         blocks.decisions(worlds),
     ]
     findings = [
@@ -89,9 +88,7 @@ def regret(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
         for row, its_regrets in zip(rows, regrets, strict=True)
         for world, found in zip(worlds, its_regrets, strict=True)
     ]  # fmt: skip
-    caption = Text(
-        "The worst regret of the investments made for each", "El peor arrepentimiento de lo invertido para cada uno"
-    )
+    caption = Text("The worst regret of the investments made for each")
     table = blocks.answer_table(caption, findings, sweep.national, "m")
     shown = [cell for row in rows for cell in row.cells if cell]
     return Answer(title, conclusion, table, findings, sections, shown, {"regret": records})
@@ -183,36 +180,21 @@ def _conclusion(
     worlds: Sequence[Result],
 ) -> list[Words]:
     if best is None:
-        return [
-            Text(
-                "None of these sets of investments has a plan under every scenario.",
-                "Ninguno de estos conjuntos de inversiones tiene un plan bajo todos los escenarios.",
-            )
-        ]
+        return [Text("None of these sets of investments has a plan under every scenario.")]
     if len(rows) == 1:
-        return [
-            Text(
-                "Every scenario's plan makes the same investments, so there is no choice to regret.",
-                "Los planes de todos los escenarios hacen las mismas inversiones: no hay de qué arrepentirse.",
-            )
-        ]
+        return [Text("Every scenario's plan makes the same investments, so there is no choice to regret.")]
     where = max(range(len(worlds)), key=lambda index: regrets[best][index].change)
     lines: list[Words] = [
-        Text(
-            "The investments made for “{plan}” have the least worst regret: {amount}, under “{world}”.",
-            "Las inversiones hechas para «{plan}» tienen el menor de los peores arrepentimientos: {amount}, bajo "
-            "«{world}».",
-        )(plan=rows[best].label, amount=ranged(worst[best]), world=worlds[where].label)
+        Text("The investments made for “{plan}” have the least worst regret: {amount}, under “{world}”.")(
+            plan=rows[best].label, amount=ranged(worst[best]), world=worlds[where].label
+        )
     ]
     rivals = [row.label for i, row in enumerate(rows) if i != best and worst[i].low <= worst[best].high < math.inf]
     if rivals:
-        undecided = Text(
-            "Undecided: the gaps do not tell them from those made for {names}. A smaller --gap may.",
-            "Sin decidir: las brechas no las distinguen de las hechas para {names}. Un --gap menor podría hacerlo.",
-        )
+        undecided = Text("Undecided: the gaps do not tell them from those made for {names}. A smaller --gap may.")
         lines.append(undecided(names=rivals))
     elif math.isinf(worst[best].high):
-        lines.append(Text("Undecided: a plan has no proven bound.", "Sin decidir: un plan no tiene cota demostrada."))
+        lines.append(Text("Undecided: a plan has no proven bound."))
     beaten = [
         world.label
         for row, its_regrets in zip(rows, regrets, strict=True)
@@ -222,17 +204,10 @@ def _conclusion(
     if beaten and not worlds[0].point.national:
         own_prices = Text(
             "Under {names}, other investments add more than the scenario's own. Each plan has its own acid prices, so "
-            "one that makes less acid can gain at the buyers' cost.",
-            "Bajo {names}, otras inversiones agregan más que las del propio escenario. Cada plan tiene sus precios del "
-            "ácido, así que uno que produce menos puede ganar a costa de los compradores.",
+            "one that makes less acid can gain at the buyers' cost."
         )
         lines.append(own_prices(names=beaten))
-    lines.append(
-        Text(
-            "Only these sets of investments were tried: a compromise between them could have less regret.",
-            "Solo se probaron estos conjuntos de inversiones: uno intermedio podría tener menos arrepentimiento.",
-        )
-    )
+    lines.append(Text("Only these sets of investments were tried: a compromise between them could have less regret."))
     return lines
 
 
@@ -256,7 +231,7 @@ def _tables(
             [row.label, *map(shown, its_regrets), shown(most)]
             for row, its_regrets, most in zip(rows, regrets, worst, strict=True)
         ],
-        with_unit(Text("Regret under each scenario", "Arrepentimiento bajo cada escenario"), MILLION_USD),
+        with_unit(Text("Regret under each scenario"), MILLION_USD),
         strong,
         heat=True,
     )
@@ -270,9 +245,9 @@ def _tables(
     cells = Table(
         [
             _PLAN,
-            Column(Text("Under", "Bajo")),
+            Column(Text("Under")),
             Column(value_name(worlds[0].point.national), "m"),
-            Column(Text("Regret", "Arrepentimiento"), "m"),
+            Column(Text("Regret"), "m"),
             *ends,
         ],
         [
@@ -287,14 +262,12 @@ def _tables(
             for row, its_regrets in zip(rows, regrets, strict=True)
             for world, cell, found in zip(worlds, row.cells, its_regrets, strict=True)
         ],
-        with_unit(Text("Every regret, with its range", "Cada arrepentimiento, con su rango"), MILLION_USD),
+        with_unit(Text("Every regret, with its range"), MILLION_USD),
         folded=True,
     )
     note = Text(
         "Regret is the value lost by having built for one scenario when another comes about. The projects, "
-        "their years and their sizes are held; shipments, furnaces, gas and closures are planned anew.",
-        "El arrepentimiento es el valor que se pierde por construir para un escenario cuando ocurre otro. Se "
-        "fijan los proyectos, sus años y sus tamaños; los envíos, hornos, gases y cierres se planifican de nuevo.",
+        "their years and their sizes are held; shipments, furnaces, gas and closures are planned anew."
     )
     drawn = [(row.label, most) for row, most in zip(rows, worst, strict=True) if math.isfinite(most.change)]
     series = blocks.ranged_series(_WORST, [most for _, most in drawn])

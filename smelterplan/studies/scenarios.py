@@ -16,21 +16,13 @@ def scenario_points(sweep: Sweep, names: Sequence[str]) -> list[Point]:
     """A point for each distinct name, which may join several scenarios as `a+b`."""
     combined = dict.fromkeys(tuple(scenarios_in(sweep.case, name)) for name in names)
     if not combined:
-        raise UsageError(
-            Text(
-                "The case has no scenario to compare. docs/studies.md says how to write scenarios.csv.",
-                "El caso no tiene escenarios que comparar. docs/studies.md explica cómo escribir escenarios.csv.",
-            )
-        )
+        raise UsageError(Text("The case has no scenario to compare. docs/studies.md says how to write scenarios.csv."))
     return [sweep.scenario(together) for together in combined]
 
 
 def scenarios(sweep: Sweep, names: Sequence[str] = ()) -> Answer:
     """Compare the named scenarios with the case. With no names, compare every one that is not applied already."""
     names = names or [name for name in scenario_names(sweep.case) if name not in sweep.scenarios]
-    changes_by = Text(
-        "Against the case as it stands, the value of smelting changes by",
-        "Frente al caso tal como está, el valor de fundir cambia en",
-    )
-    title = Text("Scenarios compared", "Comparación de escenarios")
+    changes_by = Text("Against the case as it stands, the value of smelting changes by")
+    title = Text("Scenarios compared")
     return compared_with_case(sweep, title, scenario_points(sweep, names), changes_by)

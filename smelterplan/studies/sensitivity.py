@@ -30,25 +30,19 @@ def sensitivity(
     table, dot, column = vary.partition(".")
     if not dot:
         raise UsageError(
-            Text(
-                "--vary {vary} must name a table and a column, as {example} does.",
-                "--vary {vary} debe indicar una tabla y una columna, como {example}.",
-            )(vary=vary, example=COPPER_PRICE)
+            Text("--vary {vary} must name a table and a column, as {example} does.")(vary=vary, example=COPPER_PRICE)
         )
     if from_year is not None:
         year_in_horizon(sweep.case, from_year, "--from-year")
-    name: Words = Text("Copper price", "Precio del cobre") if vary == COPPER_PRICE else column
+    name: Words = Text("Copper price") if vary == COPPER_PRICE else column
     points = []
     for value in sorted(set(values)):
         sign, size = ("−", -value) if action == "add" and value < 0 else (_SIGNS[action], value)
         step = Step(action, table, column, rows, from_year, value=value)
         points.append(sweep.point(joined([name, sign, exactly(size)]), [step]))
-    since = Text("from {year}", "desde {year}")(year=from_year) if from_year else ""
+    since = Text("from {year}")(year=from_year) if from_year else ""
     scope = joined(filter(None, [name if vary == COPPER_PRICE else vary, rows, since]), ", ")
-    changes_by = Text(
-        "With the change from {year}, and all planned anew, the value of smelting changes by",
-        "Con el cambio desde {year}, y todo planificado de nuevo, el valor de fundir cambia en",
-    )(year=from_year or sweep.case.years[0])
-    return compared_with_case(
-        sweep, Text("Sensitivity: {scope}", "Sensibilidad: {scope}")(scope=scope), points, changes_by
+    changes_by = Text("With the change from {year}, and all planned anew, the value of smelting changes by")(
+        year=from_year or sweep.case.years[0]
     )
+    return compared_with_case(sweep, Text("Sensitivity: {scope}")(scope=scope), points, changes_by)

@@ -19,11 +19,11 @@ def ranged(found: Difference, style: str = "musd") -> Text:
         bare = f"{style.removesuffix('usd')}{decimals}"
         style = f"{style}{decimals}"
     if not math.isfinite(found.high - found.low):
-        text = Text("{change} (with no proven range)", "{change} (sin rango demostrado)")
+        text = Text("{change} (with no proven range)")
     elif show(found.low, "en", bare) == show(found.high, "en", bare):
         text = Text("{change}")
     else:
-        text = Text("{change} (between {low} and {high})", "{change} (entre {low} y {high})")
+        text = Text("{change} (between {low} and {high})")
     return text(change=styled(found.change, style), low=styled(found.low, bare), high=styled(found.high, bare))
 
 
@@ -71,14 +71,8 @@ def verdict(a: Result, b: Result, *, a_wins: Text, b_wins: Text) -> list[Words]:
     if found is None:
         return [joined(without_plan(result) for result in (a, b) if not result.has_plan)]
     if not found.decided:
-        undecided = Text(
-            "It is undecided, since “{b}” less “{a}” is {amount}.",
-            "Queda sin decidir, pues «{b}» menos «{a}» da {amount}.",
-        )
-        advice = Text(
-            "That range includes zero. A smaller --gap or a longer --time-limit may narrow it.",
-            "Ese rango incluye el cero. Un --gap menor o un --time-limit mayor pueden acotarlo.",
-        )
+        undecided = Text("It is undecided, since “{b}” less “{a}” is {amount}.")
+        advice = Text("That range includes zero. A smaller --gap or a longer --time-limit may narrow it.")
         return [undecided(a=a.label, b=b.label, amount=ranged(found, "+musd")), advice]
     if found.change > 0:
         return [b_wins(amount=ranged(found)), *price_effects(a, b)]
@@ -95,17 +89,13 @@ def price_effects(loser: Result, winner: Result) -> list[Words]:
     if effect > max(half_the_lead, ROUNDING * winner.scale):
         transfer = Text(
             "{effect:musd} of the lead of “{winner}” on “{loser}” is because acid is dearer. Buyers pay it, so that "
-            "part is neither a gain nor a loss to the country.",
-            "{effect:musd} de la ventaja de «{winner}» sobre «{loser}» se deben a que el ácido es más caro. Lo pagan "
-            "sus compradores, así que esa parte no es ganancia ni pérdida para el país.",
+            "part is neither a gain nor a loss to the country."
         )
         lines.append(transfer(effect=effect, winner=winner.label, loser=loser.label))
     if (margin := at_prices_of(loser, winner) - winner.value) > 0:
         reversal = Text(
             "The answer rests on the change in acid prices: at those of “{winner}”, “{loser}” would be worth "
-            "{margin:musd} more than it.",
-            "La respuesta depende del cambio en los precios del ácido: con los de «{winner}», «{loser}» lo superaría "
-            "en {margin:musd}.",
+            "{margin:musd} more than it."
         )
         lines.append(reversal(winner=winner.label, loser=loser.label, margin=margin))
     return lines
@@ -116,18 +106,15 @@ def against_best(best: Result, result: Result, does: Words) -> list[Words]:
     loss = difference(result, best)
     if loss is None:
         return []
-    text = Text(
-        "Against the best plan, which {does}, it costs {amount}.",
-        "Frente al mejor plan, que {does}, cuesta {amount}.",
-    )
+    text = Text("Against the best plan, which {does}, it costs {amount}.")
     return [text(does=does, amount=ranged(loss))]
 
 
 def without_plan(result: Result) -> Text:
     if result.status == "infeasible":
-        text = Text("“{label}” is infeasible: no plan meets it.", "«{label}» es infactible: ningún plan lo cumple.")
+        text = Text("“{label}” is infeasible: no plan meets it.")
     else:
-        text = Text("“{label}” failed, so nothing is known of it.", "«{label}» falló, así que nada se sabe de él.")
+        text = Text("“{label}” failed, so nothing is known of it.")
     return text(label=result.label)
 
 

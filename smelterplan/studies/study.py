@@ -40,7 +40,7 @@ def conduct(question: Question, market: Sweep, objective: str) -> Study:
         except InputError as error:
             if objective == "national":
                 raise
-            only = Text("Only the market's view is given. {why}", "Solo se da la mirada del mercado. {why}")
+            only = Text("Only the market's view is given. {why}")
             notes.append(only(why=joined(fault.message for fault in error.faults)))
             objective = "market"
     views: list[View] = []

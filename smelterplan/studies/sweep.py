@@ -28,7 +28,7 @@ from smelterplan.studies.points import Point, Result, difference
 from smelterplan.studies.sharing import Meets, Within, never, shared
 from smelterplan.studies.workers import Workers, packed, unpack
 
-AS_IT_STANDS = Text("The case as it stands", "El caso tal como está")
+AS_IT_STANDS = Text("The case as it stands")
 
 
 class Side(NamedTuple):
@@ -94,14 +94,9 @@ class Sweep:
         paths = {key: self._folder_of(point) for key, point in new.items()}
         due = {path: new[key] for key, path in paths.items() if not open_run(path).finished}
         if paths:
-            line = Text(
-                "Plans to solve: {due}; already solved: {kept}", "Planes por resolver: {due}; ya resueltos: {kept}"
-            )
+            line = Text("Plans to solve: {due}; already solved: {kept}")
             if self.national:
-                line = Text(
-                    "National plans to solve: {due}; already solved: {kept}",
-                    "Planes nacionales por resolver: {due}; ya resueltos: {kept}",
-                )
+                line = Text("National plans to solve: {due}; already solved: {kept}")
             self.say(line(due=len(due), kept=len(paths) - len(due)))
         if due:
             self.workers(list(due), lambda path, error: self._ended(due[path], open_run(path), error))
@@ -143,10 +138,7 @@ class Sweep:
         close = [other for other in others if _could_be_decided(reference, other, self.options.gap, finer)]
         again = [result for result in [reference, *close] if close and result.gap > finer]
         if again:
-            line = Text(
-                "A difference is undecided: tightening the gap to {gap:pct2}",
-                "Una diferencia no está decidida: se reduce la brecha a {gap:pct2}",
-            )
+            line = Text("A difference is undecided: tightening the gap to {gap:pct2}")
             self.say(line(gap=finer))
         points = [replace(r.point, options=replace(r.point.options, gap=finer), start=r.run) for r in again]
         better = {old: _better(old, new) for old, new in zip(again, self.plan(points), strict=True) if new.has_plan}
@@ -157,7 +149,7 @@ class Sweep:
         points = points_of(self.folder)
         path = next(_runs_of(point, points), points / point.folder_name(point.key))
         if path.exists() and not is_sound(path):
-            line = Text("{path} is damaged, and is solved again", "{path} está dañada, y se resuelve de nuevo")
+            line = Text("{path} is damaged, and is solved again")
             self.say(line(path=str(path)))
             shutil.rmtree(path)
         if not path.exists():
@@ -181,20 +173,14 @@ class Sweep:
             if isinstance(error, SmelterplanError):
                 cause = verbatim(error.message)
             else:
-                cause = Text("Its worker stopped with {error}.", "Su proceso se detuvo con {error}.")(error=repr(error))
+                cause = Text("Its worker stopped with {error}.")(error=repr(error))
             stages.record_failure(run.path, SmelterplanError(cause))
             run = open_run(run.path)
         line = Text("{label}: {status}")
         if run.has_plan and run.is_national:
-            line = Text(
-                "{label}: national value {national_value_usd:musd}, gap {gap:pct2}",
-                "{label}: valor nacional {national_value_usd:musd}, brecha {gap:pct2}",
-            )
+            line = Text("{label}: national value {national_value_usd:musd}, gap {gap:pct2}")
         elif run.has_plan:
-            line = Text(
-                "{label}: {status}, value added {value_added_usd:musd}, gap {gap:pct2}",
-                "{label}: {status}, valor agregado {value_added_usd:musd}, brecha {gap:pct2}",
-            )
+            line = Text("{label}: {status}, value added {value_added_usd:musd}, gap {gap:pct2}")
         self.say(line(**run.summary)(label=point.label, status=STATUSES[run.summary["status"]]))
 
 

@@ -21,9 +21,7 @@ from smelterplan.studies.sentences import about
 
 ONLY_A_TRANSFER = Text(
     "A tax only passes to the treasury, so it does not change the country's best plan. Its effect is the smelters' "
-    "reaction, which the market's view gives.",
-    "Un impuesto solo pasa al fisco, así que no cambia el mejor plan para el país. Su efecto es la reacción de las "
-    "fundiciones, que da la mirada del mercado.",
+    "reaction, which the market's view gives."
 )
 
 
@@ -63,33 +61,24 @@ def _reaction(reference: Result, result: Result) -> Words:
     first = int(rates.index.get_level_values("year").min())
     net = float(gains.sum())
     pollutants = [name for name in POLLUTANTS if name in rates.index.get_level_values("pollutant")]
-    what: Words = Text("“{label}”", "«{label}»")(label=result.label)
+    what: Words = Text("“{label}”")(label=result.label)
     if changes_only_taxes(reference.point.case, result.point.case) and rates.nunique() == 1:
-        what = Text("a tax of {rate:usd_t} on {names}", "un impuesto de {rate:usd_t} sobre {names}")(
+        what = Text("a tax of {rate:usd_t} on {names}")(
             rate=rates.iloc[0], names=[POLLUTANTS[name].in_sentence for name in pollutants]
         )
-    lead = Text(
-        "Once the smelters react, {what} from {first} costs the country {net} over {years}.",
-        "Una vez que las fundiciones reaccionan, {what} desde {first} le cuesta al país {net} en {years}.",
-    )
+    lead = Text("Once the smelters react, {what} from {first} costs the country {net} over {years}.")
     if net > 0:
-        lead = Text(
-            "Once the smelters react, {what} from {first} gains the country {net} over {years}.",
-            "Una vez que las fundiciones reaccionan, {what} desde {first} le hace ganar al país {net} en {years}.",
-        )
+        lead = Text("Once the smelters react, {what} from {first} gains the country {net} over {years}.")
     case = result.point.case
     parts = [lead(what=what, first=periods.named(case, first), net=about(abs(net)), years=periods.covered(case))]
     if gains["neighbours"]:
-        damage = Text("That counts {usd} of damage avoided.", "Eso incluye {usd} de daño evitado.")
+        damage = Text("That counts {usd} of damage avoided.")
         parts.append(damage(usd=about(float(gains["neighbours"]))))
     else:
-        parts.append(Text("No damage avoided is counted.", "No se cuenta ningún daño evitado."))
-    emitted = Text(
-        "Emissions of {name} go from {before:t} to {after:t} a year.",
-        "Las emisiones de {name} pasan de {before:t} a {after:t} al año.",
-    )
+        parts.append(Text("No damage avoided is counted."))
+    emitted = Text("Emissions of {name} go from {before:t} to {after:t} a year.")
     for name in pollutants:
         before, after = (side.yearly_means([f"{name}_t"], first).to_numpy().sum() for side in (reference, result))
         parts.append(emitted(name=POLLUTANTS[name].in_sentence, before=before, after=after))
-    parts.append(Text("The treasury gains {usd}.", "El fisco gana {usd}.")(usd=about(float(gains["treasury"]))))
+    parts.append(Text("The treasury gains {usd}.")(usd=about(float(gains["treasury"]))))
     return joined(parts)

@@ -24,17 +24,14 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
     projects = [project for project in offered if project in soonest_years(case)]
     if not projects:
         raise UsageError(
-            Text(
-                "No project could add a {name} furnace within the horizon. Add one to projects.",
-                "Ningún proyecto puede agregar un horno {name} dentro del horizonte. Agregue uno a los proyectos.",
-            )(name=name)
+            Text("No project could add a {name} furnace within the horizon. Add one to projects.")(name=name)
         )
-    points = [sweep.point(Text("At the case's cost", "Al costo del caso"))]
+    points = [sweep.point(Text("At the case's cost"))]
     for factor in sorted(set(capital_costs) - {1}, reverse=True):
         columns = ("fixed_capex_usd", "capex_usd_per_size")
         steps = [Step("scale", "projects", column, {"project": projects}, value=factor) for column in columns]
-        points.append(sweep.point(Text("Capital cost × {x}", "Inversión × {x}")(x=exactly(factor)), steps))
-    never = sweep.point(Text("Without {name}", "Sin {name}")(name=name), [Step("forbid", rows=p) for p in projects])
+        points.append(sweep.point(Text("Capital cost × {x}")(x=exactly(factor)), steps))
+    never = sweep.point(Text("Without {name}")(name=name), [Step("forbid", rows=p) for p in projects])
     results = sweep.plan(points)
     free = results[0]
     restricts = not is_committed(case, projects)
@@ -49,18 +46,14 @@ def technology(sweep: Sweep, technology: str, capital_costs: Sequence[float] = (
     reference, *results = shared([reference, *results], within)
     reference, *results = shared(sweep.tighten(reference, results), within)
     sentences = [_adoption(reference, result, projects) for result in results]
-    worth = Text(
-        "Against the best plan without it, being able to build {name} furnaces from {year} is worth",
-        "Frente al mejor plan sin ella, poder construir hornos {name} desde {year} vale",
-    )(name=name, year=min(soonest_years(case)[project] for project in projects))
+    worth = Text("Against the best plan without it, being able to build {name} furnaces from {year} is worth")(
+        name=name, year=min(soonest_years(case)[project] for project in projects)
+    )
     lead = span_sentence(reference, results, worth)
     if all(result.has_plan and not result.decisions.built.keys() & set(projects) for result in results):
-        unused_at_any = Text(
-            "No plan builds a {name} furnace, at any capital cost tried.",
-            "Ningún plan construye un horno {name}, con ninguno de los costos de inversión probados.",
-        )
+        unused_at_any = Text("No plan builds a {name} furnace, at any capital cost tried.")
         lead = joined([unused_at_any(name=name), lead])
-    title = Text("What a technology is worth: {name}", "Cuánto vale una tecnología: {name}")(name=name)
+    title = Text("What a technology is worth: {name}")(name=name)
     return comparison_answer(title, [lead, *sentences], reference, results)
 
 
@@ -70,13 +63,9 @@ def _adoption(reference: Result, result: Result, projects: Sequence[str]) -> Wor
         return without_plan(result)
     built = {project: year for project, year in result.decisions.built.items() if project in projects}
     gain = difference(reference, result)
-    parts = [
-        Text("{label}: the plan builds {names}.", "{label}: el plan construye {names}.")
-        if built
-        else Text("{label}: the plan does not use it.", "{label}: el plan no la usa.")
-    ]
+    parts = [Text("{label}: the plan builds {names}.") if built else Text("{label}: the plan does not use it.")]
     if gain:
-        parts.append(Text("Having it is worth {gain}.", "Tenerla vale {gain}.")(gain=ranged(gain, "+musd")))
+        parts.append(Text("Having it is worth {gain}.")(gain=ranged(gain, "+musd")))
     if gain and built and not gain.decided:
-        parts.append(Text("Whether it pays is undecided.", "No está decidido si conviene."))
+        parts.append(Text("Whether it pays is undecided."))
     return joined(part(label=result.label, names=dated(built)) for part in parts)

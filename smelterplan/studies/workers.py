@@ -90,9 +90,7 @@ def plan_packed_point(content: bytes, cancelled: Callable[[], bool]) -> bytes:
                 raise SolveError(
                     Text(
                         "The worker has {package} {here}, and the study {wanted}. "
-                        "Install the same versions on the cluster.",
-                        "El proceso tiene {package} {here}, y el estudio {wanted}. "
-                        "Instale las mismas versiones en el clúster.",
+                        "Install the same versions on the cluster."
                     )(package=package, here=here.get(package), wanted=wanted.get(package))
                 )
         plan_point(path, Path(folder) / "solver.log", cancelled)

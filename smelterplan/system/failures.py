@@ -34,31 +34,25 @@ def _explanation_of(error: OSError) -> Text | None:
     windows_code = getattr(error, "winerror", None)
     if error.errno in _FULL or windows_code in _FULL_ON_WINDOWS:
         return Text(
-            "The disk is full ({error}). What was finished is kept: free some space, and run the same command again.",
-            "El disco está lleno ({error}). Lo terminado se conserva: libere espacio, y repita el comando.",
+            "The disk is full ({error}). What was finished is kept: free some space, and run the same command again."
         )(error=str(error))
     if path is None:
         return None
     if error.errno == errno.EBUSY or windows_code in IN_USE_ON_WINDOWS:
         return Text(
             "{path} is open in Excel or another program, or is read-only, and is left as it was. "
-            "What was finished is kept: close it, and run the same command again.",
-            "{path} está abierto en Excel u otro programa, o es de solo lectura, y queda como estaba. "
-            "Lo terminado se conserva: ciérrelo, y repita el comando.",
+            "What was finished is kept: close it, and run the same command again."
         )(path=path)
     if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         return Text(
-            "Access to {path} is denied. Close any program that has it open, or use a folder that you may write to.",
-            "Se denegó el acceso a {path}. Cierre el programa que lo tenga abierto, o use una carpeta en la que pueda "
-            "escribir.",
+            "Access to {path} is denied. Close any program that has it open, or use a folder that you may write to."
         )(path=path)
     # Windows reports a path that is too long as one that does not exist.
     too_long_for_windows = sys.platform == "win32" and error.errno == errno.ENOENT and len(str(path)) >= WINDOWS_LIMIT
     if too_long_for_windows or error.errno == errno.ENAMETOOLONG:
-        return Text(
-            "The path {path} is too long for this system. Name a shorter one, with --workspace or --out.",
-            "La ruta {path} es demasiado larga para este sistema. Indique una más corta, con --workspace o --out.",
-        )(path=path)
+        return Text("The path {path} is too long for this system. Name a shorter one, with --workspace or --out.")(
+            path=path
+        )
     return None
 
 

@@ -43,9 +43,9 @@ def changed_files(root: Path, hashes: Mapping[str, str]) -> dict[str, Text]:
     changed = {}
     for name, expected in hashes.items():
         if not (root / name).is_file():
-            changed[name] = Text("is missing", "falta")
+            changed[name] = Text("is missing")
         elif sha256(root / name) != expected:
-            changed[name] = Text("has changed since it was written", "cambió desde que se escribió")
+            changed[name] = Text("has changed since it was written")
     return changed
 
 

@@ -12,9 +12,6 @@ def workspace_path(given: Path | None = None) -> Path:
     path = Path(given or os.environ.get("SMELTERPLAN_HOME") or "smelterplan-workspace").expanduser().resolve()
     if path.exists() and not path.is_dir():
         raise UsageError(
-            Text(
-                "The workspace {path} is a file. Name a folder with --workspace or SMELTERPLAN_HOME.",
-                "El espacio de trabajo {path} es un archivo. Indique una carpeta con --workspace o SMELTERPLAN_HOME.",
-            )(path=path)
+            Text("The workspace {path} is a file. Name a folder with --workspace or SMELTERPLAN_HOME.")(path=path)
         )
     return path

@@ -15,7 +15,7 @@ from filelock import FileLock
 
 from smelterplan.errors import SmelterplanError
 from smelterplan.inputs.case.database import OFFLINE
-from smelterplan.language.messages import user_language
+from smelterplan.language.setting import user_language
 from smelterplan.language.text import Text, show
 from smelterplan.system.failures import tells_of_full_disk
 from smelterplan.system.files import is_held, rename, sha256, write_whole
@@ -65,23 +65,13 @@ def _failures_explained(path: Path) -> Iterator[None]:
     except (duckdb.OperationalError, duckdb.FatalException) as error:
         if tells_of_full_disk(str(error)):
             advice = Text(
-                "The disk is full. The warehouse is as it was: free some space, and run the same command again.",
-                "El disco está lleno. El almacén quedó como estaba: libere espacio, y repita el comando.",
+                "The disk is full. The warehouse is as it was: free some space, and run the same command again."
             )
         elif not os.access(path if path.exists() else path.parent, os.W_OK):
-            advice = Text(
-                "It is read-only: name a workspace that you may write to.",
-                "Es de solo lectura: indique un espacio de trabajo en el que pueda escribir.",
-            )
+            advice = Text("It is read-only: name a workspace that you may write to.")
         else:
-            advice = Text(
-                "If it is damaged, restore it or move it aside: each run keeps its own copy of its inputs.",
-                "Si está dañado, restáurelo o apártelo: cada corrida guarda su propia copia de los datos.",
-            )
-        message = Text(
-            "The warehouse {path} cannot be used ({error}). {advice}",
-            "No se puede usar el almacén {path} ({error}). {advice}",
-        )
+            advice = Text("If it is damaged, restore it or move it aside: each run keeps its own copy of its inputs.")
+        message = Text("The warehouse {path} cannot be used ({error}). {advice}")
         raise SmelterplanError(message(path=path, error=str(error), advice=advice)) from error
 
 
@@ -138,15 +128,10 @@ def _open(path: Path, patience: float, *, read_only: bool) -> duckdb.DuckDBPyCon
             waited = time.monotonic() - start
             in_use = _describe_lock(path, error)
             if waited >= patience:
-                message = Text(
-                    "{in_use} Close that session, and run the same command again.",
-                    "{in_use} Cierre esa sesión, y repita el comando.",
-                )
+                message = Text("{in_use} Close that session, and run the same command again.")
                 raise SmelterplanError(message(in_use=in_use)) from error
             if waited >= _ANNOUNCE_AFTER_SECONDS and not announced:
-                message = Text(
-                    "{in_use} Waiting up to {seconds:=g} s for it.", "{in_use} Se esperará hasta {seconds:=g} s."
-                )
+                message = Text("{in_use} Waiting up to {seconds:=g} s for it.")
                 print(show(message(in_use=in_use, seconds=patience), user_language()), file=sys.stderr)
                 announced = True
             time.sleep(0.1)
@@ -158,10 +143,5 @@ def _open(path: Path, patience: float, *, read_only: bool) -> duckdb.DuckDBPyCon
 def _describe_lock(path: Path, error: Exception) -> Text:
     """A sentence that says that the warehouse is in use, and by which process if DuckDB's error names it."""
     if found := re.search(r"PID (\d+)", str(error)):
-        return Text(
-            "Another program (process {pid}) has the warehouse {path} open.",
-            "Otro programa (proceso {pid}) tiene abierto el almacén {path}.",
-        )(pid=found[1], path=path)
-    return Text("Another program has the warehouse {path} open.", "Otro programa tiene abierto el almacén {path}.")(
-        path=path
-    )
+        return Text("Another program (process {pid}) has the warehouse {path} open.")(pid=found[1], path=path)
+    return Text("Another program has the warehouse {path} open.")(path=path)

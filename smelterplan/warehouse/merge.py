@@ -52,14 +52,8 @@ def _warn_of_omitted_rows(table: Table, file: Words, kept: pd.DataFrame, new: pd
         return []
     (key,) = set(table.keys) - {"year"}
     names = ", ".join(sorted(set(omitted[key]))[:10])
-    problem = Text(
-        "it leaves out {names} in years that it covers, so older figures stay",
-        "omite {names} en años que sí cubre, así que quedan sus cifras anteriores",
-    )
-    fix = Text(
-        "add their rows if they have changed, with 0 if they have stopped",
-        "agregue sus filas si cambiaron, con 0 si se detuvieron",
-    )
+    problem = Text("it leaves out {names} in years that it covers, so older figures stay")
+    fix = Text("add their rows if they have changed, with 0 if they have stopped")
     return [Fault(file, problem(names=names), fix)]
 
 
@@ -68,19 +62,12 @@ def _warn_of_repeated_lots(file: Words, kept: pd.DataFrame, added: pd.DataFrame)
     if not count:
         return []
     if count == 1:
-        problem = Text(
-            "1 of its lots matches a stored lot in all but its grades, and both now count",
-            "1 de sus lotes coincide con uno guardado salvo en sus leyes, y ahora cuentan ambos",
-        )
+        problem = Text("1 of its lots matches a stored lot in all but its grades, and both now count")
     else:
-        problem = Text(
-            "{count:0} of its lots match a stored lot in all but their grades, and both now count",
-            "{count:0} de sus lotes coinciden con uno guardado salvo en sus leyes, y ahora cuentan ambos",
-        )(count=count)
-    fix = Text(
-        "to correct an assay, correct it in the case and plan that",
-        "para corregir un ensaye, corríjalo en el caso y planifique este",
-    )
+        problem = Text("{count:0} of its lots match a stored lot in all but their grades, and both now count")(
+            count=count
+        )
+    fix = Text("to correct an assay, correct it in the case and plan that")
     return [Fault(file, problem, fix)]
 
 
@@ -91,19 +78,10 @@ def _warn_of_replaced_contracts(file: Words, replaced: pd.DataFrame, new: pd.Dat
     if not count:
         return []
     if count == 1:
-        problem = Text(
-            "1 of its contracts replaces a stored one that has the same identifier",
-            "1 de sus contratos reemplaza a uno guardado con el mismo identificador",
-        )
+        problem = Text("1 of its contracts replaces a stored one that has the same identifier")
     else:
-        problem = Text(
-            "{count:0} of its contracts replace a stored one that has the same identifier",
-            "{count:0} de sus contratos reemplazan a uno guardado con el mismo identificador",
-        )(count=count)
-    fix = Text(
-        "if they are other contracts, give them identifiers of their own",
-        "si son otros contratos, deles identificadores propios",
-    )
+        problem = Text("{count:0} of its contracts replace a stored one that has the same identifier")(count=count)
+    fix = Text("if they are other contracts, give them identifiers of their own")
     return [Fault(file, problem, fix)]
 
 
@@ -190,16 +168,12 @@ def _warn_of_dropped_rows(dropped: pd.DataFrame, needed: list[str]) -> Fault:
     columns = ", ".join(name for name in needed if dropped[name].isna().any())
     # The years have not been validated yet, so they are floats.
     first, last = f"{dropped.year.min():g}", f"{dropped.year.max():g}"
-    years = first if first == last else Text("{first} to {last}", "{first} a {last}")(first=first, last=last)
+    years = first if first == last else Text("{first} to {last}")(first=first, last=last)
     if len(dropped) == 1:
-        problem = Text(
-            "1 of its rows, for {years}, is left out: the case has no {columns} for it",
-            "se omite 1 de sus filas, de {years}: el caso no tiene {columns} para ella",
-        )
+        problem = Text("1 of its rows, for {years}, is left out: the case has no {columns} for it")
     else:
-        problem = Text(
-            "{count:0} of its rows, for {years}, are left out: the case has no {columns} for them",
-            "se omiten {count:0} de sus filas, de {years}: el caso no tiene {columns} para ellas",
-        )(count=len(dropped))
-    fix = Text("give those figures too, if the years matter", "ingrese también esas cifras, si esos años importan")
+        problem = Text("{count:0} of its rows, for {years}, are left out: the case has no {columns} for them")(
+            count=len(dropped)
+        )
+    fix = Text("give those figures too, if the years matter")
     return Fault(dropped[FILE].iloc[0], problem(years=years, columns=columns), fix)

@@ -16,9 +16,7 @@ def pending(warehouse: duckdb.DuckDBPyConnection, path: object) -> dict[int, str
     if version > max(scripts):
         message = Text(
             "The warehouse {path} has format {version}, and this smelterplan reads up to format {newest}. "
-            "Upgrade smelterplan, or name another workspace.",
-            "El almacén {path} tiene el formato {version}, y este smelterplan lee hasta el {newest}. "
-            "Actualice smelterplan, o indique otro espacio de trabajo.",
+            "Upgrade smelterplan, or name another workspace."
         )
         raise UsageError(message(path=path, version=version, newest=max(scripts)))
     return {number: script for number, script in scripts.items() if number > version}

@@ -55,16 +55,15 @@ def merge_files(
     by_row: bool,
 ) -> Merged:
     """Read `files`, which hold our own tables or are a publisher's workbooks, and merge them into a vintage."""
-    place = Text("{table} of vintage {vintage}", "{table} de la versión {vintage}")
+    place = Text("{table} of vintage {vintage}")
     places = {name: place(table=name, vintage=vintage) for name in stored}
     old = {name: placed(frame, str(places[name])) for name, frame in stored.items()}
     batch = read_batch([Path(file) for file in files], style, refreshing=True)
     if batch.settings and batch.settings.name != settings.name:
-        problem = Text(
-            "these are the settings of the case {found}, not of {expected}",
-            "estos son los parámetros del caso {found}, y no de {expected}",
-        )(found=repr(batch.settings.name), expected=repr(settings.name))
-        fix = Text("load another case with `smelterplan plan`", "cargue otro caso con `smelterplan plan`")
+        problem = Text("these are the settings of the case {found}, not of {expected}")(
+            found=repr(batch.settings.name), expected=repr(settings.name)
+        )
+        fix = Text("load another case with `smelterplan plan`")
         batch.faults.append(Fault(batch.files[SETTINGS][0], problem, fix))
     settings = batch.settings or settings
     batch.settle(settings, old)

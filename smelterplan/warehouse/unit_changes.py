@@ -26,9 +26,7 @@ _SMALLER_FACTORS = {
 _MAY_VANISH = ("treatment_usd_t", "refining_usd_t_cu", "acid_export_usd_t", "cathode_premium_usd_t")
 """These can really fall to nearly zero, or change sign, so one large ratio proves nothing."""
 _FIX = Text(
-    "state the unit in the file, or convert the figures; if they are right, run `smelterplan refresh` with --accept",
-    "indique la unidad en el archivo, o convierta las cifras; "
-    "si están bien, ejecute `smelterplan refresh` con --accept",
+    "state the unit in the file, or convert the figures; if they are right, run `smelterplan refresh` with --accept"
 )
 
 
@@ -50,9 +48,7 @@ def unit_changes(table: Table, old: pd.DataFrame, merged: pd.DataFrame) -> Itera
             label = ", ".join(f"{key:g}" if isinstance(key, float) else str(key) for key in keys)
             problem = Text(
                 "{column} looks like a change of unit: {label} would go from {old:=,.10g} to {new:=,.10g} "
-                "(figures like it: {count:0})",
-                "{column} parece un cambio de unidad: {label} pasaría de {old:=,.10g} a {new:=,.10g} "
-                "(cifras así: {count:0})",
+                "(figures like it: {count:0})"
             )(column=name, label=label, old=before[row], new=new[name][row], count=len(suspect))
             yield Fault(new[FILE][row], problem, _FIX, int(new[ROW][row]), name)
 

@@ -93,10 +93,7 @@ def list_vintages(workspace: Path) -> pd.DataFrame:
 def _read(workspace: Path, vintage: int) -> tuple[CaseSettings, Style, dict[str, pd.DataFrame], list[Fault]]:
     """Return a vintage's settings, the style of its files, its tables and its warnings."""
     vintage = int(vintage)
-    message = Text(
-        "There is no vintage {vintage} in {workspace}. `smelterplan runs --vintages` lists them.",
-        "No existe la versión {vintage} en {workspace}. `smelterplan runs --vintages` las lista.",
-    )
+    message = Text("There is no vintage {vintage} in {workspace}. `smelterplan runs --vintages` lists them.")
     missing = UsageError(message(vintage=vintage, workspace=workspace))
     if not (workspace / FILE_NAME).exists():
         raise missing
@@ -105,7 +102,7 @@ def _read(workspace: Path, vintage: int) -> tuple[CaseSettings, Style, dict[str,
         if found is None:
             raise missing
         values = tomllib.loads(found[0])
-        refuse_newer(values["format_version"], Text("vintage {vintage}", "versión {vintage}")(vintage=vintage))
+        refuse_newer(values["format_version"], Text("vintage {vintage}")(vintage=vintage))
         tables = {name: read_typed(warehouse, vintage, table) for name, table in TABLES.items()}
         warnings = read_warnings(warehouse, vintage)
     return typed_settings(values), Style(values.get("decimal_mark"), values.get("date_order")), tables, warnings

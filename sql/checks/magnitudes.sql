@@ -12,8 +12,6 @@ WITH figures AS (
     WHERE unit IN (SELECT furnace FROM furnaces) AND EXISTS (FROM concentrate_forecast WHERE production_t > 1e9)
 )
 SELECT _file, _row, figure,
-    Text('{amount:=.15g} is too large for the solver to be trusted with',
-        '{amount:=.15g} es demasiado grande para confiar en el resultado del optimizador', {'amount': amount}),
-    Text('give the real figure, which must be at most {most:=.15g}',
-        'ingrese la cifra real, que no puede superar {most:=.15g}', {'most': most})
+    Text('{amount:=.15g} is too large for the solver to be trusted with', {'amount': amount}),
+    Text('give the real figure, which must be at most {most:=.15g}', {'most': most})
 FROM figures WHERE amount > most AND amount <= 1e13;

@@ -1,8 +1,7 @@
 -- Rows with the same key, whatever its letter case and accents. Filled in for each table that has a key.
 SELECT _file, _row, '$first_key',
     Text('duplicate key: {key} is also in row {row}',
-        'clave duplicada: {key} también está en la fila {row}',
         {'key': concat_ws(', ', $key_texts), 'row': first_row}),
-    Text('keep one row for each {columns}', 'deje una fila por cada {columns}', {'columns': '$key_names'})
+    Text('keep one row for each {columns}', {'columns': '$key_names'})
 FROM (SELECT *, min(_row) OVER (PARTITION BY $folded_keys) AS first_row FROM $table WHERE $keys_are_filled)
 WHERE _row > first_row;

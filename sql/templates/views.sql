@@ -5,10 +5,10 @@
 -- A message, as the JSON that `language.stored.from_data` reads. `fields` is a struct of its fields.
 -- If any of them is NULL the message is NULL, and its fault is dropped: the empty cell has a fault of its own.
 CREATE MACRO Text
-    (id, es) AS json_object('id', id, 'es', es),
-    (id, es, fields) AS
+    (id) AS json_object('id', id),
+    (id, fields) AS
         CASE WHEN NOT list_contains(json_type(to_json(fields), '$.*'), 'NULL')
-            THEN json_object('id', id, 'es', es, 'fields', fields)
+            THEN json_object('id', id, 'fields', fields)
         END;
 
 CREATE MACRO folded(name) AS lower(strip_accents(name));
@@ -22,30 +22,29 @@ CREATE MACRO as_year(year) AS TRY_CAST(year AS BIGINT);
 -- A list of years for a message: "2030 to 2033" if three or more are consecutive, and otherwise "2030, 2032".
 CREATE MACRO years_text(years) AS
     CASE WHEN len(years) > 2 AND list_max(years) - list_min(years) + 1 = len(years)
-        THEN Text('{first} to {last}',
-            '{first} a {last}', {'first': as_year(list_min(years)), 'last': as_year(list_max(years))})
+        THEN Text('{first} to {last}', {'first': as_year(list_min(years)), 'last': as_year(list_max(years))})
         ELSE to_json(array_to_string([number_text(y) FOR y IN list_sort(years)], ', '))
     END;
 
 -- The next two give a cell's value as a message names it.
 CREATE MACRO action_text(action) AS
     CASE action
-        WHEN 'build' THEN Text('build', 'construir')
-        WHEN 'built' THEN Text('built', 'construido')
-        WHEN 'forbid' THEN Text('forbid', 'prohibir')
-        WHEN 'keep' THEN Text('keep', 'mantener')
-        WHEN 'close' THEN Text('close', 'cerrar')
-        WHEN 'closed' THEN Text('closed', 'cerrada')
-        WHEN 'idle' THEN Text('idle', 'inactiva')
-        WHEN 'stopped' THEN Text('stopped', 'detenido')
+        WHEN 'build' THEN Text('build')
+        WHEN 'built' THEN Text('built')
+        WHEN 'forbid' THEN Text('forbid')
+        WHEN 'keep' THEN Text('keep')
+        WHEN 'close' THEN Text('close')
+        WHEN 'closed' THEN Text('closed')
+        WHEN 'idle' THEN Text('idle')
+        WHEN 'stopped' THEN Text('stopped')
         ELSE to_json(action)
     END;
 
 CREATE MACRO unit_kind_text(kind) AS
     CASE kind
-        WHEN 'furnace' THEN Text('furnace', 'horno')
-        WHEN 'precipitator' THEN Text('precipitator', 'precipitador')
-        WHEN 'acid_plant' THEN Text('acid plant', 'planta de ácido')
+        WHEN 'furnace' THEN Text('furnace')
+        WHEN 'precipitator' THEN Text('precipitator')
+        WHEN 'acid_plant' THEN Text('acid plant')
     END;
 
 CREATE VIEW horizon AS SELECT unnest(range(first_year, last_year + 1)) AS year FROM settings;

@@ -5,22 +5,18 @@ WITH starts AS (
 )
 SELECT _file, _row, figure,
     Text('this starts in {year}, and the long run has only what is in force in {long_run}, so the plan does not see it',
-        'esto comienza en {year}, y el largo plazo solo tiene lo vigente en {long_run}, así que el plan no lo ve',
         {'year': as_year(first), 'long_run': last_year + 1}),
-    Text('raise last_year, or start it sooner', 'aumente last_year, o adelante su inicio')
+    Text('raise last_year, or start it sooner')
 FROM starts CROSS JOIN settings WHERE years_after_horizon > 0 AND first > last_year + 1;
 
 SELECT _file, _row, 'year',
     Text('{smelter} is kept to {year}, and so for the whole long run, to {end}',
-        '{smelter} se mantiene hasta {year}, y por lo tanto durante todo el largo plazo, hasta {end}',
         {'smelter': name, 'year': as_year(year), 'end': last_year + years_after_horizon}),
-    Text('raise last_year, so that it can close in between', 'aumente last_year, para que pueda cerrar entre medio')
+    Text('raise last_year, so that it can close in between')
 FROM commitments CROSS JOIN settings
 WHERE action = 'keep' AND year > last_year AND year < last_year + years_after_horizon;
 
 SELECT 'case.toml', NULL, NULL,
-    Text('decide_by is {year}, which is outside the horizon, so it is not used',
-        'decide_by es {year}, que queda fuera del horizonte, así que no se usa', {'year': as_year(decide_by)}),
-    Text('give a year from first_year to last_year, or remove it',
-        'indique un año de first_year a last_year, o quítelo')
+    Text('decide_by is {year}, which is outside the horizon, so it is not used', {'year': as_year(decide_by)}),
+    Text('give a year from first_year to last_year, or remove it')
 FROM settings WHERE decide_by NOT BETWEEN first_year AND last_year;

@@ -8,9 +8,8 @@ WITH lots AS (
 )
 SELECT _file, _row, element,
     Text('{value:=g} is far from the usual {usual:=.4g} of {group}',
-        '{value:=g} está lejos del {usual:=.4g} habitual de {group}',
         {'value': grade, 'usual': middle, 'group': concentrator}),
-    Text('check the assay', 'revise el ensaye')
+    Text('check the assay')
 FROM lots JOIN usual USING (concentrator, element)
 WHERE abs(grade - middle) > greatest(8 * spread, CASE element WHEN 'as_pct' THEN 0.8 * middle + 0.02 ELSE 0.25 * middle END);
 
@@ -20,9 +19,8 @@ WITH usual AS (
 )
 SELECT _file, _row, 'price_usd_t',
     Text('{value:=g} is far from the usual {usual:=.4g} of {group}',
-        '{value:=g} está lejos del {usual:=.4g} habitual de {group}',
         {'value': price_usd_t, 'usual': middle, 'group': year}),
-    Text('check the price and its unit', 'revise el precio y su unidad')
+    Text('check the price and its unit')
 FROM acid_contracts JOIN usual ON year = year(date)
 WHERE abs(price_usd_t - middle) > greatest(8 * spread, 0.75 * abs(middle), 10);
 
@@ -42,8 +40,8 @@ WITH series AS (
 ), jumps AS (
     SELECT *,
         CASE kind
-            WHEN 'history' THEN Text('the history of {region}', 'la historia de {region}', {'region': name})
-            WHEN 'price' THEN Text('the price', 'el precio')
+            WHEN 'history' THEN Text('the history of {region}', {'region': name})
+            WHEN 'price' THEN Text('the price')
             ELSE to_json(name)
         END AS subject
     FROM (
@@ -54,36 +52,29 @@ WITH series AS (
 )
 SELECT _file, _row, figure,
     Text('{subject} jumps from {earlier:=.15g} to {amount:=.15g} in {year}',
-        '{subject} salta de {earlier:=.15g} a {amount:=.15g} en {year}',
         {'subject': subject, 'earlier': earlier, 'amount': amount, 'year': as_year(year)}),
-    Text('check the unit and the thousands marks of both years',
-        'revise la unidad y los separadores de miles de ambos años')
+    Text('check the unit and the thousands marks of both years')
 FROM jumps;
 
 SELECT _file, _row, 'copper_usd_t',
-    Text('copper at {price:=g} US$/t looks like a price per pound',
-        'el cobre a {price:=g} US$/t parece un precio por libra', {'price': copper_usd_t}),
-    Text('multiply US$/lb by 2,204.62, or cents per pound by 22.0462',
-        'multiplique los US$/lb por 2.204,62, o los centavos por libra por 22,0462')
+    Text('copper at {price:=g} US$/t looks like a price per pound', {'price': copper_usd_t}),
+    Text('multiply US$/lb by 2,204.62, or cents per pound by 22.0462')
 FROM prices JOIN horizon USING (year) WHERE copper_usd_t < 800;
 
 SELECT _file, _row, 's_pct',
-    Text('{grade:=g}% is very little sulfur; this is a percentage, not a fraction',
-        '{grade:=g}% es muy poco azufre; aquí va un porcentaje, no una fracción', {'grade': s_pct}),
-    Text('check the assay', 'revise el ensaye')
+    Text('{grade:=g}% is very little sulfur; this is a percentage, not a fraction', {'grade': s_pct}),
+    Text('check the assay')
 FROM concentrate_assays WHERE s_pct > 0 AND s_pct < 1;
 
 SELECT _file, _row, 'so2_min_pct',
-    Text('{strength:=g}% is a very weak gas; this is a percentage, not a fraction',
-        '{strength:=g}% es un gas muy débil; aquí va un porcentaje, no una fracción', {'strength': so2_min_pct}),
-    Text('check the figure', 'revise la cifra')
+    Text('{strength:=g}% is a very weak gas; this is a percentage, not a fraction', {'strength': so2_min_pct}),
+    Text('check the figure')
 FROM acid_plants WHERE so2_min_pct > 0 AND so2_min_pct < 0.2;
 
 SELECT _file, min(_row), NULL,
     Text('a lot of {concentrator} on {date} is listed {count} times, and counts each time',
-        'un lote de {concentrator} del {date} aparece {count} veces, y cuenta cada vez',
         {'concentrator': concentrator, 'date': strftime(date, '%Y-%m-%d'), 'count': count(*)}),
-    Text('remove the copies, if they are copies', 'quite las copias, si lo son')
+    Text('remove the copies, if they are copies')
 FROM concentrate_assays GROUP BY _file, concentrator, date, dry_t, cu_pct, s_pct, as_pct HAVING count(*) > 1;
 
 -- A whole column given in thousands or millions shows no jump, but its figures are too small for any plant or market.
@@ -106,20 +97,17 @@ WITH figures AS (
 )
 SELECT _file, NULL, figure,
     CASE unit
-        WHEN 'tonnes' THEN Text('its largest figure is only {largest:=.15g} tonnes',
-            'su mayor cifra es de solo {largest:=.15g} toneladas', {'largest': max(amount)})
-        ELSE Text('its largest figure is only {largest:=.15g} {unit}',
-            'su mayor cifra es de solo {largest:=.15g} {unit}', {'largest': max(amount), 'unit': unit})
+        WHEN 'tonnes' THEN Text('its largest figure is only {largest:=.15g} tonnes', {'largest': max(amount)})
+        ELSE Text('its largest figure is only {largest:=.15g} {unit}', {'largest': max(amount), 'unit': unit})
     END,
-    Text('if the column is in thousands or millions, convert it', 'si la columna está en miles o millones, conviértala')
+    Text('if the column is in thousands or millions, convert it')
 FROM figures GROUP BY _file, figure, unit HAVING max(amount) > 0 AND max(amount) < 10000;
 
 -- Grades come from the years that end with the newest assay, so one mistyped year would hide all the other lots.
 SELECT _file, _row, 'date',
     Text('this lot of {year} alone sets the grades of {concentrator}, whose other lots end in {before}',
-        'este lote de {year} fija por sí solo las leyes de {concentrator}, cuyos otros lotes terminan en {before}',
         {'year': year, 'concentrator': concentrator, 'before': before}),
-    Text('check its date', 'revise su fecha')
+    Text('check its date')
 FROM (
     SELECT _file, concentrator, arg_max(_row, date) AS _row, max(year(date), 2) AS years, years[1] AS year,
         years[2] AS before
@@ -128,8 +116,6 @@ FROM (
 WHERE year - before >= greatest(assay_years, 2);
 
 SELECT _file, _row, 'fixed_cost_usd_per_t',
-    Text('{cost:=.15g} US$ a year is a great deal for one tonne',
-        '{cost:=.15g} US$ al año es muchísimo para una tonelada', {'cost': fixed_cost_usd_per_t}),
-    Text('if it is the cost of the whole furnace, put it in fixed_cost_usd',
-        'si es el costo de todo el horno, póngalo en fixed_cost_usd')
+    Text('{cost:=.15g} US$ a year is a great deal for one tonne', {'cost': fixed_cost_usd_per_t}),
+    Text('if it is the cost of the whole furnace, put it in fixed_cost_usd')
 FROM furnaces WHERE fixed_cost_usd_per_t > 5000;

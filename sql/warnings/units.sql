@@ -5,9 +5,8 @@ WITH totals AS (
 )
 SELECT _file, NULL, 'supply_t',
     Text('its largest figure is only {supply:=.15g}, beside a demand of {demand:=.15g}',
-        'su mayor cifra es de solo {supply:=.15g}, junto a una demanda de {demand:=.15g}',
         {'supply': supply, 'demand': demand}),
-    Text('if the column is in thousands or millions, convert it', 'si la columna está en miles o millones, conviértala')
+    Text('if the column is in thousands or millions, convert it')
 FROM totals WHERE supply > 0 AND supply < least(10000, demand / 200);
 
 WITH years AS (
@@ -20,34 +19,30 @@ WITH years AS (
 )
 SELECT _file, NULL, 'demand_t',
     Text('the country needs {forecast:=.0f} t a year here, and needed {history:=.0f} t in acid_history',
-        'aquí el país necesita {forecast:=.0f} t al año, y necesitó {history:=.0f} t en acid_history',
         {'forecast': forecast, 'history': history}),
-    Text('check the unit of both', 'revise la unidad de ambos')
+    Text('check the unit of both')
 FROM usual WHERE least(forecast, history) >= 10000 AND forecast / history NOT BETWEEN 1 / 200 AND 200;
 
 WITH usual AS (SELECT _file, median(price_usd_t) AS price FROM acid_contracts GROUP BY _file),
     abroad AS (SELECT median(international_usd_t) AS world FROM acid_price_history)
 SELECT _file, NULL, 'price_usd_t',
     Text('the usual contract is at {price:=.4g} US$/t, and acid_price_history at {world:=.4g}',
-        'el contrato habitual está a {price:=.4g} US$/t, y acid_price_history a {world:=.4g}',
         {'price': price, 'world': world}),
-    Text('check the unit of both', 'revise la unidad de ambos')
+    Text('check the unit of both')
 FROM usual CROSS JOIN abroad WHERE world > 0 AND abs(price) / world NOT BETWEEN 1 / 15 AND 15;
 
 WITH usual AS (SELECT _file, median(quantity_t) AS quantity FROM acid_contracts GROUP BY _file),
     used AS (SELECT max(demand_t) AS demand FROM acid_history)
 SELECT _file, NULL, 'quantity_t',
     Text('the usual contract is for {quantity:=.10g} t, and the largest yearly demand in acid_history is {demand:=.0f} t',
-        'el contrato habitual es de {quantity:=.10g} t, y la mayor demanda anual de acid_history es de {demand:=.0f} t',
         {'quantity': quantity, 'demand': demand}),
-    Text('check the unit of both', 'revise la unidad de ambos')
+    Text('check the unit of both')
 FROM usual CROSS JOIN used WHERE demand >= 10000 AND quantity / demand NOT BETWEEN 1 / 50000 AND 1;
 
 SELECT _file, NULL, 'as_pct',
     Text('its highest grade is only {grade:=g}%, which is very little; this is a percentage, not a fraction',
-        'su mayor ley es de solo {grade:=g}%, que es muy poco; aquí va un porcentaje, no una fracción',
         {'grade': max(as_pct)}),
-    Text('if these are fractions, multiply them by 100', 'si son fracciones, multiplíquelas por 100')
+    Text('if these are fractions, multiply them by 100')
 FROM concentrate_assays GROUP BY _file HAVING max(as_pct) > 0 AND max(as_pct) < 0.05 AND avg(as_pct) < 0.01;
 
 WITH grades AS (
@@ -55,10 +50,8 @@ WITH grades AS (
     FROM concentrate_assays UNPIVOT (grade FOR element IN (cu_pct, s_pct, as_pct)) GROUP BY ALL
 )
 SELECT _file, NULL, element,
-    Text('the usual grade here is {grade:=.4g}%, which no copper concentrate has',
-        'la ley habitual aquí es {grade:=.4g}%, que ningún concentrado de cobre tiene', {'grade': middle}),
-    Text('check the unit, and that no two columns have changed places',
-        'revise la unidad, y que no haya columnas intercambiadas')
+    Text('the usual grade here is {grade:=.4g}%, which no copper concentrate has', {'grade': middle}),
+    Text('check the unit, and that no two columns have changed places')
 FROM grades JOIN (VALUES ('cu_pct', 5, 75), ('s_pct', 1, 55), ('as_pct', 0, 12)) AS usual(element, low, high) USING (element)
 WHERE middle NOT BETWEEN low AND high AND middle >= 1;
 
@@ -77,27 +70,22 @@ WITH figures AS (
         ('cost_usd_t', 0.3, 2000), ('export_cost_usd_t', 0.3, 2000)
 )
 SELECT _file, min(_row), figure,
-    Text('its usual figure, {usual:=.6g} US$/t, is far outside the range of real ones',
-        'su cifra habitual, {usual:=.6g} US$/t, está muy fuera del rango real', {'usual': median(amount)}),
-    Text('check that it is in US$ a tonne, and not in pesos or by the kilogram',
-        'revise que esté en US$ por tonelada, y no en pesos ni por kilo')
+    Text('its usual figure, {usual:=.6g} US$/t, is far outside the range of real ones', {'usual': median(amount)}),
+    Text('check that it is in US$ a tonne, and not in pesos or by the kilogram')
 FROM figures JOIN usual USING (figure) WHERE amount <> 0
 GROUP BY _file, figure, low, high HAVING median(abs(amount)) NOT BETWEEN low AND high;
 
 SELECT _file, min(_row), 'refining_usd_t_cu',
-    Text('the refining charge looks like cents a pound, beside its treatment charge',
-        'el cargo de refinación parece estar en centavos por libra, junto a su cargo de tratamiento'),
-    Text('multiply cents per pound by 22.0462', 'multiplique los centavos por libra por 22,0462')
+    Text('the refining charge looks like cents a pound, beside its treatment charge'),
+    Text('multiply cents per pound by 22.0462')
 FROM prices JOIN horizon USING (year) WHERE treatment_usd_t >= 20 AND refining_usd_t_cu > 0
 GROUP BY _file HAVING median(refining_usd_t_cu / treatment_usd_t) < 0.2;
 
 SELECT _file, _row, 'max_t',
     Text('the {pollutant} cap of {smelter} goes from {earlier:=.10g} t to {cap:=.10g} t in {year}',
-        'el límite de {pollutant} de {smelter} pasa de {earlier:=.10g} t a {cap:=.10g} t en {year}',
         {'pollutant': pollutant_words::JSON, 'smelter': smelter,
          'earlier': earlier, 'cap': max_t, 'year': as_year(from_year)}),
-    Text('check the unit and the thousands marks of both years',
-        'revise la unidad y los separadores de miles de ambos años')
+    Text('check the unit and the thousands marks of both years')
 FROM (
     SELECT *, lag(max_t) OVER (PARTITION BY smelter, pollutant ORDER BY from_year) AS earlier
     FROM emission_limits JOIN pollutants USING (pollutant) WHERE max_t > 0
@@ -108,10 +96,8 @@ WHERE max_t / earlier NOT BETWEEN 1 / 200 AND 50;
 WITH caps AS (FROM emission_limits JOIN untreated_emissions USING (smelter, pollutant) WHERE max_t > 0)
 SELECT _file, _row, 'max_t',
     Text('{smelter} may emit {cap:=.10g} t of {pollutant}, and would give off about {untreated:=.0f} t untreated',
-        '{smelter} puede emitir {cap:=.10g} t de {pollutant}, y sin tratamiento emitiría unas {untreated:=.0f} t',
         {'smelter': smelter, 'cap': max_t, 'pollutant': pollutant_words::JSON, 'untreated': untreated}),
-    Text('check the unit and the thousands mark: the cap is in tonnes a year',
-        'revise la unidad y el separador de miles: el límite va en toneladas al año')
+    Text('check the unit and the thousands mark: the cap is in tonnes a year')
 FROM caps WHERE untreated > 0 AND max_t / untreated NOT BETWEEN 1 / 1500 AND 100;
 
 -- The same for a shared limit. A limit on the air whose weights were left out looks like a tiny cap in tonnes.
@@ -122,10 +108,8 @@ WITH sums AS (
 )
 SELECT _file, _row, 'maximum',
     Text('{name} allows {maximum:=.10g}, and its smelters would add up to about {untreated} with no gas cleaning',
-        '{name} permite {maximum:=.10g}, y sin tratamiento de gases sus fundiciones sumarían cerca de {untreated}',
         {'name': "limit", 'maximum': maximum, 'untreated': untreated}),
-    Text('check its unit, and its rows in limit_weights: with none, it is in tonnes a year',
-        'revise su unidad, y sus filas en limit_weights: si no tiene, va en toneladas al año')
+    Text('check its unit, and its rows in limit_weights: with none, it is in tonnes a year')
 FROM sums WHERE untreated > 0 AND maximum / untreated NOT BETWEEN 1 / 1500 AND 100;
 
 WITH starts AS (
@@ -133,7 +117,6 @@ WITH starts AS (
     UNION ALL SELECT _file, _row, 'earliest_year', earliest_year FROM projects
 )
 SELECT _file, _row, figure,
-    Text('{year} is long after the forecasts end, so this row never applies',
-        '{year} es muy posterior a las proyecciones, así que esta fila nunca se aplica', {'year': as_year(first)}),
-    Text('check the year', 'revise el año')
+    Text('{year} is long after the forecasts end, so this row never applies', {'year': as_year(first)}),
+    Text('check the year')
 FROM starts WHERE first > (SELECT max(year) FROM prices) + 25;

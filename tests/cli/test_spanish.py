@@ -7,7 +7,7 @@ import socket
 import pytest
 
 from smelterplan import cli
-from smelterplan.language.messages import user_language
+from smelterplan.language.setting import user_language
 from smelterplan.language.text import Text
 from smelterplan.system.internals.argparse import MESSAGES, help_attributes
 from tests.support.processes import Command

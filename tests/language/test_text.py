@@ -1,12 +1,7 @@
-import ast
-from pathlib import Path
-from string import Formatter
-
 import numpy as np
 import pytest
 
-import smelterplan
-from smelterplan.errors import UsageError
+from smelterplan.errors import UsageError, check_language
 from smelterplan.language import terms
 from smelterplan.language.text import Text, show
 from smelterplan.records import MONEY_LINES
@@ -38,24 +33,12 @@ def test_each_language_has_its_number_format(value, style, english, spanish):
 
 
 def test_a_field_is_never_read_as_a_template():
-    assert Text("at {name}", "en {name}")(name="{x} {0.real}").render("es") == "en {x} {0.real}"
+    assert Text("row {row}")(row="{x} {0.real}").render("es") == "fila {x} {0.real}"
 
 
 def test_an_unknown_language_is_refused():
     with pytest.raises(UsageError, match="en, es"):
-        Text("a", "b").render("fr")
-
-
-def test_every_message_has_the_same_fields_in_both_languages():
-    checked = 0
-    for path in Path(smelterplan.__file__).parent.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            is_text = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Text"
-            if is_text and all(isinstance(argument, ast.Constant) for argument in node.args):
-                english, spanish = ({part[1:3] for part in Formatter().parse(a.value) if part[1]} for a in node.args)
-                assert english == spanish, f"{path.name}:{node.lineno}"
-                checked += 1
-    assert checked > 100
+        check_language("fr")
 
 
 def test_every_line_of_the_npv_has_a_name():

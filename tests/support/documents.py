@@ -1,5 +1,6 @@
 """A study's page with every kind of block, and names that would be markup if they were not kept as text."""
 
+from smelterplan.language.phrases import styled
 from smelterplan.language.text import Text
 from smelterplan.report.rendering.blocks import Bars, Bullets, Column, Document, Lines, Section, Series, Table
 
@@ -16,7 +17,7 @@ def study():
         x=[1900.0, 1500.0, 800.0, 500.0],
         low=[0, 5, None, 850],
         high=[0, 35, None, 960],
-        marks=[None, Text("builds {x}", "construye {x}")(x=MARKUP), "infeasible", "closes Carla"],
+        marks=[None, Text("builds {names}")(names=MARKUP), "infeasible", "closes Carla"],
     )
     both = [Series("joint", [1200.5, -300]), Series(MARKUP, [900, None], low=[800, None], high=[1000, None])]
     blocks = [
@@ -28,5 +29,5 @@ def study():
         Lines("Nothing known", "t", "US$", [Series("none", [None], x=[1.0])]),
         Bars("No bars", "US$", [], []),
     ]
-    conclusion = Text("It gains {usd:musd}.", "Gana {usd:musd}.")(usd=1234.5e6)
-    return Document(Text("A study", "Un estudio"), conclusion, [Section(MARKUP, blocks)])
+    conclusion = Text("The treasury gains {usd}.")(usd=styled(1234.5e6, "musd"))
+    return Document("A study", conclusion, [Section(MARKUP, blocks)])

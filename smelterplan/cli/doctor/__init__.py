@@ -24,8 +24,8 @@ def run(args: argparse.Namespace) -> int:
 
     folder = workspace_path(args.workspace)
     sections = {
-        Text("Installation", "Instalación"): findings_of(installation.CHECKS),
-        Text("Workspace", "Espacio de trabajo"): findings_of(workspace.CHECKS, folder),
+        Text("Installation"): findings_of(installation.CHECKS),
+        Text("Workspace"): findings_of(workspace.CHECKS, folder),
     }
     faults = 0
     for title, findings in sections.items():
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
             if finding.advice:
                 say(f"  {'':5}  {show(finding.advice, args.lang)}")
     if faults:
-        say(show(Text("Faults to mend: {n}.", "Fallas por corregir: {n}.")(n=faults), args.lang))
+        say(show(Text("Faults to mend: {n}.")(n=faults), args.lang))
         return 1
-    say(show(Text("Nothing stops a plan.", "Nada impide planificar."), args.lang))
+    say(show(Text("Nothing stops a plan."), args.lang))
     return 0

@@ -17,14 +17,11 @@ class Finding(NamedTuple):
     def mark(self) -> Words:
         """The word that is printed before the finding, to show how serious it is."""
         if self.is_fault:
-            return Text("FAULT", "FALLA")
-        return Text("note", "nota") if self.advice else "ok"
+            return Text("FAULT")
+        return Text("note") if self.advice else "ok"
 
 
-REINSTALL = Text(
-    "Remove the folder .venv and run `python bootstrap.py doctor`, or install again with pip.",
-    "Borre la carpeta .venv y ejecute `python bootstrap.py doctor`, o instale de nuevo con pip.",
-)
+REINSTALL = Text("Remove the folder .venv and run `python bootstrap.py doctor`, or install again with pip.")
 
 
 def findings_of(checks: Iterable[Callable[..., Iterable[Finding]]], *arguments: object) -> Iterator[Finding]:

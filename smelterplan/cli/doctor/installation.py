@@ -23,15 +23,9 @@ def _system() -> Iterator[Finding]:
     import psutil
 
     yield Finding(f"smelterplan {version('smelterplan')}, Python {platform.python_version()}, {sys.executable}")
-    line = Text(
-        "{system} ({kind}); cores: {cores}; memory: {gb:1} GB; output: {encoding}",
-        "{system} ({kind}); núcleos: {cores}; memoria: {gb:1} GB; salida: {encoding}",
-    )
+    line = Text("{system} ({kind}); cores: {cores}; memory: {gb:1} GB; output: {encoding}")
     gb = psutil.virtual_memory().total / 1e9
-    advice = Text(
-        "A twenty-year plan takes about 1.3 GB. Give studies --workers 1.",
-        "Un plan a veinte años ocupa unos 1,3 GB. Use --workers 1 en los estudios.",
-    )
+    advice = Text("A twenty-year plan takes about 1.3 GB. Give studies --workers 1.")
     state = line(system=platform.platform(), kind=sysconfig.get_platform(), cores=os.cpu_count(), gb=gb)
     yield Finding(state(encoding=sys.stdout.encoding), advice if gb < 4 else "")
 
@@ -46,7 +40,7 @@ def _libraries() -> Iterator[Finding]:
                 importlib.import_module(name.replace("-", "_"))
                 found.append(f"{name} {version(name)}")
             except Exception as error:
-                line = Text("{name} does not load: {error}", "{name} no carga: {error}")
+                line = Text("{name} does not load: {error}")
                 yield Finding(line(name=name, error=repr(error)), REINSTALL, is_fault=True)
     for start in range(0, len(found), 5):
         yield Finding(", ".join(found[start : start + 5]))
@@ -64,11 +58,9 @@ def _highs() -> Iterator[Finding]:
     one = np.ones(1)
     trial = LinearProgram(one, 0 * one, 9 * one, one > 0, sparse.csr_array([[2.0]]), 0 * one, 5 * one)
     if abs(solve_milp(trial, Clock(), 0).value - 2) < 1e-6:
-        yield Finding(Text("HiGHS solves a trial problem", "HiGHS resuelve un problema de prueba"))
+        yield Finding(Text("HiGHS solves a trial problem"))
     else:
-        yield Finding(
-            Text("HiGHS fails a trial problem", "HiGHS falla un problema de prueba"), REINSTALL, is_fault=True
-        )
+        yield Finding(Text("HiGHS fails a trial problem"), REINSTALL, is_fault=True)
 
 
 def _ipopt() -> Iterator[Finding]:
@@ -80,11 +72,8 @@ def _ipopt() -> Iterator[Finding]:
                 yield Finding(f"Ipopt: {package} {version(package)}")
         return
     yield Finding(
-        Text("Ipopt is not installed, or does not load", "Ipopt no está instalado, o no carga"),
-        Text(
-            "Plans are proven all the same, and may be a little poorer. It installs with Python 3.11 to 3.13.",
-            "Los planes se prueban igual, y pueden ser algo peores. Se instala con Python 3.11 a 3.13.",
-        ),
+        Text("Ipopt is not installed, or does not load"),
+        Text("Plans are proven all the same, and may be a little poorer. It installs with Python 3.11 to 3.13."),
     )
 
 
@@ -96,27 +85,19 @@ def _other_solvers() -> Iterator[Finding]:
         with suppress(UsageError):
             check_solver(name)
             found.append(name)
-    line = Text("Others for --solver: {names}", "Otros para --solver: {names}")
-    yield Finding(line(names=found or Text("none, and none is needed", "ninguno, y no hace falta")))
+    line = Text("Others for --solver: {names}")
+    yield Finding(line(names=found or Text("none, and none is needed")))
 
 
 def _settings() -> Iterator[Finding]:
     """Report any Prefect server and proxies that are set. An address may hold a password, so none is shown whole."""
     if url := os.environ.get("PREFECT_API_URL", "").strip():
         yield Finding(
-            Text("PREFECT_API_URL names a server on {host}", "PREFECT_API_URL indica un servidor en {host}")(
-                host=urlsplit(url).hostname
-            ),
-            Text(
-                "Runs report to it, with your Prefect profile. Unset it to use the embedded one.",
-                "Las corridas le informan, con su perfil de Prefect. Quítela para usar el integrado.",
-            ),
+            Text("PREFECT_API_URL names a server on {host}")(host=urlsplit(url).hostname),
+            Text("Runs report to it, with your Prefect profile. Unset it to use the embedded one."),
         )
     if kinds := sorted(getproxies().keys() & {"http", "https", "all"}):
-        line = Text(
-            "A proxy is set for {kinds}. Local connections bypass it",
-            "Hay un proxy para {kinds}. Las conexiones locales no lo usan",
-        )
+        line = Text("A proxy is set for {kinds}. Local connections bypass it")
         yield Finding(line(kinds=kinds))
 
 

@@ -14,5 +14,5 @@ def and_more(listed: list[Fault], count: int) -> list[Fault]:
     if count <= len(listed):
         return listed
     last = listed[-1]
-    problem = Text("{problem}; {count:0} more rows are like it", "{problem}; hay otras {count:0} filas así")
+    problem = Text("{problem}; {count:0} more rows are like it")
     return [*listed[:-1], replace(last, problem=problem(problem=last.problem, count=count - len(listed)))]

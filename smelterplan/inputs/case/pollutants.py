@@ -41,8 +41,8 @@ _POLLUTANTS = (
     Pollutant(
         name="so2",
         spellings="dióxido de azufre",
-        title=Text("Sulfur dioxide (SO₂)", "Anhídrido sulfuroso (SO₂)"),
-        in_sentence=Text("SO₂", "SO₂"),
+        title=Text("Sulfur dioxide (SO₂)"),
+        in_sentence=Text("SO₂"),
         stage_column="sulfur_share",
         removal_column=None,
         element="s",
@@ -52,8 +52,8 @@ _POLLUTANTS = (
     Pollutant(
         name="arsenic",
         spellings="arsénico, as",
-        title=Text("Arsenic", "Arsénico"),
-        in_sentence=Text("arsenic", "arsénico"),
+        title=Text("Arsenic"),
+        in_sentence=Text("arsenic"),
         stage_column="arsenic_share",
         removal_column="arsenic_removal",
         element="as",
@@ -61,8 +61,8 @@ _POLLUTANTS = (
     Pollutant(
         name="dust",
         spellings="polvo, material particulado, mp",
-        title=Text("Dust", "Material particulado"),
-        in_sentence=Text("dust", "material particulado"),
+        title=Text("Dust"),
+        in_sentence=Text("dust"),
         stage_column="dust_kg_t",
         removal_column="dust_removal",
     ),

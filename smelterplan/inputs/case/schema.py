@@ -236,22 +236,22 @@ _TABLES = (
     table(
         "shared_limits", "límites_compartidos",
         Text("Limits on several smelters together: a national cap, or a limit on the air at one place. "
-             "In each year a limit's latest row in force applies.", "Límites sobre varias fundiciones juntas: un tope nacional, o un límite en el aire de un lugar. Cada año rige la última fila vigente de cada límite."),
+             "In each year a limit's latest row in force applies."),
         "limit from_year",
         label("limit", "límite", Text("Its name.")),
         _FROM_YEAR, _POLLUTANT,
         amount("maximum", "máximo", "",
-               Text("Tonnes a year; or, with weights, the most that the weighted sum may be. No limit, if empty.", "Toneladas al año; o, con ponderaciones, el máximo de la suma ponderada. Sin límite, si queda vacío."),
+               Text("Tonnes a year; or, with weights, the most that the weighted sum may be. No limit, if empty."),
                optional=True),
         optional=True,
     ),
     table(
         "limit_weights", "ponderaciones_límite",
-        Text("The smelters that count towards a shared limit. If it has no rows here, all count, with the weight 1.", "Las fundiciones que cuentan en un límite compartido. Si no tiene filas aquí, cuentan todas, con ponderación 1."),
+        Text("The smelters that count towards a shared limit. If it has no rows here, all count, with the weight 1."),
         "limit smelter",
-        label("limit", "límite", Text("The shared limit.", "El límite compartido."), "limit"),
+        label("limit", "límite", Text("The shared limit."), "limit"),
         _SMELTER,
-        amount("weight", "ponderación", "", Text("What each tonne a year from this smelter adds to the weighted sum.", "Lo que cada tonelada anual de esta fundición agrega a la suma ponderada.")),
+        amount("weight", "ponderación", "", Text("What each tonne a year from this smelter adds to the weighted sum.")),
         optional=True,
     ),
     table(

@@ -33,7 +33,7 @@ def did_you_mean(text: str, names: Iterable[str]) -> Words:
     close = difflib.get_close_matches(fold(text)[:200], folded, n=1, cutoff=0.6)
     if not close:
         return ""
-    return Text(" (did you mean {name}?)", " (¿quiso decir {name}?)")(name=quoted(folded[close[0]]))
+    return Text(" (did you mean {name}?)")(name=quoted(folded[close[0]]))
 
 
 def quoted(value: object) -> str:

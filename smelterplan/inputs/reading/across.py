@@ -91,13 +91,8 @@ def gather(
     default = default_figure(table, figures, titles)
     variable = across.variable
     if variable is None and default is None and not all(figure for _, figure in across.columns.values()):
-        fix = Text(
-            "add a column `variable` that names each row's figure: {names}",
-            "agregue una columna `variable` que nombre la cifra de cada fila: {names}",
-        )(names=", ".join(figures))
-        raise refusal(
-            file, Text("nothing says which figure each row holds", "nada indica qué cifra contiene cada fila"), fix
-        )
+        fix = Text("add a column `variable` that names each row's figure: {names}")(names=", ".join(figures))
+        raise refusal(file, Text("nothing says which figure each row holds"), fix)
     keys = [key for key in table.keys if key in labels]
     columns = {
         position: (value, figure)
@@ -126,13 +121,8 @@ def gather(
             heading = header[position]
             if figure in gathered:
                 other_row = places[number, figure][0]
-                problem = Text(
-                    "duplicate key: this {figure} is also in row {row}",
-                    "clave duplicada: {figure} también está en la fila {row}",
-                )(figure=figure, row=other_row)
-                faults.append(
-                    Fault(file, problem, Text("keep one", "deje solo uno"), row, heading if other_row == row else None)
-                )
+                problem = Text("duplicate key: this {figure} is also in row {row}")(figure=figure, row=other_row)
+                faults.append(Fault(file, problem, Text("keep one"), row, heading if other_row == row else None))
             # The empty name stands for the row as a whole.
             for name in ("", *table.names):
                 shown = name if name in labels else f"{heading} ({name})" if name in figures else heading
@@ -151,8 +141,8 @@ def gather(
 
 
 def _unknown_figure(file: Words, cell: str, figures: list[str], row: int, header: str) -> Fault:
-    problem = Text("unknown figure {name}{hint}", "no se reconoce la cifra {name}{hint}")
-    fix = Text("use one of {choices}", "use uno de estos: {choices}")(choices=", ".join(figures))
+    problem = Text("unknown figure {name}{hint}")
+    fix = Text("use one of {choices}")(choices=", ".join(figures))
     return Fault(file, problem(name=quoted(plain(cell)), hint=did_you_mean(cell, figures)), fix, row, header or None)
 
 
@@ -163,9 +153,7 @@ def _add_labels(table: Table, file: Words, row: int, label: Mapping[str, str], g
         earlier = gathered.get(name) or value
         differs = name not in table.keys and value and value != earlier
         if differs and table[name].kind != "text":
-            problem = Text(
-                "{column} differs between the rows of one key", "{column} difiere entre las filas de una misma clave"
-            )(column=name)
-            faults.append(Fault(file, problem, Text("give one value", "ingrese un solo valor"), row))
+            problem = Text("{column} differs between the rows of one key")(column=name)
+            faults.append(Fault(file, problem, Text("give one value"), row))
         gathered[name] = f"{earlier}; {value}" if differs else earlier
     return faults

@@ -25,7 +25,7 @@ from smelterplan.inputs.reading.settings import read_settings
 from smelterplan.inputs.validation.validate import validated
 from smelterplan.language.text import Text, Words
 
-_MOISTURE = percent("moisture_pct", "humedad_pct", Text("Water in a wet tonne.", "Agua en una tonelada húmeda."))
+_MOISTURE = percent("moisture_pct", "humedad_pct", Text("Water in a wet tonne."))
 
 
 @dataclass

@@ -53,15 +53,10 @@ def _without_failed_formulas(column: Column, cells: pd.Series, complaints: Compl
         return cells
     unstored = cells == NO_VALUE
     failed = cells.str.fullmatch(_EXCEL_ERROR) & (column.kind != "text")
-    fix = Text(
-        "open the workbook in Excel and save it, or paste the values in place of the formulas",
-        "abra el libro en Excel y guárdelo, o pegue los valores en lugar de las fórmulas",
-    )
-    complaints.add(
-        column, cells[unstored], Text("the formula has no stored value", "la fórmula no tiene un valor guardado"), fix
-    )
-    problem = Text("the cell holds Excel's error {cell}", "la celda contiene el error de Excel {cell}")
-    complaints.add(column, cells[failed], problem, Text("correct it in Excel", "corríjala en Excel"), in_quotes=False)
+    fix = Text("open the workbook in Excel and save it, or paste the values in place of the formulas")
+    complaints.add(column, cells[unstored], Text("the formula has no stored value"), fix)
+    problem = Text("the cell holds Excel's error {cell}")
+    complaints.add(column, cells[failed], problem, Text("correct it in Excel"), in_quotes=False)
     return cells.mask(unstored | failed, "")
 
 
@@ -72,22 +67,12 @@ def _read_words(column: Column, cells: pd.Series, complaints: Complaints) -> pd.
     if column.kind == "bool":
         truth = cells.map({cell: _TRUTH.get(slug(cell)) for cell in cells.unique()})
         unknown = cells[truth.isna() & (cells != "")]
-        complaints.add(
-            column,
-            unknown,
-            Text("{cell} is not yes or no", "{cell} no es sí ni no"),
-            Text("write true, false, sí or no", "escriba sí o no"),
-        )
+        complaints.add(column, unknown, Text("{cell} is not yes or no"), Text("write true, false, sí or no"))
         return truth
     if column.kind == "choice":
         known = {slug(word): value for value, others in column.choices.items() for word in (value, *others)}
         return cells.map({cell: known.get(slug(cell.lower().replace("₂", "2")), cell) for cell in cells.unique()})
     names = cells.str.normalize("NFC").str.replace("[\\s\u00a0\u202f]+", " ", regex=True)
     garbled = names.str.contains("[\x00-\x1f\x7f-\x9f\ufffd]")
-    complaints.add(
-        column,
-        names[garbled],
-        Text("{cell} has a damaged character", "{cell} tiene un carácter dañado"),
-        Text("type it again", "escríbalo de nuevo"),
-    )
+    complaints.add(column, names[garbled], Text("{cell} has a damaged character"), Text("type it again"))
     return names.mask(garbled, "")

@@ -31,22 +31,13 @@ def cut_numbers(grid: Grid, top: int, body: pd.DataFrame, columns: Mapping[int, 
     after_comma = r"[0-9]{3}(\.[0-9]+)?" if has_decimal_points else r"[0-9]+ ?%?"
     suspects = list(_suspects(body[extra_cells != 0], extra_cells, columns, figures, after_comma))
     first_in_row = dict(reversed(suspects))
-    fix = Text(
-        "put a number with a comma in quotes, and give the row as many commas as the header",
-        "ponga entre comillas los números con coma, y dele a la fila tantas comas como al encabezado",
-    )
+    fix = Text("put a number with a comma in quotes, and give the row as many commas as the header")
     faults = []
     for row, position in sorted(first_in_row.items())[:MOST_LISTED]:
         if extra_cells[row] > 0:
-            problem = Text(
-                "{cells} could be one number or two, as the row has more cells than the header",
-                "{cells} podría ser un número o dos, pues la fila tiene más celdas que el encabezado",
-            )
+            problem = Text("{cells} could be one number or two, as the row has more cells than the header")
         else:
-            problem = Text(
-                "{cells} could be one number or two, as the row has fewer cells than the header",
-                "{cells} podría ser un número o dos, pues la fila tiene menos celdas que el encabezado",
-            )
+            problem = Text("{cells} could be one number or two, as the row has fewer cells than the header")
         cells = f"'{body.at[row, position]},{body.at[row, position + 1]}'"
         faults.append(Fault(grid.file, problem(cells=cells), fix, row, columns[position].name))
     return and_more(faults, len(first_in_row))

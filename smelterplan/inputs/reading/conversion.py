@@ -45,79 +45,44 @@ def scaled(file: Words, row: int | None, column: Column, values: pd.Series, unit
     """The values times the unit's factor. Raises InputError if their size shows that they are not in that unit."""
     largest = values.abs().max()
     if unit.factor > 1 and largest * unit.factor > _LARGEST.get(measure_of(column) or "", 1e5):
-        problem = Text(
-            "it says {unit}, but {column} holds {value:=,.10g}, which is too large for that",
-            "dice {unit}, pero {column} contiene {value:=,.10g}, que es demasiado para esa unidad",
-        )
+        problem = Text("it says {unit}, but {column} holds {value:=,.10g}, which is too large for that")
     elif column.unit == "fraction" and 0 < largest <= 1:
-        problem = Text(
-            "it says {unit}, but {column} holds {value:=,.10g}, which looks like a fraction",
-            "dice {unit}, pero {column} tiene {value:=,.10g}, que parece una fracción",
-        )
+        problem = Text("it says {unit}, but {column} holds {value:=,.10g}, which looks like a fraction")
     else:
         return values * unit.factor
     problem = problem(unit=quoted(unit.words), column=column.name, value=largest)
-    raise refusal(
-        file,
-        problem,
-        Text("correct the unit that it states, or the figures", "corrija la unidad indicada, o las cifras"),
-        row,
-    )
+    raise refusal(file, problem, Text("correct the unit that it states, or the figures"), row)
 
 
 def conversion_note(file: Words, row: int | None, column: Column, unit: Unit) -> Fault:
     """The warning that tells the user how a column was converted."""
     if unit.basis == "wet":
-        note = Text(
-            "{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}, less the moisture",
-            "{column} se convirtió de {stated} a {unit}: se multiplicó por {factor:=,.6g}, y se descontó la humedad",
-        )
+        note = Text("{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}, less the moisture")
     elif unit.basis == "fine":
         note = Text(
             "{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}, "
-            "over each mine's copper grade",
-            "{column} se convirtió de {stated} a {unit}: se multiplicó por {factor:=,.6g}, "
-            "y se dividió por la ley de cobre de cada mina",
+            "over each mine's copper grade"
         )
     else:
-        note = Text(
-            "{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}",
-            "{column} se convirtió de {stated} a {unit}: se multiplicó por {factor:=,.6g}",
-        )
+        note = Text("{column} was converted from {stated} to {unit}: multiplied by {factor:=,.6g}")
     note = note(column=column.name, stated=quoted(unit.words), unit=column.unit, factor=unit.factor)
-    return Fault(
-        file,
-        note,
-        Text(
-            "none is needed, unless the figures are in another unit",
-            "ninguna, salvo que las cifras estén en otra unidad",
-        ),
-        row,
-    )
+    return Fault(file, note, Text("none is needed, unless the figures are in another unit"), row)
 
 
 def _moisture(file: Words, conversion: Conversion, moisture: pd.Series | None) -> pd.Series:
     """The moisture, in percent, of the rows that are in wet tonnes. Raises InputError if it is missing or unlikely."""
     if moisture is None:
-        problem = Text("it gives {unit}, but tonnes must be dry", "indica {unit}, pero las toneladas deben ser secas")(
-            unit=quoted(conversion.unit.words)
-        )
+        problem = Text("it gives {unit}, but tonnes must be dry")(unit=quoted(conversion.unit.words))
         raise refusal(
             file,
             problem,
-            Text(
-                "add a column moisture_pct or humedad_pct, or give dry tonnes",
-                "agregue una columna humedad_pct, o ingrese toneladas secas",
-            ),
+            Text("add a column moisture_pct or humedad_pct, or give dry tonnes"),
             conversion.row,
         )
     percent = moisture[conversion.rows]
     if percent.isna().any() or not percent.between(0, 40).all() or 0 < percent.max() < 0.5:
-        problem = Text(
-            "wet tonnes need a moisture in every row, as a percentage up to 40",
-            "las toneladas húmedas requieren una humedad en cada fila, en porcentaje y hasta 40",
-        )
-        raise refusal(file, problem, Text("fill it in, with 9 for 9%", "complétela, con 9 para 9%"), conversion.row)
+        problem = Text("wet tonnes need a moisture in every row, as a percentage up to 40")
+        raise refusal(file, problem, Text("fill it in, with 9 for 9%"), conversion.row)
     return percent
 
 

@@ -48,40 +48,20 @@ def read_dates(
         for text, (day_first, month_first) in readings.items()
     }
     unreadable = days.isin([text for text, both in readings.items() if text and not any(both)])
-    fix = Text(
-        "write a day, a month and a year, as in 2024-03-15, 15-03-2024 or 15 de marzo de 2024",
-        "escriba día, mes y año, como 2024-03-15, 15-03-2024 o 15 de marzo de 2024",
-    )
-    complaints.add(column, cells[unreadable], Text("{cell} is not a date", "{cell} no es una fecha"), fix)
+    fix = Text("write a day, a month and a year, as in 2024-03-15, 15-03-2024 or 15 de marzo de 2024")
+    complaints.add(column, cells[unreadable], Text("{cell} is not a date"), fix)
 
     in_other_order = days.isin([text for text, both in readings.items() if any(both) and not chosen[text]])
     if order == "month-first":
-        problem = Text(
-            "{cell} cannot be month-first, as other dates here are",
-            "{cell} no puede llevar el mes primero, como las otras fechas",
-        )
+        problem = Text("{cell} cannot be month-first, as other dates here are")
     else:
-        problem = Text(
-            "{cell} cannot be day-first, as other dates here are",
-            "{cell} no puede llevar el día primero, como las otras fechas",
-        )
-    complaints.add(
-        column,
-        cells[in_other_order],
-        problem,
-        Text("write all of the file's dates one way", "escriba todas las fechas del archivo de una sola forma"),
-    )
+        problem = Text("{cell} cannot be day-first, as other dates here are")
+    complaints.add(column, cells[in_other_order], problem, Text("write all of the file's dates one way"))
 
     if order is None:
         ambiguous = days.isin([text for text, (day_first, month_first) in readings.items() if day_first != month_first])
-        problem = Text(
-            "{cell} is ambiguous: no date in the file shows whether the day or the month is first",
-            "{cell} es ambigua: ninguna fecha del archivo muestra si va primero el día o el mes",
-        )
-        fix = Text(
-            'set date_order = "day-first" or "month-first" in the case\'s settings (case.toml)',
-            'ponga orden_fecha = "día primero" o "mes primero" en los parámetros del caso (case.toml)',
-        )
+        problem = Text("{cell} is ambiguous: no date in the file shows whether the day or the month is first")
+        fix = Text('set date_order = "day-first" or "month-first" in the case\'s settings (case.toml)')
         complaints.add(column, cells[ambiguous], problem, fix, most=1)
     return pd.Series(list(chosen.values()), list(chosen), dtype=column.dtype).reindex(days).set_axis(days.index)
 

@@ -29,7 +29,7 @@ _GUESSES = (
     (("cobre|copper", "precio|price"), "prices", "copper_usd_t"),
     (("cobre|copper|concentra", "produc"), "concentrate_forecast", "production_t"),
 )
-_CHECK = Text("a guess: check it", "es una suposición: revísela")
+_CHECK = Text("a guess: check it")
 
 
 def draft(path: Path, case: Case, sheets: Sequence[str] = (), lang: str = "en") -> dict[str, pd.DataFrame]:
@@ -72,7 +72,7 @@ def _read_sheets(path: Path, sheets: Sequence[str]) -> dict[str, Grid]:
     grids = read_workbook(path.name, content_of(path), wanted)
     for name in sheets:
         if fold(name) not in map(fold, seen):
-            message = Text("{file} has no sheet {sheet}{hint}.", "{file} no tiene la hoja {sheet}{hint}.")
+            message = Text("{file} has no sheet {sheet}{hint}.")
             raise UsageError(message(file=path.name, sheet=quoted(name), hint=did_you_mean(name, seen)))
     return grids
 
@@ -81,20 +81,12 @@ def _why_no_blocks(path: Path, grids: dict[str, Grid], sheets: Sequence[str]) ->
     if daily := [sheet for sheet, grid in grids.items() if is_daily(grid)]:
         return Text(
             "The sheet {sheet} has several figures a month. Only yearly and monthly series are read: give the"
-            " mean of each month for a price, and the sum for tonnes.",
-            "La hoja {sheet} tiene varias cifras por mes. Solo se leen series anuales y mensuales: indique el"
-            " promedio de cada mes para un precio, y la suma para toneladas.",
+            " mean of each month for a price, and the sum for tonnes."
         )(sheet=quoted(daily[0]))
     if sheets:
-        message = Text(
-            "The sheets named of {file} have no figures by year or by month, in a row or a column.",
-            "Las hojas indicadas de {file} no tienen cifras por año ni por mes, en una fila o columna.",
-        )
+        message = Text("The sheets named of {file} have no figures by year or by month, in a row or a column.")
     else:
-        message = Text(
-            "No block of years in {file} seems to feed the case. Name its sheet with --sheet.",
-            "Ningún bloque de años de {file} parece alimentar el caso. Indique su hoja con --sheet.",
-        )
+        message = Text("No block of years in {file} seems to feed the case. Name its sheet with --sheet.")
     return message(file=path.name)
 
 

@@ -95,10 +95,8 @@ def read_sources(
         try:
             for source in _sources(path, faults):
                 if first := sources.get(source.holds):
-                    problem = Text("{table} is also in {file}", "{table} también está en {file}")(
-                        table=source.holds, file=first.file
-                    )
-                    faults.append(Fault(source.file, problem, Text("keep one of the two", "deje uno de los dos")))
+                    problem = Text("{table} is also in {file}")(table=source.holds, file=first.file)
+                    faults.append(Fault(source.file, problem, Text("keep one of the two")))
                     failed.add(source.holds)
                 sources[source.holds] = source
         except InputError as error:
@@ -133,13 +131,11 @@ def read_grid(path: Path, table: Table) -> Grid:
     filled = [grid for grid in sheets.values() if len(grid.cells)]
     named = [grid for name, grid in sheets.items() if slug(name) in (slug(table.name), slug(table.spanish))]
     if len(named or filled) != 1:
-        problem = Text("no one sheet holds the {table}", "ninguna hoja contiene por sí sola {table}")(table=table.name)
+        problem = Text("no one sheet holds the {table}")(table=table.name)
         raise refusal(
             file,
             problem,
-            Text("name one sheet {name} or {spanish}", "llame a una hoja {name} o {spanish}")(
-                name=table.name, spanish=table.spanish
-            ),
+            Text("name one sheet {name} or {spanish}")(name=table.name, spanish=table.spanish),
         )
     return (named or filled)[0]
 
@@ -152,11 +148,7 @@ def _is_text(ending: str, content: bytes) -> bool:
 
 
 def _wrong_kind(file: str) -> InputError:
-    return refusal(
-        file,
-        Text("this kind of file is not read", "este tipo de archivo no se lee"),
-        Text("save it as one .xlsx, .csv or .parquet file", "guárdelo como un archivo .xlsx, .csv o .parquet"),
-    )
+    return refusal(file, Text("this kind of file is not read"), Text("save it as one .xlsx, .csv or .parquet file"))
 
 
 def content_of(path: Path) -> bytes:
@@ -165,29 +157,18 @@ def content_of(path: Path) -> bytes:
         check_size(path.name, size=path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        problem = Text("it cannot be opened ({reason})", "no se puede abrir ({reason})")(reason=error.strerror)
-        fix = (
-            Text("close it in Excel, or plan a copy", "ciérrelo en Excel, o planifique una copia")
-            if is_held(path)
-            else Text("check its path and its permissions", "revise su ruta y sus permisos")
-        )
+        problem = Text("it cannot be opened ({reason})")(reason=error.strerror)
+        fix = Text("close it in Excel, or plan a copy") if is_held(path) else Text("check its path and its permissions")
         raise refusal(path.name, problem, fix) from error
 
 
 def _unknown(file: Words, name: str, is_sheet: bool) -> Fault:
     """The fault of a file or a sheet whose name is not a table's."""
     if is_sheet:
-        problem = Text(
-            "unknown sheet: no table has this name{hint}", "hoja desconocida: ninguna tabla tiene este nombre{hint}"
-        )
+        problem = Text("unknown sheet: no table has this name{hint}")
     else:
-        problem = Text(
-            "unknown file: no table has this name{hint}", "archivo desconocido: ninguna tabla tiene este nombre{hint}"
-        )
-    fix = Text(
-        "name it after its table, or start its name with _ to have it left alone",
-        "póngale el nombre de su tabla, o anteponga _ para que no se lea",
-    )
+        problem = Text("unknown file: no table has this name{hint}")
+    fix = Text("name it after its table, or start its name with _ to have it left alone")
     return Fault(file, problem(hint=did_you_mean(name, _SPELLINGS)), fix)
 
 
@@ -232,14 +213,9 @@ def _sheets(file: str, named: str | None, content: bytes, faults: list[Fault]) -
 
     sheets = read_workbook(file, content, wanted)
     if others and not sheets:
-        problem = Text(
-            "neither it nor any of its sheets is named after a table{hint}",
-            "ni el libro ni sus hojas llevan el nombre de una tabla{hint}",
-        )
+        problem = Text("neither it nor any of its sheets is named after a table{hint}")
         fix = Text(
-            "name it after its table; or, if it is a publisher's, see `smelterplan map` and load it with `refresh`",
-            "póngale el nombre de su tabla; o, si es un libro publicado, vea `smelterplan map` y cárguelo con"
-            " `refresh`",
+            "name it after its table; or, if it is a publisher's, see `smelterplan map` and load it with `refresh`"
         )
         raise NoTablesError([Fault(file, problem(hint=did_you_mean(others[0], _SPELLINGS)), fix)])
     if others:
@@ -249,11 +225,8 @@ def _sheets(file: str, named: str | None, content: bytes, faults: list[Fault]) -
     if not sheets:
         raise refusal(
             file,
-            Text("the workbook holds no table", "el libro no contiene ninguna tabla"),
-            Text(
-                "fill it in, with a header even if there are no rows",
-                "complételo, con un encabezado aunque no haya filas",
-            ),
+            Text("the workbook holds no table"),
+            Text("fill it in, with a header even if there are no rows"),
         )
     if named and len(sheets) == 1 and not table_named(next(iter(sheets))):
         return [(named, grid) for grid in sheets.values()]

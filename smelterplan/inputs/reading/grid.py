@@ -52,26 +52,23 @@ def refusal(file: Words, problem: Text, fix: Text, row: int | None = None) -> In
 def check_size(file: Words, *, rows: int = 0, columns: int = 0, size: int = 0, unpacked: bool = False) -> None:
     """Raise InputError if a file passes a limit. `unpacked` says that the amounts are those after decompressing it."""
     if size > MAX_BYTES:
-        limit = Text("{count:0} bytes", "{count:0} bytes")(count=MAX_BYTES)
+        limit = Text("{count:0} bytes")(count=MAX_BYTES)
     elif rows > MAX_ROWS:
-        limit = Text("{count:0} rows", "{count:0} filas")(count=MAX_ROWS)
+        limit = Text("{count:0} rows")(count=MAX_ROWS)
     elif columns > MAX_COLUMNS:
-        limit = Text("{count:0} columns", "{count:0} columnas")(count=MAX_COLUMNS)
+        limit = Text("{count:0} columns")(count=MAX_COLUMNS)
     elif rows * columns > MAX_CELLS:
-        limit = Text("{count:0} cells", "{count:0} celdas")(count=MAX_CELLS)
+        limit = Text("{count:0} cells")(count=MAX_CELLS)
     else:
         return
     if unpacked:
-        problem = Text("it unpacks to more than the limit of {limit}", "al descomprimirse supera el límite de {limit}")
+        problem = Text("it unpacks to more than the limit of {limit}")
     else:
-        problem = Text("it holds more than the limit of {limit}", "supera el límite de {limit}")
+        problem = Text("it holds more than the limit of {limit}")
     raise refusal(
         file,
         problem(limit=limit),
-        Text(
-            "remove what the case does not need, such as old history or unused cells",
-            "quite lo que el caso no necesita, como historia antigua o celdas sin uso",
-        ),
+        Text("remove what the case does not need, such as old history or unused cells"),
     )
 
 

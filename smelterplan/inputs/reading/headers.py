@@ -127,18 +127,8 @@ def find_header(table: Table, grid: Grid) -> Header:
         scores |= {a: (1, 0) for a, b in pairwise(head) if year_header(firsts[b]) and not firsts[a]}
     if not any(score for score, _ in scores.values()):
         wanted = ", ".join(column.name for column in table.columns if not column.optional)
-        problem = (
-            Text(
-                "no header row was found in its first 100 rows",
-                "no se encontró un encabezado en sus primeras 100 filas",
-            )
-            if scores
-            else Text("it is empty", "está vacío")
-        )
-        fix = Text(
-            "start it with the header {header}, even if it has no rows",
-            "comience con el encabezado {header}, aunque no tenga filas",
-        )(header=wanted)
+        problem = Text("no header row was found in its first 100 rows") if scores else Text("it is empty")
+        fix = Text("start it with the header {header}, even if it has no rows")(header=wanted)
         raise refusal(grid.file, problem, fix)
     top = max(scores, key=scores.__getitem__)
     if not any(column_named(table, text) for text in head[top].values()) and _is_data(head[top]):
@@ -147,8 +137,8 @@ def find_header(table: Table, grid: Grid) -> Header:
     if NO_VALUE in head[top].values():
         raise refusal(
             grid.file,
-            Text("a header is a formula with no stored value", "un encabezado es una fórmula sin valor guardado"),
-            Text("open it in Excel and save it", "ábralo en Excel y guárdelo"),
+            Text("a header is a formula with no stored value"),
+            Text("open it in Excel and save it"),
             top,
         )
     choices = [Header(range(top, top + 1), head[top])]

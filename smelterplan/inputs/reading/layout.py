@@ -96,9 +96,9 @@ def lay_out(table: Table, grid: Grid, faults: list[Fault], in_part: bool = False
 
 def _repeated_columns(sheet: Sheet) -> list[Fault]:
     """A fault for each header that names the same column as one to its left."""
-    problem = Text("the column {column} is there twice", "la columna {column} está dos veces")
+    problem = Text("the column {column} is there twice")
     return [
-        Fault(sheet.file, problem(column=name), Text("keep one", "deje solo uno"), sheet.top, sheet.header[position])
+        Fault(sheet.file, problem(column=name), Text("keep one"), sheet.top, sheet.header[position])
         for position, name in sheet.named.items()
         if position != min(p for p, other in sheet.named.items() if other == name)
     ]
@@ -110,10 +110,8 @@ def _missing_columns(sheet: Sheet, needed: list[Column], unknown: list[Fault]) -
     for column in needed:
         suggestions = [f"mean {quoted(name)}" for name in (column.name, column.spanish)]
         if not any(suggestion in fault.problem for fault in unknown for suggestion in suggestions):
-            problem = Text("the column {column} is missing", "falta la columna {column}")(column=column.name)
-            fix = Text("add it, as {name} or {spanish}", "agréguela, como {name} o {spanish}")(
-                name=column.name, spanish=column.spanish
-            )
+            problem = Text("the column {column} is missing")(column=column.name)
+            fix = Text("add it, as {name} or {spanish}")(name=column.name, spanish=column.spanish)
             faults.append(Fault(sheet.file, problem, fix, sheet.top))
     return faults
 
@@ -146,13 +144,8 @@ def _conversions(sheet: Sheet, cells: pd.DataFrame, statements: list[Statement])
     for position, name in sheet.named.items():
         text = sheet.header[position]
         if name in figures and not exact_column(table, text) and name not in with_stated_unit:
-            problem = Text("the column {header} states no unit", "la columna {header} no indica su unidad")(
-                header=quoted(text)
-            )
-            fix = Text(
-                "name it {name} or {spanish} if it is in {unit}, or state its unit beside it",
-                "llámela {name} o {spanish} si está en {unit}, o indique su unidad al lado",
-            )
+            problem = Text("the column {header} states no unit")(header=quoted(text))
+            fix = Text("name it {name} or {spanish} if it is in {unit}, or state its unit beside it")
             fix = fix(name=name, spanish=table[name].spanish, unit=table[name].unit)
             raise refusal(sheet.file, problem, fix, sheet.top)
     # A cell with its own % sign is read as a fraction already.
@@ -184,21 +177,11 @@ def _unknown_columns(sheet: Sheet, absent: list[str]) -> list[Fault]:
             # Renaming a column that is in another unit would pass its figures off as ours.
             in_other_unit = any(not unit.is_plain for unit in units_in(text))
             hint = "" if in_other_unit else did_you_mean(text, absent)
-            problem = Text("unknown column {name}{hint}", "no se reconoce la columna {name}{hint}")(
-                name=quoted(text), hint=hint
-            )
-            fix = Text(
-                "start its name with _ to have it left alone; the columns are {names}",
-                "anteponga _ a su nombre para que no se lea; las columnas son {names}",
-            )(names=", ".join(listed))
+            problem = Text("unknown column {name}{hint}")(name=quoted(text), hint=hint)
+            fix = Text("start its name with _ to have it left alone; the columns are {names}")(names=", ".join(listed))
             faults.append(Fault(sheet.file, problem, fix, sheet.top))
         elif len(stray := sheet.body[position][sheet.body[position] != ""]):
-            problem = Text("{cell} is in a column with no header", "{cell} está en una columna sin encabezado")(
-                cell=quoted(plain(stray.iloc[0]))
-            )
-            fix = Text(
-                "name or remove the column; where commas part the cells, a number with a comma needs quotes",
-                "nombre o quite la columna; si las comas separan las celdas, un número con coma va entre comillas",
-            )
+            problem = Text("{cell} is in a column with no header")(cell=quoted(plain(stray.iloc[0])))
+            fix = Text("name or remove the column; where commas part the cells, a number with a comma needs quotes")
             faults.append(Fault(sheet.file, problem, fix, int(stray.index[0]), column_letters(position)))
     return faults

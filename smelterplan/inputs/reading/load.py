@@ -29,18 +29,9 @@ def read_case(path: Path) -> tuple[Case, Batch]:
     batch.settle(batch.settings, {})
     tables = dict(batch.tables)
     if SETTINGS not in batch.present:
-        fix = Text(
-            "add {file}, or a sheet named {sheet}; `smelterplan init` writes an example",
-            "agregue {file}, o una hoja llamada {sheet}; `smelterplan init` escribe un ejemplo",
-        )
+        fix = Text("add {file}, or a sheet named {sheet}; `smelterplan init` writes an example")
         fix = fix(file=SETTINGS_FILE, sheet=SETTINGS)
-        batch.faults.append(
-            Fault(
-                SETTINGS_FILE if path.is_dir() else path.name,
-                Text("the settings are missing", "faltan los parámetros"),
-                fix,
-            )
-        )
+        batch.faults.append(Fault(SETTINGS_FILE if path.is_dir() else path.name, Text("the settings are missing"), fix))
     for name, table in TABLES.items():
         if name in batch.present:
             continue
@@ -52,45 +43,30 @@ def read_case(path: Path) -> tuple[Case, Batch]:
 
 
 def _missing_table(path: Path, name: str) -> Fault:
-    problem = Text("the table {table} is missing", "falta la tabla {table}")(table=name)
+    problem = Text("the table {table} is missing")(table=name)
     if path.is_dir():
-        return Fault(
-            f"{name}.csv",
-            problem,
-            Text("add it, even with only a header", "agréguela, aunque solo tenga el encabezado"),
-        )
-    return Fault(
-        path.name,
-        problem,
-        Text("add its sheet, even with only a header", "agregue su hoja, aunque solo tenga el encabezado"),
-    )
+        return Fault(f"{name}.csv", problem, Text("add it, even with only a header"))
+    return Fault(path.name, problem, Text("add its sheet, even with only a header"))
 
 
 def _files_of(path: Path) -> list[Path]:
     """The files of the case at `path`, which is its folder, its settings file or its workbook."""
     if not path.exists():
-        raise refusal(
-            str(path),
-            Text("there is no such folder or workbook", "no existe esa carpeta ni ese libro"),
-            Text("check the path", "revise la ruta"),
-        )
+        raise refusal(str(path), Text("there is no such folder or workbook"), Text("check the path"))
     if path.is_file():
         if path.suffix.lower() == ".toml" and table_named(path.stem) == SETTINGS:
             return case_files(path.parent)
         if path.suffix.lower() not in WORKBOOK:
             raise refusal(
                 str(path),
-                Text("this file is not a case", "este archivo no es un caso"),
-                Text("name the case's folder, or one .xlsx workbook", "indique la carpeta del caso, o un libro .xlsx"),
+                Text("this file is not a case"),
+                Text("name the case's folder, or one .xlsx workbook"),
             )
         return [path]
     found = case_files(path)
     if not any(table_named(file.stem) or file.suffix.lower() in WORKBOOK for file in found):
-        fix = Text(
-            "name the folder with {file}; `smelterplan init` writes one to start from",
-            "indique la carpeta que tiene {file}; `smelterplan init` escribe una para empezar",
-        )(file=SETTINGS_FILE)
-        raise refusal(str(path), Text("this folder holds no case", "esta carpeta no contiene un caso"), fix)
+        fix = Text("name the folder with {file}; `smelterplan init` writes one to start from")(file=SETTINGS_FILE)
+        raise refusal(str(path), Text("this folder holds no case"), fix)
     return found
 
 
@@ -103,17 +79,8 @@ def shipped_case(name: str = "chile") -> Path:
     """The folder of a case that comes with the package."""
     shipped = _shipped()
     if name not in shipped:
-        problem = Text(
-            "there is no such folder, workbook or shipped case{hint}",
-            "no existe esa carpeta, libro ni caso incluido{hint}",
-        )(hint=did_you_mean(name, shipped))
-        raise refusal(
-            name,
-            problem,
-            Text("check the path; the shipped cases are {names}", "revise la ruta; los casos incluidos son {names}")(
-                names=", ".join(shipped)
-            ),
-        )
+        problem = Text("there is no such folder, workbook or shipped case{hint}")(hint=did_you_mean(name, shipped))
+        raise refusal(name, problem, Text("check the path; the shipped cases are {names}")(names=", ".join(shipped)))
     return shipped[name]
 
 

@@ -38,16 +38,8 @@ def check_titles(table: Table, file: Words, titles: pd.DataFrame, top: int) -> N
         filled = [plain(cell) for cell in cells if cell]
         figures = [cell for cell in filled if re.fullmatch(_FIGURE, cell)]
         if figures and len(filled) >= max(2, sum(not column.optional for column in table.columns)):
-            problem = Text(
-                "this looks like data, but it is above the header in row {row}",
-                "esto parece un dato, pero está sobre el encabezado de la fila {row}",
-            )(row=top)
-            raise refusal(
-                file,
-                problem,
-                Text("move it below the header, or remove it", "muévalo bajo el encabezado, o quítelo"),
-                row,
-            )
+            problem = Text("this looks like data, but it is above the header in row {row}")(row=top)
+            raise refusal(file, problem, Text("move it below the header, or remove it"), row)
 
 
 def split_notes(grid: Grid, body: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -101,22 +93,12 @@ def only_data(
             cells_like_header += (body[position] == text).to_numpy()
     repeated = cells_like_header >= max(2, len(named))
     if totals.all():
-        problem = Text(
-            "this is a totals row, which this table does not take", "es una fila de totales, que esta tabla no admite"
-        )
-        faults += [
-            Fault(file, problem, Text("give each row's own figures", "ingrese las cifras propias de cada fila"), row)
-            for row in body.index[:MOST_LISTED]
-        ]
+        problem = Text("this is a totals row, which this table does not take")
+        faults += [Fault(file, problem, Text("give each row's own figures"), row) for row in body.index[:MOST_LISTED]]
     else:
         warnings += _left_out(table, file, body.index[totals])
     faults += [
-        Fault(
-            file,
-            Text("this row repeats the header", "esta fila repite el encabezado"),
-            Text("remove it", "quítela"),
-            row,
-        )
+        Fault(file, Text("this row repeats the header"), Text("remove it"), row)
         for row in body.index[repeated][:MOST_LISTED]
     ]
     return body[~(totals | repeated)] if (totals | repeated).any() else body
@@ -126,8 +108,8 @@ def _left_out(table: Table, file: Words, rows: Sequence[int]) -> list[Fault]:
     """A warning for each totals row that is dropped, unless the table's totals are plain sums."""
     if table.name in ADDITIVE:
         return []
-    problem = Text("this totals row is left out, and limits nothing", "esta fila de totales se omite, y no limita nada")
-    fix = Text("none is needed, if it only adds up the others", "ninguna, si solo suma las demás")
+    problem = Text("this totals row is left out, and limits nothing")
+    fix = Text("none is needed, if it only adds up the others")
     return [Fault(file, problem, fix, int(row)) for row in rows[:MOST_LISTED]]
 
 

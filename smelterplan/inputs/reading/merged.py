@@ -36,17 +36,9 @@ def unmerged(grid: Grid, body: pd.DataFrame, header: Mapping[int, str], figures:
         spans_columns = sum(bool(header.get(other)) for other in header if other in columns) > 1
         if spans_columns or (position in figures and covered.stop - covered.start > 1):
             reference = f"{column_letters(position)}{row}:{column_letters(columns[-1])}{rows[-1]}"
-            problem = Text("{cell} is in the merged cells {range}", "{cell} está en las celdas combinadas {range}")(
-                cell=quoted(plain(value)), range=reference
-            )
+            problem = Text("{cell} is in the merged cells {range}")(cell=quoted(plain(value)), range=reference)
             faults.append(
-                Fault(
-                    grid.file,
-                    problem,
-                    Text("unmerge them, and fill in each", "sepárelas, y complete cada una"),
-                    row,
-                    header[position] or None,
-                )
+                Fault(grid.file, problem, Text("unmerge them, and fill in each"), row, header[position] or None)
             )
         else:
             if position not in filled:

@@ -12,10 +12,7 @@ from smelterplan.inputs.reading.complaints import Complaints
 from smelterplan.inputs.reading.grid import STORED
 from smelterplan.language.text import Text
 
-SETTLE_MARK = Text(
-    'set decimal_mark = "point" or "comma" in the case\'s settings (case.toml)',
-    'ponga separador_decimal = "punto" o "coma" en los parámetros del caso (case.toml)',
-)
+SETTLE_MARK = Text('set decimal_mark = "point" or "comma" in the case\'s settings (case.toml)')
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _SPACES = "[ \u00a0\u202f\u2009'’]"
@@ -100,10 +97,7 @@ def _count(text: pa.Array, pattern: str) -> int:
 
 def _report_ambiguous(parsed: list[_Cells], complaints: Complaints) -> None:
     """Report the first number of each column whose value depends on which mark is the decimal one."""
-    problem = Text(
-        "{cell} is ambiguous: nothing in the file shows if its mark is for decimals or thousands",
-        "{cell} es ambiguo: nada en el archivo muestra si su separador es de decimales o de miles",
-    )
+    problem = Text("{cell} is ambiguous: nothing in the file shows if its mark is for decimals or thousands")
     for cells in parsed:
         complaints.add(cells.column, cells.cells[cells.ambiguous], problem, SETTLE_MARK, most=1)
 
@@ -115,34 +109,16 @@ def _values(cells: _Cells, style: str | None, complaints: Complaints) -> pd.Seri
     good = cells.fits[style or "point"].where(~cells.stored, cells.fits["point"])
     if style == "comma":
         in_other_style = cells.only("point")
-        problem = Text(
-            "{cell} is written for a decimal point, but other numbers here have a decimal comma",
-            "{cell} usa punto decimal, pero los otros números usan coma decimal",
-        )
+        problem = Text("{cell} is written for a decimal point, but other numbers here have a decimal comma")
     else:
         in_other_style = cells.only("comma")
-        problem = Text(
-            "{cell} is written for a decimal comma, but other numbers here have a decimal point",
-            "{cell} usa coma decimal, pero los otros números usan punto decimal",
-        )
-    complaints.add(
-        column,
-        cells.cells[in_other_style],
-        problem,
-        Text("write all of the file's numbers one way", "escriba todos los números del archivo de una sola forma"),
-    )
+        problem = Text("{cell} is written for a decimal comma, but other numbers here have a decimal point")
+    complaints.add(column, cells.cells[in_other_style], problem, Text("write all of the file's numbers one way"))
     unreadable = ~good & ~in_other_style
-    complaints.add(
-        column, cells.cells[unreadable], Text("{cell} is not a number", "{cell} no es un número"), _how_to_write(column)
-    )
+    complaints.add(column, cells.cells[unreadable], Text("{cell} is not a number"), _how_to_write(column))
     if column.unit not in ("fraction", "percent"):
-        problem = Text(
-            "{cell} is a percentage, and this column takes none",
-            "{cell} es un porcentaje, y esta columna no los admite",
-        )
-        complaints.add(
-            column, cells.cells[good & cells.percent], problem, Text("write the plain figure", "escriba la cifra sola")
-        )
+        problem = Text("{cell} is a percentage, and this column takes none")
+        complaints.add(column, cells.cells[good & cells.percent], problem, Text("write the plain figure"))
         good &= ~cells.percent
     if style is None:
         good &= ~cells.ambiguous
@@ -157,16 +133,10 @@ def _values(cells: _Cells, style: str | None, complaints: Complaints) -> pd.Seri
 
 def _how_to_write(column: Column) -> Text:
     """The fix for a cell of this column that is not a number."""
-    if_none = (
-        Text("leave the cell empty if there is none", "deje la celda vacía si no hay")
-        if column.optional
-        else Text("write 0 if there is none", "escriba 0 si no hay")
-    )
+    if_none = Text("leave the cell empty if there is none") if column.optional else Text("write 0 if there is none")
     if "/" in column.unit:
-        return Text("write the figure alone, in {unit}; {if_none}", "escriba solo la cifra, en {unit}; {if_none}")(
-            unit=column.unit, if_none=if_none
-        )
-    return Text("write the figure alone; {if_none}", "escriba solo la cifra; {if_none}")(if_none=if_none)
+        return Text("write the figure alone, in {unit}; {if_none}")(unit=column.unit, if_none=if_none)
+    return Text("write the figure alone; {if_none}")(if_none=if_none)
 
 
 def _hundredth(figure: str) -> float:

@@ -23,15 +23,8 @@ def read_parquet(file: str, content: bytes) -> Grid:
                 names.append(name)
                 columns.append(pa.chunked_array([pa.array([name]), *_as_text(column).chunks], pa.string()))
     except (pa.ArrowException, OSError) as error:
-        problem = Text(
-            "it cannot be read as a Parquet table of plain values ({reason})",
-            "no se puede leer como una tabla Parquet de valores simples ({reason})",
-        )
-        raise refusal(
-            file,
-            problem(reason=str(error).splitlines()[0]),
-            Text("write or copy it again", "escríbalo o cópielo de nuevo"),
-        ) from error
+        problem = Text("it cannot be read as a Parquet table of plain values ({reason})")
+        raise refusal(file, problem(reason=str(error).splitlines()[0]), Text("write or copy it again")) from error
     return grid_from_arrow(file, pa.table(columns, names=names))
 
 

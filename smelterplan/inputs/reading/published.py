@@ -70,18 +70,8 @@ def _sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> li
         if any(fold(title).startswith(fold(spec["title"])) for title in titles_of(grid))
     ]
     if not found:
-        problem = Text(
-            "it is not named after a table, and none of its sheets has a title that the case knows",
-            "no lleva el nombre de una tabla, y ninguna de sus hojas tiene un título que el caso conozca",
-        )
-        raise refusal(
-            path.name,
-            problem,
-            Text(
-                "name it after its table; `smelterplan map` drafts how to read it",
-                "póngale el nombre de su tabla; `smelterplan map` propone cómo leerlo",
-            ),
-        )
+        problem = Text("it is not named after a table, and none of its sheets has a title that the case knows")
+        raise refusal(path.name, problem, Text("name it after its table; `smelterplan map` drafts how to read it"))
     grids = read_workbook(path.name, content, {name for _, name in found}.__contains__)
     return [(block, grids[name]) for block, name in found]
 
@@ -92,22 +82,9 @@ def target_of(spec: Mapping[str, Any]) -> tuple[Table, Column]:
     name = exact_column(table, spec["column"]) if table and pd.notna(spec["column"]) else None
     if table and name and "year" in table.keys and measure_of(table[name]) in ("mass", "money", "price"):
         return table, table[name]
-    problem = Text("{figure} is no figure of a table by year", "{figure} no es una cifra de una tabla por año")(
-        figure=f"{spec['table']}.{spec['column']}"
-    )
+    problem = Text("{figure} is no figure of a table by year")(figure=f"{spec['table']}.{spec['column']}")
     raise InputError(
-        [
-            Fault(
-                spec[FILE],
-                problem,
-                Text(
-                    "name a forecast or a history, and its column",
-                    "indique una proyección o una historia, y su columna",
-                ),
-                spec[ROW],
-                "column",
-            )
-        ]
+        [Fault(spec[FILE], problem, Text("name a forecast or a history, and its column"), spec[ROW], "column")]
     )
 
 
@@ -134,18 +111,10 @@ class _BlockReader:
         """
         blocks = [block for grid in grids if (block := self._block_of(grid))]
         if not blocks:
-            problem = Text(
-                "it has the title of the block {block}, but no such block of years",
-                "tiene el título del bloque {block}, pero no ese bloque de años",
-            )(block=self.spec["block"])
-            raise refusal(
-                grids[0].file,
-                problem,
-                Text(
-                    "correct its title or heading in published_blocks",
-                    "corrija su título o encabezado en published_blocks",
-                ),
+            problem = Text("it has the title of the block {block}, but no such block of years")(
+                block=self.spec["block"]
             )
+            raise refusal(grids[0].file, problem, Text("correct its title or heading in published_blocks"))
         blocks.sort(key=lambda block: (block.series[0].cells.month.nunique() > 1, -block.series[0].cells.year.max()))
         self._check_names(blocks)
         parts = pd.concat([self._part(row, blocks) for row in self.names.dropna(subset="name").itertuples()])
@@ -173,28 +142,21 @@ class _BlockReader:
         in_sheets = {name_key(series.name) for block in blocks for series in block.series}
         used = self.names.dropna(subset="name").published.unique()
         gone = [name for name in used if name_key(name) not in in_sheets]
-        fix = Text("correct the block {block} in published_names", "corrija el bloque {block} en published_names")(
-            block=self.spec["block"]
-        )
+        fix = Text("correct the block {block} in published_names")(block=self.spec["block"])
         if gone:
-            raise refusal(blocks[0].file, Text("it has no {name}", "no tiene {name}")(name=quoted(gone[0])), fix)
+            raise refusal(blocks[0].file, Text("it has no {name}")(name=quoted(gone[0])), fix)
         if not len(used):
-            raise refusal(blocks[0].file, Text("none of its names is taken", "no se toma ninguno de sus nombres"), fix)
+            raise refusal(blocks[0].file, Text("none of its names is taken"), fix)
 
     def _new_names(self, blocks: list[Block]) -> Iterator[Fault]:
         """A fault for each series, other than a total, that `published_names` does not list."""
         listed = {name_key(name) for name in self.names.published}
-        fix = Text(
-            "add it to published_names for the block {block}, with no name if it is to be left out",
-            "agréguelo a published_names para el bloque {block}, sin nombre si se debe omitir",
-        )
+        fix = Text("add it to published_names for the block {block}, with no name if it is to be left out")
         for block in blocks:
             for series in block.series:
                 if name_key(series.name) not in listed and not is_total(series.name):
                     hint = did_you_mean(series.name, self.names.published)
-                    problem = Text("the name {name} is new{hint}", "el nombre {name} es nuevo{hint}")(
-                        name=quoted(series.name), hint=hint
-                    )
+                    problem = Text("the name {name} is new{hint}")(name=quoted(series.name), hint=hint)
                     yield Fault(block.file, problem, fix(block=self.spec["block"]), series.row)
 
     def _part(self, row: Any, blocks: list[Block]) -> pd.DataFrame:
@@ -205,15 +167,8 @@ class _BlockReader:
         found = [(b, s) for b in blocks for s in b.series if name_key(s.name) == name_key(row.published)]
         for (previous_block, _), (block, series) in pairwise(found):
             if block is previous_block:
-                problem = Text("the name {name} is there twice", "el nombre {name} está dos veces")(
-                    name=quoted(row.published)
-                )
-                raise refusal(
-                    block.file,
-                    problem,
-                    Text("tell them apart in a copy of the file", "distíngalos en una copia del archivo"),
-                    series.row,
-                )
+                problem = Text("the name {name} is there twice")(name=quoted(row.published))
+                raise refusal(block.file, problem, Text("tell them apart in a copy of the file"), series.row)
         values = pd.concat([self._values(block, series, row.name) for block, series in found])
         values = values[~values.index.duplicated()].sort_index() * (1 if pd.isna(row.share) else row.share)
         if pd.notna(inflation := self.spec["inflation"]):

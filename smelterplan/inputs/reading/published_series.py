@@ -44,17 +44,9 @@ def unit_of(block: Block, series: Series, table: Table, column: Column, declared
         # A bare scale, such as `thousands`, is left for the declared unit to complete.
         unusable = unknown or [unit for unit in units if not unit.is_plain and (unit.kind != "scale" or not declared)]
         if unusable:
-            fix = Text(
-                "check that published_blocks names the right sheet and column",
-                "revise que published_blocks indique la hoja y la columna correctas",
-            )
+            fix = Text("check that published_blocks names the right sheet and column")
             raise refusal(block.file, cannot_convert(unusable[-1], column), fix, block.row)
-    raise refusal(
-        block.file,
-        Text("the sheet states no unit", "la hoja no indica su unidad"),
-        Text("give its unit in published_blocks", "indique su unidad en published_blocks"),
-        block.row,
-    )
+    raise refusal(block.file, Text("the sheet states no unit"), Text("give its unit in published_blocks"), block.row)
 
 
 def _as_declared(unit: Unit, declared: str) -> Unit:
@@ -72,15 +64,8 @@ def by_year(block: Block, series: Series, column: Column, unit: Unit, style: Sty
     cells = series.cells
     faults: list[Fault] = []
     if (twice := cells.duplicated(["year", "month"])).any():
-        problem = Text("the year {year} is there twice", "el año {year} está dos veces")(
-            year=int(cells.year[twice].iloc[0])
-        )
-        raise refusal(
-            block.file,
-            problem,
-            Text("correct the heading in a copy of the file", "corrija el encabezado en una copia del archivo"),
-            block.row,
-        )
+        problem = Text("the year {year} is there twice")(year=int(cells.year[twice].iloc[0]))
+        raise refusal(block.file, problem, Text("correct the heading in a copy of the file"), block.row)
     cells = cells[[bool(text) and not re.fullmatch(_NOT_AVAILABLE, fold(text)) for text in cells.text]]
     text = cells.text.astype("str").replace({"-": f"{STORED}0", "–": f"{STORED}0"})
     values = read_cells({column: text.reset_index(drop=True)}, style, Complaints(block.file, faults))[column.name]

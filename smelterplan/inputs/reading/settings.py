@@ -38,14 +38,8 @@ def toml_entries(file: str, content: bytes) -> list[Entry]:
         # Lines copied from a web page have no-break spaces, which TOML allows only inside quotes.
         values = tomllib.loads(re.sub(r"(?m)^(\w+)[ \xa0]*=[ \xa0]*", r"\1 = ", text))
     except tomllib.TOMLDecodeError as error:
-        fix = Text(
-            'write each line as name = value, with text in straight quotes, and 0.1 or "10%" for a fraction',
-            'escriba cada línea como nombre = valor, con el texto entre comillas rectas, y 0.1 o "10%" para '
-            "una fracción",
-        )
-        raise refusal(
-            file, Text("it is not valid TOML: {reason}", "no es TOML válido: {reason}")(reason=str(error)), fix
-        ) from error
+        fix = Text('write each line as name = value, with text in straight quotes, and 0.1 or "10%" for a fraction')
+        raise refusal(file, Text("it is not valid TOML: {reason}")(reason=str(error)), fix) from error
     return [(name, _cell(value), None) for name, value in values.items()]
 
 
@@ -73,19 +67,10 @@ def read_settings(file: Words, entries: Sequence[Entry], faults: list[Fault]) ->
     for name, cell, row in entries:
         if (column := _NAMED.get(slug(name))) is None:
             hint = did_you_mean(name, (known.name for known in _ALL))
-            problem = Text("unknown setting {name}{hint}", "no se reconoce el parámetro {name}{hint}")(
-                name=quoted(name), hint=hint
-            )
-            found.append(Fault(file, problem, Text("rename it or remove it", "cámbiele el nombre o quítelo"), row))
+            problem = Text("unknown setting {name}{hint}")(name=quoted(name), hint=hint)
+            found.append(Fault(file, problem, Text("rename it or remove it"), row))
         elif column in cells:
-            found.append(
-                Fault(
-                    file,
-                    Text("{setting} is set twice", "{setting} está definido dos veces")(setting=column.name),
-                    Text("keep one", "deje solo uno"),
-                    row,
-                )
-            )
+            found.append(Fault(file, Text("{setting} is set twice")(setting=column.name), Text("keep one"), row))
         else:
             cells[column] = pd.Series([cell], [row or 0], dtype="str")
 
@@ -93,8 +78,8 @@ def read_settings(file: Words, entries: Sequence[Entry], faults: list[Fault]) ->
     version = reading.pop("format_version", 1)
     refuse_newer(version, file)
     if version < 1:
-        problem = Text("there is no format_version {version:=g}", "no existe el formato {version:=g}")(version=version)
-        found.append(Fault(file, problem, Text("remove the setting", "quite el parámetro")))
+        problem = Text("there is no format_version {version:=g}")(version=version)
+        found.append(Fault(file, problem, Text("remove the setting")))
     style = Style(**reading)
     values = _read_values(file, SETTINGS, cells, style, found)
     found += settings_faults(values, file)
@@ -119,23 +104,13 @@ def _read_values(
         value = values.get(name)
         if value is None:
             if not setting.optional and not any(fault.column == name for fault in unreadable):
-                fix = Text("set it ({description})", "defínalo ({description})")(description=setting.description)
-                faults.append(
-                    Fault(file, Text("{setting} is not set", "{setting} no está definido")(setting=name), fix)
-                )
+                fix = Text("set it ({description})")(description=setting.description)
+                faults.append(Fault(file, Text("{setting} is not set")(setting=name), fix))
         elif setting.choices and value not in setting.choices:
             del values[name]
-            problem = Text("{setting} cannot be {value}", "{setting} no puede ser {value}")(
-                setting=name, value=quoted(value)
-            )
-            faults.append(
-                Fault(
-                    file, problem, Text("use one of {choices}", "use uno de estos: {choices}")(choices=setting.allowed)
-                )
-            )
+            problem = Text("{setting} cannot be {value}")(setting=name, value=quoted(value))
+            faults.append(Fault(file, problem, Text("use one of {choices}")(choices=setting.allowed)))
         elif setting.kind == "integer" and value % 1:
-            problem = Text(
-                "{setting}: {value:=g} is not a whole number", "{setting}: {value:=g} no es un número entero"
-            )(setting=name, value=value)
-            faults.append(Fault(file, problem, Text("give a whole number", "ingrese un número entero")))
+            problem = Text("{setting}: {value:=g} is not a whole number")(setting=name, value=value)
+            faults.append(Fault(file, problem, Text("give a whole number")))
     return values

@@ -22,9 +22,7 @@ from smelterplan.inputs.reading.units import Unit
 from smelterplan.language.text import Text, Words
 
 _IN_HEADER = Text(
-    "state each column's unit in its own header, as in production (kt), or convert the figures and remove it",
-    "indique la unidad de cada columna en su encabezado, como producción (kt), o convierta las cifras"
-    " y quite esa mención",
+    "state each column's unit in its own header, as in production (kt), or convert the figures and remove it"
 )
 
 
@@ -222,32 +220,21 @@ def _meant_by(table: Table, file: Words, statement: Statement, names: list[str])
 
 
 def _ambiguous(file: Words, statement: Statement) -> InputError:
-    problem = Text(
-        "it says {unit}, which cannot be converted for this table as a whole",
-        "dice {unit}, que no se puede convertir para toda esta tabla",
-    )
+    problem = Text("it says {unit}, which cannot be converted for this table as a whole")
     return refusal(file, problem(unit=quoted(statement.unit.words)), _IN_HEADER, statement.row)
 
 
 def _says_both(file: Words, one: Unit, other: Statement) -> InputError:
-    problem = Text("it says both {one} and {other}", "dice a la vez {one} y {other}")(
-        one=quoted(one.words), other=quoted(other.unit.words)
-    )
+    problem = Text("it says both {one} and {other}")(one=quoted(one.words), other=quoted(other.unit.words))
     return refusal(file, problem, _IN_HEADER, other.row)
 
 
 def _unfit(file: Words, statement: Statement, column: Column) -> InputError:
-    fix = Text(
-        "convert the figures to {unit}, and name the column {column}",
-        "convierta las cifras a {unit}, y llame a la columna {column}",
-    )(unit=column.unit, column=column.name)
+    fix = Text("convert the figures to {unit}, and name the column {column}")(unit=column.unit, column=column.name)
     return refusal(file, cannot_convert(statement.unit, column), fix, statement.row)
 
 
 def cannot_convert(unit: Unit, column: Column) -> Text:
     """The problem of a column whose stated unit does not fit it."""
-    problem = Text(
-        "{column} is stated in {stated}, which cannot be converted to {unit}",
-        "{column} está en {stated}, que no se puede convertir a {unit}",
-    )
+    problem = Text("{column} is stated in {stated}, which cannot be converted to {unit}")
     return problem(column=column.name, stated=quoted(unit.words), unit=column.unit)

@@ -20,7 +20,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAVE_AGAIN = Text("save it again as CSV UTF-8", "guárdelo de nuevo como CSV UTF-8")
+_SAVE_AGAIN = Text("save it again as CSV UTF-8")
 # Spanish letters in UTF-8, and what the old Mac and DOS code pages make of them inside a word read as Windows-1252.
 _MISREAD = re.compile("[ÃÂ][\xa1-\xbf]|[a-z][‡Ž’—œ–‚¢£¤¡](?<![’–—])[a-z]|ci—n|\\ba–o")
 
@@ -28,15 +28,8 @@ _MISREAD = re.compile("[ÃÂ][\xa1-\xbf]|[a-z][‡Ž’—œ–‚¢£¤¡](?<![
 def decode(file: str, content: bytes) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252. Raises InputError if it is in none of them."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")):
-        fix = Text(
-            "correct its ending, or save it again as CSV UTF-8",
-            "corrija su extensión, o guárdelo de nuevo como CSV UTF-8",
-        )
-        raise refusal(
-            file,
-            Text("it is a workbook or another binary file, not text", "es un libro u otro archivo binario, y no texto"),
-            fix,
-        )
+        fix = Text("correct its ending, or save it again as CSV UTF-8")
+        raise refusal(file, Text("it is a workbook or another binary file, not text"), fix)
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     start = content[:400]
     if encoding is None and start.count(0) > len(start) // 4:
@@ -45,31 +38,16 @@ def decode(file: str, content: bytes) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            problem = Text(
-                "it is cut short or damaged: it is not all {encoding}", "está truncado o dañado: no todo es {encoding}"
-            )(encoding=encoding)
+            problem = Text("it is cut short or damaged: it is not all {encoding}")(encoding=encoding)
             raise refusal(file, problem, _SAVE_AGAIN) from error
         text = content.decode("cp1252", errors="replace")
         if odd := re.search("\ufffd", text) or _MISREAD.search(text):
             row = text.count("\n", 0, odd.start()) + 1
             raise refusal(
-                file,
-                Text(
-                    "its encoding is neither all UTF-8 nor all Windows-1252",
-                    "su codificación no es toda UTF-8 ni toda Windows-1252",
-                ),
-                _SAVE_AGAIN,
-                row,
+                file, Text("its encoding is neither all UTF-8 nor all Windows-1252"), _SAVE_AGAIN, row
             ) from error
     if "\0" in text:
-        raise refusal(
-            file,
-            Text(
-                "it holds zero bytes, so it is damaged or is not text",
-                "contiene bytes nulos, así que está dañado o no es texto",
-            ),
-            _SAVE_AGAIN,
-        )
+        raise refusal(file, Text("it holds zero bytes, so it is damaged or is not text"), _SAVE_AGAIN)
     return text.lstrip("\ufeff")
 
 
@@ -116,12 +94,6 @@ def _rows(file: str, text: str, delimiter: str, delimiters: list[int]) -> Iterat
                 check_size(file, columns=len(cells))
             yield cells
     except csv.Error as error:
-        problem = Text(
-            "a quotation mark is not closed or is out of place, or a cell is too long ({reason})",
-            "hay comillas sin cerrar o fuera de lugar, o una celda demasiado larga ({reason})",
-        )
-        fix = Text(
-            'close it; inside quotes, write a quotation mark twice ("")',
-            'ciérrelas; dentro de comillas, escriba las comillas dos veces ("")',
-        )
+        problem = Text("a quotation mark is not closed or is out of place, or a cell is too long ({reason})")
+        fix = Text('close it; inside quotes, write a quotation mark twice ("")')
         raise refusal(file, problem(reason=str(error)), fix, row + 1) from error

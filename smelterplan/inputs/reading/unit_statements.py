@@ -102,5 +102,5 @@ def _repeats_declared_unit(sheet: Sheet, position: int, text: str) -> bool:
 def _check_is_unit(sheet: Sheet, text: str, row: int) -> None:
     """Raise InputError if a cell that is there to state a unit holds anything else."""
     if text not in ("", "-") and not is_only_a_unit(text):
-        problem = Text("unknown unit {unit}", "no se reconoce la unidad {unit}")(unit=quoted(text))
-        raise refusal(sheet.file, problem, Text("write it as t, kt or US$/t", "escríbala como t, kt o US$/t"), row)
+        problem = Text("unknown unit {unit}")(unit=quoted(text))
+        raise refusal(sheet.file, problem, Text("write it as t, kt or US$/t"), row)

@@ -28,20 +28,14 @@ def read_workbook(file: str, content: bytes, wanted: Callable[[str], bool], rows
         from_1904 = _counts_from_1904(content)
         grids = {}
         for name, cells, merges in sheets(file, content, wanted):
-            place = Text("{file}, sheet {sheet}", "{file}, hoja {sheet}")(file=file, sheet=name)
+            place = Text("{file}, sheet {sheet}")(file=file, sheet=name)
             grids[name] = replace(grid_of(place, islice(cells, rows)), merges=merges, from_1904=from_1904)
         return grids
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the zip, XML and library layers.
-        problem = Text(
-            "it cannot be read as a workbook: it is damaged, cut short, or has a password ({reason})",
-            "no se puede leer como libro: está dañado, truncado o tiene contraseña ({reason})",
-        )
-        fix = Text(
-            "open it in Excel and save it as .xlsx, with no password",
-            "ábralo en Excel y guárdelo como .xlsx, sin contraseña",
-        )
+        problem = Text("it cannot be read as a workbook: it is damaged, cut short, or has a password ({reason})")
+        fix = Text("open it in Excel and save it as .xlsx, with no password")
         raise refusal(file, problem(reason=repr(error)[:80]), fix) from error
 
 

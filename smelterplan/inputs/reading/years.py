@@ -55,14 +55,8 @@ def as_years(column: Column, cells: pd.Series, complaints: Complaints) -> pd.Ser
         complaints.add(
             column,
             cells[cells.isin(list(dates))].head(1),
-            Text(
-                "{cell} is one of several dates, but this table has one row a year",
-                "{cell} es una de varias fechas, pero esta tabla lleva una fila por año",
-            ),
-            Text(
-                "give each year once: the mean of its months for a price, and their sum for tonnes",
-                "ingrese cada año una vez: el promedio de sus meses para un precio, y su suma para toneladas",
-            ),
+            Text("{cell} is one of several dates, but this table has one row a year"),
+            Text("give each year once: the mean of its months for a price, and their sum for tonnes"),
         )
         raise InputError([complaints.faults.pop()])
     years |= {cell: day.year for cell, day in dates.items()}

@@ -68,7 +68,7 @@ def makes_decisions(case: Case, name: str) -> bool:
 
 def _place_of(names: Sequence[str]) -> Text:
     """Where a fault is said to be, if it is found only after these scenarios are applied."""
-    return Text("scenario {name}", "escenario {name}")(name=" + ".join(map(quoted, names)))
+    return Text("scenario {name}")(name=" + ".join(map(quoted, names)))
 
 
 def _with_scenarios(case: Case, names: Sequence[str], applied: Sequence[str] = ()) -> CaseEditor:
@@ -113,10 +113,8 @@ def _expanded_steps(
             refuse_other_cells(step, "rows")
             for name in names_in(step, scenario_names(case), "scenario"):
                 if name in chain:
-                    problem = Text("it includes itself: {chain}", "se incluye a sí mismo: {chain}")(
-                        chain=" → ".join([*chain, name])
-                    )
-                    raise StepError("rows", problem, Text("remove the step", "quite el paso"))
+                    problem = Text("it includes itself: {chain}")(chain=" → ".join([*chain, name]))
+                    raise StepError("rows", problem, Text("remove the step"))
                 found += _expanded_steps(case, (*chain, name), faults, seen)
         except StepError as error:
             faults.append(Fault(place, error.problem, error.fix, column=error.cell))
@@ -129,7 +127,5 @@ def _listed_steps(case: Case, name: str) -> Iterator[tuple[Words, Step]]:
     for row in table[table.scenario == name].to_dict("records"):
         cells = {field.name: row[field.name] for field in fields(Step) if not pd.isna(row[field.name])}
         cells |= {cell: int(cells[cell]) for cell in cells if cell.endswith("_year")}
-        place = Text("scenarios, scenario {name}, step {step}", "escenarios, escenario {name}, paso {step}")(
-            name=quoted(name), step=row["step"]
-        )
+        place = Text("scenarios, scenario {name}, step {step}")(name=quoted(name), step=row["step"])
         yield place, Step(**cells)

@@ -95,10 +95,8 @@ class CaseEditor:
         column = column_of(SETTINGS_TABLE, step.column, "column")
         (value,) = _new_cells(step, column, pd.Series([self._settings[column.name]]))
         if column.kind == "integer" and pd.notna(value) and value % 1:
-            problem = Text("{setting} would be {value:=g}", "{setting} sería {value:=g}")(
-                setting=column.name, value=value
-            )
-            raise StepError("value", problem, Text("make it a whole number", "haga que sea un número entero"))
+            problem = Text("{setting} would be {value:=g}")(setting=column.name, value=value)
+            raise StepError("value", problem, Text("make it a whole number"))
         self._settings[column.name] = None if pd.isna(value) else value
 
     def _add_commitments(self, step: Step) -> None:
@@ -126,10 +124,8 @@ class CaseEditor:
         column = column_of(table, step.column, "column")
         frame = self._table(table.name)
         if step.from_year and step.to_year and step.to_year < step.from_year:
-            problem = Text("{last} is before from_year {first}", "{last} es anterior a from_year {first}")(
-                last=step.to_year, first=step.from_year
-            )
-            raise StepError("to_year", problem, Text("correct one of them", "corrija uno de los dos"))
+            problem = Text("{last} is before from_year {first}")(last=step.to_year, first=step.from_year)
+            raise StepError("to_year", problem, Text("correct one of them"))
         if table.name == "shared_limits" and step.action == "set":
             frame = self._with_limit_from(step, frame)
         if table.series_keys is not None:
@@ -150,8 +146,8 @@ class CaseEditor:
         for name, values in conditions.items():
             chosen &= frame[name].isin(values)
         if not chosen.any():
-            problem = Text("no row of {table} matches", "ninguna fila de {table} coincide")(table=table.name)
-            raise StepError("rows", problem, Text("correct the rows or the years", "corrija las filas o los años"))
+            problem = Text("no row of {table} matches")(table=table.name)
+            raise StepError("rows", problem, Text("correct the rows or the years"))
         before = frame[column.name]
         after = before.astype(object)
         after[chosen] = _new_cells(step, column, before[chosen]).astype(object)
@@ -252,11 +248,8 @@ def _in_years(step: Step, table: Table, frame: pd.DataFrame) -> pd.Series:
         years = frame[name].dt.year if name == "date" else frame[name]
         return years.between(step.from_year or years.min(), step.to_year or years.max())
     cell = "to_year" if step.from_year is None else "from_year"
-    problem = Text(
-        "{table} has no years: a change to it holds in all of them",
-        "{table} no tiene años: un cambio en ella vale para todos",
-    )(table=table.name)
-    raise StepError(cell, problem, Text("empty the cell", "vacíe la celda"))
+    problem = Text("{table} has no years: a change to it holds in all of them")(table=table.name)
+    raise StepError(cell, problem, Text("empty the cell"))
 
 
 def _new_cells(step: Step, column: Column, cells: pd.Series) -> pd.Series:
@@ -264,23 +257,14 @@ def _new_cells(step: Step, column: Column, cells: pd.Series) -> pd.Series:
     if step.action == "set":
         return pd.Series(new_value(step, column), cells.index, dtype=object)
     if column.kind not in ("number", "integer"):
-        problem = Text(
-            "{column} is not a number, so {action} cannot change it",
-            "{column} no es un número, así que {action} no puede cambiarlo",
-        )
-        raise StepError("action", problem(column=column.name, action=action_of(step)), Text("use set", "use fijar"))
+        problem = Text("{column} is not a number, so {action} cannot change it")
+        raise StepError("action", problem(column=column.name, action=action_of(step)), Text("use set"))
     if step.value is None or step.text is not None:
-        problem = Text("{action} needs a number", "{action} requiere un número")(action=action_of(step))
-        raise StepError(
-            "value",
-            problem,
-            Text("give it in value, and leave text empty", "ingréselo en valor, y deje el texto vacío"),
-        )
+        problem = Text("{action} needs a number")(action=action_of(step))
+        raise StepError("value", problem, Text("give it in value, and leave text empty"))
     if cells.isna().all():
-        problem = Text(
-            "{column} is empty in every row that matches", "{column} está vacío en todas las filas que coinciden"
-        )(column=column.name)
-        raise StepError("rows", problem, Text("use set, or correct the rows", "use fijar, o corrija las filas"))
+        problem = Text("{column} is empty in every row that matches")(column=column.name)
+        raise StepError("rows", problem, Text("use set, or correct the rows"))
     return cells * step.value if step.action == "scale" else cells + step.value
 
 
@@ -305,10 +289,8 @@ def _relocated(faults: Iterable[Fault], tables: dict[str, pd.DataFrame], place: 
             row = tables[fault.file].iloc[fault.row - 2]  # `placed` numbers the rows from 2.
             keys = (row[key] for key in table.keys or table.names[:2])
             listed = ", ".join(f"{key:g}" if isinstance(key, float) else str(key) for key in keys)
-            where = Text("{place}, in {table} ({keys})", "{place}, en {table} ({keys})")(
-                place=place, table=fault.file, keys=listed
-            )
+            where = Text("{place}, in {table} ({keys})")(place=place, table=fault.file, keys=listed)
         else:
-            where = Text("{place}, in {table}", "{place}, en {table}")(place=place, table=fault.file)
+            where = Text("{place}, in {table}")(place=place, table=fault.file)
         relocated.append(Fault(where, fault.problem, fault.fix, column=fault.column))
     return list(dict.fromkeys(relocated))

@@ -14,23 +14,23 @@ from smelterplan.inputs.reading.files import table_named
 from smelterplan.inputs.validation.unknown_names import unknown_name
 from smelterplan.language.text import Text, Words
 
-SETTINGS_TABLE = Table("case", "caso", Text("The settings.", "Los parámetros."), (), SETTINGS)
+SETTINGS_TABLE = Table("case", "caso", Text("The settings."), (), SETTINGS)
 _WORDS_FOR_EMPTY = ("none", "ninguno", "ninguna")
 _MOST_NAMES_LISTED = 12
 _ACTIONS = {
-    "set": Text("set", "fijar"),
-    "scale": Text("scale", "escalar"),
-    "add": Text("add", "sumar"),
-    "force": Text("force", "forzar"),
-    "forbid": Text("forbid", "prohibir"),
-    "keep": Text("keep", "mantener"),
-    "close": Text("close", "cerrar"),
-    "include": Text("include", "incluir"),
+    "set": Text("set"),
+    "scale": Text("scale"),
+    "add": Text("add"),
+    "force": Text("force"),
+    "forbid": Text("forbid"),
+    "keep": Text("keep"),
+    "close": Text("close"),
+    "include": Text("include"),
 }
 _NEEDS_A_NAME = {
-    "project": Text("{action} needs a project", "{action} requiere un proyecto"),
-    "smelter": Text("{action} needs a smelter", "{action} requiere una fundición"),
-    "scenario": Text("{action} needs a scenario", "{action} requiere un escenario"),
+    "project": Text("{action} needs a project"),
+    "smelter": Text("{action} needs a smelter"),
+    "scenario": Text("{action} needs a scenario"),
 }
 
 
@@ -67,23 +67,18 @@ def refuse_other_cells(step: Step, *cells: str) -> None:
     """Raise StepError if the step fills any cell but these. The action would ignore it, so it must be a mistake."""
     for cell, value in vars(step).items():
         if value is not None and cell not in ("action", *cells):
-            problem = Text("{action} takes no {cell}", "{action} no lleva {cell}")(action=action_of(step), cell=cell)
-            raise StepError(cell, problem, Text("empty the cell", "vacíe la celda"))
+            problem = Text("{action} takes no {cell}")(action=action_of(step), cell=cell)
+            raise StepError(cell, problem, Text("empty the cell"))
 
 
 def table_of(step: Step) -> Table:
     """The table that the step changes, which is `SETTINGS_TABLE` for a setting."""
     tables = {name: table for name, table in TABLES.items() if name != "scenarios"} | {"case": SETTINGS_TABLE}
     if step.table is None:
-        problem = Text("{action} needs a table", "{action} requiere una tabla")(action=action_of(step))
-        raise StepError(
-            "table", problem, Text("name one, or `case` for a setting", "indique una, o `caso` para un parámetro")
-        )
+        problem = Text("{action} needs a table")(action=action_of(step))
+        raise StepError("table", problem, Text("name one, or `case` for a setting"))
     if (name := table_named(step.table)) not in tables:
-        fix = Text(
-            "name one of the case's tables, or `case` for a setting",
-            "indique una tabla del caso, o `caso` para un parámetro",
-        )
+        fix = Text("name one of the case's tables, or `case` for a setting")
         raise StepError("table", unknown_name("table", step.table, tables), fix)
     return tables[name]
 
@@ -93,10 +88,10 @@ def column_of(table: Table, text: str | None, cell: str) -> Column:
     for column in table.columns:
         if text is not None and slug(text.lower()) in (slug(column.name), slug(column.spanish)):
             return column
-    fix = Text("name one of {columns}", "indique una de estas: {columns}")(columns=", ".join(table.names))
+    fix = Text("name one of {columns}")(columns=", ".join(table.names))
     if text is None:
-        raise StepError(cell, Text("the column to change is not named", "no se indica la columna que se cambia"), fix)
-    problem = Text("{table} has no column {name}{hint}", "{table} no tiene la columna {name}{hint}")
+        raise StepError(cell, Text("the column to change is not named"), fix)
+    problem = Text("{table} has no column {name}{hint}")
     raise StepError(cell, problem(table=table.name, name=quoted(text), hint=did_you_mean(text, table.names)), fix)
 
 
@@ -113,26 +108,20 @@ def spelt(text: str, names: Iterable[str], kind: str, cell: str = "rows", table:
     if table is None:
         problem = unknown_name(kind, text, known)
     else:
-        problem = Text(
-            "unknown {column} in {table}: {name}{hint}", "no se reconoce {name} como valor de {column} en {table}{hint}"
-        )(column=kind, table=table, name=quoted(text), hint=did_you_mean(text, known))
-    if not known:
-        raise StepError(
-            cell, problem, Text("add it to the case, which has none", "agréguelo al caso, que no tiene ninguno")
+        problem = Text("unknown {column} in {table}: {name}{hint}")(
+            column=kind, table=table, name=quoted(text), hint=did_you_mean(text, known)
         )
+    if not known:
+        raise StepError(cell, problem, Text("add it to the case, which has none"))
     listed = known if len(known) <= _MOST_NAMES_LISTED else [*known[:_MOST_NAMES_LISTED], "..."]
-    raise StepError(cell, problem, Text("use one of {names}", "use uno de estos: {names}")(names=", ".join(listed)))
+    raise StepError(cell, problem, Text("use one of {names}")(names=", ".join(listed)))
 
 
 def names_in(step: Step, names: Iterable[str], kind: str) -> list[str]:
     """The projects, smelters or scenarios that the step's `rows` lists with | between them, spelt as in `names`."""
     if not isinstance(step.rows, str):
         problem = _NEEDS_A_NAME[kind](action=action_of(step))
-        raise StepError(
-            "rows",
-            problem,
-            Text("name it in rows, or several with | between them", "indíquelo en filas, o varios separados por |"),
-        )
+        raise StepError("rows", problem, Text("name it in rows, or several with | between them"))
     known = list(names)
     is_one_name = fold(step.rows) in map(fold, known)  # A name may itself contain a |.
     listed = [step.rows] if is_one_name else step.rows.split("|")
@@ -162,12 +151,8 @@ def conditions_of(step: Step, table: Table, frame: pd.DataFrame) -> dict[str, li
     for name, texts in parts_of_rows(step, table, frame):
         column = table[name]
         if column.name in conditions:
-            problem = Text("{column} is given twice", "{column} se indica dos veces")(column=column.name)
-            raise StepError(
-                "rows",
-                problem,
-                Text("give it once, with | between its values", "indíquelo una vez, con | entre sus valores"),
-            )
+            problem = Text("{column} is given twice")(column=column.name)
+            raise StepError("rows", problem, Text("give it once, with | between its values"))
         if column.kind in ("name", "text"):
             known = frame[column.name].dropna().unique()
             conditions[column.name] = [spelt(text.strip(), known, column.name, table=table.name) for text in texts]
@@ -182,11 +167,7 @@ def new_value(step: Step, column: Column) -> Any:
     An empty cell can mean no limit, so it is never the default: the step must ask for it with the word "none".
     """
     if step.text is not None and step.value is not None:
-        raise StepError(
-            "text",
-            Text("both value and text are given", "se indican valor y texto a la vez"),
-            Text("empty one of the two", "vacíe uno de los dos"),
-        )
+        raise StepError("text", Text("both value and text are given"), Text("empty one of the two"))
     if column.optional and fold(step.text or "") in _WORDS_FOR_EMPTY:
         return None
     cell = "value" if column.kind in ("number", "integer") else "text"
@@ -198,24 +179,12 @@ def new_value(step: Step, column: Column) -> Any:
 def _nothing_to_set(step: Step, column: Column, cell: str) -> StepError:
     """The error for a `set` step that leaves empty the `cell` that this column's value belongs in."""
     if cell == "value":
-        fix = (
-            Text("give it in value", "ingréselo en valor")
-            if step.text is None
-            else Text("give it in value, and not in text", "ingréselo en valor, y no en texto")
-        )
+        fix = Text("give it in value") if step.text is None else Text("give it in value, and not in text")
     else:
-        fix = (
-            Text("give it in text", "ingréselo en texto")
-            if step.value is None
-            else Text("give it in text, and not in value", "ingréselo en texto, y no en valor")
-        )
+        fix = Text("give it in text") if step.value is None else Text("give it in text, and not in value")
     if column.optional:
-        fix = Text(
-            "{fix}; to empty the cells, write none in text", "{fix}; para vaciar las celdas, escriba ninguno en texto"
-        )(fix=fix)
-    return StepError(
-        cell, Text("there is nothing to set {column} to", "no hay con qué fijar {column}")(column=column.name), fix
-    )
+        fix = Text("{fix}; to empty the cells, write none in text")(fix=fix)
+    return StepError(cell, Text("there is nothing to set {column} to")(column=column.name), fix)
 
 
 def _parsed(column: Column, text: str, cell: str) -> Any:
@@ -230,12 +199,6 @@ def _parsed(column: Column, text: str, cell: str) -> Any:
     try:
         return pd.to_datetime(text, format="%Y-%m-%d") if column.kind == "date" else float(text)
     except ValueError:
-        problem = Text("{text} is not a value of {column}", "{text} no es un valor de {column}")(
-            text=quoted(text), column=column.name
-        )
-        fix = (
-            Text("write it as 2027-06-30", "escríbalo como 2027-06-30")
-            if column.kind == "date"
-            else Text("write it as 2027 or 0.5", "escríbalo como 2027 o 0.5, con punto decimal")
-        )
+        problem = Text("{text} is not a value of {column}")(text=quoted(text), column=column.name)
+        fix = Text("write it as 2027-06-30") if column.kind == "date" else Text("write it as 2027 or 0.5")
         raise StepError(cell, problem, fix) from None

@@ -171,9 +171,8 @@ def _unknown_names(database: _Database, absent: set[str]) -> Iterator[Fault]:
             if not rows:
                 continue
             known = sorted(name for (name,) in database.connection.execute(known_names).fetchall())
-            fix = Text(
-                "correct the name; or, if it is a new one and no sum of others, add it to {tables:or}",
-                "corrija el nombre; o, si es nuevo y no es una suma de otros, agréguelo a {tables:or}",
-            )(tables=[home for home, _ in NAMES[kind]])
+            fix = Text("correct the name; or, if it is a new one and no sum of others, add it to {tables:or}")(
+                tables=[home for home, _ in NAMES[kind]]
+            )
             faults = [Fault(file, unknown_name(kind, name, known), fix, row, column) for file, row, name in rows]
             yield from and_more(faults, count)

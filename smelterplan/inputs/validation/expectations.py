@@ -99,8 +99,8 @@ def _expectation_faults(table: Table, frame: pd.DataFrame, expectations: list[Ex
 
 def _whole_number_faults(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
     """Find fractions in integer columns. Great Expectations has no expectation for whole numbers held as floats."""
-    problem = Text("{value:=g} is not a whole number", "{value:=g} no es un número entero")
-    fix = Text("give a whole number", "ingrese un número entero")
+    problem = Text("{value:=g} is not a whole number")
+    fix = Text("give a whole number")
     for column in table.columns:
         if column.kind == "integer" and (is_fractional := frame[column.name] % 1 > 0).any():
             fractional = frame[is_fractional]
@@ -112,22 +112,14 @@ def _whole_number_faults(table: Table, frame: pd.DataFrame) -> Iterator[Fault]:
 def _problem_and_fix(expectation: str, column: Column, value: Any) -> tuple[Text, Text]:
     if expectation == _FILLED:
         may_be_zero = column.kind == "number" and not column.above_low
-        fix = (
-            Text("fill it in, with 0 if there is none", "complétela, con 0 si no hay")
-            if may_be_zero
-            else Text("fill it in", "complétela")
-        )
-        return Text("the cell is empty", "la celda está vacía"), fix
+        fix = Text("fill it in, with 0 if there is none") if may_be_zero else Text("fill it in")
+        return Text("the cell is empty"), fix
     if expectation == _SET:
         spellings = [*column.choices, *(other for others in column.choices.values() for other in others)]
-        return unknown_name(column.name, value, spellings), Text("use one of {names}", "use uno de estos: {names}")(
-            names=column.allowed
-        )
+        return unknown_name(column.name, value, spellings), Text("use one of {names}")(names=column.allowed)
     if column.kind == "date":
         return (
-            Text("the year {year} is out of range", "el año {year} está fuera de rango")(year=int(value)),
-            Text("give a date from {first} to {last}", "ingrese una fecha de {first} a {last}")(
-                first=YEARS[0], last=YEARS[1]
-            ),
+            Text("the year {year} is out of range")(year=int(value)),
+            Text("give a date from {first} to {last}")(first=YEARS[0], last=YEARS[1]),
         )
     return out_of_range(column, value)

@@ -21,11 +21,7 @@ from smelterplan.language.text import Text
 def build_case(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], *, validate: bool = True) -> Case:
     """Build a case from frames. Optional tables and columns may be left out. Raises InputError with every fault."""
     faults = [
-        Fault(
-            name,
-            Text("unknown table{hint}", "tabla desconocida{hint}")(hint=did_you_mean(name, TABLES)),
-            Text("rename it or leave it out", "cámbiele el nombre u omítala"),
-        )
+        Fault(name, Text("unknown table{hint}")(hint=did_you_mean(name, TABLES)), Text("rename it or leave it out"))
         for name in tables
         if name not in TABLES
     ]
@@ -34,13 +30,7 @@ def build_case(settings: CaseSettings, tables: Mapping[str, pd.DataFrame], *, va
         if name in tables or table.optional:
             loose[name] = loose_frame(table, tables.get(name, pd.DataFrame()), faults)
         else:
-            faults.append(
-                Fault(
-                    name,
-                    Text("the table is missing", "falta la tabla"),
-                    Text("give it, even with no rows", "inclúyala, aunque no tenga filas"),
-                )
-            )
+            faults.append(Fault(name, Text("the table is missing"), Text("give it, even with no rows")))
     if validate:
         faults += settings_faults(asdict(settings))
     if faults:

@@ -145,7 +145,8 @@ def _table_sheet(sheet: Any, table: Table, frame: pd.DataFrame, styles: dict[str
 
 def _unit(column: Column, lang: str) -> str:
     unit = f"[{show(column.unit, lang)}]" if column.unit else ""
-    return f"{unit} {show(Text('may be empty'), lang)}".strip() if column.optional else unit
+    may_be_empty = show(Text("may be empty"), lang)
+    return f"{unit} {may_be_empty}".strip() if column.optional else unit
 
 
 def _cell_validation(column: Column, lang: str) -> dict[str, Any] | None:

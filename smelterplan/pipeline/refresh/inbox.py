@@ -10,7 +10,7 @@ from datetime import datetime
 from pathlib import Path
 
 from smelterplan.errors import HeldError, InputError
-from smelterplan.language.messages import user_language
+from smelterplan.language.setting import user_language
 from smelterplan.language.text import show
 from smelterplan.system.files import is_held, rename
 

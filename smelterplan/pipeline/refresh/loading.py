@@ -34,18 +34,13 @@ class Intake:
         """The messages that tell the user what became of the files."""
         lines = list(self.rejected)
         if self.waiting:
-            line = Text(
-                "{files}: still being copied or open in Excel, and left for the next refresh.",
-                "{files}: aún se está copiando o está abierto en Excel, y queda para la próxima actualización.",
-            )
+            line = Text("{files}: still being copied or open in Excel, and left for the next refresh.")
             lines.append(line(files=", ".join(self.waiting)))
         if self.loaded:
             if self.changed:
-                line = Text("{files}: loaded as vintage {vintage}.", "{files}: se cargó como versión {vintage}.")
+                line = Text("{files}: loaded as vintage {vintage}.")
             else:
-                line = Text(
-                    "{files}: nothing new for vintage {vintage}.", "{files}: nada nuevo para la versión {vintage}."
-                )
+                line = Text("{files}: nothing new for vintage {vintage}.")
             lines.append(line(files=", ".join(self.loaded), vintage=self.vintage))
         return lines
 
@@ -98,7 +93,7 @@ def load_inbox(
             at_fault = [file for file in files if any(fault.file.startswith(file.name) for fault in error.faults)]
             bad = at_fault or files
             destination = inbox.put_away(bad, error)
-            line = Text("{files}: set aside in {folder}. {error}", "{files}: se apartó en {folder}. {error}")
+            line = Text("{files}: set aside in {folder}. {error}")
             rejected.append(line(files=", ".join(file.name for file in bad), folder=destination, error=error.message))
             files = [file for file in files if file not in bad]
         else:

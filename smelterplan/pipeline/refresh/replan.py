@@ -19,24 +19,16 @@ def vintage_in_force(workspace: Path, case_name: str | None = None) -> tuple[str
     newest = list_vintages(workspace).groupby("case_name").vintage.max()
     names = ", ".join(newest.index)
     if newest.empty:
-        message = Text(
-            "The workspace {workspace} holds no case yet. Run `smelterplan plan` on yours first.",
-            "El espacio de trabajo {workspace} aún no tiene casos. Ejecute primero `smelterplan plan` con el suyo.",
-        )
+        message = Text("The workspace {workspace} holds no case yet. Run `smelterplan plan` on yours first.")
         raise UsageError(message(workspace=workspace))
     if case_name is None and len(newest) > 1:
         message = Text(
-            "The workspace holds several cases ({names}). Name one with --case, or with case_name in its prefect.yaml.",
-            "El espacio de trabajo tiene varios casos ({names}). "
-            "Indique uno con --case, o con case_name en su prefect.yaml.",
+            "The workspace holds several cases ({names}). Name one with --case, or with case_name in its prefect.yaml."
         )
         raise UsageError(message(names=names))
     name = newest.index[0] if case_name is None else case_name
     if name not in newest.index:
-        message = Text(
-            "The workspace holds no case named {name}. It holds: {names}.",
-            "El espacio de trabajo no tiene el caso {name}. Tiene: {names}.",
-        )
+        message = Text("The workspace holds no case named {name}. It holds: {names}.")
         raise UsageError(message(name=repr(name), names=names))
     return name, int(newest[name])
 

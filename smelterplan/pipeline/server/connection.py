@@ -33,10 +33,7 @@ NO_TELEMETRY = {
 # These keep Prefect's log off the terminal. It is still sent to the server.
 _QUIET = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL", "PREFECT_LOGGING_HANDLERS_DEBUG_LEVEL": "CRITICAL"}
 
-_STOPPED = Text(
-    "Prefect's server stopped while starting. Check the free disk space, and see {log}.",
-    "El servidor de Prefect se detuvo al iniciar. Revise el espacio en disco, y vea {log}.",
-)
+_STOPPED = Text("Prefect's server stopped while starting. Check the free disk space, and see {log}.")
 _REFUSED = "refused:"
 
 
@@ -79,17 +76,13 @@ class Server:
                 raise UsageError(
                     Text(
                         "The Prefect server that PREFECT_API_URL names wants a password, or another one. "
-                        "Set PREFECT_API_AUTH_STRING to name:password, here or in your Prefect profile.",
-                        "El servidor de Prefect de PREFECT_API_URL pide una contraseña, u otra distinta. "
-                        "Ponga nombre:contraseña en PREFECT_API_AUTH_STRING, aquí o en su perfil de Prefect.",
+                        "Set PREFECT_API_AUTH_STRING to name:password, here or in your Prefect profile."
                     )
                 ) from error
             raise UsageError(
                 Text(
                     "The Prefect server that PREFECT_API_URL names does not answer ({error}). "
-                    "Start it, or unset PREFECT_API_URL to use the embedded one.",
-                    "El servidor de Prefect de PREFECT_API_URL no responde ({error}). "
-                    "Inícielo, o quite PREFECT_API_URL para usar el integrado.",
+                    "Start it, or unset PREFECT_API_URL to use the embedded one."
                 )(error=str(error))
             ) from error
 

@@ -45,9 +45,7 @@ async def prepare_database(home: Path) -> None:
                 raise UsageError(
                     Text(
                         "Prefect {installed} cannot use the history that Prefect {made_by} left in {home}. "
-                        "Upgrade Prefect, or remove that folder: it holds no inputs and no plans.",
-                        "Prefect {installed} no puede usar el historial que Prefect {made_by} dejó en {home}. "
-                        "Actualice Prefect, o borre esa carpeta: no contiene datos ni planes.",
+                        "Upgrade Prefect, or remove that folder: it holds no inputs and no plans."
                     )(installed=installed, made_by=made_by, home=home)
                 ) from error
         else:

@@ -32,10 +32,7 @@ def main(full: bool, port: int) -> None:
     except OSError as error:
         refuse(
             to_parent,
-            Text(
-                "Port {port} cannot be used ({error}). Choose another with --port.",
-                "No se puede usar el puerto {port} ({error}). Elija otro con --port.",
-            )(port=port, error=error.strerror),
+            Text("Port {port} cannot be used ({error}). Choose another with --port.")(port=port, error=error.strerror),
         )
         return
     address = f"http://{HOST}:{listener.getsockname()[1]}"

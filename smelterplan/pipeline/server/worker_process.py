@@ -36,9 +36,7 @@ def main(deployments: Path) -> None:
     if names:
         send_line(to_parent, ", ".join(names))
     else:
-        refuse(
-            to_parent, Text("Nothing was deployed from {path}.", "No se desplegó nada desde {path}.")(path=deployments)
-        )
+        refuse(to_parent, Text("Nothing was deployed from {path}.")(path=deployments))
     asyncio.run(work())
 
 

@@ -14,35 +14,28 @@ from smelterplan.report.rendering.canvas import BLUE, GREEN, GREY, INK, ORANGE, 
 from smelterplan.report.rendering.layout import ByYear, Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
-_IMPORTS, _EXPORTS = Text("Imports", "Importaciones"), Text("Exports", "Exportaciones")
-_PLANNED = Text("This plan's smelters", "Fundiciones del plan")
-_OTHERS = Text("Other producers", "Otros productores")
-_DEMAND = Text("Demand", "Demanda")
+_IMPORTS, _EXPORTS = Text("Imports"), Text("Exports")
+_PLANNED = Text("This plan's smelters")
+_OTHERS = Text("Other producers")
+_DEMAND = Text("Demand")
 # How the regions were put in order, by whether their names gave it.
 _ORDER = {
-    True: Text(
-        "The case has no coordinates: the regions are put from north to south by their names.",
-        "El caso no tiene coordenadas: las regiones se ordenan de norte a sur según sus nombres.",
-    ),
+    True: Text("The case has no coordinates: the regions are put from north to south by their names."),
     False: Text(
         "The case has no coordinates, and not all its regions have known Chilean names. They are lined up by freight "
-        "costs, so north may be at either end.",
-        "El caso no tiene coordenadas, y no todas sus regiones tienen nombres chilenos conocidos. Se alinean según los "
-        "costos de transporte, por lo que el norte puede estar en cualquiera de los extremos.",
+        "costs, so north may be at either end."
     ),
 }
 
 
 def balance_chapter(run: Run, lang: str) -> Chapter:
-    title = Text("Acid balance and flows", "Balance y flujos de ácido")
+    title = Text("Acid balance and flows")
     nodes = _nodes(run)
     blocks = _balance(nodes, periods.periods(run.case), lang)
     if run.options.acid_price is not None:
         note = Text(
             "The acid price was fixed, so no market was run and there are no flows. Imports and exports are only the "
-            "difference between the country's demand and its supply.",
-            "El precio del ácido se fijó, así que no se modeló el mercado y no hay flujos. Las importaciones y "
-            "exportaciones son sólo la diferencia entre la demanda y la oferta del país.",
+            "difference between the country's demand and its supply."
         )
         return Chapter(title, [note, *blocks])
     return Chapter(title, [*blocks, *_flows(run, nodes, lang)])
@@ -70,11 +63,11 @@ def _balance(nodes: pd.DataFrame, years: list[int], lang: str) -> list[Part]:
     keys = [*(Key(name, colour) for name, _, colour in parts), Key(_DEMAND, INK, "dash")]
     notes = []
     if exports.any():
-        notes.append(Text("Supply above demand is exported.", "La oferta que excede la demanda se exporta."))
-    title = Text("Sulfuric acid: supply and demand", "Ácido sulfúrico: oferta y demanda")
+        notes.append(Text("Supply above demand is exported."))
+    title = Text("Sulfuric acid: supply and demand")
     columns = [Column(terms.YEAR), *(Column(name, "k") for name in (_PLANNED, _OTHERS, _IMPORTS, _DEMAND, _EXPORTS))]
     rows = list(zip(years, planned, supply - planned, imports, demand, exports, strict=True))
-    caption = terms.with_unit(Text("The balance in figures", "El balance en cifras"), terms.KT_A_YEAR)
+    caption = terms.with_unit(Text("The balance in figures"), terms.KT_A_YEAR)
     return [Picture(title, terms.KT_A_YEAR, drawings, keys, notes), Table(columns, rows, caption, folded=True)]
 
 
@@ -90,19 +83,16 @@ def _flows(run: Run, nodes: pd.DataFrame, lang: str) -> list[Part]:
     keys = [
         Key(_IMPORTS, ORANGE),
         Key(_EXPORTS, GREEN),
-        Key(Text("Between regions", "Entre regiones"), BLUE),
+        Key(Text("Between regions"), BLUE),
     ]
-    title = Text("Acid along Chile in {year}", "El ácido a lo largo de Chile en {year}")
-    unit = Text("thousand tonnes", "miles de toneladas")
+    title = Text("Acid along Chile in {year}")
+    unit = Text("thousand tonnes")
     views: dict[int, list[Part]] = {}
     with canvas.house_style():
         for year, balance in balances.items():
             picture = Picture(title(year=year), unit, [corridor.draw(balance, largest, lang)], keys)
             views[year] = [Panels([picture, _lanes(flows[flows.year == year], year)], halves=True)]
-    note = Text(
-        "{order} An arrow between two regions counts all the acid that passes there, wherever it is bound.",
-        "{order} Una flecha entre dos regiones suma todo el ácido que pasa por ahí, cualquiera sea su destino.",
-    )
+    note = Text("{order} An arrow between two regions counts all the acid that passes there, wherever it is bound.")
     return [ByYear(views), note(order=_ORDER[by_name])]
 
 
@@ -111,24 +101,21 @@ def _lanes(flows: pd.DataFrame, year: int, most: int = 15) -> Table:
     flows = flows[flows.acid_t >= corridor.LEAST_T].sort_values("acid_t", ascending=False, kind="stable")
     rows: list[tuple[Words, Words, float]] = list(zip(flows.origin, flows.destination, flows.acid_t, strict=True))
     if len(rows) > most + 1:
-        rest = Text("{n} smaller flows", "{n} flujos menores")(n=len(rows) - most)
+        rest = Text("{n} smaller flows")(n=len(rows) - most)
         rows[most:] = [(rest, "", flows.acid_t.iloc[most:].sum())]
     columns = [
         Column(terms.ORIGIN),
         Column(terms.DESTINATION),
-        Column(Text("Thousand tonnes", "Miles de toneladas"), "k"),
+        Column(Text("Thousand tonnes"), "k"),
     ]
-    return Table(columns, rows, Text("Flows by lane in {year}", "Flujos por ruta en {year}")(year=year))
+    return Table(columns, rows, Text("Flows by lane in {year}")(year=year))
 
 
 def price_chapter(run: Run, lang: str) -> Chapter:
-    title = Text("Acid prices", "Precios del ácido")
+    title = Text("Acid prices")
     years = periods.periods(run.case)
     if run.options.acid_price is not None:
-        fixed = Text(
-            "Every smelter gets {price:usd_t} in every year, however much acid it makes.",
-            "Cada fundición recibe {price:usd_t} todos los años, produzca el ácido que produzca.",
-        )
+        fixed = Text("Every smelter gets {price:usd_t} in every year, however much acid it makes.")
         return Chapter(title, [fixed(price=run.options.acid_price)])
     regional = run.plan["acid_prices"].pivot(index="year", columns="region", values="price_usd_t")
     received = run.plan["smelter_years"].pivot(index="year", columns="smelter", values="acid_price_usd_t")
@@ -136,16 +123,12 @@ def price_chapter(run: Run, lang: str) -> Chapter:
     received = received[list(dict.fromkeys([*facts.working_smelters(run), *received.columns]))]
     world = by_period(run.case, "prices").set_index("year").loc[list(years)]
     groups: dict[Text, dict[Words, pd.Series]] = {
-        Text("Price in each region", "Precio en cada región"): {
-            r: regional[r] for r in north_to_south(run.case)[0] if r in regional
-        },
-        Text("Price to each smelter, net of freight", "Precio para cada fundición, neto de transporte"): dict(
-            received.items()
-        ),
+        Text("Price in each region"): {r: regional[r] for r in north_to_south(run.case)[0] if r in regional},
+        Text("Price to each smelter, net of freight"): dict(received.items()),
     }
     trade = {
-        Text("Import price", "Precio de importación"): world.acid_import_usd_t,
-        Text("Export price", "Precio de exportación"): world.acid_export_usd_t,
+        Text("Import price"): world.acid_import_usd_t,
+        Text("Export price"): world.acid_export_usd_t,
     }
     pictures, tables = [], []
     for name, prices in groups.items():
@@ -158,8 +141,6 @@ def price_chapter(run: Run, lang: str) -> Chapter:
         tables.append(Table(columns, rows, terms.with_unit(name, terms.USD_T), folded=True))
     note = Text(
         "A region's price stays between export and import parity. A smelter that makes no acid is shown the price it "
-        "would get if it started to.",
-        "El precio de una región queda entre las paridades de exportación e importación. Para una fundición que no "
-        "produce ácido se muestra el precio que obtendría si comenzara a producir.",
+        "would get if it started to."
     )
     return Chapter(title, [note, Panels(pictures, halves=True), *tables])

@@ -13,11 +13,11 @@ from smelterplan.report.rendering.canvas import BLUE, GREY, ORANGE, Key, Picture
 from smelterplan.report.rendering.layout import ByYear, Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
-_TITLE = Text("Concentrate and blends", "Concentrados y mezclas")
+_TITLE = Text("Concentrate and blends")
 _ELEMENTS = {
-    "cu_pct": Text("Copper", "Cobre"),
-    "s_pct": Text("Sulfur", "Azufre"),
-    "as_pct": Text("Arsenic", "Arsénico"),
+    "cu_pct": Text("Copper"),
+    "s_pct": Text("Sulfur"),
+    "as_pct": Text("Arsenic"),
 }
 
 
@@ -30,17 +30,15 @@ def chapter(run: Run, lang: str) -> Chapter:
     uses = _uses(shipments, forecast, years, lang)
     if not smelters:
         return Chapter(_TITLE, [Panels([uses], halves=True)])
-    feed = _by_smelter(
-        run, "feed_t", Text("Smelted at each smelter", "Fundido en cada fundición"), terms.KT_A_YEAR, 1e3
-    )
-    unit = Text("% of dry weight", "% del peso seco")
+    feed = _by_smelter(run, "feed_t", Text("Smelted at each smelter"), terms.KT_A_YEAR, 1e3)
+    unit = Text("% of dry weight")
     blends = [
         charts.draw(_by_smelter(run, c, name, unit), lang, [canvas.NARROW], name_one=True)
         for c, name in _ELEMENTS.items()
     ]
     blocks: list[Part] = [
         Panels([uses, charts.draw(feed, lang, [canvas.HALF, canvas.NARROW], name_one=True)], halves=True),
-        Panels.sharing_keys(blends, Text("Grade of each smelter's blend", "Ley de la mezcla de cada fundición")),
+        Panels.sharing_keys(blends, Text("Grade of each smelter's blend")),
         ByYear({year: [_flows(shipments, forecast, smelters, year)] for year in years}),
     ]
     return Chapter(_TITLE, blocks)
@@ -52,14 +50,12 @@ def _uses(shipments: pd.DataFrame, forecast: pd.DataFrame, years: list[int], lan
     exported = (facts.by_year(forecast[forecast.owner == "state"], "production_t", years) - state).clip(lower=0)
     layers = [(state / 1e3, BLUE), (private / 1e3, ORANGE), (exported / 1e3, GREY)]
     keys = [
-        Key(Text("State, smelted", "Público, fundido"), BLUE),
-        Key(Text("Private, smelted", "Privado, fundido"), ORANGE),
-        Key(Text("State, exported", "Público, exportado"), GREY),
+        Key(Text("State, smelted"), BLUE),
+        Key(Text("Private, smelted"), ORANGE),
+        Key(Text("State, exported"), GREY),
     ]
     drawings = [yearly.stacked(years, layers, lang, width, int(width * 0.6)) for width in (canvas.HALF, canvas.NARROW)]
-    return Picture(
-        Text("Concentrate smelted and exported", "Concentrado fundido y exportado"), terms.KT_A_YEAR, drawings, keys
-    )
+    return Picture(Text("Concentrate smelted and exported"), terms.KT_A_YEAR, drawings, keys)
 
 
 def _by_smelter(run: Run, column: str, title: Words, unit: Words, divisor: float = 1) -> Lines:
@@ -80,7 +76,7 @@ def _flows(shipments: pd.DataFrame, forecast: pd.DataFrame, smelters: list[str],
     made = made.sort_values(["owner", "production_t"], ascending=False)
     sent = sent.reindex(index=made.index, columns=smelters)
     exported = (made.production_t - sent.sum(axis=1)).where(made.owner == "state")
-    private = Text("{name} (private)", "{name} (privada)")
+    private = Text("{name} (private)")
     rows: list[list[object]] = [
         [
             name if owner == "state" else private(name=name),
@@ -89,9 +85,7 @@ def _flows(shipments: pd.DataFrame, forecast: pd.DataFrame, smelters: list[str],
         for name, owner in made.owner.items()
     ]
     rows.append([terms.TOTAL, *sent.sum(), exported.clip(lower=0).sum()])
-    titles: list[Words] = [*smelters, Text("Exported by the state", "Exportado por el Estado")]
-    title = Text(
-        "Concentrate sent in {year}, thousand dry tonnes", "Envíos de concentrado en {year}, miles de toneladas secas"
-    )
+    titles: list[Words] = [*smelters, Text("Exported by the state")]
+    title = Text("Concentrate sent in {year}, thousand dry tonnes")
     columns = [Column(terms.CONCENTRATOR), *(Column(name, "k") for name in titles)]
     return Table(columns, rows, title(year=year), strong=[len(rows) - 1])

@@ -15,7 +15,7 @@ _WIDTH = 350
 _SEA = 96  # The width of the strip at the left, where imports and exports are drawn.
 _BOX = 42  # The height of a region's box.
 _BETWEEN = 28  # The space between two boxes.
-_BALANCE = Text("makes {supply:k} · uses {demand:k}", "produce {supply:k} · consume {demand:k}")
+_BALANCE = Text("makes {supply:k} · uses {demand:k}")
 LEAST_T = 500
 """A smaller flow would be labelled 0, and is not drawn."""
 

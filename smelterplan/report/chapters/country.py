@@ -15,10 +15,7 @@ from smelterplan.runs.folder import NATIONAL, Run
 _INTRO = Text(
     "Value added counts dearer acid as a gain, though Chilean mines pay for it. The national value counts acid by the "
     "imports and freight that it saves instead. It leaves out taxes, takes off the damage that the case puts on "
-    "emissions, and rests on no acid contract.",
-    "El valor agregado cuenta un ácido más caro como ganancia, aunque lo pagan minas chilenas. El valor nacional, en "
-    "cambio, cuenta el ácido por las importaciones y los fletes que ahorra. Excluye los impuestos, descuenta el daño "
-    "que el caso asigna a las emisiones, y no depende de ningún contrato de ácido.",
+    "emissions, and rests on no acid contract."
 )
 
 
@@ -27,22 +24,22 @@ def chapter(run: Run, lang: str) -> Chapter | None:
         return None
     """The chapter on the national value. The run must have one."""
     best = national_run(run)
-    plans: dict[Words, Run] = {plan_name(0) if run.alternatives else Text("This plan", "Este plan"): run}
+    plans: dict[Words, Run] = {plan_name(0) if run.alternatives else Text("This plan"): run}
     plans |= {COUNTRYS_BEST: best} if best else {}
     blocks: list[Part] = [_INTRO, _bridge(plans)]
     if best:
         if rows := side_by_side([decisions_of(plan_run.case, plan_run.plan) for plan_run in plans.values()]):
-            columns = [Column(Text("Decision", "Decisión")), *(Column(name, "year") for name in plans)]
-            blocks.append(Table(columns, rows, Text("Year, and a project's size", "Año, y tamaño de cada proyecto")))
+            columns = [Column(Text("Decision")), *(Column(name, "year") for name in plans)]
+            blocks.append(Table(columns, rows, Text("Year, and a project's size")))
         gains = who_pays(
             *(Valued(plan_run.case, plan_run.plan, plan_run.summary["value_added_usd"]) for plan_run in (run, best))
         )
         if gains is not None:
-            title = Text("If the country's best plan were followed", "Si se siguiera el mejor plan para el país")
-            blocks += who_pays_blocks(run.case, [(Text("Gain", "Ganancia"), gains)], title)
-        pointer = Text("That plan has a report of its own, in {path}.", "Ese plan tiene su propio informe, en {path}.")
+            title = Text("If the country's best plan were followed")
+            blocks += who_pays_blocks(run.case, [(Text("Gain"), gains)], title)
+        pointer = Text("That plan has a report of its own, in {path}.")
         blocks.append(pointer(path=f"{NATIONAL}/report.html"))
-    return Chapter(Text("The country's view", "La mirada del país"), [*blocks, *_worth(run)])
+    return Chapter(Text("The country's view"), [*blocks, *_worth(run)])
 
 
 def _bridge(plans: dict[Words, Run]) -> Table:
@@ -57,8 +54,8 @@ def _bridge(plans: dict[Words, Run]) -> Table:
         ),
         [terms.NATIONAL_VALUE, *(run.summary["national_value_usd"] for run in plans.values())],
     ]
-    columns = [Column(Text("Line", "Ítem")), *(Column(name, "m") for name in plans)]
-    title = Text("From value added to the national value", "Del valor agregado al valor nacional")
+    columns = [Column(Text("Line")), *(Column(name, "m") for name in plans)]
+    title = Text("From value added to the national value")
     return Table(columns, rows, terms.with_unit(title, terms.MILLION_USD), strong=[len(rows) - 1])
 
 
@@ -67,20 +64,16 @@ def _worth(run: Run) -> list[Part]:
     worth = run.plan["acid_worth"]
     years = periods.periods(run.case)
     titles = {
-        "worth_usd_t": Text(
-            "What one more tonne of acid saves the country", "Lo que ahorra al país una tonelada más de ácido"
-        ),
-        "replacement_usd_t": Text("What one tonne less costs it", "Lo que le cuesta una tonelada menos"),
+        "worth_usd_t": Text("What one more tonne of acid saves the country"),
+        "replacement_usd_t": Text("What one tonne less costs it"),
     }
     tables: list[Part] = []
     for column, title in titles.items():
         rows = worth.pivot(index="node", columns="year", values=column).itertuples(name=None)
-        columns = [Column(Text("Node", "Nodo")), *(Column(periods.heading(year), "0") for year in years)]
+        columns = [Column(Text("Node")), *(Column(periods.heading(year), "0") for year in years)]
         tables.append(Table(columns, list(rows), terms.with_unit(title, terms.USD_T), folded=bool(tables)))
     note = Text(
         "These hold the plan's output as it is. The two differ where a flow is about to start or stop, and a dash "
-        "means that no lane could carry the tonne.",
-        "Ambas cifras mantienen la producción del plan. Difieren donde un flujo está por comenzar o terminar, y un "
-        "guion indica que ninguna ruta podría llevar esa tonelada.",
+        "means that no lane could carry the tonne."
     )
     return [*tables, note]

@@ -12,9 +12,9 @@ from smelterplan.report.rendering.canvas import BLUE, INK, ORANGE, Key, Picture
 from smelterplan.report.rendering.layout import ByYear, Chapter, Panels
 from smelterplan.runs.folder import Run
 
-_TITLE = Text("Gas routing", "Tratamiento de gases")
+_TITLE = Text("Gas routing")
 _WAYS = {
-    "acid_plant": Key(Text("Precipitator, then acid plant", "Precipitador y planta de ácido"), BLUE),
+    "acid_plant": Key(Text("Precipitator, then acid plant"), BLUE),
     "stack": Key(terms.ROUTES["stack"], ORANGE),
     "vent": Key(terms.ROUTES["vent"], INK),
 }
@@ -23,9 +23,7 @@ _WAYS = {
 def chapter(run: Run, lang: str) -> Chapter:
     routing = run.plan["gas_routing"].merge(run.case["furnaces"][["furnace", "smelter", "technology"]])
     if routing.empty:
-        return Chapter(
-            _TITLE, [Text("Nothing is smelted, so there is no gas.", "No se funde nada, así que no hay gases.")]
-        )
+        return Chapter(_TITLE, [Text("Nothing is smelted, so there is no gas.")])
     routing["way"] = routing.route.where(routing.route.isin(terms.ROUTES), "acid_plant")
     stages = run.case["gas_stages"][["technology", "stage", "sulfur_share", "capturable"]]
     feed = run.plan["furnace_years"][["furnace", "year", "feed_t"]]
@@ -34,9 +32,7 @@ def chapter(run: Run, lang: str) -> Chapter:
     routing["sulfur_t"] = routing.feed_t * routing.s_pct / 100 * routing.sulfur_share * routing.share
     intro = Text(
         "The charts follow the sulfur that the gas carries, so that fugitive gas counts too. A precipitator removes "
-        "dust and arsenic; only an acid plant captures sulfur.",
-        "Los gráficos siguen el azufre que llevan los gases, de modo que también cuentan los gases fugitivos. Un "
-        "precipitador retiene material particulado y arsénico; sólo una planta de ácido captura azufre.",
+        "dust and arsenic; only an acid plant captures sulfur."
     )
     pictures = [_picture(str(name), rows, periods.periods(run.case), lang) for name, rows in routing.groupby("smelter")]
     tables = {
@@ -47,13 +43,13 @@ def chapter(run: Run, lang: str) -> Chapter:
 
 def _picture(smelter: str, rows: pd.DataFrame, years: list[int], lang: str) -> Picture:
     layers = [(facts.by_year(rows[rows.way == w], "sulfur_t", years) / 1e3, key.colour) for w, key in _WAYS.items()]
-    unit = Text("thousand tonnes of sulfur a year", "miles de toneladas de azufre al año")
+    unit = Text("thousand tonnes of sulfur a year")
     return Picture(smelter, unit, [yearly.stacked(years, layers, lang, canvas.NARROW, 160)])
 
 
 def _table(routing: pd.DataFrame, year: int) -> Table | Text:
     if routing.empty:
-        return Text("There is no gas to capture in {year}.", "No hay gases captables en {year}.")(year=year)
+        return Text("There is no gas to capture in {year}.")(year=year)
     keys = ["smelter", "furnace", "stage"]
     shares = routing.groupby([*keys, "way"]).share.sum().unstack().reindex(columns=list(_WAYS))
     volumes = routing.groupby(keys).gas_nm3.sum()
@@ -65,7 +61,7 @@ def _table(routing: pd.DataFrame, year: int) -> Table | Text:
         Column(terms.FURNACE),
         Column(terms.STAGE),
         *(Column(key.name, "pct") for key in _WAYS.values()),
-        Column(Text("Gas (million Nm³)", "Gas (millones de Nm³)"), "m"),
+        Column(Text("Gas (million Nm³)"), "m"),
     ]
-    title = Text("Where the gas that can be captured goes in {year}", "Destino de los gases captables en {year}")
+    title = Text("Where the gas that can be captured goes in {year}")
     return Table(columns, rows, title(year=year))

@@ -12,14 +12,14 @@ from smelterplan.report.rendering.canvas import BLUE, GREY, ORANGE, PURPLE, VERM
 from smelterplan.report.rendering.layout import Chapter, Part
 from smelterplan.runs.folder import Run
 
-_TITLE = Text("Investment timeline", "Calendario de inversiones")
+_TITLE = Text("Investment timeline")
 _KEYS = [
-    Key(Text("Smelter open", "Fundición en operación"), GREY),
-    Key(Text("Being built", "En construcción"), ORANGE),
-    Key(Text("In service", "En servicio"), BLUE),
-    Key(Text("Closure", "Cierre"), VERMILION, "✖"),
+    Key(Text("Smelter open"), GREY),
+    Key(Text("Being built"), ORANGE),
+    Key(Text("In service"), BLUE),
+    Key(Text("Closure"), VERMILION, "✖"),
 ]
-_IDLE = Key(Text("Idle", "Inactiva"), PURPLE)
+_IDLE = Key(Text("Idle"), PURPLE)
 _ROW = 25
 
 
@@ -27,21 +27,16 @@ def chapter(run: Run, lang: str) -> Chapter:
     built = run.plan["investments"].sort_values(["year", "smelter", "project"])
     with canvas.house_style():
         drawings = [_timeline(run, built, lang, width) for width in (canvas.WIDE, canvas.NARROW)]
-    title = Text(
-        "When each smelter runs and each project is built", "Cuándo opera cada fundición y se ejecuta cada proyecto"
-    )
+    title = Text("When each smelter runs and each project is built")
     keys = [_KEYS[0], *([_IDLE] if facts.idle_years(run.case, run.plan) else []), *_KEYS[1:]]
     blocks: list[Part] = [Picture(title, "", drawings, keys, x_title=terms.YEAR)]
     if built.empty:
-        return Chapter(
-            _TITLE, [Text("The plan builds nothing.", "El plan no construye nada."), *blocks, *_budgets(run)]
-        )
+        return Chapter(_TITLE, [Text("The plan builds nothing."), *blocks, *_budgets(run)])
     blocks.append(_table(built))
     commitments = run.case["commitments"]
     if imposed := sorted(set(built.project) & set(commitments["name"][commitments.action.isin(["build", "built"])])):
         note = Text(
-            "Set by the case, not chosen by the plan: {names}. What was paid before the horizon is not counted.",
-            "Fijados por el caso, no elegidos por el plan: {names}. Lo pagado antes del horizonte no se cuenta.",
+            "Set by the case, not chosen by the plan: {names}. What was paid before the horizon is not counted."
         )
         blocks.append(note(names=imposed))
     return Chapter(_TITLE, [*blocks, *_budgets(run)])
@@ -63,18 +58,16 @@ def _budgets(run: Run) -> list[Part]:
         if row.from_year <= years[-1] and row.to_year >= years[0]
     ]
     columns = [
-        Column(Text("Years", "Años")),
-        Column(terms.with_unit(Text("Budget", "Presupuesto"), terms.MILLION_USD), "m"),
-        Column(terms.with_unit(Text("Paid", "Pagado"), terms.MILLION_USD), "m"),
-        Column(Text("A dollar more would add (US$)", "Un dólar más agregaría (US$)"), "2"),
+        Column(Text("Years")),
+        Column(terms.with_unit(Text("Budget"), terms.MILLION_USD), "m"),
+        Column(terms.with_unit(Text("Paid"), terms.MILLION_USD), "m"),
+        Column(Text("A dollar more would add (US$)"), "2"),
     ]
     note = Text(
         "That last figure is for larger sizes of the same projects. A budget that has room left may still rule out a "
-        "whole project.",
-        "Esa última cifra es para tamaños mayores de los mismos proyectos. Un presupuesto con holgura puede, aun así, "
-        "impedir un proyecto completo.",
+        "whole project."
     )
-    return [Table(columns, rows, Text("Budgets", "Presupuestos")), note] if rows else []
+    return [Table(columns, rows, Text("Budgets")), note] if rows else []
 
 
 def _table(built: pd.DataFrame) -> Table:
@@ -82,11 +75,11 @@ def _table(built: pd.DataFrame) -> Table:
     columns = [
         Column(terms.PROJECT),
         Column(terms.SMELTER),
-        Column(Text("Kind", "Tipo")),
-        Column(Text("Size", "Tamaño"), "0"),
-        Column(Text("Paid", "Pago"), "year"),
-        Column(Text("In service", "En servicio"), "year"),
-        Column(terms.with_unit(Text("Cost", "Costo"), terms.MILLION_USD), "m"),
+        Column(Text("Kind")),
+        Column(Text("Size"), "0"),
+        Column(Text("Paid", "the year of payment"), "year"),
+        Column(Text("In service"), "year"),
+        Column(terms.with_unit(Text("Cost"), terms.MILLION_USD), "m"),
     ]
     rows = [
         [
@@ -100,7 +93,7 @@ def _table(built: pd.DataFrame) -> Table:
         ]
         for p in built.itertuples()
     ]
-    return Table(columns, rows, Text("Projects", "Proyectos"))
+    return Table(columns, rows, Text("Projects"))
 
 
 def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
@@ -146,7 +139,7 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
         if pd.notna(life.closes):
             axes.plot(places[life.closes], row, "X", color=VERMILION, markersize=11, clip_on=False)
         elif not life.ever_open:
-            never = Text("not opened", "no entra en operación").render(lang)
+            never = Text("not opened").render(lang)
             axes.text(0.02, row, never, color=canvas.MUTED, va="center", transform=axes.get_yaxis_transform())
         row += 1
         for project in built[built.smelter == life.smelter].itertuples():

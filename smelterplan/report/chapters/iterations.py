@@ -8,7 +8,7 @@ from smelterplan.report.rendering.blocks import Column, Lines, Series, Table
 from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
-_CHANGE = Text("Mean price change", "Cambio medio de precios")
+_CHANGE = Text("Mean price change")
 _COMPARED = 6
 """How many of the last iterations the table of unsettled decisions shows."""
 
@@ -16,10 +16,7 @@ _COMPARED = 6
 def chapter(run: Run, lang: str) -> Chapter:
     records = run.records
     summary = run.summary
-    intro = Text(
-        "The plan is that of iteration {chosen} of {count}. The search stopped because {reason}.",
-        "El plan es el de la iteración {chosen} de {count}. La búsqueda terminó porque {reason}.",
-    )
+    intro = Text("The plan is that of iteration {chosen} of {count}. The search stopped because {reason}.")
     reason = terms.STOP_REASONS.get(summary["stop_reason"], summary["stop_reason"])
     blocks: list[Part] = [intro(chosen=summary["iteration"], count=len(records), reason=reason)]
     in_market = run.options.acid_price is None and not run.is_national
@@ -28,16 +25,12 @@ def chapter(run: Run, lang: str) -> Chapter:
             Text(
                 "A search plans at trial acid prices, and the market then prices that plan's acid. Each plan is valued "
                 "at its own market prices, so a higher value in another iteration does not make it an equilibrium. A "
-                "proof bounds what any plan could add at those prices, and holds for no others.",
-                "Una búsqueda planifica con precios tentativos del ácido, y luego el mercado pone precio al ácido de "
-                "ese plan. Cada plan se valora a sus propios precios de mercado, así que un valor mayor en otra "
-                "iteración no lo convierte en equilibrio. Una demostración acota lo que cualquier plan podría agregar "
-                "a esos precios, y no vale para otros.",
+                "proof bounds what any plan could add at those prices, and holds for no others."
             )
         )
     if len(records) > 1:
         blocks.append(_charts(run, in_market, lang))
-    return Chapter(Text("Iterations", "Iteraciones"), [*blocks, _table(run), *_flips(run)])
+    return Chapter(Text("Iterations"), [*blocks, _table(run), *_flips(run)])
 
 
 def _value_and_bound(run: Run, record: Record) -> tuple[float | None, float | None]:
@@ -68,12 +61,12 @@ def _table(run: Run) -> Table:
     records = run.records
     columns = [
         Column(terms.ITERATION),
-        Column(Text("Kind", "Tipo")),
+        Column(Text("Kind")),
         Column(terms.with_unit(_CHANGE, "US$/t"), "2"),
         Column(terms.with_unit(terms.NATIONAL_VALUE if run.is_national else terms.VALUE_ADDED, terms.MILLION_USD), "m"),
         Column(terms.with_unit(terms.BOUND, terms.MILLION_USD), "m"),
         Column(terms.GAP, "pct2"),
-        Column(Text("Seconds", "Segundos"), "1"),
+        Column(Text("Seconds"), "1"),
     ]
     rows = [
         [
@@ -87,14 +80,14 @@ def _table(run: Run) -> Table:
         for r in records
     ]
     chosen = [index for index, record in enumerate(records) if record.number == run.summary["iteration"]]
-    return Table(columns, rows, Text("Every iteration", "Todas las iteraciones"), strong=chosen)
+    return Table(columns, rows, Text("Every iteration"), strong=chosen)
 
 
 def _flips(run: Run) -> list[Part]:
     """A table of the decisions that differ between the last iterations, with what each iteration decided."""
     names = run.summary["flips"]
     if not names:
-        settled = Text("No decision is flagged as flipping.", "No se señala ninguna decisión inestable.")
+        settled = Text("No decision is flagged as flipping.")
         return [settled] if len(run.numbers) > 1 and not run.is_national else []
     chosen = run.summary["iteration"]
     numbers = sorted({*run.numbers[-_COMPARED:], chosen})
@@ -106,21 +99,17 @@ def _flips(run: Run) -> list[Part]:
         for plan in plans:
             built, years = plan["investments"], plan["smelter_years"]
             if name in projects:
-                cells.append(
-                    terms.year_spans(list(built.year[built.project == name])) or Text("not built", "no se construye")
-                )
+                cells.append(terms.year_spans(list(built.year[built.project == name])) or Text("not built"))
             elif name in smelters:
                 open_years = list(years.year[(years.smelter == name) & years.open & ~years.idle])
-                cells.append(terms.year_spans(open_years) or Text("not open", "no opera"))
+                cells.append(terms.year_spans(open_years) or Text("not open"))
             else:
                 cells.append("")
         rows.append([name, *cells])
-    titles = [Text("{n} (the plan)", "{n} (el plan)")(n=n) if n == chosen else str(n) for n in numbers]
+    titles = [Text("{n} (the plan)")(n=n) if n == chosen else str(n) for n in numbers]
     note = Text(
         "These decisions differ between the last iterations, so treat them as open. The table gives, by iteration, a "
-        "project's year in service or a smelter's years operating.",
-        "Estas decisiones difieren entre las últimas iteraciones, así que deben tratarse como abiertas. La tabla da, "
-        "por iteración, el año de puesta en marcha de un proyecto o los años de operación de una fundición.",
+        "project's year in service or a smelter's years operating."
     )
-    columns = [Column(Text("Project or smelter", "Proyecto o fundición")), *map(Column, titles)]
-    return [Table(columns, rows, Text("Decisions that flip", "Decisiones inestables")), note]
+    columns = [Column(Text("Project or smelter")), *map(Column, titles)]
+    return [Table(columns, rows, Text("Decisions that flip")), note]

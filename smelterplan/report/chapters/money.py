@@ -14,7 +14,7 @@ from smelterplan.report.rendering.layout import Chapter, Part
 from smelterplan.report.value_sources import SOURCES, value_sources
 from smelterplan.runs.folder import Run
 
-_NET = Text("Net cash", "Flujo neto")
+_NET = Text("Net cash")
 
 
 def chapter(run: Run, lang: str) -> Chapter:
@@ -22,24 +22,21 @@ def chapter(run: Run, lang: str) -> Chapter:
     parts = value_sources(run.case, run.plan)
     intro = Text(
         "The NPV is {npv:musd}. Exporting all the state's concentrate, with no smelting and no closure costs, would "
-        "give {baseline:musd}. The difference is the value added: {added:musd}.",
-        "El VPN es de {npv:musd}. Exportar todo el concentrado público, sin fundir y sin costos de cierre, daría "
-        "{baseline:musd}. La diferencia es el valor agregado: {added:musd}.",
+        "give {baseline:musd}. The difference is the value added: {added:musd}."
     )(npv=summary["npv_usd"], baseline=summary["baseline_usd"], added=summary["value_added_usd"])
-    unit = Text("US$ million, discounted to {year}", "millones de US$, descontados a {year}")(year=run.case.years[0])
+    unit = Text("US$ million, discounted to {year}")(year=run.case.years[0])
     totals = parts.groupby("source").discounted_usd.sum()
     shown = [source for source in SOURCES if abs(totals.get(source, 0.0)) >= 1]
     chart = Bars(
-        Text("Where value added comes from", "De dónde viene el valor agregado"),
+        Text("Where value added comes from"),
         unit,
         [*(SOURCES[source] for source in shown), terms.VALUE_ADDED],
         [Series(terms.VALUE_ADDED, [usd / 1e6 for usd in (*totals[shown], summary["value_added_usd"])])],
     )
     margin = Text(
-        "The margin on state concentrate is its refined copper, less what the same concentrate would earn as exports.",
-        "El margen del concentrado público es su cobre refinado, menos lo que daría exportar ese mismo concentrado.",
+        "The margin on state concentrate is its refined copper, less what the same concentrate would earn as exports."
     )
-    title = Text("Net present value", "Valor presente neto")
+    title = Text("Net present value")
     return Chapter(title, [intro, chart, margin, *_cash(run, parts, lang), _by_line(run, unit)])
 
 
@@ -51,12 +48,12 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
     capital = parts.source.isin(["investment", "closures"])
     groups = [
         (
-            Text("Smelting, net of its costs", "Fundición, neta de sus costos"),
+            Text("Smelting, net of its costs"),
             ~capital & (parts.source != "acid_sales"),
             BLUE,
         ),
         (SOURCES["acid_sales"], parts.source == "acid_sales", GREEN),
-        (Text("Investment", "Inversión"), parts.source == "investment", ORANGE),
+        (Text("Investment"), parts.source == "investment", ORANGE),
         (SOURCES["closures"], parts.source == "closures", VERMILION),
     ]
     flows = [(name, facts.by_year(parts[rows], "usd", years), colour) for name, rows, colour in groups]
@@ -68,24 +65,16 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
     keys = [*(Key(name, colour) for name, usd, colour in flows if usd.any()), Key(_NET, INK, "dash")]
     notes = periods.long_run_note(run.case)
     if residual:
-        left = Text(
-            "Value added also counts {usd:musd}, discounted, of residual value after {year}. That is not cash.",
-            "El valor agregado incluye además {usd:musd}, descontados, de valor residual tras {year}. Eso no es caja.",
-        )
+        left = Text("Value added also counts {usd:musd}, discounted, of residual value after {year}. That is not cash.")
         notes.append(left(usd=residual, year=run.case.end_year - 1))
     if owed := parts.usd[(parts.line == "closures") & (parts.year == run.case.end_year)].sum():
-        deferred = Text(
-            "It charges {usd:musd} in {year} for closing the smelters that are still open.",
-            "Se cargan {usd:musd} en {year} por el cierre de las fundiciones que siguen abiertas.",
-        )
+        deferred = Text("It charges {usd:musd} in {year} for closing the smelters that are still open.")
         notes.append(deferred(usd=-owed, year=run.case.end_year))
-    title = Text(
-        "Cash by year, against exporting all state concentrate", "Caja por año, frente a exportar todo el concentrado"
-    )
-    unit = Text("US$ million, undiscounted", "millones de US$, sin descontar")
+    title = Text("Cash by year, against exporting all state concentrate")
+    unit = Text("US$ million, undiscounted")
     columns = [Column(terms.YEAR), *(Column(name, "m") for name, _, _ in flows), Column(_NET, "m")]
     rows = list(zip(years, *(usd for _, usd, _ in flows), net, strict=True))
-    caption = terms.with_unit(Text("The cash in figures", "La caja en cifras"), unit)
+    caption = terms.with_unit(Text("The cash in figures"), unit)
     return [Picture(title, unit, drawings, keys, notes), Table(columns, rows, caption, folded=True)]
 
 
@@ -102,12 +91,12 @@ def _by_line(run: Run, unit: Words) -> Table:
         *([terms.MONEY_LINES[line], totals[line], *split.loc[line].astype(object).fillna("")] for line in lines),
         [terms.NPV, summary["npv_usd"], *blank],
         [
-            Text("Less: exporting all state concentrate", "Menos: exportar todo el concentrado público"),
+            Text("Less: exporting all state concentrate"),
             -summary["baseline_usd"],
             *blank,
         ],
         [terms.VALUE_ADDED, summary["value_added_usd"], *blank],
     ]
-    columns = [Column(Text("Line", "Ítem")), *(Column(name, "m") for name in (terms.TOTAL, *split.columns))]
-    title = terms.with_unit(Text("By line and smelter", "Por ítem y fundición"), unit)
+    columns = [Column(Text("Line")), *(Column(name, "m") for name in (terms.TOTAL, *split.columns))]
+    title = terms.with_unit(Text("By line and smelter"), unit)
     return Table(columns, rows, title, strong=[len(lines), len(lines) + 2])

@@ -11,58 +11,45 @@ from smelterplan.report.rendering.canvas import BLUE, ORANGE, Key, Picture
 from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
-_TITLE = Text("Price regressions", "Regresiones de precios")
-_CONTRACTS = Text("Mean of the contracts", "Promedio de los contratos")
-_FITTED = Text("Fitted", "Ajuste")
-_SCARCITY = Text("demand/supply, less the country's", "demanda/oferta, menos la del país")
+_TITLE = Text("Price regressions")
+_CONTRACTS = Text("Mean of the contracts")
+_FITTED = Text("Fitted")
+_SCARCITY = Text("demand/supply, less the country's")
 # Each coefficient's meaning, and the factor that puts it in that unit.
 _COEFFICIENTS = {
-    "delta": (Text("δ: constant (US$/t)", "δ: constante (US$/t)"), 1.0),
-    "epsilon": (Text("ε: on the international price", "ε: del precio internacional"), 1.0),
+    "delta": (Text("δ: constant (US$/t)"), 1.0),
+    "epsilon": (Text("ε: on the international price"), 1.0),
     "gamma": (
-        Text("γ: US$/t for each million t of deficit", "γ: US$/t por cada millón de t de déficit"),
+        Text("γ: US$/t for each million t of deficit"),
         1e6,
     ),
-    "beta": (Text("β: on its scarcity (US$/t)", "β: de su escasez (US$/t)"), 1.0),
+    "beta": (Text("β: on its scarcity (US$/t)"), 1.0),
 }
 
 
 def chapter(run: Run, lang: str) -> Chapter:
     if run.options.acid_price is not None:
-        unused = Text(
-            "The acid price was fixed, so the plan does not use them.",
-            "El precio del ácido se fijó, así que el plan no las usa.",
-        )
+        unused = Text("The acid price was fixed, so the plan does not use them.")
         return Chapter(_TITLE, [unused])
     estimates, points = run.regressions["estimates"], run.regressions["points"]
     blocks: list[Part] = [
         Text(
             "The national price follows the international price and the country's deficit of acid. A region's price "
             "departs from it with the region's own scarcity. Both rules are fitted to past contracts, and then price "
-            "the plan's acid.",
-            "El precio nacional sigue al precio internacional y al déficit de ácido del país. El de una región se "
-            "aparta de él según su propia escasez. Ambas reglas se ajustan a los contratos pasados, y con ellas se "
-            "pone precio al ácido del plan.",
+            "the plan's acid."
         )
     ]
     if run.summary["synthetic_contracts"]:
-        blocks.append(
-            Text(
-                "This case has synthetic contracts, so a close fit is no evidence about the real market.",
-                "Este caso tiene contratos sintéticos, así que un buen ajuste nada prueba sobre el mercado real.",
-            )
-        )
+        blocks.append(Text("This case has synthetic contracts, so a close fit is no evidence about the real market."))
     blocks.append(_national(points[points.equation == "national"]))
     regions, _ = north_to_south(run.case)
     regional = dict(list(points[points.equation == "regional"].groupby("region")))
     if pictures := [_regional(region, regional[region], lang) for region in regions if region in regional]:
-        title = Text("Each region's price, less the national one", "Precio de cada región, menos el nacional")
+        title = Text("Each region's price, less the national one")
         blocks.append(Panels(pictures, title, [Key(_CONTRACTS, BLUE, "●"), Key(_FITTED, ORANGE, "dash")]))
     note = Text(
         "A region's line is made to pass through zero, so its R² is measured from zero and can be high where the "
-        "points show little slope.",
-        "La recta de cada región pasa por el origen, así que su R² se mide desde cero y puede ser alto aunque los "
-        "puntos muestren poca pendiente.",
+        "points show little slope."
     )
     return Chapter(_TITLE, [*blocks, _table(estimates, regions), note])
 
@@ -71,7 +58,7 @@ def _national(points: pd.DataFrame) -> Lines:
     years = range(points.year.min(), points.year.max() + 1)
     prices = points.set_index("year").reindex(years)
     series = [Series(_CONTRACTS, list(prices.observed_usd_t), years), Series(_FITTED, list(prices.fitted_usd_t), years)]
-    return Lines(Text("The national acid price", "Precio nacional del ácido"), "", terms.USD_T, series, years=True)
+    return Lines(Text("The national acid price"), "", terms.USD_T, series, years=True)
 
 
 def _regional(region: str, points: pd.DataFrame, lang: str) -> Picture:
@@ -92,13 +79,13 @@ def _table(estimates: pd.DataFrame, regions: list[str]) -> Table:
     for row in sorted(estimates.itertuples(), key=lambda row: order[row.region]):
         meaning, factor = _COEFFICIENTS[row.parameter]
         figures = [row.estimate * factor, row.standard_error * factor, row.r_squared, row.observations]
-        rows.append([row.region or Text("National", "Nacional"), meaning, *figures])
+        rows.append([row.region or Text("National"), meaning, *figures])
     columns = [
-        Column(Text("Price", "Precio")),
-        Column(Text("Coefficient", "Coeficiente")),
-        Column(Text("Estimate", "Estimación"), "2"),
-        Column(Text("Standard error", "Error estándar"), "2"),
+        Column(Text("Price")),
+        Column(Text("Coefficient")),
+        Column(Text("Estimate"), "2"),
+        Column(Text("Standard error"), "2"),
         Column("R²", "2"),
-        Column(Text("Years", "Años"), "0"),
+        Column(Text("Years"), "0"),
     ]
-    return Table(columns, rows, Text("Least-squares estimates", "Estimaciones por mínimos cuadrados"))
+    return Table(columns, rows, Text("Least-squares estimates"))

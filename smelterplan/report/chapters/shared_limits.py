@@ -35,11 +35,7 @@ def chapter(run: Run, lang: str) -> Chapter | None:
         "same "
         "projects, closures and acid prices. It holds for small changes only. A limit that has room left, and so has "
         "no "
-        "price, may still have forced a closure or a project.",
-        "Las fundiciones se planifican juntas, así que el plan es el que resultaría de transar bajo estos límites. El "
-        "precio sombra de un tope es el precio de un permiso: lo que rendiría ese año una tonelada más, sin descontar, "
-        "con los mismos proyectos, cierres y precios del ácido. Vale solo para cambios pequeños. Un límite que tiene "
-        "holgura, y por eso no tiene precio, puede igual haber forzado un cierre o un proyecto.",
+        "price, may still have forced a closure or a project."
     )
     return Chapter(shared_limits.TITLE, [*blocks, note])
 
@@ -54,18 +50,18 @@ def _picture(run: Run, name: str, use: pd.DataFrame, totals: pd.DataFrame, in_to
         yearly.stacked(years, layers, lang, width, 220, totals.maximum.reindex(years))
         for width in (canvas.WIDE, canvas.NARROW)
     ]
-    keys = [*(Key(smelter, colours[smelter]) for smelter in use), Key(Text("Limit", "Límite"), INK, "dash")]
-    unit = terms.T_A_YEAR if in_tonnes else Text("in the limit's own unit", "en la unidad del límite")
+    keys = [*(Key(smelter, colours[smelter]) for smelter in use), Key(Text("Limit"), INK, "dash")]
+    unit = terms.T_A_YEAR if in_tonnes else Text("in the limit's own unit")
     title = Text("{name}: {pollutant}")(name=name, pollutant=POLLUTANTS[totals.pollutant.iloc[0]].in_sentence)
     return Picture(title, unit, drawings, keys)
 
 
 def _table(run: Run, name: str, use: pd.DataFrame, totals: pd.DataFrame, in_tonnes: bool) -> Table:
     if in_tonnes:
-        price = Column(Text("Price of a permit (US$/t)", "Precio de un permiso (US$/t)"), "0")
+        price = Column(Text("Price of a permit (US$/t)"), "0")
         prices = totals.value_usd
     else:
-        price = Column(Text("Worth of 1% more (US$)", "Valor de 1% más (US$)"), "0")
+        price = Column(Text("Worth of 1% more (US$)"), "0")
         prices = totals.value_usd * totals.maximum / 100
     rows = [
         [periods.named(run.case, year), *use.loc[year], totals.use[year], totals.maximum[year], prices[year]]
@@ -75,7 +71,7 @@ def _table(run: Run, name: str, use: pd.DataFrame, totals: pd.DataFrame, in_tonn
         Column(terms.YEAR, "year"),
         *map(Column, use),
         Column(terms.TOTAL),
-        Column(Text("Limit", "Límite")),
+        Column(Text("Limit")),
         price,
     ]
-    return Table(columns, rows, Text("{name}, year by year", "{name}, año a año")(name=name), folded=True)
+    return Table(columns, rows, Text("{name}, year by year")(name=name), folded=True)

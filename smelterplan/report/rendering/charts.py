@@ -12,7 +12,7 @@ from smelterplan.report.rendering.blocks import Bars, Lines, Series
 from smelterplan.report.rendering.canvas import COLOURS, INK, MARKERS, Key, Picture
 from smelterplan.report.rendering.display import Display
 
-_RANGE = Key(Text("range that the gaps allow", "rango que admiten las brechas"), INK, "range")
+_RANGE = Key(Text("range that the gaps allow"), INK, "range")
 _MARK = Text("{number}. {what}")
 
 

@@ -27,9 +27,9 @@ class Display:
         if not self._translated_names:
             return None
         pairs = sorted((show(shipped.translatable(name), self.lang), name) for name in self._translated_names)
-        columns = [Column(Text("Name shown", "Nombre mostrado")), Column(Text("Name in the case", "Nombre en el caso"))]
+        columns = [Column(Text("Name shown")), Column(Text("Name in the case"))]
         rows = [[shipped.as_written(name) for name in pair] for pair in pairs]
-        return Table(columns, rows, Text("Names in the case", "Nombres en el caso"), folded=True)
+        return Table(columns, rows, Text("Names in the case"), folded=True)
 
     def _translate(self, words: str) -> Words:
         if words in _SHIPPED_NAMES:

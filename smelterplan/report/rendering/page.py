@@ -34,7 +34,7 @@ def render_html(package: str, template: str, lang: str, **content: Any) -> str:
     environment.filters["show"] = display.show
     environment.globals.update(
         lang=lang,
-        say=lambda en, es: Text(en, es).render(lang),
+        say=lambda id: Text(id).render(lang),
         kind=lambda block: type(block).__name__,
         draw=lambda chart: charts.draw(chart, lang),
         names_table=display.names_table,

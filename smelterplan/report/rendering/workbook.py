@@ -51,7 +51,7 @@ def workbook_of(document: Document, lang: str) -> bytes:
                 for offset, cells in enumerate(table.rows, 2):
                     write(sheet, row + offset, index, cells[index], style=column.style.removeprefix("+"))
 
-        sheet = book.add_worksheet(display.show(Text("Conclusion", "Conclusión")))
+        sheet = book.add_worksheet(display.show(Text("Conclusion")))
         sheet.set_column(1, 120, 18)
         sheet.set_column(0, 0, 70 if document.answer else 120)
         for row, words in enumerate([document.title, document.subtitle, *document.paragraphs]):

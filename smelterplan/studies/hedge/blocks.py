@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.sources import weakest_kind
@@ -18,29 +18,15 @@ from smelterplan.studies.hedge import words
 from smelterplan.studies.hedge.plans import Hedging
 from smelterplan.studies.points import Result
 
-_FUTURE = Column(Text("Future", "Futuro"))
-_WEIGHT = Column(Text("Weight", "Peso"), "pct")
-_HEDGED = Text("The hedged plan", "El plan con cobertura")
-_FORESIGHT = Text("Had it been known", "Si se hubiera sabido")
+_FUTURE = Column(Text("Future"))
+_WEIGHT = Column(Text("Weight"), "pct")
+_HEDGED = Text("The hedged plan")
+_FORESIGHT = Text("Had it been known")
 
 
-class _DeclaredName(Text):
-    """The name of a table or a column. Its Spanish is declared with it, and is not a translated message."""
-
-    spanish: str
-
-    @classmethod
-    def of(cls, declared: Any) -> Text:
-        name = cast(_DeclaredName, cls("{name}", fields={"name": declared.name}))
-        name.spanish = declared.spanish
-        return name
-
-    def __call__(self, /, **fields: Any) -> Text:
-        """A page fills in every message's fields anew, which would otherwise give a plain Text."""
-        return self
-
-    def render(self, lang: str) -> str:
-        return self.spanish if lang == "es" else str(self)
+def _declared_name(declared: Any) -> dict[str, str]:
+    """A table's or a column's name, by language. Its Spanish is part of the file format, and no translation."""
+    return {"en": declared.name, "es": declared.spanish}
 
 
 class Outcome(NamedTuple):
@@ -68,26 +54,21 @@ def outcomes(hedging: Hedging, results: Sequence[Result], unhedged: Sequence[Fou
 
 def sections(hedging: Hedging, results: Sequence[Result], found: Sequence[Outcome], from_case: bool) -> list[Section]:
     return [
-        Section(Text("Sign now", "Firmar ahora"), _now(results[0], hedging.learn_in)),
-        Section(Text("Wait on", "Dejar para después"), list(_later(hedging, results))),
-        Section(
-            Text("The outcome in each future", "El resultado en cada futuro"),
-            _outcomes(hedging, results, found, from_case),
-        ),
+        Section(Text("Sign now"), _now(results[0], hedging.learn_in)),
+        Section(Text("Wait on"), list(_later(hedging, results))),
+        Section(Text("The outcome in each future"), _outcomes(hedging, results, found, from_case)),
     ]
 
 
 def _now(result: Result, year: int) -> list[Block]:
-    line = Text(
-        "Before {year}, in every future, the plan {early}.", "Antes de {year}, en todos los futuros, el plan {early}."
-    )(year=year, early=words.done_early(result, year))
+    line = Text("Before {year}, in every future, the plan {early}.")(year=year, early=words.done_early(result, year))
     paid = result.run.plan["investments"].query("paid_year < @year and capex_usd > 0").sort_values("paid_year")
     columns = [
-        Column(Text("Project", "Proyecto")),
-        Column(Text("Paid in", "Se paga en"), "year"),
-        Column(Text("In service", "En servicio"), "year"),
-        Column(Text("Size", "Tamaño"), "0"),
-        Column(with_unit(Text("Cost", "Costo"), MILLION_USD), "m"),
+        Column(Text("Project")),
+        Column(Text("Paid in"), "year"),
+        Column(Text("In service"), "year"),
+        Column(Text("Size"), "0"),
+        Column(with_unit(Text("Cost"), MILLION_USD), "m"),
     ]
     rows = [
         [with_unit(row.project, terms.SIZE_UNITS[row.kind]), row.paid_year, row.year, row.size, row.capex_usd]
@@ -102,19 +83,16 @@ def _later(hedging: Hedging, results: Sequence[Result]) -> Iterator[Block]:
     names = [future.name for future in hedging.futures]
     if year > results[0].point.case.periods[-1]:
         return
-    columns = [Column(Text("If in {year} it proves to be", "Si en {year} resulta ser")(year=year)), _WEIGHT]
+    columns = [Column(Text("If in {year} it proves to be")(year=year)), _WEIGHT]
     rows = [[f.name, f.weight, words.done_later(r, year)] for f, r in zip(hedging.futures, results, strict=True)]
-    yield Table([*columns, Column(Text("Then the plan", "Entonces el plan"))], rows)
+    yield Table([*columns, Column(Text("Then the plan"))], rows)
     under = [Column(name) for name in names]
     if differing := list(_differing_inputs(hedging)):
-        title = Text(
-            "How to tell them apart: the mean of each input that differs, from {year}",
-            "Cómo distinguirlos: el promedio de cada dato que difiere, desde {year}",
-        )
-        yield Table([Column(Text("Input", "Dato")), *under], differing, title(year=year))
+        title = Text("How to tell them apart: the mean of each input that differs, from {year}")
+        yield Table([Column(Text("Input")), *under], differing, title(year=year))
     if decided := side_by_side([result.decisions for result in results]):
-        columns = [Column(Text("Decision", "Decisión")), *(Column(name, "year") for name in names)]
-        yield Table(columns, decided, Text("Year, and a project's size", "Año, y tamaño de cada proyecto"))
+        columns = [Column(Text("Decision")), *(Column(name, "year") for name in names)]
+        yield Table(columns, decided, Text("Year, and a project's size"))
 
 
 def _differing_inputs(hedging: Hedging) -> Iterator[list[Any]]:
@@ -128,34 +106,29 @@ def _differing_inputs(hedging: Hedging) -> Iterator[list[Any]]:
         for column in (column for column in table.columns if column.kind == "number"):
             means = [float(frame[column.name].mean()) for frame in frames]
             if len({f"{mean:.6g}" for mean in means}) > 1:
-                label = Text("{table}: {column}")(table=_DeclaredName.of(table), column=_DeclaredName.of(column))
+                label = Text("{table}: {column}")(table=_declared_name(table), column=_declared_name(column))
                 yield [label, *means]
 
 
 def _outcomes(hedging: Hedging, results: Sequence[Result], found: Sequence[Outcome], from_case: bool) -> list[Block]:
-    alone = Text("With the start made for {future}", "Con el inicio hecho para {future}")
+    alone = Text("With the start made for {future}")
     titles = [_HEDGED, alone(future=found[hedging.likeliest].future), _FORESIGHT]
     hedged = [outcome.hedged_usd for outcome in found]
     unhedged = [outcome.unhedged_usd for outcome in found]
     own_best = [outcome.own_best_usd for outcome in found]
     figures = [hedged, unhedged, own_best]
     series = [Series(title, blocks.millions(values)) for title, values in zip(titles, figures, strict=True)]
-    chart = Bars(
-        Text("Value in each future", "Valor en cada futuro"), blocks.DISCOUNTED, [o.future for o in found], series
-    )
+    chart = Bars(Text("Value in each future"), blocks.DISCOUNTED, [o.future for o in found], series)
     rows: list[list[Any]] = [[*outcome, outcome.own_best_usd - outcome.hedged_usd] for outcome in found]
     means = [hedging.mean(values) for values in figures]
-    rows.append([Text("Weighted mean", "Promedio ponderado"), 1.0, *means, means[2] - means[0]])
-    regret = Column(Text("Regret of the hedged plan", "Arrepentimiento con cobertura"), "m")
+    rows.append([Text("Weighted mean"), 1.0, *means, means[2] - means[0]])
+    regret = Column(Text("Regret of the hedged plan"), "m")
     columns = [_FUTURE, _WEIGHT, *(Column(title, "m") for title in titles), regret]
-    table = Table(
-        columns, rows, with_unit(Text("Value in each future", "Valor en cada futuro"), MILLION_USD), [len(found)]
-    )
+    table = Table(columns, rows, with_unit(Text("Value in each future"), MILLION_USD), [len(found)])
     kind = weakest_kind(hedging.sweep.case["futures"].source) if from_case else "assumed"
-    note = Text(
-        "Source of the weights: {kind}. The answer rests on them: try others with --futures.",
-        "Origen de los pesos: {kind}. La respuesta depende de ellos: pruebe otros con --futures.",
-    )(kind=terms.SOURCE_OF_ONE[kind])
+    note = Text("Source of the weights: {kind}. The answer rests on them: try others with --futures.")(
+        kind=terms.SOURCE_OF_ONE[kind]
+    )
     runs = [[outcome.future, f"{POINTS}/{result.run.name}"] for outcome, result in zip(found, results, strict=True)]
-    title = Text("The hedged plan's audited runs", "Las corridas auditadas del plan con cobertura")
-    return [chart, table, note, Table([_FUTURE, Column(Text("Folder", "Carpeta"))], runs, title, folded=True)]
+    title = Text("The hedged plan's audited runs")
+    return [chart, table, note, Table([_FUTURE, Column(Text("Folder"))], runs, title, folded=True)]

@@ -32,28 +32,15 @@ def futures_of(sweep: Sweep, asked: Asked) -> list[Future]:
     pairs = _pairs(asked) or list(zip(table.future, table.weight, strict=True))
     if not pairs:
         raise UsageError(
-            Text(
-                "Name the futures and their weights, as in --futures base=0.3 glut=0.7, or list them in the case.",
-                "Indique los futuros y sus pesos, como en --futures base=0.3 glut=0.7, o póngalos en el caso.",
-            )
+            Text("Name the futures and their weights, as in --futures base=0.3 glut=0.7, or list them in the case.")
         )
     if not math.isclose(total := sum(weight for _, weight in pairs), 1, abs_tol=2e-3):
-        raise UsageError(
-            Text(
-                "The futures' weights add up to {total:=g}. Make them add up to 1.",
-                "Los pesos de los futuros suman {total:=g}. Deben sumar 1.",
-            )(total=total)
-        )
+        raise UsageError(Text("The futures' weights add up to {total:=g}. Make them add up to 1.")(total=total))
     futures: dict[str, Future] = {}
     for text, weight in pairs:
         names = scenarios_in(sweep.case, text, ignoring=BASE)
         if (name := "+".join(names) or BASE) in futures:
-            raise UsageError(
-                Text(
-                    "The future {name} is given twice. Give it once, with its whole weight.",
-                    "El futuro {name} aparece dos veces. Indíquelo una vez, con todo su peso.",
-                )(name=name)
-            )
+            raise UsageError(Text("The future {name} is given twice. Give it once, with its whole weight.")(name=name))
         futures[name] = Future(name, weight / total, sweep.scenario(names) if names else sweep.point(BASE))
     return list(futures.values())
 
@@ -76,10 +63,9 @@ def _pairs(asked: Asked) -> list[tuple[str, float]]:
         if not (name and 0 < weight <= 1):
             word = f"{name}={text}".removeprefix("=")
             raise UsageError(
-                Text(
-                    "{given} is not a future with a weight above 0 and up to 1. Write it as glut=0.7.",
-                    "{given} no es un futuro con un peso mayor que 0 y hasta 1. Escríbalo como glut=0.7.",
-                )(given=repr(word))
+                Text("{given} is not a future with a weight above 0 and up to 1. Write it as glut=0.7.")(
+                    given=repr(word)
+                )
             )
         pairs.append((str(name), weight))
     return pairs
@@ -91,10 +77,9 @@ def year_of_learning(case: Case, year: int | None) -> int:
         return min(case.years[0] + max([1, *case["projects"].lead_years]), case.years.stop)
     if not case.years[0] <= year <= case.periods.stop:
         raise UsageError(
-            Text(
-                "--learn-in {year} must be from {first} to {never}, which means never.",
-                "--learn-in {year} debe estar entre {first} y {never}, que significa nunca.",
-            )(year=year, first=case.years[0], never=case.periods.stop)
+            Text("--learn-in {year} must be from {first} to {never}, which means never.")(
+                year=year, first=case.years[0], never=case.periods.stop
+            )
         )
     return year
 
@@ -109,9 +94,7 @@ def check_shared(futures: Sequence[Future], learn_in: int) -> None:
                 raise UsageError(
                     Text(
                         "The futures {first} and {other} cannot share decisions: they differ in {what} ({names}). "
-                        "Leave one out, or make it change only costs, prices, quantities and limits.",
-                        "Los futuros {first} y {other} no pueden compartir decisiones: difieren en {what} ({names}). "
-                        "Quite uno, o haga que solo cambie costos, precios, cantidades y límites.",
+                        "Leave one out, or make it change only costs, prices, quantities and limits."
                     )(first=first.name, other=other.name, what=what, names=", ".join(differing[:5]))
                 )
 
@@ -122,17 +105,17 @@ def _choices(case: Case, learn_in: int) -> dict[Text, dict[Any, Any]]:
     projects = case["projects"].fillna({"replaces": ""}).set_index("project")
     early = [t for t in case.periods if t < learn_in]
     return {
-        Text("their years", "sus años"): {
+        Text("their years"): {
             "first_year": case.years[0],
             "last_year": case.years[-1],
             "years_after_horizon": case.settings.years_after_horizon,
         },
-        Text("their projects", "sus proyectos"): {name: (row.unit, row.replaces) for name, row in projects.iterrows()},
-        Text("their lead times", "sus plazos de construcción"): projects.lead_years.to_dict(),
-        Text("the years in which projects can be built", "los años en que se pueden construir los proyectos"): {
+        Text("their projects"): {name: (row.unit, row.replaces) for name, row in projects.iterrows()},
+        Text("their lead times"): projects.lead_years.to_dict(),
+        Text("the years in which projects can be built"): {
             p.name: years for p in data.projects if (years := tuple(t for t in p.years if t - p.lead_years < learn_in))
         },
-        Text("their furnaces, or which smelters may idle", "sus hornos, o qué fundiciones pueden quedar inactivas"): {
+        Text("their furnaces, or which smelters may idle"): {
             j: (data.may_idle(j) and bool(early), *(k.furnace for t in early for k in data.usable_furnaces(j, t)))
             for j in data.smelters
         },

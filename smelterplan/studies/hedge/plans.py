@@ -95,10 +95,7 @@ class Hedging:
             if not same_early_decisions(plan, result.run.plan, self.learn_in)
         }
         if jobs:
-            line = Text(
-                "Futures to plan with the early decisions held: {n}",
-                "Futuros por planificar con las primeras decisiones fijas: {n}",
-            )
+            line = Text("Futures to plan with the early decisions held: {n}")
             self.sweep.say(line(n=len(jobs)))
         found = dict(zip(jobs, self.solve(list(jobs.values())), strict=True))
         return [found.get(n) or Found(result.bound, [_stated(result)]) for n, result in enumerate(self.own)]
@@ -108,7 +105,7 @@ class Hedging:
         first = self.own[0].run.plan
         if all(same_early_decisions(first, result.run.plan, self.learn_in) for result in self.own):
             return Found(self.mean([result.bound for result in self.own]), [_stated(result) for result in self.own])
-        self.sweep.say(Text("Planning all the futures together", "Planificando todos los futuros a la vez"))
+        self.sweep.say(Text("Planning all the futures together"))
         starts = [[plan.tables for plan in start]] if start else []
         job = self._job(range(len(self.futures)), "", starts)
         (found,) = self.solve([job])

@@ -22,10 +22,7 @@ from smelterplan.studies.sweep import Sweep
 
 
 class NoHedgeError(InfeasibleError):
-    heading = Text(
-        "No one set of early decisions meets every future.",
-        "Ningún conjunto de primeras decisiones cumple con todos los futuros.",
-    )
+    heading = Text("No one set of early decisions meets every future.")
 
 
 def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Answer:
@@ -43,20 +40,12 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
         found = hedging.hedged([held.plans[0] for held in unhedged] if suits_every_future else [])
         if found.impossible:
             names = ", ".join(future.name for future in hedging.in_conflict())
-            conflict = Text(
-                "These futures need different decisions before {year}: {names}.",
-                "Estos futuros exigen decisiones distintas antes de {year}: {names}.",
-            )
+            conflict = Text("These futures need different decisions before {year}: {names}.")
             raise NoHedgeError([conflict(year=year, names=names)])
     if not found.plans:
         raise SolveError(NO_PLAN_IN_TIME)
     if not all(same_early_decisions(found.plans[0].tables, plan.tables, year) for plan in found.plans):
-        raise AuditError(
-            Text(
-                "The hedge fails its audit: its futures do not share their early decisions.",
-                "La cobertura no aprueba la auditoría: sus futuros no comparten las primeras decisiones.",
-            )
-        )
+        raise AuditError(Text("The hedge fails its audit: its futures do not share their early decisions."))
     results = [
         hedged_run(sweep.folder, future.name, alone, plan, value, year)
         for future, alone, plan, value in zip(asked, own, found.plans, hedging.values(found.plans), strict=True)
@@ -64,9 +53,9 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
     outcomes = blocks.outcomes(hedging, results, unhedged)
     findings = _findings(hedging, outcomes, found, unhedged)
     return Answer(
-        Text("What to sign now, and what to wait on", "Qué firmar ahora, y qué dejar para después"),
+        Text("What to sign now, and what to wait on"),
         words.sentences(hedging, results, unhedged, *(finding.amount for finding in findings if finding.amount)),
-        answer_table(Text("The hedged plan", "El plan con cobertura"), findings, sweep.national, "m"),
+        answer_table(Text("The hedged plan"), findings, sweep.national, "m"),
         findings,
         blocks.sections(hedging, results, outcomes, from_case=not futures),
         own,
@@ -80,9 +69,7 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
 
 def _refuse_any_without_plan(futures: Sequence[Future], own: Sequence[Result]) -> None:
     def causes(status: str) -> list[Text]:
-        heading = Text(
-            "The future {name} has no plan, even by itself:", "El futuro {name} no tiene plan, ni siquiera por sí solo:"
-        )
+        heading = Text("The future {name} has no plan, even by itself:")
         lines = []
         for future, result in zip(futures, own, strict=True):
             if result.status == status:

@@ -29,7 +29,7 @@ def hedged_run(folder: Path, future: str, own: Result, plan: StatedPlan, value: 
 
     It has no shadow prices: with its early sizes shared, those of one future alone would mislead.
     """
-    label = Text("Hedged, under {future}", "Con cobertura, bajo {future}")(future=future)
+    label = Text("Hedged, under {future}")(future=future)
     point = Point(label, own.point.case, own.point.options, (*own.point.scenarios, f"hedged until {learn_in}"))
     investments = plan.tables["investments"].to_numpy().tolist()
     key = keys.hedged_run_key(point.key, point.scenarios, value, investments)
@@ -43,9 +43,7 @@ def hedged_run(folder: Path, future: str, own: Result, plan: StatedPlan, value: 
         write_checkpoint(run, _iteration(plan, value, sound_bound_usd(value, own.bound), point.national))
         warning = Text(
             "This is a hedge's plan for the future {future}: its decisions before {year} are shared with the "
-            "others. Its gap is against this future's own best plan, and it has no shadow prices.",
-            "Este es el plan con cobertura para el futuro {future}: sus decisiones anteriores a {year} son comunes a "
-            "todos. Su brecha se mide contra el mejor plan propio de este futuro, y no tiene precios sombra.",
+            "others. Its gap is against this future's own best plan, and it has no shadow prices."
         )(future=future, year=learn_in)
         mark_finished(stages.deliver(path, stages.audit(path), None, [warning]))
     return Result(point, open_run(path))

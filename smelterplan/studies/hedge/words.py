@@ -16,12 +16,12 @@ from smelterplan.studies.points import Difference, Result
 from smelterplan.studies.sentences import about, ranged
 
 FINDINGS = {
-    "expected": Text("Expected value", "Valor esperado"),
-    "value_of_hedging": Text("Value of hedging", "Valor de cubrirse"),
-    "value_of_knowing": Text("Value of knowing", "Valor de saber"),
+    "expected": Text("Expected value"),
+    "value_of_hedging": Text("Value of hedging"),
+    "value_of_knowing": Text("Value of knowing"),
 }
 _NOTHING = Decisions({}, {}, {}, {}, {}, {})
-_NO_CHANGE = Text("builds, idles and closes nothing", "no construye, paraliza ni cierra nada")
+_NO_CHANGE = Text("builds, idles and closes nothing")
 
 
 def early_part(result: Result, learn_in: int) -> Decisions:
@@ -45,7 +45,7 @@ def done_early(result: Result, learn_in: int) -> Words:
     restarts = operating[operating.smelter.isin(start_of(result.point.case).idle)].groupby("smelter").year.min()
     parts: list[Words] = []
     if len(restarts):
-        parts.append(Text("restarts {names}", "reinicia {names}")(names=dated(restarts.to_dict())))
+        parts.append(Text("restarts {names}")(names=dated(restarts.to_dict())))
     parts.append(changes(_NOTHING, early_part(result, learn_in)) or _NO_CHANGE)
     return joined(parts, "; ")
 
@@ -66,9 +66,7 @@ def sentences(
     year = hedging.learn_in
     answer = Text(
         "Until the future is known in {year}, the best plan {early}. Its expected value is {value}, and it "
-        "yields from {worst} to {best}.",
-        "Hasta conocer el futuro en {year}, el mejor plan {early}. Su valor esperado es de {value}, y rinde de "
-        "{worst} a {best}.",
+        "yields from {worst} to {best}."
     )
     values = [result.value for result in results]
     lines: list[Words] = [
@@ -80,16 +78,12 @@ def sentences(
             best=about(max(values)),
         ),
         _hedging(hedging, results[0], unhedged, hedging_gain),
-        Text(
-            "Knowing the future today would be worth {amount}. No better forecast can be worth more.",
-            "Conocer hoy el futuro valdría {amount}. Ningún pronóstico mejor puede valer más.",
-        )(amount=ranged(knowing)),
+        Text("Knowing the future today would be worth {amount}. No better forecast can be worth more.")(
+            amount=ranged(knowing)
+        ),
     ]
     if (gap := (expected.high - expected.low) / scale_of(expected.low)) > hedging.sweep.options.gap + 1e-9:
-        warning = Text(
-            "Warning: it is not proven within the gap asked for, but within {gap:pct2}.",
-            "Advertencia: no se demostró dentro de la brecha pedida, sino dentro de {gap:pct2}.",
-        )
+        warning = Text("Warning: it is not proven within the gap asked for, but within {gap:pct2}.")
         lines[0] = joined([lines[0], warning(gap=gap)])
     return lines
 
@@ -100,21 +94,17 @@ def _hedging(hedging: Hedging, hedged: Result, unhedged: Sequence[Found], gain: 
     year = hedging.learn_in
     fields = {"future": hedging.futures[hedging.likeliest].name, "early": done_early(alone, year), "year": year}
     if lost := [future.name for future, held in zip(hedging.futures, unhedged, strict=True) if held.impossible]:
-        return Text(
-            "The plan made for “{future}” alone {early} before {year}, and then no plan can meet {names}.",
-            "El plan hecho solo para «{future}» {early} antes de {year}, y entonces ningún plan cumple {names}.",
-        )(names=lost, **fields)
+        return Text("The plan made for “{future}” alone {early} before {year}, and then no plan can meet {names}.")(
+            names=lost, **fields
+        )
     if same_early_decisions(alone.run.plan, hedged.run.plan, year):
         return Text(
-            "The plan made for “{future}” alone starts the same way. No other start can gain more than {most:musd}.",
-            "El plan hecho solo para «{future}» empieza igual. Ningún otro inicio puede ganar más de {most:musd}.",
+            "The plan made for “{future}” alone starts the same way. No other start can gain more than {most:musd}."
         )(most=gain.high, **fields)
     if math.isnan(gain.change):
-        return Text(
-            "The value of hedging is not known: time ran out on a future with the start made for “{future}”.",
-            "No se conoce el valor de cubrirse: se acabó el tiempo en un futuro con el inicio hecho para «{future}».",
-        )(**fields)
-    return Text(
-        "Hedging gains {amount} on the plan made for “{future}” alone, which {early} before {year}.",
-        "Cubrirse gana {amount} sobre el plan hecho solo para «{future}», que {early} antes de {year}.",
-    )(amount=ranged(gain), **fields)
+        return Text("The value of hedging is not known: time ran out on a future with the start made for “{future}”.")(
+            **fields
+        )
+    return Text("Hedging gains {amount} on the plan made for “{future}” alone, which {early} before {year}.")(
+        amount=ranged(gain), **fields
+    )

@@ -12,17 +12,15 @@ from smelterplan.studies import blocks
 from smelterplan.studies.answer import Finding
 from smelterplan.studies.instruments.outcomes import NAMES, Comparison, Outcome
 
-_EMISSIONS = with_unit(Text("Emissions", "Emisiones"), terms.SIZE_UNITS["furnace"])
+_EMISSIONS = with_unit(Text("Emissions"), terms.SIZE_UNITS["furnace"])
 
 
 def answer_table(findings: Sequence[Finding], has_damage: bool) -> Table:
-    table = blocks.answer_table(
-        Text("The cost of each way", "El costo de cada vía"), findings, national=True, style="m"
-    )
+    table = blocks.answer_table(Text("The cost of each way"), findings, national=True, style="m")
     columns = {"emissions_t": Column(_EMISSIONS, "0")}
     if has_damage:
-        columns["benefit_usd"] = Column(Text("Benefit: damage avoided", "Beneficio: daño evitado"), "m")
-        columns["net_gain_usd"] = Column(Text("The country's net gain", "Ganancia neta del país"), "+m")
+        columns["benefit_usd"] = Column(Text("Benefit: damage avoided"), "m")
+        columns["net_gain_usd"] = Column(Text("The country's net gain"), "+m")
     for key, column in columns.items():
         table = blocks.with_column(table, column, [finding.more[key] for finding in findings])
     return table
@@ -43,7 +41,7 @@ def abatement_curve(curve: Sequence[Outcome], comparisons: Sequence[Comparison],
     costs = [reference.gain_on(outcome) if outcome is not reference else blocks.NO_DIFFERENCE for outcome in curve]
     avoided = [reference.damage_usd - outcome.damage_usd for outcome in curve]
     tonnes = [outcome.tonnes for outcome in curve]
-    series = [blocks.ranged_series(Text("Least cost found", "Menor costo hallado"), costs, x=tonnes)]
+    series = [blocks.ranged_series(Text("Least cost found"), costs, x=tonnes)]
     for way, name in NAMES.items():
         if having := [comparison for comparison in comparisons if way in comparison.ways]:
             series.append(
@@ -55,17 +53,17 @@ def abatement_curve(curve: Sequence[Outcome], comparisons: Sequence[Comparison],
                     joined=False,
                 )
             )
-    columns = [blocks.PLAN, Column(_EMISSIONS, "0"), Column(Text("Cost", "Costo"), "m"), *blocks.RANGE]
+    columns = [blocks.PLAN, Column(_EMISSIONS, "0"), Column(Text("Cost"), "m"), *blocks.RANGE]
     rows: list[list[Any]] = [
         [outcome.result.label, outcome.tonnes, cost.change, cost.low, cost.high]
         for outcome, cost in zip(curve, costs, strict=True)
     ]
     if has_damage:
-        name = Text("Damage avoided", "Daño evitado")
+        name = Text("Damage avoided")
         series.append(Series(name, blocks.millions(avoided), x=tonnes))
         columns.append(Column(name, "m"))
         rows = [[*row, usd] for row, usd in zip(rows, avoided, strict=True)]
-    title = Text("The least cost of each amount of emissions", "El menor costo de cada nivel de emisiones")
+    title = Text("The least cost of each amount of emissions")
     x_title = with_unit(POLLUTANTS[reference.pollutant].title, terms.T_A_YEAR)
     method = Text(
         "Emissions are those of all smelters from {year}, as a yearly mean in which the years are discounted as money "
@@ -73,22 +71,14 @@ def abatement_curve(curve: Sequence[Outcome], comparisons: Sequence[Comparison],
         "cheapest plans found, under national caps and under the taxes tried. Between two of them it is only a guide, "
         "since closures and projects come in lumps. A cap holds in each year, and a tax only over the years together, "
         "so a tax can cost less. Concentrate that is exported instead is smelted abroad, and its emissions are not "
-        "counted.",
-        "Las emisiones son las de todas las fundiciones desde {year}, como media anual en que los años se descuentan "
-        "igual que el dinero. Un costo es el valor nacional perdido frente a los límites vigentes, antes de todo daño. "
-        "La curva une los planes más baratos hallados, con topes nacionales y con los impuestos probados. Entre dos de "
-        "ellos es solo una guía, pues los cierres y los proyectos son indivisibles. Un tope rige cada año, y un "
-        "impuesto "
-        "solo en el conjunto de los años, así que un impuesto puede costar menos. El concentrado que pasa a "
-        "exportarse se "
-        "funde fuera, y sus emisiones no se cuentan.",
+        "counted."
     )(year=reference.first_year)
     parts: list[Block] = [
         Lines(title, x_title, blocks.DISCOUNTED, series),
         Table(columns, rows, with_unit(title, terms.MILLION_USD), folded=True),
         method,
     ]
-    return Section(Text("The abatement curve", "La curva de abatimiento"), parts)
+    return Section(Text("The abatement curve"), parts)
 
 
 def by_smelter(labelled: Sequence[tuple[Words, Outcome]]) -> Section:
@@ -99,4 +89,4 @@ def by_smelter(labelled: Sequence[tuple[Words, Outcome]]) -> Section:
     columns = [Column(terms.SMELTER), *(Column(label, "0") for label, _ in labelled)]
     title = with_unit(POLLUTANTS[outcomes[0].pollutant].title, terms.T_A_YEAR)
     table = Table(columns, rows, title, strong=[len(names)])
-    return Section(Text("Emissions by smelter", "Emisiones por fundición"), [table])
+    return Section(Text("Emissions by smelter"), [table])

@@ -14,9 +14,9 @@ from smelterplan.studies.instruments.tax_search import TaxSearch
 from smelterplan.studies.points import Difference, Result, difference
 
 NAMES = {
-    "standard": Text("The standard", "La norma"),
-    "cap": Text("A national cap", "Un tope nacional"),
-    "tax": Text("A tax", "Un impuesto"),
+    "standard": Text("The standard"),
+    "cap": Text("A national cap"),
+    "tax": Text("A tax"),
 }
 
 
@@ -83,13 +83,13 @@ class Outcome:
             found = difference(other.result, self.result)
             assert found is not None
             return found
-        low = self.value - other._bound
-        high = self._bound - other.value
+        low = self.value - other.bound
+        high = self.bound - other.value
         noise = ROUNDING * self.result.scale
         return Difference(self.value - other.value, low, high, low > noise or high < -noise)
 
     @property
-    def _bound(self) -> float:
+    def bound(self) -> float:
         return self.result.bound if self.result.point.national else self.value
 
 

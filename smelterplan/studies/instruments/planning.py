@@ -12,7 +12,7 @@ from smelterplan.studies.sharing import shared
 from smelterplan.studies.standard.limits import at_least_as_strict, meets_limits
 from smelterplan.studies.sweep import Sweep
 
-_NO_NEW_TAX = Text("The market, with no new tax", "El mercado, sin un nuevo impuesto")
+_NO_NEW_TAX = Text("The market, with no new tax")
 _SAME_TONNES = 1e-6
 """A plan that emits this share more than another counts as emitting the same."""
 _USUAL_RATE_USD_T = 1000.0
@@ -42,7 +42,7 @@ def plan_instruments(sweep: Sweep, reference: Point, standards: Sequence[Point],
 
     cap_points = {}
     for n, result in planned.items():
-        label = Text("{way}, for “{standard}”", "{way}, para «{standard}»")(way=NAMES["cap"], standard=result.label)
+        label = Text("{way}, for “{standard}”")(way=NAMES["cap"], standard=result.label)
         capped = with_cap(bases[n], label, pollutant, yearly_tonnes(result, pollutant, year))
         cap_points[n] = replace(capped, start=result.run)
     curve_points = _curve_points(in_force, list(planned.values()), pollutant, year)
@@ -76,7 +76,7 @@ def _curve_points(reference: Result, standards: Sequence[Result], pollutant: str
     deepest_cut = 1 - min(mean_tonnes(standard, pollutant, year).sum() for standard in standards) / now_t
     cuts = [thirds / 3 * deepest_cut for thirds in (1, 2, 4)] if deepest_cut > 0.05 else [0.25, 0.5, 0.75]
     shares = sorted({round(max(1 - cut, 0.0), 2) for cut in cuts}, reverse=True)
-    label = Text("A cap at {share:pct0} of the tonnes", "Un tope al {share:pct0} de las toneladas")
+    label = Text("A cap at {share:pct0} of the tonnes")
     tonnes = yearly_tonnes(reference, pollutant, year)
     return [with_cap(reference.point, label(share=share), pollutant, share * tonnes) for share in shares]
 

@@ -81,7 +81,7 @@ def in_market(point: Point, label: Words) -> Point:
 
 def with_tax(point: Point, pollutant: str, first_year: int, rate_usd_t: float) -> Point:
     """The market's point with one tax at every smelter, in place of any that the case has from that year."""
-    label = Text("A tax of {rate:usd_t}", "Un impuesto de {rate:usd_t}")(rate=rate_usd_t)
+    label = Text("A tax of {rate:usd_t}")(rate=rate_usd_t)
     step = Step("set", "emission_prices", "tax_usd_t", {"pollutant": [pollutant]}, first_year, value=rate_usd_t)
     case = apply_steps(point.case, [step], label)
     return replace(in_market(point, label), case=case, scenarios=(*point.scenarios, f"{label} on {pollutant}"))

@@ -34,16 +34,12 @@ def scenario_standards(sweep: Sweep, pollutant: str, names: Sequence[str]) -> tu
         if set(changed) - {"emission_limits"} or point.case.settings != sweep.case.settings:
             refusal = Text(
                 "The scenario {name} changes more than emission_limits, so it is no standard. Give the other changes "
-                "as a scenario of their own, with --scenario.",
-                "El escenario {name} cambia más que emission_limits, así que no es una norma. Indique los demás "
-                "cambios como un escenario aparte, con --scenario.",
+                "as a scenario of their own, with --scenario."
             )
             raise UsageError(refusal(name=name))
         if (year := first_stricter_year(sweep.case, point.case, pollutant)) is None:
             refusal = Text(
-                "The scenario {name} makes no limit on {pollutant} stricter. Name another scenario or pollutant.",
-                "El escenario {name} no hace más estricto ningún límite de {pollutant}. Indique otro escenario u otro "
-                "contaminante.",
+                "The scenario {name} makes no limit on {pollutant} stricter. Name another scenario or pollutant."
             )
             raise UsageError(refusal(name=name, pollutant=POLLUTANTS[pollutant].in_sentence))
         years.append(year)
@@ -64,9 +60,7 @@ def instruments(sweep: Sweep, pollutant: str, standards: Mapping[str, Point], ye
 
     points = [before_damage(point) for point in (sweep.point(IN_FORCE), *standards.values())]
     plans = plan_instruments(sweep, points[0], points[1:], pollutant, year)
-    title = Text("A standard, a cap or a tax: {name}", "Una norma, un tope o un impuesto: {name}")(
-        name=POLLUTANTS[pollutant].title
-    )
+    title = Text("A standard, a cap or a tax: {name}")(name=POLLUTANTS[pollutant].title)
     if not plans.reference.has_plan:
         return Answer(title, [without_plan(plans.reference)], None, [], [], [plans.reference])
 
@@ -94,7 +88,7 @@ def instruments(sweep: Sweep, pollutant: str, standards: Mapping[str, Point], ye
     # The first answer follows "For the country, over these years:", and so do any others.
     answer = sentences.answer(comparisons[0])
     further = [
-        Text("Likewise, {answer}", "A su vez, {answer}")(answer=sentences.answer(c)) if c.ways else sentences.answer(c)
+        Text("Likewise, {answer}")(answer=sentences.answer(c)) if c.ways else sentences.answer(c)
         for c in comparisons[1:]
     ]
     details = [about_level(c, line) for c in comparisons for line in sentences.details(c, has_damage)]

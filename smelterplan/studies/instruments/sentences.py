@@ -16,9 +16,9 @@ NOTABLE = 0.02
 """A smaller difference in tonnes, or in the damage of a tonne, goes unremarked."""
 
 _IN_SENTENCE = {
-    "standard": Text("the standard", "la norma"),
-    "cap": Text("the cap", "el tope"),
-    "tax": Text("the tax", "el impuesto"),
+    "standard": Text("the standard"),
+    "cap": Text("the cap"),
+    "tax": Text("the tax"),
 }
 
 
@@ -31,22 +31,17 @@ def answer(comparison: Comparison) -> Words:
     saving = ways[cheapest].gain_on(ways["standard"])
     if cheapest == "standard":
         first = Text(
-            "no cheaper way to the tonnes of “{standard}” was found than the standard itself, which costs {cost}.",
-            "no se halló una vía más barata para las toneladas de «{standard}» que la propia norma, que cuesta {cost}.",
+            "no cheaper way to the tonnes of “{standard}” was found than the standard itself, which costs {cost}."
         )
     elif saving.decided:
         first = Text(
             "the cheapest way to the tonnes of “{standard}” is {way}, which saves {saving} on the standard, and costs "
-            "{cost}.",
-            "la vía más barata para las toneladas de «{standard}» es {way}, que ahorra {saving} frente a la norma, y "
-            "cuesta {cost}.",
+            "{cost}."
         )
     else:
         first = Text(
             "the cheapest way found to the tonnes of “{standard}” is {way}, which costs {cost}. Its saving on the "
-            "standard, {saving}, is not proven.",
-            "la vía más barata hallada para las toneladas de «{standard}» es {way}, que cuesta {cost}. Su ahorro "
-            "frente a la norma, {saving}, no está demostrado.",
+            "standard, {saving}, is not proven."
         )
     parts: list[Words] = [
         first(
@@ -58,16 +53,10 @@ def answer(comparison: Comparison) -> Words:
     ]
     for way in ways:
         if way != cheapest:
-            cost = Text("With {way}, the cost is {cost}.", "Con {way}, el costo es {cost}.")
+            cost = Text("With {way}, the cost is {cost}.")
             parts.append(cost(way=_named(comparison, way), cost=ranged(comparison.cost(way))))
-    if cheapest != "standard" and (other := "tax" if cheapest == "cap" else "cap") in ways:
-        if not ways[cheapest].gain_on(ways[other]).decided:
-            parts.append(
-                Text(
-                    "The proofs cannot tell the cap and the tax apart.",
-                    "Las cotas no permiten distinguir entre el tope y el impuesto.",
-                )
-            )
+    if cheapest != "standard" and {"cap", "tax"} <= ways.keys() and not ways["cap"].gain_on(ways["tax"]).decided:
+        parts.append(Text("The proofs cannot tell the cap and the tax apart."))
     return joined(parts)
 
 
@@ -75,11 +64,11 @@ def _named(comparison: Comparison, way: str) -> Words:
     if way == "standard":
         return _IN_SENTENCE[way]
     if way == "cap":
-        return Text("a national cap", "un tope nacional")
+        return Text("a national cap")
     assert comparison.search
     if rate := comparison.search.least_rate:
-        return Text("a tax of {rate:usd_t}", "un impuesto de {rate:usd_t}")(rate=rate)
-    return Text("the market's plan with no new tax", "el plan del mercado sin un nuevo impuesto")
+        return Text("a tax of {rate:usd_t}")(rate=rate)
+    return Text("the market's plan with no new tax")
 
 
 def cautions(comparison: Comparison) -> list[Words]:
@@ -93,10 +82,9 @@ def _cuts_nothing(comparison: Comparison) -> Iterator[Words]:
     before = comparison.reference.tonnes
     after = comparison.ways["standard"].tonnes
     if after > before * (1 - NOTABLE):
-        yield Text(
-            "The standard hardly cuts emissions, if at all: they go from {before:t} to {after:t} a year.",
-            "La norma reduce poco o nada las emisiones: pasan de {before:t} a {after:t} al año.",
-        )(before=before, after=after)
+        yield Text("The standard hardly cuts emissions, if at all: they go from {before:t} to {after:t} a year.")(
+            before=before, after=after
+        )
 
 
 def _towards_people(comparison: Comparison) -> Iterator[Words]:
@@ -108,7 +96,7 @@ def _towards_people(comparison: Comparison) -> Iterator[Words]:
     if way == "standard" or not (rises := rise_t[rise_t > NOTABLE * standard.tonnes]).size:
         return
     places = [
-        Text("{smelter} ({after:t} a year, against {before:t})", "{smelter} ({after:t} al año, frente a {before:t})")(
+        Text("{smelter} ({after:t} a year, against {before:t})")(
             smelter=name, after=cheaper.by_smelter_t[name], before=standard.by_smelter_t[name]
         )
         for name in rises.sort_values(ascending=False).index
@@ -116,23 +104,17 @@ def _towards_people(comparison: Comparison) -> Iterator[Words]:
     if not _damage_differs_by_place(standard):
         yield Text(
             "Under {way}, more is emitted at {places} than under the standard. The case gives no damage that differs "
-            "by place, so it cannot say whether more people are exposed.",
-            "Con {way} se emite más en {places} que con la norma. El caso no tiene un daño que difiera según el "
-            "lugar, así que no puede decir si se expone a más personas.",
+            "by place, so it cannot say whether more people are exposed."
         )(way=_IN_SENTENCE[way], places=places)
     elif cheaper.damage_usd_t > standard.damage_usd_t * (1 + NOTABLE):
         yield Text(
             "The cheaper way moves emissions towards people. Under {way}, more is emitted at {places}, and the mean "
-            "tonne does {after:usd_t} of damage, against {before:usd_t} under the standard.",
-            "La vía más barata acerca las emisiones a la población. Con {way} se emite más en {places}, y la tonelada "
-            "media causa un daño de {after:usd_t}, frente a {before:usd_t} con la norma.",
+            "tonne does {after:usd_t} of damage, against {before:usd_t} under the standard."
         )(way=_IN_SENTENCE[way], places=places, after=cheaper.damage_usd_t, before=standard.damage_usd_t)
     else:
         yield Text(
             "Under {way}, more is emitted at {places} than under the standard. By the case's damages, the mean tonne "
-            "does no more harm for that.",
-            "Con {way} se emite más en {places} que con la norma. Según los daños del caso, no por eso la tonelada "
-            "media causa más daño.",
+            "does no more harm for that."
         )(way=_IN_SENTENCE[way], places=places)
 
 
@@ -150,17 +132,12 @@ def _tax(comparison: Comparison) -> Iterator[Words]:
     target_t = comparison.ways["standard"].tonnes
     if "tax" not in comparison.ways:
         yield Text(
-            "No tax was found that reaches the standard's tonnes. The highest that was planned is {rate:usd_t}.",
-            "No se halló un impuesto que alcance las toneladas de la norma. El más alto que se planificó es "
-            "{rate:usd_t}.",
+            "No tax was found that reaches the standard's tonnes. The highest that was planned is {rate:usd_t}."
         )(rate=search.too_low_rate)
     elif (tonnes := comparison.ways["tax"].tonnes) < target_t * (1 - NOTABLE) and search.least_rate:
         yield Text(
             "The tax overshoots, because closures and projects come in lumps. It cuts emissions to {tonnes:t} a year, "
-            "where the standard leaves {target:t}. So its cost is that of a deeper cut.",
-            "El impuesto se pasa de la meta, porque los cierres y los proyectos son indivisibles. Reduce las "
-            "emisiones a {tonnes:t} al año, cuando la norma deja {target:t}. Su costo es, entonces, el de una "
-            "reducción mayor.",
+            "where the standard leaves {target:t}. So its cost is that of a deeper cut."
         )(tonnes=tonnes, target=target_t)
 
 
@@ -169,9 +146,7 @@ def _dilution(comparison: Comparison) -> Iterator[Words]:
     for found in dilutions(standard.result, standard.pollutant):
         yield Text(
             "The standard is met by dilution at {smelter}. From {year}, {furnace} runs on though it can capture only "
-            "{capture:pct}, and the cleaner {others} lifts the smelter's mean.",
-            "En {smelter} la norma se cumple por dilución. Desde {year}, {furnace} sigue operando aunque solo puede "
-            "captar {capture:pct}, y {others}, con mayor captura, sube el promedio de la fundición.",
+            "{capture:pct}, and the cleaner {others} lifts the smelter's mean."
         )(
             smelter=found.smelter,
             year=periods.named(standard.case, found.year),
@@ -186,12 +161,9 @@ def details(comparison: Comparison, has_damage: bool) -> Iterator[Words]:
         return
     for way, outcome in comparison.ways.items():
         if change := changes(comparison.reference.result.decisions, outcome.result.decisions):
-            yield Text("{way}: the plan {change}.", "{way}: el plan {change}.")(way=NAMES[way], change=change)
+            yield Text("{way}: the plan {change}.")(way=NAMES[way], change=change)
         else:
-            yield Text(
-                "{way}: the plan builds and closes the same as under the limits in force.",
-                "{way}: el plan construye y cierra lo mismo que con los límites vigentes.",
-            )(way=NAMES[way])
+            yield Text("{way}: the plan builds and closes the same as under the limits in force.")(way=NAMES[way])
     if has_damage:
         yield _net_gains(comparison)
     yield from _permits(comparison)
@@ -203,15 +175,9 @@ def _net_gains(comparison: Comparison) -> Words:
     net = {way: comparison.damage_avoided(way) - comparison.cost(way).change for way in comparison.ways}
     best = max(net, key=lambda way: net[way])
     if net[best] > 0:
-        words = Text(
-            "Counting the damage avoided, the country gains most with {way}: {net}.",
-            "Si se cuenta el daño evitado, el país gana más con {way}: {net}.",
-        )
+        words = Text("Counting the damage avoided, the country gains most with {way}: {net}.")
     else:
-        words = Text(
-            "Counting the damage avoided, none of them pays. The country loses least with {way}: {net}.",
-            "Si se cuenta el daño evitado, ninguna vía conviene. El país pierde menos con {way}: {net}.",
-        )
+        words = Text("Counting the damage avoided, none of them pays. The country loses least with {way}: {net}.")
     return words(way=_IN_SENTENCE[best], net=about(abs(net[best])))
 
 
@@ -223,10 +189,7 @@ def _permits(comparison: Comparison) -> Iterator[Words]:
     if len(binding):
         yield Text(
             "A permit is worth from {low:usd_t} to {high:usd_t} in the years in which the cap binds, with its plan's "
-            "projects and closures held. Permits are taken to be given free, so the smelters pay only for abating.",
-            "Un permiso vale de {low:usd_t} a {high:usd_t} en los años en que el tope es activo, con los proyectos y "
-            "cierres de su plan fijos. Se supone que los permisos se entregan gratis, así que las fundiciones solo "
-            "pagan por reducir.",
+            "projects and closures held. Permits are taken to be given free, so the smelters pay only for abating."
         )(low=binding.min(), high=binding.max())
 
 
@@ -235,18 +198,15 @@ def _how_the_tax_was_found(comparison: Comparison) -> Iterator[Words]:
     if not search or "tax" not in comparison.ways:
         return
     if search.least_rate and search.too_low_rate:
-        yield Text(
-            "A tax of {rate:usd_t} reaches the standard's tonnes, and one of {lower:usd_t} does not.",
-            "Un impuesto de {rate:usd_t} alcanza las toneladas de la norma, y uno de {lower:usd_t} no.",
-        )(rate=search.least_rate, lower=search.too_low_rate)
+        yield Text("A tax of {rate:usd_t} reaches the standard's tonnes, and one of {lower:usd_t} does not.")(
+            rate=search.least_rate, lower=search.too_low_rate
+        )
     reference = comparison.reference
     untaxed_loss = reference.value - search.untaxed.run.summary["national_value_usd"]
     if search.least_rate and untaxed_loss > reference.result.point.options.gap * reference.result.scale:
         yield Text(
             "Even with no new tax, the market's plan is worth {loss} less to the country than its best plan. The "
-            "tax's cost is counted from the best plan, as the others are.",
-            "Aun sin un nuevo impuesto, el plan del mercado vale para el país {loss} menos que su mejor plan. El "
-            "costo del impuesto se cuenta desde el mejor plan, como los demás.",
+            "tax's cost is counted from the best plan, as the others are."
         )(loss=about(untaxed_loss))
 
 
@@ -262,7 +222,5 @@ def _other_pollutants(comparison: Comparison) -> Iterator[Words]:
     if others := [p.in_sentence for name, p in POLLUTANTS.items() if name != standard.pollutant and is_changed(name)]:
         yield Text(
             "The standard also changes the limits on {others}. Those stay under the cap and the tax, and are part of "
-            "every cost.",
-            "La norma cambia también los límites de {others}. Esos se mantienen con el tope y con el impuesto, y son "
-            "parte de cada costo.",
+            "every cost."
         )(others=others)

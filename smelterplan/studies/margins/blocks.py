@@ -13,38 +13,38 @@ from smelterplan.studies.margins.levers import LEVERS
 from smelterplan.studies.margins.margin import Margin
 from smelterplan.studies.margins.reversals import CONFIRMED, HELD, REFUTED, Reversal, nearest_of_each
 
-_DECISION = Column(Text("Decision", "Decisión"))
-_MARGIN = Text("Margin", "Margen")
+_DECISION = Column(Text("Decision"))
+_MARGIN = Text("Margin")
 _MOST_CHARTS = 4
 _FARTHEST_DRAWN = 2.0
 
 
 def answer_table(found: Sequence[Margin], national: bool) -> Table:
     def verdict(margin: Margin) -> Words:
-        text = Text("{verdict} ({low:m}\u00a0to\u00a0{high:m})", "{verdict} ({low:m}\u00a0a\u00a0{high:m})")
+        text = Text("{verdict} ({low:m}\u00a0to\u00a0{high:m})")
         if margin.is_forced:
-            text = Text("{verdict}: no other choice", "{verdict}: no hay otra opción")
+            text = Text("{verdict}: no other choice")
         return text(verdict=words.VERDICTS[margin.verdict], low=margin.amount.low, high=margin.amount.high)
 
-    columns = [_DECISION, Column(blocks.whose(national), "+m"), Column(Text("Proven range", "Rango demostrado"))]
+    columns = [_DECISION, Column(blocks.whose(national), "+m"), Column(Text("Proven range"))]
     rows = [[words.label(margin), margin.amount.change, verdict(margin)] for margin in found]
-    return Table(columns, rows, with_unit(Text("What taking it is worth", "Lo que vale tomarla"), MILLION_USD))
+    return Table(columns, rows, with_unit(Text("What taking it is worth"), MILLION_USD))
 
 
 def margins(found: Sequence[Margin]) -> Section:
     drawn = [margin for margin in found if math.isfinite(margin.amount.change)]
     series = blocks.ranged_series(_MARGIN, [margin.amount for margin in drawn])
-    title = Text("The best plan with it, less the best without it", "El mejor plan con ella, menos el mejor sin ella")
+    title = Text("The best plan with it, less the best without it")
     chart = Bars(title, blocks.DISCOUNTED, [words.label(margin) for margin in drawn], [series], "+1")
     columns = [
         _DECISION,
-        Column(Text("The plan takes it", "El plan la toma")),
+        Column(Text("The plan takes it")),
         Column(with_unit(_MARGIN, MILLION_USD), "+m"),
-        Column(Text("Otherwise, the plan", "Si no, el plan")),
+        Column(Text("Otherwise, the plan")),
     ]
     rows = [[words.label(margin), margin.taken, margin.amount.change, _otherwise(margin)] for margin in found]
-    table = Table(columns, rows, Text("With each decision reversed", "Con cada decisión invertida"))
-    return Section(Text("The margins", "Los márgenes"), [chart, table] if drawn else [table])
+    table = Table(columns, rows, Text("With each decision reversed"))
+    return Section(Text("The margins"), [chart, table] if drawn else [table])
 
 
 def _otherwise(margin: Margin) -> Words | None:
@@ -52,22 +52,18 @@ def _otherwise(margin: Margin) -> Words | None:
     if margin.rivals:
         return changes(margin.ours[0].decisions, margin.rivals[0].decisions)
     if margin.is_forced:
-        return Text("cannot meet the case", "no puede cumplir el caso")
-    return Text("was not found in the time allowed", "no se halló en el tiempo disponible")
+        return Text("cannot meet the case")
+    return Text("was not found in the time allowed")
 
 
 def reversals(found: Mapping[Margin, Sequence[Reversal]]) -> Section:
-    title = Text("What would have to be true", "Qué tendría que ocurrir")
+    title = Text("What would have to be true")
     ranked = [found[nearest.margin] for nearest in nearest_of_each(found)]
     note = Text(
         "Each figure is the change in one input at which the other side draws level, with the plans found held as they "
         "are. Costs are those of the decision's own smelter, and prices move by the same amount in every year. Only "
         "the figures marked ✓ were confirmed by planning again: elsewhere, a plan not yet found may reverse the "
-        "decision sooner, or defend it longer. A dash means that no plan found overtakes on that input.",
-        "Cada cifra es el cambio en un dato con el que la otra opción empata, sin modificar los planes hallados. Los "
-        "costos son los de la propia fundición, y los precios cambian igual en todos los años. Solo las cifras con ✓ "
-        "se confirmaron replanificando: en las demás, un plan aún no hallado podría revertir antes la decisión, o "
-        "sostenerla más. Un guion indica que ningún plan hallado gana por ese dato.",
+        "decision sooner, or defend it longer. A dash means that no plan found overtakes on that input."
     )
     return Section(title, [_nearest(ranked), *_charts(ranked), _every_input(found), note] if ranked else [])
 
@@ -76,11 +72,11 @@ def _nearest(ranked: Sequence[Sequence[Reversal]]) -> Table:
     """A table of each decision's nearest reversal."""
     columns = [
         _DECISION,
-        Column(Text("Input", "Dato")),
-        Column(Text("Change", "Cambio")),
-        Column(Text("Of its present size", "De su valor actual"), "+pct"),
-        Column(Text("The input is", "El dato es")),
-        Column(Text("Check", "Comprobación")),
+        Column(Text("Input")),
+        Column(Text("Change")),
+        Column(Text("Of its present size"), "+pct"),
+        Column(Text("The input is")),
+        Column(Text("Check")),
     ]
     rows = [
         [
@@ -93,7 +89,7 @@ def _nearest(ranked: Sequence[Sequence[Reversal]]) -> Table:
         ]
         for r, *_ in ranked
     ]
-    return Table(columns, rows, Text("The figure to go and find first", "El dato que conviene buscar primero"))
+    return Table(columns, rows, Text("The figure to go and find first"))
 
 
 def _every_input(found: Mapping[Margin, Sequence[Reversal]]) -> Table:
@@ -105,19 +101,19 @@ def _every_input(found: Mapping[Margin, Sequence[Reversal]]) -> Table:
     for margin, its_reversals in found.items():
         cells = {reversal.lever.key: cell(reversal) for reversal in its_reversals}
         rows.append([words.label(margin), *(cells.get(lever.key) for lever in LEVERS)])
-    title = Text("The change that reverses each decision", "El cambio que revierte cada decisión")
+    title = Text("The change that reverses each decision")
     return Table([_DECISION, *(Column(lever.name) for lever in LEVERS)], rows, title)
 
 
 def _charts(ranked: Sequence[Sequence[Reversal]]) -> list[Block]:
     """A chart for each of the decisions that reverse most easily. Decisions that reverse together share one."""
     charts: dict[object, Block] = {}
-    axis = Text("Change, % of the input's present size", "Cambio, en % del valor actual del dato")
+    axis = Text("Change, % of the input's present size")
     checked_first = sorted(ranked, key=lambda its_reversals: its_reversals[0].check == HELD)
     for its_reversals in checked_first:
         nearest = its_reversals[0]
         if drawn := [r for r in its_reversals if abs(r.share) <= _FARTHEST_DRAWN and r.check != REFUTED]:
-            title = Text("What would reverse “{label}”", "Qué revertiría «{label}»")(label=words.label(nearest.margin))
+            title = Text("What would reverse “{label}”")(label=words.label(nearest.margin))
             names = [with_unit(reversal.lever.name, SOURCE_OF_ONE[reversal.source]) for reversal in drawn]
             bars = Bars(title, axis, names, [Series(axis, [100 * reversal.share for reversal in drawn])], "+1")
             charts.setdefault((nearest.lever.key, nearest.pair), bars)

@@ -161,15 +161,15 @@ Lever = _Cost | _Price | _Rate
 LEVERS: tuple[Lever, ...] = (
     _Cost(
         "capital",
-        Text("Capital cost", "Costo de capital"),
+        Text("Capital cost"),
         (*(f"{kind}_investment" for kind in ("furnace", "upgrade", "precipitator", "acid_plant")), "residual_value"),
         {"projects": ("fixed_capex_usd", "capex_usd_per_size")},
     ),
-    _Price("treatment", Text("Treatment charge", "Cargo de tratamiento"), "feed_t", ("treatment_usd_t",), 1000),
-    _Price("acid", Text("Acid price", "Precio del ácido"), "acid_t", ("acid_import_usd_t", "acid_export_usd_t"), 1000),
+    _Price("treatment", Text("Treatment charge"), "feed_t", ("treatment_usd_t",), 1000),
+    _Price("acid", Text("Acid price"), "acid_t", ("acid_import_usd_t", "acid_export_usd_t"), 1000),
     _Cost(
         "operating",
-        Text("Operating cost", "Costo de operación"),
+        Text("Operating cost"),
         ("smelting", "fixed_costs", "overhauls", "idling", "restarts", "arsenic_treatment", "precipitator_operation",
          "acid_plant_operation"),
         {
@@ -180,9 +180,9 @@ LEVERS: tuple[Lever, ...] = (
             "smelter_calendar": ("extra_cost_usd",),
         },
     ),
-    _Cost("closure", Text("Closure cost", "Costo de cierre"), ("closures",), {"smelters": ("closure_cost_usd",)}),
-    _Price("premium", Text("Cathode premium", "Premio del cátodo"), "copper_t", ("cathode_premium_usd_t",), 3000),
-    _Rate("discount_rate", Text("Discount rate", "Tasa de descuento")),
+    _Cost("closure", Text("Closure cost"), ("closures",), {"smelters": ("closure_cost_usd",)}),
+    _Price("premium", Text("Cathode premium"), "copper_t", ("cathode_premium_usd_t",), 3000),
+    _Rate("discount_rate", Text("Discount rate")),
 )  # fmt: skip
 
 

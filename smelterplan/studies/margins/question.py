@@ -21,7 +21,7 @@ from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
 
-_TITLE = Text("How firm each decision is", "Qué tan firme es cada decisión")
+_TITLE = Text("How firm each decision is")
 
 
 def margins(sweep: Sweep, confirm: int, by: int | None = None) -> Answer:
@@ -38,7 +38,7 @@ def margins(sweep: Sweep, confirm: int, by: int | None = None) -> Answer:
         found = _margins(sweep, first, solve, by)
         reversals = {margin: reversals_of(margin) for margin in found if _matters(sweep, margin)}
         if nearest := _distinct(nearest_of_each(reversals))[:confirm]:
-            line = Text("Reversals to confirm by planning again: {n}", "Cambios por confirmar replanificando: {n}")
+            line = Text("Reversals to confirm by planning again: {n}")
             sweep.say(line(n=len(nearest)))
         checked = confirmed(nearest, first, solve)
     reversals = {
@@ -83,7 +83,7 @@ def _first_job(sweep: Sweep, result: Result) -> BestPlan:
 
 def _margins(sweep: Sweep, first: BestPlan, solve: Solve, by: int | None = None) -> list[Margin]:
     decisions = decisions_in(sweep.case, by)
-    sweep.say(Text("Decisions to take the other way: {n}", "Decisiones por tomar al revés: {n}")(n=len(decisions)))
+    sweep.say(Text("Decisions to take the other way: {n}")(n=len(decisions)))
     (best,) = solve([first])
     if not best.plans:
         raise SolveError(NO_PLAN_IN_TIME)

@@ -14,20 +14,20 @@ from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import ranged
 
 VERDICTS = {
-    FIRM_YES: Text("firm yes", "sí, con firmeza"),
-    CLOSE_CALL: Text("close call", "decisión estrecha"),
-    FIRM_NO: Text("firm no", "no, con firmeza"),
+    FIRM_YES: Text("firm yes"),
+    CLOSE_CALL: Text("close call"),
+    FIRM_NO: Text("firm no"),
 }
 CHECKS = {
-    HELD: Text("not planned again", "sin replanificar"),
-    CONFIRMED: Text("confirmed by planning again", "confirmado al replanificar"),
-    CORRECTED: Text("corrected by planning again, not confirmed", "corregido al replanificar, sin confirmar"),
-    REFUTED: Text("wrong: planned again, the sides are not level there", "erróneo: al replanificar, ahí no empatan"),
+    HELD: Text("not planned again"),
+    CONFIRMED: Text("confirmed by planning again"),
+    CORRECTED: Text("corrected by planning again, not confirmed"),
+    REFUTED: Text("wrong: planned again, the sides are not level there"),
 }
 _CHANGES = {
     "share": Text("{x:+pct}"),
-    "usd_t": Text("{x:+1}\u00a0US$/t", "{x:+1}\u00a0US$/t"),
-    "rate": Text("{points:+1}\u00a0points", "{points:+1}\u00a0puntos"),
+    "usd_t": Text("{x:+1}\u00a0US$/t"),
+    "rate": Text("{points:+1}\u00a0points"),
 }
 
 
@@ -35,16 +35,14 @@ def label(margin: Margin) -> Text:
     decision = margin.decision
     case = margin.ours[0].setting.case
     if not decision.is_project:
-        text = Text("{name} open in {year}", "{name} abierta en {year}")
+        text = Text("{name} open in {year}")
     elif decision.by:
-        text = Text("Sign {name} by {year}", "Firmar {name} hasta {year}")
+        text = Text("Sign {name} by {year}")
     else:
-        text = Text("Build {name}", "Construir {name}")
+        text = Text("Build {name}")
     words = text(name=decision.name, year=periods.named(case, decision.by or case.periods[-1]))
     if decision.is_project and _is_ruled_out(case, decision.smelter):
-        return Text("{words}, for a smelter that may not run", "{words}, para una fundición que no puede operar")(
-            words=words
-        )
+        return Text("{words}, for a smelter that may not run")(words=words)
     return words
 
 
@@ -68,17 +66,13 @@ def sentences(
     lines = [_answer(margins, real, tokens)]
     ranked = [reversal for reversal in nearest_of_each(reversals) if reversal.check != REFUTED]
     if ranked:
-        easiest = Text(
-            "The easiest to reverse is “{label}”: {input} {change}.",
-            "La más fácil de revertir es «{label}»: {input} {change}.",
-        )
+        easiest = Text("The easiest to reverse is “{label}”: {input} {change}.")
         lines[0] = joined(
             [lines[0], easiest(label=label(ranked[0].margin), input=ranked[0].lever.name, change=change_of(ranked[0]))]
         )
     for reversal in ranked[:3]:
         line = Text(
-            "“{label}” is worth {amount}. The least change that reverses it: {input} ({source}), {change}; {check}.",
-            "«{label}» vale {amount}. El menor cambio que lo revierte: {input} ({source}), {change}; {check}.",
+            "“{label}” is worth {amount}. The least change that reverses it: {input} ({source}), {change}; {check}."
         )
         lines.append(
             line(
@@ -94,25 +88,18 @@ def sentences(
         lines.append(
             Text(
                 "A poor project loses least in the last year, so its margin is the least that it would lose. With --by "
-                "YEAR, or the setting decide_by, the margin is that of signing it by a year of your choice.",
-                "Un mal proyecto pierde menos en el último año, así que su margen es lo mínimo que perdería. Con --by "
-                "AÑO, o el parámetro decidir_hasta, el margen es el de firmarlo hasta el año que usted elija.",
+                "YEAR, or the setting decide_by, the margin is that of signing it by a year of your choice."
             )
         )
     best = margins[0].ours[0]
     if any(margin.taken != margin.decision.taken_in(delivered.run.plan) for margin in margins):
-        better = Text(
-            "A plan worth {gain:musd} more than the delivered one was found on the way. It {changes}.",
-            "En el camino se halló un plan que vale {gain:musd} más que el entregado. Ese plan {changes}.",
-        )
+        better = Text("A plan worth {gain:musd} more than the delivered one was found on the way. It {changes}.")
         lines.append(better(gain=best.value - delivered.value, changes=changes(delivered.decisions, best.decisions)))
     if not delivered.point.national:
         lines.append(
             Text(
                 "Acid prices are held at those of the delivered plan, so a margin leaves out the decision's effect on "
-                "them.",
-                "Los precios del ácido se mantienen en los del plan entregado, así que un margen no incluye el efecto "
-                "de la decisión sobre ellos.",
+                "them."
             )
         )
     return lines
@@ -122,30 +109,24 @@ def _answer(margins: Sequence[Margin], close: Sequence[Margin], tokens: Sequence
     """The answer's first paragraph. `tokens` are the close calls that are close only if built in the last year."""
 
     def quoted(chosen: Sequence[Margin]) -> list[Words]:
-        return [Text("“{label}”", "«{label}»")(label=label(margin)) for margin in chosen]
+        return [Text("“{label}”")(label=label(margin)) for margin in chosen]
 
     yes = [margin for margin in margins if margin.verdict == FIRM_YES]
     no = [margin for margin in margins if margin.verdict == FIRM_NO]
     closing = [m for m in no if not m.decision.is_project and m.decision.name in m.ours[0].decisions.closes]
-    count = Text("{firm} of {all} decisions are firm.", "{firm} de {all} decisiones son firmes.")
+    count = Text("{firm} of {all} decisions are firm.")
     if by := margins[0].decision.by:
-        count = Text(
-            "Of the {all} decisions to take by {by}, {firm} are firm.",
-            "De las {all} decisiones por tomar hasta {by}, {firm} son firmes.",
-        )
+        count = Text("Of the {all} decisions to take by {by}, {firm} are firm.")
     parts = [count(firm=len(yes) + len(no), all=len(margins), by=by)]
     if yes:
-        parts.append(Text("Yes to {names}.", "Sí a {names}.")(names=quoted(yes)))
+        parts.append(Text("Yes to {names}.")(names=quoted(yes)))
     if closing:
-        parts.append(Text("No to {names}.", "No a {names}.")(names=quoted(closing)))
+        parts.append(Text("No to {names}.")(names=quoted(closing)))
     if close:
-        parts.append(Text("Close calls: {names}.", "Decisiones estrechas: {names}.")(names=quoted(close)))
+        parts.append(Text("Close calls: {names}.")(names=quoted(close)))
     if rejected := sum(margin.decision.is_project for margin in no):
-        parts.append(Text("Projects firmly rejected: {n}.", "Proyectos descartados con firmeza: {n}.")(n=rejected))
+        parts.append(Text("Projects firmly rejected: {n}.")(n=rejected))
     if tokens:
-        line = Text(
-            "Projects that are close only because they lose next to nothing if built in the last year: {n}.",
-            "Proyectos estrechos solo porque casi no pierden si se construyen en el último año: {n}.",
-        )
+        line = Text("Projects that are close only because they lose next to nothing if built in the last year: {n}.")
         parts.append(line(n=len(tokens)))
     return joined(parts)

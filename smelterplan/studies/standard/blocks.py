@@ -16,20 +16,16 @@ from smelterplan.studies.sentences import value_name
 from smelterplan.studies.standard.levels import Level
 from smelterplan.studies.standard.sentences import closes_sooner
 
-_COST = Text("Cost", "Costo")
-_STANDARD = Column(Text("Standard", "Norma"))
+_COST = Text("Cost")
+_STANDARD = Column(Text("Standard"))
 
 
 def answer_table(levels: Sequence[Level], findings: Sequence[Finding], priced: bool) -> Table:
     reference, *rest = levels
-    table = blocks.answer_table(
-        Text("The cost of each level", "El costo de cada nivel"), findings, reference.result.point.national, "m"
-    )
+    table = blocks.answer_table(Text("The cost of each level"), findings, reference.result.point.national, "m")
     before = reference.emitted_t
     more = [None if before is None or level.emitted_t is None else level.emitted_t - before for level in rest]
-    table = blocks.with_column(
-        table, Column(Text("Change in emissions (t/year)", "Cambio en emisiones (t/año)"), "+"), more
-    )
+    table = blocks.with_column(table, Column(Text("Change in emissions (t/year)"), "+"), more)
     for column, cells in _worth(rest, priced):
         table = blocks.with_column(table, column, cells)
     return table
@@ -40,13 +36,13 @@ def _worth(levels: Sequence[Level], priced: bool) -> list[tuple[Column, list[Any
     columns = []
     if priced or any(level.benefit for level in levels):
         benefits = [level.benefit if level.cost else None for level in levels]
-        columns.append((Column(Text("Benefit: damage avoided", "Beneficio: daño evitado"), "m"), benefits))
+        columns.append((Column(Text("Benefit: damage avoided"), "m"), benefits))
     if priced:
-        net = Column(Text("The country's net gain", "Ganancia neta del país"), "+m")
+        net = Column(Text("The country's net gain"), "+m")
         return [*columns, (net, [level.net_gain for level in levels])]
-    none = Text("avoids none", "no evita nada")
+    none = Text("avoids none")
     cells: list[Any] = [none if level.cost and not level.avoided_t else level.pays_at for level in levels]
-    return [*columns, (Column(Text("Pays at a damage of (US$/t)", "Conviene con un daño de (US$/t)"), "0"), cells)]
+    return [*columns, (Column(Text("Pays at a damage of (US$/t)"), "0"), cells)]
 
 
 def sections(levels: Sequence[Level], pollutant: str, year: int, where: Sequence[str], priced: bool) -> list[Section]:
@@ -54,21 +50,14 @@ def sections(levels: Sequence[Level], pollutant: str, year: int, where: Sequence
         "The standard applies from {year} to {where}. Emissions are the yearly mean of all smelters from then on; "
         "concentrate that is exported instead is smelted abroad, and its emissions are not counted. The cost is the "
         "value lost, before any damage, and the cost a tonne divides it by the tonnes avoided in all years, "
-        "discounted.",
-        "La norma rige desde {year} para {where}. Las emisiones son la media anual de todas las fundiciones desde "
-        "entonces; el concentrado que pasa a exportarse se funde fuera, y sus emisiones no se cuentan. El costo es el "
-        "valor perdido, antes de todo daño, y el costo por tonelada lo divide por las toneladas evitadas en todos los "
-        "años, descontadas.",
-    )(year=year, where=list(where) or Text("every smelter", "todas las fundiciones"))
+        "discounted."
+    )(year=year, where=list(where) or Text("every smelter"))
     line = Text("{label}: {change}.")
     marks = [line(label=level.result.label, change=level.change) for level in levels if level.change]
     tables = [_table(levels), *_same_plans(levels[1:], priced)]
     return [
-        Section(Text("Cost against emissions", "Costo frente a emisiones"), [*_curve(levels), *tables, scope]),
-        Section(
-            Text("What each level changes from the one before", "Qué cambia cada nivel respecto del anterior"),
-            [Bullets(marks)] if marks else [],
-        ),
+        Section(Text("Cost against emissions"), [*_curve(levels), *tables, scope]),
+        Section(Text("What each level changes from the one before"), [Bullets(marks)] if marks else []),
         _by_smelter(levels, pollutant),
         blocks.decisions([level.result for level in levels]),
     ]
@@ -78,16 +67,16 @@ def _table(levels: Sequence[Level]) -> Table:
     national = levels[0].result.point.national
     value = value_name(national)
     if national and any(level.benefit for level in levels):
-        value = Text("{value}, before damage", "{value}, antes del daño")(value=value)
+        value = Text("{value}, before damage")(value=value)
     columns = [
         _STANDARD,
-        Column(with_unit(Text("Emissions", "Emisiones"), terms.SIZE_UNITS["furnace"])),
+        Column(with_unit(Text("Emissions"), terms.SIZE_UNITS["furnace"])),
         Column(value, "m"),
         Column(terms.GAP, "pct2"),
         Column(_COST, "+m"),
         *blocks.RANGE,
         blocks.DECIDED,
-        Column(Text("US$ a tonne avoided", "US$ por tonelada evitada"), "0"),
+        Column(Text("US$ a tonne avoided"), "0"),
     ]
     rows = [
         [
@@ -99,14 +88,14 @@ def _table(levels: Sequence[Level]) -> Table:
         ]
         for level in levels
     ]
-    return Table(columns, rows, with_unit(Text("Value and cost", "Valor y costo"), MILLION_USD))
+    return Table(columns, rows, with_unit(Text("Value and cost"), MILLION_USD))
 
 
 def _same_plans(levels: Sequence[Level], priced: bool) -> list[Table]:
     """For the market's view only: a table of what its plans cost the country."""
     if levels[0].result.point.national or all(level.country_cost is None for level in levels):
         return []
-    title = Text("What the same plans cost the country", "Lo que los mismos planes le cuestan al país")
+    title = Text("What the same plans cost the country")
     rows = [[blocks.named(level.result), level.country_cost] for level in levels]
     table = Table([_STANDARD, Column(_COST, "+m")], rows, with_unit(title, MILLION_USD))
     for column, cells in _worth(levels, priced):
@@ -124,8 +113,8 @@ def _curve(levels: Sequence[Level]) -> list[Block]:
     series = blocks.ranged_series(
         _COST, [level.cost or zero for level in drawn], x=[level.emitted_t for level in drawn], marks=marks
     )
-    x_title = with_unit(Text("Emissions", "Emisiones"), terms.T_A_YEAR)
-    return [Lines(Text("The cost of each level", "El costo de cada nivel"), x_title, blocks.DISCOUNTED, [series])]
+    x_title = with_unit(Text("Emissions"), terms.T_A_YEAR)
+    return [Lines(Text("The cost of each level"), x_title, blocks.DISCOUNTED, [series])]
 
 
 def _event(level: Level, levels: Sequence[Level]) -> Words | None:
@@ -135,8 +124,8 @@ def _event(level: Level, levels: Sequence[Level]) -> Words | None:
     planned = [other for other in levels if other.result.has_plan]
     before = planned[planned.index(level) - 1].result
     if closed := closes_sooner(before, level.result):
-        return Text("closes {names}", "cierra {names}")(names=dated(closed))
-    return Text("the investments change", "cambian las inversiones")
+        return Text("closes {names}")(names=dated(closed))
+    return Text("the investments change")
 
 
 def _by_smelter(levels: Sequence[Level], pollutant: str) -> Section:
@@ -145,6 +134,4 @@ def _by_smelter(levels: Sequence[Level], pollutant: str) -> Section:
     rows: list[list[Any]] = [[name, *(level.by_smelter_t[name] for level in planned)] for name in names]
     columns = [Column(terms.SMELTER), *(Column(level.result.label) for level in planned)]
     title = with_unit(POLLUTANTS[pollutant].title, terms.T_A_YEAR)
-    return Section(
-        Text("Emissions by smelter", "Emisiones por fundición"), [Table(columns, rows, title)] if rows else []
-    )
+    return Section(Text("Emissions by smelter"), [Table(columns, rows, title)] if rows else [])

@@ -20,9 +20,9 @@ from smelterplan.studies.sweep import Sweep
 Measure = Literal["scale", "max_t", "min_capture"]
 
 _LABELS = {
-    "scale": Text("Limits × {level}", "Límites × {level}"),
-    "max_t": Text("At most {level} t a year", "Máximo {level} t al año"),
-    "min_capture": Text("Capture of {level}%", "Captura de {level}%"),
+    "scale": Text("Limits × {level}"),
+    "max_t": Text("At most {level} t a year"),
+    "min_capture": Text("Capture of {level}%"),
 }
 
 
@@ -47,11 +47,9 @@ def level_point(
             steps += [step("scale", "min_capture", level), step("add", "min_capture", 1 - level)]
         if not steps:
             raise UsageError(
-                Text(
-                    "There is no {pollutant} limit to scale at those smelters. Set one with --max-t or --capture.",
-                    "En esas fundiciones no hay un límite de {pollutant} que escalar. "
-                    "Fije uno con --max-t o --capture.",
-                )(pollutant=POLLUTANTS[pollutant].as_entered)
+                Text("There is no {pollutant} limit to scale at those smelters. Set one with --max-t or --capture.")(
+                    pollutant=POLLUTANTS[pollutant].as_entered
+                )
             )
     label = _LABELS[measure]
     figure = exactly(level * 100 if measure == "min_capture" else level)

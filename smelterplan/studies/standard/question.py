@@ -22,8 +22,8 @@ from smelterplan.studies.standard.limits import Measure, at_least_as_strict, lev
 from smelterplan.studies.standard.sentences import best_level, most_to_gain, sentences
 from smelterplan.studies.sweep import Sweep
 
-_IN_FORCE = Text("The limits in force", "Los límites vigentes")
-_PRICED_IN = Text("The limits in force, with the damage weighed", "Los límites vigentes, ponderando el daño")
+_IN_FORCE = Text("The limits in force")
+_PRICED_IN = Text("The limits in force, with the damage weighed")
 
 
 def standard(
@@ -47,10 +47,9 @@ def standard(
     year = year_in_horizon(case, from_year, "--from-year")
     if measure == "min_capture" and not POLLUTANTS[pollutant].element:
         raise UsageError(
-            Text(
-                "{pollutant} has no capture rule, since it is not a part of the feed. Use --max-t or --scale.",
-                "{pollutant} no tiene regla de captura, pues no es parte de la carga. Use --max-t o --scale.",
-            )(pollutant=POLLUTANTS[pollutant].title)
+            Text("{pollutant} has no capture rule, since it is not a part of the feed. Use --max-t or --scale.")(
+                pollutant=POLLUTANTS[pollutant].title
+            )
         )
     ordered = sorted(set(levels), reverse=measure != "min_capture")
     points = [sweep.point(_IN_FORCE), *(level_point(sweep, pollutant, names, year, measure, x) for x in ordered)]
@@ -70,7 +69,7 @@ def standard(
         (priced_in,) = sweep.plan([replace(points[0], label=_PRICED_IN, start=reference.run)])
         harm = reference.discounted(damages(case, reference.run.plan), "usd").sum()
         conclusion += most_to_gain(reference, priced_in, harm)
-    title = Text("The cost of a standard: {name}", "El costo de una norma: {name}")(name=POLLUTANTS[pollutant].title)
+    title = Text("The cost of a standard: {name}")(name=POLLUTANTS[pollutant].title)
     table = blocks.answer_table(rows, findings, priced)
     sections = blocks.sections(rows, pollutant, year, names, priced)
     return Answer(title, conclusion, table, findings, sections, [reference, *results])

@@ -25,10 +25,7 @@ def sentences(levels: Sequence[Level], priced: bool, pollutant: Words, year: int
     if priced:
         lines += _close_calls(costed)
     if already := reference.result.decisions.closes:
-        closed = Text(
-            "Under the limits in force, the plan already closes {names}.",
-            "Con los límites vigentes, el plan ya cierra {names}.",
-        )
+        closed = Text("Under the limits in force, the plan already closes {names}.")
         lines.append(closed(names=dated(already)))
     return lines
 
@@ -40,30 +37,27 @@ def _lead(reference: Level, costed: Sequence[Level], priced: bool, pollutant: Wo
     least, first = costs[0]
     most, last = costs[-1]
     if len(costs) == 1:
-        what = Text(
-            "For {pollutant} from {year}, “{first}” costs {cost} more than the limits in force",
-            "Para el {pollutant} desde {year}, «{first}» cuesta {cost} más que los límites vigentes",
-        )(cost=ranged(least))
+        what = Text("For {pollutant} from {year}, “{first}” costs {cost} more than the limits in force")(
+            cost=ranged(least)
+        )
     else:
         what = Text(
             "For {pollutant} from {year}, the levels cost from {least} (“{first}”) to {most} (“{last}”) more than the "
-            "limits in force",
-            "Para el {pollutant} desde {year}, los niveles cuestan desde {least} («{first}») hasta {most} («{last}») "
-            "más que los límites vigentes",
+            "limits in force"
         )(least=about(least), most=about(most), last=last)
     clauses: list[Words] = [what(pollutant=pollutant, year=year, first=first)]
     if priced and any(level.net_gain is not None for level in costed):
         clauses.append(_net_gain(costed[0]) if len(costed) == 1 else _best(costed))
     if raising := [level.result.label for level in costed if _raises(reference, level)]:
-        clauses.append(Text("emissions rise under {names}", "las emisiones suben con {names}")(names=_quoted(raising)))
+        clauses.append(Text("emissions rise under {names}")(names=_quoted(raising)))
     if unsettled := [level.result.label for level in (reference, *costed) if level.result.run.alternatives]:
-        none = Text("no equilibrium was found for {names}", "no se halló equilibrio para {names}")
+        none = Text("no equilibrium was found for {names}")
         clauses.append(none(names=_quoted(unsettled)))
     return joined([joined(clauses, "; "), "."], "")
 
 
 def _quoted(labels: Sequence[Words]) -> list[Text]:
-    return [Text("“{label}”", "«{label}»")(label=label) for label in labels]
+    return [Text("“{label}”")(label=label) for label in labels]
 
 
 def best_level(levels: Sequence[Level]) -> Level | None:
@@ -74,31 +68,21 @@ def best_level(levels: Sequence[Level]) -> Level | None:
 
 def _net_gain(level: Level) -> Text:
     net = level.net_gain or 0.0
-    text = Text(
-        "it avoids {benefit} of damage, so the country loses {net}",
-        "evita {benefit} de daño, así que el país pierde {net}",
-    )
+    text = Text("it avoids {benefit} of damage, so the country loses {net}")
     if best_level([level]):
-        text = Text(
-            "it avoids {benefit} of damage, so the country gains {net}",
-            "evita {benefit} de daño, así que el país gana {net}",
-        )
+        text = Text("it avoids {benefit} of damage, so the country gains {net}")
     if level.result.point.national:
         return text(benefit=about(level.benefit), net=about(abs(net)))
-    country = Text("it costs the country {cost}, and {rest}", "le cuesta al país {cost}, y {rest}")
+    country = Text("it costs the country {cost}, and {rest}")
     return country(cost=about(level.country_cost or 0.0), rest=text(benefit=about(level.benefit), net=about(abs(net))))
 
 
 def _best(costed: Sequence[Level]) -> Text:
     if best := best_level(costed):
-        return Text(
-            "with the damage avoided, the best level tried is “{label}”, which gains the country {usd}",
-            "con el daño evitado, el mejor nivel probado es «{label}», con el que el país gana {usd}",
-        )(label=best.result.label, usd=about(best.net_gain or 0.0))
-    return Text(
-        "no level tried avoids more damage than it costs the country, so the limits in force are best",
-        "ningún nivel probado evita más daño del que le cuesta al país, así que los límites vigentes son los mejores",
-    )
+        return Text("with the damage avoided, the best level tried is “{label}”, which gains the country {usd}")(
+            label=best.result.label, usd=about(best.net_gain or 0.0)
+        )
+    return Text("no level tried avoids more damage than it costs the country, so the limits in force are best")
 
 
 def _close_calls(costed: Sequence[Level]) -> list[Words]:
@@ -117,11 +101,8 @@ def _close_calls(costed: Sequence[Level]) -> list[Words]:
         [level.result.label for level, (_, most) in ends.items() if level is not best and most > max(floor, 1e3)]
     )
     if floor < 0:
-        rivals.append(Text("the limits in force", "los límites vigentes"))
-    close = Text(
-        "The gaps do not tell the best level from {names}. A smaller --gap may.",
-        "Las brechas no distinguen el mejor nivel de {names}. Un --gap menor podría hacerlo.",
-    )
+        rivals.append(Text("the limits in force"))
+    close = Text("The gaps do not tell the best level from {names}. A smaller --gap may.")
     return [close(names=rivals)] if rivals else []
 
 
@@ -139,42 +120,35 @@ def _level(reference: Level, level: Level) -> Words:
     cost = level.cost
     if cost is None:
         return without_plan(result)
-    costs = Text(
-        "“{label}” takes emissions from {before:t} to {after:t} a year, and costs {cost}.",
-        "«{label}» lleva las emisiones de {before:t} a {after:t} al año, y cuesta {cost}.",
-    )
+    costs = Text("“{label}” takes emissions from {before:t} to {after:t} a year, and costs {cost}.")
     parts = [costs(label=result.label, before=reference.emitted_t, after=level.emitted_t, cost=ranged(cost))]
     if _raises(reference, level):
         parts.append(_why_more(reference, level))
     elif where := [name for name, tonnes in level.by_smelter_t.items() if _more(tonnes, reference.by_smelter_t[name])]:
-        parts.append(Text("They rise at {names}.", "Suben en {names}.")(names=where))
+        parts.append(Text("They rise at {names}.")(names=where))
     if result.run.path == reference.result.run.path:
-        parts.append(Text("One plan meets both.", "Un mismo plan cumple ambos."))
+        parts.append(Text("One plan meets both."))
     elif not cost.decided:
-        parts.append(Text("Whether it costs anything is undecided.", "No está decidido si cuesta algo."))
+        parts.append(Text("Whether it costs anything is undecided."))
     elif (
         not result.point.national and abs(effect := -acid_price_effect(reference.result, result)) > abs(cost.change) / 4
     ):
         transfer = Text(
             "The change in acid prices makes {effect:+musd} of that cost, and only passes between smelters and "
-            "acid buyers.",
-            "El cambio en los precios del ácido explica {effect:+musd} de ese costo, y es solo una transferencia "
-            "entre fundiciones y compradores de ácido.",
+            "acid buyers."
         )
         parts.append(transfer(effect=effect))
     if sooner := closes_sooner(reference.result, result):
-        parts.append(Text("It closes {names}.", "Cierra {names}.")(names=dated(sooner)))
+        parts.append(Text("It closes {names}.")(names=dated(sooner)))
     return joined(parts)
 
 
 def _why_more(reference: Level, level: Level) -> Text:
     if not _more(level.smelted_t or 0.0, reference.smelted_t or 0.0):
-        return Text("So it raises emissions.", "Es decir, aumenta las emisiones.")
+        return Text("So it raises emissions.")
     return Text(
         "It raises emissions: the plan smelts {after:t} a year, not {before:t}. A capture rule limits only the share "
-        "that escapes, so a smelter can meet it by adding clean capacity.",
-        "Aumenta las emisiones: el plan funde {after:t} al año, y no {before:t}. Una exigencia de captura limita solo "
-        "la fracción que escapa, así que una fundición puede cumplirla agregando capacidad limpia.",
+        "that escapes, so a smelter can meet it by adding clean capacity."
     )(before=reference.smelted_t, after=level.smelted_t)
 
 
@@ -189,9 +163,7 @@ def most_to_gain(reference: Result, priced_in: Result, harm_usd: float) -> list[
     return [
         Text(
             "A plan that weighed the damage itself, as under a tax equal to it, would gain the country {gain:musd}. No "
-            "stricter standard can gain more than {most:musd}.",
-            "Un plan que ponderara el daño mismo, como con un impuesto igual a él, le haría ganar al país {gain:musd}. "
-            "Ninguna norma más estricta puede ganar más de {most:musd}.",
+            "stricter standard can gain more than {most:musd}."
         )(gain=priced_in.value - before, most=priced_in.bound - before)
     ]
 
@@ -224,21 +196,14 @@ def _first_closure(reference: Result, results: Sequence[Result]) -> Words:
     for result in results:
         if not result.has_plan:
             return Text(
-                "From the mildest level on, the standard closes no smelter before “{label}”, which has no plan.",
-                "Desde el nivel más suave, la norma no cierra fundiciones antes de «{label}», que no tiene plan.",
+                "From the mildest level on, the standard closes no smelter before “{label}”, which has no plan."
             )(label=result.label)
         if sooner := closes_sooner(reference, result):
-            return Text(
-                "The mildest level tried that closes a smelter is “{label}”: {names}.",
-                "El nivel más suave de los probados que cierra una fundición es «{label}»: {names}.",
-            )(label=result.label, names=dated(sooner))
+            return Text("The mildest level tried that closes a smelter is “{label}”: {names}.")(
+                label=result.label, names=dated(sooner)
+            )
         if stopped := _idle_for_good(reference, result):
             return Text(
-                "The mildest level tried that stops a smelter is “{label}”: it leaves {names} idle to the end.",
-                "El nivel más suave de los probados que detiene una fundición es «{label}»: deja a {names} sin operar "
-                "hasta el final.",
+                "The mildest level tried that stops a smelter is “{label}”: it leaves {names} idle to the end."
             )(label=result.label, names=dated(stopped))
-    return Text(
-        "No level tried closes a smelter that would otherwise run.",
-        "Ningún nivel probado cierra una fundición que de otro modo operaría.",
-    )
+    return Text("No level tried closes a smelter that would otherwise run.")

@@ -8,26 +8,24 @@ from typing import Any
 from smelterplan.language.text import Text, show
 
 MESSAGES = (
-    Text("usage: ", "uso: "),
-    Text("positional arguments", "argumentos"),
-    Text("options", "opciones"),
-    Text("show this help message and exit", "muestra esta ayuda y termina"),
-    Text("argument %(argument_name)s: %(message)s", "argumento %(argument_name)s: %(message)s"),
-    Text("the following arguments are required: %s", "faltan estos argumentos: %s"),
-    Text("one of the arguments %s is required", "falta uno de los argumentos %s"),
-    Text("unrecognized arguments: %s", "argumentos desconocidos: %s"),
-    Text("not allowed with argument %s", "no se admite junto con %s"),
-    Text("ignored explicit argument %r", "no lleva valor, y se le dio %r"),
-    Text("expected one argument", "falta su valor"),
-    Text("expected at most one argument", "admite a lo sumo un valor"),
-    Text("expected at least one argument", "falta al menos un valor"),
-    Text("expected %s argument", "requiere %s valor"),
-    Text("expected %s arguments", "requiere %s valores"),
-    Text("ambiguous option: %(option)s could match %(matches)s", "opción ambigua: %(option)s puede ser %(matches)s"),
-    Text("invalid %(type)s value: %(value)r", "valor de tipo %(type)s no válido: %(value)r"),
-    Text(
-        "invalid choice: %(value)r (choose from %(choices)s)", "opción no válida: %(value)r (elija entre %(choices)s)"
-    ),
+    Text("usage: "),
+    Text("positional arguments"),
+    Text("options"),
+    Text("show this help message and exit"),
+    Text("argument %(argument_name)s: %(message)s"),
+    Text("the following arguments are required: %s"),
+    Text("one of the arguments %s is required"),
+    Text("unrecognized arguments: %s"),
+    Text("not allowed with argument %s"),
+    Text("ignored explicit argument %r"),
+    Text("expected one argument"),
+    Text("expected at most one argument"),
+    Text("expected at least one argument"),
+    Text("expected %s argument"),
+    Text("expected %s arguments"),
+    Text("ambiguous option: %(option)s could match %(matches)s"),
+    Text("invalid %(type)s value: %(value)r"),
+    Text("invalid choice: %(value)r (choose from %(choices)s)"),
 )
 """The messages of argparse that a user can meet. Each must be spelt exactly as in argparse's source."""
 

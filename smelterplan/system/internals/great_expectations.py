@@ -41,10 +41,9 @@ def unmet(frame: pd.DataFrame, expectations: list[Expectation], most_rows: int) 
         column = result.expectation_config.kwargs["column"]
         if "unexpected_count" not in result.result:
             raise SmelterplanError(
-                Text(
-                    "Great Expectations could not check {column}: {error}",
-                    "Great Expectations no pudo revisar {column}: {error}",
-                )(column=column, error=str(result.exception_info))
+                Text("Great Expectations could not check {column}: {error}")(
+                    column=column, error=str(result.exception_info)
+                )
             )
         found.append(
             Unmet(kind, column, result.result["unexpected_count"], result.result["partial_unexpected_index_list"])

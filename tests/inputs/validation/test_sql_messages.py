@@ -11,7 +11,7 @@ from tests.inputs.validation.test_validation import BROKEN
 from tests.support.builder import tiny_case
 
 LITERAL = r"'(?:[^']|'')*'"
-MESSAGE = re.compile(rf"\bText\(({LITERAL})(?:,\s*({LITERAL}))?(?:,\s*\{{([^{{}}]*)\}})?\)")
+MESSAGE = re.compile(rf"\bText\(({LITERAL})(?:,\s*\{{([^{{}}]*)\}})?\)")
 ENGLISH = re.compile(
     r"\b(the|is|are|to|of|and|or|in|it|its|with|for|row|unknown|build|built|forbid|keep|close|tonnes|dust|arsenic)\b"
 )
@@ -65,9 +65,8 @@ def test_every_message_is_given_exactly_its_fields(folder):
     script = re.sub(r"(?m)^\s*--.*$", "", "\n".join(sql_files(folder).values()))
     messages = MESSAGE.findall(script)
     assert len(messages) == script.count("Text(") > 0, "a message is not made of plain literals and a struct"
-    for english, spanish, struct in messages:
+    for english, struct in messages:
         assert {name for name, _ in fields_of(english)} == set(re.findall(r"'(\w+)':", struct)), english
-        assert fields_of(spanish or english) == fields_of(english)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -15,7 +15,7 @@ def test_the_terminal_gets_tables_and_the_conclusion_as_plain_text():
     print_document(study(), "es", out)
     text = out.getvalue()
     assert text.count(MARKUP) == 3
-    assert text.endswith("Gana US$\u00a01.234,5 millones.\n")
+    assert text.endswith("El fisco gana US$\u00a01.234,5 millones.\n")
     assert "\x1b" not in text
     assert "folded away" not in text
 

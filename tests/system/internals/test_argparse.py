@@ -32,7 +32,7 @@ def test_messages_are_translated_inside_the_block_only(capsys):
 
 
 def test_help_is_translated_down_to_the_subcommands():
-    year = Text("Year", "Año")
+    year = Text("Year")
     parser = argparse.ArgumentParser(description=year, epilog=year)
     command = parser.add_subparsers(title=year, metavar=year).add_parser("c", help=year)
     command.add_argument_group(year, year).add_argument("--y", metavar=year, help=year)
