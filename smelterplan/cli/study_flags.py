@@ -53,30 +53,16 @@ def add_studies(parser: argparse.ArgumentParser) -> None:
     add("--size", type=_AMOUNT, metavar=Text("SIZE"), help=Text("its size (default: the best)"))
 
     command = study("standard", Text("the cost of an emission standard, against the emissions that it avoids"))
-    add = command.add_argument
-    one_of = command.add_mutually_exclusive_group().add_argument
-    add("--pollutant", required=True, type=str.lower, choices=tuple(POLLUTANTS), help=Text("the pollutant"))
-    one_of(
-        "--scale",
+    _add_standard(command, Text("factors on the limits (default: 0.75 0.5 0.25)"))
+
+    command = study("instruments", Text("a standard, beside the national cap and the tax that reach the same tonnes"))
+    _add_standard(command, Text("factors on the limits (default: 0.5)"))
+    command.add_argument(
+        "--standard",
         nargs="+",
-        type=_AMOUNT,
-        metavar="F",
-        help=Text("factors on the limits (default: 0.75 0.5 0.25)"),
-    )
-    one_of("--max-t", nargs="+", type=_AMOUNT, metavar="T", help=Text("caps for each smelter, in tonnes a year"))
-    one_of("--capture", nargs="+", type=_FRACTION, metavar="C", help=Text("minimum shares captured, such as 0.98"))
-    add(
-        "--smelter",
-        action="append",
         default=[],
         metavar=Text("NAME"),
-        help=Text("only this smelter; may be repeated"),
-    )
-    add(
-        "--from-year",
-        type=YEAR,
-        metavar=Text("YEAR"),
-        help=Text("when it starts (default: after the longest lead time)"),
+        help=Text("scenarios that state a standard, in place of the flags for its level"),
     )
 
     add = study("new-smelter", Text("whether and when a candidate smelter pays, and where it breaks even")).add_argument
@@ -185,6 +171,29 @@ def add_studies(parser: argparse.ArgumentParser) -> None:
 
     for command in commands:
         _add_common(command)
+
+
+def _add_standard(command: argparse.ArgumentParser, scale_help: Text) -> None:
+    """Add the flags that state the levels of a standard."""
+    add = command.add_argument
+    one_of = command.add_mutually_exclusive_group().add_argument
+    add("--pollutant", required=True, type=str.lower, choices=tuple(POLLUTANTS), help=Text("the pollutant"))
+    one_of("--scale", nargs="+", type=_AMOUNT, metavar="F", help=scale_help)
+    one_of("--max-t", nargs="+", type=_AMOUNT, metavar="T", help=Text("caps for each smelter, in tonnes a year"))
+    one_of("--capture", nargs="+", type=_FRACTION, metavar="C", help=Text("minimum shares captured, such as 0.98"))
+    add("--smelter", action="append", default=[], metavar=Text("NAME"), help=Text("only this smelter; may be repeated"))
+    add(
+        "--from-year",
+        type=YEAR,
+        metavar=Text("YEAR"),
+        help=Text("when it starts (default: after the longest lead time)"),
+    )
+    add(
+        "--damage",
+        type=_AMOUNT,
+        metavar="X",
+        help=Text("the harm of a tonne in US$, at every smelter (default: the case's damages)"),
+    )
 
 
 def _add_common(parser: argparse.ArgumentParser) -> None:

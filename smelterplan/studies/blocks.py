@@ -20,6 +20,7 @@ PLAN = Column(Text("Plan"))
 DIFFERENCE = Text("Difference")
 RANGE = [Column(Text("At least"), "+m"), Column(Text("At most"), "+m")]
 DECIDED = Column(Text("Decided"))
+NO_DIFFERENCE = Difference(0.0, 0.0, 0.0, decided=False)
 DISCOUNTED = Text("US$ million, discounted")
 
 

@@ -9,7 +9,11 @@ import math
 from smelterplan.inputs.case.build import with_tables
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.in_force import rows_in_force
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import TABLES
+from smelterplan.inputs.scenarios.steps import Step
+from smelterplan.language.text import Text
+from smelterplan.studies.sweep import Sweep
 
 LEFT_OUT = "damage left out"
 """How a run records that it was planned without the damage."""
@@ -33,3 +37,9 @@ def with_damage_of(source: Case, case: Case) -> Case:
     damages = rows_in_force(table, source[table.name], case.periods)[[*keys, "damage_usd_t"]]
     rows = taxes.merge(damages, how="outer").rename(columns={"year": "from_year"})
     return with_tables(case, emission_prices=rows)
+
+
+def assume_damage(sweep: Sweep, pollutant: str, usd_t: float) -> None:
+    """Give the pollutant this one damage at every smelter and in every year, in place of the case's own."""
+    name = Text("a damage of {rate:usd_t} from {pollutant}")(rate=usd_t, pollutant=POLLUTANTS[pollutant].in_sentence)
+    sweep.assume(name, [Step("set", "emission_prices", "damage_usd_t", {"pollutant": [pollutant]}, value=usd_t)])

@@ -134,10 +134,13 @@ def _sections_of(view: View) -> list[Section]:
 
 def _runs(views: Sequence[View]) -> Section:
     """The last section: what each view's values mean, and a table of its runs."""
-    parts: list[Block] = [_MEANINGS[view.objective] for view in views]
+    # One view may plan for both objectives, as when the country weighs the market's reaction to a tax.
+    results = [result for view in views for result in view.sweep.results.values()]
+    objectives = dict.fromkeys([*(view.objective for view in views), *(r.point.options.objective for r in results)])
+    parts: list[Block] = [_MEANINGS[objective] for objective in objectives]
     parts.append(Text("Each plan passed its audit, and each range follows from those two figures."))
-    for view in views:
-        national = view.sweep.national
+    for objective in objectives:
+        national = objective == "national"
         columns = [
             blocks.PLAN,
             Column(Text("Status")),
@@ -150,7 +153,7 @@ def _runs(views: Sequence[View]) -> Section:
         rows = [
             [r.label, terms.STATUSES[r.status], *proof_of(r.run), r.run.summary["gap"], r.run.options.gap,
              f"{POINTS}/{r.run.name}"]
-            for r in view.sweep.results.values()
+            for r in results if r.point.national == national
         ]  # fmt: skip
         title = Text("The country's runs") if national else Text("The runs")
         parts.append(Table(columns, rows, title, folded=True))

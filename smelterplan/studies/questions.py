@@ -16,14 +16,17 @@ from smelterplan.language.text import Text
 from smelterplan.studies import new_smelter, regret
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.answer import Answer
+from smelterplan.studies.arguments import name_among
 from smelterplan.studies.build import build
+from smelterplan.studies.damage import assume_damage
 from smelterplan.studies.hedge.question import hedge
+from smelterplan.studies.instruments.question import instruments, scenario_standards
 from smelterplan.studies.joint import joint
 from smelterplan.studies.keep import keep
 from smelterplan.studies.margins.question import margins
 from smelterplan.studies.scenarios import scenarios
 from smelterplan.studies.sensitivity import COPPER_PRICE, sensitivity
-from smelterplan.studies.standard.limits import Measure
+from smelterplan.studies.standard.limits import Measure, level_points, starting_year
 from smelterplan.studies.standard.question import standard
 from smelterplan.studies.study import Question
 from smelterplan.studies.sweep import Sweep
@@ -44,10 +47,48 @@ def _standard(
     capture: Figures = None,
     smelter: Names = (),
     from_year: int | None = None,
+    damage: float | None = None,
 ) -> Answer:
     levels, flag = _one_of([0.75, 0.5, 0.25], scale=scale, max_t=max_t, capture=capture)
-    name = _among("pollutant", pollutant, [each.name for each in sweep.case.pollutants])
-    return standard(sweep, name, levels, _MEASURES[flag], _listed(smelter), from_year)
+    _prepare_pollutant(sweep, pollutant, damage)
+    return standard(sweep, pollutant, levels, _MEASURES[flag], _listed(smelter), from_year)
+
+
+def _instruments(
+    sweep: Sweep,
+    pollutant: str,
+    scale: Figures = None,
+    max_t: Figures = None,
+    capture: Figures = None,
+    standard: Names = (),
+    smelter: Names = (),
+    from_year: int | None = None,
+    damage: float | None = None,
+) -> Answer:
+    _prepare_pollutant(sweep, pollutant, damage)
+    if scenario_names := _listed(standard):
+        if any(map(_listed, (scale, max_t, capture, smelter, from_year))):
+            raise UsageError(
+                Text(
+                    "With --standard, the scenario gives the levels, the smelters and the years. Leave out their flags."
+                )
+            )
+        return instruments(sweep, pollutant, *scenario_standards(sweep, pollutant, scenario_names))
+    levels, flag = _one_of([0.5], scale=scale, max_t=max_t, capture=capture)
+    smelters = [name_among(name, sweep.case["smelters"].smelter, "smelter") for name in _listed(smelter)]
+    year = starting_year(sweep.case, from_year)
+    return instruments(sweep, pollutant, level_points(sweep, pollutant, levels, _MEASURES[flag], smelters, year), year)
+
+
+def _prepare_pollutant(sweep: Sweep, pollutant: str, damage: float | None) -> None:
+    """Refuse a pollutant that the case does not have, and put any `damage` in place of the case's own."""
+    _among("pollutant", pollutant, [each.name for each in sweep.case.pollutants])
+    if damage is not None:
+        if not (isinstance(damage, Real) and 0 <= damage < math.inf):
+            raise UsageError(
+                Text("damage takes US$ a tonne, as a number of 0 or more, and not {given}.")(given=repr(damage))
+            )
+        assume_damage(sweep, pollutant, float(damage))
 
 
 def _new_smelter(
@@ -94,6 +135,7 @@ QUESTIONS: dict[str, Callable[..., Answer]] = {
     "keep": keep,
     "build": build,
     "standard": _standard,
+    "instruments": _instruments,
     "new-smelter": _new_smelter,
     "sensitivity": _sensitivity,
     "technology": _technology,
@@ -111,7 +153,14 @@ def flags_of(study: str) -> list[str]:
 
 
 def views_of(study: str, objective: str | None, acid_price: float | None) -> str:
-    """The objective that a study is made with. A hedge has one view: the country's, or that of one acid price."""
+    """The objective that a study is made with.
+
+    The instruments are compared for the country. A hedge has one view: the country's, or that of one acid price.
+    """
+    if study == "instruments":
+        if objective == "market":
+            raise UsageError(Text("study instruments gives costs to the country. Leave --objective out."))
+        return "national"
     if study != "hedge":
         return objective or ("both" if acid_price is None else "market")
     if objective == "market" and acid_price is None:

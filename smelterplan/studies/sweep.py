@@ -76,6 +76,12 @@ class Sweep:
         options = replace(self.options, independent=independent or self.options.independent)
         return Point(label, case, options, (*self.scenarios, name) if steps else self.scenarios)
 
+    def assume(self, name: Words, steps: Sequence[Step]) -> None:
+        """Change the case for every point to come, as a scenario of this name would. A second call does nothing."""
+        if name not in self.scenarios:
+            self.case = apply_steps(self.case, steps, name)
+            self.scenarios = (*self.scenarios, name)
+
     def scenario(self, names: Sequence[str]) -> Point:
         """The point for the case with these scenarios applied, on top of those that the sweep has."""
         return Point(

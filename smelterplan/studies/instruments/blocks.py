@@ -17,7 +17,7 @@ _EMISSIONS = with_unit(Text("Emissions"), terms.SIZE_UNITS["furnace"])
 
 def answer_table(findings: Sequence[Finding], has_damage: bool) -> Table:
     table = blocks.answer_table(Text("The cost of each way"), findings, national=True, style="m")
-    columns = {"emissions_t": Column(_EMISSIONS, "0")}
+    columns = {"emissions_t": Column(_EMISSIONS)}
     if has_damage:
         columns["benefit_usd"] = Column(Text("Benefit: damage avoided"), "m")
         columns["net_gain_usd"] = Column(Text("The country's net gain"), "+m")
@@ -53,7 +53,7 @@ def abatement_curve(curve: Sequence[Outcome], comparisons: Sequence[Comparison],
                     joined=False,
                 )
             )
-    columns = [blocks.PLAN, Column(_EMISSIONS, "0"), Column(Text("Cost"), "m"), *blocks.RANGE]
+    columns = [blocks.PLAN, Column(_EMISSIONS), Column(Text("Cost"), "m"), *blocks.RANGE]
     rows: list[list[Any]] = [
         [outcome.result.label, outcome.tonnes, cost.change, cost.low, cost.high]
         for outcome, cost in zip(curve, costs, strict=True)
@@ -86,7 +86,7 @@ def by_smelter(labelled: Sequence[tuple[Words, Outcome]]) -> Section:
     names = [name for name in outcomes[0].by_smelter_t.index if any(o.by_smelter_t[name] > 0 for o in outcomes)]
     rows: list[list[Any]] = [[name, *(outcome.by_smelter_t[name] for outcome in outcomes)] for name in names]
     rows.append([terms.TOTAL, *(outcome.tonnes for outcome in outcomes)])
-    columns = [Column(terms.SMELTER), *(Column(label, "0") for label, _ in labelled)]
+    columns = [Column(terms.SMELTER), *(Column(label) for label, _ in labelled)]
     title = with_unit(POLLUTANTS[outcomes[0].pollutant].title, terms.T_A_YEAR)
     table = Table(columns, rows, title, strong=[len(names)])
     return Section(Text("Emissions by smelter"), [table])

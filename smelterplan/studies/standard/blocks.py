@@ -11,7 +11,6 @@ from smelterplan.language.text import Text, Words
 from smelterplan.report.rendering.blocks import Block, Bullets, Column, Lines, Section, Table
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Finding
-from smelterplan.studies.points import Difference
 from smelterplan.studies.sentences import value_name
 from smelterplan.studies.standard.levels import Level
 from smelterplan.studies.standard.sentences import closes_sooner
@@ -104,14 +103,16 @@ def _same_plans(levels: Sequence[Level], priced: bool) -> list[Table]:
 
 
 def _curve(levels: Sequence[Level]) -> list[Block]:
-    zero = Difference(0.0, 0.0, 0.0, False)
     drawn = [level for level in levels if level.result.has_plan]
     if not levels[0].result.has_plan or len(drawn) < 2:
         return []
     drawn.sort(key=lambda level: -(level.emitted_t or 0.0))
     marks = [joined(filter(None, [level.result.label, _event(level, levels)]), ": ") for level in drawn]
     series = blocks.ranged_series(
-        _COST, [level.cost or zero for level in drawn], x=[level.emitted_t for level in drawn], marks=marks
+        _COST,
+        [level.cost or blocks.NO_DIFFERENCE for level in drawn],
+        x=[level.emitted_t for level in drawn],
+        marks=marks,
     )
     x_title = with_unit(Text("Emissions"), terms.T_A_YEAR)
     return [Lines(Text("The cost of each level"), x_title, blocks.DISCOUNTED, [series])]

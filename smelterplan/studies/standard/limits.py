@@ -11,14 +11,17 @@ from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.in_force import in_force
 from smelterplan.inputs.case.pollutants import POLLUTANTS
+from smelterplan.inputs.case.shared_limits import shared_limits_of, use_by_smelter
 from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import exactly
 from smelterplan.language.text import Text
+from smelterplan.studies.arguments import year_in_horizon
 from smelterplan.studies.points import Point, Result
 from smelterplan.studies.sweep import Sweep
 
 Measure = Literal["scale", "max_t", "min_capture"]
 
+IN_FORCE = Text("The limits in force")
 _LABELS = {
     "scale": Text("Limits × {level}"),
     "max_t": Text("At most {level} t a year"),
@@ -26,7 +29,25 @@ _LABELS = {
 }
 
 
-def level_point(
+def level_points(
+    sweep: Sweep, pollutant: str, levels: Sequence[float], measure: Measure, smelters: Sequence[str], year: int
+) -> dict[str, Point]:
+    """A point for each level, from the loosest to the strictest, by the level's name in study.json."""
+    if measure == "min_capture" and not POLLUTANTS[pollutant].element:
+        refusal = Text("{pollutant} has no capture rule, since it is not a part of the feed. Use --max-t or --scale.")
+        raise UsageError(refusal(pollutant=POLLUTANTS[pollutant].title))
+    ordered = sorted(set(levels), reverse=measure != "min_capture")
+    return {f"{level:.12g}": _level_point(sweep, pollutant, smelters, year, measure, level) for level in ordered}
+
+
+def starting_year(case: Case, from_year: int | None) -> int:
+    """The year asked for; or else the first that leaves time to build, since any sooner is met only by closing."""
+    if from_year is None:
+        return min(case.years[0] + max(case["projects"].lead_years, default=0), case.years[-1])
+    return year_in_horizon(case, from_year, "--from-year")
+
+
+def _level_point(
     sweep: Sweep, pollutant: str, smelters: Sequence[str], year: int, measure: Measure, level: float
 ) -> Point:
     """The point with this level of the standard from `year` on, at these smelters or, if none is named, at all."""
@@ -64,8 +85,13 @@ def at_least_as_strict(one: Point, other: Point) -> bool:
     The order of the levels does not tell, since a level that is set, and not scaled, may loosen some limits.
     """
     first, second = _in_force(one.case).align(_in_force(other.case))
-    caps, captures = first.max_t.fillna(np.inf), first.min_capture.fillna(0)
-    return bool((caps <= second.max_t.fillna(np.inf)).all() and (captures >= second.min_capture.fillna(0)).all())
+    has_lower_caps = (first.max_t.fillna(np.inf) <= second.max_t.fillna(np.inf)).all()
+    has_higher_captures = (first.min_capture.fillna(0) >= second.min_capture.fillna(0)).all()
+    maxima = {(limit.name, limit.year): limit.maximum for limit in shared_limits_of(one.case)}
+    has_lower_shared = all(
+        maxima.get((limit.name, limit.year), np.inf) <= limit.maximum for limit in shared_limits_of(other.case)
+    )
+    return bool(has_lower_caps and has_higher_captures and has_lower_shared)
 
 
 def meets_limits(result: Result, point: Point) -> bool:
@@ -78,7 +104,11 @@ def meets_limits(result: Result, point: Point) -> bool:
             element_t = rows.feed_t * rows[f"{pollutant.element}_pct"] / 100
             fed = fed.mask(rows.pollutant == name, pollutant.tonnes_per_tonne_of_element * element_t)
     allowed = np.fmin(rows.max_t, (1 - rows.min_capture) * fed)
-    return not (rows.emission_t > allowed * (1 + 1e-7) + 1e-6).any()
+    parts = use_by_smelter(shared_limits_of(point.case), plan["emissions"])
+    shared = parts.groupby(["limit", "year"]).agg({"use": "sum", "maximum": "first", "weight": "max"})
+    breaks_own = (rows.emission_t > allowed * (1 + 1e-7) + 1e-6).any()
+    breaks_shared = (shared.use > shared.maximum * (1 + 1e-7) + 1e-6 * shared.weight).any()
+    return not (breaks_own or breaks_shared)
 
 
 def _in_force(case: Case) -> pd.DataFrame:

@@ -1,28 +1,28 @@
-"""Planning the levels of a standard.
+"""Planning the levels of a standard. The national plans leave out the damage: `studies/damage.py` says why."""
 
-A planner who counted the damage would already abate as far as it pays, and no limit could gain on that. A standard is
-for smelters that do not count it. So the national plans are made without the damage, which is then their benefit.
-"""
-
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from smelterplan.errors import UsageError
-from smelterplan.inputs.case.build import assemble, input_tables
 from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language.text import Text
 from smelterplan.market.national_value import damages
 from smelterplan.studies.answer import Answer, Finding
-from smelterplan.studies.arguments import name_among, year_in_horizon
+from smelterplan.studies.arguments import name_among
+from smelterplan.studies.damage import LEFT_OUT, harmful_pollutants, without_damage
 from smelterplan.studies.points import Point, Result
 from smelterplan.studies.standard import blocks
 from smelterplan.studies.standard.levels import Level, levels_of
-from smelterplan.studies.standard.limits import Measure, at_least_as_strict, level_point, meets_limits
+from smelterplan.studies.standard.limits import (
+    IN_FORCE,
+    Measure,
+    at_least_as_strict,
+    level_points,
+    meets_limits,
+    starting_year,
+)
 from smelterplan.studies.standard.sentences import best_level, most_to_gain, sentences
 from smelterplan.studies.sweep import Sweep
 
-_IN_FORCE = Text("The limits in force")
 _PRICED_IN = Text("The limits in force, with the damage weighed")
 
 
@@ -41,20 +41,10 @@ def standard(
     """
     case = sweep.case
     names = [name_among(name, case["smelters"].smelter, "smelter") for name in smelters]
-    if from_year is None:
-        # A standard that leaves no time to build could be met only by closing.
-        from_year = min(case.years[0] + max(case["projects"].lead_years, default=0), case.years[-1])
-    year = year_in_horizon(case, from_year, "--from-year")
-    if measure == "min_capture" and not POLLUTANTS[pollutant].element:
-        raise UsageError(
-            Text("{pollutant} has no capture rule, since it is not a part of the feed. Use --max-t or --scale.")(
-                pollutant=POLLUTANTS[pollutant].title
-            )
-        )
-    ordered = sorted(set(levels), reverse=measure != "min_capture")
-    points = [sweep.point(_IN_FORCE), *(level_point(sweep, pollutant, names, year, measure, x) for x in ordered)]
-    rates = case["emission_prices"]
-    harmful = set(rates.pollutant[(rates.damage_usd_t > 0) & (rates.from_year <= case.periods[-1])])
+    year = starting_year(case, from_year)
+    by_level = level_points(sweep, pollutant, levels, measure, names, year)
+    points = [sweep.point(IN_FORCE), *by_level.values()]
+    harmful = harmful_pollutants(case)
     damage_left_out = sweep.national and bool(harmful)
     reference, *results = _planned_without_damage(sweep, points) if damage_left_out else _planned(sweep, points)
 
@@ -62,7 +52,7 @@ def standard(
     priced = pollutant in harmful
     best = best_level(rows[1:])
     findings = [
-        _finding(level, row, reference, priced, row is best) for level, row in zip(ordered, rows[1:], strict=True)
+        _finding(level, row, reference, priced, row is best) for level, row in zip(by_level, rows[1:], strict=True)
     ]
     conclusion = sentences(rows, priced, POLLUTANTS[pollutant].in_sentence, year)
     if damage_left_out and reference.has_plan:
@@ -86,12 +76,8 @@ def _planned_without_damage(sweep: Sweep, points: Sequence[Point]) -> list[Resul
     """
 
     def without(point: Point) -> Point:
-        tables = input_tables(point.case) | {
-            "emission_prices": point.case["emission_prices"].assign(damage_usd_t=math.nan)
-        }
-        case = assemble(point.case.settings, tables, point.case.warnings)
         start = sweep.starts.get(point.question)
-        return replace(point, case=case, scenarios=(*point.scenarios, "damage left out"), start=start)
+        return replace(point, case=without_damage(point.case), scenarios=(*point.scenarios, LEFT_OUT), start=start)
 
     harmless = [without(point) for point in points]
     original = {changed.question: point.question for changed, point in zip(harmless, points, strict=True)}
@@ -101,7 +87,7 @@ def _planned_without_damage(sweep: Sweep, points: Sequence[Point]) -> list[Resul
     ]
 
 
-def _finding(figure: float, level: Level, reference: Result, priced: bool, is_best: bool) -> Finding:
+def _finding(name: str, level: Level, reference: Result, priced: bool, is_best: bool) -> Finding:
     known = priced and level.net_gain is not None
     more = {
         "emissions_t": level.emitted_t,
@@ -111,4 +97,4 @@ def _finding(figure: float, level: Level, reference: Result, priced: bool, is_be
         "best": is_best if known else None,
         "break_even_damage_usd_t": None if priced else level.pays_at,
     }
-    return Finding(f"{figure:.12g}", level.result.label, level.cost, reference, level.result, more)
+    return Finding(name, level.result.label, level.cost, reference, level.result, more)
