@@ -27,9 +27,10 @@ _TEMPLATE_KEYWORDS = parse_keywords(["say:1,1t", "say:1,2c,2t"])
 def messages_in_source() -> Catalog:
     """Every message that has words to translate, with the files that use it."""
     found = Catalog()
+    methods: list[Any] = [("**.py", "python"), ("**.sql", _extract_sql)]
     for package in _PACKAGES:
         folder = Path(str(files(package)))
-        in_code = extract_from_dir(folder, [("**.py", "python"), ("**.sql", _extract_sql)], keywords=_KEYWORDS)
+        in_code = extract_from_dir(folder, methods, keywords=_KEYWORDS)
         in_templates = extract_from_dir(folder, [("**.html", "jinja2")], keywords=_TEMPLATE_KEYWORDS)
         for file, _, id, _, context in (*in_code, *in_templates):
             if _has_words(str(id)):

@@ -13,7 +13,7 @@ from typing import Any
 from smelterplan.errors import SmelterplanError, SolveError
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text
-from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS
+from smelterplan.pipeline.solver import CLOSE_CALL_SECONDS, SHADOW_PRICE_SECONDS
 from smelterplan.system.children import end_process_tree, received_from, send, take_pipes
 
 
@@ -38,7 +38,7 @@ def _works() -> dict[str, Callable[..., object]]:
 
     def prices(path: Path, number: int) -> object:
         run = opened(path)
-        return shadow_prices(data_of(run.case, run.options), iteration(run, number).plan)
+        return shadow_prices(data_of(run.case, run.options), iteration(run, number).plan, SHADOW_PRICE_SECONDS)
 
     def calls(path: Path, number: int) -> object:
         run = opened(path)

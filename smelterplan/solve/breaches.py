@@ -40,19 +40,15 @@ def remedy_of(data: Data, model: Model, x: Floats, breaches: dict[Name, float]) 
 def causes_behind(model: Model, breaches: Iterable[Name]) -> list[Text]:
     """The deeper reasons that the broken limits give, such as a missing plant."""
     causes = {cause for row in breaches for cause in model.limits[row].causes()}
-    return [Text("The cause: {cause}.", "La causa: {cause}.")(cause=cause) for cause in sorted(causes)]
+    return [Text("The cause: {cause}.")(cause=cause) for cause in sorted(causes)]
 
 
 def _change_of_figure(limit: Limit, needed: list[float]) -> Text:
     if limit.is_maximum:
-        change = Text(
-            "raise {figure} from {old:=,.10g} to {new:=,.10g}", "suba {figure} de {old:=,.10g} a {new:=,.10g}"
-        )
+        change = Text("raise {figure} from {old:=,.10g} to {new:=,.10g}")
         new = _rounded(max(needed), upward=True)
     else:
-        change = Text(
-            "lower {figure} from {old:=,.10g} to {new:=,.10g}", "baje {figure} de {old:=,.10g} a {new:=,.10g}"
-        )
+        change = Text("lower {figure} from {old:=,.10g} to {new:=,.10g}")
         new = _rounded(min(needed), upward=False)
     return change(figure=limit.words, old=limit.stated, new=new)
 

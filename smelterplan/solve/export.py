@@ -48,7 +48,7 @@ def write_model(data: Data, plan: Tables, path: Path, fixed: bool) -> tuple[int,
         name = f"model{path.suffix.lower()}"
         with chdir(folder):
             if highs.writeModel(name) == highspy.HighsStatus.kError:
-                raise SolveError(Text("HiGHS could not write the model.", "HiGHS no pudo escribir el modelo."))
+                raise SolveError(Text("HiGHS could not write the model."))
         shutil.copyfile(Path(folder) / name, path)
     return len(rows), len(problem.columns)
 

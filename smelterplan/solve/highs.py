@@ -134,12 +134,7 @@ def load(linear: LinearProgram) -> highspy.Highs:
         linear.integer.astype(np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
-        raise SolveError(
-            Text(
-                "HiGHS refused the model. Look for an input that is out by many orders of magnitude.",
-                "HiGHS rechazó el modelo. Busque un dato errado en muchos órdenes de magnitud.",
-            )
-        )
+        raise SolveError(Text("HiGHS refused the model. Look for an input that is out by many orders of magnitude."))
     return highs
 
 
@@ -169,10 +164,7 @@ def _set(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolveError(
-                Text(
-                    "This version of HiGHS does not take the option {name} = {value}.",
-                    "Esta versión de HiGHS no acepta la opción {name} = {value}.",
-                )(name=name, value=str(value))
+                Text("This version of HiGHS does not take the option {name} = {value}.")(name=name, value=str(value))
             )
 
 

@@ -43,33 +43,16 @@ NEGLIGIBLE = 1e-6
 def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Floats:
     """Some plan of a problem whose search found none. Raises InfeasibleError, with the causes, if there is none."""
     if clock.is_up():
-        raise _no_plan(
-            clock,
-            Text(
-                "The time limit was reached before any plan was found. Raise --time-limit.",
-                "Se acabó el tiempo antes de encontrar un plan. Aumente --time-limit.",
-            ),
-        )
+        raise _no_plan(clock, Text("The time limit was reached before any plan was found. Raise --time-limit."))
     model = build_model(data, within_limits=False)
     elastic, rows = _elastic(compile_model(model, data))
     nearest, bound = _least_breach(elastic, milp, clock)
     if nearest is None:
         if bound == -np.inf:
             raise InfeasibleError(
-                [
-                    Text(
-                        "No change of a limit would do. Look for commitments that contradict each other.",
-                        "Ningún cambio de un límite bastaría. Busque compromisos que se contradigan.",
-                    )
-                ]
+                [Text("No change of a limit would do. Look for commitments that contradict each other.")]
             )
-        raise _no_plan(
-            clock,
-            Text(
-                "No plan was found, nor the reason why. Raise --time-limit.",
-                "No se encontró un plan, ni la causa. Aumente --time-limit.",
-            ),
-        )
+        raise _no_plan(clock, Text("No plan was found, nor the reason why. Raise --time-limit."))
     breaches = _breaches(rows, nearest)
     if not breaches and (x := _with_same_shipments(problem, nearest, clock)) is not None:
         return x
@@ -77,12 +60,9 @@ def any_plan(data: Data, problem: Problem, milp: MilpSolver, clock: Clock) -> Fl
     if bound < -NEGLIGIBLE:
         causes += causes_behind(model, breaches)
         if other := _other_remedy(data, model, elastic, rows, breaches, milp, clock):
-            causes.append(Text("Or instead: {changes}", "O bien: {changes}")(changes=joined(other)))
+            causes.append(Text("Or instead: {changes}")(changes=joined(other)))
         raise InfeasibleError(causes)
-    heading = Text(
-        "No plan was found, though one is not ruled out. The nearest needs these changes:",
-        "No se encontró un plan, aunque no se descarta. El más cercano requiere estos cambios:",
-    )
+    heading = Text("No plan was found, though one is not ruled out. The nearest needs these changes:")
     raise SolveError(joined([heading, *causes], "\n  "))
 
 
@@ -91,9 +71,7 @@ def _no_plan(clock: Clock, out_of_time: Text) -> SolveError:
         return SolveError(out_of_time)
     message = Text(
         "No plan was found, because HiGHS failed ({error}). Look for an input that is out by many orders "
-        "of magnitude, and run `smelterplan doctor`.",
-        "No se encontró un plan, porque HiGHS falló ({error}). Busque un dato errado en muchos órdenes de magnitud, "
-        "y ejecute `smelterplan doctor`.",
+        "of magnitude, and run `smelterplan doctor`."
     )
     return SolveError(message(error=clock.solver_error))
 

@@ -64,17 +64,15 @@ def check_solver(name: str) -> None:
         logging.disable(logging.NOTSET)
     if not known:
         raise UsageError(
-            Text(
-                "The solver {name} is not one that Pyomo knows. Try {solvers:or}.",
-                "Pyomo no conoce el optimizador {name}. Pruebe {solvers:or}.",
-            )(name=repr(name), solvers=_SUGGESTED)
+            Text("The solver {name} is not one that Pyomo knows. Try {solvers:or}.")(
+                name=repr(name), solvers=_SUGGESTED
+            )
         )
     if not available:
         raise UsageError(
-            Text(
-                "The solver {name} is not installed, or has no licence. Try {solvers:or}.",
-                "El optimizador {name} no está instalado, o no tiene licencia. Pruebe {solvers:or}.",
-            )(name=repr(name), solvers=_SUGGESTED)
+            Text("The solver {name} is not installed, or has no licence. Try {solvers:or}.")(
+                name=repr(name), solvers=_SUGGESTED
+            )
         )
 
 
@@ -136,10 +134,9 @@ def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, 
         return Solution()
     except Exception as error:  # Each solver has errors of its own, such as for a licence that limits the size.
         raise SolveError(
-            Text(
-                "The solver {name} failed ({error}). Mend that, or plan without --solver.",
-                "El optimizador {name} falló ({error}). Corríjalo, o planifique sin --solver.",
-            )(name=name, error=str(error))
+            Text("The solver {name} failed ({error}). Mend that, or plan without --solver.")(
+                name=name, error=str(error)
+            )
         ) from error
     condition = results.solver.termination_condition
     clock.ran_out |= condition == TerminationCondition.maxTimeLimit or clock.elapsed >= deadline
@@ -147,10 +144,7 @@ def _solve(name: str, linear: LinearProgram, clock: Clock, absolute_gap: float, 
         if condition in _NO_SOLUTION or clock.elapsed >= deadline:
             return Solution()
         raise SolveError(
-            Text(
-                "The solver {name} ended with {condition}, and no solution.",
-                "El optimizador {name} terminó con {condition}, y sin solución.",
-            )(name=name, condition=str(condition))
+            Text("The solver {name} ended with {condition}, and no solution.")(name=name, condition=str(condition))
         )
     results.solver.status = pyo.SolverStatus.ok
     model.solutions.load_from(results)

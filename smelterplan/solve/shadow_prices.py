@@ -20,13 +20,10 @@ from smelterplan.solve.patterns import combination_in, with_decisions_fixed
 from smelterplan.solve.problem import Name, Problem
 from smelterplan.solve.stored_plan import problem_at, streams_in
 
-SECONDS = 60.0
-"""For its one LP, which is not part of the time limit."""
-
 Rows = Iterator[tuple[str, str, str, int, float, str]]
 
 
-def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
+def shadow_prices(data: Data, plan: Tables, seconds: float = np.inf) -> pd.DataFrame:
     """Undiscounted US$ for a unit more of each limit and capacity in use, and for each concentrate at each smelter.
 
     In the long run, that is what the unit earns in each of its years.
@@ -38,13 +35,9 @@ def shadow_prices(data: Data, plan: Tables) -> pd.DataFrame:
     lower = linear.lower.copy()
     upper = np.where(linear.lower < linear.upper, np.inf, linear.upper)
     lower[problem.products.excess] = -np.inf
-    solution = solve_lp(replace(linear, lower=lower, upper=upper), Clock(SECONDS))
+    solution = solve_lp(replace(linear, lower=lower, upper=upper), Clock(seconds))
     if solution.x is None:
-        raise SolveError(
-            Text(
-                "The LP that gives them could not be solved.", "No se pudo resolver el programa lineal que los entrega."
-            )
-        )
+        raise SolveError(Text("The LP that gives them could not be solved."))
     stated = np.flatnonzero(~problem.implied)
     dual = dict(zip((problem.rows[r] for r in stated), np.abs(solution.duals), strict=False))
     # A smelter's gain on a tonne of concentrate is its reduced cost, before the concentrate's scarcity is charged.

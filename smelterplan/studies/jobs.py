@@ -15,7 +15,7 @@ from smelterplan.errors import AuditError
 from smelterplan.language.text import Text
 from smelterplan.pipeline.solver import Solver
 from smelterplan.planning.equilibrium.stated_plan import StatedPlan
-from smelterplan.planning.robustness.job import Found, Job
+from smelterplan.planning.robustness.job import Job, JobResult
 from smelterplan.planning.robustness.margins import Decision
 from smelterplan.records import Tables
 from smelterplan.runs.folder import CHECKPOINT, ROOM_IN_RUN, read_json, read_table
@@ -31,7 +31,7 @@ CHECKPOINTS = "checkpoints"
 _JOBS_A_THREAD = 4
 """How many jobs go to the solver in one request, for each thread. An interruption loses the request under way."""
 
-Solve = Callable[[Sequence[Job]], list[Found]]
+Solve = Callable[[Sequence[Job]], list[JobResult]]
 
 
 @contextmanager
@@ -41,12 +41,12 @@ def jobs_of(sweep: Sweep) -> Iterator[Solve]:
         yield partial(_solve, sweep, solver)
 
 
-def _solve(sweep: Sweep, solver: Solver, jobs: Sequence[Job]) -> list[Found]:
+def _solve(sweep: Sweep, solver: Solver, jobs: Sequence[Job]) -> list[JobResult]:
     """Solve each job to its end, one stretch at a time. A stretch that has a checkpoint is read, and not solved."""
     folder = with_room(sweep.folder / CHECKPOINTS, ROOM_IN_RUN)
     batch_size = _JOBS_A_THREAD * sweep.threads
     seconds = _JOBS_A_THREAD * sweep.options.time_limit
-    latest: dict[Job, Found | None] = dict.fromkeys(jobs)
+    latest: dict[Job, JobResult | None] = dict.fromkeys(jobs)
     stretch = 0
     while unfinished := [job for job, found in latest.items() if found is None or not found.stop_reason]:
         stretch += 1
@@ -95,7 +95,7 @@ def _checkpoint_path(folder: Path, job: Job, stretch: int) -> Path:
     return old_or_new(folder / f"{old}-{stretch:03d}", folder / f"{new}-{stretch:03d}")
 
 
-def _write(path: Path, found: Found) -> None:
+def _write(path: Path, found: JobResult) -> None:
     groups = {"state": found.state} | {f"plan{n}": plan.tables for n, plan in enumerate(found.plans)}
     with whole_folder(path) as folder:
         for group, tables in groups.items():
@@ -110,7 +110,7 @@ def _write(path: Path, found: Found) -> None:
         write_sealed(folder / CHECKPOINT, {**figures, "files": hash_files(folder, folder)})
 
 
-def _read(path: Path) -> Found | None:
+def _read(path: Path) -> JobResult | None:
     """Read a checkpoint, or return None if there is none. A damaged one is removed, to be solved again."""
 
     def tables(group: str) -> Tables:
@@ -121,7 +121,7 @@ def _read(path: Path) -> Found | None:
         is_intact = content.get("sha256") == seal_of(content) and not changed_files(path, content["files"])
         if is_intact:
             plans = [StatedPlan(**plan | {"tables": tables(f"plan{n}")}) for n, plan in enumerate(content["plans"])]
-            return Found(
+            return JobResult(
                 float(content["bound_usd"]), plans, content["stop_reason"], tables("state"), content["seconds"]
             )
     shutil.rmtree(path, ignore_errors=True)

@@ -81,14 +81,14 @@ def changed_options(options: Options) -> dict[str, Any]:
 def _job(job: object) -> dict[str, Any]:
     """What a job asks. The plans and bounds that it starts from are too large to list, and its `origin` names them."""
     if isinstance(job, BestPlan):
-        return {"kind": "best plan", "setting": _setting(job.setting), "finer_gap": job.finer, "origin": job.origin}
+        return {"kind": "best plan", "setting": _setting(job.setting), "finer_gap": job.finer_gap, "origin": job.origin}
     if isinstance(job, OtherSide):
         return {
             "kind": "other side",
             "best": _job(job.best),
             "decision": _decision(job.decision),
             "taken": job.taken,
-            "timing": job.manner,
+            "timing": job.timing,
         }
     if isinstance(job, Hedge):
         return {

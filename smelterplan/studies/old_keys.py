@@ -63,10 +63,10 @@ def decision_text(decision: Decision) -> str:
 
 def _job(job: object) -> str:
     if isinstance(job, BestPlan):
-        return f"BestPlan(setting={_setting(job.setting)}, finer={job.finer!r}, origin={_origin(job.origin)})"
+        return f"BestPlan(setting={_setting(job.setting)}, finer={job.finer_gap!r}, origin={_origin(job.origin)})"
     if isinstance(job, OtherSide):
         decision = decision_text(job.decision)
-        return f"OtherSide(best={_job(job.best)}, decision={decision}, taken={job.taken!r}, manner={job.manner!r})"
+        return f"OtherSide(best={_job(job.best)}, decision={decision}, taken={job.taken!r}, manner={job.timing!r})"
     if isinstance(job, Hedge):
         futures, origin = ", ".join(map(_setting, job.futures)), _origin(job.origin)
         return f"Hedge(futures=[{futures}], weights={job.weights!r}, learn_in={job.learn_in!r}, origin={origin})"

@@ -59,7 +59,6 @@ def test_missing_records_leave_the_english(messages):
         {"id": "{n:1}", "fields": {"n": 10**400}},
         {"id": "words", "fields": []},
         {"id": "a_name", "names": 3},
-        {"id": "words", "es": "{"},
     ],
 )
 def test_a_damaged_record_leaves_the_english(record):

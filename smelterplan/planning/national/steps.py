@@ -89,10 +89,9 @@ def _checkpoint(case: Case, options: Options, number: int, tree: Tree, search: L
     model_value = 1e6 * search.value
     if value is None or abs(value - model_value) > 1e6 * search.precision + 1e-4 * scale_of(value):
         raise SolveError(
-            Text(
-                "The model values its plan at US${model:0}, and the accounts at US${accounts:0}.",
-                "El modelo valora su plan en US$ {model:0}, y las cuentas en US$ {accounts:0}.",
-            )(model=model_value, accounts=value)
+            Text("The model values its plan at US${model:0}, and the accounts at US${accounts:0}.")(
+                model=model_value, accounts=value
+            )
         )
     bound = stated_bound(tree.bound, value)
     record = Record(

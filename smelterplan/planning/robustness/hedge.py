@@ -13,7 +13,7 @@ from scipy import sparse
 
 from smelterplan.planning.equilibrium.stated_plan import stated_bound
 from smelterplan.planning.national.rounds import polish, resume, run_branch_and_price, state_of, stop_reason
-from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.job import JobResult
 from smelterplan.planning.robustness.search import (
     KnownPlan,
     bound_usd_without_plan,
@@ -44,7 +44,7 @@ class Hedge:
     learn_in: int
     """The year in which the future becomes known. Decisions before it are the same in all futures."""
     origin: str
-    """Identifies the plans that it starts from or holds, since they are left out of its repr."""
+    """Identifies the plans that it starts from or holds, which are too large to be part of its key."""
     states: Sequence[Tables] = field(repr=False)
     """The solver's state from each future's own run, whose concentrate prices and cuts it starts from."""
     starts: Sequence[Sequence[Tables]] = field(repr=False)
@@ -57,7 +57,7 @@ class Hedge:
     def options(self) -> Options:
         return self.futures[0].options
 
-    def run(self, clock: Clock, last: Found | None) -> Found:
+    def run(self, clock: Clock, last: JobResult | None) -> JobResult:
         problem = self._extensive_form()
         target = Target(self.options.gap)
         if last:
@@ -67,13 +67,13 @@ class Hedge:
             tree, search = self._solve_root(problem, clock)
             can_go_on = True
         if search.best is None:
-            return Found(bound_usd_without_plan(tree), stop_reason="time_limit")
+            return JobResult(bound_usd_without_plan(tree), stop_reason="time_limit")
         solutions = np.split(search.best.x, self._column_offsets()[1:])[: len(self.futures)]
         plans = [future.stated_plan(x) for future, x in zip(self.futures, solutions, strict=True)]
         value = np.dot(self.weights, [future.value_of(plan) for future, plan in zip(self.futures, plans, strict=True)])
         reason = stop_reason(tree, search, target, can_go_on)
         bound = stated_bound(tree.bound, value)
-        return Found(np.inf if bound is None else bound, plans, reason, state_of(tree, search, reason))
+        return JobResult(np.inf if bound is None else bound, plans, reason, state_of(tree, search, reason))
 
     def _solve_root(self, problem: Problem, clock: Clock) -> tuple[Tree, LocalSearch]:
         tolerance = Target(self.options.gap).tolerance(self.bound_usd / 1e6 if np.isfinite(self.bound_usd) else 0)

@@ -15,7 +15,7 @@ from smelterplan.solve.clock import Clock
 
 
 @dataclass(frozen=True)
-class Found:
+class JobResult:
     """The result of a job, or of its stretches so far."""
 
     bound_usd: float
@@ -29,25 +29,25 @@ class Found:
     """The time spent in all the job's stretches so far."""
 
     @property
-    def impossible(self) -> bool:
+    def infeasible(self) -> bool:
         """Whether the job's problem is proven to have no plan."""
         return self.bound_usd == -np.inf
 
 
 class Job(Protocol):
-    """Two jobs have the same repr exactly when the result of one can stand for the other's."""
+    """A piece of solving. `studies/keys.py` lists the values that identify each kind, so that its result is kept."""
 
     @property
     def options(self) -> Options: ...
 
-    def run(self, clock: Clock, last: Found | None) -> Found:
+    def run(self, clock: Clock, last: JobResult | None) -> JobResult:
         """Run one stretch. `last` is the result of the stretch before, if there was one."""
 
 
-def run_jobs(jobs: Sequence[tuple[Job, Found | None]], threads: int) -> list[Found]:
+def run_jobs(jobs: Sequence[tuple[Job, JobResult | None]], threads: int) -> list[JobResult]:
     """Run one stretch of each job, in parallel. No result depends on the other jobs, or on the number of threads."""
 
-    def run(pair: tuple[Job, Found | None]) -> Found:
+    def run(pair: tuple[Job, JobResult | None]) -> JobResult:
         job, last = pair
         spent = last.seconds if last else 0.0
         clock = Clock(job.options.time_limit - spent, max(threads // len(jobs), 1))

@@ -23,7 +23,7 @@ from smelterplan.market.national_value import national_lines
 from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.planning.equilibrium.stated_plan import stated_bound
 from smelterplan.planning.national.rounds import polish, run_branch_and_price, state_of
-from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.job import JobResult
 from smelterplan.planning.robustness.search import (
     KnownPlan,
     bound_usd_without_plan,
@@ -70,11 +70,6 @@ class Decision:
     is_project: bool
     by: int | None = None
 
-    def __repr__(self) -> str:
-        """Stored checkpoints are named by this text. `by` is left out if not set, as the oldest ones lack it."""
-        year = "" if self.by is None else f", by={self.by}"
-        return f"Decision(name={self.name!r}, smelter={self.smelter!r}, is_project={self.is_project}{year})"
-
     def taken_in(self, plan: Tables) -> bool:
         """Return whether this plan says yes to the decision."""
         years = plan["smelter_years"]
@@ -93,9 +88,9 @@ class BestPlan:
     """
 
     setting: Setting
-    finer: float
+    finer_gap: float
     origin: str
-    """Identifies the plans that it starts from, since they are left out of its repr."""
+    """Identifies the plans that it starts from, which are too large to be part of its key."""
     plans: Sequence[Tables] = field(repr=False)
     state: Tables | None = field(default=None, repr=False)
     """The solver's state from a run in the same setting, whose concentrate prices and cuts it starts from."""
@@ -105,13 +100,15 @@ class BestPlan:
     def options(self) -> Options:
         return self.setting.options
 
-    def run(self, clock: Clock, last: Found | None) -> Found:
-        search = _new_search(self.setting, {}, self.finer, self.plans, clock)
+    def run(self, clock: Clock, last: JobResult | None) -> JobResult:
+        search = _new_search(self.setting, {}, self.finer_gap, self.plans, clock)
         duals, cuts = duals_and_cuts(self.state) if self.state else (None, {})
-        tolerance = Target(self.finer).tolerance(search.value if search.best else 0)
-        tree = solve_root(search, replace(self.options, gap=self.finer), tolerance, duals, cuts, self.bound_usd / 1e6)
+        tolerance = Target(self.finer_gap).tolerance(search.value if search.best else 0)
+        tree = solve_root(
+            search, replace(self.options, gap=self.finer_gap), tolerance, duals, cuts, self.bound_usd / 1e6
+        )
         if search.best is None:
-            return Found(bound_usd_without_plan(tree))
+            return JobResult(bound_usd_without_plan(tree))
         # The state is taken before branching: to screen all plans, the root's prices are better than a later node's.
         state = state_of(tree, search, "")
         while run_branch_and_price(tree, search, Target(self.options.gap)):
@@ -126,20 +123,20 @@ class OtherSide:
     best: BestPlan
     decision: Decision
     taken: bool
-    found: Found = field(repr=False)
+    found: JobResult = field(repr=False)
     """The result of the job `best`."""
-    manner: Timing = "best"
+    timing: Timing = "best"
 
     @property
     def options(self) -> Options:
         return self.best.options
 
-    def run(self, clock: Clock, last: Found | None) -> Found:
+    def run(self, clock: Clock, last: JobResult | None) -> JobResult:
         held = self._held_columns()
         if not held:
-            return Found(-np.inf)
+            return JobResult(-np.inf)
         setting = self.best.setting
-        finer = Target(self.best.finer)
+        finer = Target(self.best.finer_gap)
         problem = compiled(setting).problem
         (best_plan,) = self.found.plans
         best_value = setting.value_of(best_plan) / 1e6
@@ -147,11 +144,11 @@ class OtherSide:
         fixings = {pattern_position(problem, column): int(value) for column, value in held.items()}
         screening = _screen(self.found, setting, fixings, finer.tolerance(best_value), clock)
         if screening.bound == -np.inf:
-            return Found(-np.inf, stop_reason=SCREENED)
+            return JobResult(-np.inf, stop_reason=SCREENED)
         bound = min(screening.bound, self.found.bound_usd / 1e6)
 
         on_this_side = [plan for plan in self.best.plans if self.decision.taken_in(plan) == self.taken]
-        known = on_this_side if self.manner == "best" else []
+        known = on_this_side if self.timing == "best" else []
         search = _new_search(setting, held, finer.gap, known, clock, typical_value=best_value)
         smelter, _ = next(iter(fixings))
         if pattern := screening.patterns[smelter]:
@@ -165,8 +162,8 @@ class OtherSide:
 
         target = gap_needed(bound)
         is_proven = search.best is not None and bound <= target.proving_bound(search.value)
-        if is_proven or self.manner != "best":
-            result = _audited_result(setting, search, bound) if search.best else Found(1e6 * bound)
+        if is_proven or self.timing != "best":
+            result = _audited_result(setting, search, bound) if search.best else JobResult(1e6 * bound)
             return replace(result, stop_reason=SCREENED)
 
         duals, cuts = duals_and_cuts(self.found.state)
@@ -174,7 +171,7 @@ class OtherSide:
             search, replace(self.options, gap=target.gap), target.tolerance(best_value), duals, cuts, bound
         )
         if search.best is None:
-            return Found(bound_usd_without_plan(tree), stop_reason="time_limit")
+            return JobResult(bound_usd_without_plan(tree), stop_reason="time_limit")
         while run_branch_and_price(tree, search, Target(self.options.gap)):
             pass
         # The finer gap gets only one stretch, since it may be out of reach however many it gets.
@@ -191,7 +188,7 @@ class OtherSide:
         data, problem = compiled(self.best.setting)
         name, smelter = self.decision.name, self.decision.smelter
         last = self.decision.by or data.years[-1]
-        in_earnest = self.manner == "in_earnest"
+        in_earnest = self.timing == "in_earnest"
         if self.decision.is_project:
             years = [t for p in data.projects if p.name == name for t in p.years if t - p.lead_years <= last]
             if not years:
@@ -210,9 +207,9 @@ class OtherSide:
 
     def _years_to_operate(self, years: range, last: int) -> list[int]:
         """Return the years in which this timing requires the smelter to be open and not idle."""
-        if self.manner == "at_last":
+        if self.timing == "at_last":
             return list(range(years[0], last))
-        if self.manner != "in_earnest" or not self.taken:
+        if self.timing != "in_earnest" or not self.taken:
             return []
         # The smelter must operate no less than in the best plan. Otherwise a plan that merely closes it sooner would
         # seem to win.
@@ -223,7 +220,7 @@ class OtherSide:
         return [year for year in years if min(operating, default=last) <= year <= last]
 
 
-def sides_of(best: BestPlan, found: Found, decision: Decision, costly: bool) -> list[OtherSide]:
+def sides_of(best: BestPlan, found: JobResult, decision: Decision, costly: bool) -> list[OtherSide]:
     """Return the jobs for one decision, given the best plan's job and its result.
 
     The first job bounds the decision's other side. Any further ones give plans with another `Timing`, against which
@@ -233,13 +230,13 @@ def sides_of(best: BestPlan, found: Found, decision: Decision, costly: bool) -> 
     other_side = OtherSide(best, decision, not decision.taken_in(plan), found)
     sides = [other_side]
     if costly and (other_side.taken or not decision.is_project):
-        sides.append(replace(other_side, manner="in_earnest"))
+        sides.append(replace(other_side, timing="in_earnest"))
     if other_side.taken and not decision.is_project:
         rows = plan["smelter_years"][plan["smelter_years"].smelter == decision.name]
         is_open = rows.open[rows.year <= (decision.by or rows.year.max())]
         closes_midway = 0 < is_open.sum() < len(is_open) - 1
         if closes_midway:
-            sides.append(replace(other_side, taken=False, manner="at_last"))
+            sides.append(replace(other_side, taken=False, timing="at_last"))
     return sides
 
 
@@ -257,7 +254,7 @@ def _new_search(
     return search
 
 
-def _screen(best: Found, setting: Setting, fixings: Fixings, tolerance: float, clock: Clock) -> LagrangianBound:
+def _screen(best: JobResult, setting: Setting, fixings: Fixings, tolerance: float, clock: Clock) -> LagrangianBound:
     """Return the Lagrangian bound under these fixings, at the best plan's concentrate prices.
 
     The smelters without fixings are solved only once for all decisions. Each job takes a shallow copy of one cached
@@ -278,7 +275,7 @@ def _shared_decomposition(setting: Setting, cuts: tuple) -> Decomposition:
     return Decomposition(compiled(setting).problem, milp_solver(setting.options.solver), Clock(), dict(cuts))
 
 
-def _audited_result(setting: Setting, search: LocalSearch, bound: float) -> Found:
+def _audited_result(setting: Setting, search: LocalSearch, bound: float) -> JobResult:
     """Return the incumbent as a job's result. Raises AuditError if it fails the audit."""
     assert search.best
     plan = setting.stated_plan(search.best.x)
@@ -286,8 +283,8 @@ def _audited_result(setting: Setting, search: LocalSearch, bound: float) -> Foun
         plan = replace(plan, tables={**plan.tables, "national_lines": national_lines(setting.case, plan.tables)})
     totals = {"value_added_usd": plan.value_added_usd, "national_value_usd": plan.national_value_usd}
     if findings := audit_plan(setting.case, plan.tables, setting.options, **totals):
-        heading = Text("The audit fails:", "La auditoría no se aprueba:")
+        heading = Text("The audit fails:")
         raise AuditError(joined([heading, *(finding.message for finding in findings[:20])], "\n"))
     bound_usd = stated_bound(bound, setting.value_of(plan))
     reason = "time_limit" if search.clock.ran_out else "gap_reached"
-    return Found(np.inf if bound_usd is None else bound_usd, [plan], reason)
+    return JobResult(np.inf if bound_usd is None else bound_usd, [plan], reason)

@@ -26,16 +26,16 @@ class Setting:
     sizes: tuple[tuple[str, float], ...] = ()
     """Sizes of projects that must stay possible, though only another future of a hedge could use them."""
 
-    def __repr__(self) -> str:
-        """Two settings have the same repr exactly when they pose the same problem, whatever their threads."""
-        prices = None if self.prices is None else self.prices.tolist()
-        return repr((self.case.fingerprint, replace(self.options, threads=1), prices, *self.sizes))
+    def identity(self) -> tuple:
+        """Return a value that two settings share exactly when they pose the same problem, whatever their threads."""
+        prices = None if self.prices is None else tuple(self.prices.ravel().tolist())
+        return self.case.fingerprint, replace(self.options, threads=1), prices, self.sizes
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(self.identity())
 
     def __eq__(self, other: object) -> bool:
-        return repr(self) == repr(other)
+        return isinstance(other, Setting) and self.identity() == other.identity()
 
     def stated_plan(self, x: Floats) -> StatedPlan:
         """Turn a solution into tables. Their acid prices come from the market or the options, and not from `prices`."""

@@ -9,7 +9,7 @@ from smelterplan.inputs.case.sources import weakest_kind
 from smelterplan.language import terms
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text
-from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.job import JobResult
 from smelterplan.report.decisions import side_by_side
 from smelterplan.report.rendering.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.studies import blocks
@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
     own_best_usd: float
 
 
-def outcomes(hedging: Hedging, results: Sequence[Result], unhedged: Sequence[Found]) -> list[Outcome]:
+def outcomes(hedging: Hedging, results: Sequence[Result], unhedged: Sequence[JobResult]) -> list[Outcome]:
     """What the hedged plan, the unhedged plan and the future's own best plan are worth in each future.
 
     The first two are feasible for the future by itself, so either may be the best plan that is known for it.

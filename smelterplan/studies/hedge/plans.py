@@ -16,7 +16,7 @@ from smelterplan.model.big_m import BigM
 from smelterplan.model.data import Data
 from smelterplan.planning.equilibrium.stated_plan import StatedPlan
 from smelterplan.planning.robustness.hedge import Hedge
-from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.job import JobResult
 from smelterplan.planning.robustness.setting import Setting
 from smelterplan.records import Tables
 from smelterplan.studies.hedge.futures import Future
@@ -83,7 +83,7 @@ class Hedging:
     def mean(self, figures: Sequence[float]) -> float:
         return float(np.dot(self.weights, figures))
 
-    def held(self, plan: Tables, origin: str | Hedge, known: Sequence[StatedPlan] = ()) -> list[Found]:
+    def held(self, plan: Tables, origin: str | Hedge, known: Sequence[StatedPlan] = ()) -> list[JobResult]:
         """Plan each future with the early decisions of `plan` held.
 
         `origin` is the id of the run, or the job, that found `plan`. `known` may give each future a plan to start from,
@@ -98,13 +98,13 @@ class Hedging:
             line = Text("Futures to plan with the early decisions held: {n}")
             self.sweep.say(line(n=len(jobs)))
         found = dict(zip(jobs, self.solve(list(jobs.values())), strict=True))
-        return [found.get(n) or Found(result.bound, [_stated(result)]) for n, result in enumerate(self.own)]
+        return [found.get(n) or JobResult(result.bound, [_stated(result)]) for n, result in enumerate(self.own)]
 
-    def hedged(self, start: Sequence[StatedPlan]) -> Found:
+    def hedged(self, start: Sequence[StatedPlan]) -> JobResult:
         """Plan all the futures together. `start` is empty, or has a plan for each with the same early decisions."""
         first = self.own[0].run.plan
         if all(same_early_decisions(first, result.run.plan, self.learn_in) for result in self.own):
-            return Found(self.mean([result.bound for result in self.own]), [_stated(result) for result in self.own])
+            return JobResult(self.mean([result.bound for result in self.own]), [_stated(result) for result in self.own])
         self.sweep.say(Text("Planning all the futures together"))
         starts = [[plan.tables for plan in start]] if start else []
         job = self._job(range(len(self.futures)), "", starts)
@@ -136,7 +136,7 @@ class Hedging:
                 # With so wide a gap, the search stops at the first feasible plan.
                 any_plan = [replace(future, options=replace(future.options, gap=1e3)) for future in job.futures]
                 (found,) = self.solve([replace(job, futures=any_plan)])
-                if found.impossible:
+                if found.infeasible:
                     kept = others
         return [self.futures[n] for n in kept]
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from smelterplan.errors import AuditError, InfeasibleError, SolveError
 from smelterplan.language.phrases import joined, verbatim
 from smelterplan.language.text import Text
-from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.job import JobResult
 from smelterplan.records import scale_of
 from smelterplan.solve.gap import ROUNDING, sound_bound_usd
 from smelterplan.studies.answer import Answer, Finding
@@ -38,7 +38,7 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
         unhedged = hedging.held(likeliest_run.plan, likeliest_run.manifest["run_id"])
         suits_every_future = all(held.plans for held in unhedged)
         found = hedging.hedged([held.plans[0] for held in unhedged] if suits_every_future else [])
-        if found.impossible:
+        if found.infeasible:
             names = ", ".join(future.name for future in hedging.in_conflict())
             conflict = Text("These futures need different decisions before {year}: {names}.")
             raise NoHedgeError([conflict(year=year, names=names)])
@@ -83,7 +83,7 @@ def _refuse_any_without_plan(futures: Sequence[Future], own: Sequence[Result]) -
 
 
 def _findings(
-    hedging: Hedging, outcomes: Sequence[blocks.Outcome], found: Found, unhedged: Sequence[Found]
+    hedging: Hedging, outcomes: Sequence[blocks.Outcome], found: JobResult, unhedged: Sequence[JobResult]
 ) -> list[Finding]:
     """The expected value, the value of hedging and the value of knowing the future.
 
@@ -106,7 +106,7 @@ def _findings(
         return Difference(max(change, 0.0), max(low, 0.0), max(high, 0.0), low > noise)
 
     hedging_gain = gain(value - held, value - held_bound, bound - held)
-    if math.isinf(held) and not any(future.impossible for future in unhedged):
+    if math.isinf(held) and not any(future.infeasible for future in unhedged):
         # Time ran out on a future before it had an unhedged plan, so the gain is not known.
         hedging_gain = Difference(math.nan, hedging_gain.low, math.inf, hedging_gain.decided)
     amounts = {

@@ -7,7 +7,7 @@ from smelterplan.inputs.case.start import start_of
 from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.text import Text, Words
-from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.job import JobResult
 from smelterplan.records import scale_of
 from smelterplan.report.decisions import Decisions, changes
 from smelterplan.report.facts import idle_years
@@ -58,7 +58,7 @@ def done_later(result: Result, learn_in: int) -> Words:
 def sentences(
     hedging: Hedging,
     results: Sequence[Result],
-    unhedged: Sequence[Found],
+    unhedged: Sequence[JobResult],
     expected: Difference,
     hedging_gain: Difference,
     knowing: Difference,
@@ -88,12 +88,12 @@ def sentences(
     return lines
 
 
-def _hedging(hedging: Hedging, hedged: Result, unhedged: Sequence[Found], gain: Difference) -> Words:
+def _hedging(hedging: Hedging, hedged: Result, unhedged: Sequence[JobResult], gain: Difference) -> Words:
     """Say what the hedged plan gains on the plan made for the likeliest future alone."""
     alone = hedging.own[hedging.likeliest]
     year = hedging.learn_in
     fields = {"future": hedging.futures[hedging.likeliest].name, "early": done_early(alone, year), "year": year}
-    if lost := [future.name for future, held in zip(hedging.futures, unhedged, strict=True) if held.impossible]:
+    if lost := [future.name for future, held in zip(hedging.futures, unhedged, strict=True) if held.infeasible]:
         return Text("The plan made for “{future}” alone {early} before {year}, and then no plan can meet {names}.")(
             names=lost, **fields
         )

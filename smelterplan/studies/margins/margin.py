@@ -10,7 +10,7 @@ from functools import cached_property
 
 from smelterplan.inputs.case.case import Case
 from smelterplan.planning.equilibrium.stated_plan import StatedPlan
-from smelterplan.planning.robustness.job import Found
+from smelterplan.planning.robustness.job import JobResult
 from smelterplan.planning.robustness.margins import BestPlan, Decision, sides_of
 from smelterplan.planning.robustness.setting import Setting
 from smelterplan.records import Tables, scale_of
@@ -53,7 +53,7 @@ class Margin:
     """The plans found that decide the other way, the best first."""
     amount: Difference
     """The margin. It is infinite if one side is proven to have no plan, and NaN if none was found for it in time."""
-    other_side: Found
+    other_side: JobResult
 
     @property
     def verdict(self) -> str:
@@ -98,7 +98,7 @@ def is_large(case: Case, decision: Decision) -> bool:
     return not decision.is_project or units[decision.name] in set(case["furnaces"].furnace)
 
 
-def margins_of(asked: Sequence[tuple[BestPlan, Found, Decision]], solve: Solve) -> list[Margin]:
+def margins_of(asked: Sequence[tuple[BestPlan, JobResult, Decision]], solve: Solve) -> list[Margin]:
     """Solve each decision's other side, and return its margin.
 
     Each item of `asked` is the job for a best plan, what that job found, and a decision. A plan found for one decision
@@ -113,7 +113,7 @@ def margins_of(asked: Sequence[tuple[BestPlan, Found, Decision]], solve: Solve) 
     return [_margin(first.decision, plans[first.best], first.found, found[first]) for first, *_ in sides]
 
 
-def _margin(decision: Decision, plans: Sequence[Plan], best: Found, other_side: Found) -> Margin:
+def _margin(decision: Decision, plans: Sequence[Plan], best: JobResult, other_side: JobResult) -> Margin:
     """The bound of `best` holds for every plan. That of `other_side` holds for those that reverse its decision."""
     ranked = sorted(plans, key=lambda plan: -plan.value)
     sides = {taken: [plan for plan in ranked if decision.taken_in(plan.tables) == taken] for taken in (True, False)}
@@ -125,7 +125,7 @@ def _margin(decision: Decision, plans: Sequence[Plan], best: Found, other_side: 
     }
     low = values[True] - bounds[False]
     high = bounds[True] - values[False]
-    change = values[True] - values[False] if all(sides.values()) or other_side.impossible else math.nan
+    change = values[True] - values[False] if all(sides.values()) or other_side.infeasible else math.nan
     noise = ROUNDING * scale_of(ranked[0].value)
     taken = decision.taken_in(ranked[0].tables)
     amount = Difference(change, low, high, low > noise or high < -noise)

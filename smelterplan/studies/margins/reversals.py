@@ -103,7 +103,7 @@ def confirmed(reversals: Sequence[Reversal], first: BestPlan, solve: Solve) -> d
     for _ in range(ROUNDS):
         original_of = {now: original for original, now in latest.items() if now.check in (HELD, CORRECTED)}
         for now, anew in _planned_again(list(original_of), first, solve).items():
-            latest[original_of[now]] = _judged(now, anew, first.finer)
+            latest[original_of[now]] = _judged(now, anew, first.finer_gap)
     return latest
 
 
