@@ -200,11 +200,11 @@ class Books:
     def report(self, table: str, key: Key, column: str, problem: Text) -> None:
         self.findings.append(finding(table, key, column, problem))
 
-    def expect(self, table: str, key: Key, **recomputed: object) -> None:
+    def expect(self, table: str, key: Key, *, floor: float | None = None, **recomputed: Any) -> None:
         """Report each cell of a row that differs from its recomputed value."""
         row = self.stated[table][key]
         for column, value in recomputed.items():
-            if not agree(stated := getattr(row, column), value, floor_of(column)):
+            if not agree(stated := getattr(row, column), value, floor or floor_of(column)):
                 self.report(table, key, column, mismatch(stated, value))
 
     def expect_rows(self, table: str, column: str, recomputed: dict[Key, float], floor: float | None = None) -> None:
@@ -221,9 +221,11 @@ class Books:
                 problem = Text("the row is missing, and the decisions give {recomputed}")
                 self.report(table, key, column, problem(recomputed=shown(value)))
 
-    def at_most(self, table: str, key: Key, column: str, value: float, limit: float, name: Words) -> None:
+    def at_most(
+        self, table: str, key: Key, column: str, value: float, limit: float, name: Words, floor: float | None = None
+    ) -> None:
         """Report a value above its limit. `name` says what the limit is. A limit that is NaN is no limit."""
-        if above(value, limit, floor_of(column)):
+        if above(value, limit, floor or floor_of(column)):
             problem = Text("{value} is above {name}, {limit}")
             self.report(table, key, column, problem(value=shown(value), name=name, limit=shown(limit)))
 

@@ -9,7 +9,7 @@ from typing import Any
 from smelterplan.audit.books import Books, Key, above, agree, floor_of, given, its, shown
 from smelterplan.audit.concentrate import Blend
 from smelterplan.audit.investments import Capacity, Investment
-from smelterplan.inputs.case.pollutants import Pollutant
+from smelterplan.inputs.case.pollutants import POLLUTANTS, Pollutant
 from smelterplan.language.text import Text
 from smelterplan.records import PLAN_TABLES
 
@@ -173,6 +173,11 @@ def _check_acid_plants(books: Books, gas: Gas, capacity: Capacity) -> None:
             books.report("acid_plant_years", key, "air_nm3", problem(strength=strength, limit=plant.so2_max_pct))
 
 
+def _floor_t(pollutant: Pollutant) -> float:
+    """The absolute tolerance on an emission: a kilogram, or less for a pollutant that is counted in smaller units."""
+    return floor_of("emission_t") * min(1.0, pollutant.model_unit_t)
+
+
 def _check_emissions(books: Books, gas: Gas, blends: dict[Key, Blend]) -> None:
     pollutants = books.case.pollutants
     for (smelter, year), blend in blends.items():
@@ -190,9 +195,9 @@ def _check_emissions(books: Books, gas: Gas, blends: dict[Key, Blend]) -> None:
                     Text("what min_capture allows"): uncaptured,
                 }
             tightest = min((cap for cap in caps.values() if not math.isnan(cap)), default=math.nan)
-            books.expect("emissions", key, emission_t=tonnes, limit_t=tightest)
+            books.expect("emissions", key, floor=_floor_t(pollutant), emission_t=tonnes, limit_t=tightest)
             for name, cap in caps.items():
-                books.at_most("emissions", key, "emission_t", tonnes, cap, name)
+                books.at_most("emissions", key, "emission_t", tonnes, cap, name, _floor_t(pollutant))
 
 
 def _check_shared_limits(books: Books, gas: Gas) -> None:
@@ -205,7 +210,7 @@ def _check_shared_limits(books: Books, gas: Gas) -> None:
         weights = weights or dict.fromkeys(books.smelters, 1.0)
         total = sum(weight * gas.emitted_t[smelter, rule.pollutant, year] for smelter, weight in weights.items())
         # The tolerance on a tonne is weighted too, or it would swallow a limit on a concentration.
-        if above(total, rule.maximum, floor_of("emission_t") * max(weights.values())):
+        if above(total, rule.maximum, _floor_t(POLLUTANTS[rule.pollutant]) * max(weights.values())):
             problem = Text("the shared limit {name} adds up to {total}, which is above its maximum, {maximum}")
             problem = problem(name=name, total=shown(total), maximum=shown(rule.maximum))
             books.report("emissions", ("", rule.pollutant, year), "emission_t", problem)

@@ -29,7 +29,7 @@ class ShadowPrice(NamedTuple):
     name: str
     year: int
     per: str
-    """The unit of which one more is priced."""
+    """The unit by which the limit is eased: one more of a maximum, or one less of a minimum."""
 
 
 @dataclass(frozen=True)

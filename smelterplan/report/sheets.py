@@ -11,6 +11,8 @@ from smelterplan.language.text import Text, Words
 
 # Excel shows these with the reader's own decimal and thousands marks.
 WHOLE, TENTHS, CENTS, FINE, PERCENT, PLAIN = "#,##0", "#,##0.0", "#,##0.00", "#,##0.0000", "0.00%", "0"
+BY_SIZE = "[<10]0.0#####;#,##0.0"
+"""One decimal, or more for a small amount."""
 
 
 @dataclass(frozen=True)
@@ -114,8 +116,8 @@ FIELDS = {
     "so2_t": _amount(Text("SO₂ emitted"), "t"),
     "arsenic_t": _amount(Text("Arsenic emitted"), "t", TENTHS),
     "dust_t": _amount(Text("Dust emitted"), "t", TENTHS),
-    "emission_t": _amount(Text("Emission"), "t", TENTHS),
-    "limit_t": _amount(Text("Limit"), "t", TENTHS),
+    "emission_t": _amount(Text("Emission"), "t", BY_SIZE),
+    "limit_t": _amount(Text("Limit"), "t", BY_SIZE),
     "cu_pct": _amount(Text("Copper in the blend"), "%", CENTS),
     "s_pct": _amount(Text("Sulfur in the blend"), "%", CENTS),
     "as_pct": _amount(Text("Arsenic in the blend"), "%", FINE),

@@ -11,6 +11,7 @@ from numbers import Real
 from typing import Any
 
 from smelterplan.errors import UsageError
+from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.spelling import did_you_mean
 from smelterplan.language.text import Text
 from smelterplan.studies import new_smelter, regret
@@ -82,7 +83,10 @@ def _instruments(
 
 def _prepare_pollutant(sweep: Sweep, pollutant: str, damage: float | None) -> None:
     """Refuse a pollutant that the case does not have, and put any `damage` in place of the case's own."""
-    _among("pollutant", pollutant, [each.name for each in sweep.case.pollutants])
+    record = POLLUTANTS[_among("pollutant", pollutant, list(POLLUTANTS))]
+    if record not in sweep.case.pollutants:
+        refusal = Text("The case gives no figure for {pollutant}. Fill in the column {column} of gas_stages.")
+        raise UsageError(refusal(pollutant=record.in_sentence, column=record.stage_column))
     if damage is not None:
         if not (isinstance(damage, Real) and 0 <= damage < math.inf):
             raise UsageError(

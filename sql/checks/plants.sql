@@ -49,7 +49,7 @@ FROM (SELECT * FROM gas_stages UNPIVOT (part FOR share IN (sulfur_share, arsenic
 GROUP BY _file, technology, share HAVING sum(part) > 1 + 1e-9 AND max(part) <= 1;
 
 SELECT _file, _row, 'min_capture',
-    Text('{pollutant} has no capture limit, since none is fed', {'pollutant': pollutant_words::JSON}),
+    Text('{pollutant} has no capture limit, since the assays do not say how much is fed', {'pollutant': pollutant_words::JSON}),
     Text('empty the cell, and use max_t')
 FROM emission_limits JOIN pollutants USING (pollutant) WHERE element IS NULL AND min_capture IS NOT NULL;
 

@@ -68,3 +68,8 @@ SELECT _file, _row, 'from_year',
     Text('this budget starts after the forecasts end, so it limits nothing'),
     Text('check its years')
 FROM budgets WHERE from_year > (SELECT max(year) FROM prices);
+
+SELECT files.gas_stages, NULL, stage_column,
+    Text('some stages have no figure, so they give off no {pollutant}', {'pollutant': pollutant_words::JSON}),
+    Text('fill it in, with 0 if there is none')
+FROM pollutants CROSS JOIN files WHERE has_empty_stage AND most_in_a_stage IS NOT NULL;

@@ -95,7 +95,7 @@ WHERE max_t / earlier NOT BETWEEN 1 / 200 AND 50;
 -- Compare each cap with what the smelter would emit with no gas cleaning.
 WITH caps AS (FROM emission_limits JOIN untreated_emissions USING (smelter, pollutant) WHERE max_t > 0)
 SELECT _file, _row, 'max_t',
-    Text('{smelter} may emit {cap:=.10g} t of {pollutant}, and would give off about {untreated:=.0f} t untreated',
+    Text('{smelter} may emit {cap:=.10g} t of {pollutant}, and would give off about {untreated} t untreated',
         {'smelter': smelter, 'cap': max_t, 'pollutant': pollutant_words::JSON, 'untreated': untreated}),
     Text('check the unit and the thousands mark: the cap is in tonnes a year')
 FROM caps WHERE untreated > 0 AND max_t / untreated NOT BETWEEN 1 / 1500 AND 100;

@@ -117,6 +117,13 @@ def test_a_standard_cuts_feed_and_then_closes_the_smelter(sweep_of, read):
     assert show(curve.series[0].marks[-1], "en") == "Limits × 0.05: closes Smelter (2030)"
 
 
+@pytest.mark.slow
+def test_a_level_that_loosens_a_limit_says_so_and_blames_no_capture_rule(sweep_of, read):
+    words = said(read(standard, sweep_of(case_of(emission_limits=[{"max_t": 300}])), "so2", [600], "max_t"))
+    assert "So it raises emissions. At Smelter, it takes the place of a stricter limit." in words
+    assert "capture rule" not in words
+
+
 def test_a_smelter_left_idle_to_the_end_is_said_to_stop(sweep_of, read):
     smelters = [{"idle_cost_usd": 1e5, "closure_cost_usd": 9e7}]
     case = case_of(smelters=smelters, furnaces=[{"min_utilisation": 0.3}], emission_limits=[{"max_t": 2000}])

@@ -46,6 +46,7 @@ def _pollutants(stages: pd.DataFrame) -> pd.DataFrame:
             "tonnes_per_tonne_of_element": pollutant.tonnes_per_tonne_of_element,
             "stage_column": pollutant.stage_column,
             "most_in_a_stage": stages[pollutant.stage_column].max(),
+            "has_empty_stage": stages[pollutant.stage_column].isna().any(),
         }
         for pollutant in POLLUTANTS.values()
     ]

@@ -11,6 +11,7 @@ from smelterplan.report.rendering.blocks import Block, Column, Lines, Section, S
 from smelterplan.studies import blocks
 from smelterplan.studies.answer import Finding
 from smelterplan.studies.instruments.outcomes import NAMES, Comparison, Outcome
+from smelterplan.studies.standard.levels import SAME_EMISSIONS
 
 _EMISSIONS = with_unit(Text("Emissions"), terms.SIZE_UNITS["furnace"])
 
@@ -28,11 +29,12 @@ def answer_table(findings: Sequence[Finding], has_damage: bool) -> Table:
 
 def least_costs(reference: Outcome, others: Sequence[Outcome]) -> list[Outcome]:
     """The plans on the abatement curve, from the reference down: each is cheaper than any other that emits less."""
-    efficient: list[Outcome] = []
-    for outcome in sorted(others, key=lambda other: (other.tonnes, -other.value)):
-        if outcome.tonnes < reference.tonnes and (not efficient or outcome.value > efficient[-1].value):
-            efficient.append(outcome)
-    return [reference, *reversed(efficient)]
+    curve = [reference]
+    for outcome in sorted(others, key=lambda other: -other.value):
+        # Each further plan costs more, so it belongs only if it emits less, by more than rounding.
+        if outcome.tonnes < curve[-1].tonnes * (1 - SAME_EMISSIONS):
+            curve.append(outcome)
+    return curve
 
 
 def abatement_curve(curve: Sequence[Outcome], comparisons: Sequence[Comparison], has_damage: bool) -> Section:

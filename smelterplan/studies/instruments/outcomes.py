@@ -116,6 +116,14 @@ class Comparison:
     def damage_avoided(self, way: str) -> float:
         return self.reference.damage_usd - self.ways[way].damage_usd
 
+    def net_gain(self, way: str) -> Difference:
+        """The damage avoided, less the cost. The range is the cost's: the damage is that of the plans found."""
+        cost = self.cost(way)
+        benefit = self.damage_avoided(way)
+        low = benefit - cost.high
+        high = benefit - cost.low
+        return Difference(benefit - cost.change, low, high, low > 0 or high < 0)
+
     @property
     def cheapest(self) -> str:
         """The instrument whose plan costs least. In a tie it is the first of them."""

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from smelterplan.language.text import Text
 from smelterplan.studies.instruments.outcomes import NAMES, mean_tonnes
 from smelterplan.studies.instruments.points import in_market, with_cap, with_tax, without_standard, yearly_tonnes
@@ -70,15 +72,18 @@ def plan_instruments(sweep: Sweep, reference: Point, standards: Sequence[Point],
 
 
 def _curve_points(reference: Result, standards: Sequence[Result], pollutant: str, year: int) -> list[Point]:
-    """Caps at shares of the reference's tonnes: two on the way to the strictest standard's, and one beyond them."""
+    """Caps of the same tonnes in every year: one on the way to the strictest standard's tonnes, and two beyond them.
+
+    The taxes that are tried add further plans to the curve, most of them near the standards' tonnes.
+    """
     if not standards or not (now_t := mean_tonnes(reference, pollutant, year).sum()):
         return []
-    deepest_cut = 1 - min(mean_tonnes(standard, pollutant, year).sum() for standard in standards) / now_t
-    cuts = [thirds / 3 * deepest_cut for thirds in (1, 2, 4)] if deepest_cut > 0.05 else [0.25, 0.5, 0.75]
-    shares = sorted({round(max(1 - cut, 0.0), 2) for cut in cuts}, reverse=True)
-    label = Text("A cap at {share:pct0} of the tonnes")
-    tonnes = yearly_tonnes(reference, pollutant, year)
-    return [with_cap(reference.point, label(share=share), pollutant, share * tonnes) for share in shares]
+    strictest_t = min(now_t, *(mean_tonnes(standard, pollutant, year).sum() for standard in standards))
+    amounts = [(now_t + strictest_t) / 2, 0.75 * strictest_t, 0.5 * strictest_t]
+    caps_t = sorted({float(f"{tonnes:.2g}") for tonnes in amounts}, reverse=True)
+    years = [period for period in reference.point.case.periods if period >= year]
+    label = Text("A cap of {tonnes:t} a year")
+    return [with_cap(reference.point, label(tonnes=cap), pollutant, pd.Series(cap, years)) for cap in caps_t]
 
 
 def _tax_search(reference: Result, standard: Result, untaxed: Result, pollutant: str, year: int) -> TaxSearch:

@@ -7,32 +7,15 @@ import numpy as np
 import pandas as pd
 
 from smelterplan.inputs.case.build import with_tables
-from smelterplan.inputs.case.case import Case
-from smelterplan.inputs.case.in_force import in_force
 from smelterplan.inputs.scenarios.apply import apply_steps
 from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.text import Text, Words, show
 from smelterplan.studies.points import Point, Result
+from smelterplan.studies.standard.limits import first_stricter_year, limits_on
 
 CAP_NAME = "National cap (study instruments)"
 _CAP_MARGIN = 1e-6
 """A cap is this share above the tonnes that it copies, so that rounding cannot shut out the plan that emitted them."""
-
-
-def limits_on(case: Case, pollutant: str) -> pd.DataFrame:
-    """`max_t` and `min_capture` for each smelter and period. Where there is no limit, they are infinity and 0."""
-    rows = in_force(case, "emission_limits").reset_index()
-    rows = rows[rows.pollutant == pollutant].set_index(["smelter", "year"])[["max_t", "min_capture"]]
-    every = pd.MultiIndex.from_product([case["smelters"].smelter, case.periods], names=["smelter", "year"])
-    return rows.reindex(every).fillna({"max_t": math.inf, "min_capture": 0.0})
-
-
-def first_stricter_year(before: Case, after: Case, pollutant: str) -> int | None:
-    """The first year in which `after` has a stricter limit on the pollutant at some smelter."""
-    old = limits_on(before, pollutant)
-    new = limits_on(after, pollutant)
-    stricter = new[(new.max_t < old.max_t) | (new.min_capture > old.min_capture)]
-    return int(stricter.index.get_level_values("year").min()) if len(stricter) else None
 
 
 def without_standard(reference: Point, standard: Point, pollutant: str) -> Point:

@@ -17,10 +17,9 @@ from smelterplan.studies.damage import LEFT_OUT, harmful_pollutants, without_dam
 from smelterplan.studies.instruments import blocks, sentences
 from smelterplan.studies.instruments.outcomes import NAMES, Comparison, Outcome
 from smelterplan.studies.instruments.planning import Plans, plan_instruments
-from smelterplan.studies.instruments.points import first_stricter_year
 from smelterplan.studies.points import Point
 from smelterplan.studies.sentences import without_plan
-from smelterplan.studies.standard.limits import IN_FORCE, meets_limits
+from smelterplan.studies.standard.limits import IN_FORCE, first_stricter_year, meets_limits
 from smelterplan.studies.sweep import Sweep
 
 
@@ -139,7 +138,7 @@ def _finding(comparison: Comparison, way: str, label: Words, has_damage: bool) -
         "cheapest": way == comparison.cheapest,
         "emissions_t": outcome.tonnes,
         "benefit_usd": benefit if has_damage else None,
-        "net_gain_usd": benefit - cost.change if has_damage else None,
+        "net_gain_usd": comparison.net_gain(way).change if has_damage else None,
         "tax_usd_t": comparison.search.least_rate if way == "tax" and comparison.search else None,
     }
     before = comparison.reference.with_damage(IN_FORCE)

@@ -75,7 +75,13 @@ def cautions(comparison: Comparison) -> list[Words]:
     """What must be read with the answer. Each is a paragraph."""
     if not comparison.ways:
         return []
-    return [*_cuts_nothing(comparison), *_towards_people(comparison), *_tax(comparison), *_dilution(comparison)]
+    return [
+        *_cuts_nothing(comparison),
+        *_towards_people(comparison),
+        *_tax(comparison),
+        *_cheapest_tax(comparison),
+        *_dilution(comparison),
+    ]
 
 
 def _cuts_nothing(comparison: Comparison) -> Iterator[Words]:
@@ -141,6 +147,23 @@ def _tax(comparison: Comparison) -> Iterator[Words]:
         )(tonnes=tonnes, target=target_t)
 
 
+def _cheapest_tax(comparison: Comparison) -> Iterator[Words]:
+    """A cost to the country leaves out what the smelters pay, and the tax is held to a looser test than the cap."""
+    ways = comparison.ways
+    if comparison.cheapest != "tax" or not (comparison.search and comparison.search.least_rate):
+        return
+    money = ways["tax"].result.run.plan["money"]
+    paid_usd = -money.discounted_usd[money.line == "emission_taxes"].sum()
+    parts = [Text("The smelters also pay {paid} in emission taxes, which the treasury gets.")(paid=about(paid_usd))]
+    if "cap" in ways and ways["tax"].gain_on(ways["cap"]).decided:
+        parts.append(
+            Text(
+                "The tax beats the cap because it meets the tonnes only over the years together, and not in each year."
+            )
+        )
+    yield joined(parts)
+
+
 def _dilution(comparison: Comparison) -> Iterator[Words]:
     standard = comparison.ways["standard"]
     for found in dilutions(standard.result, standard.pollutant):
@@ -172,13 +195,16 @@ def details(comparison: Comparison, has_damage: bool) -> Iterator[Words]:
 
 
 def _net_gains(comparison: Comparison) -> Words:
-    net = {way: comparison.damage_avoided(way) - comparison.cost(way).change for way in comparison.ways}
-    best = max(net, key=lambda way: net[way])
-    if net[best] > 0:
+    best = max(comparison.ways, key=lambda way: comparison.net_gain(way).change)
+    net = comparison.net_gain(best)
+    if not net.decided:
+        words = Text("Counting the damage avoided, {way} does best, and about breaks even: {net}.")
+        return words(way=_IN_SENTENCE[best], net=ranged(net, "+musd"))
+    if net.change > 0:
         words = Text("Counting the damage avoided, the country gains most with {way}: {net}.")
-    else:
-        words = Text("Counting the damage avoided, none of them pays. The country loses least with {way}: {net}.")
-    return words(way=_IN_SENTENCE[best], net=about(abs(net[best])))
+        return words(way=_IN_SENTENCE[best], net=ranged(net))
+    words = Text("Counting the damage avoided, none of them pays. The country loses least with {way}: {net}.")
+    return words(way=_IN_SENTENCE[best], net=ranged(-net))
 
 
 def _permits(comparison: Comparison) -> Iterator[Words]:
@@ -200,6 +226,11 @@ def _how_the_tax_was_found(comparison: Comparison) -> Iterator[Words]:
     if search.least_rate and search.too_low_rate:
         yield Text("A tax of {rate:usd_t} reaches the standard's tonnes, and one of {lower:usd_t} does not.")(
             rate=search.least_rate, lower=search.too_low_rate
+        )
+    if search.untaxed.point.options.acid_price is None:
+        yield Text(
+            "The tax's plan is the smelters' own reaction, so its rate and its cost rest on the market's acid prices. "
+            "The other costs do not."
         )
     reference = comparison.reference
     untaxed_loss = reference.value - search.untaxed.run.summary["national_value_usd"]

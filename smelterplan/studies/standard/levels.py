@@ -7,6 +7,7 @@ from smelterplan.language.text import Words
 from smelterplan.market.national_value import damages, national_value
 from smelterplan.report.decisions import changes
 from smelterplan.studies.points import Difference, Result, difference
+from smelterplan.studies.standard.limits import limits_on
 
 SAME_EMISSIONS = 1e-3
 """Emissions that differ by less than this share count as the same."""
@@ -29,6 +30,11 @@ class Level:
     """The national value that its plan loses, before any damage is counted."""
     benefit: float = 0.0
     """The damage that it avoids, from all pollutants that have one."""
+    earlier_t: tuple[float, float] = (0.0, 0.0)
+    """All the tonnes emitted before the standard starts: under the limits in force, and under this level."""
+    loosened: Sequence[str] = ()
+    """The smelters at which it takes the place of a stricter limit."""
+    raises_capture: bool = False
 
     @property
     def emitted_t(self) -> float | None:
@@ -59,11 +65,11 @@ def levels_of(reference: Result, results: Sequence[Result], pollutant: str, year
             change = changes(before[-1].decisions, result.decisions) if before else None
             level = Level(result, means[f"{pollutant}_t"].to_dict(), float(means.feed_t.sum()), change)
         compared = result is not reference and result.has_plan and reference.has_plan
-        levels.append(_against(reference, level, pollutant) if compared else level)
+        levels.append(_against(reference, level, pollutant, year) if compared else level)
     return levels
 
 
-def _against(reference: Result, level: Level, pollutant: str) -> Level:
+def _against(reference: Result, level: Level, pollutant: str, year: int) -> Level:
     """The level, with its cost and its benefit against the reference filled in."""
 
     def emitted_t(result: Result) -> float:
@@ -72,6 +78,11 @@ def _against(reference: Result, level: Level, pollutant: str) -> Level:
     def damage_usd(result: Result) -> float:
         return result.discounted(damages(result.point.case, result.run.plan), "usd").sum()
 
+    def earlier_t(result: Result) -> float:
+        return result.smelter_years.query(f"year < {year}")[f"{pollutant}_t"].sum()
+
+    old_limits, new_limits = (limits_on(result.point.case, pollutant) for result in (reference, level.result))
+    is_looser = (new_limits.max_t > old_limits.max_t) | (new_limits.min_capture < old_limits.min_capture)
     old_t, new_t = emitted_t(reference), emitted_t(level.result)
     old_damage, new_damage = damage_usd(reference), damage_usd(level.result)
     old, new = national_value(*reference.valued), national_value(*level.result.valued)
@@ -81,4 +92,7 @@ def _against(reference: Result, level: Level, pollutant: str) -> Level:
         avoided_t=old_t - new_t if old_t - new_t > SAME_EMISSIONS * new_t else None,
         country_cost=None if old is None or new is None else (old + old_damage) - (new + new_damage),
         benefit=old_damage - new_damage,
+        earlier_t=(earlier_t(reference), earlier_t(level.result)),
+        loosened=sorted(set(old_limits[is_looser].index.get_level_values("smelter"))),
+        raises_capture=bool((new_limits.min_capture > old_limits.min_capture).any()),
     )

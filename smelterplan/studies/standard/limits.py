@@ -79,6 +79,22 @@ def _level_point(
     return replace(point, scenarios=(*sweep.scenarios, recorded))
 
 
+def limits_on(case: Case, pollutant: str) -> pd.DataFrame:
+    """`max_t` and `min_capture` for each smelter and period. Where there is no limit, they are infinity and 0."""
+    rows = in_force(case, "emission_limits").reset_index()
+    rows = rows[rows.pollutant == pollutant].set_index(["smelter", "year"])[["max_t", "min_capture"]]
+    every = pd.MultiIndex.from_product([case["smelters"].smelter, case.periods], names=["smelter", "year"])
+    return rows.reindex(every).fillna({"max_t": np.inf, "min_capture": 0.0})
+
+
+def first_stricter_year(before: Case, after: Case, pollutant: str) -> int | None:
+    """The first year in which `after` has a stricter limit on the pollutant at some smelter."""
+    old = limits_on(before, pollutant)
+    new = limits_on(after, pollutant)
+    stricter = new[(new.max_t < old.max_t) | (new.min_capture > old.min_capture)]
+    return int(stricter.index.get_level_values("year").min()) if len(stricter) else None
+
+
 def at_least_as_strict(one: Point, other: Point) -> bool:
     """Whether every limit of `one` is as strict as that of `other`, for points that differ only in their limits.
 

@@ -10,6 +10,9 @@ from smelterplan.studies.points import Result
 from smelterplan.studies.sentences import about, ranged, without_plan
 from smelterplan.studies.standard.levels import SAME_EMISSIONS, Level
 
+_EARLIER_RISE = 0.05
+"""A smaller rise in the emissions before a standard starts goes unremarked."""
+
 
 def sentences(levels: Sequence[Level], priced: bool, pollutant: Words, year: int) -> list[Words]:
     """`priced` is whether the case puts a damage on the pollutant, and `year` is when the standard starts."""
@@ -138,13 +141,19 @@ def _level(reference: Level, level: Level) -> Words:
             "acid buyers."
         )
         parts.append(transfer(effect=effect))
+    before_t, after_t = level.earlier_t
+    if after_t > before_t * (1 + _EARLIER_RISE):
+        earlier = Text("In the years before it starts, the plan emits {after:t} in all, against {before:t}.")
+        parts.append(earlier(before=before_t, after=after_t))
+    if level.loosened:
+        parts.append(Text("At {names}, it takes the place of a stricter limit.")(names=level.loosened))
     if sooner := closes_sooner(reference.result, result):
         parts.append(Text("It closes {names}.")(names=dated(sooner)))
     return joined(parts)
 
 
 def _why_more(reference: Level, level: Level) -> Text:
-    if not _more(level.smelted_t or 0.0, reference.smelted_t or 0.0):
+    if not level.raises_capture or not _more(level.smelted_t or 0.0, reference.smelted_t or 0.0):
         return Text("So it raises emissions.")
     return Text(
         "It raises emissions: the plan smelts {after:t} a year, not {before:t}. A capture rule limits only the share "
