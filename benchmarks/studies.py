@@ -19,6 +19,7 @@ RUNS = {
     "margins, both views": ["study", "margins"],
     "hedge": ["study", "hedge"],
     "standard": ["study", "standard", "--pollutant", "so2", "--capture", "0.97", "0.98", "0.99", *NATIONAL],
+    "instruments": ["study", "instruments", "--pollutant", "so2", "--capture", "0.98", "--from-year", "2031"],
 }
 
 
