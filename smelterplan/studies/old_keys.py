@@ -18,7 +18,7 @@ _OPTIONS = ("gap", "time_limit", "start_price", "acid_price", "independent", "so
 _COMMAND_FLAGS = (
     "study", "scenario", "gap", "tighten_to", "time_limit", "acid_price", "solver", "smelter", "year", "project",
     "size", "pollutant", "scale", "max_t", "capture", "from_year", "break_even", "rounds", "vary", "add", "set", "rows",
-    "technology", "capital", "compare", "confirm", "futures", "learn_in",
+    "technology", "capital", "compare", "confirm", "futures", "learn_in", "version",
 )  # fmt: skip
 """A command's key held these flags even when they were not given. It held any other only if it was."""
 
