@@ -13,6 +13,8 @@ pytest_plugins = ["tests.support.run_fixtures", "tests.support.study_fixtures"]
 # The tests read English messages, whatever the language of the machine.
 os.environ["LC_MESSAGES"] = "C"
 os.environ.pop("SMELTERPLAN_LANG", None)
+# No test may send to the addresses of whoever runs it.
+os.environ.pop("SMELTERPLAN_NOTIFY", None)
 
 
 @pytest.hookimpl(tryfirst=True)
