@@ -73,7 +73,7 @@ def test_the_inbox_holds_a_file_until_it_is_accepted_and_a_dry_run_stores_nothin
     assert main(["refresh", "--dry-run", "--workspace", str(workspace), "--lang", "es"]) == 0
     shown = " ".join(capsys.readouterr().out.split())
     assert "quedaría retenida" in shown and "1.554.400" in shown and "parece un cambio de unidad" in shown
-    assert "--accept" in load_inbox(workspace, None, 0).rejected[0] and len(list_vintages(workspace)) == 1
+    assert "--accept" in load_inbox(workspace, None, 0).held[0] and len(list_vintages(workspace)) == 1
     assert load_inbox(workspace, None, 0, accept=True).vintage == 2 and not any((inbox / "held").iterdir())
 
 

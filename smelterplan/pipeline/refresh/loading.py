@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from smelterplan.errors import InputError
+from smelterplan.errors import HeldError, InputError
 from smelterplan.language.text import Text
 from smelterplan.pipeline.refresh import inbox
 from smelterplan.runs.folder import read_json
@@ -29,10 +29,12 @@ class Intake:
     """A message for each batch that was set aside, which says where it is and gives its faults."""
     waiting: tuple[str, ...] = ()
     """The files that were still in use, and stay in the inbox."""
+    held: tuple[Text, ...] = ()
+    """The same as `rejected`, for files that wait to be accepted."""
 
     def lines(self) -> list[Text]:
         """The messages that tell the user what became of the files."""
-        lines = list(self.rejected)
+        lines = [*self.rejected, *self.held]
         if self.waiting:
             line = Text("{files}: still being copied or open in Excel, and left for the next refresh.")
             lines.append(line(files=", ".join(self.waiting)))
@@ -86,6 +88,7 @@ def load_inbox(
     files = inbox.wait_until_whole(folder, settle_seconds)
     waiting = tuple(path.name for path in inbox.dropped(folder) if path not in files)
     rejected: list[Text] = []
+    held: list[Text] = []
     while files:
         try:
             intake = load_files(workspace, case_name, files, **choices)
@@ -94,12 +97,13 @@ def load_inbox(
             bad = at_fault or files
             destination = inbox.put_away(bad, error)
             line = Text("{files}: set aside in {folder}. {error}")
-            rejected.append(line(files=", ".join(file.name for file in bad), folder=destination, error=error.message))
+            told = held if isinstance(error, HeldError) else rejected
+            told.append(line(files=", ".join(file.name for file in bad), folder=destination, error=error.message))
             files = [file for file in files if file not in bad]
         else:
             inbox.put_away(files)
-            return Intake(intake.loaded, intake.vintage, intake.changed, tuple(rejected), waiting)
-    return Intake(rejected=tuple(rejected), waiting=waiting)
+            return Intake(intake.loaded, intake.vintage, intake.changed, tuple(rejected), waiting, tuple(held))
+    return Intake(rejected=tuple(rejected), waiting=waiting, held=tuple(held))
 
 
 def may_owe_replan(workspace: Path) -> bool:
