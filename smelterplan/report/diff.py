@@ -1,8 +1,7 @@
 """What changed between two runs: in the inputs, and so in investments, emissions, prices and value."""
 
-import math
 from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -10,23 +9,14 @@ from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.language.phrases import styled
 from smelterplan.language.shipped import as_written
-from smelterplan.language.terms import SIZE_UNITS, SMELTER, STATUS_CODES, with_unit, year_spans
-from smelterplan.language.text import Text, Words, YearSpan
+from smelterplan.language.terms import SMELTER, STATUS_CODES, with_unit
+from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
-from smelterplan.report.facts import event_years, idle_years
+from smelterplan.report.decision_changes import decision_changes
 from smelterplan.report.rendering.blocks import Block, Column, Document, Lines, Section, Series, Table
 from smelterplan.report.table_changes import compare
 from smelterplan.report.value_changes import CHANGE, value_tables, verdicts
 from smelterplan.runs.folder import Run
-
-SIZE_TOLERANCE = 1e-3
-"""Two sizes of a project count as the same if their relative difference is within this."""
-
-
-class _Build(NamedTuple):
-    year: int
-    size: float
-    kind: str
 
 
 def diff_runs(a: Run, b: Run) -> Document:
@@ -113,95 +103,13 @@ def _inputs(a: Run, b: Run) -> tuple[list[str], list[Block]]:
     return [row[0] for row in settings] + list(tables), blocks or [Text("The same.")]
 
 
-def _builds(run: Run) -> dict[str, _Build]:
-    """Each project's year, size and kind.
-
-    Projects that the case records as already built count too, so that they do not appear to have been dropped.
-    """
-    commitments = run.case["commitments"]
-    sunk = commitments[commitments.action == "built"]
-    furnaces = set(run.case["furnaces"].furnace)
-    unit = run.case["projects"].set_index("project").unit
-    builds = {
-        r.name: _Build(int(r.year), r.size, "furnace" if unit[r.name] in furnaces else "acid_plant")
-        for r in sunk.itertuples()
-    }
-    return builds | {r.project: _Build(r.year, r.size, r.kind) for r in run.plan["investments"].itertuples()}
-
-
 def _decisions(a: Run, b: Run) -> tuple[list[str], list[Block]]:
     """The names of the projects and smelters that the two plans treat differently, and the table that shows how."""
-    rows = [*_projects(a, b), *_closures(a, b), *_idling(a, b)]
+    rows = decision_changes(a, b)
     if not rows:
         return [], [Text("The same.")]
     columns = [Column(Text("Project or smelter")), Column("A"), Column("B")]
-    return list(dict.fromkeys(row[0] for row in rows)), [Table(columns, rows)]
-
-
-def _projects(a: Run, b: Run) -> list[list[Any]]:
-    """A row for each project that only one run builds, or that the two build in different years or sizes."""
-
-    def describe(build: _Build | None) -> Text:
-        if build is None:
-            return Text("not built")
-        built = Text("{size:0} {unit} from {year}")
-        return built(size=build.size, unit=SIZE_UNITS[build.kind], year=build.year)
-
-    before, after = _builds(a), _builds(b)
-    rows: list[list[Any]] = []
-    for name in sorted({*before, *after}):
-        old, new = before.get(name), after.get(name)
-        is_same = old and new and old.year == new.year and math.isclose(old.size, new.size, rel_tol=SIZE_TOLERANCE)
-        if not is_same:
-            rows.append([name, describe(old), describe(new)])
-    return rows
-
-
-def _closures(a: Run, b: Run) -> list[list[Any]]:
-    """A row for each smelter that only one run closes, or that the two close in different years."""
-
-    def describe(year: int | None, was_closed: bool) -> Text:
-        if was_closed:
-            return Text("already closed")
-        if year is None:
-            return Text("does not close")
-        return Text("closed from {year}")(year=year)
-
-    years_a, years_b = (event_years(run.case, run.plan, "closes") for run in (a, b))
-    closed_before_a, closed_before_b = (
-        set(run.case["commitments"].query("action == 'closed'")["name"]) for run in (a, b)
-    )
-    rows: list[list[Any]] = []
-    for name in sorted({*years_a, *years_b} | (closed_before_a ^ closed_before_b)):
-        old = years_a.get(name), name in closed_before_a
-        new = years_b.get(name), name in closed_before_b
-        # A closure that A plans before B's first year is a commitment in B. It is the same closure.
-        carried_over = name in closed_before_b and years_a.get(name, math.inf) < b.case.settings.first_year
-        # Nor has a closure changed if each plan leaves it for its own long run.
-        both_in_long_run = all(isinstance(years.get(name), YearSpan) for years in (years_a, years_b))
-        if not (old == new or carried_over or both_in_long_run):
-            rows.append([name, describe(*old), describe(*new)])
-    return rows
-
-
-def _idling(a: Run, b: Run) -> list[list[Any]]:
-    """A row for each smelter whose idle years differ, of the years that both runs plan."""
-    shared = set(a.case.years) & set(b.case.years)
-    if a.case.long_run and a.case.long_run == b.case.long_run:
-        shared.add(a.case.long_run)
-
-    def describe(years: list[int]) -> Text:
-        if not years:
-            return Text("never idle")
-        return Text("idle in {years}")(years=year_spans(years))
-
-    idle_a, idle_b = (idle_years(run.case, run.plan) for run in (a, b))
-    rows: list[list[Any]] = []
-    for name in sorted({*idle_a, *idle_b}):
-        old, new = ([year for year in idle.get(name, []) if year in shared] for idle in (idle_a, idle_b))
-        if old != new:
-            rows.append([name, describe(old), describe(new)])
-    return rows
+    return list(dict.fromkeys(row.name for row in rows)), [Table(columns, rows)]
 
 
 def _emissions(a: Run, b: Run, years: list[int]) -> list[Block]:
