@@ -2,10 +2,16 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from smelterplan.cli.flags import add_lang, add_workspace, run_path
 from smelterplan.errors import UsageError
 from smelterplan.language.text import Text
+from smelterplan.system.workspace import workspace_path
+
+if TYPE_CHECKING:
+    from smelterplan.report.rendering.blocks import Document
+    from smelterplan.runs.folder import Run
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +28,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar=Text("PAGE"),
         help=Text("also write the comparison as an .html page"),
     )
+    parser.add_argument(
+        "--explain",
+        action="store_true",
+        help=Text("say why the plan changed, by planning again with one changed input at a time"),
+    )
     add_lang(parser)
     add_workspace(parser)
 
@@ -34,10 +45,24 @@ def run(args: argparse.Namespace) -> int:
 
     if args.out and args.out.suffix.lower() not in (".html", ".htm"):
         raise UsageError(Text("--out {path} must end in .html.")(path=args.out))
-    document = diff_runs(*(open_run(run_path(path, args.workspace)) for path in (args.a, args.b)))
+    a, b = (open_run(run_path(path, args.workspace)) for path in (args.a, args.b))
+    document, exit_code = _explained(a, b, args) if args.explain else (diff_runs(a, b), 0)
     print_document(document, args.lang)
     if args.out:
         args.out.parent.mkdir(parents=True, exist_ok=True)
         write_page(document, args.out, args.lang)
         print(args.out.resolve())
-    return 0
+    return exit_code
+
+
+def _explained(a: "Run", b: "Run", args: argparse.Namespace) -> tuple["Document", int]:
+    """The explanation, and the exit code. As in a study, that is 1 if one of its plans failed."""
+    from smelterplan.pipeline.progress import Progress
+    from smelterplan.studies.explain.document import document_of
+    from smelterplan.studies.explain.explanation import explain
+
+    progress = Progress(args.lang)
+    explanation = explain(a, b, workspace_path(args.workspace), progress.say)
+    if explanation.folder:
+        progress.say(Text("The plans between A and B are in {path}")(path=explanation.folder))
+    return document_of(explanation), int(explanation.has_failed_plans)

@@ -2,7 +2,17 @@
 
 from smelterplan.language.phrases import styled
 from smelterplan.language.text import Text
-from smelterplan.report.rendering.blocks import Bars, Bullets, Column, Document, Lines, Section, Series, Table
+from smelterplan.report.rendering.blocks import (
+    Bars,
+    Bullets,
+    Column,
+    Document,
+    Lines,
+    Section,
+    Series,
+    Table,
+    Waterfall,
+)
 
 MARKUP = '</text></svg><img src=x onerror="document.title=1"> [bold]$x^2$ {y}'
 FORMULA = "=SUM(1,2)"
@@ -28,6 +38,7 @@ def study():
         Bars("Gain", "US$ million", [MARKUP, LONG], both),
         Lines("Nothing known", "t", "US$", [Series("none", [None], x=[1.0])]),
         Bars("No bars", "US$", [], []),
+        Waterfall("Steps", "US$", ["A", MARKUP, LONG, "B"], 100.0, Series("", [5, -9], low=[1, None], high=[7, None])),
     ]
     conclusion = Text("The treasury gains {usd}.")(usd=styled(1234.5e6, "musd"))
     return Document("A study", conclusion, [Section(MARKUP, blocks)])

@@ -79,7 +79,22 @@ class Bars:
     style: str = "1"
 
 
-Block = Words | Bullets | Table | Lines | Bars
+@dataclass(frozen=True)
+class Waterfall:
+    """The way from one value to another, as a horizontal bar for each step, which starts where the last one ended."""
+
+    title: Words
+    axis_title: Words
+    categories: Sequence[Words]
+    """The names of the start, of each step, and of the end."""
+    start: float
+    steps: Series
+    """Each step's change, and the ends of that change's range."""
+    neutral: Sequence[int] = ()
+    """The steps that are neither a gain nor a loss, which are drawn in grey."""
+
+
+Block = Words | Bullets | Table | Lines | Bars | Waterfall
 """A block that is a message or a string is shown as a paragraph."""
 
 

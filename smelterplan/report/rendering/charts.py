@@ -1,4 +1,4 @@
-"""A document's charts: curves and bars."""
+"""A document's charts: curves, bars and waterfalls."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from smelterplan.language.text import Text, Words, YearSpan, show
 from smelterplan.report.rendering import canvas
-from smelterplan.report.rendering.blocks import Bars, Lines, Series
+from smelterplan.report.rendering.blocks import Bars, Lines, Series, Waterfall
 from smelterplan.report.rendering.canvas import COLOURS, INK, MARKERS, Key, Picture
 from smelterplan.report.rendering.display import Display
 
@@ -17,13 +17,20 @@ _MARK = Text("{number}. {what}")
 
 
 def draw(
-    chart: Lines | Bars, lang: str, widths: Sequence[int] = (canvas.WIDE, canvas.NARROW), name_one: bool = False
+    chart: Lines | Bars | Waterfall,
+    lang: str,
+    widths: Sequence[int] = (canvas.WIDE, canvas.NARROW),
+    name_one: bool = False,
 ) -> Picture:
     """Draw the chart once for each width. A chart of a single series gets no legend, unless `name_one` is true."""
-    has_ranges = any(np.isfinite(_floats([*series.low, *series.high])).any() for series in chart.series)
+    all_series = [chart.steps] if isinstance(chart, Waterfall) else chart.series
+    has_ranges = any(np.isfinite(_floats([*series.low, *series.high])).any() for series in all_series)
     range_key = [_RANGE] if has_ranges else []
-    named = list(enumerate(chart.series)) if len(chart.series) > 1 or name_one else []
+    named = list(enumerate(all_series)) if len(all_series) > 1 or name_one else []
     with canvas.house_style():
+        if isinstance(chart, Waterfall):
+            drawings = [_waterfall(chart, lang, width) for width in widths]
+            return Picture(chart.title, "", drawings, range_key, x_title=chart.axis_title)
         if isinstance(chart, Bars):
             keys = [Key(series.name, _colour(i)) for i, series in named]
             drawings = [_bars(chart, lang, width) for width in widths]
@@ -115,32 +122,65 @@ def _number_marks(axes: Axes, marks: Sequence[tuple[float, float, Words]]) -> No
         axes.annotate(",".join(numbers), point, (0, 11), textcoords="offset points", ha="center", bbox=box)
 
 
-def _bars(chart: Bars, lang: str, width: int) -> str:
-    labels = [canvas.fit(Display(lang).show(name), width * 0.38) for name in chart.categories]
-    count = max(1, len(chart.series))
+def _row_axes(
+    names: Sequence[Words], figures: Sequence[Sequence[str]], span: tuple[float, float], lang: str, width: int
+) -> tuple[Axes, list[np.ndarray], float]:
+    """Axes with a row for each name, and at their right edge each series' figures.
+
+    Returns them with the y of each series' bars, and a bar's height.
+    """
+    labels = [canvas.fit(Display(lang).show(name), width * 0.38) for name in names]
+    count = max(1, len(figures))
     rows = np.arange(len(labels))
     # The pitch is a row's height in pixels: enough for its label and for a bar of each series.
     pitch = max(36 if any("\n" in label for label in labels) else 23, 15 * count + 9)
-    figures = [[show(value, lang, chart.style) for value in series.values] for series in chart.series]
     right = max((canvas.text_width(figure) for column in figures for figure in column), default=0) + 14
     left = max(map(canvas.text_width, labels), default=0) + 10
     axes = canvas.new_axes(width, pitch * max(1, len(labels)) + 28, max(left, 24), max(right, 24), top=4)
-    canvas.number_axis(axes, *_value_span(chart.series), lang, grid=True)
+    canvas.number_axis(axes, *span, lang, grid=True)
     for row, label in enumerate(labels):
         canvas.row_label(axes, row, label)
     canvas.rules(axes, list(rows + 0.5), across=True, span=(-left / axes.bbox.width, 1))
     axes.set_ylim(max(1, len(labels)) - 0.5, -0.5)
-    canvas.rules(axes, [0], across=False, colour=canvas.MUTED)
     # The figures are aligned at the drawing's right edge, given here as a fraction of the axes' width.
     edge = 1 + (max(right, 24) - 2) / (width - max(left, 24) - max(right, 24))
-    for index, series in enumerate(chart.series):
-        y = rows + (index - (count - 1) / 2) * 15 / pitch
+    places = [rows + (index - (count - 1) / 2) * 15 / pitch for index in range(len(figures))]
+    for y, column in zip(places, figures, strict=True):
+        for place, figure in zip(y, column, strict=True):
+            axes.text(edge, place, figure, ha="right", va="center", transform=axes.get_yaxis_transform())
+    return axes, places, 13 / pitch
+
+
+def _ranges(axes: Axes, low: np.ndarray, high: np.ndarray, y: np.ndarray) -> None:
+    axes.plot(np.array([low, high]), np.array([y, y]), color=INK, linewidth=1, marker="|", clip_on=False)
+
+
+def _bars(chart: Bars, lang: str, width: int) -> str:
+    figures = [[show(value, lang, chart.style) for value in series.values] for series in chart.series]
+    axes, places, height = _row_axes(chart.categories, figures, _value_span(chart.series), lang, width)
+    canvas.rules(axes, [0], across=False, colour=canvas.MUTED)
+    for index, (series, y) in enumerate(zip(chart.series, places, strict=True)):
         values = np.nan_to_num(_floats(series.values))
-        colours = [canvas.ORANGE if count == 1 and value < 0 else _colour(index) for value in values]
-        axes.barh(y, values, height=13 / pitch, color=colours)
+        colours = [canvas.ORANGE if len(chart.series) == 1 and value < 0 else _colour(index) for value in values]
+        axes.barh(y, values, height=height, color=colours)
         if len(series.low) and len(series.high):
-            ends = np.array([_floats(series.low), _floats(series.high)])
-            axes.plot(ends, np.array([y, y]), color=INK, linewidth=1, marker="|", clip_on=False)
-        for row, figure in zip(y, figures[index], strict=True):
-            axes.text(edge, row, figure, ha="right", va="center", transform=axes.get_yaxis_transform())
+            _ranges(axes, _floats(series.low), _floats(series.high), y)
+    return canvas.svg_of(axes)
+
+
+def _waterfall(chart: Waterfall, lang: str, width: int) -> str:
+    """The two ends are points and not bars, because the scale spans only the steps, and need not include zero."""
+    changes = _floats(chart.steps.values)
+    levels = chart.start + np.r_[0.0, changes.cumsum()]
+    low, high = (levels[:-1] + _floats(ends or [None] * len(changes)) for ends in (chart.steps.low, chart.steps.high))
+    figures = [show(levels[0], lang, "1"), *(show(c, lang, "+1") for c in changes), show(levels[-1], lang, "1")]
+    axes, (y,), height = _row_axes(chart.categories, [figures], _span([*levels, *low, *high]), lang, width)
+    colours = [
+        canvas.GREY if index in chart.neutral else canvas.ORANGE if change < 0 else canvas.BLUE
+        for index, change in enumerate(changes)
+    ]
+    axes.plot(np.array([levels, levels]), np.array([y[:-1], y[1:]]), color=canvas.MUTED, linewidth=0.8, zorder=0.8)
+    axes.barh(y[1:-1], changes, left=levels[:-1], height=height, color=colours)
+    axes.plot(levels[[0, -1]], y[[0, -1]], color=INK, linestyle="none", marker="D", markersize=8, clip_on=False)
+    _ranges(axes, low, high, y[1:-1])
     return canvas.svg_of(axes)

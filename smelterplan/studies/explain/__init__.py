@@ -1,0 +1,1 @@
+"""Why a plan changed: planning again from one run's case to another's, taking in one changed input at a time."""
