@@ -32,7 +32,7 @@ def test_a_narrow_terminal_splits_no_name(monkeypatch):
 def test_a_page_draws_each_chart_and_tells_its_marks(tmp_path):
     write_page(study(), tmp_path / "new" / "study.html", "es")
     html = (tmp_path / "new" / "study.html").read_text(encoding="utf-8")
-    assert html.count("<figure") == 4
+    assert html.count("<figure") == 5
     assert "1. construye &lt;/text&gt;" in html
     assert "3. closes Carla" in html
     assert ">1.200,5</text>" in html
