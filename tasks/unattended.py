@@ -24,7 +24,7 @@ def load_new_files(
     except InputError as error:
         publish_text("validation", Text("The new files are refused"), [error.message])
         raise
-    if intake.loaded or intake.rejected:
+    if intake.loaded or intake.rejected or intake.held:
         publish_text("validation", Text("What became of the new files"), intake.lines())
     return intake
 

@@ -9,12 +9,15 @@ from smelterplan.system.workspace import workspace_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--send-test", action="store_true", help=Text("send a test notice to each address that is set up")
+    )
     add_workspace(parser)
     add_lang(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from smelterplan.cli.doctor import installation, workspace
+    from smelterplan.cli.doctor import installation, notices, workspace
     from smelterplan.cli.doctor.finding import findings_of
     from smelterplan.language.text import printable, show
 
@@ -26,6 +29,7 @@ def run(args: argparse.Namespace) -> int:
     sections = {
         Text("Installation"): findings_of(installation.CHECKS),
         Text("Workspace"): findings_of(workspace.CHECKS, folder),
+        Text("Notices"): findings_of(notices.CHECKS, folder, args.send_test),
     }
     faults = 0
     for title, findings in sections.items():

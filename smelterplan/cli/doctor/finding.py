@@ -11,7 +11,7 @@ class Finding(NamedTuple):
     state: Words
     advice: Words = ""
     is_fault: bool = False
-    """Whether it would stop a plan."""
+    """Whether it would stop a plan, or has stopped a test notice that was asked for."""
 
     @property
     def mark(self) -> Words:

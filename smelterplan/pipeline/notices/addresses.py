@@ -40,7 +40,11 @@ class Address:
             from apprise import Apprise, NotifyFormat
 
             sender = Apprise(self._plugin())
-            return bool(sender.notify("\n".join(lines), title, body_format=NotifyFormat.TEXT, timeout=SEND_SECONDS))
+            return bool(
+                sender.notify(
+                    "\n".join(lines), f"smelterplan: {title}", body_format=NotifyFormat.TEXT, timeout=SEND_SECONDS
+                )
+            )
         return False
 
     def _plugin(self) -> Any:

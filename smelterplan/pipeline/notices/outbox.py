@@ -125,7 +125,7 @@ def _send(workspace: Path) -> None:
         for address in addresses:
             if is_stale or address.mark in notice.sent_to or address in failed:
                 continue
-            if address.send(f"smelterplan: {title}", lines):
+            if address.send(title, lines):
                 notice = replace(notice, sent_to=(*notice.sent_to, address.mark))
                 write_notice(folder, notice)
             else:

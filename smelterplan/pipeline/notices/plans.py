@@ -1,0 +1,58 @@
+"""Whether a re-plan has changed the plan, and the notice that says how."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from smelterplan.inputs.case.long_run import same_periods
+from smelterplan.language.text import Text, Words
+from smelterplan.pipeline.notices import outbox
+from smelterplan.report.diff import diff_runs
+from smelterplan.report.facts import proof_of
+from smelterplan.report.rendering.blocks import Table
+from smelterplan.report.value_changes import verdicts
+from smelterplan.runs.folder import MANIFEST, Run, open_run
+from smelterplan.warehouse.runs import list_runs
+
+LEAST_CHANGE = 0.005
+"""The change of value that is worth a notice by itself, as a fraction of what the earlier plan maximised."""
+
+
+def plan_before(workspace: Path, run: Run) -> Run | None:
+    """The run that a re-plan started from, if it had one and that is still stored."""
+    paths = {row["run_id"]: row["path"] for row in list_runs(workspace)}
+    path = paths.get(run.manifest["previous_run_id"])
+    return open_run(path) if path and (path / MANIFEST).exists() else None
+
+
+def has_changed(before: Run, after: Run) -> bool:
+    """Whether the horizon or a decision differs, or value added or the national value does by `LEAST_CHANGE`."""
+    if not same_periods(before.case, after.case) or _decisions(before, after):
+        return True
+    least = LEAST_CHANGE * abs(proof_of(before)[0])
+    values = [(before.summary.get(key), after.summary.get(key)) for key in ("value_added_usd", "national_value_usd")]
+    return any(abs(new - old) > least for old, new in values if old is not None and new is not None)
+
+
+def record_plan(workspace: Path, before: Run | None, after: Run, explanation: Sequence[Words] = ()) -> None:
+    """Record the notice of a changed plan, or of one with none to compare it with. The `explanation` leads it."""
+    name = after.manifest["case"]
+    events = [f"plan:{after.manifest['run_id']}"]
+    if before is None:
+        value = Text("Its value added is {value:musd}.")(value=after.summary["value_added_usd"])
+        title = Text("{case} has a new plan")(case=name)
+        outbox.record(workspace, "plan", events, title, [value], after.path / "report.html")
+        return
+    body = list(explanation or verdicts(before, after)[:2])
+    if not same_periods(before.case, after.case):
+        years = after.case.years
+        body.append(Text("The new plan covers {first} to {last}.")(first=years[0], last=years[-1]))
+    body += _decisions(before, after) or [Text("The investments and closures are the same.")]
+    title = Text("The plan of {case} has changed")(case=name)
+    outbox.record(workspace, "plan", events, title, body, after.path / "diff.html")
+
+
+def _decisions(before: Run, after: Run) -> list[Text]:
+    """A line for each row of the diff's table of decisions, so that the notice and the page agree."""
+    (section,) = (s for s in diff_runs(before, after).sections if s.title == Text("Investments and closures"))
+    rows = [row for block in section.blocks if isinstance(block, Table) for row in block.rows]
+    return [Text("{name}: {new} (before: {old}).")(name=name, old=old, new=new) for name, old, new in rows]
