@@ -61,16 +61,18 @@ def run(args: argparse.Namespace) -> int:
     if args.dry_run:
         return _dry_run(args, workspace, files)
     with prefect_server(workspace) as server:
-        from smelterplan.flows.unattended import refresh
+        from smelterplan.flows.unattended import refresh_by_hand
         from smelterplan.pipeline.refresh.replan import vintage_in_force
 
         # This raises if the workspace has no such case, without waiting for the server.
         vintage_in_force(workspace, args.case)
         server.wait()
         given = [file.resolve() for file in args.files]
-        runs = refresh(workspace, args.case, given, wait=True, accept=args.accept, partial=args.partial)
+        runs, has_set_aside = refresh_by_hand(workspace, args.case, given, accept=args.accept, partial=args.partial)
     for path in runs:
         show_result(path, chosen_language())
+    if has_set_aside:
+        raise UsageError(Text("Some files were set aside, with their faults, in {path}.")(path=workspace / "inbox"))
     if not runs:
         say(Text("Nothing has changed, so no re-plan was started."))
     return 0
