@@ -5,7 +5,6 @@ take precedence. Throughout, `first` is the first year of the new horizon.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
@@ -15,16 +14,11 @@ from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.start import start_of
 from smelterplan.inputs.validation.validate import build_case
 from smelterplan.language.text import Text
+from smelterplan.pipeline.counted_once import DERIVED, Row, budgets_left, capacities
 from smelterplan.runs.folder import Run
-
-DERIVED = "derived: carried out as planned"
-"""The `source` of the commitments made here. The next re-plan recognises them by it, and carries them forward."""
 
 _FORECASTS = {"prices": None, "concentrate_forecast": "concentrator", "acid_forecast": "node"}
 """Each forecast table, and the column that says whose forecast a row is."""
-
-Row = dict[str, Any]
-"""A row of the table `commitments`."""
 
 
 def move_horizon(case: Case, previous: Run, first_year: int | None = None) -> tuple[Case, list[Text]]:
@@ -44,7 +38,8 @@ def move_horizon(case: Case, previous: Run, first_year: int | None = None) -> tu
             "Set the years and the commitments in the case, and plan it afresh."
         )
         raise UsageError(message(name=previous.name, last=before.last_year, year=first))
-    if first == case.settings.first_year == before.first_year and not _inherited_commitments(previous):
+    has_past = _inherited_commitments(previous) or (case["commitments"].action == "built").any()
+    if first == case.settings.first_year == before.first_year and not has_past:
         return case, []
     notes: list[Text] = []
     last = _last_year(case, first, notes)
@@ -52,10 +47,12 @@ def move_horizon(case: Case, previous: Run, first_year: int | None = None) -> tu
     rows = _with_projects(rows, case, previous, first, notes)
     rows = _with_closures(rows, case, previous, first, notes)
     rows = _with_idle(rows, case, previous, first)
+    notes += _dropped_rows(case, rows, first)
+    changed = capacities(case, previous.case, rows, notes)
+    changed["budgets"] = budgets_left(case, previous.case, rows, first, notes)
     template = case["commitments"]
-    commitments = pd.DataFrame(rows, columns=template.columns).astype(template.dtypes.to_dict())
+    changed["commitments"] = pd.DataFrame(rows, columns=template.columns).astype(template.dtypes.to_dict())
     settings = replace(case.settings, first_year=first, last_year=last)
-    changed = {"commitments": commitments, "budgets": _budgets_left(case, rows, first, notes)}
     return build_case(settings, input_tables(case) | changed), notes
 
 
@@ -85,8 +82,8 @@ def _user_commitments(case: Case, first: int) -> list[Row]:
     moved = first > case.settings.first_year
     rows = []
     for row in case["commitments"].to_dict("records"):
-        describes_old_start = row["action"] in ("stopped", "idle")
-        has_expired = row["action"] == "keep" and row["year"] < first
+        describes_old_start = row["action"] in ("stopped", "idle") and pd.isna(row["year"])
+        has_expired = row["year"] < {"keep": first, "idle": first - 1}.get(row["action"], 0)
         if moved and (describes_old_start or has_expired):
             continue
         # The comparison is negated so that a closure with no year (NaN) also counts as past.
@@ -95,6 +92,31 @@ def _user_commitments(case: Case, first: int) -> list[Row]:
         rows.append(row)
     # A smelter that had both `close` and `closed` would have `closed` twice, so duplicates are dropped.
     return list({(row["action"], row["name"]): row for row in rows}.values())
+
+
+def _dropped_rows(case: Case, rows: list[Row], first: int) -> list[Text]:
+    """A note for each of the case's own commitments that the re-plan does not have, in any form."""
+    kept = {(row["action"], row["name"]) for row in rows}
+    notes = []
+    for row in case["commitments"].to_dict("records"):
+        action, name = row["action"], row["name"]
+        has_come_about = action == "build" or (action == "close" and not row["year"] >= first)
+        if (action, name) in kept or has_come_about:
+            continue
+        if action == "close" or (action == "idle" and ("closed", name) in kept):
+            reason = Text("the smelter had closed by then")
+        elif pd.isna(row["year"]):
+            reason = Text(
+                "with no year it speaks of {old}, and the last plan is followed after that. "
+                "If it still held in {year}, give it that year"
+            )(old=case.settings.first_year - 1, year=first - 1)
+        elif action == "stopped":
+            reason = Text("a project has put the furnace back in service since {year:year}")(year=row["year"])
+        else:
+            reason = Text("it ended in {year:year}")(year=row["year"])
+        note = Text("The commitment `{action}` of {name} is left out of the plan from {year}: {reason}.")
+        notes.append(note(action=action, name=name, year=first, reason=reason))
+    return notes
 
 
 def _inherited_commitments(previous: Run) -> list[Row]:
@@ -166,18 +188,36 @@ def _with_closures(rows: list[Row], case: Case, previous: Run, first: int, notes
     for name in sorted(closed & kept_by_user):
         note = Text("The last plan had closed {smelter} before {year}, but the case's commitments keep it open.")
         notes.append(note(smelter=name, year=first))
+    idle_by_user = _names_with("idle", rows)
+    for name in sorted(closed & idle_by_user - kept_by_user):
+        note = Text(
+            "The last plan had closed {smelter} before {year}, but the case's commitments say that it was idle."
+        )
+        notes.append(note(smelter=name, year=first))
+    rows = [row for row in rows if not _is_rebuilt(row, rows, case, first)]
+    stopped_by_user = {row["name"] for row in rows if row["action"] == "stopped" and not row["year"] >= first}
     smelter_of = case["furnaces"].set_index("furnace").smelter.to_dict()
     stopped = {
         furnace
-        for furnace in stopped - _names_with("stopped", rows)
+        for furnace in stopped - stopped_by_user
         if furnace in smelter_of and smelter_of[furnace] not in closed | closed_by_user
     }
-    closed = (closed & set(case["smelters"].smelter)) - kept_by_user - closed_by_user
+    closed = (closed & set(case["smelters"].smelter)) - kept_by_user - closed_by_user - idle_by_user
+    overtaken = {*(("close", name) for name in closed), *(("stopped", name) for name in stopped)}
     return [
-        *(row for row in rows if not (row["action"] == "close" and row["name"] in closed)),
+        *(row for row in rows if (row["action"], row["name"]) not in overtaken),
         *(_derived_commitment("closed", name) for name in sorted(closed)),
         *(_derived_commitment("stopped", name) for name in sorted(stopped)),
     ]
+
+
+def _is_rebuilt(row: Row, rows: list[Row], case: Case, first: int) -> bool:
+    """Whether a row says that a furnace had stopped, and a project on it entered service later, before `first`."""
+    unit_of = case["projects"].set_index("project").unit
+    return row["action"] == "stopped" and any(
+        built["action"] == "built" and unit_of[built["name"]] == row["name"] and row["year"] < built["year"] < first
+        for built in rows
+    )
 
 
 def _with_idle(rows: list[Row], case: Case, previous: Run, first: int) -> list[Row]:
@@ -193,32 +233,6 @@ def _with_idle(rows: list[Row], case: Case, previous: Run, first: int) -> list[R
         already_decided |= set(commitments["name"][(commitments.action == "keep") & ~had_expired])
     idle = (idle & set(case["smelters"].smelter)) - already_decided
     return [*rows, *(_derived_commitment("idle", name) for name in sorted(idle))]
-
-
-def _budgets_left(case: Case, rows: list[Row], first: int, notes: list[Text]) -> pd.DataFrame:
-    """The budgets, each less the cost of the projects that this re-plan assumes were paid from it.
-
-    The projects that the case itself lists as `built` are not deducted.
-    """
-    commitments = case["commitments"]
-    projects = case["projects"].set_index("project")
-    budgets = case["budgets"].copy()
-    sunk = set(commitments["name"][commitments.action == "built"])
-    built = [row for row in rows if row["action"] == "built" and row["name"] not in sunk and pd.notna(row["size"])]
-    payments = [
-        (row["year"] - project.lead_years, project.fixed_capex_usd + project.capex_usd_per_size * row["size"])
-        for row, project in zip(built, projects.loc[[row["name"] for row in built]].itertuples(), strict=True)
-    ]
-    for budget in budgets[budgets.to_year >= first].itertuples():
-        if spent := sum(usd for year, usd in payments if budget.from_year <= year <= budget.to_year):
-            # A tiny remainder from the solver's rounding becomes 0. Validation would take it for a wrong unit.
-            left = budget.max_capex_usd - spent if spent < budget.max_capex_usd * (1 - 1e-6) else 0.0
-            budgets.loc[budget.Index, ["max_capex_usd", "source"]] = left, "derived: less what was paid as planned"
-            note = Text(
-                "Of the budget for {first} to {last}, US${spent:=,.0f} is taken as spent, which leaves US${left:=,.0f}."
-            )
-            notes.append(note(first=budget.from_year, last=budget.to_year, spent=spent, left=left))
-    return budgets
 
 
 def _derived_commitment(action: str, name: str, year: float | None = None, size: float | None = None) -> Row:

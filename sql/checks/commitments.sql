@@ -1,7 +1,13 @@
 SELECT _file, _row, 'year',
     Text('{action} takes no year', {'action': action_text(action)}),
     Text('empty the cell')
-FROM commitments WHERE action IN ('forbid', 'idle', 'stopped') AND year IS NOT NULL;
+FROM commitments WHERE action = 'forbid' AND year IS NOT NULL;
+
+SELECT _file, _row, 'year',
+    Text('{smelter} was idle up to {year}, which does not say how it stood in {before}',
+        {'smelter': name, 'year': as_year(year), 'before': first_year - 1}),
+    Text('give the last year in which it was idle, or remove the row if it has restarted')
+FROM commitments CROSS JOIN settings WHERE action = 'idle' AND year < first_year - 1;
 
 SELECT _file, _row, 'size',
     Text('{action} takes no size', {'action': action_text(action)}),

@@ -16,6 +16,16 @@ SELECT _file, _row, 'year',
 FROM commitments CROSS JOIN settings
 WHERE action = 'keep' AND year > last_year AND year < last_year + years_after_horizon;
 
+-- These rows say how the plants stand when a horizon starts. They do not bind the years within it.
+SELECT _file, _row, 'year',
+    CASE action
+        WHEN 'idle' THEN Text('a plan that starts in {year} or earlier finds {name} idle, but may restart it at once',
+            {'year': as_year(year), 'name': name})
+        ELSE Text('a plan that starts in {year} or earlier may still run {name}', {'year': as_year(year), 'name': name})
+    END,
+    Text('none is needed for a re-plan from {next}', {'next': as_year(year + 1)})
+FROM commitments CROSS JOIN settings WHERE action IN ('idle', 'stopped') AND year >= first_year;
+
 SELECT 'case.toml', NULL, NULL,
     Text('decide_by is {year}, which is outside the horizon, so it is not used', {'year': as_year(decide_by)}),
     Text('give a year from first_year to last_year, or remove it')

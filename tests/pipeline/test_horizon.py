@@ -6,13 +6,14 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from smelterplan.errors import UsageError
+from smelterplan.errors import InputError, UsageError
 from smelterplan.inputs.case.build import input_tables
 from smelterplan.inputs.case.start import start_of
 from smelterplan.inputs.validation.validate import build_case
 from smelterplan.pipeline.horizon import move_horizon
 from smelterplan.records import Options
 from smelterplan.runs.audit import audit_run
+from tests.support.builder import tiny_case
 from tests.support.runs import write_run
 
 
@@ -159,3 +160,87 @@ def test_a_budget_is_less_what_was_paid_from_it(small):
     assert notes == [
         f"Of the budget for 1998 to 2001, US${spent:,.0f} is taken as spent, which leaves US${9e8 - spent:,.0f}."
     ]
+
+
+def listed(case, capacity):
+    """The case's acid plants, with this capacity typed in for Alfa's candidate."""
+    plants = case["acid_plants"].copy()
+    plants.loc[plants.acid_plant == "Alfa-acid-new", "capacity_nm3_h"] = capacity
+    return plants
+
+
+ACID_PLANT = ("Alfa-build-acid-2", 1999, 154_800)
+
+
+@pytest.mark.parametrize("own", [[], [("built", *ACID_PLANT)]], ids=["derived", "own"])
+@pytest.mark.parametrize(("typed", "capacity", "said"), [(155_000, 154_800, "once"), (90_000, 244_800, "twice")])
+def test_built_capacity_that_is_typed_into_its_table_counts_once_or_is_warned_of(small, own, typed, capacity, said):
+    case = variant(small, own, acid_plants=listed(small, typed))
+    moved, (note,) = move_horizon(case, planned(variant(small), [ACID_PLANT]), 2000)
+    assert (start_of(moved).capacity["Alfa-acid-new"], said in note) == (capacity, True)
+    again, notes = move_horizon(case, planned(moved))
+    assert (again.fingerprint, notes) == (moved.fingerprint, [] if own and said == "twice" else [note])
+
+
+def test_built_capacity_that_is_typed_in_as_a_new_unit_is_warned_of(small):
+    new = listed(small, 155_000).query("acid_plant == 'Alfa-acid-new'").assign(acid_plant="Third")
+    case = variant(small, acid_plants=pd.concat([small["acid_plants"], new]))
+    (note,) = move_horizon(case, planned(variant(small), [ACID_PLANT]), 2000)[1]
+    assert "Third is new in the case, and looks like Alfa-build-acid-2" in note
+
+
+def starting_in(year, case):
+    return build_case(replace(case.settings, first_year=year), input_tables(case), validate=False)
+
+
+BUDGET = pd.DataFrame({"from_year": [1998], "to_year": [2003], "max_capex_usd": [130e6]})
+
+
+def test_an_own_built_row_does_not_give_its_cost_back_to_the_budget(small):
+    case = starting_in(1999, variant(small, [("built", "Alfa-build-acid-2", 1999, 150_000)], budgets=BUDGET))
+    once, _ = move_horizon(case, planned(variant(small, budgets=BUDGET), [ACID_PLANT]))
+    again, _ = move_horizon(case, planned(once))
+    from_its_inputs, _ = move_horizon(again, planned(again), 2000)
+    for moved in (once, again, from_its_inputs):
+        assert moved["budgets"].max_capex_usd[0] == pytest.approx(130e6 - 13_160_000 - 314.7 * 150_000)
+
+
+def test_what_was_built_before_any_plan_is_not_taken_from_the_budget_and_that_is_said(small):
+    case = starting_in(1999, variant(small, [("built", *ACID_PLANT)], budgets=BUDGET))
+    moved, (note,) = move_horizon(case, planned(case), 2000)
+    assert (moved["budgets"].max_capex_usd[0], "not reduced for Alfa-build-acid-2" in note) == (130e6, True)
+
+
+def test_idle_and_stopped_with_a_year_win_over_the_last_plan(small):
+    case = variant(small, [("idle", "Carla", 1999, None), ("stopped", "Alfa-teniente", 1998, None)])
+    assert "Alfa-teniente" in start_of(case).ran and start_of(case).idle == {"Carla"}
+    moved, notes = move_horizon(case, planned(case), 2000)
+    assert ("Alfa-teniente" in start_of(moved).ran, start_of(moved).idle, notes) == (False, {"Carla"}, [])
+    moved, (note,) = move_horizon(case, planned(case, stops=CARLA_CLOSES), 2000)
+    assert (start_of(moved).idle, "say that it was idle" in note) == ({"Carla"}, True)
+
+
+@pytest.mark.parametrize(
+    ("row", "plan", "reason"),
+    [
+        (("idle", "Carla", None), {}, "If it still held in 1999, give it that year"),
+        (("idle", "Carla", 1998), {}, "it ended in 1998"),
+        (("keep", "Carla", 1999), {}, "it ended in 1999"),
+        (("close", "Carla", 2001), {"stops": CARLA_CLOSES}, "had closed by then"),
+        (("stopped", "Alfa-retrofit", None), {"builds": [("Alfa-upgrade", 1999, 3e5)]}, "with no year"),
+        (("stopped", "Alfa-retrofit", 1997), {"builds": [("Alfa-upgrade", 1999, 3e5)]}, "back in service"),
+    ],
+)
+def test_a_row_that_is_dropped_is_named(small, row, plan, reason):
+    case = variant(small, [(*row, None)])
+    moved, (note,) = move_horizon(case, planned(case, **plan), 2000)
+    assert f"`{row[0]}` of {row[1]} is left out" in note and reason in note
+    assert row[:2] not in {kept[:2] for kept in commitments(moved)}
+
+
+def test_a_year_of_idleness_that_cannot_describe_the_start_is_refused_or_warned_of():
+    with pytest.raises(InputError, match="idle up to 2028, which does not say how it stood in 2029"):
+        tiny_case(commitments=[{"action": "idle", "name": "Smelter", "year": 2028}])
+    rows = [{"action": "idle", "name": "Smelter", "year": 2030}, {"action": "stopped", "name": "Furnace", "year": 2031}]
+    told = " ".join(map(str, tiny_case(commitments=rows).warnings))
+    assert "may restart it at once" in told and "may still run Furnace" in told

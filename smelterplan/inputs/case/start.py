@@ -33,7 +33,8 @@ def start_of(case: Case) -> Start:
     for name, size in zip(finished["name"], finished["size"], strict=True):
         capacity[projects.unit[name]] += size
     closed = commitments["name"][commitments.action == "closed"]
-    stopped = set(commitments["name"][commitments.action == "stopped"])
+    is_yet_to_come = commitments.year >= case.settings.first_year
+    stopped = set(commitments["name"][(commitments.action == "stopped") & ~is_yet_to_come])
     retired = {*projects.replaces[finished["name"]].dropna(), *furnaces.furnace[furnaces.smelter.isin(closed)]}
     ran = {furnace for furnace in furnaces.furnace if capacity[furnace] > 0} - retired - stopped
     opened = frozenset(furnaces.smelter[furnaces.furnace.isin(ran)])
