@@ -1,12 +1,14 @@
-"""What `refresh --dry-run` shows: old beside new, and whether the refresh would be held."""
+"""What `refresh --dry-run` and `refresh --accept` show: old beside new, and the reasons to hold the refresh."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
 
 from smelterplan.errors import Fault
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.schema import TABLES
+from smelterplan.language.phrases import joined
 from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text
 from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document, Section, Table
@@ -23,22 +25,42 @@ _COLUMNS = [
 ]
 
 
-def preview_document(before: Case, after: Case, vintage: int, doubts: Sequence[Fault]) -> Document:
+def preview_document(
+    before: Case, after: Case, vintage: int, doubts: Sequence[Fault], accept: bool = False
+) -> Document:
     """Compare the case in force with the one that a refresh would load. `doubts` are reasons to hold the refresh."""
+    sections = _comparison(before, after)
+    verdict = Text("A refresh would load this, and re-plan.")
+    if doubts and not accept:
+        verdict = Text("A refresh would be held.")
+    elif not sections:
+        verdict = Text("A refresh would change nothing.")
+    title = Text("Dry run on {name}, vintage {n}")(name=before.settings.name, n=vintage)
+    return Document(title, [verdict, Text("Nothing was stored.")], [*sections, *_warnings(after, doubts, accept)])
+
+
+def acceptance_document(
+    before: Case, after: Case, vintage: int, doubts: Sequence[Fault], files: Sequence[Path]
+) -> Document:
+    """What accepting `files` puts into force."""
+    title = Text("To be accepted into {name}, vintage {n}")(name=before.settings.name, n=vintage)
+    sections = [*_comparison(before, after), *_warnings(after, doubts, accept=True)]
+    return Document(title, [as_written(", ".join(file.name for file in files))], sections)
+
+
+def _comparison(before: Case, after: Case) -> list[Section]:
     sections = [Section(name, blocks) for name in TABLES if (blocks := _changes(name, before, after))]
     old, new = asdict(before.settings), asdict(after.settings)
     if settings := [("", name, as_written(old[name]), as_written(new[name])) for name in old if old[name] != new[name]]:
         sections.append(Section(Text("Settings"), [Table(_COLUMNS, settings)]))
-    verdict = Text("A refresh would load this, and re-plan.")
-    if doubts:
-        verdict = Text("A refresh would be held.")
-    elif not sections:
-        verdict = Text("A refresh would change nothing.")
-    if warnings := [as_written(fault.message) for fault in (*doubts, *after.warnings)]:
-        sections.append(Section(Text("Warnings"), [Bullets(warnings)]))
-    title = Text("Dry run on {name}, vintage {n}")
-    stored = Text("Nothing was stored.")
-    return Document(title(name=before.settings.name, n=vintage), [verdict, stored], sections)
+    return sections
+
+
+def _warnings(after: Case, doubts: Sequence[Fault], accept: bool) -> list[Section]:
+    """Someone who is accepting is told each doubt without its fix, which is to accept."""
+    told = [joined([fault.file, fault.problem], ": ") if accept else fault.message for fault in doubts]
+    told += [fault.message for fault in after.warnings]
+    return [Section(Text("Warnings"), [Bullets([as_written(words) for words in told])])] if told else []
 
 
 def _changes(name: str, before: Case, after: Case) -> list[Block]:

@@ -14,6 +14,8 @@ from smelterplan.language.text import Text, Words
 FORECASTS = ("concentrate_forecast", "acid_forecast", "prices", "acid_history", "acid_price_history")
 HISTORIES = ("acid_contracts", "concentrate_assays")
 
+ROWS_NAMED = 20
+
 _LOT = ["concentrator", "date", "dry_t"]
 
 
@@ -44,6 +46,32 @@ def merge(
     if table.name == "acid_contracts":
         warnings += _warn_of_replaced_contracts(file, replaced, new)
     return pd.concat([kept, new], ignore_index=True), warnings
+
+
+def warn_of_losses(table: Table, file: Words, old: pd.DataFrame, merged: pd.DataFrame) -> list[Fault]:
+    """Warn of the rows that a file removes by replacing its table, and of the figures that it empties."""
+    if table.name in HISTORIES:
+        return []
+    old_keys, new_keys = _row_keys(table, old), _row_keys(table, merged)
+    stays = old_keys.isin(new_keys)
+    warnings = []
+    if not stays.all():
+        problem = Text("it replaces the whole table, so these rows go: {rows}")(rows=_named(table, old[~stays]))
+        warnings.append(Fault(file, problem, Text("if they should stay, refresh again with them in the file")))
+    for name in (column.name for column in table.columns if column.optional and column.name not in ("source", "note")):
+        emptied = stays & old[name].notna() & old_keys.isin(new_keys[merged[name].isna().to_numpy()])
+        if emptied.any():
+            problem = Text("it empties {column} in these rows: {rows}")(column=name, rows=_named(table, old[emptied]))
+            warnings.append(Fault(file, problem, Text("if they should stay, refresh again with them in the file")))
+    return warnings
+
+
+def _named(table: Table, rows: pd.DataFrame) -> Words:
+    """The keys of the first rows, and how many more there are."""
+    keys = rows[list(table.keys)].head(ROWS_NAMED).itertuples(index=False)
+    names = "; ".join(", ".join(map(str, key)) for key in keys)
+    more = len(rows) - ROWS_NAMED
+    return Text("{rows}; and {count:0} more")(rows=names, count=more) if more > 0 else names
 
 
 def _warn_of_omitted_rows(table: Table, file: Words, kept: pd.DataFrame, new: pd.DataFrame) -> list[Fault]:

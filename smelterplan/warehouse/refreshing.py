@@ -17,7 +17,7 @@ from smelterplan.inputs.reading.cells import Style
 from smelterplan.inputs.reading.files import SETTINGS
 from smelterplan.inputs.reading.published import feeds_of
 from smelterplan.language.text import Text
-from smelterplan.warehouse.merge import drop_incomplete_rows, merge
+from smelterplan.warehouse.merge import drop_incomplete_rows, merge, warn_of_losses
 from smelterplan.warehouse.unit_changes import unit_changes
 
 
@@ -75,6 +75,7 @@ def merge_files(
         not_given = batch.raw[name].not_given
         tables[name], warnings = merge(TABLES[name], before, new, not_given, by_row)
         batch.warnings += warnings
+        batch.warnings += warn_of_losses(TABLES[name], batch.raw[name].file, before, tables[name])
         if not_given:
             given_columns[name] |= set(new.dropna(axis=1, how="all"))
     if batch.others and not batch.faults:

@@ -21,6 +21,7 @@ from smelterplan.inputs.reading.cells import Style
 from smelterplan.inputs.reading.load import read_case
 from smelterplan.language.text import Text
 from smelterplan.warehouse.connection import FILE_NAME, connect
+from smelterplan.warehouse.lifted_limits import lifted_limits
 from smelterplan.warehouse.refreshing import Merged, merge_files
 from smelterplan.warehouse.tables import read_typed, store_raw, store_typed
 from smelterplan.warehouse.warnings import read_warnings, store_warnings
@@ -40,26 +41,35 @@ def refresh(
 ) -> tuple[int, bool]:
     """Merge files into the vintage `base`. Returns the resulting vintage, and whether its content differs.
 
-    Raises HeldError if the figures look like a change of unit, unless `accept` is set. With `partial`, every table
-    keeps the rows that the files do not mention.
+    Raises HeldError if the figures look like a change of unit or a limit would go, unless `accept` is set. With
+    `partial`, every table keeps the rows that the files do not mention.
     """
     before, style, merged = _merge_into(workspace, base, files, partial)
-    if merged.unit_changes and not accept:
-        raise HeldError(merged.unit_changes)
-    case = merged.case()
+    case, doubts = _validated(before, merged, accept)
+    if doubts and not accept:
+        raise HeldError(doubts)
     if case.fingerprint == before.fingerprint:
         _update_style(workspace, base, before.settings, style, merged.batch.style)
         return base, False
     return _store(workspace, case, merged.batch, base), True
 
 
-def preview(workspace: Path, base: int, files: Sequence[Path], partial: bool) -> tuple[Case, Case, list[Fault]]:
+def preview(
+    workspace: Path, base: int, files: Sequence[Path], partial: bool, accept: bool = False
+) -> tuple[Case, Case, list[Fault]]:
     """Try a refresh without storing it. Returns the case before and after, and any reasons why it would be held."""
     before, _, merged = _merge_into(workspace, base, files, partial)
+    return before, *_validated(before, merged, accept)
+
+
+def _validated(before: Case, merged: Merged, accept: bool) -> tuple[Case, list[Fault]]:
+    """The merged case, and the reasons to hold it. A change of unit is told before the faults that it may cause."""
     try:
-        return before, merged.case(), merged.unit_changes
+        case = merged.case()
     except InputError as error:
-        raise (HeldError(merged.unit_changes) if merged.unit_changes else error) from None
+        raise (HeldError(merged.unit_changes) if merged.unit_changes and not accept else error) from None
+    files = {name: file for name, (file, _) in merged.batch.files.items()}
+    return case, [*merged.unit_changes, *lifted_limits(before, case, files)]
 
 
 def _merge_into(workspace: Path, base: int, files: Sequence[Path], partial: bool) -> tuple[Case, Style, Merged]:

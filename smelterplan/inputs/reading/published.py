@@ -40,12 +40,12 @@ class Feed:
 
 def feeds_of(batch: Batch, settings: CaseSettings, tables: Mapping[str, pd.DataFrame]) -> Iterator[Feed]:
     """The rows that each declared block of the publishers' workbooks gives. Faults and notes are added to the batch."""
-    declared = tables["published_blocks"].dropna(subset=["title", "table"]).to_dict("records")
+    declared = declared_blocks(tables["published_blocks"])
     sheets: dict[str, list[Grid]] = {spec["block"]: [] for spec in declared}
     for path in batch.others:
         try:
             content = content_of(path)
-            for name, grid in _sheets_in(path, content, declared):
+            for name, grid in sheets_in(path, content, declared):
                 sheets[name].append(grid)
                 batch.files[f"{name} of {grid.file}"] = grid.file, hashlib.sha256(content).hexdigest()
         except InputError as error:
@@ -57,7 +57,11 @@ def feeds_of(batch: Batch, settings: CaseSettings, tables: Mapping[str, pd.DataF
             batch.faults += error.faults
 
 
-def _sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> list[tuple[str, Grid]]:
+def declared_blocks(published_blocks: pd.DataFrame) -> list[dict[str, Any]]:
+    return published_blocks.dropna(subset=["title", "table"]).to_dict("records")
+
+
+def sheets_in(path: Path, content: bytes, declared: list[dict[str, Any]]) -> list[tuple[str, Grid]]:
     """The workbook's sheets that hold a declared block, each with that block's name.
 
     A sheet is recognised by its title, since its number may change with each edition.

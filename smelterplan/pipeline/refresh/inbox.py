@@ -1,4 +1,4 @@
-"""The inbox: a folder where new files are dropped. Each ends in `loaded/`, `rejected/` or `held/`."""
+"""The inbox: a folder where new files are dropped. Each ends in `loaded/`, `rejected/`, `held/` or `superseded/`."""
 
 import shutil
 import signal
@@ -6,19 +6,37 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
-from smelterplan.errors import HeldError, InputError
+from smelterplan.errors import InputError
 from smelterplan.language.setting import user_language
 from smelterplan.language.text import show
-from smelterplan.system.files import is_held, rename
+from smelterplan.system.files import is_held, json_bytes, remove, rename, write_whole
 
 SETTLE_SECONDS = 10.0
 PATIENCE_SECONDS = 120.0
 
+SUPERSEDED = "superseded"
+STAMP = "%Y%m%d-%H%M%S-%f"
+"""How the folder of the files that were put away together is named."""
+RECORD = ".held.json"
+"""Beside held files: their `Hold`."""
+
+_FAULTS = "faults.txt"
 _PARTIAL_SUFFIXES = (".part", ".partial", ".crdownload", ".download", ".tmp", ".filepart")
 _CLUTTER = ("thumbs.db", "desktop.ini")
+
+
+@dataclass(frozen=True)
+class Hold:
+    """What held files were given for."""
+
+    case_name: str
+    vintage: int
+    """The vintage that stayed in force."""
+    partial: bool = False
 
 
 def inbox_of(workspace: Path) -> Path:
@@ -34,7 +52,7 @@ def dropped(inbox: Path) -> list[Path]:
         path
         for path in sorted(inbox.iterdir())
         if not path.name.startswith((".", "~$"))
-        and path.name.lower() not in (*_CLUTTER, "loaded", "rejected", "held")
+        and path.name.lower() not in (*_CLUTTER, "loaded", "rejected", "held", SUPERSEDED)
         and path.suffix.lower() not in _PARTIAL_SUFFIXES
     ]
 
@@ -104,35 +122,66 @@ def _in_an_editor(path: Path) -> bool:
     return False
 
 
-def put_away(files: Sequence[Path], error: InputError | None = None) -> Path:
-    """Move files from the inbox to a new folder, and return that folder.
-
-    It is in `loaded/` if there was no error. Otherwise it is in `held/` or `rejected/`, with the error in faults.txt.
-    """
-    if error is None:
-        outcome = "loaded"
-    elif isinstance(error, HeldError):
-        outcome = "held"
-    else:
-        outcome = "rejected"
-    folder = files[0].parent / outcome / datetime.now().strftime("%Y%m%d-%H%M%S-%f")
-    folder.mkdir(parents=True)
-    if error:
-        (folder / "faults.txt").write_text(f"{show(error.message, user_language())}\n", encoding="utf-8")
+def put_away(inbox: Path, files: Sequence[Path], error: InputError | None = None) -> Path:
+    """Move files to a new folder in `loaded/`, or with their error in `rejected/`. Returns that folder."""
+    folder = _new_folder(inbox / ("rejected" if error else "loaded"), error)
     for file in files:
-        rename(file, folder / (f"dropped-{file.name}" if file.name == "faults.txt" else file.name))
+        _move(file, folder)
     return folder
 
 
-def last_held(inbox: Path) -> list[Path]:
-    """The files of the last refresh that was held."""
-    folders = sorted((inbox / "held").glob("*/"))
-    return [path for path in sorted(folders[-1].iterdir()) if path.name != "faults.txt"] if folders else []
+def hold(inbox: Path, error: InputError, record: Hold, move: Sequence[Path], copy: Sequence[Path] = ()) -> Path:
+    """Put files in a new folder in `held/`, with their error, and return that folder."""
+    folder = _new_folder(inbox / "held", error)
+    write_whole(folder / RECORD, json_bytes(asdict(record)))
+    for file in copy:
+        write_whole(_free_name(folder, file), file.read_bytes())
+    for file in move:
+        _move(file, folder)
+    return folder
 
 
-def release_held(inbox: Path) -> None:
-    """Put the files that were last held back in the inbox, unless newer files are there."""
-    if not dropped(inbox) and (files := last_held(inbox)):
-        for file in files:
-            rename(file, inbox / file.name)
-        shutil.rmtree(files[0].parent)
+def supersede(inbox: Path, file: Path) -> Path:
+    """Move a held file to `superseded/`, with the faults that it was held for. Returns its new folder."""
+    folder = inbox / SUPERSEDED / file.parent.name
+    folder.mkdir(parents=True, exist_ok=True)
+    if (faults := file.with_name(_FAULTS)).exists():
+        shutil.copyfile(faults, folder / _FAULTS)
+    _move(file, folder)
+    return folder
+
+
+def held_folders(inbox: Path) -> list[Path]:
+    """The folders that have held files, oldest first."""
+    return [folder for folder in sorted((inbox / "held").glob("*/")) if files_in(folder)]
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The user's files in a folder where some were put away."""
+    return [path for path in dropped(folder) if path.name != _FAULTS]
+
+
+def _new_folder(parent: Path, error: InputError | None) -> Path:
+    folder = parent / datetime.now().strftime(STAMP)
+    folder.mkdir(parents=True)
+    if error:
+        (folder / _FAULTS).write_text(f"{show(error.message, user_language())}\n", encoding="utf-8")
+    return folder
+
+
+def _free_name(folder: Path, file: Path) -> Path:
+    target = folder / file.name
+    while target.name == _FAULTS or target.exists():
+        target = folder / f"dropped-{target.name}"
+    return target
+
+
+def _move(file: Path, folder: Path) -> None:
+    """Move a file into `folder`. The folder that it was held in goes, if only our own notes are left there."""
+    rename(file, _free_name(folder, file))
+    left = file.parent
+    if left.parent.name == "held" and {path.name for path in left.iterdir()} <= {_FAULTS, RECORD}:
+        with suppress(OSError):
+            remove(left / _FAULTS)
+            remove(left / RECORD)
+            left.rmdir()
