@@ -15,7 +15,7 @@ from smelterplan.inputs.case.case import Case
 from smelterplan.language.text import Text
 
 DERIVED = "derived: carried out as planned"
-"""The `source` of the commitments that a re-plan makes. The next one recognises them by it, and carries them forward."""
+"""The `source` of the commitments that a re-plan makes. The next recognises them by it, and carries them forward."""
 ROUNDING = 0.02
 """A rise in a unit's listed capacity is taken to be a project if it is within this share of the project's size."""
 

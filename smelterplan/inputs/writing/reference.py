@@ -36,8 +36,8 @@ _AFTER = {
 | `idle` | a smelter | It was idle in the year before the horizon, so operating again costs its restart. |
 | `stopped` | a furnace | It did not run in the year before the horizon. |
 
-With a `year`, those two hold for [later horizons](operations.md#as-years-pass) too: `idle` for any that starts up to the
-year after it, and `stopped` for any that starts after it. Neither binds the years within a horizon.
+With a `year`, those two hold for [later horizons](operations.md#as-years-pass) too: `idle` for any that starts up to
+the year after it, and `stopped` for any that starts after it. Neither binds the years within a horizon.
 """,
     "scenarios": "\n[Studies](studies.md) explains the actions.\n",
 }
