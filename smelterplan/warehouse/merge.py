@@ -69,7 +69,7 @@ def warn_of_losses(table: Table, file: Words, old: pd.DataFrame, merged: pd.Data
 def _named(table: Table, rows: pd.DataFrame) -> Words:
     """The keys of the first rows, and how many more there are."""
     keys = rows[list(table.keys)].head(ROWS_NAMED).itertuples(index=False)
-    names = "; ".join(", ".join(map(str, key)) for key in keys)
+    names = "; ".join(", ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in key) for key in keys)
     more = len(rows) - ROWS_NAMED
     return Text("{rows}; and {count:0} more")(rows=names, count=more) if more > 0 else names
 
