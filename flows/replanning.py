@@ -3,16 +3,18 @@
 Call these functions only during the turn to re-plan.
 """
 
+import sys
 from pathlib import Path
 
-from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveError, UsageError
+from smelterplan.errors import AuditError, InfeasibleError, InputError, SolveError, UsageError, message_of
 from smelterplan.language.setting import chosen_language
-from smelterplan.language.text import Text
+from smelterplan.language.text import Text, Words
 from smelterplan.pipeline.notices import outbox, underway
 from smelterplan.pipeline.notices.language import language_set
 from smelterplan.pipeline.refresh.loading import settle_replan
-from smelterplan.runs.folder import open_run
+from smelterplan.runs.folder import Run, open_run
 from smelterplan.system.failures import system_errors_explained
+from smelterplan.tasks.unattended import explain_replan
 
 # Trying again would fail in the same way. After a kill, a full disk or a busy warehouse, a re-plan is tried again.
 _FINAL = (InputError, UsageError, InfeasibleError, SolveError, AuditError)
@@ -21,15 +23,19 @@ _FINAL = (InputError, UsageError, InfeasibleError, SolveError, AuditError)
 def replan_by_hand(workspace: Path, case_name: str) -> Path:
     """Re-plan a case, and clear the note that it needs a re-plan, unless the failure is worth another try."""
     from smelterplan.flows.plan import plan
+    from smelterplan.pipeline.notices.plans import has_changed
     from smelterplan.pipeline.refresh.replan import replan_request
 
     try:
-        run = plan(replan_request(workspace, case_name, lang=chosen_language()))
+        request = replan_request(workspace, case_name, lang=chosen_language())
+        run = plan(request)
     except _FINAL:
         settle_replan(workspace, case_name)
         raise
     settle_replan(workspace, case_name)
     outbox.clear_failure(workspace, _failed(case_name))
+    if request.previous and has_changed(open_run(request.previous), open_run(run)):
+        _explanation(workspace, open_run(run))
     return run
 
 
@@ -76,9 +82,27 @@ def _tell(workspace: Path, case_name: str, path: Path) -> None:
     with outbox.never_failing():
         run = open_run(path)
         before = plan_before(workspace, run)
-        if before is None or has_changed(before, run):
-            record_plan(workspace, before, run)
+        if before is None:
+            record_plan(workspace, None, run)
+        elif has_changed(before, run):
+            # The explanation can take minutes, and notices of files need not wait for it.
+            outbox.send_waiting(workspace)
+            explanation = _explanation(workspace, run) if underway.may_explain(workspace, case_name) else []
+            record_plan(workspace, before, run, explanation)
         underway.note_told(workspace, case_name)
+
+
+def _explanation(workspace: Path, run: Run) -> list[Words]:
+    """The sentences that explain a re-plan. There are none if explaining it fails, since the plan stands either way."""
+    lang = run.manifest["lang"]
+    start = Text("The plan is stored in {path}. Working out why it changed, which can take more plans.")
+    print(start(path=run.path).render(lang), file=sys.stderr)
+    try:
+        return explain_replan(run.path, workspace, lang)
+    except Exception as error:
+        failed = Text("The plan stands, but its change could not be explained: {error}")
+        print(failed(error=message_of(error)).render(lang), file=sys.stderr)
+        return []
 
 
 def _failed(case_name: str) -> Text:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from smelterplan.errors import InputError, SmelterplanError
 from smelterplan.language.phrases import joined
-from smelterplan.language.text import Text
+from smelterplan.language.text import Text, Words
 from smelterplan.pipeline.refresh import loading
 from smelterplan.tasks.artifacts import publish_text
 from smelterplan.tasks.uncached import task
@@ -27,6 +27,16 @@ def load_new_files(
     if intake.loaded or intake.rejected or intake.held:
         publish_text("validation", Text("What became of the new files"), intake.lines())
     return intake
+
+
+@task(name="explain-replan")
+def explain_replan(run: Path, workspace: Path, lang: str) -> list[Words]:
+    """Say why a re-plan differs from the run before it, and put that first in its diff.html."""
+    from smelterplan.studies.explain import replan
+
+    if sentences := replan.explain_replan(run, workspace, lang):
+        publish_text("explanation", Text("Why the plan changed"), sentences, lang)
+    return sentences
 
 
 @task(name="audit-run", task_run_name="audit-{path.name}")

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from smelterplan.errors import AuditError, SolveError
-from smelterplan.pipeline.notices import outbox, plans
+from smelterplan.pipeline.notices import outbox
 from smelterplan.pipeline.refresh.inbox import inbox_of
 from smelterplan.pipeline.server.connection import prefect_server
 from smelterplan.runs.folder import open_run
@@ -62,8 +62,8 @@ def test_a_refresh_that_plans_and_rejects_is_completed_and_tells_of_both(flows, 
     mailbox.is_down = False
     assert flows.refresh(settle_seconds=0) == []
     rejected, changed = mailbox.texts
-    print(rejected, changed, state.message, sep="\n\n")
     assert "minutes.docx" in rejected and "Solución" in rejected
+    assert "prices.copper_usd_t" in changed.splitlines()[2]
     assert "millones" in changed and changed.endswith(str(run / "diff.html"))
 
     edit_csv(short_path / "prices.csv", lambda t: t.assign(copper_usd_t=2), to=inbox_of(workspace) / "prices.csv")
@@ -71,14 +71,18 @@ def test_a_refresh_that_plans_and_rejects_is_completed_and_tells_of_both(flows, 
     assert kinds(workspace) == ["rejected", "plan", "held"]
 
 
-def test_a_plan_delivered_just_before_a_kill_is_told_of_once(flows, workspace, short_path, mailbox, monkeypatch):
+def test_a_plan_delivered_just_before_a_kill_is_told_of_once_even_unexplained(
+    flows, workspace, short_path, mailbox, monkeypatch
+):
     edit_csv(short_path / "prices.csv", dearer_copper, to=inbox_of(workspace) / "prices.csv")
     with monkeypatch.context() as killed, pytest.raises(SystemExit):
-        killed.setattr(plans, "has_changed", lambda *_: sys.exit())
+        killed.setattr("smelterplan.flows.replanning.explain_replan", lambda *_: sys.exit())
         flows.refresh(settle_seconds=0)
     assert mailbox.received == []
+    monkeypatch.setattr("smelterplan.studies.explain.replan.explain_replan", lambda *_: 1 / 0)
     assert flows.refresh() == flows.refresh() == []
     assert (len(list_runs(workspace)), kinds(workspace), len(mailbox.received)) == (2, ["plan"], 1)
+    assert "Value added changes by +US$" in mailbox.texts[0]
 
 
 def test_a_replan_that_keeps_failing_is_told_of_once(flows, workspace, mailbox, monkeypatch):

@@ -6,9 +6,8 @@ from pathlib import Path
 from smelterplan.inputs.case.long_run import same_periods
 from smelterplan.language.text import Text, Words
 from smelterplan.pipeline.notices import outbox
-from smelterplan.report.diff import diff_runs
+from smelterplan.report.decision_changes import decision_changes
 from smelterplan.report.facts import proof_of
-from smelterplan.report.rendering.blocks import Table
 from smelterplan.report.value_changes import verdicts
 from smelterplan.runs.folder import MANIFEST, Run, open_run
 from smelterplan.warehouse.runs import list_runs
@@ -26,7 +25,7 @@ def plan_before(workspace: Path, run: Run) -> Run | None:
 
 def has_changed(before: Run, after: Run) -> bool:
     """Whether the horizon or a decision differs, or value added or the national value does by `LEAST_CHANGE`."""
-    if not same_periods(before.case, after.case) or _decisions(before, after):
+    if not same_periods(before.case, after.case) or decision_changes(before, after):
         return True
     least = LEAST_CHANGE * abs(proof_of(before)[0])
     values = [(before.summary.get(key), after.summary.get(key)) for key in ("value_added_usd", "national_value_usd")]
@@ -46,13 +45,9 @@ def record_plan(workspace: Path, before: Run | None, after: Run, explanation: Se
     if not same_periods(before.case, after.case):
         years = after.case.years
         body.append(Text("The new plan covers {first} to {last}.")(first=years[0], last=years[-1]))
-    body += _decisions(before, after) or [Text("The investments and closures are the same.")]
+    changes = decision_changes(before, after)
+    body += [Text("{name}: {new} (before: {old}).")(name=c.name, old=c.before, new=c.after) for c in changes]
+    if not (changes or explanation):
+        body.append(Text("The investments and closures are the same."))
     title = Text("The plan of {case} has changed")(case=name)
     outbox.record(workspace, "plan", events, title, body, after.path / "diff.html")
-
-
-def _decisions(before: Run, after: Run) -> list[Text]:
-    """A line for each row of the diff's table of decisions, so that the notice and the page agree."""
-    (section,) = (s for s in diff_runs(before, after).sections if s.title == Text("Investments and closures"))
-    rows = [row for block in section.blocks if isinstance(block, Table) for row in block.rows]
-    return [Text("{name}: {new} (before: {old}).")(name=name, old=old, new=new) for name, old, new in rows]
