@@ -1,5 +1,6 @@
 """Whether a re-plan has changed the plan, and the notice that says how."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from smelterplan.warehouse.runs import list_runs
 
 LEAST_CHANGE = 0.005
 """The change of value that is worth a notice by itself, as a fraction of what the earlier plan maximised."""
+LEAST_RESIZING = 0.05
+"""The same for a project's size, which solving again can move a little."""
 
 
 def plan_before(workspace: Path, run: Run) -> Run | None:
@@ -25,11 +28,20 @@ def plan_before(workspace: Path, run: Run) -> Run | None:
 
 def has_changed(before: Run, after: Run) -> bool:
     """Whether the horizon or a decision differs, or value added or the national value does by `LEAST_CHANGE`."""
-    if not same_periods(before.case, after.case) or decision_changes(before, after):
+    decided = [c for c in decision_changes(before, after) if not _is_hardly_resized(c.name, before, after)]
+    if decided or not same_periods(before.case, after.case):
         return True
     least = LEAST_CHANGE * abs(proof_of(before)[0])
     values = [(before.summary.get(key), after.summary.get(key)) for key in ("value_added_usd", "national_value_usd")]
     return any(abs(new - old) > least for old, new in values if old is not None and new is not None)
+
+
+def _is_hardly_resized(project: str, before: Run, after: Run) -> bool:
+    """Whether both plans build the project in the same year, at nearly the same size."""
+    old, new = (run.plan["investments"].set_index("project") for run in (before, after))
+    if project not in old.index or project not in new.index or old.year[project] != new.year[project]:
+        return False
+    return math.isclose(old["size"][project], new["size"][project], rel_tol=LEAST_RESIZING)
 
 
 def record_plan(workspace: Path, before: Run | None, after: Run, explanation: Sequence[Words] = ()) -> None:

@@ -66,6 +66,14 @@ def test_the_value_alone_is_news_beyond_half_a_percent(unbroken, run_copy, facto
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("factor", "is_news"), [(1.04, False), (1.06, True)])
+def test_a_size_alone_is_news_beyond_five_percent(unbroken, run_copy, factor, is_news):
+    after = open_run(run_copy)
+    after.plan["investments"]["size"] *= factor
+    assert plans.has_changed(unbroken.run, after) == is_news
+
+
+@pytest.mark.slow
 def test_a_decision_alone_is_news_and_is_named_after_the_explanation(unbroken, run_copy, tmp_path):
     after = open_run(run_copy)
     dropped = after.plan["investments"].project.iloc[0]

@@ -1,6 +1,7 @@
 """Recording notices once, and sending them."""
 
 import logging
+import socket
 import subprocess
 import sys
 from dataclasses import replace
@@ -37,6 +38,19 @@ def test_an_event_is_sent_once_as_it_is_written_in_the_language_of_the_settings(
     assert mailbox.texts == [f"smelterplan: Fallas por corregir: 1.\n<b>Ñuble</b> {{x}}\nVea {tmp_path / 'diff.html'}"]
     (notice,) = outbox.recorded(tmp_path)
     assert (notice.lines("en")[0], outbox.waiting(tmp_path)) == ("Faults to mend: 1.", [])
+
+
+def test_a_service_that_reads_html_gets_the_users_words_as_text(tmp_path, mailbox, monkeypatch):
+    monkeypatch.setenv("SMELTERPLAN_NOTIFY", f"{mailbox.address}?format=html")
+    tell(tmp_path, "1")
+    assert "&lt;b&gt;" in mailbox.texts[0] and "<b>" not in mailbox.texts[0]
+
+
+def test_a_service_that_never_answers_is_given_up_on(tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv("SMELTERPLAN_NOTIFY", f"json://127.0.0.1:{silent.getsockname()[1]}?rto=0.2")
+        tell(tmp_path, "1")
+    assert len(outbox.waiting(tmp_path)) == 1
 
 
 def test_a_long_notice_is_cut_and_says_so(tmp_path):
