@@ -149,7 +149,8 @@ def test_the_horizon_takes_no_part_of_a_new_price(planned, tmp_path):
     assert horizon.changes == (HORIZON,) and not horizon.amount.decided
     assert horizon.amount.change == pytest.approx(YEARLY / 1.1**2, rel=1e-5)
     assert price.amount.change == pytest.approx(1e6 * (1 + 1 / 1.1 + 1 / 1.1**2), abs=200)
-    assert "is no gain or loss" in lead(explanation)[1]
+    total, causes, _ = lead(explanation)
+    assert "(2030 to 2031) to" in total and "(2031 to 2033)" in total and "is no gain or loss" in causes
     assert "discounted to 2031 in place of 2030" in notes(explanation) and "do not reach 2033" in notes(explanation)
     with pytest.raises(UsageError, match="Name the earlier run first"):
         explain(b, a, tmp_path)

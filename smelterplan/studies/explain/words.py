@@ -9,7 +9,7 @@ from smelterplan.report import periods
 from smelterplan.report.decision_changes import decision_changes
 from smelterplan.studies.explain.changes import HORIZON, SETTINGS, Change, Step
 from smelterplan.studies.explain.explanation import Explanation, Part
-from smelterplan.studies.explain.horizon import forecasts_fall_short
+from smelterplan.studies.explain.horizon import forecasts_fall_short, horizon_moves
 from smelterplan.studies.explain.steps import MOST_STEPS
 
 _MOST_NAMED = 3
@@ -45,10 +45,12 @@ def _first_few(items: list[Words]) -> list[Words]:
 def lead(explanation: Explanation) -> list[Words]:
     """Two or three short sentences: the change in value, its largest parts, and where the decisions flipped."""
     a, b = explanation.a, explanation.b
-    total = Text("Value added goes from {old:musd} to {new:musd}.")
+    total = Text("Value added goes from {old} to {new}.")
     if b.point.national:
-        total = Text("The national value goes from {old:musd} to {new:musd}.")
-    lines: list[Words] = [total(old=a.value, new=b.value)]
+        total = Text("The national value goes from {old} to {new}.")
+    amount = Text("{value:musd} ({years})") if horizon_moves(a.run.case, b.run.case) else Text("{value:musd}")
+    old, new = (amount(value=end.value, years=periods.covered(end.run.case)) for end in (a, b))
+    lines: list[Words] = [total(old=old, new=new)]
     if not explanation.parts:
         same = Text(
             "No input that a plan depends on changed. Any difference comes from the solving alone: its gap, its "
