@@ -18,10 +18,8 @@ deployments:
     entrypoint: smelterplan.flows.unattended.replan
     parameters: *case
     work_pool: *pool
-    schedules:
-      - slug: monthly
-        cron: "0 6 1 * *"
-        timezone: America/Santiago
+    # With this tag, it follows replan_every in settings.toml: "month" (the default), "quarter" or "never".
+    tags: [replan_every]
 
   - name: inbox
     entrypoint: smelterplan.flows.unattended.refresh

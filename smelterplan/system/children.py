@@ -15,23 +15,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
-LOG_LIMIT_BYTES = 10_000_000
+from smelterplan.system.logs import LOG_SETTING, rotated
 
 
 def start_child(module: str, *arguments: str, log: Path, env: Mapping[str, str] | None = None) -> subprocess.Popen:
     """Run `module` with pipes for its input and output, and its errors in `log`. Ctrl-C does not reach it."""
-    log.parent.mkdir(parents=True, exist_ok=True)
-    if log.exists() and log.stat().st_size > LOG_LIMIT_BYTES:
-        with suppress(OSError):
-            log.replace(log.with_suffix(".old"))
-    with log.open("ab") as errors:
+    with rotated(log).open("ab") as errors:
         return subprocess.Popen(
             # -P: a file in the user's folder must not stand in for a library of the same name.
             [sys.executable, "-P", "-m", module, *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env={**os.environ, "PYTHONIOENCODING": "utf-8", **(env or {})},
+            env={**os.environ, "PYTHONIOENCODING": "utf-8", LOG_SETTING: str(log.absolute()), **(env or {})},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )

@@ -20,7 +20,8 @@ class WorkspaceSettings:
     """Apprise's addresses to send notices to. They may hold passwords, so they are never shown or logged."""
     language: str | None = None
     """The language of unattended work. By default it is that of the last plan."""
-    replan_every: str = "month"
+    replan_every: str | None = None
+    """If it is not set, a schedule in prefect.yaml holds, and without one it is `month`."""
 
     def __repr__(self) -> str:
         return f"WorkspaceSettings(language={self.language!r}, replan_every={self.replan_every!r})"

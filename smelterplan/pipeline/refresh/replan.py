@@ -1,15 +1,14 @@
 """What an unattended re-plan starts from: the vintage in force, and the last plan of the same case."""
 
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from smelterplan.errors import UsageError
 from smelterplan.language.text import Text
 from smelterplan.pipeline.request import Request
 from smelterplan.records import Options
 from smelterplan.runs.folder import MANIFEST, Run, open_run
+from smelterplan.system import clock
 from smelterplan.warehouse.runs import list_runs
 from smelterplan.warehouse.vintages import list_vintages, load_vintage
 
@@ -77,4 +76,4 @@ def _first_year(workspace: Path, vintage: int, last: Run) -> int:
 
 def this_year() -> int:
     """The current year in Chile."""
-    return datetime.now(ZoneInfo("America/Santiago")).year
+    return clock.now().year

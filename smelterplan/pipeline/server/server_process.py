@@ -15,8 +15,11 @@ from smelterplan.pipeline.server.connection import refuse
 from smelterplan.pipeline.server.database import FILE_NAME, prepare_database
 from smelterplan.system.children import die_with_parent, send_line, take_pipes
 from smelterplan.system.internals.prefect import server_app
+from smelterplan.system.logs import keep_own_log_short
 
 HOST = "127.0.0.1"
+HISTORY_DAYS = 90
+"""How long a full server keeps its records of flow runs. The runs' own folders are never touched."""
 LAST_WRITES_SECONDS = 0.3
 """How long to wait before exiting, so that the last task states and events are stored.
 
@@ -27,6 +30,7 @@ Nothing else needs an orderly shutdown, because SQLite keeps its file consistent
 def main(full: bool, port: int) -> None:
     from_parent, to_parent = take_pipes()
     die_with_parent(from_parent, lambda: time.sleep(LAST_WRITES_SECONDS))
+    keep_own_log_short()
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
@@ -53,6 +57,8 @@ def _settings(home: Path, address: str, full: bool) -> dict[str, str]:
         "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": str(LAST_WRITES_SECONDS / 4),
+        "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+        "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": str(HISTORY_DAYS * 86_400),
         "PREFECT_SERVER_UI_ENABLED": str(full),
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
