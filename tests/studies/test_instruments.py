@@ -118,7 +118,11 @@ def test_a_scenario_is_a_standard_whose_other_pollutants_stay(ask):
     assert [row["value_usd"] for row in findings(study).values()][:2] == approx(
         [100_000 * TO_COUNTRY + 50_000 * (TO_COUNTRY - 50)] * 2, rel=1e-4
     )
-    assert "also changes the limits on dust" in told(study)
+    assert "also tightens the limits on dust" in told(study)
+    # With a cap on dust too, the 50,000 t that Far smelts can move to the better smelter.
+    assert findings(study)["cap"]["every_cap_cost_usd"] == approx(
+        50_000 * TO_COUNTRY + 100_000 * (TO_COUNTRY - 50), rel=1e-4
+    )
 
 
 def test_an_infeasible_level_is_said_to_be_and_the_others_are_answered(ask):

@@ -104,7 +104,9 @@ class Comparison:
     """The country's best plan under the limits in force."""
     ways: dict[str, Outcome]
     """By the keys of `NAMES`: those instruments that have a plan. There are none if the standard has none."""
-    search: TaxSearch | None = None
+    search: TaxSearch | None
+    every_cap: Outcome | None
+    """For a standard on several pollutants: the plan with a national cap on each of them."""
 
     @property
     def label(self) -> Words:

@@ -7,7 +7,15 @@ import pandas as pd
 
 from smelterplan.language.text import Text
 from smelterplan.studies.instruments.outcomes import NAMES, mean_tonnes
-from smelterplan.studies.instruments.points import in_market, with_cap, with_tax, without_standard, yearly_tonnes
+from smelterplan.studies.instruments.points import (
+    in_market,
+    other_pollutants,
+    with_cap,
+    with_every_cap,
+    with_tax,
+    without_standard,
+    yearly_tonnes,
+)
 from smelterplan.studies.instruments.tax_search import TaxSearch
 from smelterplan.studies.points import Point, Result
 from smelterplan.studies.sharing import shared
@@ -28,6 +36,8 @@ class Plans:
     caps: dict[int, Result]
     """By the number of the standard, as are `searches`. A standard with no plan has neither."""
     searches: dict[int, TaxSearch]
+    every_cap: dict[int, Result]
+    """For a standard on several pollutants: the plan with a national cap on each of them."""
     curve: list[Result]
     """National caps at other tonnes, which trace the abatement curve."""
 
@@ -47,10 +57,16 @@ def plan_instruments(sweep: Sweep, reference: Point, standards: Sequence[Point],
         label = Text("{way}, for “{standard}”")(way=NAMES["cap"], standard=result.label)
         capped = with_cap(bases[n], label, pollutant, yearly_tonnes(result, pollutant, year))
         cap_points[n] = replace(capped, start=result.run)
+    every_cap_points = {
+        n: with_every_cap(reference, result, [pollutant, *others])
+        for n, result in planned.items()
+        if (others := other_pollutants(reference, result.point, pollutant))
+    }
     curve_points = _curve_points(in_force, list(planned.values()), pollutant, year)
     searches = {n: _tax_search(in_force, result, untaxed[n], pollutant, year) for n, result in planned.items()}
 
-    waiting = [*cap_points.values(), *curve_points]
+    capped_points = [*every_cap_points.values(), *cap_points.values(), *curve_points]
+    waiting = capped_points
     while True:
         trials = {
             (n, rate): with_tax(bases[n], pollutant, year, rate)
@@ -65,10 +81,12 @@ def plan_instruments(sweep: Sweep, reference: Point, standards: Sequence[Point],
         waiting = []
 
     # A plan that happens to meet another point counts for it too. So a cap never costs more than its standard.
-    national = [in_force, *results, *sweep.plan([*cap_points.values(), *curve_points])]
-    in_force, *national = shared(national, at_least_as_strict, meets_limits)
-    caps = dict(zip(cap_points, national[len(results) :], strict=False))
-    return Plans(in_force, national[: len(results)], caps, searches, national[len(results) + len(caps) :])
+    improved = iter(shared([in_force, *results, *sweep.plan(capped_points)], at_least_as_strict, meets_limits))
+    in_force = next(improved)
+    results = [next(improved) for _ in results]
+    every_cap = {n: next(improved) for n in every_cap_points}
+    caps = {n: next(improved) for n in cap_points}
+    return Plans(in_force, results, caps, searches, every_cap, curve=list(improved))
 
 
 def _curve_points(reference: Result, standards: Sequence[Result], pollutant: str, year: int) -> list[Point]:

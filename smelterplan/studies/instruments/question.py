@@ -17,7 +17,7 @@ from smelterplan.studies.damage import LEFT_OUT, harmful_pollutants, without_dam
 from smelterplan.studies.instruments import blocks, sentences
 from smelterplan.studies.instruments.outcomes import NAMES, Comparison, Outcome
 from smelterplan.studies.instruments.planning import Plans, plan_instruments
-from smelterplan.studies.points import Point
+from smelterplan.studies.points import Point, Result
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.standard.limits import IN_FORCE, first_stricter_year, meets_limits
 from smelterplan.studies.sweep import Sweep
@@ -101,11 +101,16 @@ def instruments(sweep: Sweep, pollutant: str, standards: Mapping[str, Point], ye
         blocks.answer_table(findings, has_damage),
         findings,
         [common.decisions(shown), blocks.by_smelter(labelled), common.emissions(shown)],
-        shown,
+        [*shown, *_taxes_too_low(plans)],
         records={"curve": [_curve_row(reference, outcome, has_damage) for outcome in curve]},
         across_views=lambda _: (main_chart, {}),
         closing=[*further, *cautions],
     )
+
+
+def _taxes_too_low(plans: Plans) -> list[Result]:
+    """The plans that show that no lower tax would do. The answer rests on them, so their gaps are warned of too."""
+    return [search.trials[search.too_low_rate] for search in plans.searches.values() if search.too_low_rate]
 
 
 def _comparisons(plans: Plans, names: Sequence[str], case: Case, pollutant: str, year: int) -> list[Comparison]:
@@ -116,7 +121,9 @@ def _comparisons(plans: Plans, names: Sequence[str], case: Case, pollutant: str,
         search = plans.searches.get(number)
         results = {"standard": standard, "cap": plans.caps.get(number), "tax": search.best if search else None}
         ways = {way: outcome_of(result) for way, result in results.items() if result and result.has_plan}
-        comparisons.append(Comparison(name, standard, reference, ways, search))
+        capped = plans.every_cap.get(number)
+        every_cap = outcome_of(capped) if capped and capped.has_plan else None
+        comparisons.append(Comparison(name, standard, reference, ways, search, every_cap))
     return comparisons
 
 
@@ -132,6 +139,7 @@ def _finding(comparison: Comparison, way: str, label: Words, has_damage: bool) -
     outcome = comparison.ways[way]
     cost = comparison.cost(way)
     benefit = comparison.damage_avoided(way)
+    every_cap = comparison.every_cap if way == "cap" else None
     more = {
         "level": comparison.name,
         "instrument": way,
@@ -139,6 +147,7 @@ def _finding(comparison: Comparison, way: str, label: Words, has_damage: bool) -
         "emissions_t": outcome.tonnes,
         "benefit_usd": benefit if has_damage else None,
         "net_gain_usd": comparison.net_gain(way).change if has_damage else None,
+        "every_cap_cost_usd": comparison.reference.value - every_cap.value if every_cap else None,
         "tax_usd_t": comparison.search.least_rate if way == "tax" and comparison.search else None,
     }
     before = comparison.reference.with_damage(IN_FORCE)

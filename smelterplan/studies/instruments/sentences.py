@@ -9,7 +9,7 @@ from smelterplan.report import periods
 from smelterplan.report.decisions import changes
 from smelterplan.studies.instruments.dilution import dilutions
 from smelterplan.studies.instruments.outcomes import NAMES, Comparison, Outcome
-from smelterplan.studies.instruments.points import CAP_NAME
+from smelterplan.studies.instruments.points import CAP_NAME, other_pollutants
 from smelterplan.studies.sentences import about, ranged, without_plan
 
 NOTABLE = 0.02
@@ -76,6 +76,7 @@ def cautions(comparison: Comparison) -> list[Words]:
     if not comparison.ways:
         return []
     return [
+        *_other_pollutants(comparison),
         *_cuts_nothing(comparison),
         *_towards_people(comparison),
         *_tax(comparison),
@@ -191,7 +192,6 @@ def details(comparison: Comparison, has_damage: bool) -> Iterator[Words]:
         yield _net_gains(comparison)
     yield from _permits(comparison)
     yield from _how_the_tax_was_found(comparison)
-    yield from _other_pollutants(comparison)
 
 
 def _net_gains(comparison: Comparison) -> Words:
@@ -243,15 +243,15 @@ def _how_the_tax_was_found(comparison: Comparison) -> Iterator[Words]:
 
 def _other_pollutants(comparison: Comparison) -> Iterator[Words]:
     standard = comparison.ways["standard"]
-    before, after = (outcome.result.point.case["emission_limits"] for outcome in (comparison.reference, standard))
-    figures = ["smelter", "from_year", "max_t", "min_capture"]
-
-    def is_changed(name: str) -> bool:
-        old, new = (rows.loc[rows.pollutant == name, figures].reset_index(drop=True) for rows in (before, after))
-        return not old.equals(new)
-
-    if others := [p.in_sentence for name, p in POLLUTANTS.items() if name != standard.pollutant and is_changed(name)]:
-        yield Text(
-            "The standard also changes the limits on {others}. Those stay under the cap and the tax, and are part of "
-            "every cost."
-        )(others=others)
+    others = other_pollutants(comparison.reference.result.point, standard.result.point, standard.pollutant)
+    if not others:
+        return
+    kept = Text(
+        "The standard also tightens the limits on {others}. Those stay under the cap and the tax, and are part of "
+        "every cost."
+    )
+    parts = [kept(others=[POLLUTANTS[name].in_sentence for name in others])]
+    if every_cap := comparison.every_cap:
+        cost = ranged(comparison.reference.gain_on(every_cap))
+        parts.append(Text("With a national cap in their place too, the cost is {cost}.")(cost=cost))
+    yield joined(parts)
