@@ -24,7 +24,7 @@ from smelterplan.studies.hedge.plans import Hedging
 from smelterplan.studies.hedge.question import hedge
 from tests.conftest import ROOT
 from tests.support.solved import solved
-from tests.support.studies import MARGIN, case_of, said
+from tests.support.studies import MARGIN, SO2_PER_T, case_of, said
 
 
 def scenario(name, action, table=None, column=None, **cells):
@@ -224,3 +224,13 @@ def test_a_size_that_one_future_cannot_use_is_still_open_to_the_hedge(sweep_of):
     answer = hedge(sweep_of(expansion(projects=[project], scenarios=[dry])), ["base=0.9", "dry=0.1"], learn_in=2031)
     expected = (0.9 * (1e5 + 1.5e5 / 1.1) + 0.1 * (100 + 100 / 1.1)) * MARGIN - 5e5
     assert amounts(answer)["expected"].change == approx(expected, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_a_national_cap_holds_in_its_own_future_only(sweep_of):
+    """The cap leaves no room for the project's 50,000 t. It is too unlikely to stop the project being built."""
+    rows = "limit=Cap; pollutant=so2"
+    capped = scenario("capped", "set", "shared_limits", "maximum", rows=rows, from_year=2031, value=1e5 * SO2_PER_T)
+    answer = hedge(sweep_of(expansion(scenarios=[capped])), ["base=0.9", "capped=0.1"], 2031)
+    plain = 100_000 * (MARGIN + MARGIN / 1.1)
+    assert amounts(answer)["expected"].change == approx(plain + 50_000 * (0.9 * MARGIN / 1.1 - 100))

@@ -13,6 +13,8 @@ from smelterplan.studies.damage import with_damage_of
 from smelterplan.studies.instruments.tax_search import TaxSearch
 from smelterplan.studies.points import Difference, Result, difference
 
+_TIE = 1e-4
+"""Two costs that differ by less than this share of the national value are the same."""
 NAMES = {
     "standard": Text("The standard"),
     "cap": Text("A national cap"),
@@ -128,5 +130,7 @@ class Comparison:
 
     @property
     def cheapest(self) -> str:
-        """The instrument whose plan costs least. In a tie it is the first of them."""
-        return max(self.ways, key=lambda way: self.ways[way].value)
+        """The instrument whose plan costs least. Of those that tie, it is the first, so the standard wins a tie."""
+        best = max(outcome.value for outcome in self.ways.values())
+        tie_usd = _TIE * self.reference.result.scale
+        return next(way for way, outcome in self.ways.items() if outcome.value >= best - tie_usd)

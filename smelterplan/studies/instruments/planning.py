@@ -47,9 +47,9 @@ def plan_instruments(sweep: Sweep, reference: Point, standards: Sequence[Point],
     bases = [without_standard(reference, standard, pollutant) for standard in standards]
     untaxed_points = [in_market(base, _NO_NEW_TAX) for base in bases]
     # The standards take longest, so they are started first.
-    *first_results, in_force = sweep.plan([*standards, *untaxed_points, reference])
-    results, untaxed = first_results[: len(standards)], first_results[len(standards) :]
-    in_force, *results = shared([in_force, *results], at_least_as_strict, meets_limits)
+    first_results = sweep.plan([*standards, *untaxed_points, reference])
+    untaxed = first_results[len(standards) : -1]
+    in_force, *results = shared([first_results[-1], *first_results[: len(standards)]], at_least_as_strict, meets_limits)
     planned = {n: result for n, result in enumerate(results) if result.has_plan and in_force.has_plan}
 
     cap_points = {}
@@ -80,13 +80,13 @@ def plan_instruments(sweep: Sweep, reference: Point, standards: Sequence[Point],
             searches[n].trials[rate] = result
         waiting = []
 
-    # A plan that happens to meet another point counts for it too. So a cap never costs more than its standard.
-    improved = iter(shared([in_force, *results, *sweep.plan(capped_points)], at_least_as_strict, meets_limits))
-    in_force = next(improved)
-    results = [next(improved) for _ in results]
-    every_cap = {n: next(improved) for n in every_cap_points}
-    caps = {n: next(improved) for n in cap_points}
-    return Plans(in_force, results, caps, searches, every_cap, curve=list(improved))
+    # A plan that happens to meet another point counts for it too, so a cap never costs more than its standard. The
+    # standards keep their own plans, whose tonnes the caps and the taxes were made to reach.
+    together = shared([in_force, *results, *sweep.plan(capped_points)], at_least_as_strict, meets_limits)
+    capped_results = iter(together[1 + len(results) :])
+    every_cap = {n: next(capped_results) for n in every_cap_points}
+    caps = {n: next(capped_results) for n in cap_points}
+    return Plans(together[0], results, caps, searches, every_cap, curve=list(capped_results))
 
 
 def _curve_points(reference: Result, standards: Sequence[Result], pollutant: str, year: int) -> list[Point]:

@@ -49,15 +49,9 @@ def instruments(sweep: Sweep, pollutant: str, standards: Mapping[str, Point], ye
     """`standards` are the levels, by their names in study.json. The caps and the taxes start in `year`."""
     case = sweep.case
     harmful = harmful_pollutants(case)
-
-    def before_damage(point: Point) -> Point:
-        return (
-            replace(point, case=without_damage(point.case), scenarios=(*point.scenarios, LEFT_OUT))
-            if harmful
-            else point
-        )
-
-    points = [before_damage(point) for point in (sweep.point(IN_FORCE), *standards.values())]
+    points = [sweep.point(IN_FORCE), *standards.values()]
+    if harmful:
+        points = [replace(p, case=without_damage(p.case), scenarios=(*p.scenarios, LEFT_OUT)) for p in points]
     plans = plan_instruments(sweep, points[0], points[1:], pollutant, year)
     title = Text("A standard, a cap or a tax: {name}")(name=POLLUTANTS[pollutant].title)
     if not plans.reference.has_plan:
@@ -66,32 +60,28 @@ def instruments(sweep: Sweep, pollutant: str, standards: Mapping[str, Point], ye
     comparisons = _comparisons(plans, list(standards), case, pollutant, year)
     reference = comparisons[0].reference
     has_damage = pollutant in harmful
+
+    def of_level(comparison: Comparison, words: Words) -> Words:
+        return words if len(comparisons) == 1 else joined([comparison.label, words], " · ")
+
     labelled: list[tuple[Words, Outcome]] = [(IN_FORCE, reference)]
     findings = []
     for comparison in comparisons:
         if not comparison.ways:
-            more = dict.fromkeys(("emissions_t", "benefit_usd", "net_gain_usd"))
-            findings.append(
-                Finding(
-                    f"{comparison.name}:standard", comparison.label, None, plans.reference, comparison.standard, more
-                )
-            )
+            findings.append(_finding_with_no_plan(comparison))
         for way, outcome in comparison.ways.items():
-            label = NAMES[way] if len(comparisons) == 1 else joined([comparison.label, NAMES[way]], " · ")
+            label = of_level(comparison, NAMES[way])
             labelled.append((label, outcome))
             findings.append(_finding(comparison, way, label, has_damage))
 
-    def about_level(comparison: Comparison, words: Words) -> Words:
-        return words if len(comparisons) == 1 else joined([comparison.label, words], " · ")
-
-    # The first answer follows "For the country, over these years:", and so do any others.
+    # An answer starts in lower case, since the first follows "For the country, over these years:".
     answer = sentences.answer(comparisons[0])
     further = [
         Text("Likewise, {answer}")(answer=sentences.answer(c)) if c.ways else sentences.answer(c)
         for c in comparisons[1:]
     ]
-    details = [about_level(c, line) for c in comparisons for line in sentences.details(c, has_damage)]
-    cautions = [about_level(c, line) for c in comparisons for line in sentences.cautions(c)]
+    details = [of_level(c, line) for c in comparisons for line in sentences.details(c, has_damage)]
+    cautions = [of_level(c, line) for c in comparisons for line in sentences.cautions(c)]
     curve = blocks.least_costs(reference, _plans_under_limits_in_force(plans, case, pollutant, year))
     shown = [outcome.with_damage(label) for label, outcome in labelled]
     main_chart = [blocks.abatement_curve(curve, comparisons, has_damage)] if len(labelled) > 1 else []
@@ -152,6 +142,13 @@ def _finding(comparison: Comparison, way: str, label: Words, has_damage: bool) -
     }
     before = comparison.reference.with_damage(IN_FORCE)
     return Finding(f"{comparison.name}:{way}", label, cost, before, outcome.with_damage(label), more)
+
+
+def _finding_with_no_plan(comparison: Comparison) -> Finding:
+    more = {"level": comparison.name, "instrument": "standard", "cheapest": False}
+    unknown = dict.fromkeys(("emissions_t", "benefit_usd", "net_gain_usd", "every_cap_cost_usd", "tax_usd_t"))
+    before = comparison.reference.result
+    return Finding(f"{comparison.name}:standard", comparison.label, None, before, comparison.standard, more | unknown)
 
 
 def _curve_row(reference: Outcome, outcome: Outcome, has_damage: bool) -> dict[str, object]:
