@@ -73,3 +73,8 @@ SELECT files.gas_stages, NULL, stage_column,
     Text('some stages have no figure, so they give off no {pollutant}', {'pollutant': pollutant_words::JSON}),
     Text('fill it in, with 0 if there is none')
 FROM pollutants CROSS JOIN files WHERE has_empty_stage AND most_in_a_stage IS NOT NULL;
+
+SELECT _file, min(_row), 'maximum',
+    Text('{name} has no maximum in any row, so it limits nothing', {'name': "limit"}),
+    Text('fill it in, with no unit in the cell or in the header')
+FROM shared_limits GROUP BY _file, "limit" HAVING count(maximum) = 0;

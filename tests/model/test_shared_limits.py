@@ -116,6 +116,10 @@ def test_a_limit_on_the_air_with_no_weights_is_warned_of():
     assert "Cap allows 0.016" in warning.problem and "limit_weights" in warning.fix
 
 
+def test_a_limit_with_no_maximum_is_warned_of():
+    assert any("Cap has no maximum in any row" in warning.problem for warning in tiny_case(shared_limits=[{}]).warnings)
+
+
 def maxima_after(*steps):
     case = tiny_case(last_year=2033, shared_limits=[{"limit": "National", "from_year": 2032, "maximum": 900}])
     rows = in_force(apply_steps(case, steps, "trial"), "shared_limits").maximum.dropna()

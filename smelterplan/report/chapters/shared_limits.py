@@ -41,7 +41,8 @@ def chapter(run: Run, lang: str) -> Chapter | None:
 
 
 def _picture(run: Run, name: str, use: pd.DataFrame, totals: pd.DataFrame, in_tonnes: bool, lang: str) -> Picture:
-    years = periods.periods(run.case)
+    # Earlier years are left out, since empty bars would read as no emissions.
+    years = [year for year in periods.periods(run.case) if year >= min(totals.index.min(), run.case.years[-1])]
     # A smelter has the same colour in every limit's chart.
     colours = {smelter: COLOURS[n % len(COLOURS)] for n, smelter in enumerate(run.case["smelters"].smelter)}
     layers = [(use[smelter].reindex(years, fill_value=0.0), colours[smelter]) for smelter in use]
@@ -52,6 +53,7 @@ def _picture(run: Run, name: str, use: pd.DataFrame, totals: pd.DataFrame, in_to
     ]
     keys = [*(Key(smelter, colours[smelter]) for smelter in use), Key(Text("Limit"), INK, "dash")]
     unit = terms.T_A_YEAR if in_tonnes else Text("in the limit's own unit")
+    unit = Text("{unit}, in the years in which it applies")(unit=unit)
     title = Text("{name}: {pollutant}")(name=name, pollutant=POLLUTANTS[totals.pollutant.iloc[0]].in_sentence)
     return Picture(title, unit, drawings, keys)
 
