@@ -80,6 +80,7 @@ def cautions(comparison: Comparison) -> list[Words]:
         *_cuts_nothing(comparison),
         *_towards_people(comparison),
         *_tax(comparison),
+        *_unproven_tax(comparison),
         *_cheapest_tax(comparison),
         *_dilution(comparison),
     ]
@@ -146,6 +147,20 @@ def _tax(comparison: Comparison) -> Iterator[Words]:
             "The tax overshoots, because closures and projects come in lumps. It cuts emissions to {tonnes:t} a year, "
             "where the standard leaves {target:t}. So its cost is that of a deeper cut."
         )(tonnes=tonnes, target=target_t)
+
+
+def _unproven_tax(comparison: Comparison) -> Iterator[Words]:
+    """The rate rests on two plans: the one at that rate, and the one at the highest rate that falls short."""
+    search = comparison.search
+    if not search or not search.best:
+        return
+    deciding = [search.best, *([search.trials[search.too_low_rate]] if search.too_low_rate else [])]
+    widest = max(result.gap for result in deciding)
+    if widest > search.untaxed.point.options.gap + 1e-9:
+        yield Text(
+            "The tax's rate and cost are uncertain. The market's plans that they rest on are proven only to a gap of "
+            "{gap:pct}, so the smelters might react otherwise."
+        )(gap=widest)
 
 
 def _cheapest_tax(comparison: Comparison) -> Iterator[Words]:
