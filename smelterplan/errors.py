@@ -78,7 +78,7 @@ class InputError(SmelterplanError):
 
 
 class HeldError(InputError):
-    """A refresh whose figures look like the old ones in another unit."""
+    """A refresh that waits to be accepted: its figures look like the old ones in another unit, or it lifts a limit."""
 
     @property
     def heading(self) -> Text:
