@@ -19,13 +19,16 @@ from filelock import FileLock, Timeout
 from smelterplan.errors import InputError, message_of
 from smelterplan.language.setting import user_language
 from smelterplan.language.text import Text, Words, show
-from smelterplan.pipeline.notices.addresses import addresses_of
+from smelterplan.pipeline.notices.addresses import Address, addresses_of
 from smelterplan.pipeline.notices.language import notice_language
 from smelterplan.pipeline.notices.notice import Kind, Notice, read_notices, write_notice
 from smelterplan.system.files import remove, rename, write_whole
 
 FOLDER = "notices"
 TRIED_FOR = timedelta(days=90)
+QUICK_TRIES = 3
+PAUSE = timedelta(hours=1)
+"""After `QUICK_TRIES` failures in a row, an address rests this long, so that a wrong password locks no account."""
 
 _TOLD = "told_in_a_notice"
 
@@ -118,7 +121,7 @@ def _send(workspace: Path) -> None:
     addresses = addresses_of(workspace)
     folder = workspace / FOLDER / "waiting"
     # An address that fails is not tried with later notices, which keeps their order and the wait short.
-    failed = set()
+    failed = {address for address in addresses if _is_resting(workspace, address)}
     for notice in waiting(workspace):
         is_stale = datetime.now(UTC) - notice.recorded > TRIED_FOR
         title, *lines = notice.lines(notice.lang)
@@ -128,10 +131,30 @@ def _send(workspace: Path) -> None:
             if address.send(title, lines):
                 notice = replace(notice, sent_to=(*notice.sent_to, address.mark))
                 write_notice(folder, notice)
+                remove(_failures_file(workspace, address))
             else:
                 failed.add(address)
+                _count_failure(workspace, address)
         if is_stale or (addresses and all(address.mark in notice.sent_to for address in addresses)):
             rename(folder / f"{notice.id}.json", folder.parent / f"{notice.id}.json")
+
+
+def _failures_file(workspace: Path, address: Address) -> Path:
+    """It has a byte for each failure in a row, up to `QUICK_TRIES`, and was last written at the latest one."""
+    return workspace / FOLDER / f".failures-{address.mark}"
+
+
+def _count_failure(workspace: Path, address: Address) -> None:
+    path = _failures_file(workspace, address)
+    earlier = path.stat().st_size if path.exists() else 0
+    write_whole(path, b"x" * min(earlier + 1, QUICK_TRIES))
+
+
+def _is_resting(workspace: Path, address: Address) -> bool:
+    path = _failures_file(workspace, address)
+    if not path.exists() or path.stat().st_size < QUICK_TRIES:
+        return False
+    return timedelta(0) <= datetime.now(UTC) - datetime.fromtimestamp(path.stat().st_mtime, UTC) < PAUSE
 
 
 def _may_be_set_up(workspace: Path) -> bool:

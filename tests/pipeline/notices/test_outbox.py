@@ -68,6 +68,18 @@ def test_notices_from_before_the_setting_up_are_kept_and_not_sent(tmp_path):
     assert len(outbox.recorded(tmp_path)) == 2
 
 
+def test_an_address_that_keeps_failing_rests_before_it_is_tried_again(tmp_path, mailbox, monkeypatch):
+    mailbox.is_down = True
+    for number in range(outbox.QUICK_TRIES):
+        tell(tmp_path, str(number))
+    mailbox.is_down = False
+    outbox.send_waiting(tmp_path)
+    assert mailbox.received == []
+    monkeypatch.setattr(outbox, "PAUSE", 0 * outbox.PAUSE)
+    outbox.send_waiting(tmp_path)
+    assert len(mailbox.received) == outbox.QUICK_TRIES
+
+
 def test_only_the_address_that_failed_is_tried_again_and_no_secret_is_kept(
     tmp_path, mailbox, monkeypatch, caplog, capsys
 ):
