@@ -249,7 +249,12 @@ def _how_the_tax_was_found(comparison: Comparison) -> Iterator[Words]:
         )
     reference = comparison.reference
     untaxed_loss = reference.value - search.untaxed.run.summary["national_value_usd"]
-    if search.least_rate and untaxed_loss > reference.result.point.options.gap * reference.result.scale:
+    has_same_limits = search.untaxed.point.question == reference.result.point.question
+    if (
+        search.least_rate
+        and has_same_limits
+        and untaxed_loss > reference.result.point.options.gap * reference.result.scale
+    ):
         yield Text(
             "Even with no new tax, the market's plan is worth {loss} less to the country than its best plan. The "
             "tax's cost is counted from the best plan, as the others are."
