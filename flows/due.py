@@ -82,6 +82,8 @@ def _do_all(workspace: Path, jobs: Sequence[Job]) -> dict[str, bool]:
 
 def _do(workspace: Path, job: Job) -> bool:
     """Run a job's flow, which records its own events, and note when the job is next due."""
+    from prefect import flow
+
     from smelterplan.flows import unattended
     from smelterplan.flows.replanning import tell_of_earlier_replans
 
@@ -91,7 +93,7 @@ def _do(workspace: Path, job: Job) -> bool:
     try:
         if job.flow == "replan" and _was_delivered(workspace, job):
             with replanning_turn(workspace, wait=True):
-                tell_of_earlier_replans(workspace)
+                flow(tell_of_earlier_replans, name="tell", persist_result=False)(workspace)
         else:
             getattr(unattended, job.flow)(**parameters)
     except Exception as error:

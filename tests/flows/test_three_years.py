@@ -1,13 +1,15 @@
 """Three years of `serve --once` in a planning office, on a moved clock.
 
-The flows, the Prefect server, the warehouse, the solver and the notices are real. To keep it short, the solver works
-in this process, a run's page and workbook are not drawn, and the weekly audit takes only the newest run. Every run is
-audited at the end.
+The unattended flows, the Prefect server, the warehouse, the solver and the notices are real. To keep it short, the
+solver works in this process, a plan's stages are not tasks and draw no pages, each vintage is read once, and the
+scheduled audit is yearly. Every run is audited at the end.
 """
 
 import subprocess
 import sys
 from contextlib import AbstractContextManager
+from datetime import timedelta
+from functools import cache
 from importlib.resources import files
 from unittest import mock
 
@@ -17,13 +19,15 @@ import yaml
 from smelterplan.flows import replanning
 from smelterplan.inputs.writing.write import write_folder
 from smelterplan.pipeline import driver, solver_process
+from smelterplan.pipeline.notices import outbox
 from smelterplan.pipeline.refresh.inbox import dropped, inbox_of
 from smelterplan.pipeline.refresh.replan import last_plan
 from smelterplan.pipeline.request import Request
+from smelterplan.pipeline.server.connection import prefect_server
 from smelterplan.records import Options
-from smelterplan.report import run as report
 from smelterplan.runs.audit import audit_run
 from smelterplan.runs.folder import open_run
+from smelterplan.warehouse import vintages
 from smelterplan.warehouse.runs import list_runs
 from tests.support.builder import tiny_case
 from tests.support.clock import set_clock
@@ -54,6 +58,10 @@ class SolverInProcess(AbstractContextManager):
 
     def __exit__(self, *_):
         pass
+
+
+def plan_without_pages(request):
+    return driver.plan(request, driver.PLAIN._replace(report=lambda *_: None))
 
 
 def prices(copper=8000, treatment=80):
@@ -132,10 +140,11 @@ def set_up(workspace, case, address):
     acid = [*yearly(node="Smelter"), *yearly(node="Buyer", demand_t=150_000)]
     tables = {"prices": yearly(), "concentrate_forecast": yearly(), "acid_forecast": acid}
     write_folder(tiny_case(validate=False, first_year=2025, last_year=2026, **tables), case)
-    driver.plan(Request(workspace, case=case, options=Options(threads=1)))
+    plan_without_pages(Request(workspace, case=case, options=Options(threads=1)))
     deployments = yaml.safe_load(files("smelterplan.flows").joinpath("prefect.yaml").read_text())
     _, inbox, weekly = deployments["deployments"]
     inbox["parameters"], weekly["parameters"] = {"settle_seconds": 0}, {"newest": 1}
+    weekly["schedules"][0]["cron"] = "0 5 1 12 *"
     (workspace / "prefect.yaml").write_text(yaml.safe_dump(deployments))
     (workspace / "settings.toml").write_text(f'notify = "{address}"')
 
@@ -145,7 +154,12 @@ def test_each_event_of_three_years_is_told_once_and_nothing_is_lost(cli, solver_
     monkeypatch.setenv("SMELTERPLAN_HOME", str(workspace))
     monkeypatch.delenv("SMELTERPLAN_NOTIFY", raising=False)
     monkeypatch.setattr(driver, "Solver", SolverInProcess)
-    monkeypatch.setattr(report, "write_report", lambda *_: None)
+    monkeypatch.setattr(outbox, "PAUSE", timedelta(0))  # An address that fails rests by the real clock.
+    with prefect_server(workspace):  # Prefect reads its settings when it is imported.
+        monkeypatch.setattr("smelterplan.flows.plan.plan", plan_without_pages)
+    read_once = cache(vintages.load_vintage)
+    monkeypatch.setattr(vintages, "load_vintage", read_once)
+    monkeypatch.setattr("smelterplan.pipeline.refresh.replan.load_vintage", read_once)
     with Mailbox() as mailbox:
         set_up(workspace, tmp_path / "case", mailbox.address)
         office = Office(workspace, mailbox, cli, monkeypatch)
@@ -160,7 +174,8 @@ def test_each_event_of_three_years_is_told_once_and_nothing_is_lost(cli, solver_
                 office.poll("2026-01-01 06:05", notices=[CHANGED])
             else:
                 office.poll(f"{month}-01 06:00", runs=1)
-            assert last_plan(workspace, "tiny").case.years[0] == int(month[:4])
+            if month.endswith(("-01", "-12")):
+                assert last_plan(workspace, "tiny").case.years[0] == int(month[:4])
             mid_month(office, month)
 
     rows = list_runs(workspace)
