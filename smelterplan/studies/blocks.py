@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
+from smelterplan.inputs.case.long_run import years_in
 from smelterplan.language import terms
 from smelterplan.language.phrases import joined
 from smelterplan.language.terms import MILLION_USD, with_unit
@@ -135,10 +138,17 @@ def emissions(results: Sequence[Result]) -> Section:
     planned = [result for result in results if result.has_plan]
     totals = {"copper_t": Text("Copper"), "acid_t": Text("Acid")}
     totals |= {f"{p.name}_t": p.title for result in planned for p in result.run.case.pollutants}
-    rows = [[result.label, *result.yearly_means(list(totals)).sum()] for result in planned]
+    rows = [[result.label, *_yearly_totals(result, list(totals))] for result in planned]
     title = Text("All smelters, mean tonnes a year")
     table = Table([PLAN, *map(Column, totals.values())], rows, title)
     return Section(Text("Output and emissions"), [table] if rows else [])
+
+
+def _yearly_totals(result: Result, columns: list[str]) -> pd.Series:
+    """Each column's sum over the smelters, as a mean of every year that the plan covers."""
+    case = result.run.case
+    table = result.smelter_years.reindex(columns=["year", *columns], fill_value=0.0)
+    return table[columns].mul(years_in(case, table.year), axis=0).sum() / (case.end_year - case.years[0])
 
 
 def _by_source(a: Result, b: Result, total: Difference) -> Section:

@@ -135,7 +135,7 @@ class Result:
         """By smelter, the mean of these columns of `smelter_years` from a year on, the long run's years included."""
         table = self.smelter_years[self.smelter_years.year >= from_year]
         years = years_in(self.run.case, table.year)
-        totals = table.reindex(columns=columns, fill_value=0.0).mul(years, axis=0).groupby(table.smelter).sum()
+        totals = table[list(columns)].mul(years, axis=0).groupby(table.smelter).sum()
         return totals.div(years.groupby(table.smelter).sum(), axis=0)
 
 
