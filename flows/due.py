@@ -93,7 +93,7 @@ def _do(workspace: Path, job: Job) -> bool:
     try:
         if job.flow == "replan" and _was_delivered(workspace, job):
             with replanning_turn(workspace, wait=True):
-                flow(tell_of_earlier_replans, name="tell", persist_result=False)(workspace)
+                flow(name="tell", persist_result=False)(tell_of_earlier_replans)(workspace)
         else:
             getattr(unattended, job.flow)(**parameters)
     except Exception as error:
