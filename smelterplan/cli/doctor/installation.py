@@ -16,6 +16,8 @@ from smelterplan.cli.doctor.finding import REINSTALL, Finding
 from smelterplan.errors import UsageError
 from smelterplan.language.text import Text
 
+_MODULES = {"pyyaml": "yaml"}
+"""The libraries that are imported under another name than they are installed by."""
 _OTHER_SOLVERS = ("gurobi", "cplex_direct", "cplex", "xpress", "scip_direct", "cbc", "glpk")
 
 
@@ -37,7 +39,7 @@ def _libraries() -> Iterator[Finding]:
         if ";" not in requirement:
             name = re.split(r"[^\w-]", requirement)[0]
             try:
-                importlib.import_module(name.replace("-", "_"))
+                importlib.import_module(_MODULES.get(name, name.replace("-", "_")))
                 found.append(f"{name} {version(name)}")
             except Exception as error:
                 line = Text("{name} does not load: {error}")

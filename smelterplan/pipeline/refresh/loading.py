@@ -4,6 +4,7 @@ Before a refresh, the case's vintage in force is recorded in a file as its base.
 vintage in force differs from that base. The record is removed when the re-plan has been made.
 """
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
@@ -14,7 +15,6 @@ from filelock import FileLock, Timeout
 from smelterplan.errors import Fault, HeldError, InputError
 from smelterplan.language.text import Text
 from smelterplan.pipeline.refresh import inbox
-from smelterplan.runs.folder import read_json
 from smelterplan.system.files import json_bytes, write_whole
 
 
@@ -189,7 +189,7 @@ def settle_replan(workspace: Path, case_name: str) -> None:
 def _bases(workspace: Path) -> dict[str, int]:
     """For each case that may need a re-plan, the vintage that was in force before it was refreshed."""
     path = workspace / ".replans-owed.json"
-    return read_json(path) if path.exists() else {}
+    return json.loads(path.read_bytes()) if path.exists() else {}
 
 
 def _write_bases(workspace: Path, bases: dict[str, int]) -> None:
