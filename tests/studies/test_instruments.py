@@ -32,10 +32,10 @@ TWO = {
 
 @pytest.fixture
 def ask(sweep_of, monkeypatch):
-    def study(case, name="instruments", whole=False, **flags):
-        """Unless it is asked for `whole`, the study tries only two taxes, and plans nothing for its curve."""
-        if not whole:
-            monkeypatch.setattr(tax_search, "MOST_ROUNDS", 1)
+    def study(case, name="instruments", tax_rounds=1, curve=False, **flags):
+        """To be quick, the study tries few taxes, and plans nothing for its curve unless that is asked for."""
+        monkeypatch.setattr(tax_search, "MOST_ROUNDS", tax_rounds)
+        if not curve:
             monkeypatch.setattr(planning, "_curve_points", lambda *_: [])
         return conduct(question(name, {"pollutant": "so2", **flags}), sweep_of(case), "national")
 
@@ -47,7 +47,7 @@ def findings(study):
 
 
 def test_the_cap_and_the_tax_cut_where_it_costs_least(ask, tmp_path):
-    study = ask(case_of(**TWO), whole=True, max_t=FULL_T / 2)
+    study = ask(case_of(**TWO), tax_rounds=7, curve=True, max_t=FULL_T / 2)
     found = findings(study)
     assert found["standard"]["value_usd"] == approx(50_000 * (2 * TO_COUNTRY - 50), rel=1e-4)
     assert [found[way]["value_usd"] for way in ("cap", "tax")] == approx([100_000 * (TO_COUNTRY - 50)] * 2, rel=1e-4)
@@ -72,7 +72,7 @@ def test_the_cap_and_the_tax_cut_where_it_costs_least(ask, tmp_path):
 
 def test_it_says_when_the_tax_overshoots_and_when_tonnes_move_towards_people(ask):
     damages = [{"damage_usd_t": 5000}, {"smelter": "Far", "damage_usd_t": 100}]
-    study = ask(case_of(**TWO, emission_prices=damages), max_t=0.75 * FULL_T)
+    study = ask(case_of(**TWO, emission_prices=damages), tax_rounds=2, max_t=0.75 * FULL_T)
     found = findings(study)
     assert [row["emissions_t"] for row in found.values()] == approx([1.5 * FULL_T, 1.5 * FULL_T, FULL_T], rel=1e-4)
     assert [row["benefit_usd"] for row in found.values()] == approx([FULL_T * usd for usd in (1275, 50, 100)], rel=1e-4)
