@@ -26,6 +26,7 @@ COMMANDS = {
     "plan": Text("plan a case: investments, operations and acid prices, audited"),
     "check": Text("validate a case, and print its regressions and grades"),
     "init": Text("write a case to start from, as a folder or a workbook"),
+    "copy-smelter": Text("write a case with a new smelter, copied from another"),
     "study": Text("answer a policy question by comparing plans"),
     "report": Text("write a run's page and workbook again"),
     "audit": Text("recompute a run from its own files"),
@@ -65,7 +66,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         # Abbreviated flags would become part of the interface, and break when a flag is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
-            module = importlib.import_module(f"{__name__}.{name}")
+            module = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
             module.configure(command)
             command.set_defaults(command=module.run)
     return parser
