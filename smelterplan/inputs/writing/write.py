@@ -15,6 +15,7 @@ from smelterplan.inputs.case.columns import Column, Table
 from smelterplan.inputs.case.schema import FORMAT_VERSION, NAMES, READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.inputs.case.settings import SETTINGS_FILE, settings_toml, stated_settings
 from smelterplan.inputs.case.spelling import as_csv_text
+from smelterplan.inputs.writing.index_sheet import INDEX_NAMES, Listed, write_index
 from smelterplan.language.text import Text, show
 
 _HEADER_ROW = 3
@@ -55,9 +56,23 @@ def write_workbook(case: Case, path: Path, lang: str = "en") -> None:
             "text": book.add_format({"num_format": "@"}),
             "large": book.add_format({"num_format": "#,##0"}),
         }
-        _settings_sheet(book.add_worksheet("caso" if lang == "es" else "case"), case, styles, lang)
+        sheets = _listed_sheets(case, lang)
+        write_index(book, book.add_worksheet(INDEX_NAMES[lang]), case.settings.name, sheets, lang)
+        _settings_sheet(book.add_worksheet(sheets["case"].name), case, styles, lang)
         for table in TABLES.values():
             _table_sheet(book.add_worksheet(_name(table, lang)), table, case[table.name], styles, lang)
+
+
+def _listed_sheets(case: Case, lang: str) -> dict[str, Listed]:
+    """What the index says of the settings' sheet and of each table's."""
+    purpose = Text("The settings: the case's name, its years, the discount rate and the terms for concentrate.")
+    sheets = {"case": Listed("caso" if lang == "es" else "case", purpose, len(SETTINGS) + len(READING_SETTINGS))}
+    for table in TABLES.values():
+        name = _name(table, lang)
+        # The range starts at the header, so that it still holds a row that is inserted above the first.
+        formula = f"=COUNTA({quote_sheetname(name)}!A{_HEADER_ROW + 1}:A{_LAST_ROW + 1})-1"
+        sheets[table.name] = Listed(name, table.description, len(case[table.name]), formula)
+    return sheets
 
 
 def _name(thing: Table | Column, lang: str) -> str:

@@ -8,6 +8,7 @@ import pytest
 from smelterplan.cli import main
 from smelterplan.inputs.case.schema import READING_SETTINGS, SETTINGS, TABLES
 from smelterplan.inputs.reading.load import load_case
+from smelterplan.inputs.writing.index_sheet import OFTEN_CHANGED
 from smelterplan.inputs.writing.reference import reference
 from smelterplan.inputs.writing.write import write_folder, write_workbook
 from tests.support.builder import awkward_case
@@ -42,6 +43,21 @@ def test_a_spanish_workbook_is_all_in_spanish(awkward, tmp_path):
     assert '"estatal,privada"' in {rule.formula1 for rule in sheet.data_validations.dataValidation}
     columns = [*SETTINGS, *READING_SETTINGS, *(column for table in TABLES.values() for column in table.columns)]
     assert all(thing.description.render("es") != thing.description for thing in (*columns, *TABLES.values()))
+
+
+@pytest.mark.parametrize(
+    ("lang", "first", "lanes"), [("en", "_index", "acid_freight"), ("es", "_índice", "fletes_ácido")]
+)
+def test_the_index_comes_first_and_links_to_every_other_sheet(awkward, tmp_path, lang, first, lanes):
+    write_workbook(awkward, tmp_path / "a.xlsx", lang)
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx", data_only=True)
+    assert book.sheetnames[0] == book.active.title == first
+    rows = [row for row in book.active.iter_rows() if row[0].hyperlink]
+    assert sorted(row[0].value for row in rows) == sorted(book.sheetnames[1:])
+    assert all(row[0].hyperlink.location.replace("'", "") == f"{row[0].value}!A1" for row in rows)
+    listed = {row[0].value: [cell.value for cell in row[1:]] for row in rows}
+    assert listed[lanes] == [6, TABLES["acid_freight"].description.render(lang), None]
+    assert sum(often is not None for _, _, often in listed.values()) == len(OFTEN_CHANGED)
 
 
 def test_init_never_overwrites_and_check_reads_what_it_wrote(small, small_path, tmp_path, capsys):
