@@ -14,7 +14,7 @@ from smelterplan.pipeline import stages
 from smelterplan.pipeline.driver import Stages
 from smelterplan.pipeline.inputs import Inputs, ingest
 from smelterplan.pipeline.request import Request
-from smelterplan.pipeline.solver import SolverDiedError
+from smelterplan.pipeline.solver import Solver, SolverDiedError
 from smelterplan.records import Outcome
 from smelterplan.report.digest import convergence, digest
 from smelterplan.report.rendering.blocks import Document
@@ -76,8 +76,8 @@ def audit(path: Path) -> Outcome:
 
 
 @_stage("report")
-def report(path: Path, lang: str, previous: Path | None) -> Document | None:
-    diff = stages.report(path, lang, previous)
+def report(path: Path, lang: str, previous: Path | None, solver: Solver | None = None) -> Document | None:
+    diff = stages.report(path, lang, previous, solver)
     run = open_run(path)
     if run.has_plan:
         publish_document(f"{_prefix(path)}summary", Text("The plan in short"), digest(run), lang)

@@ -1,6 +1,7 @@
 """`smelterplan plan`: plan a case, audit the plan and report on it."""
 
 import argparse
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,7 +20,7 @@ from smelterplan.cli.flags import (
     open_page,
     run_path,
 )
-from smelterplan.errors import AuditError, InfeasibleError, UsageError
+from smelterplan.errors import AuditError, InfeasibleError, SmelterplanError, UsageError
 from smelterplan.language.text import Text
 from smelterplan.system.workspace import workspace_path
 
@@ -102,7 +103,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.pipeline.progress import Progress
-    from smelterplan.pipeline.server.connection import prefect_server
+    from smelterplan.pipeline.server.connection import prefect_home, prefect_server
+    from smelterplan.pipeline.server.database import has_database
+    from smelterplan.pipeline.solver import start_solver_ahead
 
     if args.first_year is not None and args.previous is None:
         raise UsageError(Text("--first-year needs --previous RUN, whose plan says what was decided before that year."))
@@ -110,11 +113,14 @@ def run(args: argparse.Namespace) -> int:
     request = _request(args, workspace)
     with prefect_server(workspace) as server:
         Progress(args.lang).starting()
+        start_solver_ahead(workspace)
         # Prefect reads its settings on import, so it is imported here. These slow imports overlap the server's start.
         from smelterplan.flows.plan import plan
         from smelterplan.system.internals import great_expectations
 
         great_expectations.import_now()
+        if request.case and server.child and not has_database(prefect_home(workspace)):
+            _validate_ahead(request.case)  # The server needs some seconds more to make its database.
         server.wait()
         path = plan(request)
     code = show_result(path, args.lang, strict=args.strict)
@@ -123,6 +129,14 @@ def run(args: argparse.Namespace) -> int:
 
         open_page(path / PAGE)
     return code
+
+
+def _validate_ahead(case: Path) -> None:
+    """Validate the case, so that the flow can skip the checks that pass. It is the flow that reports any fault."""
+    from smelterplan.inputs.reading.load import load_case
+
+    with suppress(SmelterplanError, OSError):
+        load_case(case)
 
 
 def _request(args: argparse.Namespace, workspace: Path) -> "Request":

@@ -19,8 +19,9 @@ from smelterplan.market.regression import Regressions
 from smelterplan.pipeline import stages as plain
 from smelterplan.pipeline.inputs import Inputs, ingest
 from smelterplan.pipeline.progress import Progress
+from smelterplan.pipeline.reports import Reports, ReportStage, import_report
 from smelterplan.pipeline.request import Request
-from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError
+from smelterplan.pipeline.solver import CancelledError, Solver, SolverDiedError, solver_log
 from smelterplan.records import CloseCall, Outcome, Record
 from smelterplan.runs.folder import MANIFEST, NATIONAL, SUMMARY, UNFINISHED, open_run
 from smelterplan.runs.resume import Identity, claim_folder, hold, reopen
@@ -47,7 +48,7 @@ class Stages(NamedTuple):
     shadow_prices: Callable[[Path, Outcome, Solver], pd.DataFrame] = partial(_retried_once, plain.shadow_prices)
     close_calls: Callable[[Path, Outcome, Solver], tuple[list[CloseCall] | None, list[Text]]] = plain.close_calls
     deliver: Callable[[Path, Outcome, pd.DataFrame | None, list[Words], list[CloseCall] | None], Path] = plain.deliver
-    report: Callable[[Path, str, Path | None], object] = plain.report
+    report: ReportStage = plain.report
     register: Callable[[Path], None] = catch_up
 
 
@@ -60,12 +61,6 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
     workspace = request.workspace
     progress = Progress(request.lang)
 
-    def report(path: Path) -> None:
-        progress.reporting()
-        # With both views, only the equilibrium is compared with the previous run.
-        is_second_view = open_run(path).is_national and request.both_views
-        stages.report(path, request.lang, None if is_second_view else request.previous)
-
     def enter_in_warehouse() -> None:
         try:
             stages.register(workspace)
@@ -73,7 +68,11 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
             warning = Text("The run is stored, and the next plan or `smelterplan runs` will list it. {error}")
             progress.warn(warning(error=error.message))
 
-    with system_errors_explained(), Solver(workspace / "logs" / "solver.log", on_restart=progress.restarted) as solver:
+    with (
+        system_errors_explained(),
+        Solver(solver_log(workspace), on_restart=progress.restarted, meanwhile=import_report) as solver,
+    ):
+        reports = Reports(request, stages.report, solver, progress)
         progress.reading()
         inputs = stages.ingest(request)
         progress.validated(inputs.case, inputs.vintage, inputs.warnings)
@@ -81,7 +80,7 @@ def plan(request: Request, stages: Stages = PLAIN) -> Path:
             if has_work(path, inputs):
                 note_run(workspace, path)
                 try:
-                    carry_on_with_views(path, inputs, solver, stages, progress, report)
+                    carry_on_with_views(path, inputs, solver, stages, progress, reports.write)
                 except SmelterplanError:
                     enter_in_warehouse()
                     raise
@@ -201,6 +200,7 @@ def _solve_and_deliver(path: Path, solver: Solver, stages: Stages, progress: Pro
     while number is not None:
         record, number = stages.iterate(path, number, solver)
         progress.iterated(record, national)
+    plain.begin_shadow_prices(path, solver)  # They are found while the plan is audited.
     outcome = stages.audit(path)
     progress.audited()
     warnings: list[Words] = []

@@ -28,7 +28,7 @@ _COLUMNS = {
     Text("gap"): 9,
     Text("time"): 8,
 }
-_STARTED = time.monotonic()
+_started = time.monotonic()
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class Progress:
     silent: bool = False
 
     def say(self, words: Words, *, timed: bool = True) -> None:
-        """Print a line. If it is `timed`, it starts with the minutes and seconds since the program started."""
-        minutes, seconds = divmod(int(time.monotonic() - _STARTED), 60)
+        """Print a line. If it is `timed`, it starts with the minutes and seconds since the command started."""
+        minutes, seconds = divmod(int(time.monotonic() - _started), 60)
         clock = f"{minutes:2d}:{seconds:02d}" if timed else ""
         if not self.silent:
             print(f"{clock:5}  {printable(show(words, self.lang))}", file=sys.stderr, flush=True)
@@ -57,6 +57,9 @@ class Progress:
             self.say(more(n=not_shown))
 
     def starting(self) -> None:
+        """Set the clock to zero, since the process may have waited long for its command."""
+        global _started
+        _started = time.monotonic()
         self.say(Text("Starting Prefect"))
 
     def reading(self) -> None:

@@ -2,6 +2,9 @@
 
 This is the parent's side, and `solver_process` is the child's. The child reads all that it needs from the run's
 folder, and keeps only the compiled model, to save time. So a new child can take its place at any moment.
+
+The child works on one request at a time. `Solver.answer` makes a request and waits for it. A parent that has work of
+its own calls `Solver.begin` first, does that work, and then calls `answer` with the same request.
 """
 
 import queue
@@ -9,7 +12,7 @@ import subprocess
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from smelterplan.errors import SmelterplanError, SolveError
 from smelterplan.language.text import Text
@@ -27,8 +30,17 @@ CLOSE_CALL_SECONDS = 30.0
 """The most that a run spends on looking for close calls, within its time limit."""
 _POLL_SECONDS = 0.1
 
-Work = Literal["step", "last_step", "shadow_prices", "close_calls", "jobs"]
+Work = Literal["step", "last_step", "shadow_prices", "close_calls", "report", "jobs"]
 """The kinds of request that the child takes. `solver_process` has a function for each."""
+
+_started_ahead: dict[Path, subprocess.Popen] = {}
+"""The children that no `Solver` has taken yet, by their logs."""
+
+
+class _Request(NamedTuple):
+    work: Work
+    arguments: tuple[object, ...]
+    seconds: float
 
 
 class SolverOverranError(SolveError):
@@ -43,11 +55,33 @@ class CancelledError(SmelterplanError):
     """The caller no longer wants the run. It is left unfinished, and can be resumed."""
 
 
+def solver_log(workspace: Path) -> Path:
+    return workspace / "logs" / "solver.log"
+
+
+def start_solver_ahead(workspace: Path) -> None:
+    """Start the child for this process's next plan in `workspace`, so that its libraries are imported by then.
+
+    This returns at once, and does nothing if such a child is waiting already. An unused child ends with this process.
+    """
+    log = solver_log(workspace).resolve()
+    _started_ahead[log] = _child_for(log)
+
+
+def _child_for(log: Path) -> subprocess.Popen:
+    """Take the child that was started ahead if it is still alive, or else start one."""
+    if child := _started_ahead.pop(log.resolve(), None):
+        if child.poll() is None:
+            return child
+        stop_child(child)
+    return start_child(f"{__package__}.solver_process", log=log, env=_ONE_THREAD)
+
+
 class Solver:
     """A context manager for the child process. It starts on entry, so it imports its libraries while the parent works.
 
     `cancelled` is polled during every wait. `on_restart` is called before a new child replaces one that has ended,
-    with whether that one overran its time.
+    with whether that one overran its time. `meanwhile` is called once, while the child works on its first request.
     """
 
     def __init__(
@@ -55,11 +89,14 @@ class Solver:
         log: Path,
         cancelled: Callable[[], bool] = lambda: False,
         on_restart: Callable[[bool], None] = lambda overran: None,
+        meanwhile: Callable[[], object] | None = None,
     ) -> None:
         self._log = log
         self._cancelled = cancelled
         self._on_restart = on_restart
+        self._meanwhile = meanwhile
         self._overran = False
+        self._begun: _Request | None = None
 
     def __enter__(self) -> Self:
         self._start()
@@ -69,17 +106,44 @@ class Solver:
         stop_child(self._child, grace=0.5)
 
     def _start(self) -> None:
-        self._child: subprocess.Popen = start_child(f"{__package__}.solver_process", log=self._log, env=_ONE_THREAD)
+        self._child = _child_for(self._log)
         self._answers = received_from(self._child.stdout)
 
-    def answer(self, work: Work, *arguments: object, seconds: float) -> Any:
-        """Have the child do this work, which should take `seconds` at most. Returns its result, or raises its error."""
+    def begin(self, work: Work, *arguments: object, seconds: float) -> None:
+        """Have the child start this work, which should take `seconds` at most, unless it has started it already.
+
+        If other work was begun and its answer was not asked for, that work is waited for and its result is dropped.
+        """
+        request = _Request(work, arguments, seconds)
+        if request == self._begun:
+            return
+        if self._begun:
+            with suppress(SolveError):
+                self._result()
         if self._child.returncode is not None:  # It ended during the last request.
             self._on_restart(self._overran)
             self._start()
         self._overran = False
         with suppress(OSError):  # If the child is dead, the next answer is None, which is handled below.
             send(self._child.stdin, (work, arguments))
+        self._begun = request
+        if meanwhile := self._meanwhile:
+            self._meanwhile = None
+            meanwhile()
+
+    def answer(self, work: Work, *arguments: object, seconds: float) -> Any:
+        """Have the child do this work, which should take `seconds` at most. Returns its result, or raises its error."""
+        self.begin(work, *arguments, seconds=seconds)
+        result = self._result()
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+    def _result(self) -> Any:
+        """Wait for the work that was begun, and return its result or its error."""
+        assert self._begun
+        seconds = self._begun.seconds
+        self._begun = None
         result = self._next_answer(1.1 * seconds + GRACE_SECONDS)
         if result is None:
             stop_child(self._child)
@@ -88,8 +152,6 @@ class Solver:
                 "The finished iterations are kept: run the same command to carry on."
             )
             raise SolverDiedError(message(code=self._child.returncode, log=self._log))
-        if isinstance(result, Exception):
-            raise result
         return result
 
     def _next_answer(self, seconds: float) -> Any:

@@ -1,4 +1,7 @@
-"""The child process that `solver.Solver` starts. It answers each pickled request with a pickled result or error."""
+"""The child process that `solver.Solver` starts. It answers each pickled request with a pickled result or error.
+
+It takes a second or two to import its libraries. `solver.start_solver_ahead(workspace)` starts it before it is needed.
+"""
 
 import gc
 import os
@@ -47,6 +50,12 @@ def _works() -> dict[str, Callable[..., object]]:
         found = close_calls(*views.problem_of(run.case, run.options, delivered.plan), run.options, delivered, clock)
         return found, not clock.ran_out
 
+    def report(path: Path, lang: str) -> object:
+        from smelterplan.report.run import write_report
+
+        write_report(open_run(path), lang)
+        return path
+
     def jobs(packed: bytes, threads: int) -> object:
         """Run a study's jobs. They are unpickled here, because the listening thread must not import libraries."""
         return run_jobs(pickle.loads(packed), threads)
@@ -56,6 +65,7 @@ def _works() -> dict[str, Callable[..., object]]:
         "last_step": partial(step, time_limit=0.0),
         "shadow_prices": prices,
         "close_calls": calls,
+        "report": report,
         "jobs": jobs,
     }
 

@@ -5,6 +5,7 @@ stage keeps state between calls, so a run can stop after any of them. Those that
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -31,6 +32,8 @@ from smelterplan.runs.messages import as_words, message_entries
 from smelterplan.runs.summary import summary_of_failure, summary_of_plan
 
 _FINDINGS_SHOWN = 20
+_REPORT_SECONDS = 300.0
+"""How long the solver's process is given to write a report."""
 
 
 class PlanRejectedError(AuditError):
@@ -104,6 +107,11 @@ def audit(path: Path) -> Outcome:
     return outcome
 
 
+def begin_shadow_prices(path: Path, solver: Solver) -> None:
+    """Have the solver start on the shadow prices of the last iteration, whose plan is nearly always the one chosen."""
+    solver.begin("shadow_prices", path, open_run(path).numbers[-1], seconds=SHADOW_PRICE_SECONDS)
+
+
 def shadow_prices(path: Path, outcome: Outcome, solver: Solver) -> pd.DataFrame:
     return solver.answer("shadow_prices", path, outcome.iteration, seconds=SHADOW_PRICE_SECONDS)
 
@@ -173,14 +181,28 @@ def record_failure(path: Path, error: BaseException) -> bool:
     return reason in ("infeasible", "audit_failed")
 
 
-def report(path: Path, lang: str, previous: Path | None) -> Document | None:
-    """Write the page and the workbook. For a re-plan, also write and return what changed since `previous`."""
+def begin_report(path: Path, lang: str, solver: Solver) -> None:
+    """Have the solver's process start on the page and the workbook. `report` waits for them if given that `solver`."""
+    solver.begin("report", path, lang, seconds=_REPORT_SECONDS)
+
+
+def report(path: Path, lang: str, previous: Path | None, solver: Solver | None = None) -> Document | None:
+    """Write the page and the workbook. For a re-plan, also write and return what changed since `previous`.
+
+    With a `solver`, its process writes the first two. If that fails, they are written here.
+    """
     # Matplotlib is slow to import, and the runs of studies and of the Python API have no report.
     from smelterplan.report.rendering.page import write_page
     from smelterplan.report.run import write_report
 
     run = open_run(path)
-    write_report(run, lang)
+    is_written = False
+    if solver:
+        with suppress(SolveError):
+            solver.answer("report", path, lang, seconds=_REPORT_SECONDS)
+            is_written = True
+    if not is_written:
+        write_report(run, lang)
     if previous is None:
         return None
     diff = diff_runs(open_run(previous), run)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow.parquet as pq
 
 from smelterplan.errors import AuditError, UsageError
 from smelterplan.inputs.case.case import Case
@@ -23,6 +24,7 @@ from smelterplan.records import (
     with_idle,
 )
 from smelterplan.runs.messages import read_messages
+from smelterplan.system.files import hash_files
 from smelterplan.system.paths import with_room
 
 FORMAT_VERSION = 1
@@ -66,7 +68,10 @@ class Run:
         """The case as it was solved, with its scenarios applied."""
         from smelterplan.inputs.case.store import open_case
 
-        return open_case(self.path / "inputs")
+        inputs = self.path / "inputs"
+        # Both views of a run have the same inputs. As one case they are read once, and share what is cached of it.
+        first_view = self.path.parent / "inputs"
+        return open_case(first_view if self.name == NATIONAL and _have_same_files(inputs, first_view) else inputs)
 
     @cached_property
     def options(self) -> Options:
@@ -179,6 +184,13 @@ class Run:
         )
 
 
+def _have_same_files(one: Path, other: Path) -> bool:
+    try:
+        return other.is_dir() and hash_files(one, one) == hash_files(other, other)
+    except OSError:
+        return False
+
+
 def open_run(path: Path | str) -> Run:
     """Open a run folder, finished or not. Raises UsageError if it is not one, or is in a newer format."""
     folder = with_room(Path(path).expanduser().resolve(), ROOM_IN_RUN)
@@ -219,7 +231,9 @@ def read_json(path: Path) -> dict[str, Any]:
 def read_table(path: Path) -> pd.DataFrame:
     """Read a Parquet file. Raises AuditError if it is missing or damaged."""
     try:
-        return pd.read_parquet(path)
+        # For tables this small, pandas' own reader and Arrow's threads take over twice as long.
+        with path.open("rb") as file:
+            return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
     except (ValueError, OSError) as error:
         raise _unreadable(path, error) from error
 

@@ -53,6 +53,9 @@ class SolverInProcess(AbstractContextManager):
     def __init__(self, *_, **__):
         self.works = solver_process._works()
 
+    def begin(self, *_, seconds):
+        pass
+
     def answer(self, work, *arguments, seconds):
         return self.works[work](*arguments)
 

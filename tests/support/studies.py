@@ -26,6 +26,9 @@ class SolverHere(AbstractContextManager):
     def __init__(self, log, cancelled=None):
         self.histories = defaultdict(list)
 
+    def begin(self, *_, seconds):
+        """There is no other process, so the work is done when its answer is asked for."""
+
     def answer(self, work, path, number, seconds):
         from smelterplan.pipeline.solver_process import _works
         from smelterplan.planning.robustness.job import run_jobs

@@ -69,6 +69,9 @@ class _Database:
         self._definitions = {name: statement for statement in definitions for name in _DEFINED_NAME.findall(statement)}
         self._created: set[str] = set()
 
+    def is_empty(self, table: str) -> bool:
+        return table in self._frames and not len(self._frames[table])
+
     def fetch(self, query: str) -> tuple[list[tuple], int]:
         """The query's first `MOST_LISTED` rows in sorted order, and the number of rows that it has in all."""
         needed = self._needed_by(query)
@@ -134,7 +137,7 @@ def _run_folder(database: _Database, folder: str, absent: set[str]) -> Iterator[
 
 def _duplicate_keys(database: _Database, absent: set[str]) -> Iterator[Fault]:
     for table in TABLES.values():
-        if table.keys:
+        if table.keys and not database.is_empty(table.name):
             key_texts = [f'number_text("{key}")' if table[key].kind == "integer" else f'"{key}"' for key in table.keys]
             script = Template(sql_files("templates")["duplicate_keys"]).substitute(
                 table=table.name,
@@ -160,6 +163,8 @@ def _references() -> Iterator[tuple[str, str, str, str]]:
 
 def _unknown_names(database: _Database, absent: set[str]) -> Iterator[Fault]:
     for table, column, kind, row_filter in _references():
+        if database.is_empty(table):
+            continue
         known_names = " UNION ".join(
             f'SELECT "{key}" FROM {home} WHERE "{key}" IS NOT NULL' for home, key in NAMES[kind]
         )

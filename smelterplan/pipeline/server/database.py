@@ -22,6 +22,11 @@ MIGRATED = "migrated"
 """The name of a file that holds the version of Prefect that last migrated the database."""
 
 
+def has_database(home: Path) -> bool:
+    """Whether the database in `home` has been made to the end, by any version of Prefect."""
+    return (home / MIGRATED).exists() and (home / FILE_NAME).exists()
+
+
 async def prepare_database(home: Path) -> None:
     """Create or migrate the database in `home`, once for each version of Prefect, and one server at a time."""
     database = home / FILE_NAME
@@ -29,7 +34,7 @@ async def prepare_database(home: Path) -> None:
     installed = version("prefect")
     cached = user_cache_path("smelterplan", appauthor=False) / f"empty-prefect-{installed}.db"
     with FileLock(home / "migrating.lock"):
-        if not (migrated.exists() and database.exists()):
+        if not has_database(home):
             migrated.unlink(missing_ok=True)
             # A process that was killed may have left a half-made database, which Prefect can neither use nor finish.
             for file in home.glob(f"{FILE_NAME}*"):
