@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from smelterplan.cli.charts import add_charts, check_charts, write_document_charts
 from smelterplan.cli.flags import add_lang, add_workspace, run_path
 from smelterplan.errors import UsageError
 from smelterplan.language.text import Text
@@ -33,25 +34,40 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help=Text("say why the plan changed, by planning again with one changed input at a time"),
     )
+    parser.add_argument(
+        "--memo",
+        type=Path,
+        metavar=Text("FILE"),
+        help=Text("also write a memo of two pages, as a .docx file for Word"),
+    )
+    add_charts(parser)
     add_lang(parser)
     add_workspace(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from smelterplan.report.diff import diff_runs
-    from smelterplan.report.rendering.page import write_page
+    from smelterplan.report.rendering.page import write_memo, write_page
     from smelterplan.report.rendering.terminal import print_document
     from smelterplan.runs.folder import open_run
 
     if args.out and args.out.suffix.lower() not in (".html", ".htm"):
         raise UsageError(Text("--out {path} must end in .html.")(path=args.out))
+    if args.memo and args.memo.suffix.lower() != ".docx":
+        raise UsageError(Text("--memo {path} must end in .docx.")(path=args.memo))
+    check_charts(args.charts)
     a, b = (open_run(run_path(path, args.workspace)) for path in (args.a, args.b))
     document, exit_code = _explained(a, b, args) if args.explain else (diff_runs(a, b), 0)
     print_document(document, args.lang)
     if args.out:
-        args.out.parent.mkdir(parents=True, exist_ok=True)
         write_page(document, args.out, args.lang)
         print(args.out.resolve())
+    if args.charts:
+        write_document_charts(document, args.charts, args.lang)
+    # The memo goes last, so that nothing else is lost if Word has it open.
+    if args.memo:
+        write_memo(document, args.memo, args.lang)
+        print(args.memo.resolve())
     return exit_code
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
+from smelterplan.cli.charts import check_charts, write_document_charts
 from smelterplan.cli.flags import (
     open_page,
 )
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 # The flags that change neither the question nor its answer.
-_INCIDENTAL = ("case", "out", "workers", "dask", "lang", "open", "workspace", "command")
+_INCIDENTAL = ("case", "out", "charts", "workers", "dask", "lang", "open", "workspace", "command")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         from smelterplan.pipeline.progress import Progress
         from smelterplan.records import Options
         from smelterplan.report.rendering.terminal import print_document
-        from smelterplan.studies.folder import PAGE, RECORD, WORKBOOK, folder_of, held, write_study
+        from smelterplan.studies.folder import MEMO, PAGE, RECORD, WORKBOOK, folder_of, held, write_study
         from smelterplan.studies.questions import flags_of, question, views_of
         from smelterplan.studies.study import conduct
         from smelterplan.studies.sweep import Sweep
@@ -70,7 +71,9 @@ def run(args: argparse.Namespace) -> int:
                 write_study(study.document, {"study": args.study, **study.record}, folder, args.lang)
             finally:
                 print_document(study.document, args.lang)
-    say(Text("Files: {names}, in {path}")(names=[PAGE, WORKBOOK, RECORD], path=folder))
+    say(Text("Files: {names}, in {path}")(names=[PAGE, WORKBOOK, MEMO, RECORD], path=folder))
+    if args.charts:
+        write_document_charts(study.document, args.charts, args.lang)
     if args.open:
         open_page(folder / PAGE)
     if "failed" in study.statuses:
@@ -84,6 +87,7 @@ def _refuse_early(args: argparse.Namespace) -> None:
 
     if args.out:
         check_folder(args.out.expanduser())
+    check_charts(args.charts)
     if args.solver != "highs" and args.dask is None:
         from smelterplan.solve.other_solvers import check_solver
 

@@ -6,6 +6,7 @@ A study's own flags have the names of the parameters of its function in `studies
 import argparse
 from pathlib import Path
 
+from smelterplan.cli.charts import add_charts
 from smelterplan.cli.flags import GAP, PRICE, YEAR, add_case, add_lang, add_objective, add_open, add_workspace, number
 from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language.text import Text
@@ -244,6 +245,7 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
         metavar=Text("DIR"),
         help=Text("the study's folder (default: one in the workspace)"),
     )
+    add_charts(parser)
     add_open(parser)
     add_lang(parser)
     add_workspace(parser)

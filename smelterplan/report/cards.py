@@ -25,7 +25,7 @@ class Card:
 
 
 def cards_of(run: Run) -> list[Card]:
-    return [_value(run), _limits(run), _proof(run), _inputs(run)]
+    return [_value(run), limits_card(run), proof_card(run), inputs_card(run)]
 
 
 def _value(run: Run) -> Card:
@@ -47,7 +47,7 @@ def _value(run: Run) -> Card:
     return Card("value", terms.VALUE_ADDED, _MUSD(usd=run.summary["value_added_usd"]), [line])
 
 
-def _limits(run: Run) -> Card:
+def limits_card(run: Run) -> Card:
     title = Text("Emission limits")
     limits = facts.limits(run)
     shared = shared_limits.totals(run)
@@ -73,7 +73,7 @@ def _limits(run: Run) -> Card:
     return Card("limits", title, Text("All met"), lines, caution=bool(unlimited))
 
 
-def _proof(run: Run) -> Card:
+def proof_card(run: Run) -> Card:
     summary = run.summary
     value, bound = facts.proof_of(run)
     title = Text("How sure: {status}")(status=terms.STATUSES[summary["status"]])
@@ -101,7 +101,7 @@ def _proof(run: Run) -> Card:
     return Card("proof", title, figure, lines, caution=not summary["proven"])
 
 
-def _inputs(run: Run) -> Card:
+def inputs_card(run: Run) -> Card:
     title = Text("The input")
     rows = run.summary["sources"]
     total = sum(rows.values())

@@ -7,15 +7,16 @@ import pandas as pd
 
 from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import TABLES
-from smelterplan.language.phrases import styled
+from smelterplan.language.phrases import joined, styled
 from smelterplan.language.shipped import as_written
 from smelterplan.language.terms import SMELTER, STATUS_CODES, with_unit
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.decision_changes import decision_changes
-from smelterplan.report.rendering.blocks import Block, Column, Document, Lines, Section, Series, Table
+from smelterplan.report.memo.diff import decisions_in_words, memo_of
+from smelterplan.report.rendering.blocks import Block, Chart, Column, Document, Lines, Section, Series, Table
 from smelterplan.report.table_changes import compare
-from smelterplan.report.value_changes import CHANGE, value_tables, verdicts
+from smelterplan.report.value_changes import CHANGE, value_blocks, verdicts
 from smelterplan.runs.folder import Run
 
 
@@ -38,20 +39,24 @@ def diff_runs(a: Run, b: Run) -> Document:
             sections.append(Section(prices(**span), _prices(a, b, years)))
         if a.case.long_run and b.case.long_run:
             sections.append(_long_runs(a, b))
-        sections.append(Section(Text("Value"), value_tables(a, b)))
-        conclusion += [
-            Text("Decisions that differ: {names}.")(names=decided)
-            if decided
-            else Text("The investments and closures are the same."),
-            *verdicts(a, b),
-        ]
+        sections.append(Section(Text("Value"), value_blocks(a, b)))
+        differing = Text("The investments and closures are the same.")
+        if decided:
+            differing = Text("Decisions that differ: {names}.")(names=decided)
+        of_value, *of_country = verdicts(a, b)
+        conclusion += [differing, of_value, *of_country]
+        answer: list[Words] = [joined([of_value, *(decisions_in_words(a, b) or [differing])]), joined(of_country)]
     else:
         no_plans = Text("There are no two plans to compare: the status of A is {a}, and of B {b}.")
         conclusion.append(no_plans(a=STATUS_CODES[a.summary["status"]], b=STATUS_CODES[b.summary["status"]]))
+        answer = conclusion[1:]
     title = Text("What changed between two runs")
     names = (a.name, b.name) if a.name != b.name else (str(a.path), str(b.path))
     subtitle = Text("A: {a}. B: {b}.")(a=names[0], b=names[1])
-    return Document(title, conclusion, sections, as_written(subtitle))
+    # The last chart is that of the value, if the two values can be compared.
+    charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
+    memo = memo_of(a, b, title, answer, charts[-1] if charts else None)
+    return Document(title, conclusion, sections, as_written(subtitle), memo=memo)
 
 
 def _settings(run: Run) -> dict[str, Any]:

@@ -114,7 +114,7 @@ def _caveats(run: Run) -> list[Words]:
 
 
 def _files(run: Run) -> Text:
-    written = ("report.html", "plan.xlsx", "diff.html", "summary.json", f"{NATIONAL}/report.html")
+    written = ("report.html", "plan.xlsx", "memo.docx", "diff.html", "summary.json", f"{NATIONAL}/report.html")
     names = [name for name in written if (run.path / name).exists()]
     return Text("Files in {path}: {names}")(names=", ".join(names), path=ordinary(str(run.path)))
 

@@ -1,6 +1,9 @@
 """Facts read from a plan: which smelters open, idle and close, and which limits bind."""
 
+import math
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -15,38 +18,64 @@ AT_LIMIT = 1e-3
 _OVER_LIMIT = 1e-5
 
 
+class _Life(NamedTuple):
+    smelter: str
+    was_open: bool
+    opens: float
+    closes: float
+    ever_open: bool
+
+
 def smelter_lives(case: Case, plan: Tables) -> pd.DataFrame:
     """A row for each smelter, saying when it is open.
 
     `was_open` is whether it was open before the horizon, and `ever_open` whether it is in any year of the plan. `opens`
     and `closes` are years, or NaN if it does not.
     """
-    open_at_start = start_of(case).open
-    rows = []
-    for smelter, table in plan["smelter_years"].sort_values("year").groupby("smelter"):
-        is_open = table.set_index("year").open
-        open_year_before = is_open.shift(fill_value=smelter in open_at_start)
-        opens = is_open.index[is_open & ~open_year_before].min()
-        closes = is_open.index[~is_open & open_year_before].min()
-        rows.append((smelter, smelter in open_at_start, float(opens), float(closes), bool(is_open.any())))
-    return pd.DataFrame(rows, columns=["smelter", "was_open", "opens", "closes", "ever_open"])
+    return pd.DataFrame(_lives(case, plan), columns=list(_Life._fields))
+
+
+def _lives(case: Case, plan: Tables) -> list[_Life]:
+    table = plan["smelter_years"]
+    open_years: dict[str, set[int]] = {smelter: set() for smelter in sorted(set(table.smelter.tolist()))}
+    for smelter, year, is_open in zip(table.smelter.tolist(), table.year.tolist(), table.open.tolist(), strict=True):
+        if is_open:
+            open_years[smelter].add(year)
+    lives = []
+    for smelter, years in open_years.items():
+        was_open = smelter in _open_at_start(case)
+        after_an_open_year = {year + 1 for year in years} | ({case.years[0]} if was_open else set())
+        opens = min(years - after_an_open_year, default=math.nan)
+        closes = min(after_an_open_year.intersection(case.periods) - years, default=math.nan)
+        lives.append(_Life(smelter, was_open, float(opens), float(closes), bool(years)))
+    return lives
+
+
+@lru_cache(maxsize=4)
+def _open_at_start(case: Case) -> frozenset[str]:
+    """A report asks this dozens of times, and a case never changes."""
+    return start_of(case).open
 
 
 def event_years(case: Case, plan: Tables, event: str) -> dict[str, int]:
     """The year of the event, which is "opens" or "closes", for each smelter that has one."""
-    years = smelter_lives(case, plan).set_index("smelter")[event].dropna()
-    return {name: periods.named(case, year) for name, year in years.items()}
+    years = {life.smelter: getattr(life, event) for life in _lives(case, plan)}
+    return {name: periods.named(case, year) for name, year in years.items() if not math.isnan(year)}
 
 
 def idle_years(case: Case, plan: Tables) -> dict[str, list[int]]:
     """The years in which each smelter is idle. Smelters that are never idle are left out."""
-    idle = plan["smelter_years"].query("idle").sort_values("year")
-    return {str(name): [periods.named(case, year) for year in years] for name, years in idle.groupby("smelter").year}
+    table = plan["smelter_years"]
+    idle: dict[str, list[int]] = {}
+    for name, year in sorted(zip(table.smelter[table.idle], table.year[table.idle], strict=True)):
+        idle.setdefault(name, []).append(periods.named(case, year))
+    return idle
 
 
 def operating(plan: Tables) -> pd.DataFrame:
     """The rows of `smelter_years` that are open and not idle."""
-    return plan["smelter_years"].query("open and not idle")
+    table = plan["smelter_years"]
+    return table[table.open & ~table.idle]
 
 
 def working_smelters(run: Run) -> list[str]:

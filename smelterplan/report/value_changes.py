@@ -1,13 +1,17 @@
 """How the value changed between two runs, in figures and in words."""
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
 
 from smelterplan.inputs.case.long_run import same_periods
-from smelterplan.language.terms import MONEY_LINES, NATIONAL_VALUE
+from smelterplan.language.terms import MONEY_LINES, NATIONAL_VALUE, TOTAL, VALUE_ADDED
 from smelterplan.language.text import Text, Words
 from smelterplan.report.country import national_run
 from smelterplan.report.facts import proof_of
-from smelterplan.report.rendering.blocks import Block, Column, Table
+from smelterplan.report.rendering.blocks import Bars, Block, Column, Series, Table
+from smelterplan.report.value_sources import SOURCES, value_sources
 from smelterplan.runs.folder import Run
 
 CHANGE = Text("B − A")
@@ -78,19 +82,15 @@ def _national_verdict(a: Run, b: Run) -> list[Text]:
     return lines
 
 
-def value_tables(a: Run, b: Run) -> list[Block]:
-    """The two runs' totals, and their NPV by line. Differences are given only if the runs cover the same years."""
-    comparable = same_periods(a.case, b.case)
-    columns = [
-        Column(Text("US$ million", "in a narrow column")),
-        Column("A", "m"),
-        Column("B", "m"),
-        Column(CHANGE, "+m"),
-    ]
+def value_blocks(a: Run, b: Run) -> list[Block]:
+    """The two runs' totals, where their difference comes from, and their NPV by line."""
+    old, new = (run.plan["money"].groupby("line").discounted_usd.sum() for run in (a, b))
+    lines = [(MONEY_LINES[k], old.get(k, 0.0), new.get(k, 0.0)) for k in MONEY_LINES if k in old or k in new]
+    by_line = replace(_table(a, b, lines, Text("The NPV by line")), folded=True)
+    return [value_totals(a, b), *_by_source(a, b), by_line]
 
-    def row(name: Words, old: float | None, new: float | None) -> list[Any]:
-        return [name, old, new, new - old if comparable and old is not None and new is not None else None]
 
+def value_totals(a: Run, b: Run, title: Words = "") -> Table:
     totals = {
         "value_added_usd": Text("Value added"),
         "bound_usd": Text("Its proven bound"),
@@ -98,9 +98,44 @@ def value_tables(a: Run, b: Run) -> list[Block]:
     }
     if any(run.summary.get("national_value_usd") is not None for run in (a, b)):
         totals["national_value_usd"] = NATIONAL_VALUE
-    old, new = (run.plan["money"].groupby("line").discounted_usd.sum() for run in (a, b))
-    lines = [row(MONEY_LINES[k], old.get(k, 0.0), new.get(k, 0.0)) for k in MONEY_LINES if k in old or k in new]
-    return [
-        Table(columns, [row(name, a.summary.get(key), b.summary.get(key)) for key, name in totals.items()]),
-        Table(columns, lines, Text("The NPV by line"), folded=True),
+    return _table(a, b, [(name, a.summary.get(key), b.summary.get(key)) for key, name in totals.items()], title)
+
+
+def _table(a: Run, b: Run, amounts: Sequence[tuple[Words, float | None, float | None]], title: Words) -> Table:
+    """Named amounts of A and of B. Their differences are given only if the runs cover the same years."""
+    comparable = same_periods(a.case, b.case)
+    columns = [
+        Column(Text("US$ million", "in a narrow column")),
+        Column("A", "m"),
+        Column("B", "m"),
+        Column(CHANGE, "+m"),
     ]
+    rows = [
+        [name, old, new, new - old if comparable and old is not None and new is not None else None]
+        for name, old, new in amounts
+    ]
+    return Table(columns, rows, title)
+
+
+def _by_source(a: Run, b: Run) -> list[Bars]:
+    """A chart of the change by source: in the national value between two national plans, and else in value added."""
+    if not same_periods(a.case, b.case):
+        return []
+    is_national = a.is_national and b.is_national
+
+    def amounts(run: Run) -> pd.Series:
+        parts = value_sources(run.case, run.plan).groupby("source").discounted_usd.sum()
+        if not is_national:
+            return parts
+        # The country's lines for acid sales and taxes cancel the smelters' own.
+        return parts.add(run.plan["national_lines"].groupby("line").discounted_usd.sum(), fill_value=0.0)
+
+    change = amounts(b).sub(amounts(a), fill_value=0.0) / 1e6
+    names = SOURCES | {"acid_supply": Text("Acid imports and freight saved"), "damages": Text("Damage from emissions")}
+    shown = [source for source in names if abs(change.get(source, 0.0)) >= 1e-6]
+    if not shown:
+        return []
+    value = NATIONAL_VALUE if is_national else VALUE_ADDED
+    title = Text("{value}: B − A, by source")(value=value)
+    series = Series(CHANGE, [*change[shown], change.sum()])
+    return [Bars(title, Text("US$ million, discounted"), [*(names[name] for name in shown), TOTAL], [series], "+1")]

@@ -20,7 +20,7 @@ from smelterplan.report.chapters import provenance
 from smelterplan.report.close_calls import close_call_lines
 from smelterplan.report.country import COUNTRYS_BEST, national_run
 from smelterplan.report.decisions import changes, decisions_of
-from smelterplan.report.headline import basis, circumstances, headline
+from smelterplan.report.headline import Headline, basis, circumstances
 from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.tables import is_number
 from smelterplan.report.rendering.workbook import LONGEST_CELL
@@ -30,11 +30,11 @@ from smelterplan.runs.folder import Run
 _HEADER = {"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": "#f1ede6", "bottom": 1}
 
 
-def workbook_of(run: Run, lang: str) -> bytes:
+def workbook_of(run: Run, top: Headline, lang: str) -> bytes:
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
         writer = _Writer(book, lang)
-        writer.summary(run)
+        writer.summary(run, top)
         if run.has_plan:
             tables = _tables(run)
             for name, title in SHEETS.items():
@@ -136,9 +136,8 @@ def _summary_rows(run: Run) -> list[tuple[Any, Any, Any, str]]:
     return rows
 
 
-def _summary_words(run: Run) -> list[tuple[Any, list[Any]]]:
+def _summary_words(run: Run, top: Headline) -> list[tuple[Any, list[Any]]]:
     """The summary's paragraphs, each as a label and its sentences."""
-    top = headline(run)
     with_full_stop = Text("{figure}.")
     return [
         (Text("The plan"), [*circumstances(run), *top.lead, *top.country]),
@@ -181,7 +180,7 @@ class _Writer:
         sheet.fit_to_pages(1, 0)
         return sheet
 
-    def summary(self, run: Run) -> None:
+    def summary(self, run: Run, top: Headline) -> None:
         sheet = self.sheet(Text("Summary"))
         rows = _summary_rows(run)
         sheet.hide_gridlines(2)
@@ -195,7 +194,7 @@ class _Writer:
             self.cell(sheet, row, 2, unit)
         prose = self.book.add_format({"text_wrap": True, "valign": "top"})
         label = self.book.add_format({"text_wrap": True, "valign": "top", "bold": True})
-        for row, (name, sentences) in enumerate(_summary_words(run), len(rows) + 2):
+        for row, (name, sentences) in enumerate(_summary_words(run, top), len(rows) + 2):
             text = self.display.show(joined(sentences))
             self.cell(sheet, row, 0, name, label)
             sheet.merge_range(row, 1, row, 2, "", prose)

@@ -15,7 +15,7 @@ from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.facts import by_year
 from smelterplan.report.rendering.blocks import Block, Column, Lines, Section, Series, Table
-from smelterplan.studies.answer import Answer
+from smelterplan.studies.answer import Answer, Focus
 from smelterplan.studies.sentences import without_plan
 from smelterplan.studies.sweep import Sweep
 
@@ -76,7 +76,8 @@ def acid_lanes(sweep: Sweep) -> Answer:
         ],
         with_unit(Text("The ports and the largest lanes"), KT_A_YEAR),
     )
-    return Answer(title, conclusion, table, [], sections, [result], {"flows": flows.to_dict("records")})
+    records = {"flows": flows.to_dict("records")}
+    return Answer(title, conclusion, table, [], sections, [result], records, focus=Focus(None, ("market",), [note]))
 
 
 def _traffic(groups: list[tuple[Text, pd.DataFrame]], years: range) -> Traffic:

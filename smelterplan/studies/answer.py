@@ -6,7 +6,8 @@ from typing import Any
 
 from smelterplan.language.text import Words
 from smelterplan.records import Tables
-from smelterplan.report.rendering.blocks import Section, Table
+from smelterplan.report.memo.assumptions import Topic
+from smelterplan.report.rendering.blocks import Chart, Section, Table
 from smelterplan.studies.points import Difference, Result
 
 Records = Sequence[Mapping[str, Any]]
@@ -35,6 +36,18 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Focus:
+    """What an answer's memo dwells on."""
+
+    chart: Chart | None = None
+    """The main chart, if that is not the first in the answer's sections."""
+    topics: Sequence[Topic] = ()
+    """The assumptions that the question turns on, which come first."""
+    caveats: Sequence[Words] = ()
+    """Sentences from the answer's sections that the memo must not be without."""
+
+
+@dataclass(frozen=True)
 class Answer:
     title: Words
     sentences: Sequence[Words]
@@ -55,3 +68,4 @@ class Answer:
     """Paragraphs that stand just after the views' answers."""
     other_plans: Sequence[Tables] = ()
     """Plans that the answer rests on, but that are not among `shown`."""
+    focus: Focus = Focus()

@@ -15,7 +15,7 @@ from smelterplan.language.text import Text, Words
 from smelterplan.report.decisions import side_by_side
 from smelterplan.report.rendering.blocks import Bars, Block, Column, Section, Series, Table
 from smelterplan.studies import attribution
-from smelterplan.studies.answer import Answer, Finding
+from smelterplan.studies.answer import Answer, Finding, Focus
 from smelterplan.studies.points import Difference, Result, difference
 from smelterplan.studies.sentences import value_name
 
@@ -25,6 +25,10 @@ RANGE = [Column(Text("At least"), "+m"), Column(Text("At most"), "+m")]
 DECIDED = Column(Text("Decided"))
 NO_DIFFERENCE = Difference(0.0, 0.0, 0.0, decided=False)
 DISCOUNTED = Text("US$ million, discounted")
+_ONLY_THE_TOTAL = Text(
+    "Only the total has a proven range. The parts are those of the two plans found: other plans of nearly the same "
+    "value could divide it otherwise."
+)
 
 
 def whose(national: bool) -> Text:
@@ -73,7 +77,10 @@ def choice(title: Words, name: str, sentences: Sequence[Words], a: Result, b: Re
     label = Text("“{b}” less “{a}”")(a=a.label, b=b.label)
     findings = [Finding(name, label, difference(a, b), a, b)]
     table = answer_table(Text("The gain"), findings, a.point.national)
-    return Answer(title, sentences, table, findings, pair(a, b), [a, b])
+    sections = pair(a, b)
+    by_source = next((block for section in sections for block in section.blocks if isinstance(block, Bars)), None)
+    focus = Focus(by_source, ("capital", "prices", "costs"), [_ONLY_THE_TOTAL] if by_source else [])
+    return Answer(title, sentences, table, findings, sections, [a, b], focus=focus)
 
 
 def millions(values: Iterable[float | None]) -> list[float | None]:
@@ -164,13 +171,9 @@ def _by_source(a: Result, b: Result, total: Difference) -> Section:
     )
     rows = [*zip(names, change, strict=True), (terms.TOTAL, total.change)]
     columns = [Column(Text("Source")), Column(with_unit(DIFFERENCE, MILLION_USD), "+m")]
-    note = Text(
-        "Only the total has a proven range. The parts are those of the two plans found: other plans of nearly the same "
-        "value could divide it otherwise."
-    )
     heading = Text("The difference by source")
     chart = Bars(title, DISCOUNTED, [*names, terms.TOTAL], [series], "+1")
-    return Section(heading, [chart, Table(columns, rows, strong=[len(names)]), note])
+    return Section(heading, [chart, Table(columns, rows, strong=[len(names)]), _ONLY_THE_TOTAL])
 
 
 def _by_smelter(a: Result, b: Result) -> Section:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.sources import source_counts
 from smelterplan.language.text import Text, Words
+from smelterplan.records import Options
 from smelterplan.report.horizon_warning import LARGE_SHARE, horizon_warning, residual_value_usd
 from smelterplan.studies.answer import Answer, Finding
 from smelterplan.studies.points import Result
@@ -24,14 +25,18 @@ def caveats(sweeps: Sequence[Sweep], shown: Sequence[Result]) -> Iterator[Words]
         )(count=len(gaps), all=len(planned), gap=Text("unknown") if math.inf in gaps else max(gaps))
     first_with_run = {result.run.path: result for result in reversed(shown)}
     yield from filter(None, map(_unsettled, first_with_run.values()))
-    counts = source_counts(sweeps[0].case)
+    yield from input_caveats(sweeps[0].case, sweeps[0].options)
+
+
+def input_caveats(case: Case, options: Options) -> Iterator[Words]:
+    counts = source_counts(case)
     if weak := counts.rows[counts.kind.isin(["assumed", "synthetic"])].sum():
         yield Text(
             "{share:pct0} of the input rows are assumed or synthetic. The ranges cover only the solver's gaps, not "
             "doubt about the inputs."
         )(share=weak / counts.rows.sum())
     synthetic_contracts = counts.query("table == 'acid_contracts' and kind == 'synthetic'")
-    if sweeps[0].options.acid_price is None and len(synthetic_contracts):
+    if options.acid_price is None and len(synthetic_contracts):
         yield Text("The acid contracts behind the market's prices are synthetic. National values do not rest on them.")
 
 

@@ -16,6 +16,7 @@ from smelterplan.report.rendering.blocks import Block, Bullets, Column, Document
 from smelterplan.studies import blocks
 from smelterplan.studies.caveats import caveats, horizon_caveat
 from smelterplan.studies.folder import POINTS
+from smelterplan.studies.memo import memo_of
 from smelterplan.studies.sentences import value_name
 from smelterplan.studies.views import View
 
@@ -56,13 +57,14 @@ def document_of(views: Sequence[View], across: Sequence[Section], notes: Sequenc
         Section(Text("Before you quote this"), [warnings] if warnings.items else []),
         _runs(views),
     ]
-    return Document(
+    document = Document(
         views[0].answer.title,
         _conclusion(views),
         [section for section in sections if section.blocks],
         _about(views[0]),
         _side_by_side([view.answer.table for view in views if view.answer.table]),
     )
+    return replace(document, memo=memo_of(document, views, across, warnings.items))
 
 
 def _conclusion(views: Sequence[View]) -> list[Words]:

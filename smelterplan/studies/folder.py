@@ -1,4 +1,4 @@
-"""A study's folder: its page, its workbook, its record for programs, and the runs of its points."""
+"""A study's folder: its page, workbook and memo, its record for programs, and the runs of its points."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -20,6 +20,7 @@ from smelterplan.system.files import json_bytes, write_whole
 from smelterplan.system.paths import with_room
 
 PAGE, WORKBOOK, RECORD, POINTS = "study.html", "study.xlsx", "study.json", "points"
+MEMO = "memo.docx"
 
 
 def check_folder(folder: Path) -> None:
@@ -77,10 +78,12 @@ def points_of(folder: Path) -> Path:
 
 
 def write_study(document: Document, record: Mapping[str, Any], folder: Path, lang: str) -> None:
-    """Write the workbook, the record and the page.
+    """Write the workbook, the record, the page and the memo.
 
-    The workbook goes first. If Excel has it open, the write fails before the others change, and all three still agree.
+    The workbook goes first. If Excel has it open, the write fails before the others change, and they still agree.
+    The memo goes last. If Word has it open, the result is stored all the same, and the page offers the new memo.
     """
     write_whole(folder / WORKBOOK, workbook_of(document, lang))
     write_whole(folder / RECORD, json_bytes(record))
-    write_page(document, folder / PAGE, lang)
+    if memo := write_page(document, folder / PAGE, lang):
+        write_whole(folder / MEMO, memo)

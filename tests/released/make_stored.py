@@ -22,7 +22,7 @@ HERE = Path(__file__).parent
 def anonymous(member):
     member.uid = member.gid = 0
     member.uname = member.gname = ""
-    return None if Path(member.name).name in ("report.html", "plan.xlsx", ".lock") else member
+    return None if Path(member.name).name in ("report.html", "plan.xlsx", "memo.docx", ".lock") else member
 
 
 def main():

@@ -2,9 +2,12 @@ import json
 import os
 import re
 import shutil
+from xml.etree import ElementTree
 
 import pytest
+from matplotlib.image import imread
 
+from smelterplan.cli import main
 from smelterplan.report.rendering.page import write_page
 from tests.support.documents import MARKUP, study
 
@@ -131,3 +134,40 @@ def test_a_study_page_holds_together(visit, tmp_path):
     for width in (1366, 360):
         page.set_viewport_size({"width": width, "height": 768})
         assert page.evaluate(LAYOUT_FAULTS) == []
+
+
+def downloaded(page, control, folder):
+    """Press a control from the keyboard, and save the file that it gives."""
+    with page.expect_download() as download:
+        control.press("Enter")
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def elements(svg):
+    return [(each.tag, each.attrib, (each.text or "").strip()) for each in ElementTree.parse(svg).iter()]
+
+
+def test_a_page_sent_alone_gives_its_memo_and_the_files_that_the_command_writes(visit, copied, tmp_path):
+    charts = tmp_path / "charts"
+    assert main(["report", str(copied), "--lang", "es", "--charts", str(charts)]) == 0
+    page = visit(shutil.copy(copied / "report.html", tmp_path / "sent.html"))
+    names = page.locator(".downloads").evaluate_all("groups => groups.map(group => group.dataset.name)")
+    assert len(names) == page.locator("figure").count()
+    assert names == sorted(path.stem for path in charts.glob("*.svg"))
+
+    group = page.get_by_role("group", name="Smelter: Anhídrido sulfuroso")
+    png, svg, data = (downloaded(page, button, tmp_path) for button in group.get_by_role("button").all())
+    assert elements(svg) == elements(charts / svg.name)
+    assert "Emisión en el límite" in [text for _, _, text in elements(svg)]
+    assert data.read_bytes() == (charts / data.name).read_bytes()
+    ours, theirs = imread(png), imread(charts / png.name)
+    assert ours.shape == pytest.approx(theirs.shape, abs=1)
+    assert ours.mean() == pytest.approx(theirs.mean(), abs=0.02)
+    assert ours.mean() < 0.99
+    memo = downloaded(page, page.get_by_role("link", name="minuta"), tmp_path)
+    assert memo.suffix == ".docx" and memo.read_bytes() == (copied / "memo.docx").read_bytes()
+
+    page.emulate_media(media="print")
+    assert page.locator(".downloads:visible, .memo:visible").count() == 0

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from smelterplan.report.chapters.corridor import regional_balance
+from smelterplan.report.chapters.corridor import regional_balances
 from smelterplan.report.chapters.geography import north_to_south
 
 
@@ -43,7 +43,9 @@ def test_a_flow_counts_at_each_border_it_crosses_and_every_region_balances():
         [("s", "n", 60), ("m", "n", 10), ("m", "m2", 5), ("World", "n", 30)],
         columns=["origin", "destination", "acid_t"],
     )
-    table = regional_balance(nodes, flows, ["N", "M", "S"])
+    balances = regional_balances(nodes.assign(year=2031), flows.assign(year=2031), [2030, 2031], ["N", "M", "S"])
+    assert not balances.loc[2030].to_numpy().any()
+    table = balances.loc[2031]
     assert table.north_t.tolist() == [70, 60, 0]
     assert table.imports_t.tolist() == [30, 0, 0]
     assert not table.south_t.any()

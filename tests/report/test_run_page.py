@@ -11,13 +11,14 @@ from smelterplan.report.run import write_report
 from smelterplan.runs import summary, writing
 from smelterplan.runs.folder import open_run
 from tests.support.builder import tiny_case
+from tests.support.memos import prose
 from tests.support.runs import start_run
 
 
 def words(run):
     """The page's text, as a reader meets it."""
     page = (run.path / "report.html").read_text(encoding="utf-8")
-    page = re.sub(r"<(style|script).*?</\1>|<[^>]*>", " ", page, flags=re.DOTALL)
+    page = re.sub(r"<(style|script|template).*?</\1>|<[^>]*>", " ", page, flags=re.DOTALL)
     return " ".join(html.unescape(page).split())
 
 
@@ -106,17 +107,20 @@ def test_a_run_with_no_plan_says_why(tmp_path):
     write_report(run)
     assert "No plan meets every limit of this case. Why Raise the limit by 5 t." in words(run)
     assert (run.path / "plan.xlsx").exists()
+    assert "Raise the limit by 5 t." in prose(run.path / "memo.docx")
 
 
-def test_the_command_writes_both_files_again(copied, capsys):
-    first = (copied / "report.html").read_bytes()
+def test_the_command_writes_the_files_again(copied, capsys):
     (copied / "plan.xlsx").unlink()
-    assert main(["report", str(copied), "--lang", "es"]) == 0
+    (copied / "memo.docx").unlink()
+    assert main(["report", str(copied)]) == 0
     assert str(copied / "plan.xlsx") in capsys.readouterr().out
-    assert (copied / "plan.xlsx").exists()
+    assert (copied / "plan.xlsx").exists() and (copied / "memo.docx").exists()
+    first = (copied / "report.html").read_bytes()
+    assert main(["report", str(copied), "--lang", "es"]) == 0
     assert "El plan no construye nada." in (copied / "report.html").read_text(encoding="utf-8")
     assert main(["report", str(copied)]) == 0
-    assert (copied / "report.html").read_bytes() == first.replace(b">one_year<", b">run<")
+    assert (copied / "report.html").read_bytes() == first
 
 
 def test_a_changed_run_gets_no_report(copied, capsys):

@@ -56,6 +56,16 @@ def test_a_report_open_in_excel_is_named_and_its_page_stays_with_it(holding, run
     assert files.hash_files(run_copy, run_copy) == before and not list(run_copy.glob(".*.partial"))
 
 
+def test_a_memo_open_in_word_is_named_and_costs_nothing_else(holding, run_copy, monkeypatch, capsys):
+    monkeypatch.setattr(files, "PATIENCE_SECONDS", 0)
+    (run_copy / "~$memo.docx").write_text("Word's note of who has the file open")
+    with holding(run_copy / "memo.docx"):
+        assert main(["report", str(run_copy), "--lang", "es"]) == 1
+    assert "memo.docx está abierto" in capsys.readouterr().err
+    assert "Descargar la minuta" in (run_copy / "report.html").read_text(encoding="utf-8")
+    assert main(["audit", str(run_copy)]) == 0
+
+
 @pytest.mark.slow
 def test_a_study_gives_its_answer_though_its_workbook_is_open(holding, cli, short_path, tmp_path, monkeypatch):
     monkeypatch.setattr(files, "PATIENCE_SECONDS", 0.5)

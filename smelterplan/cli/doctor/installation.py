@@ -16,7 +16,7 @@ from smelterplan.cli.doctor.finding import REINSTALL, Finding
 from smelterplan.errors import UsageError
 from smelterplan.language.text import Text
 
-_MODULES = {"pyyaml": "yaml"}
+_MODULES = {"python-docx": "docx", "pyyaml": "yaml"}
 """The libraries that are imported under another name than they are installed by."""
 _OTHER_SOLVERS = ("gurobi", "cplex_direct", "cplex", "xpress", "scip_direct", "cbc", "glpk")
 

@@ -1,5 +1,8 @@
 """The acid balance, its flows and its prices."""
 
+from dataclasses import replace
+from functools import partial
+
 import pandas as pd
 
 from smelterplan.inputs.case.long_run import by_period
@@ -56,30 +59,28 @@ def _balance(nodes: pd.DataFrame, years: list[int], lang: str) -> list[Part]:
     planned, supply, demand = (facts.by_year(nodes, column, years) for column in ("planned_t", "supply_t", "demand_t"))
     imports, exports = (demand - supply).clip(lower=0), (supply - demand).clip(lower=0)
     parts = [(_PLANNED, planned, BLUE), (_OTHERS, supply - planned, GREY), (_IMPORTS, imports, ORANGE)]
-    layers = [(values / 1e3, colour) for _, values, colour in parts]
-    drawings = [
-        yearly.stacked(years, layers, lang, w, h, demand / 1e3) for w, h in ((canvas.WIDE, 240), (canvas.NARROW, 200))
-    ]
-    keys = [*(Key(name, colour) for name, _, colour in parts), Key(_DEMAND, INK, "dash")]
+    layers = [(Key(name, colour), values / 1e3) for name, values, colour in parts]
     notes = []
     if exports.any():
         notes.append(Text("Supply above demand is exported."))
     title = Text("Sulfuric acid: supply and demand")
+    heights = {canvas.WIDE: 240, canvas.NARROW: 200}
+    level = (Key(_DEMAND, INK, "dash"), demand / 1e3)
+    picture = yearly.stacked(title, terms.KT_A_YEAR, years, layers, heights, lang, level)
     columns = [Column(terms.YEAR), *(Column(name, "k") for name in (_PLANNED, _OTHERS, _IMPORTS, _DEMAND, _EXPORTS))]
     rows = list(zip(years, planned, supply - planned, imports, demand, exports, strict=True))
     caption = terms.with_unit(Text("The balance in figures"), terms.KT_A_YEAR)
-    return [Picture(title, terms.KT_A_YEAR, drawings, keys, notes), Table(columns, rows, caption, folded=True)]
+    return [replace(picture, notes=notes), Table(columns, rows, caption, folded=True)]
 
 
 def _flows(run: Run, nodes: pd.DataFrame, lang: str) -> list[Part]:
     regions, by_name = north_to_south(run.case)
     flows = run.plan["acid_flows"]
     flows = flows[flows.origin != flows.destination]
-    balances = {
-        year: corridor.regional_balance(nodes[nodes.year == year], flows[flows.year == year], regions)
-        for year in periods.periods(run.case)
-    }
-    largest = max(table.drop(columns=["supply_t", "demand_t"]).to_numpy().max() for table in balances.values())
+    years = periods.periods(run.case)
+    balances = corridor.regional_balances(nodes, flows, years, regions)
+    largest = balances.drop(columns=["supply_t", "demand_t"]).to_numpy().max()
+    data = corridor.table_of(balances, years)
     keys = [
         Key(_IMPORTS, ORANGE),
         Key(_EXPORTS, GREEN),
@@ -88,10 +89,10 @@ def _flows(run: Run, nodes: pd.DataFrame, lang: str) -> list[Part]:
     title = Text("Acid along Chile in {year}")
     unit = Text("thousand tonnes")
     views: dict[int, list[Part]] = {}
-    with canvas.house_style():
-        for year, balance in balances.items():
-            picture = Picture(title(year=year), unit, [corridor.draw(balance, largest, lang)], keys)
-            views[year] = [Panels([picture, _lanes(flows[flows.year == year], year)], halves=True)]
+    for year in years:
+        draw = partial(corridor.draw, balances.loc[int(year)], largest, lang)
+        picture = Picture(title(year=year), unit, draw, [corridor.WIDTH], data, keys)
+        views[year] = [Panels([picture, _lanes(flows[flows.year == year], year)], halves=True)]
     note = Text("{order} An arrow between two regions counts all the acid that passes there, wherever it is bound.")
     return [ByYear(views), note(order=_ORDER[by_name])]
 
@@ -135,7 +136,7 @@ def price_chapter(run: Run, lang: str) -> Chapter:
         chart = Lines(
             name, "", terms.USD_T, [Series(k, list(v), years) for k, v in prices.items()], years=True, from_zero=False
         )
-        pictures.append(charts.draw(chart, lang, [canvas.HALF, canvas.NARROW], name_one=True))
+        pictures.append(charts.picture_of(chart, lang, [canvas.HALF, canvas.NARROW], name_one=True))
         columns = [Column(terms.YEAR), *(Column(key, "1") for key in (*prices, *trade))]
         rows = list(zip(years, *prices.values(), *trade.values(), strict=True))
         tables.append(Table(columns, rows, terms.with_unit(name, terms.USD_T), folded=True))

@@ -1,5 +1,6 @@
 """Where the concentrate goes, and the blend that each smelter gets."""
 
+import numpy as np
 import pandas as pd
 
 from smelterplan.inputs.case.long_run import by_period
@@ -33,13 +34,13 @@ def chapter(run: Run, lang: str) -> Chapter:
     feed = _by_smelter(run, "feed_t", Text("Smelted at each smelter"), terms.KT_A_YEAR, 1e3)
     unit = Text("% of dry weight")
     blends = [
-        charts.draw(_by_smelter(run, c, name, unit), lang, [canvas.NARROW], name_one=True)
+        charts.picture_of(_by_smelter(run, c, name, unit), lang, [canvas.NARROW], name_one=True)
         for c, name in _ELEMENTS.items()
     ]
     blocks: list[Part] = [
-        Panels([uses, charts.draw(feed, lang, [canvas.HALF, canvas.NARROW], name_one=True)], halves=True),
+        Panels([uses, charts.picture_of(feed, lang, [canvas.HALF, canvas.NARROW], name_one=True)], halves=True),
         Panels.sharing_keys(blends, Text("Grade of each smelter's blend")),
-        ByYear({year: [_flows(shipments, forecast, smelters, year)] for year in years}),
+        ByYear(_flows(shipments, forecast, smelters, years)),
     ]
     return Chapter(_TITLE, blocks)
 
@@ -48,14 +49,13 @@ def _uses(shipments: pd.DataFrame, forecast: pd.DataFrame, years: list[int], lan
     state = facts.by_year(shipments[shipments.owner == "state"], "dry_t", years)
     private = facts.by_year(shipments[shipments.owner == "private"], "dry_t", years)
     exported = (facts.by_year(forecast[forecast.owner == "state"], "production_t", years) - state).clip(lower=0)
-    layers = [(state / 1e3, BLUE), (private / 1e3, ORANGE), (exported / 1e3, GREY)]
-    keys = [
-        Key(Text("State, smelted"), BLUE),
-        Key(Text("Private, smelted"), ORANGE),
-        Key(Text("State, exported"), GREY),
+    layers = [
+        (Key(Text("State, smelted"), BLUE), state / 1e3),
+        (Key(Text("Private, smelted"), ORANGE), private / 1e3),
+        (Key(Text("State, exported"), GREY), exported / 1e3),
     ]
-    drawings = [yearly.stacked(years, layers, lang, width, int(width * 0.6)) for width in (canvas.HALF, canvas.NARROW)]
-    return Picture(Text("Concentrate smelted and exported"), terms.KT_A_YEAR, drawings, keys)
+    heights = {width: int(width * 0.6) for width in (canvas.HALF, canvas.NARROW)}
+    return yearly.stacked(Text("Concentrate smelted and exported"), terms.KT_A_YEAR, years, layers, heights, lang)
 
 
 def _by_smelter(run: Run, column: str, title: Words, unit: Words, divisor: float = 1) -> Lines:
@@ -66,26 +66,29 @@ def _by_smelter(run: Run, column: str, title: Words, unit: Words, divisor: float
     return Lines(title, "", unit, series, years=True, from_zero=column == "feed_t")
 
 
-def _flows(shipments: pd.DataFrame, forecast: pd.DataFrame, smelters: list[str], year: int) -> Table:
-    """A table of what each concentrator sends to each smelter in the year, and of what the state exports."""
-    sent = shipments[shipments.year == year].pivot(index="concentrator", columns="smelter", values="dry_t")
-    made = forecast[forecast.year == year].set_index("concentrator")
-    # Private concentrate that no state smelter takes is no part of the plan.
-    is_state_output = (made.owner == "state") & (made.production_t > 0)
-    made = made[is_state_output | made.index.isin(sent.index)]
-    made = made.sort_values(["owner", "production_t"], ascending=False)
-    sent = sent.reindex(index=made.index, columns=smelters)
-    exported = (made.production_t - sent.sum(axis=1)).where(made.owner == "state")
-    private = Text("{name} (private)")
-    rows: list[list[object]] = [
-        [
-            name if owner == "state" else private(name=name),
-            *(t if t >= 1 else "" for t in (*sent.loc[name], exported[name])),
-        ]
-        for name, owner in made.owner.items()
-    ]
-    rows.append([terms.TOTAL, *sent.sum(), exported.clip(lower=0).sum()])
+def _flows(
+    shipments: pd.DataFrame, forecast: pd.DataFrame, smelters: list[str], years: list[int]
+) -> dict[int, list[Part]]:
+    """For each year, a table of what each concentrator sends to each smelter, and of what the state exports."""
+    sent = shipments.set_index(["year", "concentrator", "smelter"]).dry_t.to_dict()
+    senders = {(year, name) for year, name, _ in sent}
+    in_order = list(forecast.sort_values(["owner", "production_t"], ascending=False).itertuples())
     titles: list[Words] = [*smelters, Text("Exported by the state")]
-    title = Text("Concentrate sent in {year}, thousand dry tonnes")
     columns = [Column(terms.CONCENTRATOR), *(Column(name, "k") for name in titles)]
-    return Table(columns, rows, title(year=year), strong=[len(rows) - 1])
+    title = Text("Concentrate sent in {year}, thousand dry tonnes")
+    private = Text("{name} (private)")
+    tables: dict[int, list[Part]] = {}
+    for year in years:
+        rows: list[list[object]] = []
+        totals = np.zeros(len(titles))
+        for made in (row for row in in_order if row.year == year):
+            is_state = made.owner == "state"
+            # Private concentrate that no state smelter takes is no part of the plan.
+            if (is_state and made.production_t > 0) or (year, made.concentrator) in senders:
+                tonnes = [sent.get((year, made.concentrator, smelter), 0.0) for smelter in smelters]
+                tonnes.append(max(0.0, made.production_t - sum(tonnes)) if is_state else 0.0)
+                name = made.concentrator if is_state else private(name=made.concentrator)
+                rows.append([name, *(t if t >= 1 else "" for t in tonnes)])
+                totals += tonnes
+        tables[year] = [Table(columns, [*rows, [terms.TOTAL, *totals]], title(year=year), strong=[len(rows)])]
+    return tables

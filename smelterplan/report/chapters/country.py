@@ -20,9 +20,9 @@ _INTRO = Text(
 
 
 def chapter(run: Run, lang: str) -> Chapter | None:
+    """The chapter on the national value. None if the run has none."""
     if run.summary.get("national_value_usd") is None:
         return None
-    """The chapter on the national value. The run must have one."""
     best = national_run(run)
     plans: dict[Words, Run] = {plan_name(0) if run.alternatives else Text("This plan"): run}
     plans |= {COUNTRYS_BEST: best} if best else {}

@@ -14,11 +14,9 @@ from smelterplan.report.rendering.layout import Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Emissions and limits")
-_KEYS = [
-    Key(Text("Emission"), SKY),
-    Key(Text("Emission at its limit"), NAVY),
-    Key(Text("Limit"), INK, "dash"),
-]
+_BELOW = Key(Text("Emission"), SKY)
+_AT_LIMIT = Key(Text("Emission at its limit"), NAVY)
+_LIMIT = Key(Text("Limit"), INK, "dash")
 
 
 def chapter(run: Run, lang: str) -> Chapter:
@@ -31,7 +29,7 @@ def chapter(run: Run, lang: str) -> Chapter:
         "Each chart has its own scale."
     )
     panels = [
-        Panels([_picture(run, limits, smelter, p.name, lang) for p in run.case.pollutants], smelter, _KEYS)
+        Panels.sharing_keys([_picture(run, limits, smelter, p.name, lang) for p in run.case.pollutants], smelter)
         for smelter in smelters
     ]
     return Chapter(_TITLE, [intro, *panels, *_binding(run, limits)])
@@ -45,10 +43,10 @@ def _picture(run: Run, limits: pd.DataFrame, smelter: str, pollutant: str, lang:
     emitted = select(run.plan["emissions"]).emission_t.reindex(years)
     limit = select(limits)
     binds = limit.binds.reindex(years, fill_value=False)
-    layers = [(emitted.where(~binds, 0), SKY), (emitted.where(binds, 0), NAVY)]
-    drawing = yearly.stacked(years, layers, lang, canvas.NARROW, 140, limit.limit_t.reindex(years))
+    layers = [(_BELOW, emitted.where(~binds, 0)), (_AT_LIMIT, emitted.where(binds, 0))]
+    level = (_LIMIT, limit.limit_t.reindex(years))
     unit = terms.T_A_YEAR if len(limit) else Text("{unit}; no limit")(unit=terms.T_A_YEAR)
-    return Picture(POLLUTANTS[pollutant].title, unit, [drawing])
+    return yearly.stacked(POLLUTANTS[pollutant].title, unit, years, layers, {canvas.NARROW: 140}, lang, level)
 
 
 def _binding(run: Run, limits: pd.DataFrame) -> list[Part]:

@@ -9,7 +9,7 @@ from smelterplan.report.chapters import yearly
 from smelterplan.report.rendering import canvas
 from smelterplan.report.rendering.blocks import Column, Table
 from smelterplan.report.rendering.canvas import BLUE, INK, ORANGE, Key, Picture
-from smelterplan.report.rendering.layout import ByYear, Chapter, Panels
+from smelterplan.report.rendering.layout import ByYear, Chapter, Panels, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Gas routing")
@@ -35,28 +35,24 @@ def chapter(run: Run, lang: str) -> Chapter:
         "dust and arsenic; only an acid plant captures sulfur."
     )
     pictures = [_picture(str(name), rows, periods.periods(run.case), lang) for name, rows in routing.groupby("smelter")]
-    tables = {
-        year: [_table(routing[(routing.year == year) & routing.capturable], year)] for year in periods.periods(run.case)
-    }
-    return Chapter(_TITLE, [intro, Panels(pictures, keys=list(_WAYS.values())), ByYear(tables)])
+    tables = _tables(routing[routing.capturable], periods.periods(run.case))
+    return Chapter(_TITLE, [intro, Panels.sharing_keys(pictures, ""), ByYear(tables)])
 
 
 def _picture(smelter: str, rows: pd.DataFrame, years: list[int], lang: str) -> Picture:
-    layers = [(facts.by_year(rows[rows.way == w], "sulfur_t", years) / 1e3, key.colour) for w, key in _WAYS.items()]
+    layers = [(key, facts.by_year(rows[rows.way == w], "sulfur_t", years) / 1e3) for w, key in _WAYS.items()]
     unit = Text("thousand tonnes of sulfur a year")
-    return Picture(smelter, unit, [yearly.stacked(years, layers, lang, canvas.NARROW, 160)])
+    return yearly.stacked(smelter, unit, years, layers, {canvas.NARROW: 160}, lang)
 
 
-def _table(routing: pd.DataFrame, year: int) -> Table | Text:
-    if routing.empty:
-        return Text("There is no gas to capture in {year}.")(year=year)
-    keys = ["smelter", "furnace", "stage"]
+def _tables(routing: pd.DataFrame, years: list[int]) -> dict[int, list[Part]]:
+    """For each year, a table of how each furnace's gas is split."""
+    keys = ["year", "smelter", "furnace", "stage"]
     shares = routing.groupby([*keys, "way"]).share.sum().unstack().reindex(columns=list(_WAYS))
     volumes = routing.groupby(keys).gas_nm3.sum()
-    rows = [
-        [furnace, stage, *(share if share >= 5e-4 else "" for share in split), volume]
-        for ((_, furnace, stage), *split), volume in zip(shares.itertuples(name=None), volumes, strict=True)
-    ]
+    rows: dict[int, list[list[object]]] = {year: [] for year in years}
+    for ((year, _, furnace, stage), *split), volume in zip(shares.itertuples(name=None), volumes, strict=True):
+        rows[year].append([furnace, stage, *(share if share >= 5e-4 else "" for share in split), volume])
     columns = [
         Column(terms.FURNACE),
         Column(terms.STAGE),
@@ -64,4 +60,5 @@ def _table(routing: pd.DataFrame, year: int) -> Table | Text:
         Column(Text("Gas (million Nm³)"), "m"),
     ]
     title = Text("Where the gas that can be captured goes in {year}")
-    return Table(columns, rows, title(year=year))
+    none = Text("There is no gas to capture in {year}.")
+    return {year: [Table(columns, rows[year], title(year=year)) if rows[year] else none(year=year)] for year in years}

@@ -1,10 +1,13 @@
 """The investment timeline."""
 
+from functools import partial
+
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from smelterplan.language import terms
-from smelterplan.language.text import Text, show
+from smelterplan.language.text import Text, Words, show
 from smelterplan.report import facts, periods
 from smelterplan.report.rendering import canvas
 from smelterplan.report.rendering.blocks import Column, Table
@@ -13,23 +16,17 @@ from smelterplan.report.rendering.layout import Chapter, Part
 from smelterplan.runs.folder import Run
 
 _TITLE = Text("Investment timeline")
-_KEYS = [
-    Key(Text("Smelter open"), GREY),
-    Key(Text("Being built"), ORANGE),
-    Key(Text("In service"), BLUE),
-    Key(Text("Closure"), VERMILION, "✖"),
-]
+_OPEN = Key(Text("Smelter open"), GREY)
+_BEING_BUILT = Key(Text("Being built"), ORANGE)
+_IN_SERVICE = Key(Text("In service"), BLUE)
+_CLOSURE = Key(Text("Closure"), VERMILION, "✖")
 _IDLE = Key(Text("Idle"), PURPLE)
 _ROW = 25
 
 
 def chapter(run: Run, lang: str) -> Chapter:
     built = run.plan["investments"].sort_values(["year", "smelter", "project"])
-    with canvas.house_style():
-        drawings = [_timeline(run, built, lang, width) for width in (canvas.WIDE, canvas.NARROW)]
-    title = Text("When each smelter runs and each project is built")
-    keys = [_KEYS[0], *([_IDLE] if facts.idle_years(run.case, run.plan) else []), *_KEYS[1:]]
-    blocks: list[Part] = [Picture(title, "", drawings, keys, x_title=terms.YEAR)]
+    blocks: list[Part] = [timeline(run, lang)]
     if built.empty:
         return Chapter(_TITLE, [Text("The plan builds nothing."), *blocks, *_budgets(run)])
     blocks.append(_table(built))
@@ -40,6 +37,34 @@ def chapter(run: Run, lang: str) -> Chapter:
         )
         blocks.append(note(names=imposed))
     return Chapter(_TITLE, [*blocks, *_budgets(run)])
+
+
+def timeline(run: Run, lang: str) -> Picture:
+    built = run.plan["investments"].sort_values(["year", "smelter", "project"])
+    title = Text("When each smelter runs and each project is built")
+    keys = [_OPEN, *([_IDLE] if facts.idle_years(run.case, run.plan) else [])]
+    keys += [_CLOSURE] if built.empty else [_BEING_BUILT, _IN_SERVICE, _CLOSURE]
+    draw = partial(_timeline, run, built, lang)
+    return Picture(title, "", draw, (canvas.WIDE, canvas.NARROW), _states(run, built), keys, x_title=terms.YEAR)
+
+
+def _states(run: Run, built: pd.DataFrame) -> Table:
+    """The timeline as a table: what each smelter and project is doing in each year."""
+    years = periods.periods(run.case)
+    closes = facts.event_years(run.case, run.plan, "closes")
+    smelters: dict[str, dict[int, Words]] = {name: {year: _CLOSURE.name} for name, year in closes.items()}
+    for row in run.plan["smelter_years"].itertuples():
+        states = smelters.setdefault(row.smelter, {})
+        if row.open:
+            states[row.year] = _IDLE.name if row.idle else _OPEN.name
+    columns = sorted(smelters.items())
+    for project in built.itertuples():
+        building = range(project.paid_year, project.year)
+        serving = range(project.year, closes.get(project.smelter, run.case.periods.stop))
+        states = dict.fromkeys(building, _BEING_BUILT.name) | dict.fromkeys(serving, _IN_SERVICE.name)
+        columns.append((project.project, states))
+    rows = [[year, *(states.get(year) for _, states in columns)] for year in years]
+    return Table([Column(terms.YEAR), *(Column(name) for name, _ in columns)], rows)
 
 
 def _budgets(run: Run) -> list[Part]:
@@ -96,8 +121,8 @@ def _table(built: pd.DataFrame) -> Table:
     return Table(columns, rows, Text("Projects"))
 
 
-def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
-    """A Gantt chart as SVG, with a row for each smelter, and under it a row for each of its projects."""
+def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> Axes:
+    """A Gantt chart, with a row for each smelter, and under it a row for each of its projects."""
     first, after = run.case.years[0], run.case.periods.stop
     lives = facts.smelter_lives(run.case, run.plan)
     years = run.plan["smelter_years"]
@@ -147,4 +172,4 @@ def _timeline(run: Run, built: pd.DataFrame, lang: str, width: int) -> str:
             bar(max(first, project.paid_year), project.year, ORANGE)
             bar(project.year, after if pd.isna(life.closes) else life.closes, BLUE)
             row += 1
-    return canvas.svg_of(axes)
+    return axes

@@ -54,7 +54,7 @@ def _charts(run: Run, market: bool, lang: str) -> Panels:
     if market:
         changes = Series(_CHANGE, [record.price_change_usd_t for record in records], x)
         drawn.append(Lines(_CHANGE, terms.ITERATION, terms.USD_T, [changes]))
-    return Panels([charts.draw(chart, lang, [canvas.HALF, canvas.NARROW]) for chart in drawn], halves=True)
+    return Panels([charts.picture_of(chart, lang, [canvas.HALF, canvas.NARROW]) for chart in drawn], halves=True)
 
 
 def _table(run: Run) -> Table:

@@ -1,5 +1,7 @@
 """Where value added comes from, the cash by year, and the NPV in the paper's lines."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from smelterplan.language import terms
@@ -9,7 +11,7 @@ from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
 from smelterplan.report.rendering import canvas
 from smelterplan.report.rendering.blocks import Bars, Column, Series, Table
-from smelterplan.report.rendering.canvas import BLUE, GREEN, INK, ORANGE, VERMILION, Key, Picture
+from smelterplan.report.rendering.canvas import BLUE, GREEN, INK, ORANGE, VERMILION, Key
 from smelterplan.report.rendering.layout import Chapter, Part
 from smelterplan.report.value_sources import SOURCES, value_sources
 from smelterplan.runs.folder import Run
@@ -58,11 +60,7 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
     ]
     flows = [(name, facts.by_year(parts[rows], "usd", years), colour) for name, rows, colour in groups]
     net = facts.by_year(parts, "usd", years)
-    layers = [(usd / 1e6, colour) for _, usd, colour in flows]
-    drawings = [
-        yearly.stacked(years, layers, lang, w, h, net / 1e6) for w, h in ((canvas.WIDE, 260), (canvas.NARROW, 220))
-    ]
-    keys = [*(Key(name, colour) for name, usd, colour in flows if usd.any()), Key(_NET, INK, "dash")]
+    layers = [(Key(name, colour), usd / 1e6) for name, usd, colour in flows if usd.any()]
     notes = periods.long_run_note(run.case)
     if residual:
         left = Text("Value added also counts {usd:musd}, discounted, of residual value after {year}. That is not cash.")
@@ -75,7 +73,9 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
     columns = [Column(terms.YEAR), *(Column(name, "m") for name, _, _ in flows), Column(_NET, "m")]
     rows = list(zip(years, *(usd for _, usd, _ in flows), net, strict=True))
     caption = terms.with_unit(Text("The cash in figures"), unit)
-    return [Picture(title, unit, drawings, keys, notes), Table(columns, rows, caption, folded=True)]
+    heights = {canvas.WIDE: 260, canvas.NARROW: 220}
+    picture = yearly.stacked(title, unit, years, layers, heights, lang, (Key(_NET, INK, "dash"), net / 1e6))
+    return [replace(picture, notes=notes), Table(columns, rows, caption, folded=True)]
 
 
 def _by_line(run: Run, unit: Words) -> Table:

@@ -1,6 +1,7 @@
 """The price regressions: how well they fit the past, and their estimates."""
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from smelterplan.language import terms
 from smelterplan.language.text import Text
@@ -65,12 +66,18 @@ def _regional(region: str, points: pd.DataFrame, lang: str) -> Picture:
     """A region's scatter chart, with a point for each year and the fitted line, which passes through zero."""
     points = points.sort_values("regressor")
     prices = [0.0, *points.observed_usd_t, *points.fitted_usd_t]
-    with canvas.house_style():
-        axes = canvas.value_axes(canvas.NARROW, 180, min(prices), max(prices), lang, right=24)
+
+    def draw(width: int) -> Axes:
+        axes = canvas.value_axes(width, 180, min(prices), max(prices), lang, right=24)
         canvas.number_axis(axes, points.regressor.min(), points.regressor.max(), lang)
         axes.plot(points.regressor, points.fitted_usd_t, color=ORANGE, dashes=(3, 1.5), clip_on=False)
         axes.plot(points.regressor, points.observed_usd_t, "o", color=BLUE, markersize=5, clip_on=False)
-        return Picture(region, terms.USD_T, [canvas.svg_of(axes)], x_title=_SCARCITY)
+        return axes
+
+    columns = [Column(name) for name in (terms.YEAR, _SCARCITY, _CONTRACTS, _FITTED)]
+    rows = points.sort_values("year")[["year", "regressor", "observed_usd_t", "fitted_usd_t"]]
+    data = Table(columns, list(rows.itertuples(index=False)))
+    return Picture(region, terms.USD_T, draw, [canvas.NARROW], data, x_title=_SCARCITY)
 
 
 def _table(estimates: pd.DataFrame, regions: list[str]) -> Table:

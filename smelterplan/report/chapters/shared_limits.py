@@ -45,17 +45,12 @@ def _picture(run: Run, name: str, use: pd.DataFrame, totals: pd.DataFrame, in_to
     years = [year for year in periods.periods(run.case) if year >= min(totals.index.min(), run.case.years[-1])]
     # A smelter has the same colour in every limit's chart.
     colours = {smelter: COLOURS[n % len(COLOURS)] for n, smelter in enumerate(run.case["smelters"].smelter)}
-    layers = [(use[smelter].reindex(years, fill_value=0.0), colours[smelter]) for smelter in use]
-    layers = layers or [(pd.Series(0.0, years), INK)]
-    drawings = [
-        yearly.stacked(years, layers, lang, width, 220, totals.maximum.reindex(years))
-        for width in (canvas.WIDE, canvas.NARROW)
-    ]
-    keys = [*(Key(smelter, colours[smelter]) for smelter in use), Key(Text("Limit"), INK, "dash")]
+    layers = [(Key(smelter, colours[smelter]), use[smelter].reindex(years, fill_value=0.0)) for smelter in use]
+    level = (Key(Text("Limit"), INK, "dash"), totals.maximum.reindex(years))
     unit = terms.T_A_YEAR if in_tonnes else Text("in the limit's own unit")
     unit = Text("{unit}, in the years in which it applies")(unit=unit)
     title = Text("{name}: {pollutant}")(name=name, pollutant=POLLUTANTS[totals.pollutant.iloc[0]].in_sentence)
-    return Picture(title, unit, drawings, keys)
+    return yearly.stacked(title, unit, years, layers, {canvas.WIDE: 220, canvas.NARROW: 220}, lang, level)
 
 
 def _table(run: Run, name: str, use: pd.DataFrame, totals: pd.DataFrame, in_tonnes: bool) -> Table:

@@ -1,7 +1,8 @@
-"""The content of a study or a diff, as plain data. It can be written as a page or printed in the terminal."""
+"""The content of a study or a diff, as plain data. It can be written as a page or a memo, or printed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from smelterplan.language.text import Text, Words
@@ -94,7 +95,8 @@ class Waterfall:
     """The steps that are neither a gain nor a loss, which are drawn in grey."""
 
 
-Block = Words | Bullets | Table | Lines | Bars | Waterfall
+Chart = Lines | Bars | Waterfall
+Block = Words | Bullets | Table | Chart
 """A block that is a message or a string is shown as a paragraph."""
 
 
@@ -111,6 +113,30 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Memo:
+    """What goes to a meeting. The most important comes first in every list and table, since the ends may be cut."""
+
+    title: Words
+    subtitle: Words
+    date: datetime
+    """When its latest run was started."""
+    answer: Sequence[Words]
+    """Paragraphs, which are always shown whole."""
+    caveats: Sequence[Words]
+    """What qualifies the answer. These too are always shown whole."""
+    assumptions: Table
+    assumptions_note: Words
+    runs: Table
+    origin: Words
+    """A few sentences under the table of runs: the case, the audit and the software."""
+    details: Sequence[Words] = ()
+    figures: Sequence[Table] = ()
+    chart: Chart | None = None
+    changes: Table | None = None
+    """What a scenario changes, or what differs between two runs."""
+
+
+@dataclass(frozen=True)
 class Document:
     title: Words
     conclusion: Words | Sequence[Words]
@@ -119,6 +145,8 @@ class Document:
     subtitle: Words = ""
     answer: Table | None = None
     """The conclusion in figures, which is shown next to the conclusion in words."""
+    memo: Memo | None = None
+    """Its short form, which its page offers as a Word file."""
 
     @property
     def paragraphs(self) -> list[Words]:

@@ -1,13 +1,12 @@
-"""What all charts share: sizes, colours, type, axes in the reader's number format, and the export to SVG.
+"""What all charts share: sizes, colours, type, and axes in the reader's number format.
 
 Titles, units and legends are HTML on the page, where they wrap. A chart holds only what must line up with its data.
 """
 
-import io
-import re
 import textwrap
+import threading
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -24,6 +23,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
 from smelterplan.language.text import Words, YearSpan, printable, show
+from smelterplan.report.rendering.blocks import Table
 
 NARROW, HALF, WIDE = 330, 440, 760
 """Widths in CSS pixels: a phone or a small multiple, half a page, and a whole one."""
@@ -45,6 +45,8 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none", "svg.hashsalt": "smelterplan", "text.parse_math": False, "font.size": FONT,
     "font.family": "DejaVu Sans", "text.color": INK, "lines.linewidth": 2, "lines.markersize": 6,
 }  # fmt: skip
+_DRAWING = threading.RLock()
+"""All charts share one figure and Matplotlib's settings, so only one thread draws at a time."""
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,16 @@ class Key:
 
 @dataclass(frozen=True)
 class Picture:
-    """A chart that has been drawn as SVG. If it has two drawings, the second is for phones."""
+    """A chart that is ready to be drawn, with the words that go around it."""
 
     title: Words
     unit: Words
-    drawings: Sequence[str]
+    draw: Callable[[int], Axes]
+    """Draws it at a width in pixels. It must be called within `house_style`."""
+    widths: Sequence[int]
+    """The widths at which a page shows it. If there are two, the second is for phones."""
+    data: Table
+    """The figures that it shows, for the reader to download."""
     keys: Sequence[Key] = ()
     notes: Sequence[Words] = ()
     x_title: Words = ""
@@ -71,7 +78,7 @@ class Picture:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw in our style whatever the user's own matplotlib settings are, and leave those as they were."""
-    with matplotlib.rc_context(), warnings.catch_warnings():
+    with _DRAWING, matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         # The browser sets the text, and finds a font for any script.
@@ -113,22 +120,6 @@ def rules(axes: Axes, at: Sequence[float], *, across: bool, span: Sequence[float
     x, y = (ends, places) if across else (places, ends)
     transform = axes.get_yaxis_transform() if across else axes.get_xaxis_transform()
     axes.add_artist(Line2D(x, y, color=colour, linewidth=0.8, transform=transform, clip_on=False, zorder=0.5))
-
-
-def svg_of(axes: Axes) -> str:
-    """The drawing as an `<svg>` element to put in a page, without Matplotlib's header, style sheet and group ids."""
-    figure = axes.get_figure(root=True)
-    buffer = io.StringIO()
-    assert figure is not None
-    figure.savefig(
-        buffer, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    )
-    svg = buffer.getvalue()
-    width, height = figure.get_size_inches() * 72
-    body_start = svg.index(">", svg.index("<svg")) + 1
-    body = re.sub(r"<style.*?</style>", "", svg[body_start:], count=1, flags=re.DOTALL)
-    body = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"\s*\n\s*", " ", body))
-    return f'<svg viewBox="0 0 {width:.0f} {height:.0f}" style="max-width:{width * 1.2:.0f}px">{body}'
 
 
 def number_ticks(low: float, high: float, lang: str, count: int = 5) -> tuple[list[float], list[str]]:
@@ -227,14 +218,33 @@ def _long_run_band(axes: Axes, start: float, end: float, name: str) -> None:
 
 @lru_cache(maxsize=4096)
 def text_width(text: str) -> float:
-    """The width in pixels, in the widest font that the page may fall back on. Glyphs that it lacks count as square."""
-    font = FontProperties(family=["DejaVu Sans"], size=FONT)
-    widths = (
-        text_to_path.get_text_width_height_descent(line, font, False)[0] + sum(c > "\u2e7f" for c in line) * FONT / 2
-        for line in text.split("\n")
-        if line
-    )
-    return max(widths, default=0.0)
+    """The width in pixels, in the widest font that the page may fall back on."""
+    return max(sum(map(_character_width, line)) for line in text.split("\n"))
+
+
+@cache
+def _character_width(character: str) -> float:
+    """How far a character moves the next one along. A glyph that the font lacks counts as square."""
+    font = FontProperties(family=["DejaVu Sans"], size=FONT, style="normal", weight="normal", stretch="normal")
+    with _DRAWING, warnings.catch_warnings(action="ignore"):
+        between_bars = text_to_path.get_text_width_height_descent(f"|{character}|", font, False)[0]
+        bars = text_to_path.get_text_width_height_descent("||", font, False)[0]
+    return between_bars - bars + (FONT / 2 if character > "\u2e7f" else 0)
+
+
+def wrapped(text: str, room: float) -> list[str]:
+    """The text as lines of at most `room` pixels. They break at spaces, and within a word that is too long."""
+    lines: list[str] = []
+    for word in text.split(" ") if text else ():
+        if lines and text_width(lines[-1]) + text_width(f" {word}") <= room:
+            lines[-1] += f" {word}"
+            continue
+        lines.append("")
+        for piece in [word] if text_width(word) <= room else word:
+            if lines[-1] and text_width(lines[-1] + piece) > room:
+                lines.append("")
+            lines[-1] += piece
+    return lines
 
 
 def fit(text: str, room: float, lines: int = 2) -> str:
@@ -245,7 +255,7 @@ def fit(text: str, room: float, lines: int = 2) -> str:
     for columns in range(int(room / 5), 3, -1):
         kept = columns * lines - 4 * (lines - 1)
         short = text if len(text) <= kept else f"{text[: kept - kept // 3 - 1]}…{text[-(kept // 3) :]}"
-        wrapped = textwrap.wrap(short, columns)
-        if len(wrapped) <= lines and text_width("\n".join(wrapped)) <= room:
-            return "\n".join(wrapped)
+        parts = textwrap.wrap(short, columns)
+        if len(parts) <= lines and text_width("\n".join(parts)) <= room:
+            return "\n".join(parts)
     return text[:2] + "…"

@@ -1,6 +1,7 @@
 """A document's charts: curves, bars and waterfalls."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,37 +9,35 @@ from matplotlib.axes import Axes
 
 from smelterplan.language.text import Text, Words, YearSpan, show
 from smelterplan.report.rendering import canvas
-from smelterplan.report.rendering.blocks import Bars, Lines, Series, Waterfall
+from smelterplan.report.rendering.blocks import Bars, Chart, Lines, Series, Waterfall
 from smelterplan.report.rendering.canvas import COLOURS, INK, MARKERS, Key, Picture
+from smelterplan.report.rendering.chart_data import data_of
 from smelterplan.report.rendering.display import Display
 
 _RANGE = Key(Text("range that the gaps allow"), INK, "range")
 _MARK = Text("{number}. {what}")
 
 
-def draw(
-    chart: Lines | Bars | Waterfall,
+def picture_of(
+    chart: Chart,
     lang: str,
     widths: Sequence[int] = (canvas.WIDE, canvas.NARROW),
     name_one: bool = False,
 ) -> Picture:
-    """Draw the chart once for each width. A chart of a single series gets no legend, unless `name_one` is true."""
+    """The chart, ready to be drawn. A chart of a single series gets no legend, unless `name_one` is true."""
     all_series = [chart.steps] if isinstance(chart, Waterfall) else chart.series
     has_ranges = any(np.isfinite(_floats([*series.low, *series.high])).any() for series in all_series)
     range_key = [_RANGE] if has_ranges else []
     named = list(enumerate(all_series)) if len(all_series) > 1 or name_one else []
-    with canvas.house_style():
-        if isinstance(chart, Waterfall):
-            drawings = [_waterfall(chart, lang, width) for width in widths]
-            return Picture(chart.title, "", drawings, range_key, x_title=chart.axis_title)
-        if isinstance(chart, Bars):
-            keys = [Key(series.name, _colour(i)) for i, series in named]
-            drawings = [_bars(chart, lang, width) for width in widths]
-            return Picture(chart.title, "", drawings, keys + range_key, x_title=chart.axis_title)
-        keys = [Key(series.name, _colour(i), MARKERS[_marker(i)]) for i, series in named]
-        notes = [_MARK(number=n, what=what) for n, (_, _, what) in enumerate(_marks(chart), 1)]
-        drawings = [_lines(chart, lang, width) for width in widths]
-        return Picture(chart.title, chart.y_title, drawings, keys + range_key, notes, chart.x_title)
+    data = data_of(chart)
+    if isinstance(chart, Waterfall):
+        return Picture(chart.title, "", partial(_waterfall, chart, lang), widths, data, range_key, (), chart.axis_title)
+    if isinstance(chart, Bars):
+        keys = [Key(series.name, _colour(i)) for i, series in named] + range_key
+        return Picture(chart.title, "", partial(_bars, chart, lang), widths, data, keys, (), chart.axis_title)
+    keys = [Key(series.name, _colour(i), MARKERS[_marker(i)]) for i, series in named] + range_key
+    notes = [_MARK(number=n, what=what) for n, (_, _, what) in enumerate(_marks(chart), 1)]
+    return Picture(chart.title, chart.y_title, partial(_lines, chart, lang), widths, data, keys, notes, chart.x_title)
 
 
 def _colour(index: int) -> str:
@@ -76,7 +75,7 @@ def _marks(chart: Lines) -> list[tuple[float, float, Words]]:
     ]
 
 
-def _lines(chart: Lines, lang: str, width: int) -> str:
+def _lines(chart: Lines, lang: str, width: int) -> Axes:
     marks = _marks(chart)
     low, high = _value_span(chart.series, chart.from_zero)
     room_for_marks = 0.12 * (high - low) if marks else 0.0
@@ -103,7 +102,7 @@ def _lines(chart: Lines, lang: str, width: int) -> str:
             ends = np.array([_floats(series.low), _floats(series.high)])
             axes.plot(np.array([x, x]), ends, color=INK, linewidth=1, marker="_", clip_on=False, zorder=1.9)
     _number_marks(axes, marks)
-    return canvas.svg_of(axes)
+    return axes
 
 
 def _number_marks(axes: Axes, marks: Sequence[tuple[float, float, Words]]) -> None:
@@ -155,7 +154,7 @@ def _ranges(axes: Axes, low: np.ndarray, high: np.ndarray, y: np.ndarray) -> Non
     axes.plot(np.array([low, high]), np.array([y, y]), color=INK, linewidth=1, marker="|", clip_on=False)
 
 
-def _bars(chart: Bars, lang: str, width: int) -> str:
+def _bars(chart: Bars, lang: str, width: int) -> Axes:
     figures = [[show(value, lang, chart.style) for value in series.values] for series in chart.series]
     axes, places, height = _row_axes(chart.categories, figures, _value_span(chart.series), lang, width)
     canvas.rules(axes, [0], across=False, colour=canvas.MUTED)
@@ -165,10 +164,10 @@ def _bars(chart: Bars, lang: str, width: int) -> str:
         axes.barh(y, values, height=height, color=colours)
         if len(series.low) and len(series.high):
             _ranges(axes, _floats(series.low), _floats(series.high), y)
-    return canvas.svg_of(axes)
+    return axes
 
 
-def _waterfall(chart: Waterfall, lang: str, width: int) -> str:
+def _waterfall(chart: Waterfall, lang: str, width: int) -> Axes:
     """The two ends are points and not bars, because the scale spans only the steps, and need not include zero."""
     changes = _floats(chart.steps.values)
     levels = chart.start + np.r_[0.0, changes.cumsum()]
@@ -183,4 +182,4 @@ def _waterfall(chart: Waterfall, lang: str, width: int) -> str:
     axes.barh(y[1:-1], changes, left=levels[:-1], height=height, color=colours)
     axes.plot(levels[[0, -1]], y[[0, -1]], color=INK, linestyle="none", marker="D", markersize=8, clip_on=False)
     _ranges(axes, low, high, y[1:-1])
-    return canvas.svg_of(axes)
+    return axes

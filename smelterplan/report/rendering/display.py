@@ -1,5 +1,6 @@
 """Turning a value into the text that a reader sees, with the shipped cases' names in the reader's language."""
 
+import re
 from typing import Any
 
 from smelterplan.language import shipped
@@ -7,6 +8,8 @@ from smelterplan.language.text import Text, Words, printable, show
 from smelterplan.report.rendering.blocks import Column, Table
 
 _SHIPPED_NAMES = frozenset(shipped.NAMES)
+_NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+"""Characters that would spoil a Word or SVG file, beside the control characters that `printable` takes out."""
 
 
 class Display:
@@ -20,7 +23,7 @@ class Display:
         """Any value as printable text. `style` is a style of `text.show`."""
         if self.lang != "en":
             value = shipped.map_strings(value, self._translate)
-        return printable(show(value, self.lang, style))
+        return _NOT_IN_XML.sub(" ", printable(show(value, self.lang, style)))
 
     def names_table(self) -> Table | None:
         """The names translated so far, each beside the name to look for in the case. None if there are none."""

@@ -37,3 +37,7 @@ Part = Block | Picture | Panels | ByYear
 class Chapter:
     title: Words
     blocks: Sequence[Part]
+
+    @property
+    def heading(self) -> Words:
+        return self.title

@@ -6,22 +6,42 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from smelterplan.errors import check_language
-from smelterplan.language.text import Text
-from smelterplan.report.rendering import charts, tables
+from smelterplan.language.phrases import joined
+from smelterplan.language.text import Text, Words
+from smelterplan.report.rendering import charts, images, tables
 from smelterplan.report.rendering.blocks import Document
 from smelterplan.report.rendering.display import Display
+from smelterplan.report.rendering.downloads import Downloads, data_address, file_name
+from smelterplan.report.rendering.word import memo_file
 from smelterplan.system.files import write_whole
 
 
-def write_page(document: Document, path: Path, lang: str = "en") -> None:
-    """Write one HTML file that needs no network."""
-    html = render_html(__package__, "document.html", lang, document=document)
+def write_page(document: Document, path: Path, lang: str = "en") -> bytes | None:
+    """Write one HTML file that needs no network. Returns the Word file that it offers, if the document has a memo."""
+    memo = memo_file(document.memo, lang) if document.memo else None
+    html = render_html(__package__, "document.html", lang, document=document, memo=memo, source=source_of(document))
     path.parent.mkdir(parents=True, exist_ok=True)
     write_whole(path, html.encode())
+    return memo
+
+
+def write_memo(document: Document, path: Path, lang: str = "en") -> None:
+    """Write the memo of a study or a diff as a Word file."""
+    assert document.memo
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(path, memo_file(document.memo, lang))
+
+
+def source_of(document: Document) -> Words:
+    """The line at the foot of each of the document's charts, when it stands alone."""
+    return joined(filter(None, [document.title, document.subtitle]), " · ")
 
 
 def render_html(package: str, template: str, lang: str, **content: Any) -> str:
-    """Fill a template from the package's `templates/` folder. It may extend or import this package's templates."""
+    """Fill a template from the package's `templates/` folder. It may extend or import this package's templates.
+
+    In `content`, `memo` is a Word file for the page to offer, and `source` goes at the foot of each downloaded chart.
+    """
     check_language(lang)
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader(__package__)]),
@@ -36,7 +56,12 @@ def render_html(package: str, template: str, lang: str, **content: Any) -> str:
         lang=lang,
         say=lambda id: Text(id).render(lang),
         kind=lambda block: type(block).__name__,
-        draw=lambda chart: charts.draw(chart, lang),
+        picture_of=lambda chart: charts.picture_of(chart, lang),
+        svg_of=images.svg_of,
+        frame_svg=images.frame_svg,
+        downloads=Downloads(lang, content.get("source", "")),
+        data_address=data_address,
+        file_name=file_name,
         names_table=display.names_table,
         numeric_columns=tables.numeric_columns,
         shades=tables.shades,

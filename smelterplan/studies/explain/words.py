@@ -7,6 +7,7 @@ from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
 from smelterplan.report.decision_changes import decision_changes
+from smelterplan.report.memo.input_names import INPUT_NAMES
 from smelterplan.studies.explain.changes import HORIZON, SETTINGS, Change, Step
 from smelterplan.studies.explain.explanation import Explanation, Part
 from smelterplan.studies.explain.horizon import forecasts_fall_short, horizon_moves
@@ -15,7 +16,10 @@ from smelterplan.studies.explain.steps import MOST_STEPS
 _MOST_NAMED = 3
 
 
-def name_of(change: Change) -> Words:
+def name_of(change: Change, plainly: bool = False) -> Words:
+    """An input's name in the case or, `plainly`, what planners call it if they have a name for it."""
+    if plainly and (name := INPUT_NAMES.get((change.table, change.column or ""))):
+        return Text("“{name}”")(name=name)
     if change == HORIZON:
         return Text("moving the horizon")
     if change.column is None:
@@ -23,12 +27,12 @@ def name_of(change: Change) -> Words:
     return as_written(change.column if change.table == SETTINGS else f"{change.table}.{change.column}")
 
 
-def label_of(step: Step) -> Words:
+def label_of(step: Step, plainly: bool = False) -> Words:
     """A step's short name. A table with more than two changes is named once."""
     counts = Counter(change.table for change in step if change != HORIZON)
     several = Text("{table} ({count} changes)")
     names = [
-        name_of(change)
+        name_of(change, plainly)
         if change == HORIZON or counts[change.table] <= 2
         else several(table=as_written(change.table), count=counts[change.table])
         for change in step
@@ -42,7 +46,7 @@ def _first_few(items: list[Words]) -> list[Words]:
     return [*items[:_MOST_NAMED], Text("{count} others")(count=len(items) - _MOST_NAMED)]
 
 
-def lead(explanation: Explanation) -> list[Words]:
+def lead(explanation: Explanation, plainly: bool = False) -> list[Words]:
     """Two or three short sentences: the change in value, its largest parts, and where the decisions flipped."""
     a, b = explanation.a, explanation.b
     total = Text("Value added goes from {old} to {new}.")
@@ -62,24 +66,24 @@ def lead(explanation: Explanation) -> list[Words]:
     causes = Text("That is {parts}.")
     if len(ranked) > 1:
         causes = Text("That is {parts}; in another order of the steps, the parts could differ.")
-    shares = [_share(part) for part in ranked]
+    shares = [_share(part, plainly) for part in ranked]
     if len(ranked) > _MOST_NAMED + 1:
         rest = ranked[_MOST_NAMED:]
         others = Text("{change:+musd} from {count} other steps")
         shares[_MOST_NAMED:] = [others(change=sum(part.amount.change for part in rest), count=len(rest))]
-    return [*lines, causes(parts=shares), _flips(explanation)]
+    return [*lines, causes(parts=shares), _flips(explanation, plainly)]
 
 
-def _share(part: Part) -> Text:
+def _share(part: Part, plainly: bool) -> Text:
     share = Text("{change:+musd} from {input}")
     if part.moves_horizon:
         share = Text("{change:+musd} from {input} (which compares different years, and is no gain or loss)")
     elif not part.amount.decided:
         share = Text("{change:+musd} from {input} (which the gaps cannot tell from zero)")
-    return share(change=part.amount.change, input=label_of(part.changes))
+    return share(change=part.amount.change, input=label_of(part.changes, plainly))
 
 
-def _flips(explanation: Explanation) -> Text:
+def _flips(explanation: Explanation, plainly: bool) -> Text:
     """The decisions that differ between the two runs, by the steps at which they change."""
     differing = dict.fromkeys(change.name for change in decision_changes(explanation.a.run, explanation.b.run))
     if not differing:
@@ -89,7 +93,7 @@ def _flips(explanation: Explanation) -> Text:
         for part in explanation.parts
     ]
     clauses: list[Words] = [
-        Text("with {input} ({names})")(input=label_of(part.changes), names=_first_few([*names]))
+        Text("with {input} ({names})")(input=label_of(part.changes, plainly), names=_first_few([*names]))
         for part, names in flipped
         if names
     ]

@@ -12,7 +12,7 @@ from smelterplan.inputs.scenarios.apply import scenario_named
 from smelterplan.language.phrases import joined
 from smelterplan.language.text import Text, Words
 from smelterplan.studies import blocks as common
-from smelterplan.studies.answer import Answer, Finding
+from smelterplan.studies.answer import Answer, Finding, Focus
 from smelterplan.studies.damage import LEFT_OUT, harmful_pollutants, without_damage
 from smelterplan.studies.instruments import blocks, sentences
 from smelterplan.studies.instruments.outcomes import NAMES, Comparison, Outcome
@@ -95,6 +95,7 @@ def instruments(sweep: Sweep, pollutant: str, standards: Mapping[str, Point], ye
         records={"curve": [_curve_row(reference, outcome, has_damage) for outcome in curve]},
         across_views=lambda _: (main_chart, {}),
         closing=[*further, *cautions],
+        focus=Focus(topics=("damage", "limits", "capital")),
     )
 
 

@@ -8,9 +8,9 @@ from smelterplan.language import terms
 from smelterplan.language.phrases import dated, joined
 from smelterplan.language.terms import MILLION_USD, with_unit
 from smelterplan.language.text import Text, Words
-from smelterplan.report.rendering.blocks import Block, Bullets, Column, Lines, Section, Table
+from smelterplan.report.rendering.blocks import Bars, Block, Bullets, Column, Lines, Section, Series, Table
 from smelterplan.studies import blocks
-from smelterplan.studies.answer import Finding
+from smelterplan.studies.answer import Finding, Focus
 from smelterplan.studies.sentences import value_name
 from smelterplan.studies.standard.levels import Level
 from smelterplan.studies.standard.sentences import closes_sooner
@@ -44,18 +44,28 @@ def _worth(levels: Sequence[Level], priced: bool) -> list[tuple[Column, list[Any
     return [*columns, (Column(Text("Pays at a damage of (US$/t)"), "0"), cells)]
 
 
-def sections(levels: Sequence[Level], pollutant: str, year: int, where: Sequence[str], priced: bool) -> list[Section]:
-    scope = Text(
+def focus(levels: Sequence[Level], year: int, where: Sequence[str], priced: bool) -> Focus:
+    """The memo's chart weighs cost against benefit if the pollutant has a damage. Otherwise it is the curve."""
+    return Focus(next(iter(_balance(levels, priced)), None), ("damage", "limits", "capital"), [_scope(year, where)])
+
+
+def _scope(year: int, where: Sequence[str]) -> Text:
+    return Text(
         "The standard applies from {year} to {where}. Emissions are the yearly mean of all smelters from then on; "
         "concentrate that is exported instead is smelted abroad, and its emissions are not counted. The cost is the "
         "value lost, before any damage, and the cost a tonne divides it by the tonnes avoided in all years, "
         "discounted."
     )(year=year, where=list(where) or Text("every smelter"))
+
+
+def sections(levels: Sequence[Level], pollutant: str, year: int, where: Sequence[str], priced: bool) -> list[Section]:
     line = Text("{label}: {change}.")
     marks = [line(label=level.result.label, change=level.change) for level in levels if level.change]
     tables = [_table(levels), *_same_plans(levels[1:], priced)]
     return [
-        Section(Text("Cost against emissions"), [*_curve(levels), *tables, scope]),
+        Section(
+            Text("Cost against emissions"), [*_curve(levels), *tables, *_balance(levels, priced), _scope(year, where)]
+        ),
         Section(Text("What each level changes from the one before"), [Bullets(marks)] if marks else []),
         _by_smelter(levels, pollutant),
         blocks.decisions([level.result for level in levels]),
@@ -100,6 +110,29 @@ def _same_plans(levels: Sequence[Level], priced: bool) -> list[Table]:
     for column, cells in _worth(levels, priced):
         table = blocks.with_column(table, column, cells)
     return [table]
+
+
+def _balance(levels: Sequence[Level], priced: bool) -> list[Bars]:
+    """A chart of what each level costs the country, the damage that it avoids, and the difference."""
+    known = [level for level in levels if level.net_gain is not None]
+    if not (priced and known):
+        return []
+    title = Text("Cost against benefit")
+    cost = Series(Text("Cost to the country"), blocks.millions(level.country_cost for level in known))
+    if known[0].result.point.national:
+        cost = blocks.ranged_series(cost.name, [level.cost for level in known if level.cost])
+    series = [
+        cost,
+        Series(Text("Benefit: damage avoided"), blocks.millions(level.benefit for level in known)),
+        Series(Text("The country's net gain"), blocks.millions(level.net_gain for level in known)),
+    ]
+    if len(known) > 1:
+        return [Bars(title, blocks.DISCOUNTED, [level.result.label for level in known], series)]
+    # A single level reads better as three named bars, with no legend.
+    label = known[0].result.label
+    low, high = ([*ends, None, None] if ends else [] for ends in (cost.low, cost.high))
+    bars = Series(label, [each.values[0] for each in series], low=low, high=high)
+    return [Bars(with_unit(title, label), blocks.DISCOUNTED, [each.name for each in series], [bars])]
 
 
 def _curve(levels: Sequence[Level]) -> list[Block]:

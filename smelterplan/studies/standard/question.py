@@ -62,7 +62,8 @@ def standard(
     title = Text("The cost of a standard: {name}")(name=POLLUTANTS[pollutant].title)
     table = blocks.answer_table(rows, findings, priced)
     sections = blocks.sections(rows, pollutant, year, names, priced)
-    return Answer(title, conclusion, table, findings, sections, [reference, *results])
+    focus = blocks.focus(rows, year, names, priced)
+    return Answer(title, conclusion, table, findings, sections, [reference, *results], focus=focus)
 
 
 def _planned(sweep: Sweep, points: Sequence[Point]) -> list[Result]:
