@@ -105,7 +105,6 @@ def run(args: argparse.Namespace) -> int:
     from smelterplan.pipeline.progress import Progress
     from smelterplan.pipeline.server.connection import prefect_home, prefect_server
     from smelterplan.pipeline.server.database import has_database
-    from smelterplan.pipeline.solver import start_solver_ahead
 
     if args.first_year is not None and args.previous is None:
         raise UsageError(Text("--first-year needs --previous RUN, whose plan says what was decided before that year."))
@@ -113,7 +112,6 @@ def run(args: argparse.Namespace) -> int:
     request = _request(args, workspace)
     with prefect_server(workspace) as server:
         Progress(args.lang).starting()
-        start_solver_ahead(workspace)
         # Prefect reads its settings on import, so it is imported here. These slow imports overlap the server's start.
         from smelterplan.flows.plan import plan
         from smelterplan.system.internals import great_expectations
