@@ -34,8 +34,6 @@ class Reports:
 
     def write(self, path: Path) -> None:
         """Write the report of a run that has ended, or leave it to be written together with its equilibrium's."""
-        from smelterplan.report.run import PAGE
-
         run = open_run(path)
         is_second_view = run.is_national and self.request.both_views
         # Until the equilibrium's run is finished, a resumed command is sure to come back here with it.
@@ -45,7 +43,7 @@ class Reports:
         national = path / NATIONAL
         if is_second_view:
             self.stage(path, self.request.lang, None, None)  # Only the equilibrium is compared with the previous run.
-        elif _is_finished(national) and not (national / PAGE).exists():
+        elif _is_finished(national) and not _has_report(national):
             self._write_both(path, national)
         else:
             self._write_first_view(path)
@@ -62,6 +60,12 @@ class Reports:
             self.progress.no_national_plan(error)
             mark_unfinished(national)
             self._write_first_view(path)  # It is written again, without the comparison.
+
+
+def _has_report(path: Path) -> bool:
+    from smelterplan.report.run import MEMO, PAGE, WORKBOOK
+
+    return all((path / name).exists() for name in (PAGE, WORKBOOK, MEMO))
 
 
 def _is_finished(path: Path) -> bool:

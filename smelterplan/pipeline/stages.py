@@ -182,14 +182,14 @@ def record_failure(path: Path, error: BaseException) -> bool:
 
 
 def begin_report(path: Path, lang: str, solver: Solver) -> None:
-    """Have the solver's process start on the page and the workbook. `report` waits for them if given that `solver`."""
+    """Have the solver's process start on the report. `report` waits for it if given that `solver`."""
     solver.begin("report", path, lang, seconds=_REPORT_SECONDS)
 
 
 def report(path: Path, lang: str, previous: Path | None, solver: Solver | None = None) -> Document | None:
-    """Write the page and the workbook. For a re-plan, also write and return what changed since `previous`.
+    """Write the run's report. For a re-plan, also write and return what changed since `previous`.
 
-    With a `solver`, its process writes the first two. If that fails, they are written here.
+    With a `solver`, its process writes the report. If that fails, it is written here.
     """
     # Matplotlib is slow to import, and the runs of studies and of the Python API have no report.
     from smelterplan.report.rendering.page import write_page
