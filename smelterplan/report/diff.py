@@ -45,7 +45,8 @@ def diff_runs(a: Run, b: Run) -> Document:
             differing = Text("Decisions that differ: {names}.")(names=decided)
         of_value, *of_country = verdicts(a, b)
         conclusion += [differing, of_value, *of_country]
-        answer: list[Words] = [joined([of_value, *(decisions_in_words(a, b) or [differing])]), joined(of_country)]
+        in_words = decisions_in_words(a, b)
+        answer: list[Words] = [joined([of_value, *in_words]), joined([*([] if in_words else [differing]), *of_country])]
     else:
         no_plans = Text("There are no two plans to compare: the status of A is {a}, and of B {b}.")
         conclusion.append(no_plans(a=STATUS_CODES[a.summary["status"]], b=STATUS_CODES[b.summary["status"]]))

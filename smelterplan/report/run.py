@@ -8,6 +8,7 @@ from smelterplan.language.phrases import joined
 from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.report import periods
+from smelterplan.report.cards import inputs_card
 from smelterplan.report.chapters import (
     acid,
     concentrate,
@@ -95,11 +96,13 @@ def _chapters(run: Run, lang: str) -> list[Chapter]:
 
 def _source(run: Run) -> Words:
     """What a chart that stands alone says of its run."""
+    inputs = inputs_card(run)
     parts = [
         Text("Case {name}, run {run}.")(name=run.case.settings.name, run=as_written(folder_name(run))),
         *circumstances(run),
         *([Text("This is plan A of those that alternate, and no equilibrium.")] if run.alternatives else []),
         Text("Money: {money}.")(money=periods.money_of(run.case)),
+        *([Text("{title}: {figure}.")(title=inputs.title, figure=inputs.figure)] if inputs.caution else []),
     ]
     return joined(parts)
 

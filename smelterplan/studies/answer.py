@@ -45,6 +45,8 @@ class Focus:
     """The assumptions that the question turns on, which come first."""
     caveats: Sequence[Words] = ()
     """Sentences from the answer's sections that the memo must not be without."""
+    results: Sequence[Result] = ()
+    """The plans that are the answer, if its findings compare none."""
 
 
 @dataclass(frozen=True)

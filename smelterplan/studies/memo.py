@@ -52,8 +52,9 @@ def memo_of(document: Document, views: Sequence[View], across: Sequence[Section]
 
 
 def _compared(view: View) -> Iterator[Result]:
-    """The results whose differences are the view's findings."""
-    return (result for finding in view.answer.findings for result in (finding.before, finding.after) if result)
+    """The results that the view's findings are made of."""
+    yield from view.answer.focus.results
+    yield from (result for finding in view.answer.findings for result in (finding.before, finding.after) if result)
 
 
 def _runs(results: Sequence[Result]) -> list[origin.NamedRun]:

@@ -87,7 +87,7 @@ def test_a_diff_writes_its_memo_and_its_charts(tmp_path, solver_here, monkeypatc
     assert main([*command, "--charts", str(tmp_path / "charts")]) == 0
     assert "Value added changes by −US$1.0 million" in prose(memo)
     assert caption(memo) == "Value added: B − A, by source"
-    assert ["Cost of smelting (furnaces.cost_usd_t, US$/t)", "Furnace: 50 → 60 (× 1.2)", "assumed"] in rows(memo)
+    assert ["Cost of smelting (furnaces.cost_usd_t, US$/t)", "Furnace: 50\xa0→\xa060 (× 1.2)", "assumed"] in rows(memo)
     assert {("A", "a"), ("B", "b")} <= {tuple(row[:2]) for row in rows(memo)}
     assert "explain" not in prose(memo)
     assert sorted(path.name for path in (tmp_path / "charts").iterdir()) == [
@@ -96,7 +96,7 @@ def test_a_diff_writes_its_memo_and_its_charts(tmp_path, solver_here, monkeypatc
 
     assert main([*command, "--explain"]) == 0
     assert f"Value added goes from US${MARGIN / 10:.1f} million to US${MARGIN / 10 - 1:.1f} million." in prose(memo)
-    assert "That is −US$1.0 million from “Cost of smelting”." in prose(memo)
+    assert "That is −US$1.0 million from Cost of smelting." in prose(memo)
     assert "The inputs that explain the change" in prose(memo)
     assert caption(memo) == "Value added, from A to B"
 

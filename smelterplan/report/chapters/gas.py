@@ -36,7 +36,7 @@ def chapter(run: Run, lang: str) -> Chapter:
     )
     pictures = [_picture(str(name), rows, periods.periods(run.case), lang) for name, rows in routing.groupby("smelter")]
     tables = _tables(routing[routing.capturable], periods.periods(run.case))
-    return Chapter(_TITLE, [intro, Panels.sharing_keys(pictures, ""), ByYear(tables)])
+    return Chapter(_TITLE, [intro, Panels.sharing_keys(pictures, Text("Where the sulfur goes")), ByYear(tables)])
 
 
 def _picture(smelter: str, rows: pd.DataFrame, years: list[int], lang: str) -> Picture:

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from smelterplan.language import terms
 from smelterplan.language.text import Words, YearSpan
@@ -65,7 +66,10 @@ def _draw(
             if high > low
         ]
         edge = 0.5 if len(layers) > 1 else 0.0
-        axes.add_collection(PolyCollection(boxes, facecolors=key.colour, edgecolors="white", linewidths=edge), False)
+        if boxes:
+            # A layer's bars are one shape, which is quicker to draw and shorter to write.
+            bars = Path.make_compound_path_from_polys(np.array(boxes))
+            axes.add_artist(PathPatch(bars, facecolor=key.colour, edgecolor="white", linewidth=edge, clip_on=False))
         above, below = above + values.clip(min=0), below + values.clip(max=0)
     if level is not None:
         # Each year's level is a step that spans the year.

@@ -13,6 +13,8 @@ from smelterplan.report.country import horizon_lines
 from smelterplan.report.memo.origin import NamedRun
 from smelterplan.runs.folder import Run
 
+_MOST_CALLS_IN_WORDS = 3
+
 
 class _Doubt(NamedTuple):
     title: Words
@@ -45,7 +47,11 @@ def _of_solving(run: Run) -> Iterator[_Doubt]:
         status = Text("{figure}.")(figure=STATUSES[run.summary["status"]])
         words = _in_words(proof, proof.lines)
         yield _Doubt(Text("How sure"), joined([NO_EQUILIBRIUM if run.alternatives else status, words]))
-    if lines := close_call_lines(run):
+    if len(run.close_calls) > _MOST_CALLS_IN_WORDS:
+        many = Text("The decision on each of these can be reversed for {usd:musd} or less: {names}.")
+        names = list(dict.fromkeys(call.name for call in run.close_calls))
+        yield _Doubt(Text("Close call"), many(usd=max(call.loss_usd for call in run.close_calls), names=names))
+    elif lines := close_call_lines(run):
         yield _Doubt(Text("Close call"), joined(lines))
 
 

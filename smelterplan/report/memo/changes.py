@@ -35,7 +35,7 @@ _DECISIONS = {
 _MOST_CELLS = 3
 # No plan depends on these. A run's scenarios are already applied to its other tables.
 _UNREAD = ("scenarios", "futures", "published_blocks", "published_names", "name", "description", "money", "decide_by")
-_FROM_TO = Text("{before} → {after}")
+_FROM_TO = Text("{before}\u00a0→\u00a0{after}")
 
 
 def scenario_changes(case: Case, names: Iterable[str]) -> Table | None:

@@ -54,11 +54,12 @@ def _worth(top: Headline) -> list[Words]:
 
 
 def _figures(top: Headline) -> list[Table]:
-    """The plans that alternate, or else the two views side by side and what is built."""
+    """The plans that alternate, or else the two views side by side, or else what is built."""
     if top.alternatives:
         return [top.alternatives]
-    builds = [replace(top.builds, title=Text("What to build"))] if top.builds else []
-    return [*([replace(top.views, title=Text("The two views"))] if top.views else []), *builds]
+    if top.views:
+        return [replace(top.views, title=Text("The two views"))]
+    return [replace(top.builds, title=Text("What to build"))] if top.builds else []
 
 
 def _alternatives(run: Run) -> Bars:

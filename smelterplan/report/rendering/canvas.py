@@ -79,11 +79,19 @@ class Picture:
 def house_style() -> Iterator[None]:
     """Draw in our style whatever the user's own matplotlib settings are, and leave those as they were."""
     with _DRAWING, matplotlib.rc_context(), warnings.catch_warnings():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_STYLE)
+        # Only the settings that differ are set, since Matplotlib checks each, and has hundreds.
+        settings = matplotlib.rcParams
+        settings.update({name: value for name, value in _all_settings().items() if settings[name] != value})
         # The browser sets the text, and finds a font for any script.
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
         yield
+
+
+@cache
+def _all_settings() -> dict[Any, Any]:
+    """Matplotlib's defaults, with our style over them. The backend is left out, because reading it would start one."""
+    defaults = matplotlib.rcParamsDefault
+    return {name: defaults[name] for name in defaults if name != "backend"} | _STYLE
 
 
 def new_axes(width: float, height: float, left: float, right: float = 18, top: float = 10, bottom: float = 24) -> Axes:

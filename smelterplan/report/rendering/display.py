@@ -21,9 +21,11 @@ class Display:
 
     def show(self, value: Any, style: str = "") -> str:
         """Any value as printable text. `style` is a style of `text.show`."""
-        if self.lang != "en":
+        may_hold_names = not isinstance(value, Text) or value.fields
+        if self.lang != "en" and may_hold_names:
             value = shipped.map_strings(value, self._translate)
-        return _NOT_IN_XML.sub(" ", printable(show(value, self.lang, style)))
+        text = show(value, self.lang, style)
+        return text if text.isprintable() else _NOT_IN_XML.sub(" ", printable(text))
 
     def names_table(self) -> Table | None:
         """The names translated so far, each beside the name to look for in the case. None if there are none."""

@@ -14,7 +14,7 @@ from smelterplan.report.rendering.display import Display
 _TITLE_SIZE = 15
 _SMALL_SIZE = 10
 _LINE_SPACING = 1.4
-_KEY_SIGNS = {"box": "■", "dash": "– –", "range": "├─┤"}
+_KEY_SIGNS = {"box": "█", "dash": "– –", "range": "├─┤"}
 _BETWEEN_KEYS = 14
 
 
@@ -91,7 +91,7 @@ class _Column:
             if used and used + length > self.width:
                 used = 0.0
                 self.y += FONT * _LINE_SPACING
-            self.labels.append(Label(self.left + used, self.y + FONT, sign, colour=key.colour))
+            self.labels.append(Label(self.left + used, self.y + FONT, sign, _SMALL_SIZE, key.colour))
             self.labels.append(Label(self.left + used + indent, self.y + FONT, name))
             used += length + _BETWEEN_KEYS
         if keys:

@@ -23,6 +23,7 @@ _CALIBRI_WIDTH = 0.82
 """At most how wide text is in Calibri, as a share of its width in the font that `canvas.text_width` measures."""
 _LONGEST_CELL = 320
 """The most characters in a table's cell, and in the title and the line under it."""
+_TALLEST_CHART = 400
 _RULE = 0.5
 
 
@@ -53,7 +54,7 @@ Part = Paragraph | Grid | Image
 
 
 class _Allowance(NamedTuple):
-    """The most that a memo shows of each part that may be shortened. All are counts of rows but the chart's height."""
+    """The most that a memo shows of each part that may be shortened. All are counts of rows but the chart's scale."""
 
     details: int
     figures: int
@@ -64,16 +65,16 @@ class _Allowance(NamedTuple):
 
 
 _ALLOWANCES = (
-    _Allowance(details=16, figures=20, changes=16, assumptions=18, runs=8, chart=300),
-    _Allowance(details=16, figures=20, changes=12, assumptions=14, runs=4, chart=280),
-    _Allowance(details=12, figures=16, changes=10, assumptions=10, runs=4, chart=260),
-    _Allowance(details=10, figures=14, changes=8, assumptions=8, runs=4, chart=230),
-    _Allowance(details=8, figures=12, changes=6, assumptions=7, runs=4, chart=200),
-    _Allowance(details=6, figures=10, changes=5, assumptions=6, runs=2, chart=200),
-    _Allowance(details=4, figures=8, changes=4, assumptions=5, runs=2, chart=180),
-    _Allowance(details=2, figures=6, changes=3, assumptions=4, runs=2, chart=180),
-    _Allowance(details=1, figures=4, changes=2, assumptions=3, runs=2, chart=160),
-    _Allowance(details=1, figures=2, changes=1, assumptions=2, runs=1, chart=140),
+    _Allowance(details=16, figures=20, changes=16, assumptions=18, runs=8, chart=1.0),
+    _Allowance(details=16, figures=20, changes=12, assumptions=14, runs=4, chart=1.0),
+    _Allowance(details=12, figures=16, changes=10, assumptions=10, runs=4, chart=0.9),
+    _Allowance(details=10, figures=14, changes=8, assumptions=8, runs=4, chart=0.8),
+    _Allowance(details=8, figures=12, changes=6, assumptions=7, runs=4, chart=0.8),
+    _Allowance(details=6, figures=10, changes=5, assumptions=6, runs=2, chart=0.7),
+    _Allowance(details=4, figures=8, changes=4, assumptions=5, runs=2, chart=0.7),
+    _Allowance(details=2, figures=6, changes=3, assumptions=4, runs=2, chart=0.7),
+    _Allowance(details=1, figures=4, changes=2, assumptions=3, runs=2, chart=0.6),
+    _Allowance(details=1, figures=2, changes=1, assumptions=2, runs=1, chart=0.5),
 )
 
 
@@ -126,7 +127,7 @@ def _parts(memo: Memo, chart: Image | None, most: _Allowance, display: Display) 
     yield from paragraphs("Body Text", *memo.answer[1:])
     if chart:
         yield Paragraph(_clipped(chart.title), "Caption")
-        yield replace(chart, height=min(chart.height, most.chart))
+        yield replace(chart, height=min(chart.height, _TALLEST_CHART) * most.chart)
     for figures in memo.figures:
         yield from table(figures, most.figures)
     if memo.details:

@@ -79,6 +79,11 @@ def _add_table(document: WordDocument, grid: Grid) -> None:
             paragraph.style = "Table Number" if is_number else "Table Text"
             paragraph.add_run(text, "Strong" if index in grid.strong else None)
             paragraph.paragraph_format.keep_with_next = not is_last
+    # No row is split between pages, and the first is marked as the table's headings.
+    properties = [row.get_or_add_trPr() for row in document.element.xpath("(//w:tbl)[last()]/w:tr")]
+    for of_row in properties:
+        of_row.append(OxmlElement("w:cantSplit"))
+    properties[0].append(OxmlElement("w:tblHeader"))
 
 
 def _add_footer(document: WordDocument, display: Display) -> None:

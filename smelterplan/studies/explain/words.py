@@ -19,7 +19,7 @@ _MOST_NAMED = 3
 def name_of(change: Change, plainly: bool = False) -> Words:
     """An input's name in the case or, `plainly`, what planners call it if they have a name for it."""
     if plainly and (name := INPUT_NAMES.get((change.table, change.column or ""))):
-        return Text("“{name}”")(name=name)
+        return name
     if change == HORIZON:
         return Text("moving the horizon")
     if change.column is None:

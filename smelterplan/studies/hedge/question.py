@@ -9,7 +9,7 @@ from smelterplan.language.text import Text
 from smelterplan.planning.robustness.job import JobResult
 from smelterplan.records import scale_of
 from smelterplan.solve.gap import ROUNDING, sound_bound_usd
-from smelterplan.studies.answer import Answer, Finding
+from smelterplan.studies.answer import Answer, Finding, Focus
 from smelterplan.studies.blocks import answer_table
 from smelterplan.studies.hedge import blocks, words
 from smelterplan.studies.hedge.futures import Asked, Future, check_shared, futures_of, year_of_learning
@@ -23,6 +23,9 @@ from smelterplan.studies.sweep import Sweep
 
 class NoHedgeError(InfeasibleError):
     heading = Text("No one set of early decisions meets every future.")
+
+
+_HEDGED_GAP = Text("The gap of a hedged plan is against its future's own best plan, so it includes what hedging costs.")
 
 
 def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Answer:
@@ -64,6 +67,7 @@ def hedge(sweep: Sweep, futures: Asked = (), learn_in: int | None = None) -> Ans
             "futures": [outcome._asdict() | {"learn_in": year} for outcome in outcomes],
         },
         other_plans=[result.run.plan for result in results],
+        focus=Focus(topics=("capital",), caveats=[_HEDGED_GAP], results=results),
     )
 
 

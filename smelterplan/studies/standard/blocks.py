@@ -46,7 +46,16 @@ def _worth(levels: Sequence[Level], priced: bool) -> list[tuple[Column, list[Any
 
 def focus(levels: Sequence[Level], year: int, where: Sequence[str], priced: bool) -> Focus:
     """The memo's chart weighs cost against benefit if the pollutant has a damage. Otherwise it is the curve."""
-    return Focus(next(iter(_balance(levels, priced)), None), ("damage", "limits", "capital"), [_scope(year, where)])
+    caveats = [*_baseline_note(levels, priced), _scope(year, where)]
+    return Focus(next(iter(_balance(levels, priced)), None), ("damage", "limits", "capital"), caveats)
+
+
+def _baseline_note(levels: Sequence[Level], priced: bool) -> list[Text]:
+    note = Text(
+        "The country's plans are made without counting the damage, which is then the standard's benefit. What the "
+        "smelters would do in the market can start from other emissions, and so give the country another gain."
+    )
+    return [note] if priced and levels[0].result.point.national else []
 
 
 def _scope(year: int, where: Sequence[str]) -> Text:
@@ -61,11 +70,10 @@ def _scope(year: int, where: Sequence[str]) -> Text:
 def sections(levels: Sequence[Level], pollutant: str, year: int, where: Sequence[str], priced: bool) -> list[Section]:
     line = Text("{label}: {change}.")
     marks = [line(label=level.result.label, change=level.change) for level in levels if level.change]
+    notes = [*_baseline_note(levels, priced), _scope(year, where)]
     tables = [_table(levels), *_same_plans(levels[1:], priced)]
     return [
-        Section(
-            Text("Cost against emissions"), [*_curve(levels), *tables, *_balance(levels, priced), _scope(year, where)]
-        ),
+        Section(Text("Cost against emissions"), [*_curve(levels), *tables, *_balance(levels, priced), *notes]),
         Section(Text("What each level changes from the one before"), [Bullets(marks)] if marks else []),
         _by_smelter(levels, pollutant),
         blocks.decisions([level.result for level in levels]),
