@@ -28,6 +28,9 @@ def memo_of(document: Document, views: Sequence[View], across: Sequence[Section]
     runs = _runs([*results, *others])
     scenarios = [*sweep.scenarios, *(name for result in (*results, *others) for name in result.point.scenarios)]
     where = Text("The runs are in {points}, and {page} has the full report.")
+    plans = [result.run.plan for result in planned]
+    in_question = {finding.name for finding in first.answer.findings}
+    assumptions = assumptions_of(sweep.case, plans, sweep.options.acid_price, in_question, first.answer.focus.topics)
     return Memo(
         title=document.title,
         subtitle=document.subtitle,
@@ -38,13 +41,7 @@ def memo_of(document: Document, views: Sequence[View], across: Sequence[Section]
         chart=_chart(views, across),
         caveats=[*caveats, *first.answer.focus.caveats],
         changes=scenario_changes(sweep.case, scenarios),
-        assumptions=assumptions_of(
-            sweep.case,
-            [result.run.plan for result in planned],
-            sweep.options.acid_price,
-            {finding.name for finding in first.answer.findings},
-            first.answer.focus.topics,
-        ),
+        assumptions=replace(assumptions, title=Text("The case that the study starts from")),
         assumptions_note=NOTE,
         runs=origin.runs_table(runs),
         origin=origin.origin_of(runs, where(points=as_written(f"{sweep.folder.name}/{POINTS}"), page=PAGE)),

@@ -1,6 +1,7 @@
 """What the memos of a run and of a diff say, on tiny cases."""
 
 import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,6 +10,7 @@ from smelterplan.inputs.scenarios.apply import apply_scenarios
 from smelterplan.language.text import show
 from smelterplan.records import Options
 from smelterplan.report.headline import headline
+from smelterplan.report.memo import changes
 from smelterplan.report.memo.assumptions import assumptions_of
 from smelterplan.report.memo.changes import scenario_changes
 from smelterplan.report.memo.run import memo_of
@@ -71,6 +73,20 @@ def test_a_scenarios_steps_are_listed_once_with_those_that_it_includes():
         ["dearer", "Cost of smelting (furnaces.cost_usd_t, US$/t)", "× 1.15", "no source"],
         ["both", "Must be closed", "Smelter, from 2030", "assumed"],
     ]
+
+
+def test_changed_cells_are_summed_up_with_the_source_of_their_own_rows(monkeypatch):
+    def run_at(cap_t, charge):
+        limits = [{"max_t": cap_t, "source": "derived"}, {"from_year": 2032, "max_t": 7, "source": "published"}]
+        case = case_of(last_year=2034, prices=[{"treatment_usd_t": charge}], emission_limits=limits)
+        return SimpleNamespace(case=case, options=Options())
+
+    a, b = run_at(100, 80), run_at(90, 40)
+    limit, charge = shown(changes.changes_between(a, b))
+    assert limit[1].endswith("100\xa0→\xa090 (× 0.9)") and limit[2] == "derived"
+    assert charge[1] == "5 rows: 80\xa0→\xa040 (× 0.5)"
+    monkeypatch.setattr(changes, "_MOST_COMPARED", 4)
+    assert shown(changes.changes_between(a, b))[1][1] == "4 rows or more"
 
 
 @pytest.mark.slow

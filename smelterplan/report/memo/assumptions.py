@@ -57,7 +57,7 @@ def assumptions_of(
         "market": _market(case, acid_price),
     }
     rows = [row for topic in dict.fromkeys([*first, *topics]) for row in topics[topic]]
-    return Table([INPUT, Column(Text("Value")), KIND], rows)
+    return Table([INPUT, Column(Text("Value")), KIND], rows, Text("The case as it was planned"))
 
 
 def kinds_of(sources: Iterable[object]) -> Words:

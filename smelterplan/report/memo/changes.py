@@ -33,6 +33,8 @@ _DECISIONS = {
     "close": Text("Must be closed"),
 }
 _MOST_CELLS = 3
+_MOST_COMPARED = 2000
+"""The most changed cells of one column that are read. A table may have a million rows."""
 # No plan depends on these. A run's scenarios are already applied to its other tables.
 _UNREAD = ("scenarios", "futures", "published_blocks", "published_names", "name", "description", "money", "decide_by")
 _FROM_TO = Text("{before}\u00a0→\u00a0{after}")
@@ -70,7 +72,9 @@ def _step_row(step: dict[str, Any]) -> Row:
         size = [Text("size {size:exact}")(size=step["value"])] if "value" in step else []
         return _DECISIONS[step["action"]], joined([*scope, *size], ", "), kind
     amount = exactly(step["value"]) if "value" in step else as_written(step.get("text", ""))
-    change = joined([joined([_SIGNS.get(step["action"], step["action"]), amount]), *scope], ", ")
+    is_subtraction = step["action"] == "add" and step.get("value", 0) < 0
+    sign = [] if is_subtraction else [_SIGNS.get(step["action"], step["action"])]
+    change = joined([joined([*sign, amount]), *scope], ", ")
     try:
         table = table_of(Step(step["action"], step.get("table")))
         return _described(table.name, column_of(table, step.get("column"), "column")), change, kind
@@ -108,11 +112,16 @@ def _table(name: str, a: Case, b: Case) -> Iterator[Row]:
     old, new = (case[name].drop(columns=remarks) for case in (a, b))
     if old.equals(new):
         return
-    changes = compare(old, new, table.keys, most=len(new))
+    changes = compare(old, new, table.keys, most=_MOST_COMPARED)
     for column in changes.columns:
         cells = [cell for cell in changes.cells if cell.column == column]
-        is_changed = new[list(table.keys)].astype(str).agg(", ".join, axis=1).isin([cell.row for cell in cells])
-        yield _described(name, table[column]), _cells(cells), kinds_of(b[name].source[is_changed])
+        if len(cells) < _MOST_COMPARED:
+            first, *others = (new[key].astype(str) for key in table.keys)
+            is_changed = (first.str.cat(others, sep=", ") if others else first).isin([cell.row for cell in cells])
+            yield _described(name, table[column]), _cells(cells), kinds_of(b[name].source[is_changed])
+        else:
+            many = Text("{count:0} rows or more")(count=_MOST_COMPARED)
+            yield _described(name, table[column]), many, kinds_of(b[name].source)
     if changes.added or changes.removed:
         keys = list(table.keys or new.columns)
         is_added = ~pd.MultiIndex.from_frame(new[keys]).isin(pd.MultiIndex.from_frame(old[keys]))
