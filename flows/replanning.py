@@ -76,12 +76,13 @@ def tell_of_earlier_replans(workspace: Path) -> None:
 
 
 def _tell(workspace: Path, case_name: str, path: Path) -> None:
-    from smelterplan.pipeline.notices.plans import has_changed, plan_before, record_plan
+    from smelterplan.pipeline.notices.plans import has_changed, record_plan
+    from smelterplan.warehouse.runs import started_from
 
     outbox.clear_failure(workspace, _failed(case_name))
     with outbox.never_failing():
         run = open_run(path)
-        before = plan_before(workspace, run)
+        before = started_from(workspace, run)
         if before is None:
             record_plan(workspace, None, run)
         elif has_changed(before, run):

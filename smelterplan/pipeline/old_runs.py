@@ -10,7 +10,7 @@ from smelterplan.pipeline.refresh.replan import last_plan
 from smelterplan.runs.folder import MANIFEST, NATIONAL, ROOM_IN_RUN, UNFINISHED, open_run
 from smelterplan.system.files import rename
 from smelterplan.system.paths import with_room
-from smelterplan.warehouse.runs import list_runs
+from smelterplan.warehouse.runs import list_runs, run_of
 
 _DELETING = ".deleting"
 
@@ -24,7 +24,7 @@ class OldRun:
 
 def runs_before(workspace: Path, day: date) -> list[OldRun]:
     """The listed runs that were started before this day in UTC, oldest first, each with any reason to spare it."""
-    rows = [row for row in list_runs(workspace) if _is_still_there(row["path"], row["run_id"])]
+    rows = [row for row in list_runs(workspace) if run_of(row)]
     # A run that was copied into the workspace is not listed, but may start from one that is.
     folders = {row["path"] for row in rows} | {file.parent for file in workspace.glob(f"runs/*/{MANIFEST}")}
     followers = {open_run(folder).manifest["previous_run_id"]: folder.name for folder in sorted(folders)}
@@ -54,7 +54,3 @@ def delete_run(path: Path) -> None:
     doomed.mkdir(exist_ok=True)
     rename(path, doomed / path.name)
     shutil.rmtree(with_room(doomed, len(path.name) + ROOM_IN_RUN))
-
-
-def _is_still_there(path: Path, run_id: str) -> bool:
-    return (path / MANIFEST).exists() and open_run(path).manifest["run_id"] == run_id

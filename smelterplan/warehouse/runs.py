@@ -54,6 +54,23 @@ def list_runs(workspace: Path) -> list[dict[str, Any]]:
     return [{**row, "path": workspace / row["path"]} for row in rows]
 
 
+def is_what_if(row: dict[str, Any]) -> bool:
+    """Whether a row of `list_runs` is of anything but the case as it stands."""
+    return bool(row["scenarios"] or row["independent"] or row["acid_price_usd_t"] is not None)
+
+
+def run_of(row: dict[str, Any]) -> Run | None:
+    """The run of a row of `list_runs`. None if its folder is gone, or has been reused for another run."""
+    run = open_run(row["path"]) if (row["path"] / MANIFEST).exists() else None
+    return run if run and run.manifest["run_id"] == row["run_id"] else None
+
+
+def started_from(workspace: Path, run: Run) -> Run | None:
+    """The run that a re-plan started from, if it had one and that is still stored."""
+    wanted = run.manifest.get("previous_run_id")
+    return next((run_of(row) for row in list_runs(workspace) if row["run_id"] == wanted), None) if wanted else None
+
+
 def _notes(workspace: Path) -> Path:
     return workspace / "runs" / ".pending"
 

@@ -10,20 +10,12 @@ from smelterplan.pipeline.notices import outbox
 from smelterplan.report.decision_changes import decision_changes
 from smelterplan.report.facts import proof_of
 from smelterplan.report.value_changes import verdicts
-from smelterplan.runs.folder import MANIFEST, Run, open_run
-from smelterplan.warehouse.runs import list_runs
+from smelterplan.runs.folder import Run
 
 LEAST_CHANGE = 0.005
 """The change of value that is worth a notice by itself, as a fraction of what the earlier plan maximised."""
 LEAST_RESIZING = 0.05
 """The same for a project's size, which solving again can move a little."""
-
-
-def plan_before(workspace: Path, run: Run) -> Run | None:
-    """The run that a re-plan started from, if it had one and that is still stored."""
-    paths = {row["run_id"]: row["path"] for row in list_runs(workspace)}
-    path = paths.get(run.manifest["previous_run_id"])
-    return open_run(path) if path and (path / MANIFEST).exists() else None
 
 
 def has_changed(before: Run, after: Run) -> bool:

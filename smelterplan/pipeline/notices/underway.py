@@ -36,14 +36,13 @@ def untold_runs(workspace: Path) -> dict[str, Path]:
     """For each case, the run of a noted re-plan that has delivered a plan. Those that have not are forgotten."""
     if not (entries := _read(workspace)):
         return {}
-    from smelterplan.warehouse.runs import list_runs
+    from smelterplan.warehouse.runs import is_what_if, list_runs
 
     runs = {}
     for row in reversed(list_runs(workspace)):
         start = entries.get(row["case_name"], {}).get("start")
-        is_what_if = row["scenarios"] or row["independent"] or row["acid_price_usd_t"] is not None
         is_delivered = row["finished"] and row["audit_passed"] and row["path"].exists()
-        if start and is_delivered and not is_what_if and all(row[key] == value for key, value in start.items()):
+        if start and is_delivered and not is_what_if(row) and all(row[key] == value for key, value in start.items()):
             runs[row["case_name"]] = row["path"]
     _write(workspace, {name: entries[name] for name in runs})
     return runs

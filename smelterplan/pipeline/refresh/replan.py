@@ -7,9 +7,9 @@ from smelterplan.errors import UsageError
 from smelterplan.language.text import Text
 from smelterplan.pipeline.request import Request
 from smelterplan.records import Options
-from smelterplan.runs.folder import MANIFEST, Run, open_run
+from smelterplan.runs.folder import Run
 from smelterplan.system import clock
-from smelterplan.warehouse.runs import list_runs
+from smelterplan.warehouse.runs import is_what_if, list_runs, run_of
 from smelterplan.warehouse.vintages import list_vintages, load_vintage
 
 
@@ -39,12 +39,9 @@ def last_plan(workspace: Path, case_name: str) -> Run | None:
     """
     rows = sorted(list_runs(workspace), key=lambda row: (row["status"] != "national", row["started_utc"]), reverse=True)
     for row in rows:
-        is_what_if = row["scenarios"] or row["independent"] or row["acid_price_usd_t"] is not None
-        is_candidate = row["status"] in ("equilibrium", "near_equilibrium", "national") and not is_what_if
-        if is_candidate and row["case_name"] == case_name and (row["path"] / MANIFEST).exists():
-            run = open_run(row["path"])
-            if run.manifest["run_id"] == row["run_id"]:  # The folder may have been reused for another run.
-                return run
+        is_candidate = row["status"] in ("equilibrium", "near_equilibrium", "national") and not is_what_if(row)
+        if is_candidate and row["case_name"] == case_name and (run := run_of(row)):
+            return run
     return None
 
 

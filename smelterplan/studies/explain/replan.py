@@ -5,10 +5,10 @@ from pathlib import Path
 from smelterplan.errors import SmelterplanError
 from smelterplan.language.text import Words
 from smelterplan.report.rendering.page import write_page
-from smelterplan.runs.folder import MANIFEST, Run, open_run
+from smelterplan.runs.folder import open_run
 from smelterplan.studies.explain.document import document_of
 from smelterplan.studies.explain.explanation import explain
-from smelterplan.warehouse.runs import list_runs
+from smelterplan.warehouse.runs import started_from
 
 
 def explain_replan(run: Path, workspace: Path, lang: str) -> list[Words]:
@@ -19,7 +19,7 @@ def explain_replan(run: Path, workspace: Path, lang: str) -> list[Words]:
     """
     try:
         new = open_run(run)
-        old = _started_from(new, workspace)
+        old = started_from(workspace, new)
         if old is None:
             return []
         explanation = explain(old, new, workspace)
@@ -30,13 +30,3 @@ def explain_replan(run: Path, workspace: Path, lang: str) -> list[Words]:
     except (SmelterplanError, OSError):
         return []
     return document.paragraphs
-
-
-def _started_from(run: Run, workspace: Path) -> Run | None:
-    wanted = run.manifest.get("previous_run_id")
-    for row in list_runs(workspace) if wanted else ():
-        if row["run_id"] == wanted and (row["path"] / MANIFEST).exists():
-            found = open_run(row["path"])
-            if found.manifest["run_id"] == wanted:  # The folder may have been reused for another run.
-                return found
-    return None

@@ -22,13 +22,18 @@ NAMES = {
 }
 
 
+def discounted_years(case: Case, first_year: int) -> float:
+    """What a dollar a year is worth, from this year to the end of the long run."""
+    return sum(case.weight(year) for year in case.periods if year >= first_year)
+
+
 def mean_tonnes(result: Result, pollutant: str, first_year: int) -> pd.Series:
     """Each smelter's tonnes a year from a year on, as a mean in which the years are discounted as money is."""
-    case = result.run.case
     emissions = result.run.plan["emissions"]
     rows = emissions[(emissions.pollutant == pollutant) & (emissions.year >= first_year)]
-    discounted_years = sum(case.weight(year) for year in case.periods if year >= first_year)
-    return result.discounted(rows, "emission_t").groupby(rows.smelter).sum() / discounted_years
+    return result.discounted(rows, "emission_t").groupby(rows.smelter).sum() / discounted_years(
+        result.run.case, first_year
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +72,8 @@ class Outcome:
     def damage_usd_t(self) -> float:
         """The mean damage of a tonne of the pollutant, from the first year on. It is higher nearer to people."""
         rows = self._damages[(self._damages.pollutant == self.pollutant) & (self._damages.year >= self.first_year)]
-        discounted_years = sum(self.case.weight(year) for year in self.case.periods if year >= self.first_year)
-        return float(rows.discounted_usd.sum()) / (self.tonnes * discounted_years) if self.tonnes else 0.0
+        discounted_t = self.tonnes * discounted_years(self.case, self.first_year)
+        return float(rows.discounted_usd.sum()) / discounted_t if discounted_t else 0.0
 
     def with_damage(self, label: Words) -> Result:
         """The result under another name, with the damages in its case, so that the neighbours are among who pays."""

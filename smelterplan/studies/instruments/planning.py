@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from smelterplan.language.text import Text
-from smelterplan.studies.instruments.outcomes import NAMES, mean_tonnes
+from smelterplan.studies.instruments.outcomes import NAMES, discounted_years, mean_tonnes
 from smelterplan.studies.instruments.points import (
     in_market,
     other_pollutants,
@@ -108,8 +108,7 @@ def _tax_search(reference: Result, standard: Result, untaxed: Result, pollutant:
     """It starts from what the standard costs for each tonne that it avoids."""
     case = reference.point.case
     target_t = mean_tonnes(standard, pollutant, year).sum()
-    discounted_years = sum(case.weight(period) for period in case.periods if period >= year)
-    avoided_t = (mean_tonnes(reference, pollutant, year).sum() - target_t) * discounted_years
+    avoided_t = (mean_tonnes(reference, pollutant, year).sum() - target_t) * discounted_years(case, year)
     cost_usd = reference.value - standard.value
     guess = cost_usd / avoided_t if cost_usd > 0 and avoided_t > 0 else _USUAL_RATE_USD_T
 
