@@ -15,7 +15,6 @@ from smelterplan.errors import AuditError, UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.records import MONEY_LINES, Options
-from smelterplan.report.chapters import money
 from smelterplan.report.rendering.blocks import Table
 from smelterplan.report.rendering.page import write_page
 from smelterplan.report.trace import money_table, trace
@@ -111,7 +110,6 @@ def assert_adds_up(run, totals_only=False):
 def test_every_line_of_the_pages_table_adds_up(runs, kind):
     run = runs[kind]
     figures = money_table(run)
-    assert figures.table == money.chapter(run, "en").blocks[-1]
     numbers = {
         (r, c) for r, row in enumerate(figures.table.rows) for c, cell in enumerate(row) if isinstance(cell, float)
     }

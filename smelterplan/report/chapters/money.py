@@ -5,14 +5,14 @@ from dataclasses import replace
 import pandas as pd
 
 from smelterplan.language import terms
-from smelterplan.language.text import Text, Words
-from smelterplan.records import MONEY_LINES
+from smelterplan.language.text import Text
 from smelterplan.report import facts, periods
 from smelterplan.report.chapters import yearly
 from smelterplan.report.rendering import canvas
 from smelterplan.report.rendering.blocks import Bars, Column, Series, Table
 from smelterplan.report.rendering.canvas import BLUE, GREEN, INK, ORANGE, VERMILION, Key
 from smelterplan.report.rendering.layout import Chapter, Part
+from smelterplan.report.trace.figures import money_table
 from smelterplan.report.value_sources import SOURCES, value_sources
 from smelterplan.runs.folder import Run
 
@@ -39,7 +39,7 @@ def chapter(run: Run, lang: str) -> Chapter:
         "The margin on state concentrate is its refined copper, less what the same concentrate would earn as exports."
     )
     title = Text("Net present value")
-    return Chapter(title, [intro, chart, margin, *_cash(run, parts, lang), _by_line(run, unit)])
+    return Chapter(title, [intro, chart, margin, *_cash(run, parts, lang), money_table(run).table])
 
 
 def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
@@ -76,27 +76,3 @@ def _cash(run: Run, parts: pd.DataFrame, lang: str) -> list[Part]:
     heights = {canvas.WIDE: 260, canvas.NARROW: 220}
     picture = yearly.stacked(title, unit, years, layers, heights, lang, (Key(_NET, INK, "dash"), net / 1e6))
     return [replace(picture, notes=notes), Table(columns, rows, caption, folded=True)]
-
-
-def _by_line(run: Run, unit: Words) -> Table:
-    """A table of the NPV by line, in total and for each smelter, which ends in the value added."""
-    money = run.plan["money"]
-    summary = run.summary
-    totals = money.groupby("line").discounted_usd.sum()
-    lines = [line for line in MONEY_LINES if abs(totals.get(line, 0.0)) > 1e-7 * totals.abs().max()]
-    owned = money[money.smelter != ""]
-    split = owned.pivot_table(index="line", columns="smelter", values="discounted_usd", aggfunc="sum").reindex(lines)
-    blank = [""] * split.shape[1]
-    rows = [
-        *([terms.MONEY_LINES[line], totals[line], *split.loc[line].astype(object).fillna("")] for line in lines),
-        [terms.NPV, summary["npv_usd"], *blank],
-        [
-            Text("Less: exporting all state concentrate"),
-            -summary["baseline_usd"],
-            *blank,
-        ],
-        [terms.VALUE_ADDED, summary["value_added_usd"], *blank],
-    ]
-    columns = [Column(Text("Line")), *(Column(name, "m") for name in (terms.TOTAL, *split.columns))]
-    title = terms.with_unit(Text("By line and smelter"), unit)
-    return Table(columns, rows, title, strong=[len(lines), len(lines) + 2])
