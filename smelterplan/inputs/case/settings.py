@@ -56,8 +56,11 @@ def out_of_range(column: Column, value: float) -> tuple[Text, Text]:
     return Text("{value:=.15g} is out of range")(value=value), Text("give a value that is {allowed}")(allowed=allowed)
 
 
-def settings_faults(values: Mapping[str, Any], file: Words = SETTINGS_FILE) -> list[Fault]:
-    """The faults of the settings in `values`. A setting that is absent is not checked."""
+def settings_faults(
+    values: Mapping[str, Any], file: Words = SETTINGS_FILE, rows: Mapping[str, int] | None = None
+) -> list[Fault]:
+    """The faults of the settings in `values`. A setting that is absent is not checked. `rows` has each one's row."""
+    rows = rows or {}
     faults = []
     for column in SETTINGS:
         value = values.get(column.name)
@@ -65,15 +68,15 @@ def settings_faults(values: Mapping[str, Any], file: Words = SETTINGS_FILE) -> l
             continue
         if not column.low <= value <= column.high:
             problem, fix = out_of_range(column, value)
-            faults.append(Fault(file, joined([column.name, problem], ": "), fix))
+            faults.append(Fault(file, joined([column.name, problem], ": "), fix, rows.get(column.name)))
     if not values.get("name", "?").strip():
-        faults.append(Fault(file, Text("name is empty"), Text("give the case a name")))
+        faults.append(Fault(file, Text("name is empty"), Text("give the case a name"), rows.get("name")))
     first, last = values.get("first_year"), values.get("last_year")
     if first is not None and last is not None:
         if last < first:
             problem = Text("last_year {last:=g} is before first_year {first:=g}")(last=last, first=first)
-            faults.append(Fault(file, problem, Text("correct one of them")))
+            faults.append(Fault(file, problem, Text("correct one of them"), rows.get("last_year")))
         elif last - first >= MAX_HORIZON_YEARS:
             problem = Text("the horizon is over {most} years long")(most=MAX_HORIZON_YEARS)
-            faults.append(Fault(file, problem, Text("shorten it")))
+            faults.append(Fault(file, problem, Text("shorten it"), rows.get("last_year")))
     return faults

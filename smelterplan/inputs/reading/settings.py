@@ -82,7 +82,8 @@ def read_settings(file: Words, entries: Sequence[Entry], faults: list[Fault]) ->
         found.append(Fault(file, problem, Text("remove the setting")))
     style = Style(**reading)
     values = _read_values(file, SETTINGS, cells, style, found)
-    found += settings_faults(values, file)
+    rows = {column.name: int(cell.index[0]) for column, cell in cells.items() if cell.index[0]}
+    found += settings_faults(values, file, rows)
     faults += found
     return None if found else typed_settings(values), style
 
