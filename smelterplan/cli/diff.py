@@ -1,6 +1,7 @@
 """`smelterplan diff`: what changed between two runs."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -60,7 +61,9 @@ def run(args: argparse.Namespace) -> int:
     document, exit_code = _explained(a, b, args) if args.explain else (diff_runs(a, b), 0)
     print_document(document, args.lang)
     if args.out:
-        write_page(document, args.out, args.lang)
+        # An explanation's page opens as its memo does, in planners' words. Its table names the columns.
+        page = replace(document, conclusion=document.memo.answer) if args.explain and document.memo else document
+        write_page(page, args.out, args.lang)
         print(args.out.resolve())
     if args.charts:
         write_document_charts(document, args.charts, args.lang)

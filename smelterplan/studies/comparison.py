@@ -51,6 +51,8 @@ def compared_with_case(sweep: Sweep, title: Words, points: Sequence[Point], chan
     lead = taxes.ONLY_A_TRANSFER
     if reported:
         lead = joined([span_sentence(reference, reported, changes_by), *_baseline_span(reference, reported)])
+    if len(reported) == 1 and reference.has_plan and reported[0].has_plan:
+        lead = joined([lead, _decisions_against(reference, reported[0])])
     sentences: list[Words] = [lead]
     if reference.has_plan:
         sentences.append(stands(value=reference.value))
@@ -121,11 +123,13 @@ def _against(reference: Result, result: Result) -> Words:
         if reference.point.national:
             moved = Text("The value of the state's concentrate moves too: with it, the change is {change}.")
         parts.append(moved(change=ranged(npv, "+musd")))
+    return joined([*parts, _decisions_against(reference, result)])
+
+
+def _decisions_against(reference: Result, result: Result) -> Words:
     if changed := changes(reference.decisions, result.decisions):
-        parts.append(Text("The plan {changes}.")(changes=changed))
-    else:
-        parts.append(Text("Investments and closures stay the same."))
-    return joined(parts)
+        return Text("The plan {changes}.")(changes=changed)
+    return Text("Investments and closures stay the same.")
 
 
 def _baseline_moves(a: Result, b: Result) -> bool:

@@ -58,8 +58,7 @@ def _memo(explanation: Explanation, of_diff: Memo, chart: Waterfall | None) -> M
     # The diff's memo has its own words for the doubts about the input.
     of_input = list(input_caveats(b.case, b.options))
     if chart:
-        steps = [label for label, _ in _numbered(explanation, plainly=True)]
-        chart = replace(chart, title=Text("{value}, from A to B")(value=chart.title), categories=["A", *steps, "B"])
+        chart = replace(chart, title=Text("{value}, from A to B")(value=chart.title))
     changes = of_diff.changes
     if changes and explanation.parts:
         changes = replace(changes, title=Text("The inputs that explain the change, from A to B"))
@@ -87,7 +86,7 @@ def _chart(explanation: Explanation, value: Words) -> Waterfall:
     return Waterfall(
         value,
         _MILLIONS,
-        ["A", *(label for label, _ in _numbered(explanation)), "B"],
+        ["A", *(label for label, _ in _numbered(explanation, plainly=True)), "B"],
         explanation.a.value / 1e6,
         Series(
             value,

@@ -29,6 +29,8 @@ def name_of(change: Change, plainly: bool = False) -> Words:
 
 def label_of(step: Step, plainly: bool = False) -> Words:
     """A step's short name. A table with more than two changes is named once."""
+    if plainly and len(step) > 2 and (first := INPUT_NAMES.get((step[0].table, step[0].column or ""))):
+        return Text("{first}, with {count} more inputs")(first=first, count=len(step) - 1)
     counts = Counter(change.table for change in step if change != HORIZON)
     several = Text("{table} ({count} changes)")
     names = [
