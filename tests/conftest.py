@@ -8,7 +8,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # Last, so that an installed smelterplan is found before the bare source folder, which lacks sql/ and data/.
 sys.path.append(str(ROOT))
-pytest_plugins = ["tests.support.run_fixtures", "tests.support.study_fixtures"]
+pytest_plugins = ["tests.support.browser", "tests.support.run_fixtures", "tests.support.study_fixtures"]
 
 # The tests read English messages, whatever the language of the machine.
 os.environ["LC_MESSAGES"] = "C"

@@ -23,6 +23,7 @@ from smelterplan.system.failures import system_errors_explained
 from smelterplan.system.internals.argparse import messages_in, translate_help
 
 COMMANDS = {
+    "app": Text("open the workbench in your browser"),
     "plan": Text("plan a case: investments, operations and acid prices, audited"),
     "check": Text("validate a case, and print its regressions and grades"),
     "init": Text("write a case to start from, as a folder or a workbook"),
@@ -81,10 +82,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
     with environment(_language_setting(words)):
-        return _run(_parse(words))
+        return _run(parse(words))
 
 
-def _parse(words: Sequence[str]) -> argparse.Namespace:
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """The arguments of a command, with the function that runs it as `command`."""
     lang = user_language()
     with messages_in(lang):
         parser = _parser(words[0] if words else None)

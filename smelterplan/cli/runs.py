@@ -102,7 +102,7 @@ def _user_agrees() -> bool:
 
 def _vintages_table(workspace: Path) -> "Table":
     from smelterplan.report.rendering.blocks import Column, Table
-    from smelterplan.warehouse.vintages import list_vintages
+    from smelterplan.warehouse.vintages import CHANGE_SUMMARIES, list_vintages
 
     columns = [
         Column(Text("Vintage")),
@@ -110,14 +110,9 @@ def _vintages_table(workspace: Path) -> "Table":
         Column(Text("Loaded (UTC)")),
         Column(Text("Tables changed")),
     ]
-    # The warehouse lists the names of the tables that changed, or else gives one of these words.
-    summaries = {
-        "all": Text("all tables"),
-        "settings": Text("only the settings"),
-    }
     vintages = list_vintages(workspace)[["vintage", "case_name", "loaded_utc", "changed"]].astype(str)
     rows = [
-        [vintage, case, loaded, summaries.get(changed, changed)]
+        [vintage, case, loaded, CHANGE_SUMMARIES.get(changed, changed)]
         for vintage, case, loaded, changed in vintages.to_numpy()
     ]
     return Table(columns, rows)

@@ -31,6 +31,12 @@ _COLUMNS = {
 _started = time.monotonic()
 
 
+def restart_clock() -> None:
+    """Time the lines from now on, in a process that runs one command after another."""
+    global _started
+    _started = time.monotonic()
+
+
 @dataclass(frozen=True)
 class Progress:
     """Prints the progress lines in one language. The driver calls a method for each event of a run."""
@@ -57,9 +63,6 @@ class Progress:
             self.say(more(n=not_shown))
 
     def starting(self) -> None:
-        """Set the clock to zero, since the process may have waited long for its command."""
-        global _started
-        _started = time.monotonic()
         self.say(Text("Starting Prefect"))
 
     def reading(self) -> None:

@@ -33,7 +33,7 @@ _POLL_SECONDS = 0.1
 Work = Literal["step", "last_step", "shadow_prices", "close_calls", "report", "jobs"]
 """The kinds of request that the child takes. `solver_process` has a function for each."""
 
-_started_ahead: dict[Path, subprocess.Popen] = {}
+_started_ahead: dict[Path, list[subprocess.Popen]] = {}
 """The children that no `Solver` has taken yet, by their logs."""
 
 
@@ -59,21 +59,27 @@ def solver_log(workspace: Path) -> Path:
     return workspace / "logs" / "solver.log"
 
 
-def start_solver_ahead(workspace: Path) -> None:
-    """Start the child for this process's next plan in `workspace`, so that its libraries are imported by then.
+def start_solver_ahead(workspace: Path, count: int = 1) -> None:
+    """Have `count` children waiting for this process's next plans in `workspace`, with their libraries imported.
 
-    This returns at once, and does nothing if such a child is waiting already. An unused child ends with this process.
+    This returns at once. An unused child ends with this process.
     """
     log = solver_log(workspace).resolve()
-    _started_ahead[log] = _child_for(log)
+    waiting = _started_ahead.setdefault(log, [])
+    waiting += [_new_child(log) for _ in range(count - len(waiting))]
 
 
 def _child_for(log: Path) -> subprocess.Popen:
-    """Take the child that was started ahead if it is still alive, or else start one."""
-    if child := _started_ahead.pop(log.resolve(), None):
+    """Take a child that was started ahead and is still alive, or else start one."""
+    with suppress(KeyError, IndexError):
+        child = _started_ahead[log.resolve()].pop()
         if child.poll() is None:
             return child
         stop_child(child)
+    return _new_child(log)
+
+
+def _new_child(log: Path) -> subprocess.Popen:
     return start_child(f"{__package__}.solver_process", log=log, env=_ONE_THREAD)
 
 

@@ -44,8 +44,12 @@ def acceptance_document(
 ) -> Document:
     """What accepting `files` puts into force."""
     title = Text("To be accepted into {name}, vintage {n}")(name=before.settings.name, n=vintage)
-    sections = [*_comparison(before, after), *_warnings(after, doubts, accept=True)]
-    return Document(title, [as_written(", ".join(file.name for file in files))], sections)
+    return Document(title, [as_written(", ".join(file.name for file in files))], old_beside_new(before, after, doubts))
+
+
+def old_beside_new(before: Case, after: Case, doubts: Sequence[Fault]) -> list[Section]:
+    """The largest changes in each table, and the warnings, for someone who is about to accept them."""
+    return [*_comparison(before, after), *_warnings(after, doubts, accept=True)]
 
 
 def _comparison(before: Case, after: Case) -> list[Section]:

@@ -39,6 +39,13 @@ def year_in_horizon(case: Case, year: int, flag: str) -> int:
     return year
 
 
+def starting_year(case: Case, from_year: int | None) -> int:
+    """The year asked for; or else the first that leaves time to build, since any sooner is met only by closing."""
+    if from_year is None:
+        return min(case.years[0] + max(case["projects"].lead_years, default=0), case.years[-1])
+    return year_in_horizon(case, from_year, "--from-year")
+
+
 def soonest_years(case: Case) -> dict[str, int]:
     """For each project that is still a decision, the first year in which it could be in service."""
     commitments = case["commitments"]

@@ -17,7 +17,7 @@ from smelterplan.language.text import Text
 from smelterplan.studies import new_smelter, regret
 from smelterplan.studies.acid_lanes import acid_lanes
 from smelterplan.studies.answer import Answer
-from smelterplan.studies.arguments import name_among
+from smelterplan.studies.arguments import name_among, starting_year
 from smelterplan.studies.build import build
 from smelterplan.studies.damage import assume_damage
 from smelterplan.studies.hedge.question import hedge
@@ -27,7 +27,7 @@ from smelterplan.studies.keep import keep
 from smelterplan.studies.margins.question import margins
 from smelterplan.studies.scenarios import scenarios
 from smelterplan.studies.sensitivity import COPPER_PRICE, sensitivity
-from smelterplan.studies.standard.limits import Measure, level_points, starting_year
+from smelterplan.studies.standard.limits import Measure, level_points
 from smelterplan.studies.standard.question import standard
 from smelterplan.studies.study import Question
 from smelterplan.studies.sweep import Sweep

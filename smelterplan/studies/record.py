@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+from smelterplan.language.stored import as_data
 from smelterplan.language.text import show
 from smelterplan.studies.answer import Finding
 from smelterplan.studies.folder import POINTS
@@ -19,7 +20,7 @@ def record_of(views: Sequence[View]) -> dict[str, Any]:
     tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for view in views:
         common = {
-            "points": _points(view),
+            "points": map(point_row, _results(view)),
             "findings": map(_finding, view.answer.findings),
             "who_pays": (
                 {"name": finding.name, "party": party, "gain_usd": usd}
@@ -31,13 +32,14 @@ def record_of(views: Sequence[View]) -> dict[str, Any]:
             tables[name] += [{"objective": view.objective, **{key: _plain(row[key]) for key in row}} for row in rows]
     sweep = views[0].sweep
     about = {"format_version": FORMAT_VERSION, "case": sweep.case.settings.name, "scenarios": list(sweep.scenarios)}
-    return about | tables
+    labels = {show(result.label, "en"): as_data(result.label) for view in views for result in _results(view)}
+    return about | tables | {"labels": labels}
 
 
-def _points(view: View) -> Iterator[dict[str, Any]]:
-    """A row for each point. If a point was solved twice, to a finer gap, the row is of the run that the answer uses."""
+def _results(view: View) -> list[Result]:
+    """A result for each point. If a point was solved twice, to a finer gap, it is the one that the answer uses."""
     results = {show(result.label, "en"): result for result in (*view.sweep.results.values(), *view.answer.shown)}
-    return map(point_row, results.values())
+    return list(results.values())
 
 
 def point_row(result: Result) -> dict[str, Any]:

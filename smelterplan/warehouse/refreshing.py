@@ -47,15 +47,18 @@ class Merged:
 
 
 def merge_files(
-    vintage: int,
+    vintage: int | None,
     settings: CaseSettings,
     style: Style,
     stored: Mapping[str, pd.DataFrame],
     files: Sequence[Path],
     by_row: bool,
 ) -> Merged:
-    """Read `files`, which hold our own tables or are a publisher's workbooks, and merge them into a vintage."""
-    place = Text("{table} of vintage {vintage}")
+    """Read `files`, which hold our own tables or are a publisher's workbooks, and merge them into a vintage.
+
+    `vintage` is None if the `stored` tables are those of a case that is not in the warehouse.
+    """
+    place = Text("{table} of vintage {vintage}") if vintage else Text("{table} of the case")
     places = {name: place(table=name, vintage=vintage) for name in stored}
     old = {name: placed(frame, str(places[name])) for name, frame in stored.items()}
     batch = read_batch([Path(file) for file in files], style, refreshing=True)

@@ -4,7 +4,7 @@ Files are read and validated before the warehouse is opened, and stored in one t
 """
 
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from smelterplan.errors import Fault, HeldError, InputError, UsageError
-from smelterplan.inputs.case.build import assemble
+from smelterplan.inputs.case.build import assemble, input_tables
 from smelterplan.inputs.case.case import Case, CaseSettings
 from smelterplan.inputs.case.schema import TABLES
 from smelterplan.inputs.case.settings import refuse_newer, settings_toml, typed_settings
@@ -25,6 +25,11 @@ from smelterplan.warehouse.lifted_limits import lifted_limits
 from smelterplan.warehouse.refreshing import Merged, merge_files
 from smelterplan.warehouse.tables import read_typed, store_raw, store_typed
 from smelterplan.warehouse.warnings import read_warnings, store_warnings
+
+CHANGE_SUMMARIES = {"all": Text("all tables"), "settings": Text("only the settings")}
+"""A vintage's `changed` lists the names of the tables that changed, or else is one of these words."""
+
+_IN_FORCE = "SELECT max(vintage), arg_max(fingerprint, vintage) FROM inputs.vintages WHERE case_name = ?"
 
 
 def ingest(workspace: Path, case_path: Path | str) -> tuple[int, Case]:
@@ -60,6 +65,12 @@ def preview(
     """Try a refresh without storing it. Returns the case before and after, and any reasons why it would be held."""
     before, _, merged = _merge_into(workspace, base, files, partial)
     return before, *_validated(before, merged, accept)
+
+
+def preview_of_case(before: Case, files: Sequence[Path]) -> tuple[Case, list[Fault]]:
+    """Merge files into a case as a refresh would, with no warehouse. Returns it, and any reasons to hold it."""
+    merged = merge_files(None, before.settings, Style(), input_tables(before), files, by_row=False)
+    return _validated(before, merged, accept=False)
 
 
 def _validated(before: Case, merged: Merged, accept: bool) -> tuple[Case, list[Fault]]:
@@ -98,6 +109,15 @@ def list_vintages(workspace: Path) -> pd.DataFrame:
         return pd.DataFrame(columns=["vintage", "case_name", "loaded_utc", "changed"])
     with connect(workspace, read_only=True) as warehouse:
         return warehouse.execute("SELECT vintage, case_name, loaded_utc, changed FROM vintages ORDER BY vintage").df()
+
+
+def vintage_differing(workspace: Path, case_name: str, fingerprints: Collection[str]) -> int | None:
+    """The case's vintage in force, if it has one and its content is none of these."""
+    if not (workspace / FILE_NAME).exists():
+        return None
+    with connect(workspace, read_only=True) as warehouse:
+        vintage, fingerprint = warehouse.execute(_IN_FORCE, [case_name]).fetchall()[0]
+    return None if fingerprint in fingerprints else vintage
 
 
 def _read(workspace: Path, vintage: int) -> tuple[CaseSettings, Style, dict[str, pd.DataFrame], list[Fault]]:
@@ -143,8 +163,7 @@ def _store(workspace: Path, case: Case, batch: Batch, base: int | None) -> int:
     settings = _toml(case.settings, batch.style)
     with connect(workspace) as warehouse:
         warehouse.begin()
-        query = "SELECT max(vintage), arg_max(fingerprint, vintage) FROM inputs.vintages WHERE case_name = ?"
-        vintage, in_force = warehouse.execute(query, [name]).fetchall()[0]
+        vintage, in_force = warehouse.execute(_IN_FORCE, [name]).fetchall()[0]
         if in_force == fingerprint:
             warehouse.execute(_SET_STYLE, [settings, vintage])
             warehouse.commit()

@@ -1,5 +1,4 @@
 import json
-import os
 import re
 import shutil
 from xml.etree import ElementTree
@@ -32,22 +31,6 @@ LAYOUT_FAULTS = """() => {
   }
   return faults;
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("SMELTERPLAN_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
-    program = next((found for name in names if name and (found := shutil.which(name))), None)
-    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-    if program is None:
-        give_up("the report's browser tests need Chromium on the PATH, or named by SMELTERPLAN_CHROMIUM")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        give_up("the report's browser tests need the playwright package")
-    with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=program, args=flags)
 
 
 @pytest.fixture

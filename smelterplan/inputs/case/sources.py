@@ -35,3 +35,15 @@ def source_counts(case: Case) -> pd.DataFrame:
         for source, rows in case[name]["source"].fillna("").value_counts().items():
             counts[name, source_kind(source)] += rows
     return pd.DataFrame([(*key, rows) for key, rows in sorted(counts.items())], columns=["table", "kind", "rows"])
+
+
+def mark_as_assumed(frame: pd.DataFrame, changed: pd.Series, label: str) -> None:
+    """Start the source of the changed rows with `label`, since their figures are not the published ones any more.
+
+    A row that is already labelled as assumed or synthetic keeps its source.
+    """
+    sources = frame["source"].fillna("")
+    labels = ("assum", "supuest", "synth", "sintet")
+    keeps_source = sources.map({text: fold(text).startswith(labels) for text in set(sources)}).astype(bool)
+    relabelled = (f"{label}; it was " + sources).where(sources != "", label)
+    frame["source"] = frame["source"].mask(changed & ~keeps_source, relabelled)

@@ -17,6 +17,7 @@ from smelterplan.inputs.case.names import unify_names
 from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.inputs.case.schema import COMMITTED, NAMES, TABLES
 from smelterplan.inputs.case.settings import settings_faults, typed_settings
+from smelterplan.inputs.case.sources import mark_as_assumed
 from smelterplan.inputs.case.spelling import did_you_mean, fold
 from smelterplan.inputs.scenarios.steps import (
     SETTINGS_TABLE,
@@ -154,7 +155,7 @@ class CaseEditor:
         after = loose_column(column, after)
         frame[column.name] = after
         unchanged = (before == after).fillna(False) | (before.isna() & after.isna())
-        _mark_as_assumed(frame, chosen & ~unchanged)
+        mark_as_assumed(frame, chosen & ~unchanged, _CHANGED)
         self._changed[table.name] = frame
 
     def _with_all_smelters(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -266,18 +267,6 @@ def _new_cells(step: Step, column: Column, cells: pd.Series) -> pd.Series:
         problem = Text("{column} is empty in every row that matches")(column=column.name)
         raise StepError("rows", problem, Text("use set, or correct the rows"))
     return cells * step.value if step.action == "scale" else cells + step.value
-
-
-def _mark_as_assumed(frame: pd.DataFrame, changed: pd.Series) -> None:
-    """Relabel the source of the changed rows, whose figures are not the published ones any more.
-
-    A row that is already labelled as assumed or synthetic keeps its source.
-    """
-    sources = frame["source"].fillna("")
-    labels = ("assum", "supuest", "synth", "sintet")
-    keeps_source = sources.map({text: fold(text).startswith(labels) for text in set(sources)}).astype(bool)
-    relabelled = (f"{_CHANGED}; it was " + sources).where(sources != "", _CHANGED)
-    frame["source"] = frame["source"].mask(changed & ~keeps_source, relabelled)
 
 
 def _relocated(faults: Iterable[Fault], tables: dict[str, pd.DataFrame], place: Words) -> list[Fault]:

@@ -3,10 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2 import BytecodeCache, ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
 from smelterplan.errors import check_language
 from smelterplan.language.phrases import joined
+from smelterplan.language.shipped import as_written
 from smelterplan.language.text import Text, Words
 from smelterplan.report.rendering import charts, images, tables
 from smelterplan.report.rendering.blocks import Document
@@ -14,6 +16,23 @@ from smelterplan.report.rendering.display import Display
 from smelterplan.report.rendering.downloads import Downloads, data_address, file_name
 from smelterplan.report.rendering.word import memo_file
 from smelterplan.system.files import write_whole
+
+
+class _Compiled(BytecodeCache):
+    """Keeps compiled templates in memory. Each page has an environment of its own, and would compile them again."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in self._code:
+            bucket.bytecode_from_string(self._code[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
 
 
 def write_page(document: Document, path: Path, lang: str = "en") -> bytes | None:
@@ -45,6 +64,7 @@ def render_html(package: str, template: str, lang: str, **content: Any) -> str:
     check_language(lang)
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader(__package__)]),
+        bytecode_cache=_COMPILED,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -52,6 +72,7 @@ def render_html(package: str, template: str, lang: str, **content: Any) -> str:
     )
     display = Display(lang)
     environment.filters["show"] = display.show
+    environment.filters["as_written"] = as_written
     environment.globals.update(
         lang=lang,
         say=lambda id: Text(id).render(lang),

@@ -19,6 +19,7 @@ from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.long_run import by_period, money_weight, residual_value
 from smelterplan.inputs.case.sources import weakest_kind
 from smelterplan.inputs.scenarios.apply import apply_steps
+from smelterplan.inputs.scenarios.costs import CAPITAL_COST, OPERATING_COST, Columns
 from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.text import Text
 from smelterplan.planning.robustness.setting import Setting
@@ -36,7 +37,7 @@ class _Cost:
     key: str
     name: Text
     lines: tuple[str, ...]
-    columns: dict[str, tuple[str, ...]]
+    columns: Columns
     unit = "share"
 
     def span(self, setting: Setting) -> tuple[float, float]:
@@ -163,7 +164,7 @@ LEVERS: tuple[Lever, ...] = (
         "capital",
         Text("Capital cost"),
         (*(f"{kind}_investment" for kind in ("furnace", "upgrade", "precipitator", "acid_plant")), "residual_value"),
-        {"projects": ("fixed_capex_usd", "capex_usd_per_size")},
+        CAPITAL_COST,
     ),
     _Price("treatment", Text("Treatment charge"), "feed_t", ("treatment_usd_t",), 1000),
     _Price("acid", Text("Acid price"), "acid_t", ("acid_import_usd_t", "acid_export_usd_t"), 1000),
@@ -172,13 +173,7 @@ LEVERS: tuple[Lever, ...] = (
         Text("Operating cost"),
         ("smelting", "fixed_costs", "overhauls", "idling", "restarts", "arsenic_treatment", "precipitator_operation",
          "acid_plant_operation"),
-        {
-            "smelters": ("fixed_cost_usd", "idle_cost_usd", "restart_cost_usd", "arsenic_cost_usd_t_as"),
-            "furnaces": ("cost_usd_t", "fixed_cost_usd", "fixed_cost_usd_per_t"),
-            "precipitators": ("cost_usd_knm3",),
-            "acid_plants": ("cost_usd_knm3", "cost_usd_t"),
-            "smelter_calendar": ("extra_cost_usd",),
-        },
+        OPERATING_COST,
     ),
     _Cost("closure", Text("Closure cost"), ("closures",), {"smelters": ("closure_cost_usd",)}),
     _Price("premium", Text("Cathode premium"), "copper_t", ("cathode_premium_usd_t",), 3000),

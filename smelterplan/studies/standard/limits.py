@@ -15,7 +15,6 @@ from smelterplan.inputs.case.shared_limits import shared_limits_of, use_by_smelt
 from smelterplan.inputs.scenarios.steps import Step
 from smelterplan.language.phrases import exactly
 from smelterplan.language.text import Text
-from smelterplan.studies.arguments import year_in_horizon
 from smelterplan.studies.points import Point, Result
 from smelterplan.studies.sweep import Sweep
 
@@ -38,13 +37,6 @@ def level_points(
         raise UsageError(refusal(pollutant=POLLUTANTS[pollutant].title))
     ordered = sorted(set(levels), reverse=measure != "min_capture")
     return {f"{level:.12g}": _level_point(sweep, pollutant, smelters, year, measure, level) for level in ordered}
-
-
-def starting_year(case: Case, from_year: int | None) -> int:
-    """The year asked for; or else the first that leaves time to build, since any sooner is met only by closing."""
-    if from_year is None:
-        return min(case.years[0] + max(case["projects"].lead_years, default=0), case.years[-1])
-    return year_in_horizon(case, from_year, "--from-year")
 
 
 def _level_point(

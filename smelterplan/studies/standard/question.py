@@ -7,7 +7,7 @@ from smelterplan.inputs.case.pollutants import POLLUTANTS
 from smelterplan.language.text import Text
 from smelterplan.market.national_value import damages
 from smelterplan.studies.answer import Answer, Finding
-from smelterplan.studies.arguments import name_among
+from smelterplan.studies.arguments import name_among, starting_year
 from smelterplan.studies.damage import LEFT_OUT, harmful_pollutants, without_damage
 from smelterplan.studies.points import Point, Result
 from smelterplan.studies.standard import blocks
@@ -18,7 +18,6 @@ from smelterplan.studies.standard.limits import (
     at_least_as_strict,
     level_points,
     meets_limits,
-    starting_year,
 )
 from smelterplan.studies.standard.sentences import best_level, most_to_gain, sentences
 from smelterplan.studies.sweep import Sweep
