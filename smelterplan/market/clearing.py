@@ -56,6 +56,8 @@ class Market:
         self._in_region = (self._region_of == np.arange(len(self._regions))[:, None]).astype(float)
         self._world = int(np.flatnonzero(nodes.kind == "international")[0])
         self._smelters = self._nodes.get_indexer(case["smelters"].smelter)
+        self.smelter_regions = self._region_of[self._smelters]
+        """The number of each smelter's region."""
         self._entry_t = _entry_acid(case)
 
         lanes = case["acid_freight"].sort_values(["origin", "destination"])
@@ -82,6 +84,12 @@ class Market:
         acid = _checked(acid_t, (len(self._smelters),))
         t = self._years.index(year)
         return self._smelter_prices(t, acid, self._clear_year(t, acid))
+
+    def sellers_prices(self, year: int, acid_t: np.ndarray) -> np.ndarray:
+        """Like `year_prices`, but NaN in place of entry prices, each of which takes a clearing of its own."""
+        acid = _checked(acid_t, (len(self._smelters),))
+        netbacks = self._clear_year(self._years.index(year), acid).netbacks[self._smelters]
+        return np.where(acid < MIN_SUPPLY_T, np.nan, netbacks)
 
     def clear(self, acid_t: np.ndarray) -> Clearing:
         """The smelters' prices, as `prices` gives them, with the flows and the regional prices behind them."""

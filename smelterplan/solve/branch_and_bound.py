@@ -98,18 +98,22 @@ def branch_and_bound(
 ) -> Solution:
     """Return the best solution and bound found within `seconds`, and update `warm_start`. All integers must be binary.
 
+    It goes on past `seconds` until it has a solution and a bound, unless the clock's own time is up.
     `start` is the first incumbent. The bound is valid even if `start` is only nearly feasible: its value decides which
     nodes are pruned, and the bounds of pruned nodes still count.
     """
     scaled_program, _, column_scale = scaled(linear)
     deadline = clock.elapsed + seconds
-    lp = WarmLp(scaled_program, clock, seconds)
+    lp = WarmLp(scaled_program, clock)
     incumbent = Solution() if start is None else Solution(start, float(linear.cost @ start))
     root = _Node(linear.lower[linear.integer], linear.upper[linear.integer], basis=warm_start.root_basis)
     open_nodes = [root]
     pruned_bound = -np.inf
     nodes_solved = 0
     while open_nodes and nodes_solved < MOST_NODES:
+        if nodes_solved and incumbent.x is not None and clock.elapsed >= deadline:
+            clock.ran_out = True
+            break
         node = open_nodes.pop()
         cutoff = incumbent.value + absolute_gap
         if node.parent_bound <= cutoff:

@@ -14,17 +14,18 @@ time, and never makes a bound false.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from smelterplan.solve.local_search import LocalSearch
+from smelterplan.solve.patterns import Combination
 from smelterplan.solve.refinement import bound_by_whole_milp, refine_until
-from smelterplan.solve.tree import Node, Tree, heaviest_combination
+from smelterplan.solve.tree import Node, Tree, heaviest_combination, newest_combination
 
 ROOT_ROUNDS = 12
 """The most rounds spent on the root in one call. A node that has had twice as many gets no more."""
 ROUGH_ROUNDS = 2
 """The rounds after which `explore_root` stops, if it has a plan."""
-WHOLE_MILP_COLUMNS = 2000
+WHOLE_MILP_COLUMNS = 1000
 """With no more variables than this, one MILP over all smelters is quicker than a tree."""
 
 
@@ -58,6 +59,19 @@ def explore_root(tree: Tree, search: LocalSearch, tolerance: float) -> None:
         _run_round(tree, tree.root, search, tolerance, done, finest_milp_gap=2 * tolerance)
         if search.clock.is_up() or done() or (search.best and number >= ROUGH_ROUNDS):
             return
+
+
+def last_resort(tree: Tree, search: LocalSearch, simple: Sequence[Combination]) -> None:
+    """If the time limit has left no plan, try the MILPs' last choice, and then the `simple` decisions.
+
+    Some plan must be delivered, so these few LPs run even if the time is up.
+    """
+    clock = search.clock
+    search.clock = clock.spare()
+    for combinations in ([newest_combination(tree)], simple):
+        if clock.ran_out and search.best is None:
+            search.try_combinations(combinations)
+    search.clock = clock
 
 
 def branch_to_target(

@@ -45,6 +45,8 @@ LEAST_PRICE = 0.01
 _LEAST_TRADE_KT = 1e-2
 OVERTIME_SECONDS = 2.0
 """How long after the deadline a round may still complete its bound."""
+_ROUND_SHARE = 0.5
+"""After this share of the time left, a round's remaining MILPs stop at their first solution."""
 
 
 @dataclass(frozen=True)
@@ -137,6 +139,7 @@ class Decomposition:
         """
         duals = self._with_valid_signs(duals)
         began_in_time = not self.clock.is_up()
+        round_ends = self.clock.elapsed + _ROUND_SHARE * self.clock.left
         # The slowest go first, so that the threads end together. The order changes no result.
         queue = sorted(self.smelters, key=lambda j: (-self._last_seconds[j], -self.parts[j].matrix.nnz))
         # A large MILP saves the most by a loose gap, so it gets most of the total.
@@ -149,7 +152,7 @@ class Decomposition:
                 linear = _with_integers_held(self._pricing_problem(j, duals), held)
                 began = self.clock.elapsed
                 batches_left = math.ceil((len(queue) - queue.index(j)) / self.clock.threads)
-                seconds = self.clock.left / batches_left**0.5
+                seconds = max(round_ends - began, 0) / batches_left**0.5
                 gap = total_gap * efforts[j] / sum(efforts.values())
                 warm_start = warm_starts[j] if warm_starts else WarmStart()
                 solution = self._solve_part(linear, gap, starts.get(j), seconds, warm_start)

@@ -65,13 +65,13 @@ def solve_lp(linear: LinearProgram, clock: Clock) -> Solution:
 
 
 class WarmLp:
-    """A MILP's LP relaxation, kept in HiGHS to be solved with changing bounds on the integers, for `seconds` in all."""
+    """A MILP's LP relaxation, kept in HiGHS to be solved with changing bounds on the integers."""
 
-    def __init__(self, linear: LinearProgram, clock: Clock, seconds: float) -> None:
+    def __init__(self, linear: LinearProgram, clock: Clock) -> None:
         # HiGHS stops at a cutoff only when it minimises.
         self._highs = load(replace(linear.continuous(), cost=-linear.cost))
         self._highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
-        _set(self._highs, {**_WARM, **_iteration_limit(linear), "threads": 1, "time_limit": min(clock.left, seconds)})
+        _set(self._highs, {**_WARM, **_iteration_limit(linear), "threads": 1, "time_limit": clock.left})
         self._clock = clock
         self._integers = np.flatnonzero(linear.integer).astype(np.int32)
         self._is_first = True

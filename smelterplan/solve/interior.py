@@ -26,6 +26,15 @@ _SETTINGS = {
 _ROOM = 0.01
 """Each side of a priced row is loosened by this much. Otherwise a closed smelter's acid could get any price at all."""
 _NO_ROWS = np.arange(0)
+SIMPLEX_ROWS = 3000
+"""With no more rows than this, the simplex method is as quick as the interior-point method."""
+_SLOWEST_SECONDS_PER_ENTRY = 2e-4
+"""Many times what PIQP takes for each entry of an LP's matrix, even on a slow machine."""
+
+
+def solve_quickly(linear: LinearProgram, clock: Clock) -> Solution:
+    """Return a nearly optimal solution, by whichever method is quicker at this size. Take no bound or duals from it."""
+    return solve_lp(linear, clock) if linear.matrix.shape[0] <= SIMPLEX_ROWS else solve_interior(linear, clock)
 
 
 def solve_interior(linear: LinearProgram, clock: Clock, priced: Ints = _NO_ROWS) -> Solution:
@@ -49,7 +58,7 @@ def solve_interior(linear: LinearProgram, clock: Clock, priced: Ints = _NO_ROWS)
     shifted = replace(
         forced, row_lower=forced.row_lower - fixed_terms - room, row_upper=forced.row_upper - fixed_terms + room
     )
-    if is_live.any() and (solved := _solve_scaled(shifted.only_rows(is_live).only_columns(is_free))):
+    if is_live.any() and (solved := _solve_scaled(shifted.only_rows(is_live).only_columns(is_free), clock)):
         x[is_free], duals[is_live] = solved
         if linear.continuous().allows(x, tolerance=2 * _ROOM):
             gained_from_room = room @ np.abs(duals)
@@ -58,7 +67,7 @@ def solve_interior(linear: LinearProgram, clock: Clock, priced: Ints = _NO_ROWS)
     return vertex if vertex.x is None else replace(vertex, duals=vertex.duals[priced])
 
 
-def _solve_scaled(original: LinearProgram) -> tuple[Floats, Floats] | None:
+def _solve_scaled(original: LinearProgram, clock: Clock) -> tuple[Floats, Floats] | None:
     """Return the solution and the rows' duals. Without scaling, PIQP stops far from the optimum and calls it solved."""
     linear, row_scale, column_scale = scaled(original.continuous())
     is_equation = linear.row_lower == linear.row_upper
@@ -74,10 +83,22 @@ def _solve_scaled(original: LinearProgram) -> tuple[Floats, Floats] | None:
         sparse.csc_matrix(inequalities.matrix), inequalities.row_lower, inequalities.row_upper,
         linear.lower, linear.upper,
     )  # fmt: skip
+    if clock.left < _SLOWEST_SECONDS_PER_ENTRY * linear.matrix.nnz:
+        _limit_iterations(solver, clock)
     if solver.solve() != piqp.Status.PIQP_SOLVED:
+        clock.ran_out |= solver.result.info.iter >= solver.settings.max_iter < _SETTINGS["max_iter"]
         return None
     result = solver.result
     duals = np.zeros(len(row_scale))
     duals[is_equation] = result.y
     duals[~is_equation] = result.z_u - result.z_l
     return np.clip(result.x, linear.lower, linear.upper) * column_scale, duals * row_scale
+
+
+def _limit_iterations(solver: piqp.SparseSolver, clock: Clock) -> None:
+    """PIQP has no time limit. So time two iterations, and allow as many as there is time for."""
+    began = clock.elapsed
+    solver.settings.max_iter = 2
+    solver.solve()
+    seconds_each = max(clock.elapsed - began, 1e-6) / 3  # Finding the starting point costs as much as an iteration.
+    solver.settings.max_iter = int(np.clip(clock.left / seconds_each, 1, _SETTINGS["max_iter"]))

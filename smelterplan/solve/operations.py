@@ -11,6 +11,7 @@ import numpy as np
 
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.highs import Solution, solve_lp
+from smelterplan.solve.interior import solve_quickly
 from smelterplan.solve.ipopt import has_ipopt, improve_locally
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.linearisation import fixed_grades, linearised, linearised_within
@@ -30,7 +31,7 @@ def best_operations(problem: Problem, clock: Clock, precision: float, to_beat: f
 
     It gives up once the plan is not going to beat `to_beat`. The result then has no `x`, and `value` is the last seen.
     """
-    relaxation = solve_lp(relaxed(problem), clock)
+    relaxation = solve_quickly(relaxed(problem), clock)
     if relaxation.x is None or relaxation.value <= to_beat:
         return Solution(value=relaxation.value)
     return operations_from(problem, relaxation.x, relaxation.value, clock, precision, to_beat)
@@ -41,7 +42,7 @@ def operations_from(
 ) -> Solution:
     """Like `best_operations`, but start from the blends of a relaxed solution `x` that is worth `value`."""
     for _ in range(STEPS):
-        step = solve_lp(linearised(problem, x), clock)
+        step = solve_quickly(linearised(problem, x), clock)
         if step.x is None:
             break
         change = abs(step.value - value)
@@ -78,7 +79,7 @@ def with_blends_fixed(problem: Problem, x: Floats, clock: Clock) -> Solution:
 def polished(problem: Problem, x: Floats, clock: Clock, precision: float) -> Solution:
     """Try to improve the exact plan `x` with Ipopt. Returns no plan if the tangent at `x` gains `precision` or less."""
     with clock.stage("search"):
-        tangent = solve_lp(linearised(problem, x), clock)
+        tangent = solve_quickly(linearised(problem, x), clock)
     if tangent.x is not None and tangent.value <= problem.linear.cost @ x + precision:
         return Solution()
     return improved_by_ipopt(problem, x, clock)

@@ -6,11 +6,11 @@ import numpy as np
 
 from smelterplan.model.data import Data
 from smelterplan.records import Tables
-from smelterplan.solve.linear import Floats, Ints
+from smelterplan.solve.linear import Floats
 from smelterplan.solve.problem import Problem
 
 Pattern = bytes
-"""One byte, 0 or 1, for each of a smelter's binaries, in the order of `integer_columns`. Bytes can be hashed."""
+"""One byte, 0 or 1, for each of a smelter's binaries, in the order of `Problem.integer_columns`. It is hashable."""
 Combination = tuple[Pattern, ...]
 """A pattern for each smelter."""
 
@@ -23,26 +23,20 @@ def values_of(pattern: Pattern) -> Floats:
     return np.frombuffer(pattern, dtype=np.uint8).astype(float)
 
 
-def integer_columns(problem: Problem) -> list[Ints]:
-    """Return, for each smelter, the columns that its pattern fixes, in rising order."""
-    integer = np.sort(np.concatenate([problem.numbers(name) for name in ("in_service", "running", "open", "idle")]))
-    return [integer[problem.column_smelter[integer] == j] for j in range(problem.column_smelter.max() + 1)]
-
-
 def pattern_position(problem: Problem, column: int) -> tuple[int, int]:
     """Return the smelter that a binary belongs to, and the binary's position in that smelter's pattern."""
     smelter = int(problem.column_smelter[column])
-    return smelter, int(np.searchsorted(integer_columns(problem)[smelter], column))
+    return smelter, int(np.searchsorted(problem.integer_columns[smelter], column))
 
 
 def combination_of(problem: Problem, x: Floats) -> Combination:
     """Return the decisions of a solution, rounded."""
-    return tuple(pattern_of(x[columns]) for columns in integer_columns(problem))
+    return tuple(pattern_of(x[columns]) for columns in problem.integer_columns)
 
 
 def combination_where(problem: Problem, chosen: Callable[[str, tuple], bool]) -> Combination:
     """Return the combination in which a binary is 1 exactly when `chosen(family, index)` is true."""
-    return tuple(bytes(bool(chosen(*problem.columns[c])) for c in columns) for columns in integer_columns(problem))
+    return tuple(bytes(bool(chosen(*problem.columns[c])) for c in columns) for columns in problem.integer_columns)
 
 
 def combination_in(problem: Problem, plan: Tables) -> Combination:
@@ -64,7 +58,7 @@ def combination_in(problem: Problem, plan: Tables) -> Combination:
 
 def with_decisions_fixed(problem: Problem, combination: Combination) -> Problem:
     """Return the problem with every integer fixed as in this combination."""
-    columns = np.concatenate(integer_columns(problem))
+    columns = np.concatenate(problem.integer_columns)
     return problem.with_linear(problem.linear.fixed(columns, values_of(b"".join(combination))))
 
 
@@ -75,7 +69,7 @@ def swapped(combination: Combination, smelter: int, pattern: Pattern) -> Combina
 
 def differing_decisions(problem: Problem, one: Combination, other: Combination) -> list[str]:
     """Name the projects, furnaces and smelters that two combinations decide differently."""
-    columns = np.concatenate(integer_columns(problem))
+    columns = np.concatenate(problem.integer_columns)
     differing = columns[values_of(b"".join(one)) != values_of(b"".join(other))]
     names = {problem.columns[c] for c in differing}
     # Furnaces start and stop with projects and closures, so they are named only when nothing else differs.

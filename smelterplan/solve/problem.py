@@ -72,6 +72,12 @@ class Problem:
         """Return the columns of one family of variables, as an array."""
         return np.fromiter(self.family(name).values(), dtype=np.int64)
 
+    @cached_property
+    def integer_columns(self) -> list[Ints]:
+        """For each smelter, the columns of its binaries, in rising order."""
+        integer = np.sort(np.concatenate([self.numbers(name) for name in ("in_service", "running", "open", "idle")]))
+        return [integer[self.column_smelter[integer] == j] for j in range(self.column_smelter.max() + 1)]
+
     @property
     def shared_rows(self) -> Ints:
         """The rows that join smelters, such as concentrators' supply, budgets and the national problem's acid."""
@@ -81,7 +87,8 @@ class Problem:
         """Return this problem with other costs or bounds, or with unnamed columns and rows added after its own."""
         added = np.zeros(linear.matrix.shape[0] - len(self.implied), dtype=bool)
         problem = replace(self, linear=linear, implied=np.r_[self.implied, added])
-        vars(problem)["_families"] = self._families  # The names are the same, so their cached index is shared.
+        # The names are the same, so their cached indexes are shared.
+        vars(problem).update(_families=self._families, integer_columns=self.integer_columns)
         return problem
 
     def without_rows(self, *families: str) -> Self:
@@ -92,17 +99,21 @@ class Problem:
 
     def part(self, smelter: int) -> Self:
         """Return one smelter's own problem, without the rows that join it to the others."""
-        columns = self.column_smelter == smelter
-        rows = self.row_smelter == smelter
+        return self.only(self.column_smelter == smelter, self.row_smelter == smelter)
+
+    def only(self, columns: Bools, rows: Bools) -> Self:
+        """Return the problem with only the columns and rows in these masks. A part's columns go or stay together."""
         renumbered = np.cumsum(columns) - 1
         products = columns[self.products.excess]
+        named_columns = np.flatnonzero(columns[: len(self.columns)])
+        named_rows = np.flatnonzero(rows[: len(self.rows)])
         return type(self)(
             linear=self.linear.only_rows(rows).only_columns(columns),
             products=Products(*(renumbered[array[products]] for array in self.products.arrays())),
-            columns=[self.columns[c] for c in np.flatnonzero(columns)],
-            rows=[self.rows[r] for r in np.flatnonzero(rows)],
-            column_smelter=self.column_smelter[columns],
-            row_smelter=self.row_smelter[rows],
+            columns=[self.columns[c] for c in named_columns.tolist()],
+            rows=[self.rows[r] for r in named_rows.tolist()],
+            column_smelter=self.column_smelter[named_columns],
+            row_smelter=self.row_smelter[named_rows],
             implied=self.implied[rows],
         )
 

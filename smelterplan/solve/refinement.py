@@ -15,7 +15,7 @@ import numpy as np
 
 from smelterplan.solve.cutting import choose_cuts
 from smelterplan.solve.local_search import LocalSearch
-from smelterplan.solve.patterns import Combination, combination_of, integer_columns, with_decisions_fixed
+from smelterplan.solve.patterns import Combination, combination_of, with_decisions_fixed
 from smelterplan.solve.pieces import split_relaxation
 from smelterplan.solve.tree import Node, Tree
 
@@ -62,7 +62,7 @@ def bound_by_whole_milp(
     problem = decomposition.problem
     clock = search.clock
 
-    by_smelter = integer_columns(problem)
+    by_smelter = problem.integer_columns
     fixed_columns = np.array([by_smelter[j][position] for j, position in node.fixings], dtype=np.int64)
     fixed_values = np.array(list(node.fixings.values()), dtype=float)
     node_problem = problem.with_linear(problem.linear.fixed(fixed_columns, fixed_values))

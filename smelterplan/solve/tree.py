@@ -17,7 +17,7 @@ from smelterplan.solve.decomposition import Decomposition, Fixings, MasterSoluti
 from smelterplan.solve.gap import sound_bound
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import Incumbent
-from smelterplan.solve.patterns import Combination, integer_columns, values_of
+from smelterplan.solve.patterns import Combination, values_of
 from smelterplan.solve.pieces import Cuts
 
 LEAST_WEIGHT = 1e-3
@@ -199,7 +199,7 @@ class Tree:
         """
         problem = self.decomposition.problem
         scored_years: dict[tuple, list[tuple[float, tuple[int, int]]]] = {}
-        for j, integers in enumerate(integer_columns(problem)):
+        for j, integers in enumerate(problem.integer_columns):
             columns = [column for column in master.weights if column[0] == j]
             values = np.array([values_of(pattern) for _, pattern in columns])  # By pattern and binary.
             weights = np.array([master.weights[column] for column in columns])
@@ -219,6 +219,13 @@ class Tree:
         cumulative = np.cumsum([score for score, _ in chosen])
         _, binary = chosen[int(np.searchsorted(cumulative, cumulative[-1] / 2))]
         return binary
+
+
+def newest_combination(tree: Tree) -> Combination | None:
+    """Return the pattern that was added last for each smelter, or None if some smelter has none."""
+    newest = dict(list(tree.pool))
+    smelters = tree.decomposition.smelters
+    return tuple(newest[j] for j in smelters) if len(newest) == len(smelters) else None
 
 
 def heaviest_combination(node: Node) -> Combination:

@@ -1,6 +1,7 @@
 """Our branch and bound, and PIQP, against HiGHS's own answers."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -122,3 +123,22 @@ def test_a_row_that_leaves_no_choice_is_priced_at_its_margin():
 
 def test_an_infeasible_program_gets_the_simplex_methods_verdict():
     assert solve_interior(plants(1).with_rows(sparse.csr_array(np.ones((1, 24))), 1e6, np.inf), Clock()).infeasible
+
+
+def test_a_milp_whose_seconds_are_spent_still_finds_a_solution_and_a_bound():
+    linear, clock = plants(3), Clock()
+    found = branch_and_bound(linear, clock, 0, None, 0, WarmStart())
+    assert linear.allows(found.x)
+    assert found.value - 1e-5 <= optimum(linear) <= found.bound < np.inf
+    assert clock.ran_out
+
+
+def test_an_interior_solve_is_given_only_the_iterations_that_there_is_time_for(problem, monkeypatch):
+    """Each reading of the clock takes a hundredth of a second, so nothing here depends on the machine's speed."""
+    ticks = count()
+    monkeypatch.setattr("smelterplan.solve.clock.monotonic", lambda: next(ticks) / 100)
+    linear = relaxed(problem)
+    hurried, in_time = Clock(0.06), Clock(0.8)
+    assert (solve_interior(linear, hurried).x, hurried.ran_out) == (None, True)
+    assert (solve_interior(linear, in_time).x == solve_interior(linear, Clock()).x).all()
+    assert not in_time.ran_out

@@ -18,9 +18,10 @@ from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
+from smelterplan.solve.gap import gap_of
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch, precision_for
-from smelterplan.solve.patterns import Combination
+from smelterplan.solve.patterns import combination_of
 from smelterplan.solve.tree import Tree
 
 ROUNDS_AFTER_FAILURE = 4
@@ -30,14 +31,15 @@ ROUNDS_AFTER_FAILURE = 4
 class BestResponseCheck:
     """Checks the plan in `state`.
 
-    `visited` are the decisions of the iterations so far. `bound` is one that is known already, or infinity.
+    `earlier` are the plans of the iterations so far. `bound` is one that is known already, or infinity.
     """
 
     def __init__(
-        self, model: PricedModel, state: SolverState, visited: Sequence[Combination], bound: float, clock: Clock
+        self, model: PricedModel, state: SolverState, earlier: Sequence[Floats], bound: float, clock: Clock
     ) -> None:
         self.model = model
-        self.visited = visited
+        self.earlier = earlier
+        self.visited = [combination_of(model.problem, x) for x in earlier]
         self.clock = clock
         self.plan = model.price(state.x, clock)
         self.tolerance = model.target.tolerance(self.plan.value)
@@ -69,6 +71,10 @@ class BestResponseCheck:
         """Whether a best response gains more than the gap, so that no proof exists."""
         return self.price_taker.value > self.target
 
+    def is_outdone(self, other_gap: float) -> bool:
+        """Return whether a best response shows that this plan's gap is wider than another's."""
+        return gap_of(self.plan.value, self.price_taker.value) > other_gap
+
     @property
     def _root_nearly_converged(self) -> bool:
         """Whether the master expects more rounds to change so little that they would hardly find a better plan."""
@@ -91,7 +97,7 @@ class BestResponseCheck:
             if not search.improvements:
                 return self.proven and self._root_nearly_converged
             # A better plan will move the prices, so the last rounds are better spent in the next iteration.
-            if self.tree.bound <= model.target.proving_bound(search.value):
+            if self.tree.bound <= model.target.proving_bound(search.value) or self._root_nearly_converged:
                 return True
             nearly_at_reserve = reserve < clock.left < 1.5 * reserve
             clock.ran_out |= nearly_at_reserve
@@ -100,33 +106,43 @@ class BestResponseCheck:
         tighten_root(self.tree, search, self.tolerance, enough)
         if not (search.improvements and search.best):
             return None
+        if self.proven and search.value <= plan.value + self.tolerance / 4:
+            # So slight a gain is not worth a new proof. A large case nearly always has one somewhere.
+            return None
         if clock.left < reserve:
             clock.ran_out = True
             return None
         with clock.reserving(0.7 * reserve):
             return settle(model, search.best.x, clock)
 
-    def prove(self, patient: bool) -> None:
+    def prove(self, patient: bool, least_gap: float = np.inf) -> None:
         """Lower the bound to the target, unless a best response shows that it cannot get there.
 
         A response that gains nearly the gap makes the proof very long. Unless `patient`, such a response ends it too.
+        So does one that gains more than `least_gap`, the gap of an earlier plan, for this plan will not be delivered.
         """
         tree, search, tolerance = self.tree, self.price_taker, self.tolerance
+
+        def is_decided() -> bool:
+            return bool(self.model.market) and (self.proven or self.is_outdone(least_gap))
+
         lowest_expected = max(search.value, tree.root.master.value if tree.root.master else -np.inf)
         if not tree.root.rounds and tree.bound > lowest_expected + tolerance:
-            tighten_root(tree, search, tolerance, lambda: bool(self.model.market) and self.proven)
+            tighten_root(tree, search, tolerance, is_decided)
         if self.proven:
             return
         search.try_combinations(self.visited)
         search.hill_climb(tree.decomposition, tree.pool)
-        room_needed = 0.0 if patient else tolerance / 2
+        excess = self.model.target.allowed_excess(self.plan.value)
+        # Cuts bring the bound ever nearer to the best response, at ever greater cost, and never quite to it.
+        least_room = excess / 16 if self.model.market and tree.decomposition.cuts else 0.0
+        room_needed = least_room if patient else tolerance / 2
 
         def target_while_in_reach() -> float:
             # A target below the incumbent stops the branching.
             return self.target if search.value + room_needed <= self.target else -np.inf
 
         branch_to_target(tree, search, tolerance, target_while_in_reach)
-        if not self.proven:
+        if not (self.proven or is_decided()):
             # The gap will be stated, and compared with others, so it should not be mostly the bound's own looseness.
-            excess = self.model.target.allowed_excess(self.plan.value)
-            branch_to_target(tree, search, tolerance, lambda: search.value + excess, ROUNDS_AFTER_FAILURE)
+            branch_to_target(tree, search, tolerance, lambda: search.value + excess / 2, ROUNDS_AFTER_FAILURE)

@@ -14,10 +14,11 @@ from smelterplan.planning.equilibrium.settling import settle
 from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import gap_of
+from smelterplan.solve.local_search import Incumbent
 from smelterplan.solve.patterns import Combination, differing_decisions, simple_combinations, swapped
 
 FIRST_TRIED = 4
-"""The search starts with this many responses to the failed plan, and as many plans of earlier iterations."""
+"""The search starts with this many responses to the failed plan, and the plans of earlier iterations."""
 MOST_NEIGHBOURS = 20
 """It then tries at most this many neighbours of the most promising candidates."""
 
@@ -58,12 +59,15 @@ def state_with_candidate(
     responses = [plan.combination for plan in sorted(price_taker.improvements, key=lambda plan: -plan.value)]
     # A candidate's bound will lie about as far above its best response as this plan's does.
     looseness = gap_of(price_taker.value, check.tree.bound)
+    if check.is_outdone(least_gap):  # Its proof was then cut short.
+        looseness = min(looseness, model.options.gap / 2)
     good_enough = max(model.options.gap - looseness, looseness / 2)
     with check.clock.reserving(reserve):
         candidate = _CandidateSearch(check, failed, bounded).best(responses, good_enough)
     if candidate is None or candidate.gap + looseness >= least_gap:
         return state
-    return replace(state, next_candidate=settle(model, candidate.plan.x, check.clock).x)
+    # Settling it further could move its prices away from those at which it is so promising.
+    return replace(state, next_candidate=candidate.plan.x)
 
 
 class _CandidateSearch:
@@ -76,6 +80,8 @@ class _CandidateSearch:
         self._pool = list(dict.fromkeys([*check.tree.pool, *simple]))
         self._tried = {failed.plan.combination, *bounded}
         self._candidates: list[Candidate] = []
+        self._plans: list[Incumbent] = [check.plan, *check.price_taker.improvements]
+        """Every plan met so far. Each is a possible response at any prices, and is valued there without an LP."""
 
     def best(self, responses: Sequence[Combination], good_enough: float) -> Candidate | None:
         """Return the candidate with the least gap. The search stops early once a gap is `good_enough`.
@@ -84,9 +90,13 @@ class _CandidateSearch:
         """
         visited = self._check.visited
         unvisited = [c for c in dict.fromkeys([*_towards_response(self._failed), *responses]) if c not in visited]
-        left_behind = [c for c in dict.fromkeys(reversed(visited)) if c not in self._tried]
-        for combination in (*unvisited[:FIRST_TRIED], *left_behind[:FIRST_TRIED]):
+        for combination in unvisited[:FIRST_TRIED]:
             self._try(combination)
+        left_behind = {c: x for c, x in zip(visited, self._check.earlier, strict=True) if c not in self._tried}
+        for combination, x in left_behind.items():
+            # These are settled already.
+            self._tried.add(combination)
+            self._add(self._check.model.price(x, self._check.clock))
         for _ in range(MOST_NEIGHBOURS):
             ranked = sorted([self._failed, *self._candidates], key=lambda candidate: candidate.gap)
             neighbour = self._untried_neighbour(ranked)
@@ -104,7 +114,7 @@ class _CandidateSearch:
         return next((combination for combination in neighbours if combination not in self._tried), None)
 
     def _try(self, combination: Combination) -> None:
-        """Plan these decisions' operations, settle them with the market, and estimate the gap of the result."""
+        """Plan these decisions' operations, settle them with the market, and keep the result as a candidate."""
         check = self._check
         model, clock = check.model, check.clock
         self._tried.add(combination)
@@ -112,13 +122,24 @@ class _CandidateSearch:
             return
         operations = check.search_at(check.plan.prices, None)
         operations.try_combinations([combination])
-        if operations.best is None:
-            return
-        plan = settle(model, operations.best.x, clock, polish=False)
+        if operations.best:
+            self._add(settle(model, operations.best.x, clock, polish=False))
+
+    def _add(self, plan: PricedSolution) -> None:
+        """Estimate a settled plan's gap, and keep it as a candidate."""
+        check = self._check
+        model, clock = check.model, check.clock
         price_taker = check.search_at(plan.prices, plan)
-        price_taker.try_combinations(check.visited)
-        price_taker.hill_climb(Decomposition(price_taker.problem, model.milp, clock), self._pool)
+        cost = price_taker.problem.linear.cost
+        known = max((plan, *self._plans), key=lambda other: cost @ other.x)
+        least_gap = min(candidate.gap for candidate in (self._failed, *self._candidates))
+        # Only a candidate that is still in the running is worth the LPs that seek a better response.
+        if gap_of(plan.value, cost @ known.x) <= least_gap + model.options.gap:
+            price_taker.try_combinations([*check.visited, known.combination])
+            price_taker.hill_climb(Decomposition(price_taker.problem, model.milp, clock), self._pool)
+        price_taker.offer(known.x)
         assert price_taker.best
+        self._plans += [plan, price_taker.best]
         self._candidates.append(Candidate(plan, gap_of(plan.value, price_taker.value), price_taker.best.combination))
 
 

@@ -5,14 +5,14 @@ import pandas as pd
 
 from smelterplan.market.clearing import ENTRY_ACID_PER_T
 from smelterplan.planning.equilibrium.priced_model import PricedModel, PricedSolution
-from smelterplan.planning.equilibrium.settling import settle
+from smelterplan.planning.equilibrium.settling import STEPS, Damping, settle
 from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.records import Tables
-from smelterplan.solve.branch_and_price import explore_root, tighten_root
+from smelterplan.solve.branch_and_price import explore_root, last_resort, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.infeasibility import any_plan
-from smelterplan.solve.interior import solve_interior
+from smelterplan.solve.interior import SIMPLEX_ROWS, solve_interior
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.local_search import LocalSearch, precision_for
 from smelterplan.solve.patterns import combination_in, simple_combinations
@@ -20,6 +20,9 @@ from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.stored_plan import by_smelter_year
 from smelterplan.solve.tree import Tree
+
+_LPS_TO_SPARE = 10
+"""The relaxation is solved again only if there is time for this many, since a plan and its proof take far longer."""
 
 
 def starting_prices(model: PricedModel, previous: Tables | None) -> Floats:
@@ -49,7 +52,8 @@ def first_plan(
     prices = relaxation.prices if relaxation else prices
     tree = Tree(Decomposition(model.at_prices(prices), model.milp, clock), duals)
     tolerance = model.target.tolerance(relaxation.value if relaxation else 0)
-    search = LocalSearch(problem, clock, precision_for(tolerance), None)
+    simple = simple_combinations(model.problem, model.data, relaxation.x if relaxation else None)
+    search = LocalSearch(problem, clock, precision_for(tolerance), None, fallbacks=simple)
     if relaxation:
         with clock.reserving(1.3 * reserve):
             search.try_combinations([combination_in(model.problem, previous)] if previous else [])
@@ -57,10 +61,7 @@ def first_plan(
                 explore_root(tree, search, tolerance)
             else:
                 tighten_root(tree, search, tolerance)
-    if clock.ran_out:
-        # Some plan must be delivered, so these few LPs run even if the time is up.
-        search.clock = clock.spare()
-        search.try_combinations(simple_combinations(model.problem, model.data, relaxation.x if relaxation else None))
+    last_resort(tree, search, simple)
     x = search.best.x if search.best else any_plan(model.data, problem, model.milp, clock)
     with clock.reserving(reserve):
         solution = settle(model, x, clock)
@@ -81,6 +82,7 @@ def _relaxed_equilibrium(
     acid_t = _full_output(model)
     problem = model.with_price_response(prices, acid_t, model.slopes(acid_t, clock))
     for _ in range(2 if model.market else 1):
+        began = clock.elapsed
         with clock.stage("relaxation"):
             interior = solve_interior(relaxed(problem), clock, model.problem.shared_rows)
         if interior.x is None:
@@ -88,7 +90,31 @@ def _relaxed_equilibrium(
         solution = model.price(interior.x, clock)
         duals = interior.duals
         problem = model.with_price_response(solution.prices, solution.acid_t, model.slopes(solution.acid_t, clock))
+        if model.market and clock.left < _LPS_TO_SPARE * (clock.elapsed - began):
+            clock.ran_out = True
+            break
+    if model.market and solution and problem.linear.matrix.shape[0] <= SIMPLEX_ROWS:
+        return _converged(model, duals, solution, clock)
     return duals, solution, problem
+
+
+def _converged(
+    model: PricedModel, duals: Floats, solution: PricedSolution, clock: Clock
+) -> tuple[Floats, PricedSolution, Problem]:
+    """Go on to the relaxation's equilibrium. In a small case that costs little, and two LPs can end far from it."""
+    damping = Damping(model.slopes(solution.acid_t, clock))
+    for _ in range(STEPS):
+        problem = model.with_price_response(solution.prices, solution.acid_t, damping.slopes)
+        with clock.stage("relaxation"):
+            interior = solve_interior(relaxed(problem), clock, model.problem.shared_rows)
+        if interior.x is None or interior.value - solution.value <= model.target.tolerance(solution.value) / 50:
+            break
+        before = solution
+        solution = model.price(interior.x, clock)
+        duals = interior.duals
+        damping.learn(before, solution)
+    slopes = model.slopes(solution.acid_t, clock)
+    return duals, solution, model.with_price_response(solution.prices, solution.acid_t, slopes)
 
 
 def _full_output(model: PricedModel) -> Floats:

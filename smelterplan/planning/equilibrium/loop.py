@@ -27,7 +27,6 @@ from smelterplan.records import Iteration, Options, Record, Tables
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.gap import gap_of
 from smelterplan.solve.linear import Floats
-from smelterplan.solve.patterns import combination_of
 from smelterplan.solve.stored_plan import by_smelter_year
 
 MOST_SEARCHES = 12
@@ -83,14 +82,14 @@ def _search_or_prove(
     model: PricedModel, history: Sequence[Iteration], last: SolverState, clock: Clock
 ) -> tuple[SolverState, float]:
     """Find a better plan, or else bound the last one. Returns the new state and the bound, infinite after a search."""
-    visited = [combination_of(model.problem, SolverState.from_tables(i.state).x) for i in history]
-    check = BestResponseCheck(model, last, visited, np.inf, clock)
+    earlier = [SolverState.from_tables(iteration.state).x for iteration in history]
+    check = BestResponseCheck(model, last, earlier, np.inf, clock)
     gaps = [i.record.gap for i in history if i.record.gap is not None]
     # Once a proof has been tried, new plans come only from the candidates that failed proofs leave.
     searching = not gaps and len(history) < MOST_SEARCHES
     if searching and (better := check.better_plan(_proof_reserve(model.options))):
         return check.state_with(better), np.inf
-    check.prove(patient=False)
+    check.prove(patient=False, least_gap=min(gaps, default=np.inf))
     if not check.proven:
         state, reason = _after_failed_proof(check, history, gaps)
         if not reason or check.refuted:

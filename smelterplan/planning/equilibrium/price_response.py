@@ -20,21 +20,48 @@ BREAKS_KT = np.array([0, 1, 3, 8, 20, 45, 100, 200, 400, 800, 1600], dtype=float
 """The distances from q₀ at which the segments start. The last segment has no end."""
 IDLE_T = 1000.0
 """A smelter that makes less acid than this in a year is taken to have a price that does not move."""
+MOST_MEASURED = 8
+"""With more producers than this in a year, those of one region are measured together."""
 
 
 def market_slopes(market: Market, years: range, acid_t: Floats) -> Floats:
-    """Measure S by finite differences: [t, i, j] is the fall in smelter i's price (US$/t) for a kt more from j."""
+    """Measure S by finite differences: [t, i, j] is the fall in smelter i's price (US$/t) for a kt more from j.
+
+    Producers that are measured together share one slope. So neither the number of clearings nor the rank of S grows
+    with the number of smelters.
+    """
     slopes = np.zeros((len(years), len(acid_t), len(acid_t)))
     for t, year in enumerate(years):
-        producers = np.flatnonzero(acid_t[:, t] >= IDLE_T)
-        prices = market.year_prices(year, acid_t[:, t])
-        for j in producers:
+        acid = acid_t[:, t]
+        groups = _groups(market, np.flatnonzero(acid >= IDLE_T))
+        prices = market.sellers_prices(year, acid)
+        for raising in groups:
             # The step is the size of a real change of plan, since the market's prices have kinks.
-            step_t = max(0.1 * acid_t[j, t], 10e3)
-            raised = acid_t[:, t].copy()
-            raised[j] += step_t
-            slopes[t, producers, j] = (prices - market.year_prices(year, raised))[producers] / (step_t / 1e3)
+            steps_t = np.maximum(0.1 * acid[raising], 10e3)
+            raised = acid.copy()
+            raised[raising] += steps_t
+            falls = (prices - market.sellers_prices(year, raised)) / (steps_t.sum() / 1e3)
+            for group in groups:
+                slopes[t][np.ix_(group, raising)] = np.average(falls[group], weights=acid[group])
     return slopes
+
+
+def _groups(market: Market, producers: Ints) -> list[Ints]:
+    labels = producers if len(producers) <= MOST_MEASURED else market.smelter_regions[producers]
+    return [producers[labels == label] for label in np.unique(labels)]
+
+
+def with_secant(slopes: Floats, acid_change_t: Floats, price_change: Floats) -> Floats:
+    """Return one year's S, made at least as steep along a change of output as the market has just proved to be.
+
+    Where prices are clipped to their band the measured slopes are zero, however steep the market is in between.
+    """
+    distance_kt = np.linalg.norm(acid_change_t) / 1e3
+    if distance_kt < BREAKS_KT[1]:
+        return slopes
+    direction = acid_change_t / 1e3 / distance_kt
+    shortfall = -price_change @ direction / distance_kt - direction @ slopes @ direction
+    return slopes + max(shortfall, 0) * np.outer(direction, direction)
 
 
 def with_response(problem: Problem, acid_columns: Ints, weights: Floats, acid_t: Floats, slopes: Floats) -> Problem:

@@ -7,9 +7,10 @@ operations are a price-taker's best at their own prices. A last LP with the blen
 
 import numpy as np
 
+from smelterplan.planning.equilibrium.price_response import with_secant
 from smelterplan.planning.equilibrium.priced_model import PricedModel, PricedSolution
 from smelterplan.solve.clock import Clock
-from smelterplan.solve.highs import solve_lp
+from smelterplan.solve.interior import solve_quickly
 from smelterplan.solve.linear import Floats
 from smelterplan.solve.linearisation import linearised
 from smelterplan.solve.operations import improved_by_ipopt, polished, with_blends_fixed
@@ -52,21 +53,30 @@ def _problem_around(model: PricedModel, solution: PricedSolution, slopes: Floats
 def _iterate(model: PricedModel, solution: PricedSolution, clock: Clock) -> tuple[PricedSolution, Floats]:
     """Return a solution that a further step barely changes, and the slopes last used. It need not be an exact plan."""
     precision = _precision(model, solution)
-    slopes = model.slopes(solution.acid_t, clock)
-    last_price_change = np.full(len(model.weights), np.inf)
+    damping = Damping(model.slopes(solution.acid_t, clock))
     for _ in range(STEPS):
         with clock.stage("settling"):
-            step = solve_lp(linearised(_problem_around(model, solution, slopes), solution.x), clock)
+            step = solve_quickly(linearised(_problem_around(model, solution, damping.slopes), solution.x), clock)
         if step.x is None:
             break
         before = solution
         solution = model.price(step.x, clock)
         if abs(step.value - before.value) <= precision:
             break
-        price_change = np.abs(solution.prices - before.prices).sum(axis=0)  # By year.
-        if model.market:
-            # A year whose prices do not calm down has a steeper market than was measured, so it is damped more.
-            still_moving = price_change > 0.7 * last_price_change
-            slopes = slopes * np.where(still_moving, 2.0, 1.0)[:, None, None]
-        last_price_change = price_change
-    return solution, slopes
+        damping.learn(before, solution)
+    return solution, damping.slopes
+
+
+class Damping:
+    """The `slopes` of a fixed-point iteration on prices. They are made steeper in years that do not calm down."""
+
+    def __init__(self, slopes: Floats) -> None:
+        self.slopes = slopes.copy()
+        self._last_moves = np.full(len(slopes), np.inf)
+
+    def learn(self, before: PricedSolution, after: PricedSolution) -> None:
+        for t, last_move in enumerate(self._last_moves):
+            price_change = after.prices[:, t] - before.prices[:, t]
+            move = self._last_moves[t] = np.abs(price_change).sum()
+            if move > 0.7 * last_move:
+                self.slopes[t] = with_secant(2 * self.slopes[t], after.acid_t[:, t] - before.acid_t[:, t], price_change)

@@ -16,9 +16,7 @@ from smelterplan.solve.gap import Target
 from smelterplan.solve.highs import Solution
 from smelterplan.solve.interior import solve_interior
 from smelterplan.solve.local_search import LocalSearch, precision_for
-from smelterplan.solve.operations import polished
 from smelterplan.solve.other_solvers import milp_solver
-from smelterplan.solve.patterns import with_decisions_fixed
 from smelterplan.solve.problem import Problem
 from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.tree import Tree
@@ -56,15 +54,8 @@ def run_branch_and_price(tree: Tree, search: LocalSearch, target: Target) -> boo
     tolerance = target.tolerance(search.value)
     can_go_on = branch_to_target(tree, search, tolerance, lambda: target.proving_bound(search.value), ROUNDS)
     if search.improvements:
-        polish(search)
+        search.polish()
     return can_go_on
-
-
-def polish(search: LocalSearch) -> None:
-    """Try to improve the incumbent's blends with Ipopt."""
-    assert search.best
-    problem = with_decisions_fixed(search.problem, search.best.combination)
-    search.offer(polished(problem, search.best.x, search.clock, search.precision / 8).x)
 
 
 def stop_reason(tree: Tree, search: LocalSearch, target: Target, can_go_on: bool) -> str:

@@ -13,7 +13,6 @@ from smelterplan.model.data import Data
 from smelterplan.planning.compiled_model import cached_model
 from smelterplan.planning.equilibrium.stated_plan import stated_bound, stated_plan
 from smelterplan.planning.national.rounds import (
-    polish,
     relaxed_root,
     resume,
     run_branch_and_price,
@@ -21,7 +20,7 @@ from smelterplan.planning.national.rounds import (
     stop_reason,
 )
 from smelterplan.records import Iteration, Options, Record, Tables, scale_of
-from smelterplan.solve.branch_and_price import tighten_root
+from smelterplan.solve.branch_and_price import last_resort, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import Target, gap_of
@@ -57,8 +56,9 @@ def _solve_root(
     tree, relaxation = relaxed_root(decomposition)
     solved = relaxation.x is not None
     tolerance = target.tolerance(relaxation.value if solved else 0)
+    simple = simple_combinations(problem, data, relaxation.x)
     # Some plan must be delivered, so the few LPs on a spare clock run even if the time is up.
-    search = LocalSearch(problem, clock.spare(), precision_for(tolerance), None)
+    search = LocalSearch(problem, clock.spare(), precision_for(tolerance), None, fallbacks=simple)
     if previous:
         decisions = combination_in(problem, previous)
         search.try_combinations([decisions])
@@ -69,13 +69,10 @@ def _solve_root(
     search.clock = clock
     if solved:
         tighten_root(tree, search, tolerance)
-    if clock.ran_out:
-        search.clock = clock.spare()
-        search.try_combinations(simple_combinations(problem, data, relaxation.x))
+    last_resort(tree, search, simple)
     if search.best is None:
         search.offer(any_plan(data, problem, decomposition.milp, clock))
-    search.clock = clock
-    polish(search)
+    search.polish()
     return tree, search
 
 

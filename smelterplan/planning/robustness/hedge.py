@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from smelterplan.planning.equilibrium.stated_plan import stated_bound
-from smelterplan.planning.national.rounds import polish, resume, run_branch_and_price, state_of, stop_reason
+from smelterplan.planning.national.rounds import resume, run_branch_and_price, state_of, stop_reason
 from smelterplan.planning.robustness.job import JobResult
 from smelterplan.planning.robustness.search import (
     KnownPlan,
@@ -29,7 +29,7 @@ from smelterplan.solve.clock import Clock
 from smelterplan.solve.gap import Target
 from smelterplan.solve.linear import Floats, LinearProgram, rows_of
 from smelterplan.solve.local_search import LocalSearch, precision_for
-from smelterplan.solve.patterns import combination_in, integer_columns, values_of
+from smelterplan.solve.patterns import combination_in, values_of
 from smelterplan.solve.pieces import Cuts
 from smelterplan.solve.problem import Name, Problem, Products
 from smelterplan.solve.tree import Tree
@@ -84,7 +84,7 @@ class Hedge:
         duals, cuts = self._starting_duals_and_cuts()
         tree = solve_root(search, self.options, tolerance, duals, cuts, self.bound_usd / 1e6)
         if search.best:
-            polish(search)
+            search.polish()
         return tree, search
 
     def _starting_duals_and_cuts(self) -> tuple[Floats, Cuts]:
@@ -149,7 +149,7 @@ def _early_columns(future: Setting, learn_in: int) -> dict[Name, int]:
 def _decisions_as_columns(problem: Problem, plan: Tables) -> Floats:
     """Return a vector of the model's variables with the plan's binaries and sizes filled in, and the rest zero."""
     x = np.zeros(len(problem.columns))
-    x[np.concatenate(integer_columns(problem))] = values_of(b"".join(combination_in(problem, plan)))
+    x[np.concatenate(problem.integer_columns)] = values_of(b"".join(combination_in(problem, plan)))
     for row in plan["investments"].itertuples():
         if (column := problem.family("size").get((row.smelter, row.project, row.year))) is not None:
             x[column] = row.size / 1e3

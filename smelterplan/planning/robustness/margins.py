@@ -22,7 +22,7 @@ from smelterplan.language.text import Text
 from smelterplan.market.national_value import national_lines
 from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.planning.equilibrium.stated_plan import stated_bound
-from smelterplan.planning.national.rounds import polish, run_branch_and_price, state_of
+from smelterplan.planning.national.rounds import run_branch_and_price, state_of
 from smelterplan.planning.robustness.job import JobResult
 from smelterplan.planning.robustness.search import (
     KnownPlan,
@@ -176,7 +176,7 @@ class OtherSide:
             pass
         # The finer gap gets only one stretch, since it may be out of reach however many it gets.
         run_branch_and_price(tree, search, gap_needed(tree.bound))
-        polish(search)
+        search.polish()
         tree.discard_false_bounds(search.best)
         return _audited_result(setting, search, tree.bound)
 
