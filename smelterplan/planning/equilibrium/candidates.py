@@ -134,7 +134,7 @@ class _CandidateSearch:
         known = max((plan, *self._plans), key=lambda other: cost @ other.x)
         least_gap = min(candidate.gap for candidate in (self._failed, *self._candidates))
         # Only a candidate that is still in the running is worth the LPs that seek a better response.
-        if gap_of(plan.value, cost @ known.x) <= least_gap + model.options.gap:
+        if gap_of(plan.value, float(cost @ known.x)) <= least_gap + model.options.gap:
             price_taker.try_combinations([*check.visited, known.combination])
             price_taker.hill_climb(Decomposition(price_taker.problem, model.milp, clock), self._pool)
         price_taker.offer(known.x)
