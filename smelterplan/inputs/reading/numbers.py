@@ -15,6 +15,8 @@ from smelterplan.language.text import Text
 SETTLE_MARK = Text('set decimal_mark = "point" or "comma" in the case\'s settings (case.toml)')
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
+_DIGITS = r"-?[0-9]+(\.[0-9]+)?"
+_PLAIN = rf"^({_DIGITS}|{STORED}{_DIGITS}(e[-+]?[0-9]+)?)?$"
 _SPACES = "[ \u00a0\u202f\u2009'’]"
 
 
@@ -77,16 +79,20 @@ def read_numbers(
 
 
 def _plain_numbers(columns: Mapping[Column, pd.Series]) -> dict[str, pd.Series] | None:
-    """A fast path for a file of bare digits and decimal points. None if it has more, or its style is in doubt."""
+    """A fast path for a file of stored numbers, or of bare digits and decimal points.
+
+    None if it has more, or its style is in doubt.
+    """
     values = {}
     with_point = ambiguous = 0
     for column, cells in columns.items():
         text = pa.array(cells, pa.large_string())
-        if _count(text, r"^(-?[0-9]+(\.[0-9]+)?)?$") < len(text) or (column.unit == "year" and _count(text, r"\.")):
+        written_with_point = _count(text, r"^-?[0-9]+\.")
+        if _count(text, _PLAIN) < len(text) or (column.unit == "year" and written_with_point):
             return None
-        with_point += _count(text, r"\.")
+        with_point += written_with_point
         ambiguous += _count(text, r"^-?[1-9][0-9]?[0-9]?\.[0-9]{3}$")
-        numbers = pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64())
+        numbers = pc.if_else(pc.equal(text, ""), None, pc.utf8_ltrim(text, STORED)).cast(pa.float64())
         values[column.name] = pd.Series(numbers.to_numpy(zero_copy_only=False), cells.index)
     return values if with_point > ambiguous or not ambiguous else None
 
