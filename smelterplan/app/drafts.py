@@ -5,14 +5,13 @@ A draft is a JSON file in the workspace's `app/cases/`, which lists its revision
 Drafts are apart from the warehouse: editing one changes no vintage.
 """
 
-import json
 import re
 import threading
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
+from smelterplan.app.records import read_record, write_record
 from smelterplan.errors import UsageError
 from smelterplan.inputs.case.case import Case
 from smelterplan.inputs.case.spelling import fold
@@ -20,10 +19,8 @@ from smelterplan.inputs.case.store import open_case, store_case
 from smelterplan.inputs.reading.load import load_case, shipped_case
 from smelterplan.language.stored import as_data, from_data
 from smelterplan.language.text import Text, Words
-from smelterplan.system.files import json_bytes, whole_folder, write_whole
+from smelterplan.system.files import whole_folder
 from smelterplan.warehouse.vintages import list_vintages, load_vintage
-
-FORMAT_VERSION = 1
 
 
 class StaleError(UsageError):
@@ -103,7 +100,7 @@ class Drafts:
     def get(self, number: int) -> Draft:
         if number not in self._numbers():
             raise UsageError(Text("There is no case {number} here. Choose Case in the menu.")(number=number))
-        stored = json.loads((self._folder / f"{number}.json").read_bytes())
+        stored = read_record(self._folder / f"{number}.json")
         revisions = [
             Revision(**{key: from_data(value) for key, value in entry.items()}) for entry in stored["revisions"]
         ]
@@ -169,9 +166,7 @@ class Drafts:
 
     def _write(self, draft: Draft) -> Draft:
         revisions = [{key: as_data(value) for key, value in vars(revision).items()} for revision in draft.revisions]
-        content: dict[str, Any] = {"format_version": FORMAT_VERSION, "revisions": revisions}
-        self._folder.mkdir(parents=True, exist_ok=True)
-        write_whole(self._folder / f"{draft.number}.json", json_bytes(content))
+        write_record(self._folder / f"{draft.number}.json", {"revisions": revisions})
         return draft
 
 

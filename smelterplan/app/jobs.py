@@ -4,22 +4,19 @@ Each job is a JSON file in the workspace's `app/jobs/`, beside its log. So the q
 running when the app stopped is run again, and carries on from its checkpoints as any command does.
 """
 
-import json
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
+from smelterplan.app.records import read_record, write_record
 from smelterplan.errors import UsageError
 from smelterplan.language.stored import as_data, from_data
 from smelterplan.language.text import Text, Words
 from smelterplan.system.children import received_from, send, start_child, stop_child
-from smelterplan.system.files import json_bytes, write_whole
-
-FORMAT_VERSION = 1
 
 State = Literal["waiting", "running", "done", "failed", "cancelled"]
 STATES = {
@@ -68,6 +65,10 @@ class _Worker:
             send(self._child.stdin, (job.words, job.lang, log))
         answer = self._answers.get()
         return _DIED if answer is None else answer or None
+
+    @property
+    def is_alive(self) -> bool:
+        return self._child.poll() is None
 
     def stop(self) -> None:
         stop_child(self._child, grace=2.0)
@@ -135,9 +136,7 @@ class Jobs:
 
     def _save(self, job: Job) -> Job:
         """Call it with the lock held."""
-        content = {"format_version": FORMAT_VERSION} | {key: as_data(value) for key, value in vars(job).items()}
-        self._folder.mkdir(parents=True, exist_ok=True)
-        write_whole(self._folder / f"{job.number}.json", json_bytes(content))
+        write_record(self._folder / f"{job.number}.json", {key: as_data(value) for key, value in vars(job).items()})
         return self._note(job)
 
     def _note(self, job: Job) -> Job:
@@ -158,20 +157,23 @@ class Jobs:
                         self._save(ended)
                 if error or was_cancelled:
                     # The process may be what is at fault, so the next job gets a new one.
-                    self._worker.stop()
-                    self._worker = _Worker(self._workspace)
+                    self._replace_worker()
+
+    def _replace_worker(self) -> None:
+        self._worker.stop()
+        self._worker = _Worker(self._workspace)
 
     def _next(self) -> Job | None:
         """Wait for a job, and mark it as running. On disk it stays as waiting. Returns None when the app stops."""
         with self._changed:
             while self._is_open:
                 if waiting := [job for job in self.all() if job.state == "waiting"]:
+                    if not self._worker.is_alive:
+                        self._replace_worker()
                     return self._note(replace(waiting[0], state="running"))
                 self._changed.wait()
         return None
 
 
 def _read(path: Path) -> Job:
-    stored: dict[str, Any] = json.loads(path.read_bytes())
-    del stored["format_version"]
-    return Job(**{key: from_data(value) for key, value in stored.items()})
+    return Job(**{key: from_data(value) for key, value in read_record(path).items()})

@@ -119,7 +119,8 @@ def _build(case: Case) -> Iterator[Field]:
 
 
 def _new_smelter(case: Case) -> Iterator[Field]:
-    yield Field("smelter", Text("Candidate"), "choice", options_of(candidates(case)))
+    ruled_out = set(case["commitments"].query("action in ('close', 'closed')")["name"])
+    yield Field("smelter", Text("Candidate"), "choice", options_of(c for c in candidates(case) if c not in ruled_out))
     yield _year("year", Text("It opens in"), case, _BEST_YEAR)
     searches = [
         ("none", Text("Nothing more")),

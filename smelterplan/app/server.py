@@ -65,6 +65,7 @@ def serve(workspace: Path, lang: str, announce: Callable[[str, bool], None]) -> 
     except Timeout:
         announce(_address_of_running_app(workspace), False)
         return
+    _address_file(workspace).unlink(missing_ok=True)  # One that a killed app left has a key that no longer opens.
     with lock, _listener() as listener, Jobs(workspace) as jobs:
         host = f"{HOST}:{listener.getsockname()[1]}"
         key = secrets.token_urlsafe(32)

@@ -97,10 +97,10 @@ def _ask(visit: Visit, draft: Draft) -> Job | str:
         raise FieldError(
             "name", Text("A scenario is already named {name}. Choose another name.")(name=quoted(given_name))
         )
-    name = given_name or textwrap.shorten(show(told, visit.lang), _LONGEST_NAME, placeholder="…")
-    is_one_saved_scenario = not given_name and form.texts("scenario") == [told]
-    if not is_one_saved_scenario:
-        name = _unused(name, case)
+    if len(changes) == len(form.texts("scenario")) == 1 and not given_name:
+        (name,) = form.texts("scenario")
+    else:
+        name = given_name or _unused(textwrap.shorten(show(told, visit.lang), _LONGEST_NAME, placeholder="…"), case)
         case = levers.with_scenario(case, name, [step for change in changes for step in change.steps], visit.lang)
     changed = apply_scenarios(case, [name])
     if given_name:
