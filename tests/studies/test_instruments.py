@@ -14,6 +14,7 @@ from smelterplan.report.rendering.blocks import Lines
 from smelterplan.report.rendering.terminal import print_document
 from smelterplan.studies.folder import write_study
 from smelterplan.studies.instruments import planning, tax_search
+from smelterplan.studies.points import Result
 from smelterplan.studies.questions import question, views_of
 from smelterplan.studies.study import conduct
 from tests.support.studies import ACID_PER_T, MARGIN, SO2_PER_T, STATE_MARGIN, case_of, told
@@ -80,6 +81,12 @@ def test_it_says_when_the_tax_overshoots_and_when_tonnes_move_towards_people(ask
     assert "moves emissions towards people. Under the cap, more is emitted at Smelter" in told(study)
     neighbours = [row["gain_usd"] for row in study.record["who_pays"] if row["party"] == "neighbours"]
     assert neighbours == approx([row["benefit_usd"] for row in found.values()])
+
+
+def test_it_says_when_the_tax_rests_on_plans_that_are_not_proven(ask, monkeypatch):
+    monkeypatch.setattr(Result, "gap", property(lambda result: 0.0 if result.point.national else 0.2))
+    study = ask(case_of(**TWO), tax_rounds=1, max_t=FULL_T / 2)
+    assert "The market's plans that they rest on are proven only to a gap of 20.0%" in told(study)
 
 
 def test_it_says_when_a_rule_is_met_by_dilution(ask):
