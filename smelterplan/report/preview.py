@@ -47,7 +47,7 @@ def acceptance_document(
     return Document(title, [as_written(", ".join(file.name for file in files))], old_beside_new(before, after, doubts))
 
 
-def old_beside_new(before: Case, after: Case, doubts: Sequence[Fault]) -> list[Section]:
+def old_beside_new(before: Case, after: Case, doubts: Sequence[Fault] = ()) -> list[Section]:
     """The largest changes in each table, and the warnings, for someone who is about to accept them."""
     return [*_comparison(before, after), *_warnings(after, doubts, accept=True)]
 

@@ -50,13 +50,15 @@ def _page(visit: Visit, folder: str, error: Exception | None = None) -> Response
     workspace = visit.bench.workspace
     held = _held_in(workspace, folder)
     changes = None
+    doubts: list[Fault] = []
     if held.acceptable:
         try:
             partial = any(file.partial for file in held.files)
-            changes = old_beside_new(*preview(workspace, held.vintage, held.acceptable, partial, accept=True))
+            before, after, doubts = preview(workspace, held.vintage, held.acceptable, partial, accept=True)
+            changes = old_beside_new(before, after)
         except InputError as faults:
             error = faults
-    return visit.page("held.html", error=error, held=held, changes=changes)
+    return visit.page("held.html", error=error, held=held, changes=changes, doubts=doubts)
 
 
 @router.post("/history/held/{folder}")

@@ -68,7 +68,7 @@ def _page(
         sheet_links=[(name, address(path, sheet=name)) for name in grids],
         page=page,
         pages=[address(path, sheet=asked, page=other) for other in range(count)],
-        changes=old_beside_new(draft.case, reading.case, reading.doubts) if reading.case and has_new_figures else [],
+        changes=old_beside_new(draft.case, reading.case) if reading.case and has_new_figures else [],
     )
 
 
