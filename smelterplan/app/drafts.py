@@ -29,8 +29,8 @@ class StaleError(UsageError):
     def __init__(self) -> None:
         super().__init__(
             Text(
-                "Nothing was saved, because another tab has changed this since you opened it. The page now shows "
-                "that change too. Look it over, and try again."
+                "Nothing was done, because this has changed since you opened the page, perhaps in another tab. The "
+                "page now shows that change too. Look it over, and try again."
             )
         )
 

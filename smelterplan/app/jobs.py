@@ -44,6 +44,8 @@ class Job:
     """The page that it writes, relative to the workspace."""
     asked: str
     """When, in local time."""
+    form: str | None = None
+    """The address of the form that asked it, filled in as it was."""
     state: State = "waiting"
     error: Words | None = None
 
@@ -107,14 +109,14 @@ class Jobs:
             raise UsageError(Text("There is no job {number} here. Choose Answers in the menu.")(number=number))
         return self._jobs[number]
 
-    def add(self, title: Words, words: Sequence[str], lang: str, page: str | None) -> Job:
+    def add(self, title: Words, words: Sequence[str], lang: str, page: str | None, form: str | None = None) -> Job:
         """Put a command in the queue. If the same one is there already, as after a double click, that is returned."""
         with self._changed:
             for job in self.all():
                 if job.is_unfinished and (job.words, job.lang) == (list(words), lang):
                     return job
             asked = f"{datetime.now():%Y-%m-%d %H:%M}"
-            return self._save(Job(max(self._jobs, default=0) + 1, title, list(words), lang, page, asked))
+            return self._save(Job(max(self._jobs, default=0) + 1, title, list(words), lang, page, asked, form))
 
     def cancel(self, number: int) -> None:
         """Stop a job. What it has finished is kept, and is used if the same command is run again."""

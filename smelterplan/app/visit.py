@@ -52,12 +52,20 @@ class Visit:
     def lang(self) -> str:
         return self.form.lang
 
+    @property
+    def filled_in_form(self) -> str:
+        """The address of the posted form, with what was typed in it. A scenario's name is left out, for it is taken."""
+        typed = [(field, text) for field, text in self.form.fields.multi_items() if text and field != "name"]
+        return f"{self.request.url.path}?{urlencode(typed)}"
+
     def page(
         self, template: str, draft: Draft | None = None, error: Exception | None = None, **content: Any
     ) -> Response:
         """Fill a template. With no `draft`, the menu leads to the case that this browser saw last."""
         current = draft or self.bench.drafts.get_or_newest(self.request.cookies.get("case", ""))
         query = [pair for pair in self.request.query_params.multi_items() if pair[0] != "lang"]
+        if "revision" in self.request.query_params:
+            query = []  # It fills in a form, whose numbers could mean others in another language.
         html = render_html(
             __package__,
             template,

@@ -30,7 +30,8 @@ def study(visit: Visit, title: Words, name: str, case: Case, flags: Flags) -> Jo
     """Ask a study. The same question about the same inputs has the same folder, and so reuses its plans."""
     words = ["study", name, visit.bench.drafts.store(case), *_as_words(flags)]
     folder = f"studies/{folder_name(case)}-{name}-{_digest(words)}"
-    return visit.bench.jobs.add(title, [*words, "--out", folder], visit.lang, f"{folder}/{STUDY_PAGE}")
+    page = f"{folder}/{STUDY_PAGE}"
+    return visit.bench.jobs.add(title, [*words, "--out", folder], visit.lang, page, visit.filled_in_form)
 
 
 def compare(visit: Visit, title: Words, a: str, b: str, *, explain: bool) -> Job:
@@ -55,7 +56,7 @@ def replan(visit: Visit, case_name: str) -> Job:
 
 def again(visit: Visit, job: Job) -> Job:
     """The same command, in the visitor's language. It reuses whatever the first one finished."""
-    return visit.bench.jobs.add(job.title, job.words, visit.lang, job.page)
+    return visit.bench.jobs.add(job.title, job.words, visit.lang, job.page, job.form)
 
 
 def _digest(words: Sequence[str]) -> str:

@@ -22,6 +22,7 @@ JOB_OF_FORMAT_1 = {
     "lang": "es",
     "page": "runs/one/report.html",
     "asked": "2026-12-21 12:00",
+    "form": None,
     "state": "waiting",
     "error": None,
 }

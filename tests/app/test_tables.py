@@ -62,7 +62,7 @@ def test_a_second_tab_is_shown_the_first_tabs_edit_and_keeps_its_own(desk, small
     first, second = (desk.open("/cases/1/tables/emission_limits") for _ in range(2))
     first.press("Save", {"cell emission_limits 0 remove": "on", "cell emission_limits 5 max_t": "111"})
     refused = second.press("Save", {"cell emission_limits 5 max_t": "222", "cell emission_limits 0 max_t": "333"})
-    assert "another tab has changed" in refused.error and "you typed '333'" in refused.error
+    assert "perhaps in another tab" in refused.error and "you typed '333'" in refused.error
     assert "It holds: 111" in refused.text and desk.case["emission_limits"].max_t[4] == 111
     refused.press("Save")
     assert desk.case["emission_limits"].max_t[4] == 222

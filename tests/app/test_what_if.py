@@ -57,6 +57,14 @@ def test_rules_and_decisions_become_the_rows_that_a_user_would_write(desk):
     ]
 
 
+def test_a_job_leads_back_to_its_form_as_it_was_filled_in(desk):
+    changed_by(desk, {"operating Alfa": "7,5", "tax amount": "1.500"}, "es")
+    form = desk.open(desk.jobs.all()[0].form)
+    assert form.field("operating Alfa").value == "7,5" and form.tree.xpath("//details[@open]//*[@name='tax amount']")
+    form.press("Ver qué cambia")
+    assert len(desk.jobs.all()) == 1 and form.tree.xpath("//a[@lang='en']/@href") == ["?lang=en"]
+
+
 def test_a_tax_is_always_planned_in_the_market_too(desk):
     assert set(changed_by(desk, {"tax amount": "50"})["emission_prices"].tax_usd_t) == {50}
     assert desk.asked()[0].objective == "both"
