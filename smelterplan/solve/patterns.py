@@ -67,6 +67,24 @@ def swapped(combination: Combination, smelter: int, pattern: Pattern) -> Combina
     return (*combination[:smelter], pattern, *combination[smelter + 1 :])
 
 
+def halfway(problem: Problem, one: Combination, other: Combination) -> list[Combination]:
+    """Return `one` with part of a smelter's change to `other`: that of one project, or that before or from some year.
+
+    Some of these break the model's rules, and so have no plan.
+    """
+    found = []
+    for j, columns in enumerate(problem.integer_columns):
+        if one[j] == other[j]:
+            continue
+        names = [problem.columns[c] for c in columns]
+        years = np.array([index[-1] for _, index in names])
+        projects = np.array([index[-2] if family == "in_service" else "" for family, index in names])
+        parts = [*(years >= year for year in np.unique(years)), *(projects == name for name in np.unique(projects))]
+        for part in (*parts, *np.logical_not(parts)):
+            found.append(swapped(one, j, pattern_of(np.where(part, values_of(other[j]), values_of(one[j])))))
+    return [combination for combination in dict.fromkeys(found) if combination not in (one, other)]
+
+
 def differing_decisions(problem: Problem, one: Combination, other: Combination) -> list[str]:
     """Name the projects, furnaces and smelters that two combinations decide differently."""
     columns = np.concatenate(problem.integer_columns)

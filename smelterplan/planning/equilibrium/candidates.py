@@ -15,7 +15,7 @@ from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import gap_of
 from smelterplan.solve.local_search import Incumbent
-from smelterplan.solve.patterns import Combination, differing_decisions, simple_combinations, swapped
+from smelterplan.solve.patterns import Combination, differing_decisions, halfway, simple_combinations, swapped
 
 FIRST_TRIED = 4
 """The search starts with this many responses to the failed plan, and the plans of earlier iterations."""
@@ -108,6 +108,8 @@ class _CandidateSearch:
     def _untried_neighbour(self, ranked: Sequence[Candidate]) -> Combination | None:
         """Prefer a move towards some candidate's best response. Failing that, swap in any pattern of the pool."""
         neighbours = [combination for candidate in ranked for combination in _towards_response(candidate)]
+        # A decision that undoes its own case may hold if it is taken later, or only in part.
+        neighbours += halfway(self._check.model.problem, ranked[0].plan.combination, ranked[0].best_response)
         # An equilibrium may need one smelter to build and another to close, which no one best response shows.
         for candidate in ranked:
             neighbours += [swapped(candidate.plan.combination, *column) for column in reversed(self._pool)]
