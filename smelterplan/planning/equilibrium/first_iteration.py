@@ -5,7 +5,7 @@ import pandas as pd
 
 from smelterplan.market.clearing import ENTRY_ACID_PER_T
 from smelterplan.planning.equilibrium.priced_model import PricedModel, PricedSolution
-from smelterplan.planning.equilibrium.settling import STEPS, Damping, settle
+from smelterplan.planning.equilibrium.settling import Damping, settle
 from smelterplan.planning.equilibrium.solver_state import SolverState
 from smelterplan.records import Tables
 from smelterplan.solve.branch_and_price import explore_root, last_resort, tighten_root
@@ -21,6 +21,9 @@ from smelterplan.solve.relaxation import relaxed
 from smelterplan.solve.stored_plan import by_smelter_year
 from smelterplan.solve.tree import Tree
 
+_SETTLED_USD_T = 0.05
+_MOST_LPS = 20
+"""A small case's relaxation is solved until no price moves by more than the above, or this many times."""
 _LPS_TO_SPARE = 10
 """The relaxation is solved again only if there is time for this many, since a plan and its proof take far longer."""
 
@@ -103,15 +106,17 @@ def _converged(
 ) -> tuple[Floats, PricedSolution, Problem]:
     """Go on to the relaxation's equilibrium. In a small case that costs little, and two LPs can end far from it."""
     damping = Damping(model.slopes(solution.acid_t, clock))
-    for _ in range(STEPS):
+    for _ in range(_MOST_LPS):
         problem = model.with_price_response(solution.prices, solution.acid_t, damping.slopes)
         with clock.stage("relaxation"):
             interior = solve_interior(relaxed(problem), clock, model.problem.shared_rows)
-        if interior.x is None or interior.value - solution.value <= model.target.tolerance(solution.value) / 50:
+        if interior.x is None:
             break
         before = solution
         solution = model.price(interior.x, clock)
         duals = interior.duals
+        if np.abs(solution.prices - before.prices).max() <= _SETTLED_USD_T:
+            break
         damping.learn(before, solution)
     slopes = model.slopes(solution.acid_t, clock)
     return duals, solution, model.with_price_response(solution.prices, solution.acid_t, slopes)

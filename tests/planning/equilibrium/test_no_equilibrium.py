@@ -1,7 +1,11 @@
+import numpy as np
 import pytest
 
 from benchmarks.lumpy import least_gap, lumpy_case
+from smelterplan.planning.compiled_model import compile_case
 from smelterplan.planning.equilibrium.certificate import conclude
+from smelterplan.records import Options
+from smelterplan.solve.patterns import combination_where, halfway
 from tests.support.flipping import flipping_case
 from tests.support.solved import solved
 
@@ -16,6 +20,17 @@ def test_a_plant_that_pays_only_until_it_is_built_is_named():
         outcome.national_value_usd,
     )
     assert other.value_added_usd != pytest.approx(delivered.value_added_usd, rel=0.01)
+
+
+def test_halfway_to_a_response_a_project_is_built_in_a_later_year():
+    problem = compile_case(flipping_case(last_year=2032), Options()).problem
+
+    def built_from(year):
+        return combination_where(problem, lambda family, index: family != "in_service" or index[-1] >= year)
+
+    between = halfway(problem, built_from(np.inf), built_from(2030))
+    assert {built_from(2031), built_from(2032)} <= set(between)
+    assert not {built_from(np.inf), built_from(2030)} & set(between)
 
 
 @pytest.mark.slow
