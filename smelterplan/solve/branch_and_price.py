@@ -16,10 +16,11 @@ time, and never makes a bound false.
 import math
 from collections.abc import Callable, Sequence
 
+from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.local_search import LocalSearch
-from smelterplan.solve.patterns import Combination
+from smelterplan.solve.patterns import Combination, Pattern
 from smelterplan.solve.refinement import bound_by_whole_milp, refine_until
-from smelterplan.solve.tree import Node, Tree, heaviest_combination, newest_combination
+from smelterplan.solve.tree import Node, Tree, heaviest_combination
 
 ROOT_ROUNDS = 12
 """The most rounds spent on the root in one call. A node that has had twice as many gets no more."""
@@ -27,6 +28,7 @@ ROUGH_ROUNDS = 2
 """The rounds after which `explore_root` stops, if it has a plan."""
 WHOLE_MILP_COLUMNS = 1000
 """With no more variables than this, one MILP over all smelters is quicker than a tree."""
+_ANY_GAP = 1e9
 
 
 def tighten_root(tree: Tree, search: LocalSearch, tolerance: float, enough: Callable[[], bool] = lambda: False) -> None:
@@ -62,15 +64,25 @@ def explore_root(tree: Tree, search: LocalSearch, tolerance: float) -> None:
 
 
 def last_resort(tree: Tree, search: LocalSearch, simple: Sequence[Combination]) -> None:
-    """If the time limit has left no plan, try the MILPs' last choice, and then the `simple` decisions.
+    """If the time limit has left no plan, try each smelter's last pattern, and failing that the `simple` decisions.
 
-    Some plan must be delivered, so these few LPs run even if the time is up.
+    A smelter that has no pattern yet takes its MILP's first solution. Some plan must be delivered, so this runs even if
+    the time is up.
     """
     clock = search.clock
-    search.clock = clock.spare()
-    for combinations in ([newest_combination(tree)], simple):
-        if clock.ran_out and search.best is None:
-            search.try_combinations(combinations)
+    if search.best or not clock.ran_out:
+        return
+    spare = search.clock = clock.spare()
+    uncut = Decomposition(tree.decomposition.problem, tree.decomposition.milp, spare)
+    newest = dict(list(tree.pool))  # Each smelter's last pattern replaces its earlier ones.
+
+    def pattern_for(j: int) -> Pattern | None:
+        return newest[j] if j in newest else uncut.best_pattern(j, tree.root.best_duals, {}, _ANY_GAP)
+
+    with spare.reserving(spare.left / 2):
+        patterns = tuple(pattern for pattern in spare.map(pattern_for, uncut.smelters) if pattern is not None)
+    if not (len(patterns) == len(uncut.smelters) and search.try_combinations([patterns])):
+        search.try_combinations(simple)
     search.clock = clock
 
 

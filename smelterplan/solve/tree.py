@@ -221,13 +221,6 @@ class Tree:
         return binary
 
 
-def newest_combination(tree: Tree) -> Combination | None:
-    """Return the pattern that was added last for each smelter, or None if some smelter has none."""
-    newest = dict(list(tree.pool))
-    smelters = tree.decomposition.smelters
-    return tuple(newest[j] for j in smelters) if len(newest) == len(smelters) else None
-
-
 def heaviest_combination(node: Node) -> Combination:
     """Return each smelter's heaviest pattern in the master's mixture."""
     assert node.master

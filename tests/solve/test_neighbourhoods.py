@@ -8,10 +8,14 @@ from smelterplan.planning.equilibrium.price_response import market_slopes
 from smelterplan.planning.equilibrium.priced_model import PricedModel
 from smelterplan.records import Options
 from smelterplan.solve import neighbourhoods
+from smelterplan.solve.branch_and_price import last_resort
 from smelterplan.solve.clock import Clock
+from smelterplan.solve.decomposition import Decomposition
+from smelterplan.solve.highs import solve_milp
 from smelterplan.solve.local_search import LocalSearch
 from smelterplan.solve.neighbourhoods import covering, neighbourhoods_of
 from smelterplan.solve.patterns import combination_where
+from smelterplan.solve.tree import Tree
 from tests.support.builder import tiny_case
 from tests.support.solved import MARGIN, solved
 
@@ -88,6 +92,16 @@ def test_an_infeasible_first_combination_is_still_used_where_it_is_feasible():
     search = LocalSearch(problem, Clock(), 1e-6, None, fallbacks=[only_open(problem, [])])
     search.try_combinations([(best[0], running_while_closed[1], *best[2:])])
     assert search.best.combination == best
+
+
+def test_with_no_time_and_no_simple_plan_each_milp_gives_its_first_solution():
+    problem, clock = problem_of(coast(reach=0)), Clock(0)
+    tree = Tree(Decomposition(problem, solve_milp, clock), np.zeros(len(problem.shared_rows)))
+    search = LocalSearch(problem, clock, 1e-6, None)
+    assert clock.is_up()
+    last_resort(tree, search, simple=[])
+    assert problem.linear.allows(search.best.x, tolerance=1e-7)
+    assert search.value > 0
 
 
 def test_many_producers_slopes_are_measured_by_region():
