@@ -39,11 +39,12 @@ def test_prefects_server_starts_on_a_new_database_and_gets_what_is_left(prefect_
         server.wait()
         from prefect import flow, get_run_logger
         from prefect.client.orchestration import get_client
+        from prefect.client.schemas.sorting import LogSort
 
         flow(lambda: get_run_logger().info("last words"), name="brief")()
         send_what_is_left()
         with get_client(sync_client=True) as client:
-            assert "last words" in [log.message for log in client.read_logs()]
+            assert "last words" in [log.message for log in client.read_logs(sort=LogSort.TIMESTAMP_DESC)]
 
 
 STARTED, SAW_IT = threading.Event(), threading.Event()
