@@ -86,6 +86,12 @@ def last_resort(tree: Tree, search: LocalSearch, simple: Sequence[Combination]) 
     search.clock = clock
 
 
+def bound_as_last_resort(tree: Tree) -> None:
+    """If the time limit has left the root with no bound, give it a loose one. This too runs even if the time is up."""
+    if tree.root.bound == math.inf and tree.decomposition.clock.ran_out:
+        tree.root.tighten(tree.decomposition.plain_bound(tree.root.best_duals))
+
+
 def branch_to_target(
     tree: Tree, search: LocalSearch, tolerance: float, target: Callable[[], float], rounds: float = math.inf
 ) -> bool:

@@ -139,6 +139,7 @@ class Decomposition:
         """
         duals = self._with_valid_signs(duals)
         began_in_time = not self.clock.is_up()
+        overtime = self.clock.with_overtime(OVERTIME_SECONDS)
         round_ends = self.clock.elapsed + _ROUND_SHARE * self.clock.left
         # The slowest go first, so that the threads end together. The order changes no result.
         queue = sorted(self.smelters, key=lambda j: (-self._last_seconds[j], -self.parts[j].matrix.nnz))
@@ -158,7 +159,7 @@ class Decomposition:
                 solution = self._solve_part(linear, gap, starts.get(j), seconds, warm_start)
                 if solution.bound == np.inf and began_in_time and not fixings:
                     # Its share of the time was too short. Without some bound for it, the others' would be wasted.
-                    solution = replace(solution, bound=self._quick_bound(j, duals))
+                    solution = replace(solution, bound=self._lp_bound(j, duals, overtime))
                 self._pricing_solutions[key] = solution
                 self._last_seconds[j] = self.clock.elapsed - began
             return self._pricing_solutions[key]
@@ -168,15 +169,25 @@ class Decomposition:
         patterns = [None if s.x is None else pattern_of(s.x[self.parts[j].integer]) for j, s in solutions.items()]
         if any(s.infeasible for s in solutions.values()):
             return LagrangianBound(-np.inf, patterns)
-        # A positive price applies to a row's upper side, and a negative one to its lower side.
-        sides = np.where(duals > 0, self.shared.row_upper, np.where(duals < 0, self.shared.row_lower, 0))
-        return LagrangianBound(float(duals @ sides + sum(s.bound for s in solutions.values())), patterns)
+        return LagrangianBound(self._credit(duals) + sum(s.bound for s in solutions.values()), patterns)
 
-    def _quick_bound(self, j: int, duals: Floats) -> float:
+    def plain_bound(self, duals: Floats) -> float:
+        """Return a looser Lagrangian bound that takes one LP for each smelter. It runs even if the time is up."""
+        duals = self._with_valid_signs(duals)
+        spare = self.clock.spare()
+        with self.clock.stage("relaxation"):
+            return self._credit(duals) + sum(spare.map(lambda j: self._lp_bound(j, duals, spare), self.smelters))
+
+    def _credit(self, duals: Floats) -> float:
+        """Value the shared rows' sides: the upper at a positive price, and the lower at a negative one."""
+        sides = np.where(duals > 0, self.shared.row_upper, np.where(duals < 0, self.shared.row_lower, 0))
+        return float(duals @ sides)
+
+    def _lp_bound(self, j: int, duals: Floats, clock: Clock) -> float:
         """Bound a pricing problem by its LP relaxation, without the cuts, which would make that many times slower."""
         uncut = relaxed(self._exact_parts[j])
         cost = uncut.cost - duals @ self.shared.matrix[:, self.problem.column_smelter == j]
-        return solve_lp(replace(uncut, cost=cost), self.clock.with_overtime(OVERTIME_SECONDS)).bound
+        return solve_lp(replace(uncut, cost=cost), clock).bound
 
     def best_pattern(self, j: int, duals: Floats, held: Mapping[int, int], gap: float) -> Pattern | None:
         """Return one smelter's best pattern at these prices. `held` forces values on positions of the pattern."""

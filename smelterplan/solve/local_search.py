@@ -126,7 +126,6 @@ class LocalSearch:
         held = self.best.combination if self.best else ()
         joined = (tuple(c[j] if j in neighbourhood else held[j] for j in self._whole_case) for c in combinations)
         untried = [c for c in dict.fromkeys(joined) if self._is_new(neighbourhood, c)]
-        self._tried.update(_within(neighbourhood, c) for c in untried)
         precision = self._precision_within(neighbourhood)
         to_beat = self.value + precision
 
@@ -141,6 +140,9 @@ class LocalSearch:
 
         with self.clock.stage("search"):
             plans = dict(zip(untried, self.clock.map(plan_of, untried), strict=True))
+        # A combination that the deadline may have cut short can be tried again, by `last_resort`.
+        finished = [c for c, plan in plans.items() if plan.x is not None or not self.clock.is_up()]
+        self._tried.update(_within(neighbourhood, c) for c in finished)
         self._keep_best(plans.items(), to_beat)
         return {combination: plan.value for combination, plan in plans.items() if np.isfinite(plan.value)}
 

@@ -104,6 +104,28 @@ def test_with_no_time_and_no_simple_plan_each_milp_gives_its_first_solution():
     assert search.value > 0
 
 
+def test_a_combination_that_the_deadline_cut_short_is_tried_again():
+    problem = problem_of(coast(reach=0))
+    best = only_open(problem, range(0, COUNT, 2))
+    search = LocalSearch(problem, Clock(0), 1e-6, None)
+    assert not search.try_combinations([best])
+    search.clock = Clock()
+    assert search.try_combinations([best])
+
+
+@pytest.mark.parametrize("view", [{}, {"acid_price": 30}, {"objective": "national"}])
+def test_with_no_time_at_all_a_bound_is_still_stated(view):
+    case = coast(reach=1)
+    hurried = solved(case, time_limit=1e-9, threads=1, **view)
+    assert hurried.outcome.stop_reason == "time_limit"
+    if view.get("objective") == "national":
+        bound, best = hurried.history[-1].record.national_bound_usd, solved(case, **view).national_value
+    else:
+        least_price = min(hurried.column("smelter_years", "acid_price_usd_t"))
+        bound, best = hurried.outcome.bound_usd, solved(case, acid_price=least_price).value
+    assert best - 1 <= bound < 10 * best
+
+
 def test_many_producers_slopes_are_measured_by_region():
     model = PricedModel(coast(reach=0), Options())
     year = model.data.years[0]

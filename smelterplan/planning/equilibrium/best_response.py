@@ -15,7 +15,7 @@ import numpy as np
 from smelterplan.planning.equilibrium.priced_model import PricedModel, PricedSolution
 from smelterplan.planning.equilibrium.settling import settle
 from smelterplan.planning.equilibrium.solver_state import SolverState
-from smelterplan.solve.branch_and_price import branch_to_target, tighten_root
+from smelterplan.solve.branch_and_price import bound_as_last_resort, branch_to_target, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import gap_of
@@ -129,6 +129,8 @@ class BestResponseCheck:
         lowest_expected = max(search.value, tree.root.master.value if tree.root.master else -np.inf)
         if not tree.root.rounds and tree.bound > lowest_expected + tolerance:
             tighten_root(tree, search, tolerance, is_decided)
+        if least_gap == np.inf:
+            bound_as_last_resort(tree)
         if self.proven:
             return
         search.try_combinations(self.visited)

@@ -132,8 +132,10 @@ def _checkpoint(
         prices_out = by_smelter_year(model.data, plan["prices"], "price_out_usd_t")
         response = {} if state.response is None else tabulate(state.response, prices_out).tables
     bound_usd = stated_bound(bound, value)
-    # A loop that would go on stops if no time is left. One that has ended blames the limit if any work was cut short.
-    out_of_time = clock.ran_out if state.stop_reason else clock.is_up()
+    # A loop that has ended blames the limit if any work was cut short. One that would go on stops if no time is left,
+    # unless no plan has a bound yet: one more iteration then gives a loose one.
+    has_bound = bound_usd is not None or any(i.record.bound_usd is not None for i in history)
+    out_of_time = clock.ran_out if state.stop_reason else clock.is_up() and has_bound
     state = replace(state, cut_short=clock.ran_out, stop_reason="time_limit" if out_of_time else state.stop_reason)
     record = Record(
         number=len(history) + 1,

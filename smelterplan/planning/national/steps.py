@@ -20,7 +20,7 @@ from smelterplan.planning.national.rounds import (
     stop_reason,
 )
 from smelterplan.records import Iteration, Options, Record, Tables, scale_of
-from smelterplan.solve.branch_and_price import last_resort, tighten_root
+from smelterplan.solve.branch_and_price import bound_as_last_resort, last_resort, tighten_root
 from smelterplan.solve.clock import Clock
 from smelterplan.solve.decomposition import Decomposition
 from smelterplan.solve.gap import Target, gap_of
@@ -73,6 +73,7 @@ def _solve_root(
     if search.best is None:
         search.offer(any_plan(data, problem, decomposition.milp, clock))
     search.polish()
+    bound_as_last_resort(tree)
     return tree, search
 
 

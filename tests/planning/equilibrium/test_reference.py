@@ -7,7 +7,6 @@ from itertools import count
 import pandas as pd
 import pytest
 
-from smelterplan.errors import SolveError
 from smelterplan.inputs.reading.load import load_case
 from smelterplan.market.clearing import Market
 from smelterplan.planning.equilibrium.first_iteration import starting_prices
@@ -85,9 +84,6 @@ def test_time_running_out_at_any_point_leaves_an_honest_result(small, monkeypatc
     """The clock jumps past the limit at its nth reading, so nothing here depends on the machine's speed."""
     ticks = count()
     monkeypatch.setattr(clock, "monotonic", lambda: 1e4 * (next(ticks) >= readings))
-    try:
-        outcome = solved(small, threads=1).outcome
-    except SolveError as error:
-        assert "--time-limit" in str(error)
-        return
+    outcome = solved(small, threads=1).outcome
     assert (outcome.status, outcome.stop_reason, outcome.proven) == ("near_equilibrium", "time_limit", False)
+    assert outcome.bound_usd > outcome.value_added_usd

@@ -136,3 +136,4 @@ def test_with_no_time_left_it_is_no_worse_than_the_plan_that_it_starts_from(smal
     outcome = solved(small, start.plan, objective="national", threads=1, gap=0.001).outcome
     assert outcome.national_value_usd >= start.national_value - 1
     assert (outcome.stop_reason, outcome.proven) == ("time_limit", False)
+    assert outcome.gap > 0.001
