@@ -15,7 +15,8 @@ from tests.support.runs import start_run
 @pytest.mark.slow
 @pytest.mark.parametrize(("objective", "steps"), [("market", 0), ("market", 1), ("national", 0)])
 def test_a_paused_solver(short_path, tmp_path, monkeypatch, objective, steps):
-    run, restarts = start_run(tmp_path / "run", load_case(short_path), Options(objective=objective)), []
+    options = Options(objective=objective, time_limit=600 if steps else 0.2)
+    run, restarts = start_run(tmp_path / "run", load_case(short_path), options), []
 
     def restarted(overran):
         restarts.append(overran)
@@ -31,5 +32,6 @@ def test_a_paused_solver(short_path, tmp_path, monkeypatch, objective, steps):
         driver.carry_on(run.path, process)
     summary = open_run(run.path).summary
     assert (restarts, summary["stop_reason"], summary["proven"]) == ([True], "time_limit", False)
+    assert summary["gap"] > options.gap
     assert audit_run(run.path).findings == () and not any(map(alive, paused))
     assert all(summary["value_added_usd"] == pytest.approx(record.value_added_usd) for record in found)
