@@ -95,10 +95,10 @@ def value_totals(a: Run, b: Run, title: Words = "") -> Table:
         "value_added_usd": Text("Value added"),
         "bound_usd": Text("Its proven bound"),
         "npv_usd": Text("NPV"),
+        "national_value_usd": NATIONAL_VALUE,
     }
-    if any(run.summary.get("national_value_usd") is not None for run in (a, b)):
-        totals["national_value_usd"] = NATIONAL_VALUE
-    return _table(a, b, [(name, a.summary.get(key), b.summary.get(key)) for key, name in totals.items()], title)
+    amounts = [(name, a.summary.get(key), b.summary.get(key)) for key, name in totals.items()]
+    return _table(a, b, [row for row in amounts if row[1:] != (None, None)], title)
 
 
 def _table(a: Run, b: Run, amounts: Sequence[tuple[Words, float | None, float | None]], title: Words) -> Table:

@@ -15,6 +15,7 @@ from smelterplan.pipeline.inputs import Inputs
 from smelterplan.records import Options
 from smelterplan.report.diff import diff_runs
 from smelterplan.report.digest import digest
+from smelterplan.report.value_changes import value_totals
 from smelterplan.runs.audit import audit_run
 from smelterplan.runs.folder import open_run
 from tests.support.flipping import flipping_case
@@ -46,6 +47,12 @@ def test_the_countrys_plan_is_a_run_inside_the_equilibriums(tmp_path):
         show(line, "en") for line in diff_runs(open_run(plan.path), open_run(plan.national.path)).paragraphs
     )
     assert "--objective" in changed and "The national value changes by +US$3.0 million" in changed
+    national = open_run(plan.national.path)
+    assert [show(row[0], "en") for row in value_totals(national, national).rows] == [
+        "Value added",
+        "NPV",
+        "National value",
+    ]
     assert main(["export", str(plan.national.path), "--out", str(tmp_path / "model.lp")]) == 0
     assert "acid_balance(Buyer,2030)" in (tmp_path / "model.lp").read_text()
 

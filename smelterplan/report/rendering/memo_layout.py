@@ -21,6 +21,8 @@ _SPARE = 14
 """Points kept free on each page, for what the estimate misses."""
 _CALIBRI_WIDTH = 0.82
 """At most how wide text is in Calibri, as a share of its width in the font that `canvas.text_width` measures."""
+_WORD_SPARE = 3
+"""Points added to a column's longest word. Some letters, such as M, are wider in Calibri than that share allows."""
 _LONGEST_CELL = 320
 """The most characters in a table's cell, and in the title and the line under it."""
 _TALLEST_CHART = 400
@@ -177,7 +179,7 @@ def _column_widths(rows: Sequence[Sequence[str]]) -> list[float]:
     columns = list(zip(*rows, strict=True))
     room = TEXT_WIDTH - 2 * CELL_PADDING * len(columns)
     words = [[word for cell in column for word in cell.split(" ")] for column in columns]
-    least = [min(room / 4, 1 + max(_width(word, size, bold=True) for word in column)) for column in words]
+    least = [min(room / 4, _WORD_SPARE + max(_width(word, size, bold=True) for word in column)) for column in words]
     # A heading may take two lines at no loss.
     wanted = [
         1 + max(_width(heading, size, bold=True) * 0.6, *(_width(cell, size, bold=True) for cell in cells))
