@@ -290,6 +290,17 @@ def test_two_tabs_cannot_overwrite_each_other(app, page):
     assert second.get_by_label("smelters, row 2, fixed_cost_usd").input_value() == "222"
 
 
+def test_a_file_dropped_on_the_page_is_read(page, short_path):
+    drop = """(text) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "prices.csv"));
+        window.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+    }"""
+    with page.expect_navigation():
+        page.evaluate(drop, load_case(short_path)["prices"].assign(treatment_usd_t=77.25).to_csv(index=False))
+    assert "prices.csv" in page.inner_text("main") and "77.25" in page.inner_text("main")
+
+
 def test_a_file_over_the_limit_is_not_sent(page, tmp_path):
     with (tmp_path / "huge.xlsx").open("wb") as file:
         file.truncate(400_000_001)
