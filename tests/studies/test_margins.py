@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 
 from smelterplan.planning.robustness import job
+from smelterplan.planning.robustness import margins as sides
+from smelterplan.solve.decomposition import LagrangianBound
 from smelterplan.studies.jobs import jobs_of
 from smelterplan.studies.margins import question
 from smelterplan.studies.margins.question import margins
@@ -37,6 +39,22 @@ def test_a_project_is_worth_its_margin_less_its_cost(sweep_of, capex, verdict):
     found = by_name(margins(sweep_of(expanding(capex)), 0))["Project"]
     assert (found.amount.change, found.more["verdict"]) == (approx(50_000 * (MARGIN - capex), abs=200), verdict)
     assert found.amount.low <= found.amount.change <= found.amount.high
+
+
+def test_a_side_that_is_proven_worse_is_not_branched_on_without_end(sweep_of, monkeypatch):
+    sweep, stretches = sweep_of(expanding(300)), []
+
+    def never_done(tree, search, target):
+        stretches.append(tree.bound)
+        return len(stretches) < 50
+
+    with jobs_of(sweep) as solve:
+        best = question._first_job(sweep, *sweep.plan([sweep.point()]))
+        (found,) = solve([best])
+        monkeypatch.setattr(sides, "_screen", lambda *_: LagrangianBound(math.inf, [None]))
+        monkeypatch.setattr(sides, "run_branch_and_price", never_done)
+        (built,) = solve([sides.OtherSide(best, sides.Decision("Project", "Smelter", True), True, found)])
+    assert len(stretches) == 3 and built.bound_usd < found.plans[0].value_added_usd
 
 
 @pytest.mark.slow

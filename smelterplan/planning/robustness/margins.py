@@ -11,6 +11,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -55,6 +56,9 @@ full.
 """
 SCREENED = "screened"
 """The stop reason of a side that one smelter's MILP settled."""
+_STRETCHES_IF_WORSE = 2
+"""A side that is proven worse than the best plan gets this many stretches, and a last. More would narrow its range, but
+not change its verdict."""
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -172,8 +176,10 @@ class OtherSide:
         )
         if search.best is None:
             return JobResult(bound_usd_without_plan(tree), stop_reason="time_limit")
-        while run_branch_and_price(tree, search, Target(self.options.gap)):
-            pass
+        for stretches in count(1):
+            can_go_on = run_branch_and_price(tree, search, Target(self.options.gap))
+            if not can_go_on or (tree.bound < best_value and stretches >= _STRETCHES_IF_WORSE):
+                break
         # The finer gap gets only one stretch, since it may be out of reach however many it gets.
         run_branch_and_price(tree, search, gap_needed(tree.bound))
         search.polish()
